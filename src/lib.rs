@@ -1,0 +1,7 @@
+//! A goal-directed interpreter for answer set programs.
+
+mod graph;
+
+mod limits;
+
+mod syntax;

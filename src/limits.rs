@@ -1,0 +1,63 @@
+//! When to give up: the deadline, the memory ceiling and Ctrl-C.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+/// The memory that a run may use unless told otherwise.
+pub const DEFAULT_MEMORY: u64 = 4 << 30;
+
+/// Reading the process's size is a system call, so it is done no more often than this.
+const MEMORY_INTERVAL_MS: u64 = 10;
+
+/// The limit that ended a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Stop {
+    #[error("time limit of {} s reached", .0.as_secs_f64())]
+    Time(Duration),
+    #[error("memory limit of {} MiB reached", .0 >> 20)]
+    Memory(u64),
+    #[error("interrupted")]
+    Interrupted,
+}
+
+/// The limits of one run. The clock starts when they are made; clones share it.
+#[derive(Clone, Debug)]
+pub struct Limits {
+    started: Instant,
+    time: Option<Duration>,
+    memory: u64,
+    interrupt: Arc<AtomicBool>,
+    memory_read_at: Arc<AtomicU64>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self::new(None, DEFAULT_MEMORY, Arc::default())
+    }
+}
+
+impl Limits {
+    pub fn new(time: Option<Duration>, memory: u64, interrupt: Arc<AtomicBool>) -> Self {
+        Self { started: Instant::now(), time, memory, interrupt, memory_read_at: Arc::default() }
+    }
+
+    /// Costs a clock reading: call it every few thousand steps.
+    pub fn check(&self) -> Result<(), Stop> {
+        if self.interrupt.load(Relaxed) {
+            return Err(Stop::Interrupted);
+        }
+        let elapsed = self.started.elapsed();
+        if let Some(time) = self.time.filter(|&time| elapsed >= time) {
+            return Err(Stop::Time(time));
+        }
+        let now = elapsed.as_millis() as u64;
+        if now >= self.memory_read_at.load(Relaxed) + MEMORY_INTERVAL_MS {
+            if memory_stats::memory_stats().is_some_and(|used| used.physical_mem as u64 > self.memory) {
+                return Err(Stop::Memory(self.memory));
+            }
+            self.memory_read_at.store(now, Relaxed);
+        }
+        Ok(())
+    }
+}

@@ -1,8 +1,36 @@
 //! From bytes to syntax trees.
+//!
+//! [`Sources`] decodes and keeps the text. The lexer cuts it into tokens, the scanner gathers one
+//! statement's tokens and settles those that depend on their neighbours, and the [`Parser`] hands out
+//! one statement at a time, so that memory does not grow with the file and an error costs one statement.
 
+pub mod ast;
+mod decode;
+mod diagnostic;
+mod expected;
+pub mod literal;
+mod parser;
+mod scanner;
+mod source;
 mod span;
+mod token;
+mod unsupported;
 
+use std::path::Path;
+
+pub use decode::decode;
+pub use diagnostic::{Diagnostic, Severity};
+pub use parser::{FlatFact, Parser, Statement};
+pub use source::{Source, Sources};
 pub use span::Span;
+pub use token::{Directive, Lexeme, Token};
+pub use unsupported::Unsupported;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    grammar,
+    "/program.rs"
+);
 
 /// The two readings of the one grammar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -11,4 +39,15 @@ pub enum Dialect {
     Prolog,
     /// As clingo reads it.
     Asp,
+}
+
+impl Dialect {
+    /// The dialect that a file's extension stands for.
+    pub(crate) fn of(path: &Path) -> Self {
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        match extension.to_str() {
+            Some("pl" | "pro" | "prolog" | "scasp" | "incl") => Self::Prolog,
+            _ => Self::Asp,
+        }
+    }
 }

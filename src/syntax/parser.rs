@@ -1,0 +1,173 @@
+//! Hands out the statements of a source one at a time.
+
+use super::ast::{Ast, Form};
+use super::grammar::StatementParser;
+use super::scanner::Scanner;
+use super::{Diagnostic, Lexeme, Source, Span, Token, expected};
+
+pub struct Parser<'a> {
+    source: &'a Source,
+    scanner: Scanner<'a>,
+    ast: Ast,
+}
+
+/// A statement, valid until the next is read.
+pub enum Statement<'a> {
+    Fact(FlatFact<'a>),
+    Tree(&'a Ast, Form, Span),
+}
+
+/// A fact whose arguments are names, numbers and strings. Large files are made of these, so they get no tree.
+pub struct FlatFact<'a> {
+    tokens: &'a [Lexeme],
+}
+
+impl<'a> FlatFact<'a> {
+    #[inline]
+    fn matches(tokens: &[Lexeme]) -> bool {
+        let [name, open, arguments @ .., stop] = tokens else { return false };
+        let (pairs, odd) = arguments.as_chunks();
+        let Some((last, others)) = pairs.split_last() else { return false };
+        let is_constant = |lexeme: &Lexeme| {
+            matches!(lexeme.token, Token::Name | Token::Number | Token::Quoted | Token::String)
+        };
+        matches!((name.token, open.token, stop.token), (Token::Name, Token::OpenParen, Token::Stop))
+            && odd.is_empty()
+            && others.iter().all(|[item, comma]| is_constant(item) && matches!(comma.token, Token::Comma))
+            && is_constant(&last[0])
+            && matches!(last[1].token, Token::CloseParen)
+    }
+
+    pub fn name(&self) -> Span {
+        self.tokens[0].span
+    }
+
+    pub fn arguments(&self) -> impl ExactSizeIterator<Item = Lexeme> + 'a {
+        self.tokens[2..].as_chunks().0.iter().map(|[argument, _]| *argument)
+    }
+
+    pub fn span(&self) -> Span {
+        self.name().to(self.tokens[self.tokens.len() - 1].span)
+    }
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(source: &'a Source) -> Self {
+        Self { source, scanner: Scanner::new(source), ast: Ast::default() }
+    }
+
+    /// The next statement. After an error, reading goes on behind the next full stop.
+    #[inline]
+    pub fn statement(&mut self) -> Option<Result<Statement<'_>, Diagnostic>> {
+        if !self.scanner.advance() {
+            return None;
+        }
+        if FlatFact::matches(&self.scanner.tokens) {
+            return Some(Ok(Statement::Fact(FlatFact { tokens: &self.scanner.tokens })));
+        }
+        Some(self.tree().map(|(form, span)| Statement::Tree(&self.ast, form, span)))
+    }
+
+    /// Reads the whole source as one statement that starts with `opening` and ends with a full stop,
+    /// either of which the text may leave out.
+    pub fn fragment(mut self, opening: Token) -> Result<(Ast, Form, Span), Diagnostic> {
+        self.scanner.advance();
+        let tokens = &mut self.scanner.tokens;
+        if tokens.last().is_none_or(|last| last.token != Token::Stop) {
+            tokens.push(Lexeme { token: Token::Stop, span: self.source.end() });
+        }
+        if tokens[0].token != opening {
+            let start = tokens[0].span.start;
+            tokens.insert(0, Lexeme { token: opening, span: Span { start, end: start } });
+        }
+        let (form, span) = self.tree()?;
+        if self.scanner.advance() {
+            let error = Diagnostic::error("there is more text after the full stop");
+            return Err(error.at(self.scanner.tokens[0].span).help("join goals with `,`"));
+        }
+        Ok((self.ast, form, span))
+    }
+
+    /// Whether the source stops short of a full stop, so that another line could finish it.
+    pub fn is_unfinished(mut self) -> bool {
+        let mut unfinished = false;
+        while self.scanner.advance() {
+            let tokens = &self.scanner.tokens;
+            unfinished = !tokens.iter().any(|lexeme| lexeme.token == Token::Stop);
+        }
+        unfinished
+    }
+
+    fn tree(&mut self) -> Result<(Form, Span), Diagnostic> {
+        self.scanner.settle();
+        self.ast.clear();
+        let tokens = &self.scanner.tokens;
+        let triples = tokens.iter().map(|lexeme| (lexeme.span.start, lexeme.token, lexeme.span.end));
+        match StatementParser::new().parse(&mut self.ast, triples) {
+            Ok(form) => Ok((form, tokens[0].span.to(tokens[tokens.len() - 1].span))),
+            Err(error) => Err(expected::explain(self.source, tokens, error)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::{Dialect, Sources};
+
+    /// Each statement of a text: `fact`, `tree`, or its error.
+    fn read(text: &str, dialect: Dialect) -> Vec<String> {
+        let source = Sources::default().add("test", text.into(), dialect).unwrap();
+        let mut parser = Parser::new(&source);
+        let mut seen = Vec::new();
+        while let Some(statement) = parser.statement() {
+            seen.push(match statement {
+                Ok(Statement::Fact(_)) => "fact".into(),
+                Ok(Statement::Tree(..)) => "tree".into(),
+                Err(error) => error.message,
+            });
+        }
+        seen
+    }
+
+    #[test]
+    fn only_flat_facts_skip_the_grammar() {
+        let seen = read("arc(1,2).p(a,'B',\"c\"). p(X). p(f(1)). p. p(1..2).", Dialect::Asp);
+        assert_eq!(seen, ["fact", "fact", "tree", "tree", "tree", "tree"]);
+    }
+
+    #[test]
+    fn reads_the_asp_dialect() {
+        let text = "1 { q(R,C) : n(C) } 1 :- n(R). :- q(R,C), |R-S| = |C-D|, not not a. {a} = -1.
+            t(S) :- S = #sum { X : p(X); -1,X : q(X) }. a | b ; c :- d : e, f; g. p(a,b;c,(d,)).
+            :~ p(X). [X@1,a] #minimize { 1@2,X : p(X) }. #show X : p(X). #show -p/1. #show. :- .
+            %* a %* b *% c *% p(X') :- q(_a), X'\\2 != 0, X ≠ #inf. #const n = 2**3. mod(is). #sum+{1:a:b}.";
+        assert_eq!(
+            read(text, Dialect::Asp).iter().filter(|seen| seen.len() > 4).collect::<Vec<_>>(),
+            [""; 0]
+        );
+    }
+
+    #[test]
+    fn reads_the_prolog_dialect() {
+        let text = "#!/usr/bin/env coasp\n:- table p/1, q/2. %* a line\n p([H|T]) :- \\+ q(H), ( a ; b ), X is -1 mod 2^ -Y.
+            /* c */ op(+, [-,*], =(a,b)). ?- X = a:b, é(Ünï), X =\\= 0'a.";
+        assert_eq!(read(text, Dialect::Prolog), ["tree"; 4]);
+    }
+
+    #[test]
+    fn an_error_costs_one_statement() {
+        let seen = read("p(1. q :- . r(a).\ns :- !. t :- a,, b. u(1)\nv. w('a).\n x.", Dialect::Prolog);
+        let expected = [
+            "expected `,` or `)`, found `.`",
+            "tree",
+            "fact",
+            "cut (`!`) is not supported",
+            "expected a goal, found `,`",
+            "a full stop is missing",
+            "this quote is not closed on its line",
+            "tree",
+        ];
+        assert_eq!(seen, expected);
+    }
+}

@@ -1,0 +1,196 @@
+//! Gathers the tokens of one statement, and settles those that depend on the dialect or their neighbours.
+
+use logos::{Lexer, Logos};
+
+use super::ast::Operator;
+use super::token::{self, Directive, Flaw, Lexeme, Token};
+use super::{Dialect, Source, Span, Unsupported};
+
+pub struct Scanner<'a> {
+    source: &'a Source,
+    lexer: Lexer<'a, Token>,
+    /// The current statement. It lacks its full stop if the text ended first.
+    pub tokens: Vec<Lexeme>,
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(source: &'a Source) -> Self {
+        Self { source, lexer: Token::lexer_with_extras(&source.text, source.dialect), tokens: Vec::new() }
+    }
+
+    /// Moves to the next statement, if there is one.
+    #[inline]
+    pub fn advance(&mut self) -> bool {
+        self.tokens.clear();
+        self.scan_to(Token::Stop);
+        let Some(first) = self.tokens.first() else { return false };
+        if matches!(first.token, Token::WeakIf | Token::Unsupported(_) | Token::Directive(Directive::Const))
+            && self.lexer.clone().next() == Some(Ok(Token::OpenBracket))
+        {
+            self.scan_to(Token::CloseBracket);
+        }
+        true
+    }
+
+    #[inline]
+    fn scan_to(&mut self, last: Token) {
+        while let Some(token) = self.lexer.next() {
+            let mut token = token.unwrap_or(Token::Flaw(Flaw::Character));
+            match token {
+                Token::Name | Token::Variable => token = self.word(token),
+                Token::Stop if self.is_inner_stop() => token = Token::Flaw(Flaw::InnerStop),
+                _ => {}
+            }
+            let range = self.lexer.span();
+            let base = self.source.start;
+            let span = Span { start: base + range.start as u32, end: base + range.end as u32 };
+            self.tokens.push(Lexeme { token, span });
+            if std::mem::discriminant(&token) == std::mem::discriminant(&last) {
+                return;
+            }
+        }
+    }
+
+    #[inline]
+    fn next_byte(&self) -> u8 {
+        self.source.text.as_bytes().get(self.lexer.span().end).copied().unwrap_or(0)
+    }
+
+    #[inline]
+    fn word(&mut self, token: Token) -> Token {
+        if !self.next_byte().is_ascii() {
+            token::finish_word(&mut self.lexer);
+        }
+        match self.source.text.as_bytes()[self.lexer.span()] {
+            [b'n', b'o', b't'] => Token::Not,
+            [b'_', ..]
+                if self.source.dialect == Dialect::Asp
+                    && self.lexer.slice().trim_start_matches('_').starts_with(char::is_lowercase) =>
+            {
+                Token::Name
+            }
+            _ => token,
+        }
+    }
+
+    #[inline]
+    fn is_inner_stop(&self) -> bool {
+        self.next_byte().is_ascii_alphanumeric()
+            && self.source.dialect == Dialect::Prolog
+            && self.source.text[..self.lexer.span().start].ends_with(char::is_alphanumeric)
+    }
+
+    /// Gives each token its role, by whether an operand or an operator is due where it stands.
+    pub fn settle(&mut self) {
+        self.settle_directive();
+        let mut open = Vec::new();
+        let mut after_operand = false;
+        let (mut read, mut written) = (0, 0);
+        while let Some(&lexeme) = self.tokens.get(read) {
+            let Lexeme { mut token, mut span } = lexeme;
+            read += 1;
+            let next = self.tokens.get(read).copied();
+            if after_operand {
+                token = self.infix(lexeme, open.last() == Some(&Token::OpenBrace));
+            } else if let Some(next) = next {
+                token = self.operand(lexeme, next);
+                if token == Token::Number && lexeme.token != Token::Number {
+                    span = span.to(next.span);
+                    read += 1;
+                }
+            }
+            after_operand = match token {
+                Token::Bar => open.pop_if(|last| *last == Token::OpenBar).is_some(),
+                Token::OpenBar | Token::OpenParen | Token::OpenBracket | Token::OpenBrace => {
+                    open.push(token);
+                    false
+                }
+                // A bound may follow braces with no operator between.
+                Token::CloseParen | Token::CloseBracket | Token::CloseBrace => {
+                    open.pop();
+                    token != Token::CloseBrace
+                }
+                Token::Name | Token::Quoted | Token::Variable | Token::Number | Token::String => true,
+                Token::Infimum | Token::Supremum | Token::Truth(_) => true,
+                _ => false,
+            };
+            self.tokens[written] = Lexeme { token, span };
+            written += 1;
+        }
+        self.tokens.truncate(written);
+    }
+
+    /// Reads `:- table p/1.` as `#table p/1.`, and leaves the constraint `:- table(X).` alone.
+    fn settle_directive(&mut self) {
+        let [first, name, next, ..] = self.tokens[..] else { return };
+        if first.token != Token::If
+            || name.token != Token::Name
+            || !matches!(
+                next.token,
+                Token::Name | Token::Quoted | Token::Not | Token::OpenBracket | Token::Sign(Operator::Minus)
+            )
+        {
+            return;
+        }
+        let token = match self.source.slice(name.span) {
+            "dynamic" => Some(Token::Directive(Directive::Defined)),
+            "discontiguous" | "multifile" | "meta_predicate" => Some(Token::Directive(Directive::SetUp)),
+            "initialization" => Some(Token::Unsupported(Unsupported::Initialization)),
+            word @ ("table" | "coinductive" | "show" | "pred" | "abducible") => token::directive(word),
+            _ => None,
+        };
+        if let Some(token) = token {
+            self.tokens.splice(..2, [Lexeme { token, span: first.span.to(name.span) }]);
+        }
+    }
+
+    fn infix(&self, lexeme: Lexeme, in_braces: bool) -> Token {
+        let prolog = self.source.dialect == Dialect::Prolog;
+        match lexeme.token {
+            Token::Name => match self.source.slice(lexeme.span) {
+                "is" => Token::Relation(Operator::Is),
+                "mod" => Token::Multiplicative(Operator::Mod),
+                "rem" => Token::Multiplicative(Operator::Rem),
+                "div" => Token::Multiplicative(Operator::Div),
+                "xor" => Token::Additive(Operator::Xor),
+                _ => Token::Name,
+            },
+            Token::Xor(operator) | Token::Power(operator) if prolog => Token::Tight(operator),
+            Token::Colon if prolog && !in_braces => Token::Tight(Operator::Colon),
+            token => token,
+        }
+    }
+
+    /// The role of a token where an operand is due. A minus that belongs to a number becomes a number.
+    fn operand(&self, lexeme: Lexeme, next: Lexeme) -> Token {
+        let touches = lexeme.span.end == next.span.start;
+        let alone =
+            matches!(next.token, Token::Comma | Token::CloseParen | Token::CloseBracket | Token::Stop);
+        let prolog = self.source.dialect == Dialect::Prolog;
+        let applied = prolog && touches && next.token == Token::OpenParen;
+        match lexeme.token {
+            Token::Sign(Operator::Minus)
+                if touches && next.token == Token::Number && self.source.slice(lexeme.span) == "-" =>
+            {
+                Token::Number
+            }
+            Token::Relation(_)
+            | Token::Sign(_)
+            | Token::Additive(_)
+            | Token::Multiplicative(_)
+            | Token::Power(_)
+            | Token::Xor(_)
+            | Token::Or(_)
+                if applied || (alone && (prolog || next.token != Token::Stop)) =>
+            {
+                Token::Name
+            }
+            Token::Not if prolog && alone && next.token != Token::Stop => Token::Name,
+            Token::Multiplicative(Operator::Backslash) => Token::Complement(Operator::Backslash),
+            Token::Bar => Token::OpenBar,
+            Token::And(_) if next.token == Token::Name => Token::Unsupported(Unsupported::Theory),
+            Token::At if next.token == Token::Name => Token::Unsupported(Unsupported::Script),
+            token => token,
+        }
+    }
+}

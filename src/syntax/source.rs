@@ -1,0 +1,109 @@
+//! The text of everything loaded, laid end to end in one offset space.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use super::{Diagnostic, Dialect, Span};
+
+/// One file, or one query.
+#[derive(Debug)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+    pub dialect: Dialect,
+    /// The offset of the first byte.
+    pub start: u32,
+    /// Where each line starts in `text`; only worked out once a place has to be shown.
+    lines: OnceLock<Vec<u32>>,
+}
+
+impl Source {
+    pub fn slice(&self, span: Span) -> &str {
+        &self.text[(span.start - self.start) as usize..(span.end - self.start) as usize]
+    }
+
+    /// The number, from 1, of the line that holds an offset, and that line's span without its end.
+    pub fn line(&self, offset: u32) -> (usize, Span) {
+        let lines = self.lines.get_or_init(|| {
+            std::iter::once(0).chain(self.text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect()
+        });
+        let number = lines.partition_point(|&start| start <= offset - self.start);
+        let end = lines.get(number).map_or(self.text.len() as u32, |next| next - 1);
+        (number, Span { start: self.start + lines[number - 1], end: self.start + end })
+    }
+
+    /// The span of no text that follows the last byte.
+    pub fn end(&self) -> Span {
+        let end = self.start + self.text.len() as u32;
+        Span { start: end, end }
+    }
+}
+
+/// Every source of a program. A clone shares their text.
+#[derive(Clone, Debug, Default)]
+pub struct Sources {
+    sources: Vec<Arc<Source>>,
+}
+
+/// A place as people name it; lines and columns count from 1. It prints as `file:line:column`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Location<'a> {
+    pub file: &'a str,
+    pub line: usize,
+    pub column: usize,
+}
+
+impl fmt::Display for Location<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+impl Sources {
+    pub fn add(&mut self, name: &str, text: String, dialect: Dialect) -> Result<Arc<Source>, Diagnostic> {
+        // Offset 0 is left out, so that the default span is in no source.
+        let start = self.sources.last().map_or(0, |last| last.end().end) + 1;
+        if u64::from(start) + text.len() as u64 >= u64::from(u32::MAX) {
+            return Err(Diagnostic::error(format!("{name} takes the program past 4 GiB of text")));
+        }
+        let source = Arc::new(Source { name: name.to_owned(), text, dialect, start, lines: OnceLock::new() });
+        self.sources.push(source.clone());
+        Ok(source)
+    }
+
+    /// The source that a span lies in; none for the default span.
+    pub fn source(&self, span: Span) -> Option<&Arc<Source>> {
+        let after = self.sources.partition_point(|source| source.start <= span.start);
+        self.sources[..after].last().filter(|source| span.end <= source.end().end)
+    }
+
+    /// The text that a span covers.
+    pub fn text(&self, span: Span) -> &str {
+        self.source(span).map_or("", |source| source.slice(span))
+    }
+
+    /// Where a span starts.
+    pub fn locate(&self, span: Span) -> Location<'_> {
+        let Some(source) = self.source(span) else {
+            return Location { file: "<built-in>", line: 1, column: 1 };
+        };
+        let (line, whole) = source.line(span.start);
+        let column = source.slice(Span { start: whole.start, end: span.start }).chars().count() + 1;
+        Location { file: &source.name, line, column }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_span_names_its_file_line_and_column() {
+        let mut sources = Sources::default();
+        sources.add("a.lp", "p.\n".into(), Dialect::Asp).unwrap();
+        let start = sources.add("b.lp", "q.\né :- r.".into(), Dialect::Asp).unwrap().start + 9;
+        let span = Span { start, end: start + 1 };
+        assert_eq!(sources.text(span), "r");
+        assert_eq!(sources.locate(span).to_string(), "b.lp:2:6");
+    }
+}

@@ -1,0 +1,109 @@
+//! The parts of Prolog, s(CASP) and clingo that are refused by name, so that none is misread.
+
+use super::{Diagnostic, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unsupported {
+    Cut,
+    IfThenElse,
+    GrammarRule,
+    OperatorDeclaration,
+    Inspection,
+    Output,
+    Database,
+    Exception,
+    Initialization,
+    Collection,
+    MetaCall,
+    LinearConstraint,
+    Abducible,
+    Template,
+    Compute,
+    Script,
+    Theory,
+    MultiShot,
+    SolverDirective,
+}
+
+impl Unsupported {
+    /// What `#name` stands for.
+    pub(super) fn directive(name: &str) -> Option<Self> {
+        Some(match name {
+            "abducible" => Self::Abducible,
+            "pred" => Self::Template,
+            "compute" => Self::Compute,
+            "script" => Self::Script,
+            "theory" => Self::Theory,
+            "external" => Self::MultiShot,
+            "heuristic" | "edge" | "project" | "disjoint" => Self::SolverDirective,
+            _ => return None,
+        })
+    }
+
+    /// What a call stands for, in a program that does not define the predicate itself.
+    pub fn predicate(name: &str, arity: usize) -> Option<Self> {
+        Some(match (name, arity) {
+            ("op", 3) => Self::OperatorDeclaration,
+            ("var" | "nonvar" | "ground" | "atom" | "atomic" | "compound" | "callable" | "is_list", 1)
+            | ("number" | "integer" | "float" | "rational" | "string", 1)
+            | ("functor" | "arg", 3)
+            | ("copy_term" | "clause" | "=..", 2) => Self::Inspection,
+            ("nl" | "halt" | "flush_output", 0)
+            | ("write" | "writeln" | "writeq" | "print" | "write_canonical" | "read" | "format", 1 | 2)
+            | ("nl" | "halt" | "put_char" | "get_char" | "display", 1)
+            | ("format" | "open", 3) => Self::Output,
+            ("assert" | "asserta" | "assertz" | "retract" | "retractall" | "abolish", 1)
+            | ("nb_setval" | "nb_getval" | "b_setval" | "b_getval", 2) => Self::Database,
+            ("catch", 3) | ("throw", 1) => Self::Exception,
+            ("once" | "ignore", 1) | ("!", 0) => Self::Cut,
+            ("initialization", 1 | 2) => Self::Initialization,
+            ("findall" | "bagof" | "setof" | "aggregate_all", 3) | ("findall", 4) => Self::Collection,
+            ("call", 1..) | ("forall", 2) | ("maplist", 2..=7) | ("foldl", 4..=6) => Self::MetaCall,
+            ("inf" | "sup", 2) => Self::LinearConstraint,
+            _ => return None,
+        })
+    }
+
+    /// The error for a use of it that is spelt `text`.
+    pub fn at(self, span: Span, text: &str) -> Diagnostic {
+        let (what, instead) = self.describe();
+        Diagnostic::error(format!("{what} (`{text}`) is not supported")).at(span).help(instead)
+    }
+
+    fn describe(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Cut => ("cut", "give each rule its own condition: `p :- c, a.` and `p :- not c, b.`"),
+            Self::IfThenElse => ("if-then-else", "write `( C -> A ; B )` as `( C, A ; \\+ C, B )`"),
+            Self::GrammarRule => ("a grammar rule", "pass the lists along: `s(A,C) :- np(A,B), vp(B,C).`"),
+            Self::OperatorDeclaration => ("an operator declaration", "write `a likes b` as `likes(a,b)`"),
+            Self::Inspection => (
+                "inspecting a term",
+                "its result would depend on the order of goals; tag the cases, as in `num(N)` and `sym(S)`",
+            ),
+            Self::Output => (
+                "input or output in a rule",
+                "return the value in an argument; the answer shows its bindings and its model",
+            ),
+            Self::Database => ("changing the program from a rule", "pass the state along in an argument"),
+            Self::Exception => ("an exception", "rule the case out with a headless rule: `:- bad(X).`"),
+            Self::Initialization => ("running a goal on loading", "state a query: `?- main.`"),
+            Self::Collection => (
+                "collecting answers",
+                "list them with `-n 0`, or use an aggregate such as `#count { X : p(X) }`",
+            ),
+            Self::MetaCall => {
+                ("calling a term", "write a rule for each goal; `forall(C,A)` is `\\+ (C, \\+ A)`")
+            }
+            Self::LinearConstraint => {
+                ("a linear constraint", "use `is`, `=:=` or `<`, which wait for their operands")
+            }
+            Self::Abducible => ("an abducible", "write an even loop: `p :- not q.` and `q :- not p.`"),
+            Self::Template => ("an explanation template", "remove it; it does not affect the answers"),
+            Self::Compute => ("a compute statement", "state a query: `?- goal.`"),
+            Self::Script => ("a script", "compute the values beforehand and load them as facts"),
+            Self::Theory => ("a theory atom", "state the condition with rules and aggregates"),
+            Self::MultiShot => ("multi-shot solving", "state the atom as a fact, or as a choice: `{ a }.`"),
+            Self::SolverDirective => ("a solver directive", "remove it, or state it with rules"),
+        }
+    }
+}

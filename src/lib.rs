@@ -5,3 +5,7 @@ mod graph;
 mod limits;
 
 mod syntax;
+
+mod term;
+
+mod program;

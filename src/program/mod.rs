@@ -1,0 +1,122 @@
+//! A loaded program, and what can be known about it before any query runs.
+
+mod rule;
+
+use std::ops::{Index, IndexMut};
+
+use rustc_hash::FxHashMap;
+
+pub use rule::{Aggregate, Atom, Body, Builtin, Element, Expression, Function, Goal, Head, Rule};
+
+use crate::term::{Cell, Printer, Symbol};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct PredicateId(pub u32);
+
+impl PredicateId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Signature {
+    pub name: Symbol,
+    pub arity: u32,
+    /// `-p`, a predicate of its own. Engines supply the rule that `p` and `-p` never both hold.
+    pub negated: bool,
+    /// The prelude's predicates are apart from the program's of the same name, and are never shown.
+    pub prelude: bool,
+}
+
+impl Signature {
+    /// Writes an atom of this predicate.
+    pub fn write(self, printer: &mut Printer, out: &mut String, arguments: &[Cell]) {
+        out.extend(self.negated.then_some('-'));
+        printer.application(out, self.name, arguments);
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Predicate {
+    pub signature: Signature,
+    /// The arguments of its ground facts, row after row in source order. A row may be repeated.
+    pub facts: Vec<Cell>,
+    /// Where each fact starts in the source, and so how many there are.
+    pub fact_offsets: Vec<u32>,
+    /// Declared with `#table` or `:- table`.
+    pub tabled: bool,
+    pub coinductive: bool,
+    /// Named by `#show p/n`.
+    pub shown: bool,
+    /// Named by `#show not p/n`.
+    pub shown_false: bool,
+}
+
+impl Predicate {
+    pub fn fact_count(&self) -> usize {
+        self.fact_offsets.len()
+    }
+
+    #[inline]
+    pub fn fact(&self, row: usize) -> &[Cell] {
+        let arity = self.signature.arity as usize;
+        &self.facts[row * arity..][..arity]
+    }
+}
+
+/// Its terms are frozen in a `Pool` that is kept beside it, since running a query adds to the pool
+/// and leaves the program as it is.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    /// Every predicate that is mentioned, defined or not.
+    pub predicates: Vec<Predicate>,
+    ids: FxHashMap<Signature, PredicateId>,
+    /// All but the ground facts, in source order, with those of the prelude that are needed.
+    pub rules: Vec<Rule>,
+    /// Whether a `#show` of signatures, or `#show.`, limits models to the predicates named.
+    pub narrowed: bool,
+}
+
+impl Program {
+    pub fn find(&self, signature: Signature) -> Option<PredicateId> {
+        self.ids.get(&signature).copied()
+    }
+
+    /// The predicate with this signature, which is added if it is new.
+    pub fn predicate(&mut self, signature: Signature) -> PredicateId {
+        *self.ids.entry(signature).or_insert_with(|| {
+            self.predicates.push(Predicate {
+                signature,
+                facts: Vec::new(),
+                fact_offsets: Vec::new(),
+                tabled: false,
+                coinductive: false,
+                shown: false,
+                shown_false: false,
+            });
+            PredicateId(self.predicates.len() as u32 - 1)
+        })
+    }
+
+    /// Whether a model lists this predicate's true atoms, or its false ones.
+    pub fn shows(&self, predicate: PredicateId, truth: bool) -> bool {
+        let predicate = &self[predicate];
+        let named = if truth { predicate.shown } else { predicate.shown_false };
+        !predicate.signature.prelude && (named || !self.narrowed)
+    }
+}
+
+impl Index<PredicateId> for Program {
+    type Output = Predicate;
+
+    fn index(&self, id: PredicateId) -> &Predicate {
+        &self.predicates[id.index()]
+    }
+}
+
+impl IndexMut<PredicateId> for Program {
+    fn index_mut(&mut self, id: PredicateId) -> &mut Predicate {
+        &mut self.predicates[id.index()]
+    }
+}

@@ -1,0 +1,198 @@
+//! Rules as the engines receive them: the same for both dialects, with the sugar gone.
+//!
+//! Every term is frozen, and `Cell::parameter(n)` is variable `n` of its rule. No term is evaluated
+//! unless it stands in an [`Expression`]: the ASP dialect's arithmetic arguments are moved into
+//! [`Goal::Evaluate`] on a new variable, its intervals into [`Goal::Between`], and its pools are
+//! expanded. Ground arithmetic may be folded. Goals and expressions nest to a bounded depth.
+
+use super::PredicateId;
+use crate::syntax::{Dialect, Span};
+use crate::term::{Binary, Cell, Relation, Symbol, Unary};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Atom {
+    pub predicate: PredicateId,
+    pub arguments: Vec<Cell>,
+}
+
+/// What a rule concludes.
+///
+/// A choice with several elements is one rule for each, with the element's condition added to the
+/// body, and its bounds are a headless rule on a `#count`. A negated or built-in head literal moves to
+/// the body.
+#[derive(Clone, Debug)]
+pub enum Head {
+    Atom(Atom),
+    /// `{ atom }`.
+    Choice(Atom),
+    /// Two or more atoms. An engine has to refuse one that is not head-cycle-free.
+    Disjunction(Vec<Atom>),
+    /// A headless rule: the body must not hold.
+    None,
+    /// `#show term : body.`
+    Show(Cell),
+    /// A weak constraint, or an element of `#minimize`; `#maximize` has its weight negated.
+    Cost {
+        weight: Cell,
+        priority: Cell,
+        tuple: Vec<Cell>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub head: Head,
+    pub body: Body,
+    /// How many facts of the head's predicate precede this rule in the source.
+    pub facts_before: u32,
+}
+
+/// A conjunction with its variables: the body of a rule, or a query.
+#[derive(Clone, Debug)]
+pub struct Body {
+    /// In the Prolog dialect their order is the order of execution.
+    pub goals: Vec<Goal>,
+    /// The name of each variable, the head's included; `None` for `_` and for those that lowering adds.
+    pub variables: Vec<Option<Symbol>>,
+    /// Decides what arithmetic means. In ASP an undefined operation makes the goal fail and
+    /// comparisons use the term order; in Prolog both need numbers, and anything else is an error.
+    pub dialect: Dialect,
+    /// The whole rule or query.
+    pub span: Span,
+}
+
+/// A variable is *local* to a goal when it is listed in its `locals`; it then occurs nowhere else.
+#[derive(Clone, Debug)]
+pub enum Goal {
+    Call(Atom),
+    /// `not atom`, with no local variables.
+    Not(Atom),
+    /// `not not atom`.
+    NotNot(Atom),
+    /// `=` and `==`.
+    Unify(Cell, Cell),
+    /// `\=`, `\==`, `!=` and `≠`: a disequality constraint.
+    Differ(Cell, Cell),
+    /// The term unifies with the expression's value.
+    Evaluate(Cell, Expression),
+    Compare(Relation, Expression, Expression),
+    /// An integer from `low` to `high`; in Prolog `high` may be `inf` or `infinite`.
+    Between {
+        low: Cell,
+        high: Cell,
+        value: Cell,
+    },
+    Builtin(Builtin, [Cell; 2]),
+    /// A disjunction of conjunctions. With none it is `false`.
+    Or(Vec<Vec<Goal>>),
+    /// The conjunction holds for no value of the locals: `\+`, ASP's `not p(_)`, and `not` on
+    /// anything but an atom. In ASP, arithmetic in a negated atom's arguments stays outside.
+    Never {
+        goals: Vec<Goal>,
+        locals: Vec<u32>,
+    },
+    /// `conclusion : condition` in a body: for all values of the locals, the one implies the other.
+    Conditional {
+        conclusion: Vec<Goal>,
+        condition: Vec<Goal>,
+        locals: Vec<u32>,
+    },
+    Aggregate(Box<Aggregate>),
+}
+
+/// Built-in relations of two arguments. Each waits until it can be decided.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Builtin {
+    /// `succ/2`: the second is the first plus one, and the first is a natural number. Either gives the other.
+    Successor,
+    /// `msort/2`.
+    SortKeepingDuplicates,
+    /// `sort/2`.
+    Sort,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Expression {
+    /// In Prolog, a variable here may come to hold an expression such as `1+2`, which is evaluated.
+    Term(Cell),
+    Unary(Unary, Box<Expression>),
+    Binary(Binary, Box<[Expression; 2]>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Aggregate {
+    pub function: Function,
+    pub elements: Vec<Element>,
+    /// Each says `value RELATION term`. One with `Equal` and an unbound variable is an assignment.
+    pub guards: Vec<(Relation, Cell)>,
+    /// How many `not`s precede it: 0, 1 or 2.
+    pub negations: u8,
+    /// The variables that occur only in the elements.
+    pub locals: Vec<u32>,
+}
+
+/// An aggregate ranges over the set of tuples whose condition holds; a tuple's first term is its weight.
+/// The literal of a bare `{ … }` is lowered to a tuple that identifies it, and joins the condition.
+#[derive(Clone, Debug)]
+pub struct Element {
+    pub tuple: Vec<Cell>,
+    pub condition: Vec<Goal>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Function {
+    Count,
+    Sum,
+    /// `#sum+`.
+    PositiveSum,
+    Minimum,
+    Maximum,
+}
+
+impl Expression {
+    /// Visits the terms at the leaves, left to right.
+    pub fn terms(&self, visit: &mut impl FnMut(Cell)) {
+        match self {
+            Self::Term(term) => visit(*term),
+            Self::Unary(_, operand) => operand.terms(visit),
+            Self::Binary(_, operands) => operands.iter().for_each(|operand| operand.terms(visit)),
+        }
+    }
+}
+
+impl Goal {
+    /// The conjunctions directly inside this goal.
+    pub fn conjunctions(&self) -> Vec<&[Goal]> {
+        match self {
+            Self::Or(branches) => branches.iter().map(Vec::as_slice).collect(),
+            Self::Never { goals, .. } => vec![goals],
+            Self::Conditional { conclusion, condition, .. } => vec![condition, conclusion],
+            Self::Aggregate(aggregate) => aggregate.elements.iter().map(|each| &each.condition[..]).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Visits every term, those of inner goals included.
+    pub fn terms(&self, visit: &mut impl FnMut(Cell)) {
+        match self {
+            Self::Call(atom) | Self::Not(atom) | Self::NotNot(atom) => {
+                atom.arguments.iter().copied().for_each(&mut *visit);
+            }
+            &Self::Unify(left, right) | &Self::Differ(left, right) | &Self::Builtin(_, [left, right]) => {
+                [left, right].into_iter().for_each(&mut *visit);
+            }
+            Self::Evaluate(result, expression) => {
+                visit(*result);
+                expression.terms(visit);
+            }
+            Self::Compare(_, left, right) => [left, right].into_iter().for_each(|side| side.terms(visit)),
+            &Self::Between { low, high, value } => [low, high, value].into_iter().for_each(&mut *visit),
+            Self::Aggregate(aggregate) => {
+                aggregate.guards.iter().for_each(|guard| visit(guard.1));
+                aggregate.elements.iter().flat_map(|element| &element.tuple).for_each(|&term| visit(term));
+            }
+            Self::Or(_) | Self::Never { .. } | Self::Conditional { .. } => {}
+        }
+        self.conjunctions().into_iter().flatten().for_each(|goal| goal.terms(visit));
+    }
+}

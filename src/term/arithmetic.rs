@@ -1,0 +1,321 @@
+//! Exact arithmetic on frozen numbers.
+
+use std::cmp::Ordering;
+
+use dashu_base::{Abs, BitTest, Gcd, UnsignedAbs};
+use dashu_int::{IBig, UBig};
+use dashu_ratio::RBig;
+
+use super::{Cell, Functor, Pool, Symbol, View};
+
+/// The largest result that an operation may have, in bits.
+const MAX_BITS: usize = 1 << 24;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+pub enum ArithmeticError {
+    #[error("an operand is not a number")]
+    NotANumber,
+    #[error("an operand is not an integer")]
+    NotAnInteger,
+    #[error("division by zero")]
+    DivisionByZero,
+    /// Unlike the others, which make a term undefined, this is a limit of ours.
+    #[error("a number would have more than {MAX_BITS} bits")]
+    TooLarge,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Unary {
+    Negate,
+    /// ASP's minus, which also turns `f(a)` into `-f(a)` and back.
+    Opposite,
+    Absolute,
+    Sign,
+    Complement,
+    Floor,
+    Ceiling,
+    Truncate,
+    Round,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    /// Exact.
+    Divide,
+    /// Rounds towards zero: ASP's `/` and Prolog's `//`.
+    Quotient,
+    /// Has the sign of the dividend: ASP's `\` and Prolog's `rem`.
+    Remainder,
+    /// Rounds down: `div`.
+    FloorQuotient,
+    /// Has the sign of the divisor: `mod`.
+    Modulo,
+    /// Exact.
+    Power,
+    /// ASP's `**`: a negative exponent gives 0.
+    IntegerPower,
+    Minimum,
+    Maximum,
+    Gcd,
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    ShiftRight,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Relation {
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Equal,
+    Unequal,
+}
+
+impl Relation {
+    #[inline]
+    pub fn holds(self, ordering: Ordering) -> bool {
+        match self {
+            Self::Less => ordering.is_lt(),
+            Self::LessOrEqual => ordering.is_le(),
+            Self::Greater => ordering.is_gt(),
+            Self::GreaterOrEqual => ordering.is_ge(),
+            Self::Equal => ordering.is_eq(),
+            Self::Unequal => ordering.is_ne(),
+        }
+    }
+
+    /// The relation that holds exactly when this one does not.
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Less => Self::GreaterOrEqual,
+            Self::LessOrEqual => Self::Greater,
+            Self::Greater => Self::LessOrEqual,
+            Self::GreaterOrEqual => Self::Less,
+            Self::Equal => Self::Unequal,
+            Self::Unequal => Self::Equal,
+        }
+    }
+
+    /// The relation with its sides exchanged.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::LessOrEqual => Self::GreaterOrEqual,
+            Self::Greater => Self::Less,
+            Self::GreaterOrEqual => Self::LessOrEqual,
+            symmetric => symmetric,
+        }
+    }
+}
+
+impl Unary {
+    /// The evaluable functors of the Prolog dialect.
+    const NAMES: [(&str, Self); 9] = [
+        ("-", Self::Negate),
+        ("abs", Self::Absolute),
+        ("sign", Self::Sign),
+        ("\\", Self::Complement),
+        ("floor", Self::Floor),
+        ("ceiling", Self::Ceiling),
+        ("truncate", Self::Truncate),
+        ("round", Self::Round),
+        ("integer", Self::Round),
+    ];
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::NAMES.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
+    }
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES.iter().find(|entry| entry.1 == self).map_or("-", |entry| entry.0)
+    }
+}
+
+impl Binary {
+    /// The evaluable functors of the Prolog dialect.
+    const NAMES: [(&str, Self); 18] = [
+        ("+", Self::Add),
+        ("-", Self::Subtract),
+        ("*", Self::Multiply),
+        ("/", Self::Divide),
+        ("//", Self::Quotient),
+        ("rem", Self::Remainder),
+        ("div", Self::FloorQuotient),
+        ("mod", Self::Modulo),
+        ("**", Self::Power),
+        ("^", Self::Power),
+        ("min", Self::Minimum),
+        ("max", Self::Maximum),
+        ("gcd", Self::Gcd),
+        ("/\\", Self::And),
+        ("\\/", Self::Or),
+        ("xor", Self::Xor),
+        ("<<", Self::ShiftLeft),
+        (">>", Self::ShiftRight),
+    ];
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::NAMES.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
+    }
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES.iter().find(|entry| entry.1 == self).map_or("**", |entry| entry.0)
+    }
+
+    /// The common cases, where operands and result each fit a cell.
+    #[inline]
+    pub fn small(self, left: Cell, right: Cell) -> Option<Cell> {
+        let (left, right) = (left.as_small()?, right.as_small()?);
+        Cell::small(match self {
+            Self::Add => left + right,
+            Self::Subtract => left - right,
+            Self::Multiply => left.checked_mul(right)?,
+            Self::Quotient => left.checked_div(right)?,
+            Self::Remainder => left.checked_rem(right)?,
+            Self::Modulo if right > 0 => left.rem_euclid(right),
+            Self::Minimum => left.min(right),
+            Self::Maximum => left.max(right),
+            _ => return None,
+        })
+    }
+}
+
+fn whole(number: &RBig) -> Result<IBig, ArithmeticError> {
+    if number.denominator().is_one() {
+        Ok(number.numerator().clone())
+    } else {
+        Err(ArithmeticError::NotAnInteger)
+    }
+}
+
+fn bits(number: &RBig) -> usize {
+    number.numerator().unsigned_abs().bit_len().max(number.denominator().bit_len())
+}
+
+fn divide(left: RBig, right: RBig) -> Result<RBig, ArithmeticError> {
+    if right.is_zero() { Err(ArithmeticError::DivisionByZero) } else { Ok(left / right) }
+}
+
+fn power(base: RBig, exponent: IBig) -> Result<RBig, ArithmeticError> {
+    let negative = exponent < IBig::ZERO;
+    let mut magnitude = exponent.unsigned_abs();
+    // The powers of -1, 0 and 1 depend only on the exponent's parity.
+    if bits(&base) == 1 && magnitude > UBig::from(2u8) {
+        magnitude = UBig::from(2 - u8::from(magnitude.bit(0)));
+    }
+    let fits = |&times: &usize| times.saturating_mul(bits(&base) - 1) <= MAX_BITS;
+    let times = usize::try_from(magnitude).ok().filter(fits).ok_or(ArithmeticError::TooLarge)?;
+    let result = RBig::from_parts(base.numerator().pow(times), base.denominator().pow(times));
+    if negative { divide(RBig::ONE, result) } else { Ok(result) }
+}
+
+fn integer_operation(operator: Binary, left: IBig, right: IBig) -> Result<IBig, ArithmeticError> {
+    let quotient = || divide(left.clone().into(), right.clone().into());
+    let shifted = |by: IBig| power(RBig::from(2), by).map(|factor| (factor * &left).floor());
+    Ok(match operator {
+        Binary::Quotient => quotient()?.trunc(),
+        Binary::FloorQuotient => quotient()?.floor(),
+        Binary::Remainder => &left - quotient()?.trunc() * &right,
+        Binary::Modulo => &left - quotient()?.floor() * &right,
+        Binary::IntegerPower if right < IBig::ZERO && !left.is_zero() => IBig::ZERO,
+        Binary::IntegerPower => power(left.into(), right)?.trunc(),
+        Binary::Gcd if left.is_zero() => right.abs(),
+        Binary::Gcd => left.gcd(right).into(),
+        Binary::And => left & right,
+        Binary::Or => left | right,
+        Binary::Xor => left ^ right,
+        Binary::ShiftLeft => shifted(right.clone())?,
+        Binary::ShiftRight => shifted(-&right)?,
+        _ => unreachable!("{operator:?} takes any number"),
+    })
+}
+
+impl Pool {
+    pub fn rational(&mut self, value: RBig) -> Cell {
+        let (numerator, denominator) = value.into_parts();
+        let numerator = self.integer(numerator);
+        if denominator.is_one() {
+            return numerator;
+        }
+        let denominator = self.integer(denominator.into());
+        self.compound(Functor::RATIO, &[numerator, denominator])
+    }
+
+    pub fn as_integer(&self, term: Cell) -> Option<IBig> {
+        match term.view() {
+            View::Integer(value) => Some(value.into()),
+            View::Big(index) => Some(self.bigs[index as usize].clone()),
+            _ => None,
+        }
+    }
+
+    pub fn as_number(&self, term: Cell) -> Option<RBig> {
+        let Some(&[numerator, denominator]) = self.matching(term, Functor::RATIO) else {
+            return self.as_integer(term).map(RBig::from);
+        };
+        let denominator = UBig::try_from(self.as_integer(denominator)?).ok().filter(|d| *d > UBig::ONE)?;
+        let number = RBig::from_parts(self.as_integer(numerator)?, denominator.clone());
+        (*number.denominator() == denominator).then_some(number)
+    }
+
+    pub fn unary(&mut self, operator: Unary, operand: Cell) -> Result<Cell, ArithmeticError> {
+        match (operator, operand.as_small()) {
+            (Unary::Absolute, Some(value)) if let Some(result) = Cell::small(value.abs()) => {
+                return Ok(result);
+            }
+            _ => {}
+        }
+        let Some(number) = self.as_number(operand) else {
+            return self
+                .opposite(operand)
+                .filter(|_| operator == Unary::Opposite)
+                .ok_or(ArithmeticError::NotANumber);
+        };
+        Ok(self.rational(match operator {
+            Unary::Negate | Unary::Opposite => -number,
+            Unary::Absolute => number.abs(),
+            Unary::Sign => number.signum(),
+            Unary::Complement => (!whole(&number)?).into(),
+            Unary::Floor => number.floor().into(),
+            Unary::Ceiling => number.ceil().into(),
+            Unary::Truncate => number.trunc().into(),
+            Unary::Round => number.round().into(),
+        }))
+    }
+
+    fn opposite(&mut self, term: Cell) -> Option<Cell> {
+        match term.view() {
+            View::Atom(Symbol::INFIMUM | Symbol::SUPREMUM) => None,
+            View::Pooled if self.functor(term) == Functor::MINUS => Some(self.argument(term, 0)),
+            View::Atom(_) | View::Pooled => Some(self.compound(Functor::MINUS, &[term])),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn binary(&mut self, operator: Binary, left: Cell, right: Cell) -> Result<Cell, ArithmeticError> {
+        operator.small(left, right).map_or_else(|| self.exact(operator, left, right), Ok)
+    }
+
+    fn exact(&mut self, operator: Binary, left: Cell, right: Cell) -> Result<Cell, ArithmeticError> {
+        let (left, right) =
+            self.as_number(left).zip(self.as_number(right)).ok_or(ArithmeticError::NotANumber)?;
+        let result = match operator {
+            Binary::Add => left + right,
+            Binary::Subtract => left - right,
+            Binary::Multiply => left * right,
+            Binary::Divide => divide(left, right)?,
+            Binary::Power => power(left, whole(&right)?)?,
+            Binary::Minimum => left.min(right),
+            Binary::Maximum => left.max(right),
+            _ => integer_operation(operator, whole(&left)?, whole(&right)?)?.into(),
+        };
+        if bits(&result) > MAX_BITS { Err(ArithmeticError::TooLarge) } else { Ok(self.rational(result)) }
+    }
+}

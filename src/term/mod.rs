@@ -1,0 +1,24 @@
+//! Terms, in two forms.
+//!
+//! A *frozen* term lives in the [`Pool`], hash-consed, with its variables numbered as parameters:
+//! two frozen terms are variants exactly when their cells are equal. A *live* term lives in a
+//! [`Store`], whose variables can be bound and unbound; it may contain ground frozen terms.
+//! Either may be cyclic, and no traversal here recurses.
+
+mod arithmetic;
+mod cell;
+mod cycle;
+mod freeze;
+mod order;
+mod pool;
+mod print;
+mod store;
+mod symbol;
+
+pub use arithmetic::{ArithmeticError, Binary, Relation, Unary};
+pub use cell::{Cell, Functor, View};
+pub use freeze::Freezer;
+pub use pool::Pool;
+pub use print::Printer;
+pub use store::{Mark, Store};
+pub use symbol::Symbol;

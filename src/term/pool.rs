@@ -1,0 +1,139 @@
+//! Frozen terms, hash-consed: equal terms have equal cells, cyclic ones included.
+
+use std::hash::Hasher;
+
+use dashu_int::IBig;
+use hashbrown::HashTable;
+use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
+
+use super::symbol::Symbols;
+use super::{Cell, Functor, Symbol};
+
+/// Owns the names, the large integers and the frozen compound terms.
+#[derive(Clone, Default)]
+pub struct Pool {
+    symbols: Symbols,
+    /// Each compound is a header followed by its arguments.
+    pub(super) cells: Vec<Cell>,
+    compounds: HashTable<Cell>,
+    pub(super) bigs: Vec<IBig>,
+    big_numbers: FxHashMap<IBig, Cell>,
+    /// From the canonical form of a strongly connected term graph to the offset of its first node.
+    pub(super) cycles: FxHashMap<Vec<Cell>, usize>,
+}
+
+#[inline]
+fn hash(functor: Functor, arguments: &[Cell]) -> u64 {
+    let mut hasher = FxHasher::default();
+    hasher.write_u64(functor.cell().bits());
+    for argument in arguments {
+        hasher.write_u64(argument.bits());
+    }
+    hasher.finish()
+}
+
+#[inline]
+fn parts(cells: &[Cell], term: Cell) -> (Functor, &[Cell]) {
+    let functor = Functor::from_header(cells[term.offset()]);
+    (functor, &cells[term.offset() + 1..][..functor.arity()])
+}
+
+impl Pool {
+    pub fn symbol(&mut self, name: &str) -> Symbol {
+        self.symbols.intern(name)
+    }
+
+    pub fn name(&self, symbol: Symbol) -> &str {
+        self.symbols.name(symbol)
+    }
+
+    pub fn integer(&mut self, value: IBig) -> Cell {
+        if let Some(small) = i64::try_from(&value).ok().and_then(Cell::small) {
+            return small;
+        }
+        *self.big_numbers.entry(value).or_insert_with_key(|value| {
+            self.bigs.push(value.clone());
+            Cell::big(self.bigs.len() - 1)
+        })
+    }
+
+    /// The compound of frozen arguments, as many as the functor's arity.
+    pub fn compound(&mut self, functor: Functor, arguments: &[Cell]) -> Cell {
+        debug_assert!(arguments.len() == functor.arity() && arguments.iter().all(|cell| cell.is_frozen()));
+        let code = hash(functor, arguments);
+        if let Some(&known) = self.compounds.find(code, |&term| self.parts(term) == (functor, arguments)) {
+            return known;
+        }
+        let term =
+            Cell::pooled(self.cells.len(), arguments.iter().fold(0, |flags, cell| flags | cell.flags()));
+        self.cells.push(functor.cell());
+        self.cells.extend_from_slice(arguments);
+        self.register(term, code);
+        term
+    }
+
+    pub fn list(&mut self, elements: &[Cell], tail: Cell) -> Cell {
+        elements.iter().rev().fold(tail, |rest, &element| self.compound(Functor::CONS, &[element, rest]))
+    }
+
+    /// The functor and arguments of a pooled term.
+    #[inline]
+    pub fn parts(&self, term: Cell) -> (Functor, &[Cell]) {
+        debug_assert!(term.is_pooled());
+        parts(&self.cells, term)
+    }
+
+    #[inline]
+    pub fn functor(&self, term: Cell) -> Functor {
+        Functor::from_header(self.cells[term.offset()])
+    }
+
+    #[inline]
+    pub fn argument(&self, term: Cell, position: usize) -> Cell {
+        self.cells[term.offset() + 1 + position]
+    }
+
+    /// The arguments of a frozen term, if it is a compound with this functor.
+    pub fn matching(&self, term: Cell, functor: Functor) -> Option<&[Cell]> {
+        (term.is_pooled() && self.functor(term) == functor).then(|| self.parts(term).1)
+    }
+
+    /// Visits each distinct subterm that passes `inside`, and does not descend into those that fail.
+    pub fn visit(&self, term: Cell, inside: impl Fn(Cell) -> bool, mut visit: impl FnMut(Cell)) {
+        if !inside(term) {
+            return;
+        }
+        if !term.is_pooled() {
+            return visit(term);
+        }
+        let mut seen = FxHashSet::default();
+        let mut stack = vec![term];
+        while let Some(term) = stack.pop() {
+            if inside(term) && seen.insert(term) {
+                visit(term);
+                if term.is_pooled() {
+                    stack.extend(self.parts(term).1.iter().rev());
+                }
+            }
+        }
+    }
+
+    /// Visits the number of each distinct parameter of a frozen term, left to right.
+    pub fn parameters(&self, term: Cell, mut visit: impl FnMut(u32)) {
+        self.visit(term, Cell::has_parameters, |term| term.as_parameter().into_iter().for_each(&mut visit));
+    }
+
+    /// Makes a node of a new cycle findable by its arguments.
+    pub(super) fn register_cyclic(&mut self, term: Cell) {
+        let (functor, arguments) = self.parts(term);
+        self.register(term, hash(functor, arguments));
+    }
+
+    fn register(&mut self, term: Cell, code: u64) {
+        let cells = &self.cells;
+        self.compounds.insert_unique(code, term, |&term| {
+            let (functor, arguments) = parts(cells, term);
+            hash(functor, arguments)
+        });
+    }
+}

@@ -1,0 +1,223 @@
+//! Writes frozen terms so that they can be read back.
+
+use std::fmt::Write;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Cell, Functor, Pool, Symbol, View};
+use crate::syntax::Dialect;
+
+/// The priority of an argument: any operator may stand there without parentheses.
+const ARGUMENT: u16 = 999;
+const PREFIX_MINUS: u16 = 200;
+
+/// An infix operator's priority, and the highest that its left and its right operand may have.
+fn infix(name: &str) -> Option<(u16, u16, u16)> {
+    match name {
+        "+" | "-" => Some((500, 500, 499)),
+        "*" | "/" | "//" => Some((400, 400, 399)),
+        "**" | "^" => Some((200, 199, 199)),
+        _ => None,
+    }
+}
+
+enum Task {
+    Term(Cell, u16),
+    /// What follows an element of a list.
+    Tail(Cell),
+    Text(&'static str),
+    Name(Symbol),
+    Leave(Cell),
+}
+
+pub struct Printer<'a> {
+    pool: &'a Pool,
+    dialect: Dialect,
+    /// The names of parameters and skolems, and of cyclic terms. Other variables print as `_`.
+    pub names: FxHashMap<Cell, String>,
+    /// The cyclic terms that had no name and were given one: each needs an equation of its own.
+    pub unnamed_cycles: Vec<Cell>,
+    /// Output stops, with an ellipsis, once it has this many bytes.
+    pub limit: usize,
+    /// The infinite terms being written: meeting one again closes a cycle.
+    inside: FxHashSet<Cell>,
+    tasks: Vec<Task>,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(pool: &'a Pool, dialect: Dialect) -> Self {
+        Self {
+            pool,
+            dialect,
+            names: FxHashMap::default(),
+            unnamed_cycles: Vec::new(),
+            limit: usize::MAX,
+            inside: FxHashSet::default(),
+            tasks: Vec::new(),
+        }
+    }
+
+    pub fn text(&mut self, term: Cell) -> String {
+        let mut out = String::new();
+        self.term(&mut out, term);
+        out
+    }
+
+    pub fn term(&mut self, out: &mut String, term: Cell) {
+        self.tasks.push(Task::Term(term, ARGUMENT));
+        self.run(out);
+    }
+
+    /// Writes `name(arguments)`, or the name alone.
+    pub fn application(&mut self, out: &mut String, name: Symbol, arguments: &[Cell]) {
+        self.name(out, name);
+        if !arguments.is_empty() {
+            self.arguments(out, arguments, ")");
+            self.run(out);
+        }
+    }
+
+    fn run(&mut self, out: &mut String) {
+        while let Some(task) = self.tasks.pop() {
+            if out.len() > self.limit {
+                self.tasks.clear();
+                self.inside.clear();
+                return out.push('…');
+            }
+            match task {
+                Task::Term(term, priority) => self.step(out, term, priority),
+                Task::Tail(tail) => self.tail(out, tail),
+                Task::Text(text) => out.push_str(text),
+                Task::Name(name) => out.push_str(self.pool.name(name)),
+                Task::Leave(term) => drop(self.inside.remove(&term)),
+            }
+        }
+    }
+
+    /// Whether the term is to be written out, rather than named as one that encloses it.
+    fn enter(&mut self, term: Cell) -> bool {
+        if !term.is_infinite() {
+            return true;
+        }
+        if !self.inside.is_empty() && self.names.contains_key(&term) || !self.inside.insert(term) {
+            return false;
+        }
+        self.tasks.push(Task::Leave(term));
+        true
+    }
+
+    fn cycle(&mut self, out: &mut String, term: Cell) {
+        out.push_str(self.names.entry(term).or_insert_with(|| {
+            self.unnamed_cycles.push(term);
+            format!("_S{}", self.unnamed_cycles.len())
+        }));
+    }
+
+    fn step(&mut self, out: &mut String, term: Cell, priority: u16) {
+        match term.view() {
+            View::Integer(value) => number(out, value, value < 0 && priority < 500 && priority != 400),
+            View::Big(index) => {
+                let value = &self.pool.bigs[index as usize];
+                number(out, value, *value < dashu_int::IBig::ZERO && priority < 500 && priority != 400);
+            }
+            View::Atom(name) => self.name(out, name),
+            View::Text(contents) => quote(out, self.pool.name(contents), '"'),
+            View::Pooled if self.enter(term) => self.compound(out, term, priority),
+            View::Pooled => self.cycle(out, term),
+            _ => out.push_str(self.names.get(&term).map_or("_", String::as_str)),
+        }
+    }
+
+    fn compound(&mut self, out: &mut String, term: Cell, priority: u16) {
+        let (functor, arguments) = self.pool.parts(term);
+        let mut bracket = |own: u16| {
+            if own > priority {
+                out.push('(');
+                self.tasks.push(Task::Text(")"));
+            }
+        };
+        match *arguments {
+            [head, tail] if functor == Functor::CONS => {
+                out.push('[');
+                self.tasks.extend([Task::Text("]"), Task::Tail(tail), Task::Term(head, ARGUMENT)]);
+            }
+            _ if functor.name() == Symbol::TUPLE => {
+                self.arguments(out, arguments, if arguments.len() == 1 { ",)" } else { ")" });
+            }
+            [operand] if functor == Functor::MINUS && self.pool.as_number(operand).is_none() => {
+                // As a right operand it is bracketed, so that two signs never touch.
+                bracket(if priority % 100 == 99 && priority != ARGUMENT { ARGUMENT } else { PREFIX_MINUS });
+                out.push('-');
+                self.tasks.push(Task::Term(operand, PREFIX_MINUS - 1));
+            }
+            [left, right] if let Some((own, on_left, on_right)) = infix(self.pool.name(functor.name())) => {
+                bracket(own);
+                self.tasks.extend([
+                    Task::Term(right, on_right),
+                    Task::Name(functor.name()),
+                    Task::Term(left, on_left),
+                ]);
+            }
+            _ => {
+                self.name(out, functor.name());
+                self.arguments(out, arguments, ")");
+            }
+        }
+    }
+
+    fn arguments(&mut self, out: &mut String, arguments: &[Cell], close: &'static str) {
+        out.push('(');
+        self.tasks.push(Task::Text(close));
+        for (position, &argument) in arguments.iter().enumerate().rev() {
+            self.tasks.push(Task::Term(argument, ARGUMENT));
+            self.tasks.extend((position > 0).then_some(Task::Text(",")));
+        }
+    }
+
+    fn tail(&mut self, out: &mut String, tail: Cell) {
+        match self.pool.matching(tail, Functor::CONS) {
+            Some(&[head, rest]) if self.enter(tail) => {
+                out.push(',');
+                self.tasks.extend([Task::Tail(rest), Task::Term(head, ARGUMENT)]);
+            }
+            _ if tail == Cell::NIL => {}
+            _ => {
+                out.push('|');
+                self.tasks.push(Task::Term(tail, ARGUMENT));
+            }
+        }
+    }
+
+    fn name(&self, out: &mut String, symbol: Symbol) {
+        let name = self.pool.name(symbol);
+        let asp = self.dialect == Dialect::Asp;
+        let mut letters = if asp { name.trim_start_matches('_') } else { name }.chars();
+        let plain = letters.next().is_some_and(|first| first.is_alphabetic() && !first.is_uppercase())
+            && letters.all(|letter| letter.is_alphanumeric() || letter == '_' || asp && letter == '\'')
+            && name != "not";
+        if plain || matches!(symbol, Symbol::NIL | Symbol::TUPLE | Symbol::INFIMUM | Symbol::SUPREMUM) {
+            out.push_str(name);
+        } else {
+            quote(out, name, '\'');
+        }
+    }
+}
+
+fn number(out: &mut String, value: impl std::fmt::Display, bracketed: bool) {
+    let written = if bracketed { write!(out, "({value})") } else { write!(out, "{value}") };
+    written.expect("a string accepts any text");
+}
+
+fn quote(out: &mut String, text: &str, mark: char) {
+    out.push(mark);
+    for letter in text.chars() {
+        match letter {
+            '\n' => out.push_str("\\n"),
+            '\t' => out.push_str("\\t"),
+            '\r' => out.push_str("\\r"),
+            _ if letter == mark || letter == '\\' => out.extend(['\\', letter]),
+            _ => out.push(letter),
+        }
+    }
+    out.push(mark);
+}

@@ -1,0 +1,45 @@
+//! Interned names.
+
+use rustc_hash::FxBuildHasher;
+use string_interner::backend::StringBackend;
+use string_interner::symbol::SymbolU32;
+use string_interner::{StringInterner, Symbol as _};
+
+/// The name of an atom, a functor or a predicate, or the contents of a string.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Symbol(pub(super) u32);
+
+/// The names of the constants below, in their order.
+const RESERVED: [&str; 7] = ["[]", "[|]", "()", "-", "/", "#inf", "#sup"];
+
+impl Symbol {
+    pub const NIL: Self = Self(0);
+    pub const CONS: Self = Self(1);
+    /// The functor of tuples; as an atom, the empty tuple.
+    pub const TUPLE: Self = Self(2);
+    pub const MINUS: Self = Self(3);
+    pub const SLASH: Self = Self(4);
+    pub const INFIMUM: Self = Self(5);
+    pub const SUPREMUM: Self = Self(6);
+}
+
+#[derive(Clone)]
+pub(super) struct Symbols(StringInterner<StringBackend<SymbolU32>, FxBuildHasher>);
+
+impl Default for Symbols {
+    fn default() -> Self {
+        Self(RESERVED.into_iter().collect())
+    }
+}
+
+impl Symbols {
+    pub fn intern(&mut self, name: &str) -> Symbol {
+        Symbol(self.0.get_or_intern(name).to_usize() as u32)
+    }
+
+    pub fn name(&self, symbol: Symbol) -> &str {
+        SymbolU32::try_from_usize(symbol.0 as usize)
+            .and_then(|symbol| self.0.resolve(symbol))
+            .expect("symbols come from this interner")
+    }
+}

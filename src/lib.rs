@@ -1,6 +1,10 @@
 //! A goal-directed interpreter for answer set programs.
 
+mod engine;
+
 mod graph;
+
+mod ground;
 
 mod limits;
 

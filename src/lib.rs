@@ -6,6 +6,8 @@ mod graph;
 
 mod ground;
 
+mod learn;
+
 mod limits;
 
 mod syntax;

@@ -1,0 +1,245 @@
+//! Random problems, built in mid-search, against truth tables.
+
+use rand::rngs::StdRng;
+use rand::{RngExt, SeedableRng};
+
+use super::*;
+
+const ATOMS: usize = 7;
+
+/// A condition on the atoms, which the oracle evaluates by itself.
+#[derive(Clone)]
+struct Threshold {
+    bound: i64,
+    terms: Vec<(Lit, i64)>,
+}
+
+impl Threshold {
+    fn holds(&self, is_true: impl Fn(Lit) -> bool) -> bool {
+        self.terms.iter().filter(|term| is_true(term.0)).map(|term| term.1).sum::<i64>() >= self.bound
+    }
+}
+
+struct Trial {
+    rng: StdRng,
+    solver: Solver,
+    atoms: Vec<Var>,
+    /// Literals that the solver made, with their meanings.
+    derived: Vec<(Lit, Threshold)>,
+    clauses: Vec<Vec<Lit>>,
+    definitions: Vec<(Var, Vec<(Lit, Threshold)>)>,
+}
+
+impl Trial {
+    fn new(seed: u64) -> Self {
+        let mut solver = Solver::new();
+        let atoms = (0..ATOMS).map(|_| solver.new_var()).collect();
+        let rng = StdRng::seed_from_u64(seed);
+        Self { rng, solver, atoms, derived: Vec::new(), clauses: Vec::new(), definitions: Vec::new() }
+    }
+
+    fn atom_lit(&mut self, positive: f64) -> Lit {
+        self.atoms[self.rng.random_range(0..ATOMS)].with_value(self.rng.random_bool(positive))
+    }
+
+    fn any_lit(&mut self) -> Lit {
+        Var::from_index(self.rng.random_range(0..self.solver.var_count())).with_value(self.rng.random())
+    }
+
+    fn body(&mut self, weighted: bool, least_weight: i64) -> (Lit, Threshold) {
+        let size = self.rng.random_range(0..if weighted { 7 } else { 4 });
+        let lits: Vec<Lit> = (0..size).map(|_| self.atom_lit(0.7)).collect();
+        let mut weigh = |&lit| (lit, if weighted { self.rng.random_range(least_weight..4) } else { 1 });
+        let terms: Vec<_> = lits.iter().map(&mut weigh).collect();
+        let bound = if weighted { self.rng.random_range(-1..7) } else { size };
+        let lit = if weighted { self.solver.at_least(bound, &terms) } else { self.solver.conjunction(&lits) };
+        self.derived.push((lit, Threshold { bound, terms: terms.clone() }));
+        (lit, Threshold { bound, terms })
+    }
+
+    fn define(&mut self) {
+        let atom = self.atom_lit(1.0).var();
+        if self.definitions.iter().any(|(defined, _)| *defined == atom) {
+            return;
+        }
+        let (mut bodies, mut supports) = (Vec::new(), Vec::new());
+        for _ in 0..self.rng.random_range(0..4) {
+            let weighted = self.rng.random_bool(0.3);
+            let (body, meaning) = self.body(weighted, 1);
+            let (needs, others): (Vec<_>, Vec<_>) =
+                meaning.terms.iter().partition(|term| term.0.is_positive());
+            let needs: Vec<_> = needs.iter().map(|&(lit, weight): &(Lit, i64)| (lit.var(), weight)).collect();
+            supports.push(match weighted {
+                true => Support::weighted(body, meaning.bound, &needs, &others),
+                false => Support::new(body, needs.iter().map(|need| need.0)),
+            });
+            bodies.push((body, meaning));
+        }
+        self.solver.define(atom, &supports);
+        self.definitions.push((atom, bodies));
+    }
+
+    fn holds(&self, lit: Lit, world: u32) -> bool {
+        let value = match lit.var().index() {
+            0 => true,
+            index if index <= ATOMS => world >> (index - 1) & 1 == 1,
+            _ => {
+                let (made, meaning) = self.derived.iter().find(|(made, _)| made.var() == lit.var()).unwrap();
+                meaning.holds(|lit| self.holds(lit, world)) == made.is_positive()
+            }
+        };
+        value == lit.is_positive()
+    }
+
+    /// Whether every defined atom that `may_hold` is derived, through the supports that `usable` allows.
+    fn is_founded(&self, may_hold: impl Fn(Lit) -> bool, usable: impl Fn(Var, usize) -> bool) -> bool {
+        let mut waiting: Vec<_> =
+            self.definitions.iter().filter(|(atom, _)| may_hold(atom.positive())).collect();
+        while let Some(index) = waiting.iter().position(|(atom, bodies)| {
+            let counts = |lit| may_hold(lit) && waiting.iter().all(|(other, _)| other.positive() != lit);
+            let mut bodies = bodies.iter().enumerate();
+            bodies.any(|(index, (body, meaning))| {
+                usable(*atom, index) && may_hold(*body) && meaning.holds(counts)
+            })
+        }) {
+            waiting.swap_remove(index);
+        }
+        waiting.is_empty()
+    }
+
+    fn models(&self) -> Vec<u32> {
+        let satisfies =
+            |world| self.clauses.iter().all(|clause| clause.iter().any(|&lit| self.holds(lit, world)));
+        let founded = |world| self.is_founded(|lit| self.holds(lit, world), |_, _| true);
+        (0..1 << ATOMS).filter(|&world| satisfies(world) && founded(world)).collect()
+    }
+
+    fn world(&self) -> u32 {
+        let is_true = |index: &usize| self.solver.value(self.atoms[*index].positive()).unwrap();
+        (0..ATOMS).filter(is_true).map(|index| 1 << index).sum()
+    }
+
+    fn settle_and_check(&mut self) {
+        if !self.solver.settle(&Limits::default()).unwrap() {
+            return assert_eq!(self.models(), []);
+        }
+        let solver = &self.solver;
+        let may_hold = |lit| solver.value(lit) != Some(false);
+        for clause in &self.clauses {
+            let mut open: Vec<_> = clause.iter().copied().filter(|&lit| may_hold(lit)).collect();
+            Lit::normalize(&mut open);
+            assert!(open.len() > 1 || solver.value(open[0]) == Some(true), "a unit clause was missed");
+        }
+        for (lit, meaning) in
+            self.derived.iter().filter(|(_, meaning)| meaning.terms.iter().all(|term| term.1 > 0))
+        {
+            assert!(meaning.holds(may_hold) || !may_hold(*lit));
+            assert!(!meaning.holds(|lit| !may_hold(!lit)) || !may_hold(!*lit));
+        }
+        assert!(self.is_founded(may_hold, |atom, index| solver.source(atom) == Some(index)));
+        let is_decision = |lit: &Lit| solver.assignment.reason_of(lit.var()) == Reason::Decision;
+        for world in self.models() {
+            let wrong = solver.trail().iter().find(|&&lit| !self.holds(lit, world));
+            assert!(wrong.is_none_or(is_decision), "an implied literal does not follow");
+        }
+    }
+
+    fn step(&mut self) {
+        let level = self.solver.level();
+        match self.rng.random_range(0..20) {
+            0..3 => {
+                let size = [1, 2, 2, 3, 3, 3, 4, 4, 5][self.rng.random_range(0..9)];
+                let clause: Vec<Lit> = (0..size).map(|_| self.any_lit()).collect();
+                self.solver.add_clause(&clause);
+                self.clauses.push(clause);
+                assert_eq!(self.solver.level(), level);
+            }
+            3 => drop(self.body(false, 1)),
+            4 => drop(self.body(true, -3)),
+            5 | 6 => self.define(),
+            7 | 8 => self.solver.backtrack(self.rng.random_range(0..=level)),
+            9 => self.solver.reduce(),
+            10..14 => self.settle_and_check(),
+            _ => {
+                let lit = self.any_lit();
+                self.solver.decide(if self.solver.value(lit) == Some(false) { !lit } else { lit });
+            }
+        }
+    }
+
+    fn grown(seed: u64) -> Self {
+        let mut trial = Self::new(seed);
+        (0..20 + seed % 80).for_each(|_| trial.step());
+        trial
+    }
+}
+
+#[test]
+fn enumeration_finds_each_model_once_after_any_interleaving() {
+    let limits = Limits::default();
+    for seed in 0..3000 {
+        let mut trial = Trial::grown(seed);
+        let mut found = Vec::new();
+        let mut more = trial.solver.solve(&[], &limits).unwrap() == Verdict::Satisfiable;
+        while more {
+            found.push(trial.world());
+            more = trial.solver.next_model(&limits).unwrap();
+        }
+        found.sort_unstable();
+        assert_eq!(found, trial.models(), "seed {seed}");
+    }
+}
+
+#[test]
+fn failed_assumptions_have_no_model() {
+    for seed in 3000..4000 {
+        let mut trial = Trial::grown(seed);
+        let models = trial.models();
+        for _ in 0..5 {
+            let assumptions: Vec<Lit> = (0..3).map(|_| trial.any_lit()).collect();
+            let verdict = trial.solver.solve(&assumptions, &Limits::default()).unwrap();
+            let all_hold = |lits: &[Lit], world| lits.iter().all(|&lit| trial.holds(lit, world));
+            if let Verdict::Unsatisfiable(failed) = verdict {
+                assert!(failed.iter().all(|lit| assumptions.contains(lit)), "seed {seed}");
+                assert!(!models.iter().any(|&world| all_hold(&failed, world)), "seed {seed}");
+            } else {
+                assert!(
+                    models.contains(&trial.world()) && all_hold(&assumptions, trial.world()),
+                    "seed {seed}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_late_unit_survives_backtracking() {
+    let mut solver = Solver::new();
+    let [a, b, c] = [(); 3].map(|()| solver.new_var());
+    solver.decide(a.positive());
+    solver.decide(b.positive());
+    solver.take_lowest_level();
+    solver.add_clause(&[c.positive()]);
+    assert_eq!((solver.level_of(c), solver.take_lowest_level()), (2, 2));
+    solver.backtrack(1);
+    assert_eq!((solver.value(c.positive()), solver.take_lowest_level()), (Some(true), 1));
+    assert!(solver.saved_phase(b));
+    assert_eq!((solver.most_active(), solver.most_active_in_conflicts()), (Some(b.positive()), None));
+}
+
+#[test]
+fn a_chain_defined_link_by_link_keeps_its_sources() {
+    let (mut solver, limits) = (Solver::new(), Limits::default());
+    let first = solver.new_var();
+    let mut last = first;
+    for _ in 0..200_000 {
+        let next = solver.new_var();
+        solver.define(last, &[Support::new(next.positive(), [next])]);
+        assert!(solver.settle(&limits).unwrap());
+        last = next;
+    }
+    assert_eq!(solver.source(first), Some(0));
+    solver.define(last, &[Support::new(first.positive(), [first])]);
+    assert!(solver.settle(&limits).unwrap());
+    assert_eq!(solver.value(first.positive()), Some(false));
+}

@@ -1,6 +1,6 @@
 //! What is wrong with a program, where, and what to do about it.
 
-use super::Span;
+use super::{Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -43,5 +43,12 @@ impl Diagnostic {
 
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
+    }
+
+    /// The message with its places in words, and no excerpt of the source.
+    pub fn plain(&self, sources: &Sources) -> String {
+        let places = self.labels.iter().map(|(span, text)| format!("\n  {}: {text}", sources.locate(*span)));
+        let help = self.help.iter().map(|help| format!("\n  help: {help}"));
+        std::iter::once(self.message.clone()).chain(places).chain(help).collect()
     }
 }

@@ -1,0 +1,80 @@
+//! Shows errors and warnings on standard error, with the lines that they point at.
+
+use std::fmt;
+use std::io::{self, IsTerminal, Write};
+
+use ariadne::{Color, Config, FnCache, Label, Report, ReportKind};
+
+use crate::syntax::{Diagnostic, Severity, Sources, Span};
+
+/// A line longer than this many bytes is not drawn; its place is given in words.
+const LONGEST_LINE: u32 = 240;
+
+pub fn report(sources: &Sources, diagnostics: &[Diagnostic]) {
+    if diagnostics.is_empty() {
+        return;
+    }
+    let colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|set| set.is_empty());
+    let mut text = Vec::new();
+    // With standard error closed there is nobody left to tell.
+    let _ = diagnostics
+        .iter()
+        .try_for_each(|diagnostic| render(sources, diagnostic, colour, &mut text))
+        .and_then(|()| io::stderr().write_all(&text));
+}
+
+/// One line of a file. ariadne indexes all the text that it is given, so it is given no more.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Line<'a> {
+    file: &'a str,
+    number: usize,
+    text: &'a str,
+}
+
+impl fmt::Display for Line<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(self.file)
+    }
+}
+
+/// The first line of a span and the characters that it covers there, unless that line is too long.
+fn excerpt(sources: &Sources, span: Span) -> Option<(Line<'_>, std::ops::Range<usize>)> {
+    let source = sources.source(span)?;
+    let (number, line) = source.line(span.start);
+    (line.end - line.start <= LONGEST_LINE).then(|| {
+        let column = |end: u32| source.slice(Span { start: line.start, end: end.min(line.end) }).chars().count();
+        let (start, end) = (column(span.start), column(span.end));
+        (Line { file: &source.name, number, text: source.slice(line) }, start..end.max(start + 1))
+    })
+}
+
+fn render(sources: &Sources, diagnostic: &Diagnostic, colour: bool, out: &mut Vec<u8>) -> io::Result<()> {
+    let (kind, tint) = match diagnostic.severity {
+        Severity::Error => (ReportKind::Error, Color::Red),
+        Severity::Warning => (ReportKind::Warning, Color::Yellow),
+    };
+    let excerpts: Option<Vec<_>> = diagnostic.labels.iter().map(|(span, _)| excerpt(sources, *span)).collect();
+    let Some(excerpts) = excerpts.filter(|excerpts| !excerpts.is_empty()) else {
+        return writeln!(out, "{kind}: {}", printable(&diagnostic.plain(sources)));
+    };
+    let mut report = Report::build(kind, excerpts[0].clone())
+        .with_config(Config::default().with_color(colour))
+        .with_message(printable(&diagnostic.message));
+    for (place, (_, text)) in excerpts.into_iter().zip(&diagnostic.labels) {
+        report.add_label(Label::new(place).with_message(printable(text)).with_color(tint));
+    }
+    report.with_helps(diagnostic.help.as_deref().map(printable));
+    let cache = FnCache::new(|line: &Line| Err::<String, _>(line.number));
+    let lines = diagnostic.labels.iter().filter_map(|(span, _)| excerpt(sources, *span)).map(|(line, _)| {
+        // The space gives a label at the end of the text something to point at.
+        let text = ariadne::Source::from(printable(line.text) + " ").with_display_line_offset(line.number - 1);
+        (line, text)
+    });
+    report.finish().write(cache.with_sources(lines.collect()), out)
+}
+
+/// Keeps a program's text from steering the terminal, or from passing for more lines than it has.
+fn printable(text: &str) -> String {
+    let is_unsafe = |c: char| c.is_control() && c != '\t' && c != '\n' || matches!(c, '\u{2028}' | '\u{2029}');
+    text.replace(is_unsafe, "\u{fffd}")
+}

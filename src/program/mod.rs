@@ -1,11 +1,15 @@
 //! A loaded program, and what can be known about it before any query runs.
 
+mod lint;
+mod load;
+mod lower;
 mod rule;
 
 use std::ops::{Index, IndexMut};
 
 use rustc_hash::FxHashMap;
 
+pub use load::{Failure, Input, LoadOptions, Loaded, Rejected, read};
 pub use rule::{Aggregate, Atom, Body, Builtin, Element, Expression, Function, Goal, Head, Rule};
 
 use crate::term::{Cell, Printer, Symbol};
@@ -44,6 +48,8 @@ pub struct Predicate {
     pub facts: Vec<Cell>,
     /// Where each fact starts in the source, and so how many there are.
     pub fact_offsets: Vec<u32>,
+    /// Whether it has a fact or a rule, or is declared with `#defined` or `:- dynamic`.
+    pub defined: bool,
     /// Declared with `#table` or `:- table`.
     pub tabled: bool,
     pub coinductive: bool,
@@ -90,6 +96,7 @@ impl Program {
                 signature,
                 facts: Vec::new(),
                 fact_offsets: Vec::new(),
+                defined: false,
                 tabled: false,
                 coinductive: false,
                 shown: false,
@@ -97,6 +104,22 @@ impl Program {
             });
             PredicateId(self.predicates.len() as u32 - 1)
         })
+    }
+
+    /// Adds a rule; a ground fact goes into its predicate's table.
+    fn add(&mut self, head: Head, body: Body) {
+        let mut facts_before = 0;
+        for atom in head.atoms() {
+            self[atom.predicate].defined = true;
+            facts_before = self[atom.predicate].fact_count() as u32;
+        }
+        match head {
+            Head::Atom(atom) if body.goals.is_empty() && body.variables.is_empty() => {
+                self[atom.predicate].facts.extend(atom.arguments);
+                self[atom.predicate].fact_offsets.push(body.span.start);
+            }
+            _ => self.rules.push(Rule { head, body, facts_before }),
+        }
     }
 
     /// Whether a model lists this predicate's true atoms, or its false ones.

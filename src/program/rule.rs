@@ -149,6 +149,17 @@ pub enum Function {
     Maximum,
 }
 
+impl Head {
+    /// The atoms that the rule may conclude.
+    pub fn atoms(&self) -> &[Atom] {
+        match self {
+            Self::Atom(atom) | Self::Choice(atom) => std::slice::from_ref(atom),
+            Self::Disjunction(atoms) => atoms,
+            Self::None | Self::Show(_) | Self::Cost { .. } => &[],
+        }
+    }
+}
+
 impl Expression {
     /// Visits the terms at the leaves, left to right.
     pub fn terms(&self, visit: &mut impl FnMut(Cell)) {
@@ -168,6 +179,18 @@ impl Goal {
             Self::Never { goals, .. } => vec![goals],
             Self::Conditional { conclusion, condition, .. } => vec![condition, conclusion],
             Self::Aggregate(aggregate) => aggregate.elements.iter().map(|each| &each.condition[..]).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub(super) fn conjunctions_mut(&mut self) -> Vec<&mut Vec<Goal>> {
+        match self {
+            Self::Or(branches) => branches.iter_mut().collect(),
+            Self::Never { goals, .. } => vec![goals],
+            Self::Conditional { conclusion, condition, .. } => vec![condition, conclusion],
+            Self::Aggregate(aggregate) => {
+                aggregate.elements.iter_mut().map(|each| &mut each.condition).collect()
+            }
             _ => Vec::new(),
         }
     }

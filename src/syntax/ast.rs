@@ -184,17 +184,20 @@ impl Operator {
 pub struct Ast {
     nodes: Vec<Node>,
     lists: Vec<NodeId>,
+    has_variables: bool,
 }
 
 impl Ast {
     pub(super) fn clear(&mut self) {
         self.nodes.clear();
         self.lists.clear();
+        self.has_variables = false;
     }
 
     pub(super) fn add(&mut self, kind: Kind, span: Span) -> NodeId {
         // An empty row runs from the token after it back to the token before it.
         let span = Span { start: span.start.min(span.end), end: span.end };
+        self.has_variables |= matches!(kind, Kind::Variable);
         self.nodes.push(Node { kind, span });
         NodeId(self.nodes.len() as u32 - 1)
     }
@@ -226,6 +229,20 @@ impl Ast {
         self[rows].iter().flat_map(|&row| self.row(row)).copied()
     }
 
+    /// The items of a directive, out of any list or parentheses.
+    pub fn listed(&self, rows: Nodes) -> Vec<NodeId> {
+        let items = self.items(rows).flat_map(|item| match self[item].kind {
+            Kind::List(items, None) => self[items].to_vec(),
+            Kind::Group(rows) => self.items(rows).collect(),
+            _ => vec![item],
+        });
+        items.collect()
+    }
+
+    pub fn has_variables(&self) -> bool {
+        self.has_variables
+    }
+
     /// The item of rows that hold exactly one.
     pub fn only(&self, rows: Nodes) -> Option<NodeId> {
         let &[row] = &self[rows] else { return None };
@@ -241,6 +258,28 @@ impl Ast {
             node = inner;
         }
         node
+    }
+
+    /// Adds a node's children to a stack.
+    pub fn push_children(&self, node: NodeId, stack: &mut Vec<NodeId>) {
+        let (first, middle, last) = match self[node].kind {
+            Kind::Call(first, rest) | Kind::Conditional(first, rest) => (Some(first), rest, None),
+            Kind::Group(all)
+            | Kind::Row(all)
+            | Kind::OpenRow(all)
+            | Kind::Absolute(all)
+            | Kind::Element(all) => (None, all, None),
+            Kind::List(items, tail) => (None, items, tail),
+            Kind::Unary(_, only) | Kind::Not(only) | Kind::Unprovable(only) | Kind::Guard(_, only) => {
+                (Some(only), Nodes::EMPTY, None)
+            }
+            Kind::Binary(_, left, right) | Kind::Weighted(left, right) => {
+                (Some(left), Nodes::EMPTY, Some(right))
+            }
+            Kind::Aggregate { left, elements, right, .. } => (left, elements, right),
+            _ => return,
+        };
+        stack.extend(first.iter().chain(&self[middle]).chain(&last));
     }
 
     /// Every node, children first.

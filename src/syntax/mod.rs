@@ -11,6 +11,7 @@ mod expected;
 pub mod literal;
 mod parser;
 mod scanner;
+mod set_up;
 mod source;
 mod span;
 mod token;

@@ -3,7 +3,7 @@
 use super::ast::{Ast, Form};
 use super::grammar::StatementParser;
 use super::scanner::Scanner;
-use super::{Diagnostic, Lexeme, Source, Span, Token, expected};
+use super::{Diagnostic, Lexeme, Source, Span, Token, expected, set_up};
 
 pub struct Parser<'a> {
     source: &'a Source,
@@ -45,10 +45,6 @@ impl<'a> FlatFact<'a> {
     pub fn arguments(&self) -> impl ExactSizeIterator<Item = Lexeme> + 'a {
         self.tokens[2..].as_chunks().0.iter().map(|[argument, _]| *argument)
     }
-
-    pub fn span(&self) -> Span {
-        self.name().to(self.tokens[self.tokens.len() - 1].span)
-    }
 }
 
 impl<'a> Parser<'a> {
@@ -66,6 +62,24 @@ impl<'a> Parser<'a> {
             return Some(Ok(Statement::Fact(FlatFact { tokens: &self.scanner.tokens })));
         }
         Some(self.tree().map(|(form, span)| Statement::Tree(&self.ast, form, span)))
+    }
+
+    /// The next statement that may be a directive, passing quickly over rules, facts and errors.
+    /// Now and then it asks whether it may go on.
+    pub fn directive(&mut self, may_go_on: impl Fn() -> bool) -> Option<(&Ast, Form, Span)> {
+        let mut passed = 0u16;
+        while self.scanner.advance() {
+            passed = passed.wrapping_add(1);
+            if passed == 0 && !may_go_on() {
+                break;
+            }
+            if matches!(self.scanner.tokens[0].token, Token::Directive(_) | Token::If)
+                && let Ok((form @ Form::Directive(..), span)) = self.tree()
+            {
+                return Some((&self.ast, form, span));
+            }
+        }
+        None
     }
 
     /// Reads the whole source as one statement that starts with `opening` and ends with a full stop,
@@ -104,7 +118,10 @@ impl<'a> Parser<'a> {
         let tokens = &self.scanner.tokens;
         let triples = tokens.iter().map(|lexeme| (lexeme.span.start, lexeme.token, lexeme.span.end));
         match StatementParser::new().parse(&mut self.ast, triples) {
-            Ok(form) => Ok((form, tokens[0].span.to(tokens[tokens.len() - 1].span))),
+            Ok(form) => {
+                let span = tokens[0].span.to(tokens[tokens.len() - 1].span);
+                Ok((set_up::recognise(self.source, &self.ast, form)?, span))
+            }
             Err(error) => Err(expected::explain(self.source, tokens, error)),
         }
     }

@@ -83,6 +83,7 @@ impl<'a> Scanner<'a> {
     /// Gives each token its role, by whether an operand or an operator is due where it stands.
     pub fn settle(&mut self) {
         self.settle_directive();
+        let shows = self.tokens[0].token == Token::Directive(Directive::Show);
         let mut open = Vec::new();
         let mut after_operand = false;
         let (mut read, mut written) = (0, 0);
@@ -91,7 +92,7 @@ impl<'a> Scanner<'a> {
             read += 1;
             let next = self.tokens.get(read).copied();
             if after_operand {
-                token = self.infix(lexeme, open.last() == Some(&Token::OpenBrace));
+                token = self.infix(lexeme, shows || open.last() == Some(&Token::OpenBrace));
             } else if let Some(next) = next {
                 token = self.operand(lexeme, next);
                 if token == Token::Number && lexeme.token != Token::Number {
@@ -144,7 +145,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn infix(&self, lexeme: Lexeme, in_braces: bool) -> Token {
+    fn infix(&self, lexeme: Lexeme, has_conditions: bool) -> Token {
         let prolog = self.source.dialect == Dialect::Prolog;
         match lexeme.token {
             Token::Name => match self.source.slice(lexeme.span) {
@@ -156,7 +157,7 @@ impl<'a> Scanner<'a> {
                 _ => Token::Name,
             },
             Token::Xor(operator) | Token::Power(operator) if prolog => Token::Tight(operator),
-            Token::Colon if prolog && !in_braces => Token::Tight(Operator::Colon),
+            Token::Colon if prolog && !has_conditions => Token::Tight(Operator::Colon),
             token => token,
         }
     }

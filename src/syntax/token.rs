@@ -22,6 +22,7 @@ pub enum Directive {
     Coinductive,
     Defined,
     Program,
+    StyleCheck,
     /// One that prepares a Prolog system, and means nothing here.
     SetUp,
 }

@@ -9,6 +9,7 @@ pub enum Unsupported {
     GrammarRule,
     OperatorDeclaration,
     Inspection,
+    StandardOrder,
     Output,
     Database,
     Exception,
@@ -51,7 +52,7 @@ impl Unsupported {
             ("nl" | "halt" | "flush_output", 0)
             | ("write" | "writeln" | "writeq" | "print" | "write_canonical" | "read" | "format", 1 | 2)
             | ("nl" | "halt" | "put_char" | "get_char" | "display", 1)
-            | ("format" | "open", 3) => Self::Output,
+            | ("format", 3) => Self::Output,
             ("assert" | "asserta" | "assertz" | "retract" | "retractall" | "abolish", 1)
             | ("nb_setval" | "nb_getval" | "b_setval" | "b_getval", 2) => Self::Database,
             ("catch", 3) | ("throw", 1) => Self::Exception,
@@ -62,6 +63,11 @@ impl Unsupported {
             ("inf" | "sup", 2) => Self::LinearConstraint,
             _ => return None,
         })
+    }
+
+    /// Whether its names, such as `number/1` and `call/2`, are also everyday predicates of clingo programs.
+    pub fn has_everyday_names(self) -> bool {
+        matches!(self, Self::Inspection | Self::MetaCall | Self::LinearConstraint | Self::Cut)
     }
 
     /// The error for a use of it that is spelt `text`.
@@ -80,6 +86,9 @@ impl Unsupported {
                 "inspecting a term",
                 "its result would depend on the order of goals; tag the cases, as in `num(N)` and `sym(S)`",
             ),
+            Self::StandardOrder => {
+                ("the standard order of terms", "write `msort([A,B], [A,B])` for `A @=< B`")
+            }
             Self::Output => (
                 "input or output in a rule",
                 "return the value in an argument; the answer shows its bindings and its model",

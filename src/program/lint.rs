@@ -1,0 +1,137 @@
+//! Warnings about programs that are legal, but probably not what their author meant.
+
+use rustc_hash::FxHashMap;
+
+use super::load::Loaded;
+use super::{Atom, PredicateId, Program};
+use crate::syntax::ast::{Ast, Kind};
+use crate::syntax::{Diagnostic, Dialect, Source, Span};
+use crate::term::Cell;
+
+/// How many names a warning suggests.
+const SUGGESTIONS: usize = 3;
+
+/// Names longer than this are not compared letter by letter.
+const LONGEST_NAME: usize = 100;
+
+/// What lowering notes down, to be judged once the whole program is known.
+#[derive(Default)]
+pub struct Evidence {
+    /// The mentions of predicates that had no definition at the time.
+    pub uses: Vec<(PredicateId, Span)>,
+    /// Arguments such as `X+1` of calls in the Prolog dialect, with their positions.
+    arithmetic: Vec<(PredicateId, usize, Cell, Span)>,
+    pub allows_singletons: bool,
+}
+
+impl Evidence {
+    pub fn used(&mut self, program: &Program, predicate: PredicateId, span: Span) {
+        if !program[predicate].defined {
+            self.uses.push((predicate, span));
+        }
+    }
+
+    pub fn unevaluated(&mut self, call: &Atom, position: usize, span: Span) {
+        self.arithmetic.push((call.predicate, position, call.arguments[position], span));
+    }
+
+    /// Warns of each arithmetic argument that no head can match, since it is only a structure.
+    pub fn warn_of_unevaluated(&self, loaded: &mut Loaded) {
+        let mut verdicts = FxHashMap::default();
+        for &(id, position, argument, span) in self.arithmetic.iter().filter(|entry| entry.2.is_pooled()) {
+            let (pool, predicate) = (&loaded.pool, &loaded.program[id]);
+            let functor = pool.functor(argument);
+            let matched = *verdicts.entry((id, position, functor)).or_insert_with(|| {
+                let heads = loaded.program.rules.iter().flat_map(|rule| rule.head.atoms());
+                let heads = heads.filter(|head| head.predicate == id).map(|head| head.arguments[position]);
+                let facts = (0..predicate.fact_count()).map(|row| predicate.fact(row)[position]);
+                heads
+                    .chain(facts)
+                    .any(|term| term.as_parameter().is_some() || pool.matching(term, functor).is_some())
+            });
+            if predicate.defined && !matched {
+                let warning = Diagnostic::warning("this argument is not evaluated, and no head can match it");
+                loaded.warn(
+                    warning
+                        .label(span, "a structure, not a number")
+                        .help("compute it first: `Y is X+1, p(Y)`"),
+                );
+            }
+        }
+    }
+}
+
+/// How many slips of the hand lie between two names, if one could be a slip for the other.
+fn slips(name: &str, other: &str) -> Option<usize> {
+    let allowed = (name.chars().count() / 3).min(2);
+    if name.len() > LONGEST_NAME || name.len().abs_diff(other.len()) > 2 * allowed {
+        return None;
+    }
+    Some(strsim::osa_distance(&name.to_lowercase(), &other.to_lowercase()))
+        .filter(|&distance| distance <= allowed)
+}
+
+/// `library` lists, as `name/arity`, what may be suggested besides the program's own predicates.
+pub fn warn_of_undefined<'a>(
+    loaded: &mut Loaded,
+    predicate: PredicateId,
+    span: Span,
+    library: impl Iterator<Item = &'a str>,
+) {
+    if !loaded.has_room_for_warnings() {
+        return;
+    }
+    let signature = loaded.program[predicate].signature;
+    let name = loaded.pool.name(signature.name);
+    let own = loaded.program.predicates.iter().filter(|other| other.defined && !other.signature.prelude);
+    let own = own.filter_map(|other| {
+        let distance = slips(name, loaded.pool.name(other.signature.name))?;
+        Some((distance, other.signature.arity != signature.arity, loaded.indicator(other.signature)))
+    });
+    let library = library.filter_map(|indicator| {
+        let (other, arity) = indicator.split_once('/')?;
+        let differs = arity.parse() != Ok(signature.arity);
+        Some((slips(name, other).filter(|_| !differs || name == other)?, differs, indicator.to_owned()))
+    });
+    let mut near: Vec<_> = own.chain(library).collect();
+    near.sort();
+    near.dedup();
+    let near: Vec<_> =
+        near.iter().take(SUGGESTIONS).map(|(.., indicator)| format!("`{indicator}`")).collect();
+    let indicator = loaded.indicator(signature);
+    let help = if near.is_empty() {
+        format!("if that is intended, declare it: `#defined {indicator}.`")
+    } else {
+        format!("did you mean {}?", near.join(" or "))
+    };
+    let warning = Diagnostic::warning(format!("no fact or rule defines `{indicator}`"));
+    loaded.warn(warning.label(span, "this is always false").help(help));
+}
+
+/// Warns of the variables that occur once in a rule. That is usual in clingo programs, so there it takes
+/// a similar name beside it.
+pub fn warn_of_singletons(loaded: &mut Loaded, source: &Source, ast: &Ast) {
+    if !ast.has_variables() || !loaded.has_room_for_warnings() {
+        return;
+    }
+    let variables = ast.nodes().iter().filter(|node| node.kind == Kind::Variable);
+    let variables =
+        variables.map(|node| (source.slice(node.span), node.span)).filter(|(name, _)| !name.starts_with('_'));
+    let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
+    variables.clone().for_each(|(name, _)| *counts.entry(name).or_default() += 1);
+    let stem = |name: &str| name.trim_end_matches(|last: char| last.is_ascii_digit() || last == '\'').len();
+    for (name, span) in variables.clone().filter(|(name, _)| counts[name] == 1).take(SUGGESTIONS) {
+        // `Node1` beside `Node2`, or `NodeA` beside `NodeB`, is a series and no slip.
+        let is_slip = |other: &&str| {
+            let in_series = name[..stem(name)] == other[..stem(other)] || name.ends_with(char::is_uppercase);
+            name.len() > 3 && !in_series && slips(name, other).is_some_and(|distance| distance <= 1)
+        };
+        let help = match variables.clone().map(|(other, _)| other).find(is_slip) {
+            Some(other) => format!("did you mean `{other}`?"),
+            None if source.dialect == Dialect::Asp => continue,
+            None => format!("if that is intended, write `_{name}`"),
+        };
+        loaded
+            .warn(Diagnostic::warning(format!("the variable `{name}` occurs only once")).at(span).help(help));
+    }
+}

@@ -1,0 +1,151 @@
+//! Reads the inputs and the files that they include, and collects their `#const` definitions.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::constants::Definition;
+use super::{Failure, Input, Loader};
+use crate::limits::{Limits, Stop};
+use crate::syntax::ast::{Ast, Form, Kind, NodeId};
+use crate::syntax::{Diagnostic, Dialect, Directive, Parser, Source, Span, decode, literal};
+
+/// How long a chain of files that include each other may be.
+const MAX_INCLUDE_DEPTH: usize = 100;
+
+#[derive(Default)]
+pub struct Files {
+    pub roots: Vec<Arc<Source>>,
+    /// The sources that each include statement stands for. A file is loaded where it is first named.
+    pub included: FxHashMap<Span, Vec<Arc<Source>>>,
+    pub definitions: Vec<Definition>,
+    forced: Option<Dialect>,
+    read: FxHashSet<PathBuf>,
+    /// The files being searched, outermost first.
+    open: Vec<PathBuf>,
+}
+
+/// Whether a text may hold a `#const` or an include. Looking for words is far quicker than parsing.
+fn may_declare(text: &str, dialect: Dialect) -> bool {
+    let words: &[&str] = match dialect {
+        Dialect::Asp => &["const", "include"],
+        Dialect::Prolog => &["cons", "include", "ensure_loaded", "["],
+    };
+    words.iter().any(|word| text.contains(word))
+}
+
+impl Loader<'_> {
+    pub(super) fn gather(&mut self, inputs: &[Input], forced: Option<Dialect>) -> Result<Files, Failure> {
+        let mut files = Files { forced, ..Files::default() };
+        for input in inputs {
+            let (source, dialect) = match input {
+                Input::File(path) => {
+                    (self.file(path, Dialect::of(path), None, &mut files), Dialect::of(path))
+                }
+                Input::Text { name, text, dialect } => {
+                    let source = self.loaded.sources.add(name, text.clone(), forced.unwrap_or(*dialect))?;
+                    (self.search(&source, Path::new(""), &mut files).map(|()| Some(source)), *dialect)
+                }
+            };
+            self.loaded.dialect = forced.unwrap_or(dialect);
+            files.roots.extend(self.recover(source)?.flatten());
+        }
+        Ok(files)
+    }
+
+    /// Reads and searches a file, unless that has been done.
+    fn file(
+        &mut self,
+        path: &Path,
+        dialect: Dialect,
+        named_at: Option<Span>,
+        files: &mut Files,
+    ) -> Result<Option<Arc<Source>>, Failure> {
+        let name = path.display().to_string();
+        let error = |message: String| named_at.into_iter().fold(Diagnostic::error(message), Diagnostic::at);
+        let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if files.open.contains(&identity) {
+            return Err(error(format!("{name} includes itself"))
+                .help("remove one include of the cycle")
+                .into());
+        }
+        if files.open.len() == MAX_INCLUDE_DEPTH {
+            return Err(error(format!("includes may nest at most {MAX_INCLUDE_DEPTH} deep")).into());
+        }
+        if !files.read.insert(identity.clone()) {
+            return Ok(None);
+        }
+        let unreadable = |cause: std::io::Error| error(format!("cannot read {name}: {cause}"));
+        let text =
+            decode(read(std::fs::File::open(path).map_err(unreadable)?, self.limits)?.map_err(unreadable)?);
+        let source = self.loaded.sources.add(&name, text, files.forced.unwrap_or(dialect))?;
+        files.open.push(identity);
+        self.search(&source, path.parent().unwrap_or(path), files)?;
+        files.open.pop();
+        Ok(Some(source))
+    }
+
+    fn search(&mut self, source: &Arc<Source>, folder: &Path, files: &mut Files) -> Result<(), Failure> {
+        if !may_declare(&source.text, source.dialect) {
+            return Ok(());
+        }
+        let mut parser = Parser::new(source);
+        while let Some((ast, form, span)) = parser.directive(|| self.limits.check().is_ok()) {
+            match form {
+                Form::Directive(Directive::Const, rows) => {
+                    let definition = Definition::new(source.clone(), ast.clone(), rows, span);
+                    files.definitions.extend(self.recover(definition)?);
+                }
+                Form::Directive(Directive::Include, rows) => {
+                    for item in ast.listed(rows) {
+                        let found = self.include(source, ast, item, folder, files);
+                        let found = self.recover(found)?.flatten();
+                        files.included.entry(span).or_default().extend(found);
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(self.limits.check()?)
+    }
+
+    fn include(
+        &mut self,
+        source: &Source,
+        ast: &Ast,
+        item: NodeId,
+        folder: &Path,
+        files: &mut Files,
+    ) -> Result<Option<Arc<Source>>, Failure> {
+        let span = ast[item].span;
+        let text = source.slice(span);
+        let name = match ast[item].kind {
+            Kind::Name => text.into(),
+            Kind::Quoted | Kind::String => {
+                literal::unquote(text).map_err(|error| Diagnostic::error(error.to_string()).at(span))?
+            }
+            _ => return Err(Diagnostic::error("expected the name of a file, in quotes").at(span).into()),
+        };
+        let beside = folder.join(&*name);
+        let candidates = [beside.clone(), beside.with_added_extension("pl"), PathBuf::from(&*name)];
+        let path = candidates.into_iter().find(|path| path.is_file()).unwrap_or(beside);
+        let is_named =
+            Dialect::of(&path) == Dialect::Prolog || path.extension().is_some_and(|end| end == "lp");
+        self.file(&path, if is_named { Dialect::of(&path) } else { source.dialect }, Some(span), files)
+    }
+}
+
+/// Reads to the end in pieces, so that a stream with no end is stopped by the limits.
+pub fn read(mut stream: impl Read, limits: &Limits) -> Result<std::io::Result<Vec<u8>>, Stop> {
+    const PIECE: u64 = 16 << 20;
+    let mut bytes = Vec::new();
+    loop {
+        match stream.by_ref().take(PIECE).read_to_end(&mut bytes) {
+            Ok(length) if (length as u64) < PIECE => return Ok(Ok(bytes)),
+            Ok(_) => limits.check()?,
+            Err(error) => return Ok(Err(error)),
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! Settles the calls of predicates that the program does not define: each is built in, the prelude's,
+//! refused by name, or false with a warning.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Failure, Loader};
+use crate::program::lower::{Lowerer, never};
+use crate::program::{Atom, Body, Builtin, Goal, PredicateId, Signature, lint};
+use crate::syntax::{Dialect, Parser, Span, Statement, Unsupported};
+use crate::term::Cell;
+
+const PRELUDE_NAME: &str = "<prelude>";
+const PRELUDE: &str = include_str!("../../../prelude/lists.pl");
+
+/// What a call stands for.
+#[derive(Clone, Copy)]
+enum Target {
+    Prelude(PredicateId),
+    BuiltIn(fn(&[Cell]) -> Goal),
+}
+
+fn built_in(name: &str, arity: u32) -> Option<fn(&[Cell]) -> Goal> {
+    Some(match (name, arity) {
+        ("true", 0) => |_| Goal::Or(vec![Vec::new()]),
+        ("false" | "fail", 0) => |_| Goal::Or(Vec::new()),
+        ("=" | "==", 2) => |terms| Goal::Unify(terms[0], terms[1]),
+        ("dif" | "\\=" | "\\==", 2) => |terms| Goal::Differ(terms[0], terms[1]),
+        ("between", 3) => |terms| Goal::Between { low: terms[0], high: terms[1], value: terms[2] },
+        ("succ", 2) => |terms| Goal::Builtin(Builtin::Successor, [terms[0], terms[1]]),
+        ("msort", 2) => |terms| Goal::Builtin(Builtin::SortKeepingDuplicates, [terms[0], terms[1]]),
+        ("sort", 2) => |terms| Goal::Builtin(Builtin::Sort, [terms[0], terms[1]]),
+        _ => return None,
+    })
+}
+
+/// The clauses of a predicate of the prelude, which follow the line `%! name/arity`, or `%% name/arity`
+/// if only the prelude may call it. So no more of the prelude is parsed than is needed.
+fn clauses(name: &str, arity: u32, from_prelude: bool) -> Option<std::ops::Range<usize>> {
+    let find = |mark: &str| PRELUDE.find(&format!("\n{mark} {name}/{arity}\n"));
+    let start = find("%!").or_else(|| from_prelude.then(|| find("%%"))?)? + 1;
+    Some(start..PRELUDE[start..].find("\n\n").map_or(PRELUDE.len(), |length| start + length))
+}
+
+/// The names and arities that a program may call without defining them, for suggestions.
+fn library() -> impl Iterator<Item = &'static str> + Clone {
+    let built_in = ["between/3", "succ/2", "msort/2", "sort/2", "dif/2"];
+    PRELUDE.lines().filter_map(|line| line.strip_prefix("%! ")).chain(built_in)
+}
+
+impl Loader<'_> {
+    pub(super) fn link(&mut self, first_rule: usize, query: Option<&mut Body>) -> Result<(), Failure> {
+        let mut targets = FxHashMap::default();
+        let mut seen = FxHashSet::default();
+        // Loading a part of the prelude adds its calls to the list.
+        let mut next = 0;
+        while let Some(&(predicate, span)) = self.evidence.uses.get(next) {
+            next += 1;
+            if !self.loaded.program[predicate].defined && seen.insert(predicate) {
+                let target = self.target(predicate, span);
+                targets.extend(self.recover(target)?.flatten().map(|target| (predicate, target)));
+            }
+        }
+        if !targets.is_empty() {
+            let rules = self.loaded.program.rules[first_rule..].iter_mut().map(|rule| &mut rule.body);
+            rules.chain(query).for_each(|body| redirect(&mut body.goals, &targets, body.dialect));
+        }
+        Ok(())
+    }
+
+    fn target(&mut self, predicate: PredicateId, span: Span) -> Result<Option<Target>, Failure> {
+        let signature = self.loaded.program[predicate].signature;
+        let (name, arity) = (self.loaded.pool.name(signature.name), signature.arity);
+        if !signature.negated {
+            if let Some(goal) = built_in(name, arity) {
+                return Ok(Some(Target::BuiltIn(goal)));
+            }
+            if let Some(clauses) = clauses(name, arity, signature.prelude) {
+                let target = self.loaded.program.predicate(Signature { prelude: true, ..signature });
+                if !self.loaded.program[target].defined {
+                    self.prelude(clauses)?;
+                }
+                return Ok(Some(Target::Prelude(target)));
+            }
+            let is_asp =
+                self.loaded.sources.source(span).is_some_and(|source| source.dialect == Dialect::Asp);
+            if let Some(feature) = Unsupported::predicate(name, arity as usize)
+                && !(is_asp && feature.has_everyday_names())
+            {
+                return Err(feature.at(span, &format!("{name}/{arity}")).into());
+            }
+        }
+        lint::warn_of_undefined(self.loaded, predicate, span, library());
+        Ok(None)
+    }
+
+    fn prelude(&mut self, clauses: std::ops::Range<usize>) -> Result<(), Failure> {
+        // Blank lines stand for what precedes, so that places are those of the prelude's file.
+        let text = "\n".repeat(PRELUDE[..clauses.start].matches('\n').count()) + &PRELUDE[clauses];
+        let source = self.loaded.sources.add(PRELUDE_NAME, text, Dialect::Prolog)?;
+        let mut parser = Parser::new(&source);
+        while let Some(statement) = parser.statement() {
+            let Statement::Tree(ast, form, span) = statement? else {
+                unreachable!("the prelude has no flat fact")
+            };
+            Lowerer::new(self.loaded, &mut self.evidence, self.limits, &source, ast, span)
+                .in_prelude()
+                .statement(form)?;
+        }
+        Ok(())
+    }
+}
+
+fn redirect(goals: &mut Vec<Goal>, targets: &FxHashMap<PredicateId, Target>, dialect: Dialect) {
+    for goal in goals.iter_mut() {
+        let (atom, negations): (&mut Atom, _) = match goal {
+            Goal::Call(atom) => (atom, 0),
+            Goal::Not(atom) => (atom, 1),
+            Goal::NotNot(atom) => (atom, 2),
+            _ => {
+                goal.conjunctions_mut().into_iter().for_each(|inner| redirect(inner, targets, dialect));
+                continue;
+            }
+        };
+        match targets.get(&atom.predicate) {
+            Some(&Target::Prelude(predicate)) => atom.predicate = predicate,
+            Some(Target::BuiltIn(build)) => {
+                *goal = (0..negations)
+                    .fold(build(&atom.arguments), |goal, _| never(vec![goal], Vec::new(), dialect));
+            }
+            None => {}
+        }
+    }
+    goals.retain(
+        |goal| !matches!(goal, Goal::Or(branches) if matches!(&branches[..], [only] if only.is_empty())),
+    );
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::limits::Limits;
+    use crate::program::{LoadOptions, Loaded};
+
+    #[test]
+    fn every_library_predicate_links_with_no_warning() {
+        for indicator in super::library() {
+            let (name, arity) = indicator.split_once('/').unwrap();
+            let query = format!("{name}({})", vec!["_"; arity.parse().unwrap()].join(","));
+            let mut loaded = Loaded::new(&[], &LoadOptions::default(), &Limits::default()).unwrap();
+            loaded.read_query(&query, &Limits::default()).unwrap();
+            assert_eq!(loaded.warnings, [], "{indicator}");
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! Builds a [`Program`] from files and text, and reads queries against it.
+//!
+//! The sources are first searched for included files and constants, since a constant may be used before
+//! it is defined. Then each statement is lowered as it is parsed. Calls are linked last, when it is
+//! known which predicates the program defines itself.
+
+mod constants;
+mod files;
+mod link;
+mod statements;
+
+use std::path::PathBuf;
+
+use rustc_hash::FxHashMap;
+
+pub use files::read;
+
+use super::lint::Evidence;
+use super::lower::Lowerer;
+use super::{Body, Program, Signature};
+use crate::limits::{Limits, Stop};
+use crate::syntax::ast::Form;
+use crate::syntax::{Diagnostic, Dialect, Parser, Sources, Token};
+use crate::term::{Cell, Pool, Printer, Symbol};
+
+/// How many errors, and how many warnings, one run reports.
+const MAX_DIAGNOSTICS: usize = 20;
+
+/// Where a part of a program comes from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Input {
+    File(PathBuf),
+    Text { name: String, text: String, dialect: Dialect },
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct LoadOptions {
+    /// Overrides the dialect of every input.
+    pub dialect: Option<Dialect>,
+    /// Definitions, written `name=value`, that override the program's own `#const`.
+    pub constants: Vec<String>,
+}
+
+/// Why a program or a query was not loaded.
+#[derive(Debug)]
+pub enum Failure {
+    Invalid(Vec<Diagnostic>),
+    Stopped(Stop),
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(error: Diagnostic) -> Self {
+        Self::Invalid(vec![error])
+    }
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+/// A failure to load, with the sources that its places refer to.
+#[derive(Debug)]
+pub struct Rejected {
+    pub sources: Sources,
+    pub failure: Failure,
+}
+
+/// A program, with its terms and its text.
+#[derive(Clone)]
+pub struct Loaded {
+    pub program: Program,
+    pub pool: Pool,
+    pub sources: Sources,
+    /// The dialect of queries and answers: that of the last input.
+    pub dialect: Dialect,
+    /// The last `?-` query of the sources.
+    pub query: Option<Body>,
+    /// Those not yet taken by whoever shows them.
+    pub warnings: Vec<Diagnostic>,
+    pub(super) constants: FxHashMap<Symbol, Cell>,
+}
+
+/// The state of loading a program, or one query.
+struct Loader<'a> {
+    loaded: &'a mut Loaded,
+    limits: &'a Limits,
+    evidence: Evidence,
+    errors: Vec<Diagnostic>,
+}
+
+impl Loaded {
+    pub fn new(inputs: &[Input], options: &LoadOptions, limits: &Limits) -> Result<Self, Rejected> {
+        let mut loaded = Self {
+            program: Program::default(),
+            pool: Pool::default(),
+            sources: Sources::default(),
+            dialect: options.dialect.unwrap_or(Dialect::Prolog),
+            query: None,
+            warnings: Vec::new(),
+            constants: FxHashMap::default(),
+        };
+        match Loader::new(&mut loaded, limits).program(inputs, options) {
+            Ok(()) => Ok(loaded),
+            Err(failure) => Err(Rejected { sources: loaded.sources, failure }),
+        }
+    }
+
+    /// Reads a query, whose `?-` and full stop are optional. The program gains the predicates that the
+    /// query is the first to mention, and the prelude's rules for them.
+    pub fn read_query(&mut self, text: &str, limits: &Limits) -> Result<Body, Failure> {
+        let source = self.sources.add("<query>", text.to_owned(), self.dialect)?;
+        let (ast, form, span) = Parser::new(&source).fragment(Token::Query)?;
+        let Form::Query(goals) = form else { unreachable!("the statement starts with `?-`") };
+        let mut loader = Loader::new(self, limits);
+        let mut query =
+            Lowerer::new(loader.loaded, &mut loader.evidence, limits, &source, &ast, span).query(goals)?;
+        loader.finish(loader.loaded.program.rules.len(), Some(&mut query))?;
+        Ok(query)
+    }
+
+    /// A predicate as `name/arity`.
+    pub fn indicator(&self, signature: Signature) -> String {
+        let mut name = String::new();
+        signature.write(&mut Printer::new(&self.pool, self.dialect), &mut name, &[]);
+        format!("{name}/{}", signature.arity)
+    }
+
+    pub(super) fn warn(&mut self, warning: Diagnostic) {
+        if self.has_room_for_warnings() && !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    pub(super) fn has_room_for_warnings(&self) -> bool {
+        self.warnings.len() < MAX_DIAGNOSTICS
+    }
+}
+
+impl<'a> Loader<'a> {
+    fn new(loaded: &'a mut Loaded, limits: &'a Limits) -> Self {
+        Self { loaded, limits, evidence: Evidence::default(), errors: Vec::new() }
+    }
+
+    fn program(mut self, inputs: &[Input], options: &LoadOptions) -> Result<(), Failure> {
+        let files = self.gather(inputs, options.dialect)?;
+        self.define(&options.constants, &files.definitions)?;
+        for source in &files.roots {
+            self.statements(source, &files)?;
+        }
+        // A statement with an error may have been a definition, so no call is judged.
+        self.verdict()?;
+        let mut query = self.loaded.query.take();
+        self.finish(0, query.as_mut())?;
+        self.loaded.query = query;
+        Ok(())
+    }
+
+    /// Links and checks the rules from `first_rule` on, and a query.
+    fn finish(&mut self, first_rule: usize, query: Option<&mut Body>) -> Result<(), Failure> {
+        self.link(first_rule, query)?;
+        self.evidence.warn_of_unevaluated(self.loaded);
+        self.verdict()
+    }
+
+    /// Notes an error and goes on, unless there are too many or a limit has been reached.
+    fn recover<T>(&mut self, outcome: Result<T, impl Into<Failure>>) -> Result<Option<T>, Failure> {
+        match outcome.map_err(Into::into) {
+            Ok(value) => return Ok(Some(value)),
+            Err(Failure::Invalid(errors)) => self.errors.extend(errors),
+            Err(stopped) => return Err(stopped),
+        }
+        if self.errors.len() >= MAX_DIAGNOSTICS {
+            self.errors.push(Diagnostic::error(format!("stopping after {MAX_DIAGNOSTICS} errors")));
+            self.verdict()?;
+        }
+        Ok(None)
+    }
+
+    fn verdict(&mut self) -> Result<(), Failure> {
+        if self.errors.is_empty() { Ok(()) } else { Err(Failure::Invalid(std::mem::take(&mut self.errors))) }
+    }
+}

@@ -1,0 +1,81 @@
+//! The loop over a source's statements, and the short way in for flat facts.
+
+use super::files::Files;
+use super::{Failure, Loader};
+use crate::program::lower::{self, Lowerer};
+use crate::program::{PredicateId, Signature, lint};
+use crate::syntax::ast::Form;
+use crate::syntax::{Diagnostic, Directive, FlatFact, Parser, Source, Statement};
+
+/// How many statements are read between two looks at the limits.
+const STATEMENTS_PER_CHECK: usize = 1024;
+
+/// The predicate of the latest flat fact: the next one is most likely of the same.
+struct Latest<'a> {
+    name: &'a str,
+    arity: usize,
+    predicate: PredicateId,
+}
+
+impl Loader<'_> {
+    pub(super) fn statements(&mut self, source: &Source, files: &Files) -> Result<(), Failure> {
+        let mut parser = Parser::new(source);
+        let (mut latest, mut count) = (None, 0);
+        while let Some(statement) = parser.statement() {
+            count += 1;
+            if count % STATEMENTS_PER_CHECK == 0 {
+                self.limits.check()?;
+            }
+            let outcome = match statement {
+                Ok(Statement::Fact(fact)) => match self.fact(source, &fact, &mut latest) {
+                    Ok(()) => continue,
+                    error => error,
+                },
+                Ok(Statement::Tree(_, Form::Directive(Directive::Include, _), span)) => {
+                    for included in files.included.get(&span).into_iter().flatten() {
+                        self.statements(included, files)?;
+                    }
+                    continue;
+                }
+                Ok(Statement::Tree(ast, form, span)) => {
+                    if matches!(form, Form::Rule { .. }) && !self.evidence.allows_singletons {
+                        lint::warn_of_singletons(self.loaded, source, ast);
+                    }
+                    Lowerer::new(self.loaded, &mut self.evidence, self.limits, source, ast, span)
+                        .statement(form)
+                }
+                Err(error) => Err(error.into()),
+            };
+            self.recover(outcome)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn fact<'s>(
+        &mut self,
+        source: &'s Source,
+        fact: &FlatFact,
+        latest: &mut Option<Latest<'s>>,
+    ) -> Result<(), Failure> {
+        let (name, arity) = (source.slice(fact.name()), fact.arguments().len());
+        let predicate = match latest {
+            Some(latest) if latest.arity == arity && latest.name == name => latest.predicate,
+            _ => {
+                let symbol = self.loaded.pool.symbol(name);
+                let signature =
+                    Signature { name: symbol, arity: arity as u32, negated: false, prelude: false };
+                let predicate = self.loaded.program.predicate(signature);
+                self.loaded.program[predicate].defined = true;
+                latest.insert(Latest { name, arity, predicate }).predicate
+            }
+        };
+        for argument in fact.arguments() {
+            let value = lower::constant(self.loaded, argument.token, source.slice(argument.span))
+                .map_err(|error| Diagnostic::error(error.to_string()).at(argument.span))?;
+            self.loaded.program[predicate].facts.push(value);
+        }
+        self.loaded.program[predicate].fact_offsets.push(fact.name().start);
+        Ok(())
+    }
+}

@@ -15,3 +15,8 @@ mod syntax;
 mod term;
 
 mod program;
+
+mod cli;
+
+#[doc(hidden)]
+pub use cli::run_command_line;

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `coasp` command.
+
+fn main() -> std::process::ExitCode {
+    coasp::run_command_line()
+}

@@ -10,6 +10,11 @@ use crate::syntax::{Diagnostic, Severity, Sources, Span};
 /// A line longer than this many bytes is not drawn; its place is given in words.
 const LONGEST_LINE: u32 = 240;
 
+/// Shows an error that has no place in the program.
+pub fn error(message: String) {
+    report(&Sources::default(), &[Diagnostic::error(message)]);
+}
+
 pub fn report(sources: &Sources, diagnostics: &[Diagnostic]) {
     if diagnostics.is_empty() {
         return;
@@ -42,7 +47,8 @@ fn excerpt(sources: &Sources, span: Span) -> Option<(Line<'_>, std::ops::Range<u
     let source = sources.source(span)?;
     let (number, line) = source.line(span.start);
     (line.end - line.start <= LONGEST_LINE).then(|| {
-        let column = |end: u32| source.slice(Span { start: line.start, end: end.min(line.end) }).chars().count();
+        let column =
+            |end: u32| source.slice(Span { start: line.start, end: end.min(line.end) }).chars().count();
         let (start, end) = (column(span.start), column(span.end));
         (Line { file: &source.name, number, text: source.slice(line) }, start..end.max(start + 1))
     })
@@ -53,7 +59,8 @@ fn render(sources: &Sources, diagnostic: &Diagnostic, colour: bool, out: &mut Ve
         Severity::Error => (ReportKind::Error, Color::Red),
         Severity::Warning => (ReportKind::Warning, Color::Yellow),
     };
-    let excerpts: Option<Vec<_>> = diagnostic.labels.iter().map(|(span, _)| excerpt(sources, *span)).collect();
+    let excerpts: Option<Vec<_>> =
+        diagnostic.labels.iter().map(|(span, _)| excerpt(sources, *span)).collect();
     let Some(excerpts) = excerpts.filter(|excerpts| !excerpts.is_empty()) else {
         return writeln!(out, "{kind}: {}", printable(&diagnostic.plain(sources)));
     };
@@ -67,7 +74,8 @@ fn render(sources: &Sources, diagnostic: &Diagnostic, colour: bool, out: &mut Ve
     let cache = FnCache::new(|line: &Line| Err::<String, _>(line.number));
     let lines = diagnostic.labels.iter().filter_map(|(span, _)| excerpt(sources, *span)).map(|(line, _)| {
         // The space gives a label at the end of the text something to point at.
-        let text = ariadne::Source::from(printable(line.text) + " ").with_display_line_offset(line.number - 1);
+        let text =
+            ariadne::Source::from(printable(line.text) + " ").with_display_line_offset(line.number - 1);
         (line, text)
     });
     report.finish().write(cache.with_sources(lines.collect()), out)
@@ -75,6 +83,7 @@ fn render(sources: &Sources, diagnostic: &Diagnostic, colour: bool, out: &mut Ve
 
 /// Keeps a program's text from steering the terminal, or from passing for more lines than it has.
 fn printable(text: &str) -> String {
-    let is_unsafe = |c: char| c.is_control() && c != '\t' && c != '\n' || matches!(c, '\u{2028}' | '\u{2029}');
+    let is_unsafe =
+        |c: char| c.is_control() && c != '\t' && c != '\n' || matches!(c, '\u{2028}' | '\u{2029}');
     text.replace(is_unsafe, "\u{fffd}")
 }

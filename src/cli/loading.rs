@@ -1,0 +1,125 @@
+//! What every command does first: start the clock, load the program, and report what is wrong with it.
+
+use std::io;
+use std::mem::ManuallyDrop;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, LazyLock};
+use std::time::Duration;
+
+use super::arguments::{LimitArguments, ProgramArguments};
+use super::{Status, diagnostics};
+use crate::limits::{DEFAULT_MEMORY, Limits, Stop};
+use crate::program::{self, Body, Failure, Input, LoadOptions, Loaded};
+use crate::syntax::{Dialect, Sources, decode};
+
+/// The exit code of a process that Ctrl-C has ended.
+const INTERRUPTED: i32 = 130;
+
+/// Set by Ctrl-C. A second one, before the first has been heeded, ends the process.
+static INTERRUPT: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
+    let flag = Arc::<AtomicBool>::default();
+    let seen = flag.clone();
+    // Without a handler Ctrl-C simply ends the process, which will do.
+    let _ = ctrlc::set_handler(move || {
+        if seen.swap(true, Relaxed) {
+            std::process::exit(INTERRUPTED);
+        }
+    });
+    flag
+});
+
+/// Why a command has no program or query to work on.
+#[derive(Clone, Copy)]
+pub enum Unloaded {
+    /// The errors have been shown.
+    Invalid,
+    /// The command has yet to say so, in its own format.
+    Stopped(Stop),
+}
+
+impl Unloaded {
+    /// Ends a command that has no format of its own for a limit.
+    pub fn report(self) -> Status {
+        match self {
+            Self::Invalid => Status::BadInput,
+            Self::Stopped(stop) => {
+                diagnostics::error(stop.to_string());
+                Status::Unknown
+            }
+        }
+    }
+
+    fn new(sources: &Sources, failure: Failure) -> Self {
+        match failure {
+            Failure::Stopped(stop) => Self::Stopped(stop),
+            Failure::Invalid(errors) => {
+                diagnostics::report(sources, &errors);
+                Self::Invalid
+            }
+        }
+    }
+}
+
+impl LimitArguments {
+    /// Starts the clock, and listens for Ctrl-C.
+    pub fn start(&self) -> Limits {
+        INTERRUPT.store(false, Relaxed);
+        Limits::new(self.timeout, self.max_memory.unwrap_or(DEFAULT_MEMORY), INTERRUPT.clone())
+    }
+}
+
+impl ProgramArguments {
+    /// Loads the files, or standard input if there are none. The program is left for the end of the
+    /// process to free, which is much quicker.
+    pub fn load(&self, limits: &Limits) -> Result<ManuallyDrop<Loaded>, Unloaded> {
+        let inputs = if self.files.is_empty() { vec![standard_input(limits)?] } else { self.inputs(limits)? };
+        self.load_inputs(&inputs, limits).map(ManuallyDrop::new)
+    }
+
+    pub fn inputs(&self, limits: &Limits) -> Result<Vec<Input>, Unloaded> {
+        let input = |path: &std::path::PathBuf| {
+            if path.as_os_str() == "-" { standard_input(limits) } else { Ok(Input::File(path.clone())) }
+        };
+        self.files.iter().map(input).collect()
+    }
+
+    /// Loads some inputs under these flags, and shows the warnings or the errors.
+    pub fn load_inputs(&self, inputs: &[Input], limits: &Limits) -> Result<Loaded, Unloaded> {
+        let options = LoadOptions { dialect: self.dialect, constants: self.constants.clone() };
+        let mut loaded = Loaded::new(inputs, &options, limits)
+            .map_err(|rejected| Unloaded::new(&rejected.sources, rejected.failure))?;
+        show_warnings(&mut loaded);
+        Ok(loaded)
+    }
+}
+
+/// Reads a query, and shows its warnings or its errors.
+pub fn read_query(loaded: &mut Loaded, text: &str, limits: &Limits) -> Result<Body, Unloaded> {
+    let query = loaded.read_query(text, limits);
+    show_warnings(loaded);
+    query.map_err(|failure| Unloaded::new(&loaded.sources, failure))
+}
+
+fn show_warnings(loaded: &mut Loaded) {
+    diagnostics::report(&loaded.sources, &std::mem::take(&mut loaded.warnings));
+}
+
+/// Another thread does the reading, so that the limits hold while the writer is silent.
+fn standard_input(limits: &Limits) -> Result<Input, Unloaded> {
+    let (sender, receiver) = mpsc::channel();
+    let own_limits = limits.clone();
+    std::thread::spawn(move || sender.send(program::read(io::stdin(), &own_limits)));
+    let read = loop {
+        match receiver.recv_timeout(Duration::from_millis(10)) {
+            Ok(read) => break read.map_err(Unloaded::Stopped)?,
+            Err(RecvTimeoutError::Timeout) => limits.check().map_err(Unloaded::Stopped)?,
+            Err(error) => break Err(io::Error::other(error)),
+        }
+    };
+    read.map(|bytes| Input::Text { name: "<stdin>".into(), text: decode(bytes), dialect: Dialect::Asp })
+        .map_err(|error| {
+            diagnostics::error(format!("cannot read standard input: {error}"));
+            Unloaded::Invalid
+        })
+}

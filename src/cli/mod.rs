@@ -1,0 +1,42 @@
+//! The command line: its commands, the toplevel, and how answers and diagnostics are shown.
+
+mod arguments;
+mod check;
+mod diagnostics;
+mod loading;
+
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use arguments::{Arguments, Command};
+
+/// How a run ended. The number is its exit code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    Yes = 0,
+    No = 1,
+    BadInput = 2,
+    Unknown = 3,
+}
+
+/// Runs the command that the process was started with.
+pub fn run_command_line() -> ExitCode {
+    let arguments = Arguments::parse();
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout());
+    let outcome = match &arguments.command {
+        Some(Command::Check(check)) => check::run(check, &mut out),
+        None => Ok(Status::Yes),
+    };
+    let status = match outcome.and_then(|status| out.flush().map(|()| status)) {
+        Ok(status) => status,
+        // The reader has all that it wants.
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Status::Yes,
+        Err(error) => {
+            diagnostics::error(format!("input or output failed: {error}"));
+            Status::BadInput
+        }
+    };
+    ExitCode::from(status as u8)
+}

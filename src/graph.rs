@@ -10,7 +10,7 @@ pub struct Graph {
 pub struct Components {
     /// The component of each node.
     pub of: Vec<u32>,
-    /// The nodes, component by component.
+    /// The nodes, component by component, each sorted.
     nodes: Vec<u32>,
     starts: Vec<u32>,
 }
@@ -52,6 +52,11 @@ impl Graph {
         &self.targets[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
     }
 
+    /// Whether a strongly connected component has a cycle.
+    pub fn is_cyclic(&self, members: &[u32]) -> bool {
+        members.len() > 1 || self.successors(members[0]).contains(&members[0])
+    }
+
     pub fn components(&self) -> Components {
         const NONE: u32 = u32::MAX;
         let size = self.starts.len() - 1;
@@ -87,6 +92,7 @@ impl Graph {
                         found.of[member as usize] = found.starts.len() as u32 - 1;
                         found.nodes.push(member);
                     }
+                    found.nodes[found.starts[found.starts.len() - 1] as usize..].sort_unstable();
                     found.starts.push(found.nodes.len() as u32);
                 }
                 path.pop();
@@ -94,6 +100,15 @@ impl Graph {
         }
         found
     }
+}
+
+/// For each node, whether a closed walk through it takes an odd number of the edges marked negative.
+pub fn on_odd_cycle(nodes: usize, edges: impl Iterator<Item = (u32, u32, bool)> + Clone) -> Vec<bool> {
+    // Each node is doubled by parity; the walk exists when its two copies reach each other.
+    let doubled = edges.flat_map(|(from, to, negative)| {
+        [(2 * from, 2 * to + u32::from(negative)), (2 * from + 1, 2 * to + u32::from(!negative))]
+    });
+    Graph::new(2 * nodes, doubled).components().of.chunks(2).map(|copies| copies[0] == copies[1]).collect()
 }
 
 #[cfg(test)]

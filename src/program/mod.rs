@@ -1,5 +1,6 @@
 //! A loaded program, and what can be known about it before any query runs.
 
+pub mod completion;
 mod lint;
 mod load;
 mod lower;

@@ -1,0 +1,225 @@
+//! Classifies predicates once, so that each call pays only for what its predicate needs.
+
+use super::{Clause, Completion, Role};
+use crate::graph::Graph;
+use crate::program::{Goal, Head, PredicateId};
+use crate::syntax::Dialect;
+use crate::term::{Cell, Pool};
+
+/// A predicate is tabled when its proofs, unshared, could have more calls than this.
+const LARGE_PROOF: u64 = 2_000;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Recursion {
+    #[default]
+    None,
+    /// Every loop lowers a measure. A call that binds all the positions of one of these needs no table.
+    Falling(Vec<Vec<usize>>),
+    General,
+    Coinductive,
+    /// On a loop with both coinductive and inductive cycles, which has no agreed meaning.
+    Mixed,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Class {
+    /// It depends on a choice or on a loop through negation, so stable models may differ on it.
+    /// Otherwise it is *determined*.
+    pub open: bool,
+    /// Its recursion through positive goals.
+    pub recursion: Recursion,
+    /// Its strongly connected component, over positive goals.
+    pub component: u32,
+    /// Every call goes through a table.
+    pub tabled: bool,
+    /// Its answers are ground whatever the call, so it could be run bottom-up.
+    pub safe: bool,
+    /// Every call has finitely many answers and subcalls.
+    pub finite: bool,
+    /// The positions that a recursive call may make ever larger.
+    pub growing: Vec<usize>,
+    /// A rough number of answers, for ordering goals.
+    pub size: f64,
+}
+
+impl Clause<'_> {
+    /// Whether the term may be larger than any that the clause was given.
+    fn constructs(&self, term: Cell, pool: &Pool) -> bool {
+        let computes = |goal: &Goal| matches!(goal, Goal::Evaluate(..) | Goal::Unify(..) | Goal::Builtin(..));
+        match term.as_parameter() {
+            Some(number) => {
+                self.goals.iter().any(|goal| computes(goal) && goal.variables(pool).contains(&number))
+            }
+            None => term.has_parameters(),
+        }
+    }
+
+    fn calls(&self) -> impl Iterator<Item = &crate::program::Atom> {
+        self.goals.iter().filter_map(|goal| if let Goal::Call(atom) = goal { Some(atom) } else { None })
+    }
+}
+
+impl<'p> Completion<'p> {
+    pub(super) fn classify(&mut self, pool: &Pool) {
+        self.find_open();
+        let (graph, components) = self.graph(|edge| !edge.negative);
+        let inductive =
+            |id: PredicateId| !self.program.predicates.get(id.index()).is_some_and(|p| p.coinductive);
+        let coinductive: Vec<bool> =
+            (0..self.definitions.len() as u32).map(|id| !inductive(PredicateId(id))).collect();
+        let (inductive_graph, inductive_components) =
+            self.graph(|edge| !edge.negative && !coinductive[edge.from.index()]);
+        let mut proof_sizes = vec![1; self.definitions.len()];
+        for (component, members) in (0..).zip(components.iter()) {
+            members.iter().for_each(|&member| self.definitions[member as usize].class.component = component);
+            let on_inductive_cycle = |&member: &u32| {
+                inductive_graph.is_cyclic(
+                    inductive_components.members(inductive_components.of[member as usize] as usize),
+                )
+            };
+            if !graph.is_cyclic(members) {
+                self.limit_proof_size(members[0], &graph, &mut proof_sizes);
+            } else if !members.iter().any(|&member| coinductive[member as usize]) {
+                self.classify_recursion(members, pool);
+            } else {
+                let recursion = if members.iter().any(on_inductive_cycle) {
+                    Recursion::Mixed
+                } else {
+                    Recursion::Coinductive
+                };
+                members.iter().for_each(|&member| {
+                    self.definitions[member as usize].class.recursion = recursion.clone()
+                });
+            }
+            self.bound_answers(members, &graph, pool);
+        }
+        self.find_head_cycle();
+    }
+
+    fn find_open(&mut self) {
+        let (graph, components) = self.graph(|_| true);
+        let mut open = vec![false; components.count()];
+        for edge in &self.dependencies {
+            let component = components.of[edge.from.index()];
+            open[component as usize] |= edge.negative && component == components.of[edge.to.index()];
+        }
+        for (component, members) in components.iter().enumerate() {
+            let mut callees = members.iter().flat_map(|&member| graph.successors(member));
+            open[component] |= callees.any(|&callee| open[components.of[callee as usize] as usize])
+                || self.clauses_of(members).any(|clause| clause.choice);
+            members.iter().for_each(|&member| self.definitions[member as usize].class.open = open[component]);
+        }
+    }
+
+    pub(super) fn clauses_of<'a>(&'a self, members: &'a [u32]) -> impl Iterator<Item = &'a Clause<'p>> {
+        members.iter().flat_map(|&member| &self.definitions[member as usize].clauses)
+    }
+
+    fn declared_tabled(&self, member: u32) -> bool {
+        self.program.predicates.get(member as usize).is_some_and(|predicate| predicate.tabled)
+    }
+
+    /// Without recursion a proof can still be exponential in the program, by proving a goal twice at each layer.
+    fn limit_proof_size(&mut self, member: u32, graph: &Graph, sizes: &mut [u64]) {
+        let definition = &self.definitions[member as usize];
+        let negated = definition
+            .clauses
+            .iter()
+            .flat_map(|clause| &clause.goals)
+            .filter(|goal| matches!(goal, Goal::Not(_)));
+        let negated: u64 = negated.count() as u64 * LARGE_PROOF / 16;
+        let size =
+            1 + negated + graph.successors(member).iter().map(|&callee| sizes[callee as usize]).sum::<u64>();
+        let called = matches!(definition.role, Role::Source | Role::Auxiliary);
+        let tabled = self.declared_tabled(member) || called && size > LARGE_PROOF;
+        sizes[member as usize] = if tabled { 1 } else { size };
+        self.definitions[member as usize].class.tabled = tabled;
+    }
+
+    fn classify_recursion(&mut self, members: &[u32], pool: &Pool) {
+        let component = self.definitions[members[0] as usize].class.component;
+        let inside = |id: PredicateId| members.binary_search(&id.0).is_ok();
+        debug_assert!(
+            members.is_sorted()
+                && members.iter().all(|&id| self[PredicateId(id)].class.component == component)
+        );
+        let measures = self.measures(members, false, pool);
+        let mut growing = Vec::new();
+        let (mut sites, mut reads_facts, mut asp) = (0, false, false);
+        for clause in self.clauses_of(members) {
+            for call in clause.calls().filter(|call| inside(call.predicate)) {
+                let grown =
+                    call.arguments.iter().enumerate().filter(|&(_, &term)| clause.constructs(term, pool));
+                growing.extend(grown.map(|(position, _)| (call.predicate, position)));
+                sites += 1;
+                reads_facts |=
+                    clause.calls().any(|call| !inside(call.predicate) && self.facts(call.predicate).1 > 1);
+                asp |= clause.dialect == Dialect::Asp;
+            }
+        }
+        // Counting down ends, but meets the same call again and again if it branches.
+        let repeats =
+            measures.iter().all(|measure| measure.numeric) && (sites > members.len() || reads_facts);
+        for (place, &member) in members.iter().enumerate() {
+            let tabled = measures.is_empty() || repeats || asp || self.declared_tabled(member);
+            let class = &mut self.definitions[member as usize].class;
+            class.tabled = tabled;
+            class.recursion = match measures.is_empty() {
+                true => Recursion::General,
+                false => Recursion::Falling(
+                    measures.iter().map(|measure| measure.positions[place].clone()).collect(),
+                ),
+            };
+        }
+        for (predicate, position) in growing {
+            let growing = &mut self.definitions[predicate.index()].class.growing;
+            growing.extend((!growing.contains(&position)).then_some(position));
+        }
+    }
+
+    /// Sets `safe`, `finite` and `size`, from those of the components below.
+    fn bound_answers(&mut self, members: &[u32], graph: &Graph, pool: &Pool) {
+        let set = |this: &mut Self, safe, finite, size| {
+            for &member in members {
+                let facts = this.facts(PredicateId(member)).1 as f64;
+                let class = &mut this.definitions[member as usize].class;
+                (class.safe, class.finite, class.size) = (safe, finite, facts + size);
+            }
+        };
+        set(self, true, true, 0.0);
+        let recursive = graph.is_cyclic(members);
+        let callees = || {
+            members
+                .iter()
+                .flat_map(|&member| graph.successors(member))
+                .map(|&id| &self[PredicateId(id)].class)
+        };
+        let endless = |goal: &Goal| matches!(goal, Goal::Between { high, .. } if matches!(high.view(), crate::term::View::Atom(_)));
+        let finite = callees().all(|class| class.finite && (!recursive || class.growing.is_empty()))
+            && self.clauses_of(members).all(|clause| {
+                let grows =
+                    recursive && clause.head.arguments.iter().any(|&term| clause.constructs(term, pool));
+                !grows && !clause.goals.iter().any(endless)
+            });
+        let safe = self.clauses_of(members).all(|clause| self.is_safe(clause, pool));
+        let ruled = self.clauses_of(members).next().is_some();
+        let largest = callees().map(|class| class.size).fold(16.0, f64::max);
+        set(
+            self,
+            safe,
+            finite,
+            if ruled { (largest * if recursive { 16.0 } else { 2.0 }).min(1e12) } else { 0.0 },
+        );
+    }
+
+    fn find_head_cycle(&mut self) {
+        self.head_cycle = self.program.rules.iter().find_map(|rule| {
+            let Head::Disjunction(heads) = &rule.head else { return None };
+            let classes = heads.iter().map(|head| &self[head.predicate].class);
+            let mut loops: Vec<_> =
+                classes.filter(|class| class.recursion != Recursion::None).map(|c| c.component).collect();
+            loops.sort_unstable();
+            loops.windows(2).any(|pair| pair[0] == pair[1]).then_some(rule.body.span)
+        });
+    }
+}

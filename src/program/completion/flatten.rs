@@ -1,0 +1,182 @@
+//! Turns rules into flat clauses, naming each compound goal by an auxiliary predicate.
+
+use super::{Clause, Completion, Role};
+use crate::program::{Aggregate, Atom, Body, Goal, Head, PredicateId, Rule};
+use crate::term::{Cell, Functor, Pool};
+
+fn parameters(numbers: impl IntoIterator<Item = u32>) -> Vec<Cell> {
+    numbers.into_iter().map(Cell::parameter).collect()
+}
+
+fn tuple(pool: &mut Pool, elements: &[Cell]) -> Cell {
+    pool.compound(Functor::tuple(elements.len()), elements)
+}
+
+/// The variables of a goal that are local neither to it nor to a goal inside it.
+fn globals(goal: &Goal, pool: &Pool) -> Vec<u32> {
+    fn remove_locals(goal: &Goal, variables: &mut Vec<u32>) {
+        variables.retain(|number| !goal.locals().contains(number));
+        goal.conjunctions().into_iter().flatten().for_each(|inner| remove_locals(inner, variables));
+    }
+    let mut variables = goal.variables(pool);
+    remove_locals(goal, &mut variables);
+    variables
+}
+
+/// Flattens the goals of one rule. All its clauses share its numbering of variables.
+struct Flattener<'a, 'p> {
+    completion: &'a mut Completion<'p>,
+    pool: &'a mut Pool,
+    body: &'p Body,
+}
+
+impl<'p> Completion<'p> {
+    pub(super) fn add_rule(&mut self, rule: &'p Rule, pool: &mut Pool) {
+        let mut flattener = Flattener { completion: self, pool, body: &rule.body };
+        let (heads, choice) = match &rule.head {
+            Head::Atom(head) => (vec![head.clone()], false),
+            Head::Choice(head) => (vec![head.clone()], true),
+            Head::Disjunction(heads) => (heads.clone(), false),
+            Head::None => {
+                let check = flattener.atom(Role::Constraint, Vec::new());
+                flattener.completion.checks.push(check.predicate);
+                (vec![check], false)
+            }
+            Head::Show(_) | Head::Cost { .. } => return,
+        };
+        let body = flattener.conjunction(&rule.body.goals);
+        for head in &heads {
+            let mut goals = body.clone();
+            goals.extend(
+                heads.iter().filter(|&other| other != head).map(|other| flattener.shifted(head, other)),
+            );
+            let clause = flattener.clause(head.clone(), goals);
+            flattener.completion.add(Clause { choice, facts_before: rule.facts_before, ..clause });
+        }
+    }
+
+    pub(super) fn add_query(&mut self, body: &'p Body, pool: &mut Pool) -> PredicateId {
+        let variables = parameters(body.answer_variables(pool).into_iter().map(|(number, _)| number));
+        Flattener { completion: self, pool, body }.named(Role::Query, variables, [&body.goals[..]]).predicate
+    }
+}
+
+impl<'p> Flattener<'_, 'p> {
+    fn atom(&mut self, role: Role, arguments: Vec<Cell>) -> Atom {
+        Atom { predicate: self.completion.define(role, arguments.len(), self.body.span), arguments }
+    }
+
+    fn clause(&self, head: Atom, goals: Vec<Goal>) -> Clause<'p> {
+        let Body { variables, dialect, span, .. } = self.body;
+        let (dialect, span) = (*dialect, *span);
+        Clause {
+            head,
+            choice: false,
+            goals,
+            variables: variables.len(),
+            names: variables,
+            dialect,
+            span,
+            facts_before: 0,
+        }
+    }
+
+    fn add(&mut self, head: &Atom, goals: &[Goal]) {
+        let goals = self.conjunction(goals);
+        let clause = self.clause(head.clone(), goals);
+        self.completion.add(clause);
+    }
+
+    /// A new atom that holds exactly when one of the conjunctions does.
+    fn named<'g>(
+        &mut self,
+        role: Role,
+        arguments: Vec<Cell>,
+        bodies: impl IntoIterator<Item = &'g [Goal]>,
+    ) -> Atom {
+        let head = self.atom(role, arguments);
+        bodies.into_iter().for_each(|goals| self.add(&head, goals));
+        head
+    }
+
+    fn conjunction(&mut self, goals: &[Goal]) -> Vec<Goal> {
+        goals.iter().map(|goal| self.goal(goal)).collect()
+    }
+
+    fn goal(&mut self, goal: &Goal) -> Goal {
+        let shared = |pool: &Pool| parameters(globals(goal, pool));
+        match goal {
+            Goal::NotNot(atom) => self.doubly_negated(atom.clone()),
+            Goal::Or(_) => Goal::Call(self.named(Role::Auxiliary, shared(self.pool), goal.conjunctions())),
+            Goal::Never { goals, locals } => match &goals[..] {
+                [Goal::Call(atom)] if locals.is_empty() => Goal::Not(atom.clone()),
+                &[Goal::Unify(left, right)] if locals.is_empty() => Goal::Differ(left, right),
+                _ => Goal::Not(self.named(Role::Auxiliary, shared(self.pool), [&goals[..]])),
+            },
+            Goal::Conditional { conclusion, condition, locals } => {
+                Goal::Call(self.conditional(shared(self.pool), conclusion, condition, locals))
+            }
+            Goal::Aggregate(aggregate) => {
+                let atom = self.aggregate(aggregate);
+                match aggregate.negations {
+                    0 => Goal::Call(atom),
+                    1 => Goal::Not(atom),
+                    _ => self.doubly_negated(atom),
+                }
+            }
+            flat => flat.clone(),
+        }
+    }
+
+    fn doubly_negated(&mut self, atom: Atom) -> Goal {
+        let negated = Goal::Not(atom);
+        Goal::Not(self.named(Role::Auxiliary, parameters(negated.variables(self.pool)), [&[negated][..]]))
+    }
+
+    /// What lets a disjunction derive `head`: that `other` is false, or is the same atom.
+    fn shifted(&mut self, head: &Atom, other: &Atom) -> Goal {
+        let plainly_differ = |(left, right): (&Cell, &Cell)| {
+            left != right && !left.has_parameters() && !right.has_parameters()
+        };
+        if head.predicate != other.predicate
+            || head.arguments.iter().zip(&other.arguments).any(plainly_differ)
+        {
+            return Goal::Not(other.clone());
+        }
+        let differ = Goal::Differ(tuple(self.pool, &head.arguments), tuple(self.pool, &other.arguments));
+        self.goal(&Goal::Never { goals: vec![differ, Goal::Call(other.clone())], locals: Vec::new() })
+    }
+
+    fn conditional(
+        &mut self,
+        shared: Vec<Cell>,
+        conclusion: &[Goal],
+        condition: &[Goal],
+        locals: &[u32],
+    ) -> Atom {
+        let in_condition = globals(&Goal::Or(vec![condition.to_vec()]), self.pool);
+        let instance = parameters(locals.iter().copied().filter(|number| in_condition.contains(number)));
+        let arguments = [&shared[..], &[tuple(self.pool, &instance)]].concat();
+        let condition = self.named(Role::Auxiliary, arguments.clone(), [condition]);
+        let conclusion = self.named(Role::Auxiliary, arguments.clone(), [conclusion]);
+        let refuting = [Goal::Call(condition.clone()), Goal::Not(conclusion.clone())];
+        let counterexample = self.named(Role::Auxiliary, shared.clone(), [&refuting[..]]);
+        let cases = [Goal::Call(conclusion), Goal::Not(condition.clone())];
+        let implication = self.named(Role::Auxiliary, arguments, cases.chunks(1)).predicate;
+        let role = Role::Conditional { condition: condition.predicate, implication };
+        self.named(role, shared, [&[Goal::Not(counterexample)][..]])
+    }
+
+    fn aggregate(&mut self, aggregate: &Aggregate) -> Atom {
+        let unguarded = Goal::Aggregate(Box::new(Aggregate { guards: Vec::new(), ..aggregate.clone() }));
+        let mut arguments = parameters(globals(&unguarded, self.pool));
+        let elements = self.completion.define(Role::Auxiliary, arguments.len() + 1, self.body.span);
+        for element in &aggregate.elements {
+            let arguments = [&arguments[..], &[tuple(self.pool, &element.tuple)]].concat();
+            self.add(&Atom { predicate: elements, arguments }, &element.condition);
+        }
+        let (relations, terms): (_, Vec<_>) = aggregate.guards.iter().copied().unzip();
+        arguments.extend(terms);
+        self.atom(Role::Aggregate { function: aggregate.function, relations, elements }, arguments)
+    }
+}

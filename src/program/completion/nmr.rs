@@ -1,0 +1,103 @@
+//! Synthesises the checks of nmr_check that the program does not spell out: for `p` with `-p`, and
+//! for rules on an odd loop. The rest of a program always has a stable model, whatever a query assumed.
+
+use super::{Clause, Completion, Role};
+use crate::graph::on_odd_cycle;
+use crate::program::{Atom, Goal, PredicateId, Signature};
+use crate::syntax::Dialect;
+use crate::term::{Cell, Pool};
+
+impl Completion<'_> {
+    pub(super) fn forbid_contradictions(&mut self) {
+        for (negative, predicate) in (0..).map(PredicateId).zip(&self.program.predicates) {
+            let signature = predicate.signature;
+            if signature.negated
+                && let Some(positive) = self.program.find(Signature { negated: false, ..signature })
+                && !self.defers(negative, positive)
+                && !self.defers(positive, negative)
+            {
+                let span = self[negative].span;
+                let check = self.define(Role::Constraint, 0, span);
+                let arguments: Vec<_> = (0..signature.arity).map(Cell::parameter).collect();
+                let call = |predicate| Goal::Call(Atom { predicate, arguments: arguments.clone() });
+                self.checks.push(check);
+                self.add(Clause {
+                    head: Atom { predicate: check, arguments: Vec::new() },
+                    choice: false,
+                    goals: vec![call(positive), call(negative)],
+                    variables: arguments.len(),
+                    names: &[],
+                    dialect: Dialect::Asp,
+                    span,
+                    facts_before: 0,
+                });
+            }
+        }
+    }
+
+    /// Whether every rule for `predicate` says that the same atom of `other` is false.
+    fn defers(&self, predicate: PredicateId, other: PredicateId) -> bool {
+        self.facts(predicate).1 == 0
+            && self[predicate].clauses.iter().all(|clause| {
+                let rival = Atom { predicate: other, arguments: clause.head.arguments.clone() };
+                clause.goals.iter().any(|goal| goal.literal() == Some((&rival, true)))
+            })
+    }
+
+    pub(super) fn check_odd_loops(&mut self, pool: &Pool) {
+        let edges = self.dependencies.iter().filter(|edge| !edge.choice);
+        let odd =
+            on_odd_cycle(self.definitions.len(), edges.map(|edge| (edge.from.0, edge.to.0, edge.negative)));
+        let (_, components) = self.graph(|edge| !edge.choice);
+        for members in components.iter().filter(|members| odd[members[0] as usize]) {
+            if !self.measures(members, true, pool).is_empty() {
+                continue;
+            }
+            let inside = |goal: &Goal| {
+                goal.literal().filter(|(atom, _)| members.binary_search(&atom.predicate.0).is_ok()).map(
+                    |(atom, negated)| {
+                        negated
+                            || matches!(
+                                self[atom.predicate].role,
+                                Role::Aggregate { .. } | Role::Conditional { .. }
+                            )
+                    },
+                )
+            };
+            let on_loop = || {
+                self.clauses_of(members)
+                    .filter(|c| !c.choice && c.goals.iter().any(|goal| inside(goal).is_some()))
+            };
+            let mut rules: Vec<_> = on_loop().map(|clause| clause.span).collect();
+            rules.sort_unstable();
+            rules.dedup();
+            // Every odd cycle passes through a rule of the program itself. An auxiliary clause is
+            // reached from it, with its variables bound.
+            let mediated = |goal: &Goal| {
+                let auxiliary =
+                    goal.literal().is_some_and(|(atom, _)| self[atom.predicate].role != Role::Source);
+                inside(goal).is_some_and(|negated| negated || auxiliary)
+            };
+            let checked = on_loop().filter(|clause| self[clause.head.predicate].role == Role::Source);
+            let checked: Vec<_> =
+                checked.filter(|clause| clause.goals.iter().any(mediated)).cloned().collect();
+            self.odd_loops.push(rules);
+            checked.into_iter().for_each(|clause| self.check_rule(clause));
+        }
+    }
+}
+
+impl<'p> Completion<'p> {
+    fn check_rule(&mut self, mut clause: Clause<'p>) {
+        let head = clause.head.predicate;
+        let check = self.define(Role::OddLoop(head), self[head].arity, clause.span);
+        let callees = clause.goals.iter().filter_map(Goal::literal);
+        let finite = self[head].class.finite
+            || callees.clone().all(|(atom, negated)| negated || self[atom.predicate].class.finite);
+        let class = &mut self.definitions[check.index()].class;
+        (class.open, class.finite, class.component) = (true, finite, u32::MAX);
+        clause.head.predicate = check;
+        self.add(clause);
+        self.checks.push(check);
+    }
+}

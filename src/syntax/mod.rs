@@ -8,6 +8,7 @@ pub mod ast;
 mod decode;
 mod diagnostic;
 mod expected;
+mod flat_fact;
 pub mod literal;
 mod parser;
 mod scanner;
@@ -21,7 +22,8 @@ use std::path::Path;
 
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Severity};
-pub use parser::{FlatFact, Parser, Statement};
+pub use flat_fact::{Argument, FlatFact};
+pub use parser::{Parser, Statement};
 pub use source::{Source, Sources};
 pub use span::Span;
 pub use token::{Directive, Lexeme, Token};

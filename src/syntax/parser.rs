@@ -3,63 +3,34 @@
 use super::ast::{Ast, Form};
 use super::grammar::StatementParser;
 use super::scanner::Scanner;
-use super::{Diagnostic, Lexeme, Source, Span, Token, expected, set_up};
+use super::{Diagnostic, FlatFact, Lexeme, Source, Span, Token, expected, set_up};
 
 pub struct Parser<'a> {
     source: &'a Source,
     scanner: Scanner<'a>,
     ast: Ast,
+    fact: FlatFact,
 }
 
 /// A statement, valid until the next is read.
 pub enum Statement<'a> {
-    Fact(FlatFact<'a>),
+    Fact(&'a FlatFact),
     Tree(&'a Ast, Form, Span),
-}
-
-/// A fact whose arguments are names, numbers and strings. Large files are made of these, so they get no tree.
-pub struct FlatFact<'a> {
-    tokens: &'a [Lexeme],
-}
-
-impl<'a> FlatFact<'a> {
-    #[inline]
-    fn matches(tokens: &[Lexeme]) -> bool {
-        let [name, open, arguments @ .., stop] = tokens else { return false };
-        let (pairs, odd) = arguments.as_chunks();
-        let Some((last, others)) = pairs.split_last() else { return false };
-        let is_constant = |lexeme: &Lexeme| {
-            matches!(lexeme.token, Token::Name | Token::Number | Token::Quoted | Token::String)
-        };
-        matches!((name.token, open.token, stop.token), (Token::Name, Token::OpenParen, Token::Stop))
-            && odd.is_empty()
-            && others.iter().all(|[item, comma]| is_constant(item) && matches!(comma.token, Token::Comma))
-            && is_constant(&last[0])
-            && matches!(last[1].token, Token::CloseParen)
-    }
-
-    pub fn name(&self) -> Span {
-        self.tokens[0].span
-    }
-
-    pub fn arguments(&self) -> impl ExactSizeIterator<Item = Lexeme> + 'a {
-        self.tokens[2..].as_chunks().0.iter().map(|[argument, _]| *argument)
-    }
 }
 
 impl<'a> Parser<'a> {
     pub fn new(source: &'a Source) -> Self {
-        Self { source, scanner: Scanner::new(source), ast: Ast::default() }
+        Self { source, scanner: Scanner::new(source), ast: Ast::default(), fact: FlatFact::default() }
     }
 
     /// The next statement. After an error, reading goes on behind the next full stop.
     #[inline]
     pub fn statement(&mut self) -> Option<Result<Statement<'_>, Diagnostic>> {
+        if self.scanner.flat_fact(&mut self.fact) {
+            return Some(Ok(Statement::Fact(&self.fact)));
+        }
         if !self.scanner.advance() {
             return None;
-        }
-        if FlatFact::matches(&self.scanner.tokens) {
-            return Some(Ok(Statement::Fact(FlatFact { tokens: &self.scanner.tokens })));
         }
         Some(self.tree().map(|(form, span)| Statement::Tree(&self.ast, form, span)))
     }
@@ -68,10 +39,16 @@ impl<'a> Parser<'a> {
     /// Now and then it asks whether it may go on.
     pub fn directive(&mut self, may_go_on: impl Fn() -> bool) -> Option<(&Ast, Form, Span)> {
         let mut passed = 0u16;
-        while self.scanner.advance() {
+        loop {
             passed = passed.wrapping_add(1);
             if passed == 0 && !may_go_on() {
-                break;
+                return None;
+            }
+            if self.scanner.flat_fact(&mut self.fact) {
+                continue;
+            }
+            if !self.scanner.advance() {
+                return None;
             }
             if matches!(self.scanner.tokens[0].token, Token::Directive(_) | Token::If)
                 && let Ok((form @ Form::Directive(..), span)) = self.tree()
@@ -79,7 +56,6 @@ impl<'a> Parser<'a> {
                 return Some((&self.ast, form, span));
             }
         }
-        None
     }
 
     /// Reads the whole source as one statement that starts with `opening` and ends with a full stop,

@@ -4,7 +4,7 @@ use logos::{Lexer, Logos};
 
 use super::ast::Operator;
 use super::token::{self, Directive, Flaw, Lexeme, Token};
-use super::{Dialect, Source, Span, Unsupported};
+use super::{Dialect, FlatFact, Source, Span, Unsupported};
 
 pub struct Scanner<'a> {
     source: &'a Source,
@@ -18,8 +18,15 @@ impl<'a> Scanner<'a> {
         Self { source, lexer: Token::lexer_with_extras(&source.text, source.dialect), tokens: Vec::new() }
     }
 
-    /// Moves to the next statement, if there is one.
+    /// Moves past the next statement if it is a flat fact.
     #[inline]
+    pub fn flat_fact(&mut self, fact: &mut FlatFact) -> bool {
+        let at = self.lexer.span().end;
+        let length = fact.read(&self.source.text.as_bytes()[at..], self.source.start + at as u32);
+        length.map(|length| self.lexer.bump(length)).is_some()
+    }
+
+    /// Moves to the next statement, if there is one.
     pub fn advance(&mut self) -> bool {
         self.tokens.clear();
         self.scan_to(Token::Stop);
@@ -32,7 +39,6 @@ impl<'a> Scanner<'a> {
         true
     }
 
-    #[inline]
     fn scan_to(&mut self, last: Token) {
         while let Some(token) = self.lexer.next() {
             let mut token = token.unwrap_or(Token::Flaw(Flaw::Character));
@@ -51,12 +57,10 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    #[inline]
     fn next_byte(&self) -> u8 {
         self.source.text.as_bytes().get(self.lexer.span().end).copied().unwrap_or(0)
     }
 
-    #[inline]
     fn word(&mut self, token: Token) -> Token {
         if !self.next_byte().is_ascii() {
             token::finish_word(&mut self.lexer);
@@ -73,7 +77,6 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    #[inline]
     fn is_inner_stop(&self) -> bool {
         self.next_byte().is_ascii_alphanumeric()
             && self.source.dialect == Dialect::Prolog

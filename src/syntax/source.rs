@@ -18,6 +18,7 @@ pub struct Source {
 }
 
 impl Source {
+    #[inline]
     pub fn slice(&self, span: Span) -> &str {
         &self.text[(span.start - self.start) as usize..(span.end - self.start) as usize]
     }

@@ -5,7 +5,8 @@ use super::{Failure, Loader};
 use crate::program::lower::{self, Lowerer};
 use crate::program::{PredicateId, Signature, lint};
 use crate::syntax::ast::Form;
-use crate::syntax::{Diagnostic, Directive, FlatFact, Parser, Source, Statement};
+use crate::syntax::{Argument, Diagnostic, Directive, FlatFact, Parser, Source, Statement};
+use crate::term::Cell;
 
 /// How many statements are read between two looks at the limits.
 const STATEMENTS_PER_CHECK: usize = 1024;
@@ -27,7 +28,7 @@ impl Loader<'_> {
                 self.limits.check()?;
             }
             let outcome = match statement {
-                Ok(Statement::Fact(fact)) => match self.fact(source, &fact, &mut latest) {
+                Ok(Statement::Fact(fact)) => match self.fact(source, fact, &mut latest) {
                     Ok(()) => continue,
                     error => error,
                 },
@@ -58,7 +59,7 @@ impl Loader<'_> {
         fact: &FlatFact,
         latest: &mut Option<Latest<'s>>,
     ) -> Result<(), Failure> {
-        let (name, arity) = (source.slice(fact.name()), fact.arguments().len());
+        let (name, arity) = (source.slice(fact.name), fact.arguments.len());
         let predicate = match latest {
             Some(latest) if latest.arity == arity && latest.name == name => latest.predicate,
             _ => {
@@ -70,12 +71,15 @@ impl Loader<'_> {
                 latest.insert(Latest { name, arity, predicate }).predicate
             }
         };
-        for argument in fact.arguments() {
-            let value = lower::constant(self.loaded, argument.token, source.slice(argument.span))
-                .map_err(|error| Diagnostic::error(error.to_string()).at(argument.span))?;
+        for &argument in &fact.arguments {
+            let value = match argument {
+                Argument::Integer(value) => Cell::small(value).expect("a flat fact's integers are short"),
+                Argument::Word(word) => lower::constant(self.loaded, word.token, source.slice(word.span))
+                    .map_err(|error| Diagnostic::error(error.to_string()).at(word.span))?,
+            };
             self.loaded.program[predicate].facts.push(value);
         }
-        self.loaded.program[predicate].fact_offsets.push(fact.name().start);
+        self.loaded.program[predicate].fact_offsets.push(fact.name.start);
         Ok(())
     }
 }

@@ -1,5 +1,9 @@
 //! The propositional engines: each computes the stable models of a ground program.
 
+mod cdcl;
+#[cfg(test)]
+mod tests;
+
 use std::fmt;
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
@@ -20,6 +24,14 @@ pub enum EngineName {
     /// Conflict-driven clause learning
     #[default]
     Cdcl,
+}
+
+impl EngineName {
+    pub fn engine(self) -> &'static dyn Engine {
+        match self {
+            Self::Cdcl => &cdcl::Cdcl,
+        }
+    }
 }
 
 impl fmt::Display for EngineName {

@@ -1,3 +1,6 @@
 //! The bottom-up side's input: ground programs, and where they come from.
 
+pub mod aspif;
+pub mod dependency;
+pub mod normal;
 pub mod propositional;

@@ -153,6 +153,10 @@ impl GroundProgram {
         self.atoms as usize
     }
 
+    pub fn atoms(&self) -> impl Iterator<Item = Atom> + use<> {
+        (0..self.atoms).map(Atom)
+    }
+
     /// A negative weight counts for the literal's negation, so it gives no positive support.
     /// The bound and the magnitudes of the weights must add up to no more than `i64::MAX`.
     pub fn add_rule(&mut self, head: Head, body: Body) {

@@ -48,6 +48,10 @@ impl Lit {
         self.0 as usize
     }
 
+    pub fn negated_if(self, negate: bool) -> Self {
+        Self(self.0 ^ u32::from(negate))
+    }
+
     /// Sorts the literals and drops repeats. False if two of them are complementary.
     pub fn normalize(lits: &mut Vec<Self>) -> bool {
         lits.sort_unstable();

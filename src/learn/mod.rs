@@ -25,7 +25,6 @@ mod unfounded;
 
 use rustc_hash::FxHashMap;
 
-pub use linear::LinearId;
 pub use literal::{Lit, Var};
 pub use search::Verdict;
 pub use sources::Support;
@@ -51,6 +50,20 @@ pub struct Stats {
     pub conflicts: u64,
     pub restarts: u64,
     pub unfounded_sets: u64,
+}
+
+impl std::ops::Add for Stats {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            decisions: self.decisions + other.decisions,
+            propagations: self.propagations + other.propagations,
+            conflicts: self.conflicts + other.conflicts,
+            restarts: self.restarts + other.restarts,
+            unfounded_sets: self.unfounded_sets + other.unfounded_sets,
+        }
+    }
 }
 
 /// A conflict was met; its literals, all false, are in `Solver::conflict`.
@@ -108,6 +121,11 @@ impl Solver {
         let truth = solver.new_var();
         solver.assignment.assign(truth.positive(), Reason::Unit);
         solver
+    }
+
+    /// A copy that counts only its own work, and keeps no clauses for sharing.
+    pub fn fork(&self) -> Self {
+        Self { stats: Stats::default(), next_check: 0, exports: None, ..self.clone() }
     }
 
     pub fn new_var(&mut self) -> Var {

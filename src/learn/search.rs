@@ -55,11 +55,11 @@ impl Solver {
         Ok(Some(Verdict::Unsatisfiable(Vec::new())))
     }
 
-    /// Moves on from the model just found, with no assumptions, to the next. From the first call
-    /// the solver is good for nothing else.
-    pub fn next_model(&mut self, limits: &Limits) -> Result<bool, Stop> {
+    /// Rules out the model just found, so that [`Self::resume`] finds the next. False if that was
+    /// the last. From the first call the solver is good only for this, with no assumptions.
+    pub fn skip_model(&mut self) -> bool {
         self.flip_decision(self.level());
-        Ok(self.resume(&[], u64::MAX, limits)? == Some(Verdict::Satisfiable))
+        !self.unsatisfiable
     }
 
     /// Closes the subtree under the decision of `level`, which holds no further model.

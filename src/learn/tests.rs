@@ -183,7 +183,8 @@ fn enumeration_finds_each_model_once_after_any_interleaving() {
         let mut more = trial.solver.solve(&[], &limits).unwrap() == Verdict::Satisfiable;
         while more {
             found.push(trial.world());
-            more = trial.solver.next_model(&limits).unwrap();
+            more = trial.solver.skip_model()
+                && trial.solver.resume(&[], u64::MAX, &limits) == Ok(Some(Verdict::Satisfiable));
         }
         found.sort_unstable();
         assert_eq!(found, trial.models(), "seed {seed}");

@@ -1,0 +1,198 @@
+//! Loads a program with no disjunction into a solver: Clark's completion as clauses and weight
+//! constraints, and the supports of the atoms on positive cycles for the unfounded-set check.
+//!
+//! Every variable of the solver is determined by the atoms, so its total assignments and the
+//! stable models correspond one to one.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::formula::Formula;
+use crate::graph::Graph;
+use crate::ground::dependency::PositiveComponents;
+use crate::ground::propositional::{Atom, Body, GroundProgram, Head, Literal, Rule, Weighted};
+use crate::learn::{Lit, Solver, Support, Var};
+use crate::limits::{Limits, Stop};
+
+/// The solver's literal for each atom.
+pub struct Encoding(Vec<Lit>);
+
+impl Encoding {
+    pub fn lit(&self, literal: Literal) -> Lit {
+        self.0[literal.atom().index()].negated_if(!literal.is_positive())
+    }
+
+    pub fn weighted(&self, weighted: &[Weighted]) -> Vec<(Lit, i64)> {
+        weighted.iter().map(|&(literal, weight)| (self.lit(literal), weight)).collect()
+    }
+
+    /// The truth of each atom under a total assignment.
+    pub fn decode(&self, solver: &Solver) -> Vec<bool> {
+        self.0.iter().map(|&lit| solver.value(lit) == Some(true)).collect()
+    }
+}
+
+pub fn load(
+    program: &GroundProgram,
+    assumptions: &[Literal],
+    limits: &Limits,
+) -> Result<(Solver, Encoding), Stop> {
+    let heads = (0..program.rule_count()).flat_map(|rule| {
+        program.rule(rule).head.atoms().iter().map(move |atom| (atom.index() as u32, rule as u32))
+    });
+    let rules_of = Graph::new(program.atom_count(), heads);
+    let mut formula = Formula::new(program.atom_count() + 1);
+    let mut bodies: Vec<Lit> = program.rules().map(|rule| add_body(&mut formula, rule)).collect();
+    for atom in program.atoms() {
+        let rules = rules_of.successors(atom.index() as u32).iter().map(|&rule| rule as usize);
+        add_atom(&mut formula, atom, rules.map(|rule| (program.rule(rule).head, bodies[rule])));
+    }
+    assumptions.iter().for_each(|&literal| formula.add_clause([formula_lit(literal)]));
+    formula.simplify(limits)?;
+
+    let mut solver = Solver::new();
+    let renaming = add_formula(&mut solver, formula, limits)?;
+    bodies.iter_mut().for_each(|body| *body = renaming.apply(*body));
+    let encoding =
+        Encoding(program.atoms().map(|atom| renaming.apply(formula_lit(atom.positive()))).collect());
+    solver.settle(limits)?;
+    for (rule, &reached) in program.rules().zip(&bodies) {
+        if let Body::AtLeast(bound, weighted) = rule.body {
+            solver.equate_at_least(reached, bound, &encoding.weighted(weighted));
+        }
+    }
+    Loops::new(program, &rules_of, &bodies, &encoding).define(&mut solver);
+    Ok((solver, encoding))
+}
+
+fn formula_lit(literal: Literal) -> Lit {
+    Var::from_index(literal.atom().index() + 1).with_value(literal.is_positive())
+}
+
+/// The literal of the rule's body. A weight body gets its meaning later, in the solver.
+fn add_body(formula: &mut Formula, Rule { head, body }: Rule) -> Lit {
+    match (head, body) {
+        (Head::Disjunction([]), Body::AtLeast(..)) => Lit::FALSE,
+        (_, Body::AtLeast(..)) => formula.new_lit(),
+        (Head::Disjunction([]), _) => {
+            formula.add_clause(body.literals().map(|literal| !formula_lit(literal)));
+            Lit::FALSE
+        }
+        (_, Body::Conjunction([])) => Lit::TRUE,
+        (_, Body::Conjunction(&[literal])) => formula_lit(literal),
+        _ => {
+            let output = formula.new_lit();
+            formula.add_gate(output, body.literals().map(formula_lit));
+            output
+        }
+    }
+}
+
+/// An atom needs one of its bodies, and follows from each that is not a choice's.
+fn add_atom<'a>(formula: &mut Formula, atom: Atom, rules: impl Iterator<Item = (Head<'a>, Lit)> + Clone) {
+    let atom = formula_lit(atom.positive());
+    let forces = |&(head, _): &(Head, Lit)| matches!(head, Head::Disjunction(_));
+    if rules.clone().all(|rule| forces(&rule)) {
+        formula.add_gate(!atom, rules.map(|(_, body)| !body));
+    } else {
+        formula.add_clause(rules.clone().map(|(_, body)| body).chain([!atom]));
+        rules.filter(forces).for_each(|(_, body)| formula.add_clause([atom, !body]));
+    }
+}
+
+/// The solver's literal for each variable of the formula.
+struct Renaming(Vec<Lit>);
+
+impl Renaming {
+    fn apply(&self, lit: Lit) -> Lit {
+        self.0[lit.var().index()].negated_if(!lit.is_positive())
+    }
+}
+
+fn add_formula(solver: &mut Solver, mut formula: Formula, limits: &Limits) -> Result<Renaming, Stop> {
+    const CLAUSES_PER_CHECK: usize = 1 << 14;
+    let mut renaming = Renaming(vec![Lit::TRUE]);
+    for lit in (1..formula.var_count()).map(|index| Var::from_index(index).positive()) {
+        let representative = formula.representative(lit);
+        let renamed =
+            if representative == lit { solver.new_var().positive() } else { renaming.apply(representative) };
+        renaming.0.push(renamed);
+    }
+    let mut renamed = Vec::new();
+    for (index, clause) in formula.clauses().enumerate() {
+        if index % CLAUSES_PER_CHECK == 0 {
+            limits.check()?;
+        }
+        renamed.clear();
+        renamed.extend(clause.iter().map(|&lit| renaming.apply(lit)));
+        solver.add_clause(&renamed);
+    }
+    Ok(renaming)
+}
+
+/// Hands the atoms on positive cycles to the unfounded-set check.
+struct Loops<'a> {
+    program: &'a GroundProgram,
+    rules_of: &'a Graph,
+    bodies: &'a [Lit],
+    encoding: &'a Encoding,
+    components: PositiveComponents,
+    /// Atoms that are equivalent may still be founded differently, so each has its own variable.
+    vars: FxHashMap<Atom, Var>,
+}
+
+impl<'a> Loops<'a> {
+    fn new(
+        program: &'a GroundProgram,
+        rules_of: &'a Graph,
+        bodies: &'a [Lit],
+        encoding: &'a Encoding,
+    ) -> Self {
+        let components = PositiveComponents::new(program);
+        Self { program, rules_of, bodies, encoding, components, vars: FxHashMap::default() }
+    }
+
+    fn rules(&self, atom: Atom) -> impl Iterator<Item = (Body<'a>, Lit)> {
+        let rules = self.rules_of.successors(atom.index() as u32).iter();
+        rules.map(|&rule| (self.program.rule(rule as usize).body, self.bodies[rule as usize]))
+    }
+
+    fn is_on_cycle(&self, atom: Atom) -> bool {
+        let mut literals = self.rules(atom).flat_map(|(body, _)| body.literals());
+        literals.any(|literal| self.components.is_recursive(atom, literal))
+    }
+
+    fn define(mut self, solver: &mut Solver) {
+        let atoms: Vec<Atom> = self.program.atoms().filter(|&atom| self.is_on_cycle(atom)).collect();
+        let mut taken = FxHashSet::from_iter([Lit::TRUE]);
+        for &atom in &atoms {
+            let mut lit = self.encoding.lit(atom.positive());
+            if !lit.is_positive() || !taken.insert(lit) {
+                let copy = solver.new_var().positive();
+                solver.equate_conjunction(copy, &[lit]);
+                lit = copy;
+            }
+            self.vars.insert(atom, lit.var());
+        }
+        let definitions = atoms.iter().map(|&atom| {
+            let possible = self.rules(atom).filter(|&(_, lit)| lit != Lit::FALSE);
+            (self.vars[&atom], possible.map(|(body, lit)| self.support(atom, body, lit)).collect::<Vec<_>>())
+        });
+        definitions.for_each(|(var, supports)| solver.define(var, &supports));
+    }
+
+    fn support(&self, head: Atom, body: Body, lit: Lit) -> Support {
+        let is_recursive = |literal: &Literal| self.components.is_recursive(head, *literal);
+        match body {
+            Body::AtLeast(bound, weighted) if body.literals().any(|literal| is_recursive(&literal)) => {
+                let (needs, others): (Vec<_>, Vec<_>) =
+                    weighted.iter().partition(|(literal, _)| is_recursive(literal));
+                let needs: Vec<_> = needs
+                    .iter()
+                    .map(|&(need, weight): &Weighted| (self.vars[&need.atom()], weight))
+                    .collect();
+                Support::weighted(lit, bound, &needs, &self.encoding.weighted(&others))
+            }
+            _ => Support::new(lit, body.literals().filter(is_recursive).map(|need| self.vars[&need.atom()])),
+        }
+    }
+}

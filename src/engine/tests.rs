@@ -1,0 +1,228 @@
+//! Random ground programs, against the definition of a stable model applied by brute force.
+
+use rand::rngs::StdRng;
+use rand::{RngExt, SeedableRng};
+
+use super::*;
+use crate::ground::normal::normalize;
+use crate::ground::propositional::{Body, Head, Rule, Weighted};
+
+const ATOMS: usize = 7;
+
+/// A set of atoms, one a bit.
+type World = u32;
+
+fn has(world: World, atom: Atom) -> bool {
+    world >> atom.index() & 1 == 1
+}
+
+/// Whether `subset` satisfies the reduct of the rule with respect to `world`.
+fn satisfies_reduct(Rule { head, body }: Rule, world: World, subset: World) -> bool {
+    let holds = |literal: Literal| match literal.is_positive() {
+        true => has(subset, literal.atom()),
+        false => !has(world, literal.atom()),
+    };
+    let applies = match body {
+        Body::Conjunction(literals) => literals.iter().all(|&literal| holds(literal)),
+        Body::AtLeast(bound, weighted) => {
+            weighted.iter().filter(|term| holds(term.0)).map(|term| term.1).sum::<i64>() >= bound
+        }
+    };
+    !applies
+        || match head {
+            Head::Disjunction(atoms) => atoms.iter().any(|&atom| has(subset, atom)),
+            Head::Choice(atoms) => atoms.iter().all(|&atom| has(subset, atom) || !has(world, atom)),
+        }
+}
+
+fn stable_models(program: &GroundProgram) -> Vec<World> {
+    let satisfies = |world, subset| program.rules().all(|rule| satisfies_reduct(rule, world, subset));
+    let is_minimal =
+        |world: World| (0..world).all(|subset| subset & !world != 0 || !satisfies(world, subset));
+    (0..1 << ATOMS).filter(|&world| satisfies(world, world) && is_minimal(world)).collect()
+}
+
+struct Generator(StdRng);
+
+impl Generator {
+    fn atom(&mut self) -> Atom {
+        Atom::from_index(self.0.random_range(0..ATOMS))
+    }
+
+    fn literal(&mut self) -> Literal {
+        if self.0.random_bool(0.6) { self.atom().positive() } else { self.atom().negative() }
+    }
+
+    fn weighted(&mut self, weights: std::ops::Range<i64>) -> Vec<Weighted> {
+        (0..self.0.random_range(0..7))
+            .map(|_| (self.literal(), self.0.random_range(weights.clone())))
+            .collect()
+    }
+
+    fn program(&mut self) -> GroundProgram {
+        let mut program = GroundProgram::default();
+        for name in 0..ATOMS {
+            let atom = program.new_atom();
+            program.show(name, &[atom.positive()]);
+        }
+        for index in 0..self.0.random_range(2..14) {
+            let atoms = [self.atom(), self.atom(), self.atom()];
+            let head = match if index < 2 { 0 } else { self.0.random_range(0..14) } {
+                0 | 1 => Head::Choice(&atoms[..self.0.random_range(0..=3)]),
+                2 => Head::Disjunction(&[]),
+                3 => Head::Disjunction(&atoms[..self.0.random_range(2..=3)]),
+                _ => Head::Disjunction(&atoms[..1]),
+            };
+            if index > 0 && self.0.random_bool(0.25) {
+                let scale = [2, 4, 40][self.0.random_range(0..3)];
+                let weighted = self.weighted(1..scale);
+                program.add_rule(head, Body::AtLeast(self.0.random_range(-1..2 * scale), &weighted));
+            } else {
+                let size = if index == 0 { 0 } else { self.0.random_range(1..4) };
+                program.add_rule(
+                    head,
+                    Body::Conjunction(&(0..size).map(|_| self.literal()).collect::<Vec<_>>()),
+                );
+            }
+        }
+        program
+    }
+}
+
+/// Random programs with their stable models. Those with a head cycle are left out.
+fn cases(
+    seeds: std::ops::Range<u64>,
+) -> impl Iterator<Item = (Generator, GroundProgram, Vec<World>, Options)> {
+    seeds.filter_map(|seed| {
+        let mut generator = Generator(StdRng::seed_from_u64(seed));
+        let program = generator.program();
+        crate::ground::dependency::shift(&program).ok()?;
+        let threads = NonZeroUsize::new(if seed % 16 == 0 { 3 } else { 1 })?;
+        let models = stable_models(&program);
+        Some((generator, program, models, Options { seed: seed % 3, threads, ..Options::default() }))
+    })
+}
+
+fn run(program: &GroundProgram, options: &Options) -> (Vec<World>, Outcome) {
+    let mut worlds = Vec::new();
+    let outcome = EngineName::Cdcl.engine().solve(program, options, &Limits::default(), &mut |model| {
+        worlds.push(model.shown(program).map(|name| 1 << name.parse::<u32>().unwrap()).sum());
+        ControlFlow::Continue(())
+    });
+    worlds.sort_unstable();
+    (worlds, outcome)
+}
+
+#[test]
+fn models_are_those_of_the_definition() {
+    for (_, program, models, options) in cases(0..3000) {
+        let (found, outcome) = run(&program, &options);
+        assert_eq!((&found, outcome.end), (&models, End::Exhausted), "{program:?}");
+        let (found, outcome) = run(&program, &Options { task: Task::Count, ..options });
+        assert_eq!((found.len(), outcome.models), (0, models.len() as u64), "{program:?}");
+    }
+}
+
+#[test]
+fn limits_and_assumptions_select_models() {
+    for (mut generator, program, mut models, options) in cases(3000..4000) {
+        let literal = generator.literal();
+        models.retain(|&world| has(world, literal.atom()) == literal.is_positive());
+        for task in [Task::Enumerate, Task::Count] {
+            let options = Options { task, assumptions: vec![literal], limit: Some(2), ..options.clone() };
+            let (found, outcome) = run(&program, &options);
+            assert!(found.iter().all(|world| models.contains(world)));
+            assert_eq!(outcome.models as usize, models.len().min(2));
+            assert!(models.len() == 2 || (outcome.end == End::Exhausted) == (models.len() < 2));
+        }
+    }
+}
+
+#[test]
+fn consequences_are_the_union_and_the_intersection() {
+    for (_, program, models, options) in cases(4000..5000) {
+        let brave = Vec::from_iter(models.iter().copied().reduce(|a, b| a | b));
+        assert_eq!(run(&program, &Options { task: Task::Brave, ..options.clone() }).0, brave);
+        let cautious = Vec::from_iter(models.iter().copied().reduce(|a, b| a & b));
+        assert_eq!(run(&program, &Options { task: Task::Cautious, ..options }).0, cautious);
+    }
+}
+
+#[test]
+fn optimal_models_have_the_least_costs_by_priority() {
+    for (mut generator, mut program, mut models, options) in cases(5000..6500) {
+        let objectives = [generator.weighted(-3..4), generator.weighted(-9..20)];
+        program.minimize(-1, &objectives[1]);
+        program.minimize(4, &objectives[0]);
+        let costs = |world| -> Vec<i64> {
+            let paid = |&(literal, weight): &Weighted| {
+                weight * i64::from(has(world, literal.atom()) == literal.is_positive())
+            };
+            objectives.iter().map(|objective| objective.iter().map(paid).sum()).collect()
+        };
+        let least = models.iter().map(|&world| costs(world)).min();
+        models.retain(|&world| Some(costs(world)) == least);
+        let (found, outcome) = run(&program, &options);
+        assert_eq!((found, outcome.optimum), (models, least), "{program:?}");
+    }
+}
+
+#[test]
+fn normal_rules_keep_the_models() {
+    for (_, program, models, options) in cases(6500..8000) {
+        let normal = normalize(&program).unwrap();
+        let is_normal =
+            |rule: Rule| matches!((rule.head, rule.body), (Head::Disjunction([_]), Body::Conjunction(_)));
+        assert!(normal.rules().all(is_normal));
+        assert_eq!(run(&normal, &options).0, models, "{program:?}");
+    }
+}
+
+#[test]
+fn a_head_cycle_is_refused() {
+    let mut program = GroundProgram::default();
+    let (a, b) = (program.new_atom(), program.new_atom());
+    program.add_rule(Head::Disjunction(&[a, b]), Body::Conjunction(&[]));
+    program.add_normal(a, &[b.positive()]);
+    program.add_normal(b, &[a.positive()]);
+    assert_eq!(run(&program, &Options::default()).1.end, End::Refused(Refusal::HeadCycle(a, b)));
+}
+
+/// Permutations of `size` nodes that form one cycle, of which there are `(size - 1)!`.
+fn circuits(size: usize) -> GroundProgram {
+    let mut program = GroundProgram::default();
+    let reached: Vec<Atom> = (0..size).map(|_| program.new_atom()).collect();
+    let arcs: Vec<Vec<Atom>> = (0..size).map(|_| (0..size).map(|_| program.new_atom()).collect()).collect();
+    for node in 0..size {
+        program.add_rule(Head::Choice(&arcs[node]), Body::Conjunction(&[]));
+        program.add_rule(Head::Disjunction(&[]), Body::Conjunction(&[reached[node].negative()]));
+        program.add_normal(reached[node], &[arcs[0][node].positive()]);
+        let outgoing: Vec<Weighted> = arcs[node].iter().map(|arc| (arc.positive(), 1)).collect();
+        program.add_rule(Head::Disjunction(&[]), Body::AtLeast(2, &outgoing));
+        let incoming: Vec<Weighted> = arcs.iter().map(|from| (from[node].positive(), 1)).collect();
+        program.add_rule(Head::Disjunction(&[]), Body::AtLeast(2, &incoming));
+        for from in 1..size {
+            program.add_normal(reached[node], &[arcs[from][node].positive(), reached[from].positive()]);
+        }
+    }
+    program
+}
+
+#[test]
+fn a_long_count_survives_restarts_deletion_and_threads() {
+    for threads in [1, 2].into_iter().filter_map(NonZeroUsize::new) {
+        let (_, outcome) = run(&circuits(9), &Options { task: Task::Count, threads, ..Options::default() });
+        assert_eq!((outcome.models, outcome.end), (40_320, End::Exhausted));
+    }
+}
+
+#[test]
+fn an_interrupt_stops_the_search() {
+    let interrupt = std::sync::Arc::new(std::sync::atomic::AtomicBool::new(false));
+    let limits = Limits::new(None, u64::MAX, interrupt.clone());
+    let outcome = EngineName::Cdcl.engine().solve(&circuits(14), &Options::default(), &limits, &mut |_| {
+        interrupt.store(true, std::sync::atomic::Ordering::Relaxed);
+        ControlFlow::Continue(())
+    });
+    assert_eq!((outcome.models, outcome.end), (1, End::Stopped(Stop::Interrupted)));
+}

@@ -1,0 +1,62 @@
+use super::*;
+
+const EVERY_FORM: &str = "asp 1 0 0
+1 1 2 1 2 0 0
+1 0 1 3 1 2 2 1 1 -2 3
+1 0 2 4 5 0 2 3 -1
+1 0 0 0 1 5
+2 1 1 -4 7
+2 0 2 1 -1 2 2
+4 6 \"é b\" 0
+4 1 a 1 1
+0
+";
+
+fn rewritten(text: &str) -> String {
+    let mut bytes = Vec::new();
+    write(&read(text).unwrap(), &mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
+#[test]
+fn what_is_read_is_written_back() {
+    assert!(is_aspif(EVERY_FORM) && !is_aspif("asp :- b."));
+    assert_eq!(rewritten(EVERY_FORM), EVERY_FORM);
+    assert_eq!(rewritten(&EVERY_FORM.replace('\n', "\r\n")), EVERY_FORM);
+}
+
+#[test]
+fn externals_and_assumptions_become_rules() {
+    let text = "asp 1 0 0\n10 note\n5 70 0\n5 8 1\n5 9 2\n5 6 0\n1 0 1 6 0 1 9\n6 1 -70\n0\n";
+    assert_eq!(rewritten(text), "asp 1 0 0\n1 0 1 4 0 1 3\n1 0 0 0 1 1\n1 1 1 1 0 0\n1 0 1 2 0 0\n0\n");
+}
+
+#[test]
+fn a_repeated_text_is_shown_once() {
+    let text = "asp 1 0 0\n4 1 a 1 1\n4 1 a 1 2\n4 1 b 1 1\n4 1 b 0\n4 1 b 0\n0\n";
+    assert_eq!(rewritten(text), "asp 1 0 0\n1 0 1 3 0 1 1\n1 0 1 3 0 1 2\n4 1 b 0\n4 1 a 1 3\n0\n");
+}
+
+#[test]
+fn errors_give_the_line_and_the_cause() {
+    for (statements, message) in [
+        ("1 0 1 -1 0 0\n0\n", "line 2: expected an atom, which is a positive number"),
+        ("1 0 99999999999 1\n0\n", "line 2: expected an atom"),
+        ("1 0 0 0 0 7\n0\n", "line 2: expected the end of the line"),
+        ("1 0 0 0 0\n", "line 3: the input ends before the closing `0`"),
+        ("4 1 é 0\n0\n", "line 2: expected a text of the stated length"),
+        ("2 0 1 1 9223372036854775807\n2 0 1 1 -1\n0\n", "line 3: the weights add up to more than 2^63"),
+        ("9 0 1 1\n0\n", "line 2: theory atoms are not supported"),
+        ("11\n0\n", "line 2: there is no statement of type 11"),
+        ("0\n0\n", "line 3: programs of several steps are not supported"),
+    ] {
+        assert_eq!(read(&format!("asp 1 0 0\n{statements}")).unwrap_err().to_string(), message);
+    }
+}
+
+#[test]
+fn every_truncation_is_an_error() {
+    for (end, _) in EVERY_FORM.trim_end().char_indices() {
+        assert!(read(&EVERY_FORM[..end]).is_err(), "cut at {end}");
+    }
+}

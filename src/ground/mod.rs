@@ -2,5 +2,6 @@
 
 pub mod aspif;
 pub mod dependency;
+pub mod grounder;
 pub mod normal;
 pub mod propositional;

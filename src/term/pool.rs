@@ -98,6 +98,11 @@ impl Pool {
         (term.is_pooled() && self.functor(term) == functor).then(|| self.parts(term).1)
     }
 
+    /// Whether any frozen term has this functor. It reads them all.
+    pub fn mentions(&self, functor: Functor) -> bool {
+        self.cells.contains(&functor.cell())
+    }
+
     /// Visits each distinct subterm that passes `inside`, and does not descend into those that fail.
     pub fn visit(&self, term: Cell, inside: impl Fn(Cell) -> bool, mut visit: impl FnMut(Cell)) {
         if !inside(term) {

@@ -1,0 +1,80 @@
+//! Why a grounding failed, and at which rule.
+
+use crate::limits::Stop;
+use crate::syntax::{Diagnostic, Span};
+use crate::term::ArithmeticError;
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Cause {
+    #[error("variable {0} is unsafe: no positive goal gives it its values")]
+    Unsafe(String),
+    #[error("the library predicate {0} cannot be grounded")]
+    Library(String),
+    #[error("the coinductive predicate {0} cannot be grounded")]
+    Coinductive(String),
+    #[error("the disjunctions in this body make more than {0} rules")]
+    Alternatives(usize),
+    #[error("disjunction that is not head-cycle-free is not supported")]
+    HeadCycle,
+    #[error("a non-monotone recursive aggregate is not supported")]
+    RecursiveAggregate,
+    #[error("a conditional literal that is recursive in both its literal and its condition is not supported")]
+    RecursiveCondition,
+    #[error("arithmetic failed: {0}")]
+    Arithmetic(ArithmeticError),
+    #[error("weights and priorities must be integers whose magnitudes add up to less than 2^60")]
+    Weight,
+    #[error("an interval is too wide to ground")]
+    Interval,
+    #[error("grounding stopped at the limit of {0} atoms from one recursion")]
+    Growth(u64),
+    #[error("{0} while grounding")]
+    Stopped(Stop),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{cause}")]
+pub struct GroundError {
+    pub cause: Cause,
+    pub span: Span,
+}
+
+impl Cause {
+    pub(super) fn at(self, span: Span) -> Box<GroundError> {
+        Box::new(GroundError { cause: self, span })
+    }
+}
+
+/// Boxed, so that the result of a step stays in registers.
+pub type Grounded<T> = Result<T, Box<GroundError>>;
+
+impl GroundError {
+    /// Whether the program is sound as far as is known, and only too much for this run.
+    pub fn is_limit(&self) -> bool {
+        use Cause::{Arithmetic, Growth, Interval, Stopped};
+        matches!(self.cause, Growth(_) | Stopped(_) | Interval | Arithmetic(ArithmeticError::TooLarge))
+    }
+
+    pub fn diagnostic(&self) -> Diagnostic {
+        const TOP_DOWN: &str =
+            "the top-down engine needs no grounding and can run this rule: coasp FILE -q QUERY";
+        let (label, help) = match self.cause {
+            Cause::Unsafe(_) | Cause::Library(_) | Cause::Coinductive(_) | Cause::Interval => {
+                ("in this rule", Some(TOP_DOWN))
+            }
+            Cause::Alternatives(_) => ("in this rule", Some("give some of them a predicate of their own")),
+            Cause::HeadCycle => ("two atoms of this head depend positively on each other", None),
+            Cause::RecursiveAggregate | Cause::RecursiveCondition => {
+                ("what this rule derives can make its body both true and false", None)
+            }
+            Cause::Growth(_) => (
+                "this rule keeps growing",
+                Some("bound the recursion, raise --max-atoms, or ask top-down: coasp FILE -q QUERY"),
+            ),
+            Cause::Stopped(_) => ("this rule was still growing", None),
+            Cause::Arithmetic(_) | Cause::Weight => ("in this rule", None),
+        };
+        let diagnostic = Diagnostic::error(self.to_string()).label(self.span, label);
+        Diagnostic { help: help.map(String::from), ..diagnostic }
+    }
+}

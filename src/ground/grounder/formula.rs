@@ -1,0 +1,128 @@
+//! Builds the ground program: formulas over its literals, each named by an atom that is made once.
+//!
+//! During a *survey* only the three-way outcome of a formula is wanted. Nothing is then added to the
+//! program, and a placeholder stands for every open formula, so no rule here may compare literals
+//! for more than dropping a repeated one.
+
+use rustc_hash::FxHashMap;
+
+use crate::ground::propositional::{Atom, Body, GroundProgram, Head, Literal, Weighted};
+
+/// What is known about a formula before solving.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Truth {
+    False,
+    True,
+    /// It holds in the models where the literal does.
+    Open(Literal),
+}
+
+impl Truth {
+    /// Of a row that has this atom, or is a fact.
+    pub(super) fn of_row(atom: Option<Atom>) -> Self {
+        atom.map_or(Self::True, |atom| Self::Open(atom.positive()))
+    }
+
+    pub fn literal(self) -> Option<Literal> {
+        if let Self::Open(literal) = self { Some(literal) } else { None }
+    }
+
+    /// Stands for any open formula in a survey.
+    pub(super) fn placeholder() -> Self {
+        Self::Open(Atom::from_index(0).positive())
+    }
+}
+
+#[derive(Default)]
+pub struct Formulas {
+    pub program: GroundProgram,
+    pub surveying: bool,
+    conjunctions: FxHashMap<Box<[Literal]>, Atom>,
+    disjunctions: FxHashMap<Box<[Literal]>, Atom>,
+    literals: Vec<Literal>,
+}
+
+impl Formulas {
+    pub fn not(&mut self, truth: Truth) -> Truth {
+        match truth {
+            Truth::False => Truth::True,
+            Truth::True => Truth::False,
+            Truth::Open(literal) if literal.is_positive() => Truth::Open(!literal),
+            Truth::Open(_) if self.surveying => truth,
+            // `not not a` gives no support, so it is not `a`.
+            Truth::Open(literal) => {
+                self.literals.clear();
+                self.literals.push(literal);
+                Truth::Open(self.define(true).negative())
+            }
+        }
+    }
+
+    pub fn all(&mut self, parts: impl IntoIterator<Item = Truth>) -> Truth {
+        self.combine(parts, true)
+    }
+
+    pub fn any(&mut self, parts: impl IntoIterator<Item = Truth>) -> Truth {
+        self.combine(parts, false)
+    }
+
+    fn combine(&mut self, parts: impl IntoIterator<Item = Truth>, conjunctive: bool) -> Truth {
+        let neutral = if conjunctive { Truth::True } else { Truth::False };
+        self.literals.clear();
+        for part in parts.into_iter().filter(|&part| part != neutral) {
+            let Truth::Open(literal) = part else { return part };
+            self.literals.push(literal);
+        }
+        self.literals.sort_unstable();
+        self.literals.dedup();
+        match self.literals[..] {
+            [] => neutral,
+            [only] => Truth::Open(only),
+            _ if self.surveying => Truth::placeholder(),
+            _ => Truth::Open(self.define(conjunctive).positive()),
+        }
+    }
+
+    /// The atom for the conjunction or the disjunction of `self.literals`.
+    fn define(&mut self, conjunctive: bool) -> Atom {
+        let known = if conjunctive { &mut self.conjunctions } else { &mut self.disjunctions };
+        if let Some(&atom) = known.get(&self.literals[..]) {
+            return atom;
+        }
+        let atom = self.program.new_atom();
+        known.insert(self.literals[..].into(), atom);
+        let length = if conjunctive { self.literals.len() } else { 1 };
+        self.literals.chunks(length).for_each(|body| self.program.add_normal(atom, body));
+        atom
+    }
+
+    /// Whether the weights of the true literals reach the bound. The magnitudes add up to less than 2^60.
+    pub fn at_least(&mut self, bound: i128, weighted: &[Weighted]) -> Truth {
+        let weights = weighted.iter().map(|&(_, weight)| i128::from(weight));
+        let least: i128 = weights.clone().filter(|&weight| weight < 0).sum();
+        let most: i128 = weights.clone().filter(|&weight| weight > 0).sum();
+        let lightest = weights.min().unwrap_or(0);
+        let parts = weighted.iter().map(|&(literal, _)| Truth::Open(literal));
+        if bound <= least {
+            Truth::True
+        } else if bound > most {
+            Truth::False
+        } else if self.surveying {
+            Truth::placeholder()
+        } else if lightest > 0 && bound <= lightest {
+            self.any(parts)
+        } else if lightest > 0 && bound > most - lightest {
+            self.all(parts)
+        } else {
+            Truth::Open(self.program.atom_for(Body::AtLeast(bound as i64, weighted)).positive())
+        }
+    }
+
+    /// Rules out the models in which all the parts hold.
+    pub fn forbid(&mut self, parts: &[Truth]) {
+        if !parts.contains(&Truth::False) {
+            let body: Vec<_> = parts.iter().filter_map(|part| part.literal()).collect();
+            self.program.add_rule(Head::Disjunction(&[]), Body::Conjunction(&body));
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! The grounder: from a program with variables to a ground program with the same stable models.
+//!
+//! Rules are flattened to clauses, scheduled by their dependencies, planned as joins and evaluated
+//! semi-naively. A table holds the atoms of a predicate that may be true. Those that are certainly
+//! true are facts and leave no trace in the rules, so a determined predicate yields no rule at all.
+
+mod aggregate;
+mod clause;
+mod compute;
+mod error;
+mod fixpoint;
+mod flatten;
+mod formula;
+mod grounding;
+mod join;
+mod loops;
+mod nested;
+mod plan;
+mod prepare;
+mod schedule;
+mod state;
+mod step;
+mod table;
+mod text;
+
+pub use error::{GroundError, Grounded};
+pub use formula::Truth;
+pub use grounding::Grounding;
+pub use prepare::answer_variables;
+
+use clause::Clause;
+use error::Cause;
+use plan::{Context, Planner};
+use state::Grounder;
+use table::Tables;
+
+use crate::limits::Limits;
+use crate::program::{Body, Program};
+use crate::syntax::Dialect;
+use crate::term::{Functor, Pool};
+
+pub const DEFAULT_MAX_ATOMS: u64 = 10_000_000;
+
+#[derive(Clone, Copy)]
+pub struct Settings<'a> {
+    pub limits: &'a Limits,
+    /// The most atoms that one recursion may derive if it makes new terms. Any other ends by itself.
+    pub max_atoms: u64,
+    /// Called every few thousand steps.
+    pub progress: Option<&'a dyn Fn(Progress)>,
+}
+
+impl<'a> Settings<'a> {
+    pub fn new(limits: &'a Limits) -> Self {
+        Self { limits, max_atoms: DEFAULT_MAX_ATOMS, progress: None }
+    }
+}
+
+/// How much has been derived so far.
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    pub atoms: u64,
+    pub rules: usize,
+}
+
+/// Grounds a program, and a query with it. The query rules out no model until it is required to hold.
+pub fn ground<'a>(
+    program: &'a Program,
+    query: Option<&'a Body>,
+    pool: &mut Pool,
+    settings: Settings,
+) -> Grounded<Grounding<'a>> {
+    let (mut tables, special) = prepare::tables(program, pool, query);
+    let clauses = prepare::clauses(program, query, pool, &mut tables, special)?;
+    check_safety(program, &clauses, &mut tables, pool)?;
+    let stages = schedule::stages(&clauses, &mut tables);
+    let integral =
+        !pool.mentions(Functor::RATIO) && clauses.iter().all(|clause| clause.source.dialect == Dialect::Asp);
+    let mut grounder = Grounder::new(pool, settings, tables, Context { integral, ..Context::default() });
+    grounder.ground_stages(&clauses, &stages)?;
+    grounder.check_loops()?;
+    let Grounder { tables, formulas, warnings, .. } = grounder;
+    Grounding::new(program, tables, special, formulas, warnings, pool)
+}
+
+/// Finds an unsafe rule before any time is spent. One of the prelude is reported where it is called.
+fn check_safety(program: &Program, clauses: &[Clause], tables: &mut Tables, pool: &Pool) -> Grounded<()> {
+    let in_library = |clause: &Clause| {
+        clause.head.tables.iter().any(|&table| prepare::library_predicate(program, table).is_some())
+    };
+    for clause in clauses.iter().filter(|clause| !clause.source.variables.is_empty()) {
+        let mut planner = Planner::new(clause, clause.registers.len(), tables, Context::default());
+        let Err(unbound) = planner.plan(&clause.body) else { continue };
+        for caller in clauses.iter().filter(|caller| in_library(clause) && !in_library(caller)) {
+            let mut called = None;
+            for goal in &caller.body.goals {
+                goal.dependencies(&mut |table, _| {
+                    called = called.or(prepare::library_predicate(program, table))
+                });
+            }
+            if let Some(signature) = called {
+                return Err(Cause::Library(prepare::indicator(signature, pool)).at(caller.source.span));
+            }
+        }
+        return Err(fixpoint::unsafe_variable(clause, unbound, pool));
+    }
+    Ok(())
+}

@@ -1,0 +1,154 @@
+//! A program as tables and clauses.
+//!
+//! Shown terms, costs and the query's answers are derived like any atom, in tables of their own,
+//! which also makes each of them a set.
+
+use rustc_hash::FxHashMap;
+
+use super::clause::{Clause, Conjunction, Goal, Head, Kind, Register, UNSET};
+use super::error::{Cause, Grounded};
+use super::flatten::{Flattener, table_of};
+use super::table::{TableId, Tables};
+use crate::program::{self, Body, PredicateId, Program, Rule, Signature};
+use crate::term::{Cell, Functor, Pool};
+
+/// The tables that stand for no predicate.
+#[derive(Clone, Copy)]
+pub struct Special {
+    /// One column: the term.
+    pub shown: TableId,
+    /// A weight, a priority and a tuple.
+    pub costs: TableId,
+    /// The values of [`answer_variables`].
+    pub answers: TableId,
+}
+
+/// The variables of a query that an answer binds: those whose name does not start with `_`.
+pub fn answer_variables<'p>(query: &Body, pool: &'p Pool) -> Vec<(u32, &'p str)> {
+    let mut local = vec![false; query.variables.len()];
+    let mut goals: Vec<_> = query.goals.iter().collect();
+    while let Some(goal) = goals.pop() {
+        let locals = match goal {
+            program::Goal::Never { locals, .. } | program::Goal::Conditional { locals, .. } => &locals[..],
+            program::Goal::Aggregate(aggregate) => &aggregate.locals,
+            _ => &[],
+        };
+        locals.iter().for_each(|&variable| local[variable as usize] = true);
+        goals.extend(goal.conjunctions().into_iter().flatten());
+    }
+    let named = (0..).zip(&query.variables).filter_map(|(number, &name)| Some((number, pool.name(name?))));
+    named.filter(|&(number, name)| !local[number as usize] && !name.starts_with('_')).collect()
+}
+
+pub fn tables(program: &Program, pool: &Pool, query: Option<&Body>) -> (Tables, Special) {
+    let mut tables = Tables::default();
+    for predicate in &program.predicates {
+        let table = tables.add(predicate.signature.arity as usize);
+        let rows = &mut tables[table].rows;
+        rows.reserve(predicate.fact_count());
+        (0..predicate.fact_count()).for_each(|row| _ = rows.insert(predicate.fact(row)));
+    }
+    let answers = tables.add(query.map_or(0, |query| answer_variables(query, pool).len()));
+    let special = Special { shown: tables.add(1), costs: tables.add(3), answers };
+    (tables, special)
+}
+
+pub fn indicator(signature: Signature, pool: &Pool) -> String {
+    format!("{}{}/{}", if signature.negated { "-" } else { "" }, pool.name(signature.name), signature.arity)
+}
+
+/// The tables that a rule derives atoms in, and their arguments.
+fn head(rule: &Rule, special: Special, pool: &mut Pool) -> (Head, Vec<Cell>) {
+    let of_atoms = |atoms: &[program::Atom]| {
+        (
+            atoms.iter().map(table_of).collect(),
+            atoms.iter().flat_map(|atom| &atom.arguments).copied().collect(),
+        )
+    };
+    let (tables, arguments) = match &rule.head {
+        program::Head::Atom(atom) | program::Head::Choice(atom) => of_atoms(std::slice::from_ref(atom)),
+        program::Head::Disjunction(atoms) => of_atoms(atoms),
+        program::Head::None => of_atoms(&[]),
+        &program::Head::Show(term) => (smallvec::smallvec![special.shown], vec![term]),
+        program::Head::Cost { weight, priority, tuple } => {
+            let tuple = pool.compound(Functor::tuple(tuple.len()), tuple);
+            (smallvec::smallvec![special.costs], vec![*weight, *priority, tuple])
+        }
+    };
+    (Head { tables, choice: matches!(rule.head, program::Head::Choice(_)) }, arguments)
+}
+
+pub fn clauses<'a>(
+    program: &'a Program,
+    query: Option<&'a Body>,
+    pool: &mut Pool,
+    tables: &mut Tables,
+    special: Special,
+) -> Grounded<Vec<Clause<'a>>> {
+    let (mut clauses, mut nested_count) = (Vec::with_capacity(program.rules.len()), 0);
+    for rule in &program.rules {
+        let (head, arguments) = head(rule, special, pool);
+        let mut defined = head.tables.iter().filter_map(|table| program.predicates.get(table.0 as usize));
+        if let Some(predicate) = defined.find(|predicate| predicate.coinductive) {
+            return Err(Cause::Coinductive(indicator(predicate.signature, pool)).at(rule.body.span));
+        }
+        Flattener::new(&rule.body, pool, &mut nested_count).clauses(&head, &arguments, &mut clauses)?;
+    }
+    if let Some(query) = query {
+        let head = Head { tables: smallvec::smallvec![special.answers], choice: false };
+        let arguments: Vec<_> =
+            answer_variables(query, pool).iter().map(|each| Cell::parameter(each.0)).collect();
+        Flattener::new(query, pool, &mut nested_count).clauses(&head, &arguments, &mut clauses)?;
+    }
+    project(&mut clauses, tables);
+    Ok(clauses)
+}
+
+/// The predicate of the prelude that a table holds, if it is one.
+pub fn library_predicate(program: &Program, table: TableId) -> Option<Signature> {
+    let signature =
+        ((table.0 as usize) < program.predicates.len()).then(|| program[PredicateId(table.0)].signature);
+    signature.filter(|signature| signature.prelude)
+}
+
+/// In a join, replaces a call that has a variable of its own by a call without that column.
+/// Each such variable would otherwise multiply the rule's instances.
+fn project(clauses: &mut Vec<Clause>, tables: &mut Tables) {
+    let mut projections: FxHashMap<(TableId, Vec<u32>), TableId> = FxHashMap::default();
+    let mut definitions = Vec::new();
+    for Clause { body, registers, source, .. } in clauses.iter_mut() {
+        if source.variables.is_empty() || body.goals.iter().filter(|goal| goal.calls(&|_| true)).count() < 2 {
+            continue;
+        }
+        let mut uses = vec![0u32; registers.len()];
+        body.registers().for_each(|register| uses[register.index()] += 1);
+        let needed = |register: Register| uses[register.index()] > 1 || registers[register.index()] != UNSET;
+        for goal in &mut body.goals {
+            let Kind::Call(table) = goal.kind else { continue };
+            let columns = 0..goal.operands.len() as u32;
+            let kept: Vec<u32> =
+                columns.clone().filter(|&column| needed(goal.operands[column as usize])).collect();
+            if kept.len() == columns.len() {
+                continue;
+            }
+            let projection = *projections.entry((table, kept)).or_insert_with_key(|(_, kept)| {
+                let projection = tables.add(kept.len());
+                let goals = vec![Goal::new(Kind::Call(table), columns.clone().map(Register))];
+                definitions.push(Clause {
+                    head: Head { tables: smallvec::smallvec![projection], choice: false },
+                    body: Conjunction {
+                        goals,
+                        finish: Vec::new(),
+                        outputs: kept.iter().copied().map(Register).collect(),
+                    },
+                    registers: vec![UNSET; columns.len()],
+                    source,
+                });
+                projection
+            });
+            goal.kind = Kind::Call(projection);
+            goal.operands.retain(|register| needed(*register));
+        }
+    }
+    clauses.append(&mut definitions);
+}

@@ -1,0 +1,264 @@
+//! The atoms of one predicate that may hold, with hash indexes built on demand.
+//!
+//! Rows are only appended, so a row's number tells its age, and an index lists rows oldest first.
+//! An index knows a key by its hash alone: whoever reads a row from it checks the row.
+
+use std::hash::Hasher;
+use std::ops::{Index, IndexMut, Range};
+
+use hashbrown::HashTable;
+use rustc_hash::{FxHashMap, FxHasher};
+
+use crate::ground::propositional::Atom;
+use crate::term::{Cell, Functor, Pool};
+
+/// A program's predicates have the tables of the same number; the grounder's own follow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TableId(pub u32);
+
+#[derive(Clone, Copy, Debug)]
+pub struct IndexId(usize);
+
+/// Ends a chain of rows. It is beyond every window.
+const END: u32 = u32::MAX;
+
+#[inline]
+pub fn hash(cells: impl IntoIterator<Item = Cell>) -> u64 {
+    let mut hasher = FxHasher::default();
+    cells.into_iter().for_each(|cell| hasher.write_u64(cell.bits()));
+    hasher.finish()
+}
+
+/// A set of tuples of one length, numbered in the order of their arrival.
+#[derive(Default)]
+pub struct Rows {
+    arity: usize,
+    cells: Vec<Cell>,
+    numbers: HashTable<u32>,
+}
+
+impl Rows {
+    #[inline]
+    pub fn count(&self) -> u32 {
+        self.numbers.len() as u32
+    }
+
+    pub fn arity(&self) -> usize {
+        self.arity
+    }
+
+    #[inline]
+    pub fn get(&self, row: u32) -> &[Cell] {
+        &self.cells[row as usize * self.arity..][..self.arity]
+    }
+
+    #[inline]
+    pub fn find(&self, tuple: &[Cell]) -> Option<u32> {
+        self.numbers.find(hash(tuple.iter().copied()), |&row| self.get(row) == tuple).copied()
+    }
+
+    /// The tuple's number, and whether it is new.
+    #[inline]
+    pub fn insert(&mut self, tuple: &[Cell]) -> (u32, bool) {
+        if let Some(row) = self.find(tuple) {
+            return (row, false);
+        }
+        let row = self.count();
+        if self.numbers.len() == self.numbers.capacity() {
+            self.reserve(row.max(2) as usize);
+        }
+        self.cells.extend_from_slice(tuple);
+        self.number(row);
+        (row, true)
+    }
+
+    /// Rehashes in the order of the rows, which reads memory in sequence, and frees the old table first.
+    pub fn reserve(&mut self, more: usize) {
+        let count = self.count();
+        self.numbers = HashTable::new();
+        self.numbers = HashTable::with_capacity(count as usize + more);
+        (0..count).for_each(|row| self.number(row));
+    }
+
+    #[inline]
+    fn number(&mut self, row: u32) {
+        let code = |&row: &u32| hash(self.cells[row as usize * self.arity..][..self.arity].iter().copied());
+        self.numbers.insert_unique(code(&row), row, code);
+    }
+}
+
+/// A place in a row: a column, and from there the arguments to descend into.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Path {
+    pub column: usize,
+    pub descent: Vec<(Functor, usize)>,
+}
+
+struct RowIndex {
+    key: Vec<Path>,
+    /// The first and the last row of each key.
+    chains: FxHashMap<u32, (u32, u32)>,
+    /// For each row seen so far, the next with its key.
+    next: Vec<u32>,
+}
+
+impl RowIndex {
+    /// A row that lacks the shape of a path joins no chain.
+    fn add(&mut self, row: &[Cell], pool: &Pool) {
+        let number = self.next.len() as u32;
+        self.next.push(END);
+        let mut fits = true;
+        let code = hash(self.key.iter().map_while(|path| {
+            let descend = |term, &(functor, at): &(Functor, usize)| Some(pool.matching(term, functor)?[at]);
+            let term = path.descent.iter().try_fold(row[path.column], descend);
+            fits = term.is_some();
+            term
+        }));
+        if fits {
+            let (_, last) = self.chains.entry(code as u32).or_insert((number, END));
+            if *last != END {
+                self.next[*last as usize] = number;
+            }
+            *last = number;
+        }
+    }
+}
+
+/// The rows that a call reads in one round of semi-naive evaluation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Window {
+    All,
+    /// Those from before the last round.
+    Old,
+    /// Those that the last round found.
+    New,
+    /// The old and the new.
+    Known,
+}
+
+#[derive(Default)]
+pub struct Table {
+    pub rows: Rows,
+    /// Each row's atom. A fact has none, and facts at the end have no entry.
+    atoms: Vec<Option<Atom>>,
+    /// The atoms that were negated before any rule had derived them.
+    awaited: Rows,
+    awaited_atoms: Vec<Atom>,
+    indexes: Vec<RowIndex>,
+    /// The rows that the last round found.
+    pub new: Range<u32>,
+    /// The table gains no row after this stage of the schedule.
+    pub stage: u32,
+}
+
+impl Table {
+    pub fn with_arity(arity: usize) -> Self {
+        let rows = || Rows { arity, ..Rows::default() };
+        Self { rows: rows(), awaited: rows(), ..Self::default() }
+    }
+
+    /// `None` for a fact.
+    #[inline]
+    pub fn atom(&self, row: u32) -> Option<Atom> {
+        self.atoms.get(row as usize).copied().flatten()
+    }
+
+    pub fn has_only_facts(&self) -> bool {
+        self.atoms.is_empty()
+    }
+
+    /// Gives the newest row its atom.
+    pub fn name_last(&mut self, atom: Atom) {
+        self.atoms.resize(self.rows.count() as usize - 1, None);
+        self.atoms.push(Some(atom));
+    }
+
+    /// Makes a row a fact, and returns the atom that it had.
+    #[inline]
+    pub fn settle(&mut self, row: u32) -> Option<Atom> {
+        self.atoms.get_mut(row as usize)?.take()
+    }
+
+    /// The atom that a tuple will have if it is ever derived.
+    pub fn await_atom(&mut self, tuple: &[Cell], fresh: impl FnOnce() -> Atom) -> Atom {
+        let (row, new) = self.awaited.insert(tuple);
+        self.awaited_atoms.extend(new.then(fresh));
+        self.awaited_atoms[row as usize]
+    }
+
+    #[inline]
+    pub fn awaited_atom(&self, tuple: &[Cell]) -> Option<Atom> {
+        if self.awaited_atoms.is_empty() {
+            return None;
+        }
+        self.awaited.find(tuple).map(|row| self.awaited_atoms[row as usize])
+    }
+
+    /// Every tuple that has or once had an atom, with it. A tuple may come twice.
+    pub fn named(&self) -> impl Iterator<Item = (&[Cell], Atom)> {
+        let derived = (0..).zip(&self.atoms).filter_map(|(row, &atom)| Some((self.rows.get(row), atom?)));
+        derived.chain((0..).zip(&self.awaited_atoms).map(|(row, &atom)| (self.awaited.get(row), atom)))
+    }
+
+    #[inline]
+    pub fn window(&self, window: Window) -> Range<u32> {
+        match window {
+            Window::All => 0..self.rows.count(),
+            Window::Old => 0..self.new.start,
+            Window::New => self.new.clone(),
+            Window::Known => 0..self.new.end,
+        }
+    }
+
+    pub fn index(&mut self, key: Vec<Path>) -> IndexId {
+        IndexId(self.indexes.iter().position(|index| index.key == key).unwrap_or_else(|| {
+            self.indexes.push(RowIndex { key, chains: FxHashMap::default(), next: Vec::new() });
+            self.indexes.len() - 1
+        }))
+    }
+
+    /// The first row whose key may have this hash, once the index has seen the rows before `end`.
+    #[inline]
+    pub fn first(&mut self, index: IndexId, code: u64, end: u32, pool: &Pool) -> u32 {
+        let index = &mut self.indexes[index.0];
+        for row in index.next.len() as u32..end {
+            index.add(self.rows.get(row), pool);
+        }
+        index.chains.get(&(code as u32)).map_or(END, |chain| chain.0)
+    }
+
+    #[inline]
+    pub fn next(&self, index: IndexId, row: u32) -> u32 {
+        self.indexes[index.0].next[row as usize]
+    }
+}
+
+#[derive(Default)]
+pub struct Tables(Vec<Table>);
+
+impl Tables {
+    pub fn add(&mut self, arity: usize) -> TableId {
+        self.0.push(Table::with_arity(arity));
+        TableId(self.0.len() as u32 - 1)
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+}
+
+impl Index<TableId> for Tables {
+    type Output = Table;
+
+    #[inline]
+    fn index(&self, id: TableId) -> &Table {
+        &self.0[id.0 as usize]
+    }
+}
+
+impl IndexMut<TableId> for Tables {
+    #[inline]
+    fn index_mut(&mut self, id: TableId) -> &mut Table {
+        &mut self.0[id.0 as usize]
+    }
+}

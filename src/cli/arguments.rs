@@ -7,6 +7,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
 use super::check::CheckArguments;
+use super::ground::GroundArguments;
+use super::solve::SolveArguments;
 use crate::syntax::Dialect;
 
 const EXAMPLES: &str = "\
@@ -14,6 +16,7 @@ Examples:
   coasp game.lp -q 'win(a)'            is there a stable model in which win(a) holds?
   coasp game.lp -q 'win(X)' -n 0       every X for which there is one
   coasp game.lp -i                     ask at the toplevel
+  coasp solve game.lp -n 0             ground it, and list every stable model
   coasp check game.lp                  warnings, predicate classes and odd loops
 
 Exit codes: 0 yes, 1 no, 2 bad input or usage, 3 unknown.";
@@ -30,6 +33,10 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Ground a program, then compute whole stable models
+    Solve(SolveArguments),
+    /// Print the ground program
+    Ground(GroundArguments),
     /// Show a program's warnings, predicate classes and odd loops
     Check(CheckArguments),
 }

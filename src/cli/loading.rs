@@ -106,7 +106,7 @@ fn show_warnings(loaded: &mut Loaded) {
 }
 
 /// Another thread does the reading, so that the limits hold while the writer is silent.
-fn standard_input(limits: &Limits) -> Result<Input, Unloaded> {
+pub fn standard_input(limits: &Limits) -> Result<Input, Unloaded> {
     let (sender, receiver) = mpsc::channel();
     let own_limits = limits.clone();
     std::thread::spawn(move || sender.send(program::read(io::stdin(), &own_limits)));

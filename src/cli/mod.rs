@@ -3,7 +3,10 @@
 mod arguments;
 mod check;
 mod diagnostics;
+mod ground;
 mod loading;
+mod progress;
+mod solve;
 
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::process::ExitCode;
@@ -26,6 +29,8 @@ pub fn run_command_line() -> ExitCode {
     let arguments = Arguments::parse();
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout());
     let outcome = match &arguments.command {
+        Some(Command::Solve(solve)) => solve::run(solve, &mut out),
+        Some(Command::Ground(ground)) => ground::run(ground, &mut out),
         Some(Command::Check(check)) => check::run(check, &mut out),
         None => Ok(Status::Yes),
     };

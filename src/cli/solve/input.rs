@@ -1,0 +1,59 @@
+//! Tells a ground program in aspif from a program in the language, by its first bytes.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use crate::cli::arguments::ProgramArguments;
+use crate::cli::diagnostics;
+use crate::cli::loading::{Unloaded, standard_input};
+use crate::ground::aspif;
+use crate::ground::propositional::GroundProgram;
+use crate::limits::Limits;
+use crate::program::{self, Input, Loaded};
+use crate::syntax::{Dialect, decode};
+
+pub enum Source {
+    Ground(Box<GroundProgram>),
+    Rules(Box<Loaded>),
+}
+
+pub fn read(arguments: &ProgramArguments, limits: &Limits) -> Result<Source, Unloaded> {
+    let mut inputs =
+        if arguments.files.is_empty() { vec![standard_input(limits)?] } else { arguments.inputs(limits)? };
+    for input in &mut inputs {
+        if let Input::File(path) = input
+            && let Some(text) = text_if_ground(path, limits)?
+        {
+            *input = Input::Text { name: path.display().to_string(), text, dialect: Dialect::of(path) };
+        }
+    }
+    let ground = inputs.iter().find_map(|input| match input {
+        Input::Text { name, text, .. } if aspif::is_aspif(text) => Some((name, text)),
+        _ => None,
+    });
+    let Some((name, text)) = ground else {
+        return arguments.load_inputs(&inputs, limits).map(|loaded| Source::Rules(Box::new(loaded)));
+    };
+    let read = match inputs.len() {
+        1 => aspif::read(text).map_err(|error| format!("{name}:{}: {}", error.line, error.cause)),
+        _ => Err(format!("{name} is in aspif, which cannot be joined with other files")),
+    };
+    read.map(|program| Source::Ground(Box::new(program))).map_err(|message| {
+        diagnostics::error(message);
+        Unloaded::Invalid
+    })
+}
+
+/// The text of a file in aspif, or of a pipe, which can be read only once. Any other file, and any
+/// that cannot be read, is left to the loader.
+fn text_if_ground(path: &Path, limits: &Limits) -> Result<Option<String>, Unloaded> {
+    let Ok(mut file) = File::open(path) else { return Ok(None) };
+    let mut start = Vec::new();
+    if (&mut file).take("asp 1".len() as u64).read_to_end(&mut start).is_err()
+        || path.is_file() && !aspif::is_aspif(&String::from_utf8_lossy(&start))
+    {
+        return Ok(None);
+    }
+    Ok(program::read(start.chain(file), limits).map_err(Unloaded::Stopped)?.ok().map(decode))
+}

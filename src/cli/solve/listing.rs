@@ -1,0 +1,185 @@
+//! Shows models and the end of their search, as text or as one line of JSON.
+
+use std::io::{self, IsTerminal, Write};
+
+use serde_json::Value;
+
+use super::Request;
+use crate::cli::Status;
+use crate::engine::{End, Outcome, Task};
+
+/// A pipe gets this many models at once as they come, and later ones in blocks.
+const PROMPT_MODELS: u64 = 16;
+
+pub struct Listing<'a, W> {
+    request: &'a Request,
+    out: &'a mut W,
+    terminal: bool,
+    listed: u64,
+    /// JSON states the result first, so its models wait here.
+    held: Vec<u8>,
+    costs: Vec<i64>,
+    statistics: Vec<(&'static str, Value)>,
+}
+
+impl<'a, W: Write> Listing<'a, W> {
+    pub fn new(request: &'a Request, out: &'a mut W) -> Self {
+        let terminal = io::stdout().is_terminal();
+        Self {
+            request,
+            out,
+            terminal,
+            listed: 0,
+            held: Vec::new(),
+            costs: Vec::new(),
+            statistics: Vec::new(),
+        }
+    }
+
+    /// Adds to what `--stats` reports.
+    pub fn note(&mut self, name: &'static str, value: impl Into<Value>) {
+        self.statistics.push((name, value.into()));
+    }
+
+    pub fn model<'t>(&mut self, atoms: impl Iterator<Item = &'t str>, costs: &[i64]) -> io::Result<()> {
+        self.listed += 1;
+        costs.clone_into(&mut self.costs);
+        if self.request.json {
+            self.held.extend_from_slice(if self.listed == 1 { b"[" } else { b",[" });
+            for (position, atom) in atoms.enumerate() {
+                self.held.extend((position > 0).then_some(b','));
+                serde_json::to_writer(&mut self.held, atom)?;
+            }
+            self.held.push(b']');
+            return Ok(());
+        }
+        match self.request.task() {
+            Task::Brave => write!(self.out, "In some model:")?,
+            Task::Cautious => write!(self.out, "In every model:")?,
+            _ => write!(self.out, "Model {}:", self.listed)?,
+        }
+        for atom in atoms {
+            self.out.write_all(b" ")?;
+            self.out.write_all(atom.as_bytes())?;
+        }
+        writeln!(self.out)?;
+        if self.terminal || self.listed <= PROMPT_MODELS { self.out.flush() } else { Ok(()) }
+    }
+
+    /// Ends a run that reached a limit before its search.
+    pub fn give_up(self, reason: String) -> io::Result<Status> {
+        self.conclude(Status::Unknown, 0, false, Some(reason), None)
+    }
+
+    pub fn finish(self, outcome: &Outcome) -> io::Result<Status> {
+        let reason = if let End::Stopped(stop) = outcome.end { Some(stop.to_string()) } else { None };
+        let status = match outcome.models {
+            // Consequences that were cut short may be wrong.
+            _ if reason.is_some() && self.lists_consequences() => Status::Unknown,
+            1.. => Status::Yes,
+            0 if outcome.end == End::Exhausted => Status::No,
+            0 => Status::Unknown,
+        };
+        let optimum = outcome.optimum.as_deref().filter(|costs| !costs.is_empty());
+        self.conclude(status, outcome.models, outcome.end == End::Exhausted, reason, optimum)
+    }
+
+    fn lists_consequences(&self) -> bool {
+        self.request.brave || self.request.cautious
+    }
+
+    fn conclude(
+        mut self,
+        status: Status,
+        count: u64,
+        exhausted: bool,
+        reason: Option<String>,
+        optimum: Option<&[i64]>,
+    ) -> io::Result<Status> {
+        let costs = Some(std::mem::take(&mut self.costs)).filter(|costs| !costs.is_empty());
+        let costs = optimum.map(Vec::from).or(costs).map(|costs| (costs, optimum.is_some()));
+        let ending = Ending { status, count, exhausted, reason, costs };
+        if self.request.json { self.write_json(&ending) } else { self.write_text(&ending) }?;
+        Ok(status)
+    }
+
+    fn write_json(&mut self, ending: &Ending) -> io::Result<()> {
+        write!(self.out, r#"{{"result":"{}","exhausted":{}"#, ending.result(), ending.exhausted)?;
+        if let Some(reason) = &ending.reason {
+            write!(self.out, r#","reason":{}"#, Value::from(reason.as_str()))?;
+        }
+        if !self.lists_consequences() {
+            write!(self.out, r#","count":{}"#, ending.count)?;
+        }
+        if let Some((costs, optimal)) = &ending.costs {
+            write!(self.out, r#","costs":{},"optimal":{optimal}"#, Value::from(&costs[..]))?;
+        }
+        if !self.request.count {
+            self.out.write_all(br#","models":["#)?;
+            self.out.write_all(&self.held)?;
+            self.out.write_all(b"]")?;
+        }
+        if self.request.stats {
+            write!(self.out, r#","stats":{}"#, self.statistics.drain(..).collect::<Value>())?;
+        }
+        writeln!(self.out, "}}")
+    }
+
+    fn write_text(&mut self, ending: &Ending) -> io::Result<()> {
+        let mut remarks = Vec::new();
+        if let Some((costs, optimal)) = &ending.costs {
+            let costs: Vec<_> = costs.iter().map(i64::to_string).collect();
+            remarks.push(format!(
+                "Cost: {} ({})",
+                costs.join(" "),
+                if *optimal { "optimal" } else { "not proved optimal" }
+            ));
+        }
+        let models = format!("{} model{}", ending.count, if ending.count == 1 { "" } else { "s" });
+        remarks.push(match (ending.status, &ending.reason) {
+            (Status::No, _) => "no: there is no stable model".to_owned(),
+            (Status::Yes, None) if self.lists_consequences() => "yes".to_owned(),
+            (Status::Yes, None) if ending.exhausted => format!("yes: {models}"),
+            (Status::Yes, None) => format!("yes: {models}, and there may be more (-n 0 finds all)"),
+            (Status::Yes, Some(reason)) => format!("yes: {models} so far; {reason}"),
+            (_, reason) => format!("unknown: {}", reason.as_deref().unwrap_or("the engine found no model")),
+        });
+        let settled = ending.exhausted && ending.costs.is_none();
+        if self.request.count && settled {
+            remarks.clear();
+        }
+        for (name, value) in self.statistics.iter().filter(|_| self.request.stats) {
+            let seconds = value.as_f64().filter(|_| value.is_f64()).map(|seconds| format!("{seconds:.3}"));
+            remarks.push(format!(
+                "{}: {}",
+                name.replace('_', " "),
+                seconds.unwrap_or_else(|| value.to_string())
+            ));
+        }
+        if !self.request.count {
+            return remarks.iter().try_for_each(|remark| writeln!(self.out, "{remark}"));
+        }
+        // The number stands alone on standard output.
+        remarks.iter().try_for_each(|remark| writeln!(io::stderr(), "{remark}"))?;
+        if ending.status == Status::Unknown { Ok(()) } else { writeln!(self.out, "{}", ending.count) }
+    }
+}
+
+struct Ending {
+    status: Status,
+    count: u64,
+    exhausted: bool,
+    reason: Option<String>,
+    /// Those of the models listed, and whether they are proved least.
+    costs: Option<(Vec<i64>, bool)>,
+}
+
+impl Ending {
+    fn result(&self) -> &'static str {
+        match self.status {
+            Status::Yes => "yes",
+            Status::No => "no",
+            _ => "unknown",
+        }
+    }
+}

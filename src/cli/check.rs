@@ -1,26 +1,159 @@
 //! `coasp check`: what can be said about a program without running it.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use clap::Args;
+use rustc_hash::FxHashSet;
 
 use super::Status;
 use super::arguments::{LimitArguments, ProgramArguments};
+use crate::program::completion::{Class, Completion, Recursion, Role};
+use crate::program::{Loaded, PredicateId};
+use crate::syntax::{Sources, Span};
+
+/// The most characters of a rule that are quoted.
+const QUOTED_LENGTH: usize = 100;
 
 #[derive(Args)]
 pub struct CheckArguments {
     #[command(flatten)]
     program: ProgramArguments,
+    /// Print the dependency graph for Graphviz
+    #[arg(long)]
+    dot: bool,
     #[command(flatten)]
     limits: LimitArguments,
 }
 
 pub fn run(arguments: &CheckArguments, out: &mut impl Write) -> io::Result<Status> {
-    let loaded = match arguments.program.load(&arguments.limits.start()) {
+    let mut loaded = match arguments.program.load(&arguments.limits.start()) {
         Ok(loaded) => loaded,
         Err(unloaded) => return Ok(unloaded.report()),
     };
-    let facts: usize = loaded.program.predicates.iter().map(|predicate| predicate.fact_count()).sum();
-    writeln!(out, "{facts} facts, {} rules", loaded.program.rules.len())?;
+    let Loaded { program, pool, sources, .. } = &mut *loaded;
+    let completion = Completion::new(program, None, pool);
+    let called: FxHashSet<_> = completion.dependencies.iter().map(|dependency| dependency.to).collect();
+    let own = (0..)
+        .map(PredicateId)
+        .zip(&program.predicates)
+        .filter(|(id, predicate)| !predicate.signature.prelude && (predicate.defined || called.contains(id)));
+    let names: Vec<_> = own.map(|(id, predicate)| (id, predicate.signature.indicator(pool))).collect();
+    if arguments.dot {
+        draw(&completion, &names, out)?;
+    } else {
+        tabulate(&completion, &names, out)?;
+        list_checks(&completion, sources, out)?;
+    }
     Ok(Status::Yes)
+}
+
+fn tabulate(
+    completion: &Completion,
+    names: &[(PredicateId, String)],
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let width = names.iter().map(|(_, name)| name.chars().count().min(QUOTED_LENGTH)).fold(9, usize::max);
+    let calls = Calls::new(completion);
+    writeln!(out, "{:width$}  {:>8}  {:>5}  {:34}  depends on", "predicate", "facts", "rules", "class")?;
+    for (id, name) in names {
+        let (predicate, definition) = (&completion.program[*id], &completion[*id]);
+        let class = if predicate.defined { describe(&definition.class) } else { "undefined".into() };
+        let called = calls.of(*id).into_iter().filter_map(|(to, negative)| {
+            let (_, name) = &names[names.binary_search_by_key(&to, |entry| entry.0).ok()?];
+            Some(if negative { format!("not {name}") } else { name.clone() })
+        });
+        let (facts, rules) = (predicate.fact_count(), definition.clauses.len());
+        let row = format!(
+            "{name:width$}  {facts:>8}  {rules:>5}  {class:34}  {}",
+            called.collect::<Vec<_>>().join(", ")
+        );
+        writeln!(out, "{}", row.trim_end())?;
+    }
+    Ok(())
+}
+
+fn describe(class: &Class) -> String {
+    let recursion = match class.recursion {
+        Recursion::None => "",
+        Recursion::Falling(_) => ", falling recursion",
+        Recursion::General => ", recursive",
+        Recursion::Coinductive => ", coinductive",
+        Recursion::Mixed => ", inductive and coinductive",
+    };
+    [if class.open { "open" } else { "determined" }, recursion, if class.tabled { ", tabled" } else { "" }]
+        .concat()
+}
+
+fn list_checks(completion: &Completion, sources: &Sources, out: &mut impl Write) -> io::Result<()> {
+    let quote = |rule: Span| {
+        let mut text = sources.text(rule).split_whitespace().collect::<Vec<_>>().join(" ");
+        if let Some((end, _)) = text.char_indices().nth(QUOTED_LENGTH) {
+            text.replace_range(end.., "…");
+        }
+        format!("  {}: {}", sources.locate(rule), super::diagnostics::printable(&text))
+    };
+    let constraints =
+        completion.checks.iter().filter(|&&check| completion[check].role == Role::Constraint).count();
+    writeln!(out, "\nconstraints: {constraints}\nodd loops: {}", completion.odd_loops.len())?;
+    for (number, rules) in (1..).zip(&completion.odd_loops) {
+        writeln!(out, "\nodd loop {number}, which nmr_check has to test:")?;
+        rules.iter().try_for_each(|&rule| writeln!(out, "{}", quote(rule)))?;
+    }
+    Ok(())
+}
+
+fn draw(completion: &Completion, names: &[(PredicateId, String)], out: &mut impl Write) -> io::Result<()> {
+    writeln!(
+        out,
+        "digraph dependencies {{\n  // Open predicates are boxes, and calls under `not` are dashed."
+    )?;
+    for (id, name) in names {
+        let label = name.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+        let shape = if completion[*id].class.open { "box" } else { "ellipse" };
+        writeln!(out, "  p{} [label=\"{label}\", shape={shape}];", id.0)?;
+    }
+    let constraints = completion.checks.iter().filter(|&&check| completion[check].role == Role::Constraint);
+    for check in constraints.clone() {
+        writeln!(out, "  p{} [label=\":-\", shape=octagon];", check.0)?;
+    }
+    let calls = Calls::new(completion);
+    for from in names.iter().map(|(id, _)| id).chain(constraints) {
+        for (to, negative) in calls.of(*from) {
+            writeln!(out, "  p{} -> p{}{};", from.0, to.0, if negative { " [style=dashed]" } else { "" })?;
+        }
+    }
+    writeln!(out, "}}")
+}
+
+/// The dependency graph as the program's author sees it, with no predicate of the compiler or the prelude.
+struct Calls<'a> {
+    completion: &'a Completion<'a>,
+    direct: Vec<Vec<(PredicateId, bool)>>,
+}
+
+impl<'a> Calls<'a> {
+    fn new(completion: &'a Completion) -> Self {
+        let mut direct = vec![Vec::new(); completion.definitions.len()];
+        for dependency in &completion.dependencies {
+            direct[dependency.from.index()].push((dependency.to, dependency.negative));
+        }
+        Self { completion, direct }
+    }
+
+    /// What a predicate calls, and whether under `not`.
+    fn of(&self, caller: PredicateId) -> BTreeSet<(PredicateId, bool)> {
+        let predicates = &self.completion.program.predicates;
+        let mut reached = BTreeSet::new();
+        let mut pending = self.direct[caller.index()].clone();
+        while let Some((callee, negative)) = pending.pop() {
+            if reached.insert((callee, negative)) && callee.index() >= predicates.len() {
+                pending
+                    .extend(self.direct[callee.index()].iter().map(|&(to, inner)| (to, negative || inner)));
+            }
+        }
+        reached
+            .retain(|(callee, _)| predicates.get(callee.index()).is_some_and(|own| !own.signature.prelude));
+        reached
+    }
 }

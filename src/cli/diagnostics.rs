@@ -82,7 +82,7 @@ fn render(sources: &Sources, diagnostic: &Diagnostic, colour: bool, out: &mut Ve
 }
 
 /// Keeps a program's text from steering the terminal, or from passing for more lines than it has.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let is_unsafe =
         |c: char| c.is_control() && c != '\t' && c != '\n' || matches!(c, '\u{2028}' | '\u{2029}');
     text.replace(is_unsafe, "\u{fffd}")

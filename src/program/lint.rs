@@ -86,7 +86,7 @@ pub fn warn_of_undefined<'a>(
     let own = loaded.program.predicates.iter().filter(|other| other.defined && !other.signature.prelude);
     let own = own.filter_map(|other| {
         let distance = slips(name, loaded.pool.name(other.signature.name))?;
-        Some((distance, other.signature.arity != signature.arity, loaded.indicator(other.signature)))
+        Some((distance, other.signature.arity != signature.arity, other.signature.indicator(&loaded.pool)))
     });
     let library = library.filter_map(|indicator| {
         let (other, arity) = indicator.split_once('/')?;
@@ -98,7 +98,7 @@ pub fn warn_of_undefined<'a>(
     near.dedup();
     let near: Vec<_> =
         near.iter().take(SUGGESTIONS).map(|(.., indicator)| format!("`{indicator}`")).collect();
-    let indicator = loaded.indicator(signature);
+    let indicator = signature.indicator(&loaded.pool);
     let help = if near.is_empty() {
         format!("if that is intended, declare it: `#defined {indicator}.`")
     } else {

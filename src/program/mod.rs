@@ -13,7 +13,8 @@ use rustc_hash::FxHashMap;
 pub use load::{Failure, Input, LoadOptions, Loaded, Rejected, read};
 pub use rule::{Aggregate, Atom, Body, Builtin, Element, Expression, Function, Goal, Head, Rule};
 
-use crate::term::{Cell, Printer, Symbol};
+use crate::syntax::Dialect;
+use crate::term::{Cell, Pool, Printer, Symbol};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct PredicateId(pub u32);
@@ -35,6 +36,13 @@ pub struct Signature {
 }
 
 impl Signature {
+    /// The predicate as `name/arity`.
+    pub fn indicator(self, pool: &Pool) -> String {
+        let mut name = String::new();
+        self.write(&mut Printer::new(pool, Dialect::Asp), &mut name, &[]);
+        format!("{name}/{}", self.arity)
+    }
+
     /// Writes an atom of this predicate.
     pub fn write(self, printer: &mut Printer, out: &mut String, arguments: &[Cell]) {
         out.extend(self.negated.then_some('-'));

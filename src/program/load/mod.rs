@@ -17,11 +17,11 @@ pub use files::read;
 
 use super::lint::Evidence;
 use super::lower::Lowerer;
-use super::{Body, Program, Signature};
+use super::{Body, Program};
 use crate::limits::{Limits, Stop};
 use crate::syntax::ast::Form;
 use crate::syntax::{Diagnostic, Dialect, Parser, Sources, Token};
-use crate::term::{Cell, Pool, Printer, Symbol};
+use crate::term::{Cell, Pool, Symbol};
 
 /// How many errors, and how many warnings, one run reports.
 const MAX_DIAGNOSTICS: usize = 20;
@@ -118,13 +118,6 @@ impl Loaded {
             Lowerer::new(loader.loaded, &mut loader.evidence, limits, &source, &ast, span).query(goals)?;
         loader.finish(loader.loaded.program.rules.len(), Some(&mut query))?;
         Ok(query)
-    }
-
-    /// A predicate as `name/arity`.
-    pub fn indicator(&self, signature: Signature) -> String {
-        let mut name = String::new();
-        signature.write(&mut Printer::new(&self.pool, self.dialect), &mut name, &[]);
-        format!("{name}/{}", signature.arity)
     }
 
     pub(super) fn warn(&mut self, warning: Diagnostic) {

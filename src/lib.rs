@@ -20,3 +20,7 @@ mod cli;
 
 #[doc(hidden)]
 pub use cli::run_command_line;
+
+mod constraint;
+
+mod resolve;

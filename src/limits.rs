@@ -11,7 +11,7 @@ pub const DEFAULT_MEMORY: u64 = 4 << 30;
 const MEMORY_INTERVAL_MS: u64 = 10;
 
 /// The limit that ended a run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 pub enum Stop {
     #[error("time limit of {} s reached", .0.as_secs_f64())]
     Time(Duration),

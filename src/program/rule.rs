@@ -111,7 +111,7 @@ pub enum Builtin {
     Sort,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Expression {
     /// In Prolog, a variable here may come to hold an expression such as `1+2`, which is evaluated.
     Term(Cell),

@@ -135,6 +135,16 @@ impl Unary {
     pub fn name(self) -> &'static str {
         Self::NAMES.iter().find(|entry| entry.1 == self).map_or("-", |entry| entry.0)
     }
+
+    /// The common cases, where operand and result each fit a cell.
+    #[inline]
+    pub fn small(self, operand: Cell) -> Option<Cell> {
+        match self {
+            Self::Negate | Self::Opposite => Cell::small(-operand.as_small()?),
+            Self::Absolute => Cell::small(operand.as_small()?.abs()),
+            _ => None,
+        }
+    }
 }
 
 impl Binary {
@@ -265,11 +275,8 @@ impl Pool {
     }
 
     pub fn unary(&mut self, operator: Unary, operand: Cell) -> Result<Cell, ArithmeticError> {
-        match (operator, operand.as_small()) {
-            (Unary::Absolute, Some(value)) if let Some(result) = Cell::small(value.abs()) => {
-                return Ok(result);
-            }
-            _ => {}
+        if let Some(result) = operator.small(operand) {
+            return Ok(result);
         }
         let Some(number) = self.as_number(operand) else {
             return self

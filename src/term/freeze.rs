@@ -6,6 +6,9 @@ use smallvec::SmallVec;
 use super::cycle::Node;
 use super::{Cell, Functor, Pool, Store};
 
+/// A term with more parts than this is condensed after it is frozen.
+const CONDENSE_ABOVE: usize = 64;
+
 /// Freezes terms under one numbering of their variables, by first occurrence.
 ///
 /// While it lives, the store's variables and finished structures are overwritten with their frozen
@@ -19,7 +22,11 @@ pub struct Freezer<'a> {
 
 impl Drop for Freezer<'_> {
     fn drop(&mut self) {
-        self.store.give_back();
+        if self.store.borrowed.len() > CONDENSE_ABOVE {
+            self.condense();
+        } else {
+            self.store.give_back();
+        }
     }
 }
 
@@ -35,7 +42,42 @@ impl Store {
     }
 }
 
+impl Store {
+    /// Whether the term has no unbound variable. Asking again about any part of a large one is cheap.
+    #[inline]
+    pub fn is_ground(&mut self, pool: &mut Pool, term: Cell) -> bool {
+        let term = self.resolve(term);
+        term.is_frozen() || term.is_structure() && self.has_no_variable(pool, term)
+    }
+
+    fn has_no_variable(&mut self, pool: &mut Pool, term: Cell) -> bool {
+        let (variable, visited) = self.search_variable(term);
+        if variable.is_none() && visited > CONDENSE_ABOVE {
+            self.freeze(pool, term);
+        }
+        variable.is_none()
+    }
+}
+
 impl Freezer<'_> {
+    /// Restores the store, but leaves each ground structure with frozen arguments. Otherwise a
+    /// recursion that froze what is left of a list at each step would be quadratic.
+    #[cold]
+    fn condense(&mut self) {
+        let finished = self.store.borrowed.iter().filter(|(_, old)| old.is_header());
+        let finished = finished.map(|&(address, _)| (address as usize, self.store.heap[address as usize]));
+        let ground: Vec<_> =
+            finished.filter(|(_, term)| term.is_pooled() && !term.has_parameters()).collect();
+        self.store.give_back();
+        for (address, term) in ground {
+            for (place, &argument) in (address + 1..).zip(self.pool.parts(term).1) {
+                if self.store.heap[place] != argument {
+                    self.store.overwrite(place, argument);
+                }
+            }
+        }
+    }
+
     /// The frozen form, if it is at hand; otherwise the structure that has yet to be copied.
     #[inline]
     fn shallow(&mut self, term: Cell) -> Cell {

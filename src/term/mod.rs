@@ -13,6 +13,7 @@ mod order;
 mod pool;
 mod print;
 mod store;
+mod substitute;
 mod symbol;
 
 pub use arithmetic::{ArithmeticError, Binary, Relation, Unary};

@@ -128,6 +128,24 @@ impl Pool {
         self.visit(term, Cell::has_parameters, |term| term.as_parameter().into_iter().for_each(&mut visit));
     }
 
+    /// Whether every parameter of the term has a number less than `limit`.
+    pub fn has_parameters_below(&self, term: Cell, limit: usize) -> bool {
+        let mut below = limit > 0 || !term.has_parameters();
+        if below {
+            self.parameters(term, |number| below &= (number as usize) < limit);
+        }
+        below
+    }
+
+    /// The elements of a finite frozen list.
+    pub fn elements(&self, mut list: Cell) -> impl Iterator<Item = Cell> {
+        std::iter::from_fn(move || {
+            let pair = self.matching(list, Functor::CONS)?;
+            list = pair[1];
+            Some(pair[0])
+        })
+    }
+
     /// Makes a node of a new cycle findable by its arguments.
     pub(super) fn register_cyclic(&mut self, term: Cell) {
         let (functor, arguments) = self.parts(term);

@@ -11,6 +11,13 @@ pub struct Mark {
     trail: u32,
 }
 
+impl Mark {
+    /// Whether the variable existed when the mark was made.
+    pub fn follows(self, variable: Cell) -> bool {
+        variable.address() < self.heap as usize
+    }
+}
+
 /// An unbound variable points to itself, unless it is watched. A watched variable has a cell of its
 /// own outside any structure, so reading an argument always gives a term.
 #[derive(Default)]
@@ -75,10 +82,6 @@ impl Store {
     /// The variables older than the newest mark that have been bound since.
     pub fn bound_since(&self, mark: Mark) -> impl Iterator<Item = Cell> {
         self.trail[mark.trail as usize..].iter().map(|&(address, _)| Cell::variable(address as usize))
-    }
-
-    pub fn is_older(&self, variable: Cell, mark: Mark) -> bool {
-        variable.address() < mark.heap as usize
     }
 
     #[inline]
@@ -171,7 +174,7 @@ impl Store {
     }
 
     #[inline]
-    fn overwrite(&mut self, address: usize, value: Cell) -> Cell {
+    pub(super) fn overwrite(&mut self, address: usize, value: Cell) -> Cell {
         let old = std::mem::replace(&mut self.heap[address], value);
         if address < self.boundary {
             self.trail.push((address as u32, old));
@@ -282,6 +285,11 @@ impl Store {
 
     /// Some unbound variable of the term, unless it is ground.
     pub fn first_variable(&mut self, term: Cell) -> Option<Cell> {
+        self.search_variable(term).0
+    }
+
+    /// Also says how many structures the search entered.
+    pub(super) fn search_variable(&mut self, term: Cell) -> (Option<Cell>, usize) {
         let mut found = None;
         self.pairs.push((term, term));
         while found.is_none()
@@ -298,8 +306,35 @@ impl Store {
             }
         }
         self.pairs.clear();
+        let visited = self.borrowed.len();
         self.give_back();
-        found
+        (found, visited)
+    }
+
+    /// Whether the term contains a cycle.
+    pub fn is_cyclic(&mut self, term: Cell) -> bool {
+        let (inside, left) = (Cell::visiting(0), Cell::visiting(1));
+        let mut cyclic = false;
+        self.pairs.push((term, inside));
+        while !cyclic && let Some((term, state)) = self.pairs.pop() {
+            let term = self.resolve(term);
+            if !term.is_structure() {
+                cyclic = term.is_infinite();
+            } else if state == left {
+                self.heap[term.address()] = left;
+            } else if self.heap[term.address()].is_header() {
+                let arity = Functor::from_header(self.heap[term.address()]).arity();
+                self.pairs.push((term, left));
+                self.pairs
+                    .extend(self.heap[term.address() + 1..][..arity].iter().map(|&cell| (cell, inside)));
+                self.borrow(term.address(), inside);
+            } else {
+                cyclic = self.heap[term.address()] == inside;
+            }
+        }
+        self.pairs.clear();
+        self.give_back();
+        cyclic
     }
 
     /// A live copy of a frozen term. Parameter `n` becomes `variables[n]`; those missing are added.

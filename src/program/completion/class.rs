@@ -26,6 +26,8 @@ pub struct Class {
     /// It depends on a choice or on a loop through negation, so stable models may differ on it.
     /// Otherwise it is *determined*.
     pub open: bool,
+    /// It lies on an odd loop that needs a check.
+    pub odd: bool,
     /// Its recursion through positive goals.
     pub recursion: Recursion,
     /// Its strongly connected component, over positive goals.

@@ -82,6 +82,7 @@ impl Completion<'_> {
             let checked: Vec<_> =
                 checked.filter(|clause| clause.goals.iter().any(mediated)).cloned().collect();
             self.odd_loops.push(rules);
+            members.iter().for_each(|&member| self.definitions[member as usize].class.odd = true);
             checked.into_iter().for_each(|clause| self.check_rule(clause));
         }
     }

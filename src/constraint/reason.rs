@@ -1,0 +1,52 @@
+//! Why a query could not be decided.
+
+use crate::limits::Stop;
+use crate::syntax::Span;
+use crate::term::ArithmeticError;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+pub enum Cause {
+    #[error(transparent)]
+    Limit(#[from] Stop),
+    #[error("arithmetic error: {0}")]
+    Arithmetic(#[from] ArithmeticError),
+    #[error("only a list can be sorted")]
+    NotAList,
+    #[error("a goal still waits for operands that never arrive")]
+    Unbound,
+    #[error("a negated goal with unbound variables has no finite set of cases")]
+    Negation,
+    #[error("nmr_check ranges over a domain that may be infinite")]
+    InfiniteCheck,
+    #[error("a hypothesis with unbound variables could not be settled for all their values")]
+    Symbolic,
+    #[error("an aggregate or a conditional literal ranges over a set that is not finite and ground")]
+    OpenSet,
+    #[error("an aggregate depends on its own result, and is not monotone")]
+    RecursiveAggregate,
+    #[error("a disjunction may have a head cycle, which the top-down engine does not search")]
+    HeadCycle,
+    #[error("one loop has both inductive and coinductive cycles")]
+    MixedRecursion,
+    #[error("the model is too large to print; use --no-model or #show")]
+    ModelTooLarge,
+}
+
+/// A cause, with the rule at fault where there is one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Reason {
+    pub cause: Cause,
+    pub span: Option<Span>,
+}
+
+impl Reason {
+    pub fn at(cause: Cause, span: Span) -> Self {
+        Self { cause, span: Some(span) }
+    }
+}
+
+impl From<Stop> for Reason {
+    fn from(stop: Stop) -> Self {
+        Self { cause: stop.into(), span: None }
+    }
+}

@@ -1,0 +1,143 @@
+//! The fixed part of a waiting goal.
+
+use std::ops::Index;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Cause, Reason};
+use crate::program::{Builtin, Expression, PredicateId};
+use crate::syntax::{Dialect, Span};
+use crate::term::{Cell, Functor, Pool, Relation, Store};
+
+/// A goal that needs the engine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Deferred {
+    Call(PredicateId),
+    /// `not` on a determined predicate. If its arguments never become ground, the engine splits it into cases.
+    Negation(PredicateId),
+    /// `not` on this frozen call, in a case that splitting could not decide. The operand holds its variables.
+    Stuck(Cell),
+    /// It waits for the operands whose bit is clear in `assigned`, counted from `shared`.
+    Aggregate {
+        predicate: PredicateId,
+        shared: u32,
+        assigned: u32,
+    },
+    /// The operands are the two bounds and the value.
+    Between,
+    /// The operand is one of the answers in this table.
+    OneOf(u32),
+}
+
+impl Deferred {
+    /// Whether an operand has to be ground first.
+    pub(super) fn awaits(self, position: usize) -> bool {
+        match self {
+            Self::Call(_) | Self::OneOf(_) => false,
+            Self::Negation(_) | Self::Stuck(_) => true,
+            Self::Aggregate { shared, assigned, .. } => {
+                (position as u32).checked_sub(shared).is_none_or(|guard| assigned >> guard & 1 == 0)
+            }
+            Self::Between => position < 2,
+        }
+    }
+}
+
+/// In an expression, parameter `n` is operand `n`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Condition {
+    /// The operand is no instance of this frozen pattern, whose parameters are universal.
+    Differ(Cell),
+    /// The negation of `Differ`.
+    Instance(Cell),
+    /// Operand 0 is the value.
+    Evaluate(Expression),
+    Compare(Relation, Expression, Expression),
+    Builtin(Builtin),
+    Deferred(Deferred),
+    /// A call that was left as it is, to take one step of a dual rule.
+    Unfolded(PredicateId),
+    /// Something that can be neither proved nor refuted.
+    Undecided(Cause),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Site {
+    pub condition: Condition,
+    pub dialect: Dialect,
+    pub span: Span,
+}
+
+impl Site {
+    /// Why an answer is undecided while this goal waits. A disequality is part of the answer instead.
+    pub fn doubt(&self) -> Option<Reason> {
+        let cause = match self.condition {
+            Condition::Differ(_) => return None,
+            Condition::Undecided(cause) => cause,
+            Condition::Deferred(Deferred::Stuck(_) | Deferred::Negation(_)) => Cause::Negation,
+            _ => Cause::Unbound,
+        };
+        Some(Reason::at(cause, self.span))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SiteId(u32);
+
+impl SiteId {
+    /// The site of a goal, live or frozen.
+    pub fn of(store: &Store, pool: &Pool, goal: Cell) -> Self {
+        Self(store.parts(pool, goal).expect("a waiting goal is a compound").0.number())
+    }
+
+    pub fn of_frozen(pool: &Pool, goal: Cell) -> Self {
+        Self(pool.functor(goal).number())
+    }
+
+    pub fn functor(self, arity: usize) -> Functor {
+        Functor::numbered(self.0, arity)
+    }
+}
+
+/// Sites are interned, so equal goals freeze to equal terms.
+#[derive(Default)]
+pub struct Sites {
+    sites: Vec<Rc<Site>>,
+    ids: FxHashMap<Rc<Site>, SiteId>,
+}
+
+impl Sites {
+    pub fn intern(&mut self, site: Site) -> SiteId {
+        if let Some(&id) = self.ids.get(&site) {
+            return id;
+        }
+        let (id, site) = (SiteId(self.sites.len() as u32), Rc::new(site));
+        self.sites.push(site.clone());
+        self.ids.insert(site, id);
+        id
+    }
+
+    /// A site whose meaning does not depend on the dialect.
+    pub fn at(&mut self, condition: Condition, span: Span) -> SiteId {
+        self.intern(Site { condition, dialect: Dialect::Prolog, span })
+    }
+
+    /// A site that can never be at fault, and so needs no place.
+    pub fn unplaced(&mut self, condition: Condition) -> SiteId {
+        self.at(condition, Span::default())
+    }
+
+    pub(super) fn shared(&self, id: SiteId) -> Rc<Site> {
+        self.sites[id.0 as usize].clone()
+    }
+}
+
+impl Index<SiteId> for Sites {
+    type Output = Site;
+
+    #[inline]
+    fn index(&self, id: SiteId) -> &Site {
+        &self.sites[id.0 as usize]
+    }
+}

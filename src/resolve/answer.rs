@@ -1,0 +1,129 @@
+//! An answer as text: its bindings, and its disequalities projected onto the query's variables.
+
+use super::table::unguarded;
+use crate::constraint::{Condition, SiteId, Sites};
+use crate::program::Body;
+use crate::syntax::Dialect;
+use crate::term::{Cell, Pool, Printer};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Answer {
+    /// Each named variable of the query with its value. A free one has its own name as its value.
+    pub bindings: Vec<(String, String)>,
+    /// Such as `X \= a`. A cycle that no query variable names gets an equation here too.
+    pub constraints: Vec<String>,
+}
+
+/// The names of a query's variables.
+pub struct Naming {
+    names: Vec<String>,
+    dialect: Dialect,
+}
+
+/// `_A`, `_B` and so on, for a variable inside a value.
+fn invented(number: usize) -> String {
+    let letter = char::from(b'A' + (number % 26) as u8);
+    if number < 26 { format!("_{letter}") } else { format!("_{letter}{}", number / 26) }
+}
+
+impl Naming {
+    pub fn new(query: &Body, pool: &Pool) -> Self {
+        let names = query.answer_variables(pool).into_iter().map(|(_, name)| pool.name(name).to_string());
+        Self { names: names.collect(), dialect: query.dialect }
+    }
+
+    pub fn has_variables(&self) -> bool {
+        !self.names.is_empty()
+    }
+
+    /// A printer that knows the variables and cycles of a tuple of values. Skolem `n` is parameter `n`.
+    pub fn printer<'a>(&self, pool: &'a Pool, values: Cell, skolems: &[Cell]) -> Printer<'a> {
+        let mut printer = Printer::new(pool, self.dialect);
+        for (name, &value) in self.names.iter().zip(pool.parts(values).1) {
+            if value.as_parameter().is_some() || value.is_infinite() {
+                printer.names.entry(value).or_insert_with(|| name.clone());
+            }
+        }
+        let mut unnamed = 0;
+        for number in 0..pool.parameter_count(values) {
+            let name = printer.names.entry(Cell::parameter(number as u32)).or_insert_with(|| {
+                unnamed += 1;
+                invented(unnamed - 1)
+            });
+            let name = name.clone();
+            printer.names.extend(skolems.get(number).map(|&skolem| (skolem, name)));
+        }
+        printer
+    }
+
+    pub fn answer(&self, pool: &mut Pool, sites: &Sites, binding: Cell) -> Answer {
+        let (values, goals) = unguarded(pool, binding);
+        let count = pool.parameter_count(values) as u32;
+        let mut ordered: Vec<_> =
+            goals.into_iter().filter_map(|goal| disequality(pool, sites, goal, count)).collect();
+        let mut printer = self.printer(pool, values, &[]);
+        let bindings = self
+            .names
+            .iter()
+            .zip(pool.parts(values).1)
+            .map(|(name, &value)| (name.clone(), printer.text(value)));
+        let bindings = bindings.collect();
+
+        ordered
+            .sort_by(|left, right| pool.compare(left.0, right.0).then_with(|| pool.compare(left.1, right.1)));
+        let mut constraints = Vec::new();
+        for (left, right) in ordered {
+            for (number, repeated) in repeated_universals(pool, right, count).into_iter().enumerate() {
+                printer.names.insert(repeated, format!("_{}", number + 1));
+            }
+            constraints.push(format!("{} \\= {}", printer.text(left), printer.text(right)));
+            printer.names.retain(|term, _| term.as_parameter().is_none_or(|number| number < count));
+        }
+        constraints.dedup();
+        let mut done = 0;
+        while let Some(&cycle) = printer.unnamed_cycles.get(done) {
+            constraints.push(format!("{} = {}", printer.names[&cycle].clone(), printer.text(cycle)));
+            done += 1;
+        }
+        Answer { bindings, constraints }
+    }
+}
+
+/// The two sides of a disequality. Parameters from `count` on are universal. With several variables
+/// each side is a list: the lists differ as wholes.
+fn disequality(pool: &mut Pool, sites: &Sites, goal: Cell, count: u32) -> Option<(Cell, Cell)> {
+    let Condition::Differ(pattern) = sites[SiteId::of_frozen(pool, goal)].condition else { return None };
+    let variables = pool.parts(pool.argument(goal, 0)).1;
+    let mut pairs: Vec<_> = variables.iter().copied().zip(pool.parts(pattern).1.iter().copied()).collect();
+    pairs.sort_unstable();
+    let mut names: Vec<_> = (count..).take(pool.parameter_count(pattern)).map(Cell::parameter).collect();
+    for &(variable, value) in &pairs {
+        value.as_parameter().into_iter().for_each(|number| names[number as usize] = variable);
+    }
+    let equations = pairs.into_iter().map(|(variable, value)| (variable, pool.substitute(value, &names)));
+    let (left, right): (Vec<_>, Vec<_>) = equations.filter(|(variable, value)| variable != value).unzip();
+    Some(if left.len() == 1 {
+        (left[0], right[0])
+    } else {
+        (pool.list(&left, Cell::NIL), pool.list(&right, Cell::NIL))
+    })
+}
+
+/// The universal variables that occur twice, and so cannot be written `_`.
+fn repeated_universals(pool: &Pool, term: Cell, count: u32) -> Vec<Cell> {
+    let (mut seen, mut repeated) = (Vec::new(), Vec::new());
+    pool.visit(term, Cell::has_parameters, |part| {
+        for &argument in if part.is_pooled() { pool.parts(part).1 } else { &[] } {
+            if !seen.contains(&argument) {
+                seen.push(argument);
+                continue;
+            }
+            pool.parameters(argument, |number| {
+                repeated.extend((number >= count).then_some(Cell::parameter(number)))
+            });
+        }
+    });
+    repeated.sort_unstable();
+    repeated.dedup();
+    repeated
+}

@@ -1,0 +1,346 @@
+//! Compiles a clause, in one of its procedure's modes.
+
+use smallvec::SmallVec;
+
+use super::{Address, Callee, Code, Entry, Instruction, Mode, Operand, Operands, ProcedureId, Target};
+use crate::constraint::{Condition, Deferred, Site, SiteId, Sites};
+use crate::program::completion::{Clause, Completion, Recursion, Role};
+use crate::program::{Atom, Expression, Goal};
+use crate::resolve::engine::Engine;
+use crate::resolve::literal::literal_functor;
+use crate::syntax::Dialect;
+use crate::term::{Cell, Pool};
+
+type Loose = SmallVec<[Operand; 4]>;
+
+struct Compiler<'a, 'p> {
+    code: &'a mut Code<'p>,
+    sites: &'a mut Sites,
+    completion: &'a Completion<'p>,
+    pool: &'a Pool,
+    clause: &'a Clause<'p>,
+    mode: Mode,
+    records: bool,
+    /// Slots are numbered in the order in which they are set, so those in use are always a prefix.
+    slots: Vec<Option<u32>>,
+    used: u32,
+    /// Compounds that a slot has yet to be matched against.
+    nested: Vec<(u32, Cell)>,
+}
+
+impl Engine<'_> {
+    /// The code of an alternative, for a call with these resolved arguments.
+    pub fn entry(
+        &mut self,
+        procedure: ProcedureId,
+        alternative: u32,
+        number: u32,
+        arguments: &[Cell],
+    ) -> Entry {
+        let bound =
+            arguments.iter().take(64).rev().fold(0, |mask, term| mask << 1 | u64::from(!term.is_variable()));
+        let known =
+            self.code.alternatives[alternative as usize].schedules.iter().find(|known| known.0 == bound);
+        if let Some(&(_, entry)) = known {
+            return entry;
+        }
+        let (predicate, mode) = (self.code.at(procedure).predicate, self.code.at(procedure).mode);
+        let definition = &self.completion[predicate];
+        let clause = &definition.clauses[number as usize];
+        let goals =
+            self.completion.schedule(clause, |position| !arguments[position].is_variable(), self.pool);
+        let proves = if definition.class.open { mode == Mode::Expand } else { mode == Mode::Possible };
+        let compiler = Compiler {
+            code: &mut self.code,
+            sites: &mut self.sites,
+            completion: &self.completion,
+            pool: self.pool,
+            clause,
+            mode,
+            records: self.records && proves && definition.role != Role::Constraint,
+            slots: vec![None; clause.variables],
+            used: arguments.len() as u32,
+            nested: Vec::new(),
+        };
+        let entry = compiler.compile(&goals);
+        self.code.entries.push(entry);
+        let alternative = &mut self.code.alternatives[alternative as usize];
+        if clause.dialect == Dialect::Asp && goals.len() > 1 {
+            alternative.schedules.push((bound, entry));
+        } else {
+            alternative.target = Target::Compiled(number, entry);
+        }
+        entry
+    }
+}
+
+impl Compiler<'_, '_> {
+    fn compile(mut self, goals: &[&Goal]) -> Entry {
+        let address = Address(self.code.instructions.len() as u32);
+        for (slot, &term) in (0..).zip(&self.clause.head.arguments) {
+            self.unify_slot(slot, term);
+        }
+        if self.clause.choice && self.mode == Mode::Expand {
+            self.emit(Instruction::Choose);
+        }
+        goals.iter().for_each(|goal| self.goal(goal));
+        match self.code.instructions[address.0 as usize..].last_mut() {
+            Some(Instruction::Call { callee: callee @ Callee::Plain, .. }) => *callee = Callee::Last,
+            _ => self.emit(Instruction::Proceed),
+        }
+        Entry { address, slots: self.used }
+    }
+
+    fn emit(&mut self, instruction: Instruction) {
+        self.code.live.resize(self.code.instructions.len() + 1, 0);
+        self.code.instructions.push(instruction);
+        self.code.live.push(self.used);
+    }
+
+    fn slot(&mut self) -> u32 {
+        self.used += 1;
+        self.used - 1
+    }
+
+    fn store(&mut self, operands: &[Operand]) -> Operands {
+        self.code.operands.extend_from_slice(operands);
+        Operands { start: (self.code.operands.len() - operands.len()) as u32, count: operands.len() as u32 }
+    }
+
+    /// An operand for the next instruction. A compound gets a slot that is matched afterwards.
+    fn operand(&mut self, term: Cell) -> Operand {
+        match term.as_parameter() {
+            Some(number) if let Some(slot) = self.slots[number as usize] => Operand::Slot(slot),
+            Some(number) => {
+                self.slots[number as usize] = Some(self.used);
+                Operand::Fresh(self.slot())
+            }
+            None if term.has_parameters() => {
+                self.nested.push((self.used, term));
+                Operand::Fresh(self.slot())
+            }
+            None => Operand::Constant(term),
+        }
+    }
+
+    fn arguments_of(&mut self, compound: Cell) -> Operands {
+        let operands: Loose = self.pool.parts(compound).1.iter().map(|&term| self.operand(term)).collect();
+        self.store(&operands)
+    }
+
+    fn match_nested(&mut self) {
+        while let Some((slot, term)) = self.nested.pop() {
+            let operands = self.arguments_of(term);
+            self.emit(Instruction::Match { slot, functor: self.pool.functor(term), operands });
+        }
+    }
+
+    fn unify_slot(&mut self, slot: u32, term: Cell) {
+        match term.as_parameter() {
+            Some(number) if self.slots[number as usize].is_none() => self.slots[number as usize] = Some(slot),
+            None if term.has_parameters() => {
+                self.nested.push((slot, term));
+                self.match_nested();
+            }
+            _ => {
+                let operands = [Operand::Slot(slot), self.operand(term)];
+                let operands = self.store(&operands);
+                self.emit(Instruction::Unify(operands));
+            }
+        }
+    }
+
+    fn build(&mut self, term: Cell) -> u32 {
+        let (operands, slot) = (self.arguments_of(term), self.slot());
+        self.emit(Instruction::Build { slot, functor: self.pool.functor(term), operands });
+        self.match_nested();
+        slot
+    }
+
+    /// Operands for the next instruction, with the compounds among the terms built before it.
+    fn values(&mut self, terms: &[Cell]) -> Loose {
+        let compound = |term: Cell| term.is_pooled() && term.has_parameters();
+        let built: SmallVec<[_; 4]> =
+            terms.iter().map(|&term| compound(term).then(|| self.build(term))).collect();
+        terms
+            .iter()
+            .zip(built)
+            .map(|(&term, slot)| slot.map_or_else(|| self.operand(term), Operand::Slot))
+            .collect()
+    }
+
+    fn operands(&mut self, terms: &[Cell]) -> Operands {
+        let values = self.values(terms);
+        self.store(&values)
+    }
+
+    /// The same operands for a later instruction, when their slots are set.
+    fn again(&mut self, operands: Operands) -> Operands {
+        let values = self.code.operands[operands.start as usize..][..operands.count as usize].iter();
+        let values: Loose = values
+            .map(|&each| if let Operand::Fresh(slot) = each { Operand::Slot(slot) } else { each })
+            .collect();
+        self.store(&values)
+    }
+
+    fn site(&mut self, condition: Condition) -> SiteId {
+        self.sites.intern(Site { condition, dialect: self.clause.dialect, span: self.clause.span })
+    }
+
+    fn post(&mut self, condition: Condition, terms: &[Cell]) {
+        let (site, operands) = (self.site(condition), self.operands(terms));
+        self.emit(Instruction::Post { site, operands });
+    }
+
+    fn goal(&mut self, goal: &Goal) {
+        match goal {
+            Goal::Call(atom) | Goal::Not(atom) => {
+                let negated = matches!(goal, Goal::Not(_));
+                if self.completion[atom.predicate].class.open {
+                    self.open(atom, negated)
+                } else {
+                    self.determined(atom, negated)
+                }
+            }
+            &Goal::Unify(left, right) => self.unify(left, right),
+            &Goal::Differ(left, right) => {
+                let operands = self.operands(&[left, right]);
+                self.emit(Instruction::Differ(operands));
+            }
+            Goal::Evaluate(result, expression) => {
+                let mut terms = vec![*result];
+                let expression = numbered(expression, &mut terms);
+                self.calculate(Condition::Evaluate(expression), &terms, 1);
+            }
+            Goal::Compare(relation, left, right) => {
+                let mut terms = Vec::new();
+                let (left, right) = (numbered(left, &mut terms), numbered(right, &mut terms));
+                self.calculate(Condition::Compare(*relation, left, right), &terms, 0);
+            }
+            &Goal::Between { low, high, value } => {
+                self.post(Condition::Deferred(Deferred::Between), &[low, high, value])
+            }
+            Goal::Builtin(builtin, terms) => self.post(Condition::Builtin(*builtin), terms),
+            _ => unreachable!("the completion's goals are flat"),
+        }
+    }
+
+    fn unify(&mut self, left: Cell, right: Cell) {
+        let slot_of = |term: Cell| term.as_parameter().and_then(|number| self.slots[number as usize]);
+        if let Some((slot, term)) =
+            slot_of(left).map(|slot| (slot, right)).or(slot_of(right).map(|slot| (slot, left)))
+        {
+            return self.unify_slot(slot, term);
+        }
+        let operands = self.operands(&[left, right]);
+        self.emit(Instruction::Unify(operands));
+    }
+
+    /// The terms from `first_input` on are read, so they need a value even if it is a new variable.
+    fn calculate(&mut self, condition: Condition, terms: &[Cell], first_input: usize) {
+        for &term in terms[first_input..].iter().filter(|term| term.as_parameter().is_some()) {
+            if let Operand::Fresh(slot) = self.operand(term) {
+                self.emit(Instruction::Variable(slot));
+            }
+        }
+        let (site, operands) = (self.site(condition), self.operands(terms));
+        self.emit(Instruction::Calculate { site, operands });
+    }
+
+    fn procedure(&mut self, atom: &Atom, mode: Mode) -> ProcedureId {
+        self.code.procedure(self.completion, self.pool, atom.predicate, mode)
+    }
+
+    fn call(&mut self, atom: &Atom, mode: Mode, operands: Operands) {
+        let (caller, definition) =
+            (&self.completion[self.clause.head.predicate], &self.completion[atom.predicate]);
+        let once = definition.class.component != caller.class.component
+            && !definition.clauses.is_empty()
+            && !definition.class.tabled;
+        let procedure = self.procedure(atom, mode);
+        self.emit(Instruction::Call {
+            procedure,
+            operands,
+            callee: if once { Callee::Once } else { Callee::Plain },
+        });
+    }
+
+    fn determined(&mut self, atom: &Atom, negated: bool) {
+        let definition = &self.completion[atom.predicate];
+        if self.mode == Mode::Unfold && !negated && !definition.class.finite {
+            return self.post(Condition::Unfolded(atom.predicate), &atom.arguments);
+        }
+        let mut operands = self.operands(&atom.arguments);
+        if self.records
+            && definition.role == Role::Source
+            && self.completion.program.shows(atom.predicate, !negated)
+        {
+            self.emit(Instruction::Record {
+                functor: literal_functor(atom.predicate, definition.arity, negated),
+                operands,
+            });
+            operands = self.again(operands);
+        }
+        if !negated {
+            return self.call(atom, Mode::Possible, operands);
+        }
+        let site = Some(self.site(Condition::Deferred(Deferred::Negation(atom.predicate))));
+        let procedure = self.procedure(atom, Mode::Possible);
+        self.emit(Instruction::Negate { procedure, operands, site });
+    }
+
+    fn open(&mut self, atom: &Atom, negated: bool) {
+        if self.mode == Mode::Expand {
+            return self.assume(atom, negated);
+        }
+        if !negated {
+            let operands = self.operands(&atom.arguments);
+            self.call(atom, self.mode, operands);
+        } else if !self.completion[self.clause.head.predicate].class.finite {
+            // What is certainly true may be all that keeps the caller's instances finite.
+            let (procedure, operands) = (self.procedure(atom, Mode::Certain), self.operands(&atom.arguments));
+            self.emit(Instruction::Negate { procedure, operands, site: None });
+        }
+    }
+
+    /// A positive hypothesis gets its bindings from the instances that may be true.
+    fn assume(&mut self, atom: &Atom, negated: bool) {
+        let definition = &self.completion[atom.predicate];
+        let operands = self.operands(&atom.arguments);
+        self.emit(Instruction::Assume {
+            functor: literal_functor(atom.predicate, definition.arity, negated),
+            operands,
+        });
+        if negated {
+            return;
+        }
+        // Expanding calls that keep growing would not end, so even a ground one has to be possible.
+        let grows = definition.class.recursion == Recursion::General && !definition.class.finite;
+        let repeats = definition.clauses.len() > 1
+            || definition.clauses.iter().any(|clause| clause.variables > definition.arity);
+        let tabled = repeats && definition.class.recursion == Recursion::None;
+        let callee = if grows { Callee::Once } else { Callee::Enumerated { tabled } };
+        let (procedure, operands, slot) =
+            (self.procedure(atom, Mode::Possible), self.again(operands), self.slot());
+        self.emit(Instruction::SaveRecord(slot));
+        self.emit(Instruction::Call { procedure, operands, callee });
+        self.emit(Instruction::RestoreRecord(slot));
+    }
+}
+
+/// The expression with each leaf that is not ground moved to `terms`, and replaced by its position there.
+fn numbered(expression: &Expression, terms: &mut Vec<Cell>) -> Expression {
+    match expression {
+        Expression::Term(term) if term.has_parameters() => {
+            terms.push(*term);
+            Expression::Term(Cell::parameter(terms.len() as u32 - 1))
+        }
+        Expression::Term(_) => expression.clone(),
+        Expression::Unary(operator, operand) => {
+            Expression::Unary(*operator, Box::new(numbered(operand, terms)))
+        }
+        Expression::Binary(operator, sides) => {
+            Expression::Binary(*operator, Box::new(sides.each_ref().map(|side| numbered(side, terms))))
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! Compiled predicates. A procedure is made when it is first called, and a clause is compiled when it
+//! is first tried, so a query pays only for the part of the program that it reaches.
+
+mod compile;
+mod facts;
+mod instruction;
+mod select;
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+pub use facts::{FactCursor, FactTable};
+pub use instruction::{Address, Callee, Instruction, Operand, Operands};
+pub use select::ClauseCursor;
+
+use crate::program::completion::{Clause, Completion, Recursion, Role};
+use crate::program::{Goal, PredicateId};
+use crate::term::{Cell, Pool};
+
+/// A shorter run of facts among rules is selected like rules, which can save a choice point.
+const SHORT_RUN: usize = 4;
+
+/// The readings of a predicate. Those of a determined predicate agree, apart from `Unfold`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Mode {
+    /// What may be true: an open negation succeeds. That is exact for a determined predicate.
+    Possible,
+    /// What is true in every model: no rule with an open negation or a choice applies.
+    Certain,
+    /// One solution for each rule instance, with its open literals left as hypotheses.
+    Expand,
+    /// One step of the completion: calls that may have no end are left in the answer.
+    Unfold,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ProcedureId(pub u32);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Strategy {
+    /// SLD resolution.
+    Direct,
+    /// SLD resolution if the call binds a falling measure, and a table otherwise.
+    Measured,
+    Tabled,
+    Coinductive,
+    Mixed,
+    Aggregate,
+    Facts(u32),
+}
+
+pub struct Procedure {
+    pub predicate: PredicateId,
+    pub mode: Mode,
+    pub strategy: Strategy,
+    pub measures: Vec<Vec<usize>>,
+    /// Counts calls, so that now and then one is examined for a cyclic measure.
+    pub calls: u64,
+    /// Counts its tables, so that calls that keep growing are noticed.
+    pub tables: u32,
+    pub alternatives: Range<u32>,
+    indexes: Vec<Option<select::ClauseIndex>>,
+}
+
+/// Where a compiled clause starts, and how many slots its frame has.
+#[derive(Clone, Copy)]
+pub struct Entry {
+    pub address: Address,
+    pub slots: u32,
+}
+
+#[derive(Clone, Copy)]
+pub enum Target {
+    Compiled(u32, Entry),
+    /// The clause with this number, not compiled yet or compiled for each pattern of bound arguments.
+    Clause(u32),
+    Facts(u32),
+}
+
+pub struct Alternative {
+    /// The head's arguments that are not variables, as `Store::key` gives them.
+    keys: SmallVec<[(u32, Cell); 2]>,
+    pub target: Target,
+    schedules: Vec<(u64, Entry)>,
+}
+
+pub struct Code<'p> {
+    pub instructions: Vec<Instruction>,
+    /// At each address that a call returns to, how many slots of the frame are set.
+    pub live: Vec<u32>,
+    /// The compiled clauses, in order of address.
+    entries: Vec<Entry>,
+    pub operands: Vec<Operand>,
+    pub procedures: Vec<Procedure>,
+    ids: FxHashMap<(PredicateId, Mode), ProcedureId>,
+    pub alternatives: Vec<Alternative>,
+    /// Lists of alternatives that indexes have picked out.
+    candidates: Vec<u32>,
+    pub facts: Vec<FactTable<'p>>,
+}
+
+impl<'p> Code<'p> {
+    pub fn new() -> Self {
+        Self {
+            instructions: Instruction::FIXED.to_vec(),
+            live: vec![2; Instruction::FIXED.len()],
+            entries: Vec::new(),
+            operands: Vec::new(),
+            procedures: Vec::new(),
+            ids: FxHashMap::default(),
+            alternatives: Vec::new(),
+            candidates: Vec::new(),
+            facts: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn at(&self, id: ProcedureId) -> &Procedure {
+        &self.procedures[id.0 as usize]
+    }
+
+    #[inline]
+    pub fn at_mut(&mut self, id: ProcedureId) -> &mut Procedure {
+        &mut self.procedures[id.0 as usize]
+    }
+
+    /// The number of slots of the clause that an address lies in.
+    pub fn frame_size(&self, address: Address) -> usize {
+        self.entries[self.entries.partition_point(|entry| entry.address.0 <= address.0) - 1].slots as usize
+    }
+
+    pub fn procedure(
+        &mut self,
+        completion: &Completion<'p>,
+        pool: &Pool,
+        predicate: PredicateId,
+        mode: Mode,
+    ) -> ProcedureId {
+        let definition = &completion[predicate];
+        let mode = if definition.class.open || mode == Mode::Unfold { mode } else { Mode::Possible };
+        if let Some(&id) = self.ids.get(&(predicate, mode)) {
+            return id;
+        }
+        let (rows, count) = completion.facts(predicate);
+        let first = self.alternatives.len() as u32;
+        let mut done = 0;
+        for (number, clause) in (0..).zip(&definition.clauses) {
+            self.add_facts(rows, definition.arity, done..clause.facts_before as usize, pool);
+            done = done.max(clause.facts_before as usize);
+            if mode != Mode::Certain || is_certain(clause, completion) {
+                self.add_alternative(&clause.head.arguments, Target::Clause(number), pool);
+            }
+        }
+        self.add_facts(rows, definition.arity, done..count, pool);
+        let mut measures = Vec::new();
+        let strategy = match (&definition.class.recursion, &self.alternatives[first as usize..]) {
+            _ if matches!(definition.role, Role::Aggregate { .. }) && mode != Mode::Certain => {
+                Strategy::Aggregate
+            }
+            (_, [Alternative { target: Target::Facts(table), .. }]) => Strategy::Facts(*table),
+            _ if matches!(mode, Mode::Expand | Mode::Unfold) => Strategy::Direct,
+            (Recursion::Coinductive, _) => Strategy::Coinductive,
+            (Recursion::Mixed, _) => Strategy::Mixed,
+            _ if definition.class.tabled => Strategy::Tabled,
+            (Recursion::Falling(falling), _) => {
+                measures.clone_from(falling);
+                Strategy::Measured
+            }
+            _ => Strategy::Direct,
+        };
+        let id = ProcedureId(self.procedures.len() as u32);
+        let alternatives = first..self.alternatives.len() as u32;
+        self.procedures.push(Procedure {
+            predicate,
+            mode,
+            strategy,
+            measures,
+            calls: 0,
+            tables: 0,
+            alternatives,
+            indexes: Vec::new(),
+        });
+        self.ids.insert((predicate, mode), id);
+        id
+    }
+
+    fn add_facts(&mut self, rows: &'p [Cell], arity: usize, run: Range<usize>, pool: &Pool) {
+        let step = if run.len() <= SHORT_RUN { 1 } else { run.len() };
+        for start in run.step_by(step) {
+            let rows = &rows[start * arity..][..step * arity];
+            self.facts.push(FactTable::new(rows, arity, step));
+            self.add_alternative(
+                if step == 1 { rows } else { &[] },
+                Target::Facts(self.facts.len() as u32 - 1),
+                pool,
+            );
+        }
+    }
+
+    fn add_alternative(&mut self, head: &[Cell], target: Target, pool: &Pool) {
+        let given = (0..).zip(head).filter(|(_, term)| term.as_parameter().is_none());
+        let keys = given.map(|(position, &term)| {
+            (position, if term.is_pooled() { pool.functor(term).cell() } else { term })
+        });
+        self.alternatives.push(Alternative { keys: keys.collect(), target, schedules: Vec::new() });
+    }
+}
+
+fn is_certain(clause: &Clause, completion: &Completion) -> bool {
+    let assumes = |goal: &Goal| matches!(goal, Goal::Not(atom) if completion[atom.predicate].class.open);
+    !clause.choice && !clause.goals.iter().any(assumes)
+}

@@ -1,0 +1,160 @@
+//! The bodies of open aggregates, as thresholds on their elements, and of recursive conditional literals.
+
+use std::cmp::Ordering;
+
+use super::Hypotheses;
+use super::atoms::{Kind, Literal, Threshold};
+use crate::constraint::{Cause, Reason};
+use crate::program::completion::{Recursion, Role};
+use crate::program::{Function, PredicateId};
+use crate::resolve::code::Mode;
+use crate::resolve::engine::Engine;
+use crate::resolve::literal::literal_functor;
+use crate::resolve::machine::weight;
+use crate::term::{Cell, Pool, Relation, Symbol};
+
+/// The threshold that says that an aggregate's value is above the guard, or if not `strict` at least
+/// the guard; and whether it says so by being true. None if a number is too large for the solver.
+fn threshold(
+    pool: &Pool,
+    function: Function,
+    elements: &[(Literal, Cell)],
+    guard: Cell,
+    strict: bool,
+) -> Option<(Threshold, bool)> {
+    let above = |term| pool.compare(term, guard) > if strict { Ordering::Equal } else { Ordering::Less };
+    let those = |wanted| {
+        elements.iter().filter(|element| above(element.1) == wanted).map(|element| (element.0, 1)).collect()
+    };
+    let (bound, terms) = match (function, pool.as_number(guard)) {
+        (Function::Maximum, _) => (i64::from(!above(Cell::atom(Symbol::INFIMUM))), those(true)),
+        (Function::Minimum, _) => (i64::from(above(Cell::atom(Symbol::SUPREMUM))), those(false)),
+        (_, None) => (i64::from(!above(Cell::count(0))), Vec::new()),
+        (_, Some(number)) => {
+            let mut bound = if strict { number.floor() + 1 } else { number.ceil() };
+            let (mut terms, mut total) = (Vec::new(), 0i64);
+            for &(literal, weight) in elements {
+                let weight = weight.as_small()?;
+                bound += (-weight).max(0);
+                total = total.checked_add(weight.abs()).filter(|&total| total < i64::MAX / 4)?;
+                terms.extend(
+                    (weight != 0).then_some((if weight < 0 { !literal } else { literal }, weight.abs())),
+                );
+            }
+            (i64::try_from(bound.clamp(0.into(), (total + 1).into())).ok()?, terms)
+        }
+    };
+    Some((Threshold { bound, terms }, function != Function::Minimum))
+}
+
+impl Hypotheses {
+    /// The tuples that `predicate` may have after the shared arguments, each with the literal of `head` on it.
+    fn elements(
+        &mut self,
+        engine: &mut Engine,
+        predicate: PredicateId,
+        head: PredicateId,
+        shared: &[Cell],
+    ) -> Result<Option<Vec<(Literal, Cell)>>, Reason> {
+        if shared.iter().any(|term| term.has_skolems()) {
+            return Ok(None);
+        }
+        let mut arguments = [shared, &[Cell::parameter(0)]].concat();
+        let procedure = engine.procedure(predicate, Mode::Possible);
+        let table = engine.complete_table(procedure, &arguments)?;
+        let tuples = engine.ground_answers(table);
+        let element = |tuple| {
+            arguments[shared.len()] = tuple;
+            let key = engine.pool.compound(literal_functor(head, arguments.len(), false), &arguments);
+            (Literal::new(self.round.atoms.call(engine.pool, key), true), tuple)
+        };
+        Ok(tuples.map(|tuples| tuples.into_iter().map(element).collect()))
+    }
+
+    pub(super) fn expand_conditional(
+        &mut self,
+        engine: &mut Engine,
+        key: Cell,
+        owner: PredicateId,
+    ) -> Result<(), Reason> {
+        let Role::Conditional { condition, implication } = engine.completion[owner].role else {
+            unreachable!("the caller looked")
+        };
+        let shared = engine.pool.parts(key).1.to_vec();
+        match self.elements(engine, condition, implication, &shared)? {
+            Some(elements) => self.round.atoms.add_body(
+                &elements.iter().map(|element| element.0).collect::<Vec<_>>(),
+                false,
+                None,
+            ),
+            None => self.give_up(engine, Cause::OpenSet, owner),
+        }
+        Ok(())
+    }
+
+    pub(super) fn expand_aggregate(
+        &mut self,
+        engine: &mut Engine,
+        key: Cell,
+        owner: PredicateId,
+    ) -> Result<(), Reason> {
+        let Role::Aggregate { function, relations, elements } = engine.completion[owner].role.clone() else {
+            unreachable!("the caller looked")
+        };
+        let mut shared = engine.pool.parts(key).1.to_vec();
+        let guards = shared.split_off(shared.len() - relations.len());
+        let found = self.elements(engine, elements, elements, &shared)?.filter(|_| !key.has_skolems());
+        let weighed = |(literal, tuple)| Some((literal, weight(engine.pool, function, tuple)?));
+        let elements = found.map(|found| found.into_iter().filter_map(weighed).collect::<Vec<_>>());
+        let recursive = engine.completion[owner].class.recursion != Recursion::None;
+        let falls = |element: &(Literal, Cell)| {
+            function == Function::Sum && engine.pool.compare(element.1, Cell::count(0)).is_lt()
+        };
+        if recursive && (elements.iter().flatten().any(falls) || relations.contains(&Relation::Unequal)) {
+            self.give_up(engine, Cause::RecursiveAggregate, owner);
+            return Ok(());
+        }
+        let guards: Vec<_> = relations.into_iter().zip(guards).collect();
+        match elements
+            .and_then(|elements| self.guard_bodies(engine.pool, function, &elements, &guards, owner))
+        {
+            Some(bodies) => bodies.iter().for_each(|body| self.round.atoms.add_body(body, false, None)),
+            None => self.give_up(engine, Cause::OpenSet, owner),
+        }
+        Ok(())
+    }
+
+    /// The ways in which all the guards hold.
+    fn guard_bodies(
+        &mut self,
+        pool: &Pool,
+        function: Function,
+        elements: &[(Literal, Cell)],
+        guards: &[(Relation, Cell)],
+        owner: PredicateId,
+    ) -> Option<Vec<Vec<Literal>>> {
+        let mut bodies = vec![Vec::new()];
+        for &(relation, guard) in guards {
+            let mut above = |strict| {
+                let (threshold, positive) = threshold(pool, function, elements, guard, strict)?;
+                Some(Literal::new(
+                    self.round.atoms.add(Cell::NIL, Kind::Threshold(Box::new(threshold)), owner),
+                    positive,
+                ))
+            };
+            let ways = match relation {
+                Relation::Less => vec![vec![!above(false)?]],
+                Relation::LessOrEqual => vec![vec![!above(true)?]],
+                Relation::Greater => vec![vec![above(true)?]],
+                Relation::GreaterOrEqual => vec![vec![above(false)?]],
+                Relation::Equal => vec![vec![above(false)?, !above(true)?]],
+                Relation::Unequal => vec![vec![!above(false)?], vec![above(true)?]],
+            };
+            bodies = bodies
+                .iter()
+                .flat_map(|body| ways.iter().map(move |way| [&body[..], way].concat()))
+                .collect();
+        }
+        Some(bodies)
+    }
+}

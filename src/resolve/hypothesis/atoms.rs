@@ -1,0 +1,193 @@
+//! The open atoms that a query has met, and the instances of their rules.
+
+use std::ops::{Index, IndexMut, Not, Range};
+
+use rustc_hash::FxHashMap;
+
+use super::expand::Expansion;
+use crate::constraint::Reason;
+use crate::learn::{Lit, Var};
+use crate::program::PredicateId;
+use crate::resolve::literal::literal_parts;
+use crate::resolve::proof::ProofId;
+use crate::term::{Cell, Pool};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct AtomId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BodyId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Literal(u32);
+
+impl Literal {
+    pub fn new(atom: AtomId, positive: bool) -> Self {
+        Self(atom.0 << 1 | u32::from(!positive))
+    }
+
+    pub fn atom(self) -> AtomId {
+        AtomId(self.0 >> 1)
+    }
+
+    pub fn is_positive(self) -> bool {
+        self.0 & 1 == 0
+    }
+}
+
+impl Not for Literal {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+/// The weights of the true literals reach the bound. All weights are positive.
+#[derive(Clone)]
+pub struct Threshold {
+    pub bound: i64,
+    pub terms: Vec<(Literal, i64)>,
+}
+
+pub enum Kind {
+    /// A ground call. Its key is its positive literal.
+    Call,
+    /// An instance of a body whose hypotheses had variables. Its key is (owner, hypotheses, goals).
+    Instance,
+    /// The instances of a rule that have not been made yet.
+    Rest(Option<Box<Expansion>>),
+    Threshold(Box<Threshold>),
+    /// No proof can rest on this atom, true or false.
+    Undecided(Box<Reason>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum State {
+    Met,
+    Expanded,
+    Loaded,
+}
+
+pub struct Atom {
+    pub key: Cell,
+    pub kind: Kind,
+    /// The predicate that it is an atom of, or a part of one.
+    pub owner: PredicateId,
+    pub state: State,
+    pub bodies: Range<u32>,
+    pub var: Option<Var>,
+    /// The solver keeps a source for it, since it may lie on a positive cycle.
+    pub sourced: bool,
+    /// It is on the agenda, with the value that the solver gives it.
+    pub wanted: bool,
+}
+
+pub struct Body {
+    literals: Range<u32>,
+    pub choice: bool,
+    pub proof: Option<ProofId>,
+    /// The conjunction, once its atom is loaded.
+    pub lit: Lit,
+}
+
+#[derive(Default)]
+pub struct Atoms {
+    atoms: Vec<Atom>,
+    ids: FxHashMap<Cell, AtomId>,
+    bodies: Vec<Body>,
+    literals: Vec<Literal>,
+    /// How many calls have been given to the solver.
+    pub assumed: u64,
+    /// How many atoms have skolems.
+    pub symbolic: usize,
+}
+
+impl Atoms {
+    pub fn count(&self) -> usize {
+        self.atoms.len()
+    }
+
+    pub fn body_count(&self) -> u32 {
+        self.bodies.len() as u32
+    }
+
+    pub fn add(&mut self, key: Cell, kind: Kind, owner: PredicateId) -> AtomId {
+        self.symbolic += usize::from(key.has_skolems());
+        self.atoms.push(Atom {
+            key,
+            kind,
+            owner,
+            state: State::Met,
+            bodies: 0..0,
+            var: None,
+            sourced: false,
+            wanted: false,
+        });
+        AtomId(self.atoms.len() as u32 - 1)
+    }
+
+    pub fn intern(&mut self, key: Cell, kind: Kind, owner: PredicateId) -> AtomId {
+        let next = AtomId(self.atoms.len() as u32);
+        let id = *self.ids.entry(key).or_insert(next);
+        if id == next { self.add(key, kind, owner) } else { id }
+    }
+
+    pub fn call(&mut self, pool: &Pool, key: Cell) -> AtomId {
+        self.intern(key, Kind::Call, literal_parts(pool.functor(key)).0)
+    }
+
+    pub fn undecided(&mut self, reason: Reason, owner: PredicateId) -> Literal {
+        Literal::new(self.add(Cell::NIL, Kind::Undecided(Box::new(reason)), owner), true)
+    }
+
+    pub fn add_body(&mut self, literals: &[Literal], choice: bool, proof: Option<ProofId>) {
+        let start = self.literals.len() as u32;
+        self.literals.extend_from_slice(literals);
+        self.bodies.push(Body { literals: start..self.literals.len() as u32, choice, proof, lit: Lit::TRUE });
+    }
+
+    pub fn bodies(&self, atom: AtomId) -> impl Iterator<Item = BodyId> + Clone + use<> {
+        self[atom].bodies.clone().map(BodyId)
+    }
+
+    pub fn literals(&self, body: BodyId) -> &[Literal] {
+        let range = &self[body].literals;
+        &self.literals[range.start as usize..range.end as usize]
+    }
+
+    /// The solver's literal, for an atom that it knows.
+    #[inline]
+    pub fn lit(&self, literal: Literal) -> Lit {
+        let var = self[literal.atom()].var.expect("the atom has been given to the solver");
+        if literal.is_positive() { var.positive() } else { var.negative() }
+    }
+}
+
+impl Index<AtomId> for Atoms {
+    type Output = Atom;
+
+    fn index(&self, id: AtomId) -> &Atom {
+        &self.atoms[id.0 as usize]
+    }
+}
+
+impl IndexMut<AtomId> for Atoms {
+    fn index_mut(&mut self, id: AtomId) -> &mut Atom {
+        &mut self.atoms[id.0 as usize]
+    }
+}
+
+impl Index<BodyId> for Atoms {
+    type Output = Body;
+
+    fn index(&self, id: BodyId) -> &Body {
+        &self.bodies[id.0 as usize]
+    }
+}
+
+impl IndexMut<BodyId> for Atoms {
+    fn index_mut(&mut self, id: BodyId) -> &mut Body {
+        &mut self.bodies[id.0 as usize]
+    }
+}

@@ -1,0 +1,123 @@
+//! Hands an atom's completion to the solver.
+
+use smallvec::SmallVec;
+
+use super::atoms::{AtomId, BodyId, Kind, Literal, State, Threshold};
+use super::{Hypotheses, Round};
+use crate::constraint::Reason;
+use crate::learn::{Lit, Support, Var};
+use crate::program::completion::{Completion, Recursion, Role};
+use crate::resolve::engine::Engine;
+
+impl Round {
+    /// The solver's literal; the solver meets the atom now if it has not before.
+    pub(super) fn lit(&mut self, literal: Literal) -> Lit {
+        let atom = &mut self.atoms[literal.atom()];
+        if atom.var.is_none() {
+            atom.var = Some(self.solver.new_var());
+            self.atoms.assumed += u64::from(matches!(atom.kind, Kind::Call));
+            self.unloaded.push_back(literal.atom());
+        }
+        self.atoms.lit(literal)
+    }
+
+    pub(super) fn lits(&mut self, body: BodyId) -> SmallVec<[Lit; 8]> {
+        (0..self.atoms.literals(body).len()).map(|place| self.lit(self.atoms.literals(body)[place])).collect()
+    }
+
+    /// The literal's variable, if it may lie on a positive cycle with `head`.
+    fn needed(&self, completion: &Completion, head: AtomId, literal: Literal) -> Option<Var> {
+        let component = |atom: AtomId| completion[self.atoms[atom].owner].class.component;
+        self.atoms[literal.atom()]
+            .var
+            .filter(|_| literal.is_positive() && component(head) == component(literal.atom()))
+    }
+
+    fn load_threshold(&mut self, completion: &Completion, id: AtomId, threshold: &Threshold) -> Vec<Support> {
+        let terms: Vec<_> =
+            threshold.terms.iter().map(|&(literal, weight)| (self.lit(literal), weight)).collect();
+        let (head, reached) =
+            (self.lit(Literal::new(id, true)), self.solver.at_least(threshold.bound, &terms));
+        self.solver.add_clause(&[!head, reached]);
+        self.solver.add_clause(&[head, !reached]);
+        let (mut needs, mut others) = (Vec::new(), Vec::new());
+        for (&(literal, weight), &term) in threshold.terms.iter().zip(&terms) {
+            match self.needed(completion, id, literal) {
+                Some(var) => needs.push((var, weight)),
+                None => others.push(term),
+            }
+        }
+        if needs.is_empty() {
+            Vec::new()
+        } else {
+            vec![Support::weighted(reached, threshold.bound, &needs, &others)]
+        }
+    }
+
+    fn load_bodies(&mut self, completion: &Completion, id: AtomId, cyclic: bool) -> Vec<Support> {
+        let head = self.lit(Literal::new(id, true));
+        let mut supported = SmallVec::<[Lit; 8]>::from_slice(&[!head]);
+        let mut supports = Vec::new();
+        for body in self.atoms.bodies(id) {
+            let lits = self.lits(body);
+            let lit = self.solver.conjunction(&lits);
+            self.atoms[body].lit = lit;
+            supported.push(lit);
+            if !self.atoms[body].choice {
+                self.solver.add_clause(&[head, !lit]);
+            }
+            if cyclic {
+                let needs = self
+                    .atoms
+                    .literals(body)
+                    .iter()
+                    .filter_map(|&literal| self.needed(completion, id, literal));
+                supports.push(Support::new(lit, needs));
+            }
+        }
+        self.solver.add_clause(&supported);
+        supports
+    }
+}
+
+impl Hypotheses {
+    pub(super) fn load(&mut self, engine: &mut Engine, id: AtomId) -> Result<(), Reason> {
+        self.expand(engine, id)?;
+        let (round, completion) = (&mut self.round, &engine.completion);
+        let atom = &round.atoms[id];
+        // A falling measure rules out cycles, on finite terms. A coinductive atom may support itself.
+        let cyclic = match completion[atom.owner].class.recursion {
+            Recursion::General | Recursion::Mixed => true,
+            Recursion::Falling(_) => atom.key.is_infinite() || !matches!(atom.kind, Kind::Call),
+            Recursion::None | Recursion::Coinductive => false,
+        };
+        let supports = match &atom.kind {
+            Kind::Undecided(_) => Vec::new(),
+            Kind::Threshold(threshold) => round.load_threshold(completion, id, &threshold.clone()),
+            _ => round.load_bodies(completion, id, cyclic),
+        };
+        let atom = &mut round.atoms[id];
+        (atom.state, atom.sourced) = (State::Loaded, !supports.is_empty());
+        if let Some(var) = atom.var.filter(|_| atom.sourced) {
+            round.solver.define(var, &supports);
+        }
+        Ok(())
+    }
+
+    /// Spends the allowance, nearest atoms first. True if it loaded any.
+    pub(super) fn load_ahead(&mut self, engine: &mut Engine) -> Result<bool, Reason> {
+        let before = self.round.allowance;
+        while self.round.allowance > 0
+            && let Some(id) = self.round.unloaded.pop_front()
+        {
+            let atom = &self.round.atoms[id];
+            let owner = &engine.completion[atom.owner];
+            let endless = matches!(atom.kind, Kind::Rest(_)) && !owner.class.finite || atom.key.has_skolems();
+            if atom.state != State::Loaded && !endless && owner.role != Role::Query {
+                self.round.allowance -= 1;
+                self.load(engine, id)?;
+            }
+        }
+        Ok(self.round.allowance < before)
+    }
+}

@@ -1,0 +1,117 @@
+//! Aggregates as goals. A determined one is computed from the table of its elements. An open one is
+//! only a possibility here: it binds an assigned variable to each value that it might have.
+
+use std::collections::BTreeSet;
+
+use super::{Exit, Flow, Machine, require};
+use crate::constraint::{Cause, Condition, Deferred};
+use crate::program::completion::Role;
+use crate::program::{Function, PredicateId};
+use crate::resolve::code::Mode;
+use crate::resolve::engine::Engine;
+use crate::term::{Cell, Pool, Relation, Symbol};
+
+/// What a tuple adds to an aggregate, if anything.
+pub fn weight(pool: &Pool, function: Function, tuple: Cell) -> Option<Cell> {
+    let first = pool.parts(tuple).1.first().copied();
+    let integer = first.and_then(|weight| pool.as_integer(weight));
+    match function {
+        Function::Count => Some(Cell::count(1)),
+        Function::Sum => integer.and(first),
+        Function::PositiveSum => integer.filter(|weight| *weight > 0.into()).and(first),
+        Function::Minimum | Function::Maximum => first,
+    }
+}
+
+/// The values of an aggregate over all the weights, or if they are `optional` over any of them.
+fn values(pool: &mut Pool, function: Function, weights: &[Cell], optional: bool) -> Vec<Cell> {
+    let mut values = match function {
+        Function::Minimum => vec![Cell::atom(Symbol::SUPREMUM)],
+        Function::Maximum => vec![Cell::atom(Symbol::INFIMUM)],
+        Function::Count => {
+            return (if optional { 0 } else { weights.len() }..=weights.len()).map(Cell::count).collect();
+        }
+        Function::Sum | Function::PositiveSum => {
+            let mut sums = BTreeSet::from([dashu_int::IBig::ZERO]);
+            for weight in weights.iter().filter_map(|&weight| pool.as_integer(weight)) {
+                let with: BTreeSet<_> = sums.iter().map(|sum| sum + &weight).collect();
+                sums = if optional { &sums | &with } else { with };
+            }
+            return sums.into_iter().map(|sum| pool.integer(sum)).collect();
+        }
+    };
+    values.extend(weights);
+    values.sort_by(|&left, &right| {
+        if function == Function::Minimum { pool.compare(left, right) } else { pool.compare(right, left) }
+    });
+    values.dedup();
+    values.truncate(if optional { values.len() } else { 1 });
+    values
+}
+
+impl Machine {
+    pub(super) fn call_aggregate(&mut self, engine: &mut Engine, predicate: PredicateId) -> Flow {
+        let definition = &engine.completion[predicate];
+        let Role::Aggregate { relations, .. } = &definition.role else {
+            unreachable!("its strategy says so")
+        };
+        let assigned = relations
+            .iter()
+            .rev()
+            .fold(0, |mask, &relation| mask << 1 | u32::from(relation == Relation::Equal));
+        let deferred =
+            Deferred::Aggregate { predicate, shared: (definition.arity - relations.len()) as u32, assigned };
+        let site = engine.sites.at(Condition::Deferred(deferred), definition.span);
+        self.post_arguments(engine, site)
+    }
+
+    /// Runs in the frame of the deferred goal, which stays until the elements are all known.
+    pub(super) fn run_aggregate(&mut self, engine: &mut Engine, predicate: PredicateId) -> Flow {
+        let definition = &engine.completion[predicate];
+        let Role::Aggregate { function, relations, elements } = definition.role.clone() else {
+            unreachable!("as above")
+        };
+        let (open, span) = (definition.class.open, definition.span);
+        let recursive = definition.class.component == engine.completion[elements].class.component;
+        let guards = self.arguments.split_off(self.arguments.len() - relations.len());
+        let assigned = guards.iter().copied().find(|&guard| !self.store.is_ground(engine.pool, guard));
+        if recursive {
+            self.pop_frame();
+            return if assigned.is_some() {
+                self.doubt(engine, Cause::RecursiveAggregate, span)
+            } else {
+                Ok(())
+            };
+        }
+        self.arguments.push(self.store.variable());
+        let table = self.table_for(engine, elements, Mode::Possible).0;
+        if !engine.tables[table].complete {
+            return Err(Exit::Demand(table));
+        }
+        self.pop_frame();
+        let Some(tuples) = engine.ground_answers(table) else {
+            return self.doubt(engine, Cause::OpenSet, span);
+        };
+        if open && assigned.is_none() {
+            return Ok(());
+        }
+        let weights: Vec<_> =
+            tuples.iter().filter_map(|&tuple| weight(engine.pool, function, tuple)).collect();
+        let mut values = values(engine.pool, function, &weights, open);
+        let mut equal = Vec::new();
+        for (relation, guard) in relations.into_iter().zip(guards) {
+            let bound = self.store.freeze(engine.pool, guard);
+            if bound.has_parameters() {
+                equal.push(guard);
+            } else {
+                values.retain(|&value| relation.holds(engine.pool.compare(value, bound)));
+            }
+        }
+        let Some(assigned) = assigned else { return require(!values.is_empty()) };
+        require(equal.into_iter().all(|guard| self.store.unify(engine.pool, guard, assigned)))?;
+        self.arguments.clear();
+        self.arguments.push(assigned);
+        let table = engine.tables.listing(values);
+        self.try_answer(engine, table, 0, None)
+    }
+}

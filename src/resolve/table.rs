@@ -1,0 +1,242 @@
+//! Tables of answers, and the sessions that fill them.
+//!
+//! A session serves one loop of predicates. Its tasks take turns, first in first out, and it runs only
+//! while someone waits for an answer, so an infinite table still gives its first. When no task is left
+//! its tables are complete. A finite loop has one session; any other has one for each call from
+//! outside, so that an infinite table cannot keep a finite one from completing.
+
+use std::collections::VecDeque;
+use std::ops::{Index, IndexMut, Range};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::code::Mode;
+use super::machine::Machine;
+use super::proof::ProofId;
+use crate::term::{Cell, Functor, Pool};
+
+/// Pairs an answer with the list of goals that still wait on it.
+pub const GUARDED: Functor = Functor::numbered(0, 2);
+
+pub fn guarded(pool: &mut Pool, term: Cell, goals: &[Cell]) -> Cell {
+    if goals.is_empty() {
+        return term;
+    }
+    let goals = pool.list(goals, Cell::NIL);
+    pool.compound(GUARDED, &[term, goals])
+}
+
+pub fn unguarded(pool: &Pool, answer: Cell) -> (Cell, Vec<Cell>) {
+    match pool.matching(answer, GUARDED) {
+        Some(&[term, goals]) => (term, pool.elements(goals).collect()),
+        _ => (answer, Vec::new()),
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TableId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct SessionId(u32);
+
+/// The predicates that a session serves: a positive component, in one mode.
+pub type Loop = (u32, Mode);
+
+#[derive(Clone, Copy)]
+pub struct Answer {
+    /// The frozen template.
+    pub term: Cell,
+    pub proof: Option<ProofId>,
+}
+
+pub struct Table {
+    pub call: Cell,
+    pub answers: SmallVec<[Answer; 1]>,
+    pub complete: bool,
+    pub session: SessionId,
+    consumers: Vec<u32>,
+}
+
+/// A continuation that waits for a table's answers, on behalf of the table `owner`.
+struct Consumer {
+    table: TableId,
+    owner: TableId,
+    continuation: Cell,
+    consumed: u32,
+    queued: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Queued {
+    Generate(TableId),
+    Consume(u32),
+}
+
+pub enum Task {
+    Generate(TableId),
+    Resume { continuation: Cell, table: TableId, answers: Range<u32> },
+}
+
+pub struct Session {
+    pub serves: Loop,
+    /// The table that a private session is for.
+    root: Option<TableId>,
+    queue: VecDeque<Queued>,
+    incomplete: Vec<TableId>,
+    /// The machine, in the middle of a task.
+    pub machine: Option<Box<Machine>>,
+}
+
+#[derive(Default)]
+pub struct Tables {
+    tables: Vec<Table>,
+    /// A call's table for everyone; or with a private session, that session's incomplete copy.
+    by_call: FxHashMap<(Cell, Option<SessionId>), TableId>,
+    answers: FxHashSet<(TableId, Cell)>,
+    consumers: Vec<Consumer>,
+    sessions: Vec<Session>,
+    shared: FxHashMap<Loop, SessionId>,
+}
+
+impl Tables {
+    pub fn count(&self) -> usize {
+        self.tables.len()
+    }
+
+    pub fn session(&mut self, id: SessionId) -> &mut Session {
+        &mut self.sessions[id.0 as usize]
+    }
+
+    pub fn serves(&self, id: SessionId) -> Loop {
+        self.sessions[id.0 as usize].serves
+    }
+
+    /// The table of a call, as seen from inside a session of its loop or from outside.
+    pub fn find(&self, call: Cell, inside: Option<SessionId>) -> Option<TableId> {
+        let usable =
+            |&id: &TableId| self[id].complete || inside.is_none_or(|session| session == self[id].session);
+        self.by_call
+            .get(&(call, None))
+            .copied()
+            .filter(usable)
+            .or_else(|| self.by_call.get(&(call, Some(inside?))).copied())
+    }
+
+    /// A session for a call from outside its loop.
+    pub fn session_for(&mut self, serves: Loop, shared: bool) -> SessionId {
+        let next = SessionId(self.sessions.len() as u32);
+        let id = if shared { *self.shared.entry(serves).or_insert(next) } else { next };
+        if id == next {
+            let root = (!shared).then_some(TableId(self.tables.len() as u32));
+            self.sessions.push(Session {
+                serves,
+                root,
+                queue: VecDeque::new(),
+                incomplete: Vec::new(),
+                machine: None,
+            });
+        }
+        id
+    }
+
+    pub fn create(&mut self, call: Cell, session: SessionId) -> TableId {
+        let id = TableId(self.tables.len() as u32);
+        self.tables.push(Table {
+            call,
+            answers: SmallVec::new(),
+            complete: false,
+            session,
+            consumers: Vec::new(),
+        });
+        let public = self.session(session).root.is_none_or(|root| root == id);
+        self.by_call.insert((call, (!public).then_some(session)), id);
+        self.session(session).queue.push_back(Queued::Generate(id));
+        self.session(session).incomplete.push(id);
+        id
+    }
+
+    /// A complete table with these answers, which belongs to no call.
+    pub fn listing(&mut self, terms: Vec<Cell>) -> TableId {
+        let answers = terms.into_iter().map(|term| Answer { term, proof: None }).collect();
+        self.tables.push(Table {
+            call: Cell::NIL,
+            answers,
+            complete: true,
+            session: SessionId(0),
+            consumers: Vec::new(),
+        });
+        TableId(self.tables.len() as u32 - 1)
+    }
+
+    pub fn subscribe(&mut self, table: TableId, owner: TableId, continuation: Cell) {
+        let (number, queued, session) =
+            (self.consumers.len() as u32, !self[table].answers.is_empty(), self[owner].session);
+        self.consumers.push(Consumer { table, owner, continuation, consumed: 0, queued });
+        self[table].consumers.push(number);
+        self.session(session).queue.extend(queued.then_some(Queued::Consume(number)));
+    }
+
+    pub fn is_new(&mut self, table: TableId, term: Cell) -> bool {
+        !self[table].call.has_parameters() && term == Cell::NIL || self.answers.insert((table, term))
+    }
+
+    pub fn add(&mut self, id: TableId, answer: Answer) {
+        let table = &mut self.tables[id.0 as usize];
+        table.answers.push(answer);
+        for &number in &table.consumers {
+            if !std::mem::replace(&mut self.consumers[number as usize].queued, true) {
+                self.sessions[table.session.0 as usize].queue.push_back(Queued::Consume(number));
+            }
+        }
+    }
+
+    pub fn complete(&mut self, id: TableId) {
+        let table = &mut self[id];
+        (table.complete, table.consumers) = (true, Vec::new());
+        let (call, session) = (table.call, table.session);
+        match self.session(session).root {
+            Some(root) if root == id => self.session(session).queue = VecDeque::new(),
+            Some(_) => drop(self.by_call.entry((call, None)).or_insert(id)),
+            None => {}
+        }
+    }
+
+    /// The session's next task. If it has none, its tables are now complete.
+    pub fn next_task(&mut self, session: SessionId) -> Option<Task> {
+        while let Some(queued) = self.session(session).queue.pop_front() {
+            let number = match queued {
+                Queued::Generate(table) => return Some(Task::Generate(table)),
+                Queued::Consume(number) => number,
+            };
+            let consumer = &mut self.consumers[number as usize];
+            let answers = consumer.consumed..self.tables[consumer.table.0 as usize].answers.len() as u32;
+            (consumer.consumed, consumer.queued) = (answers.end, false);
+            if !self.tables[consumer.owner.0 as usize].complete {
+                return Some(Task::Resume {
+                    continuation: consumer.continuation,
+                    table: consumer.table,
+                    answers,
+                });
+            }
+        }
+        for table in std::mem::take(&mut self.session(session).incomplete) {
+            self.complete(table);
+        }
+        None
+    }
+}
+
+impl Index<TableId> for Tables {
+    type Output = Table;
+
+    fn index(&self, id: TableId) -> &Table {
+        &self.tables[id.0 as usize]
+    }
+}
+
+impl IndexMut<TableId> for Tables {
+    fn index_mut(&mut self, id: TableId) -> &mut Table {
+        &mut self.tables[id.0 as usize]
+    }
+}

@@ -29,6 +29,8 @@ pub struct Limits {
     memory: u64,
     interrupt: Arc<AtomicBool>,
     memory_read_at: Arc<AtomicU64>,
+    /// The microseconds that do not count.
+    excluded: Arc<AtomicU64>,
 }
 
 impl Default for Limits {
@@ -39,7 +41,26 @@ impl Default for Limits {
 
 impl Limits {
     pub fn new(time: Option<Duration>, memory: u64, interrupt: Arc<AtomicBool>) -> Self {
-        Self { started: Instant::now(), time, memory, interrupt, memory_read_at: Arc::default() }
+        Self {
+            started: Instant::now(),
+            time,
+            memory,
+            interrupt,
+            memory_read_at: Arc::default(),
+            excluded: Arc::default(),
+        }
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed().saturating_sub(Duration::from_micros(self.excluded.load(Relaxed)))
+    }
+
+    /// Stops the clock during a wait for the user.
+    pub fn excluding<T>(&self, wait: impl FnOnce() -> T) -> T {
+        let since = Instant::now();
+        let result = wait();
+        self.excluded.fetch_add(since.elapsed().as_micros() as u64, Relaxed);
+        result
     }
 
     /// Costs a clock reading: call it every few thousand steps.
@@ -47,7 +68,7 @@ impl Limits {
         if self.interrupt.load(Relaxed) {
             return Err(Stop::Interrupted);
         }
-        let elapsed = self.started.elapsed();
+        let elapsed = self.elapsed();
         if let Some(time) = self.time.filter(|&time| elapsed >= time) {
             return Err(Stop::Time(time));
         }

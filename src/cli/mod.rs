@@ -1,12 +1,15 @@
 //! The command line: its commands, the toplevel, and how answers and diagnostics are shown.
 
+mod answers;
 mod arguments;
 mod check;
 mod diagnostics;
 mod ground;
 mod loading;
 mod progress;
+mod query;
 mod solve;
+mod toplevel;
 
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::process::ExitCode;
@@ -32,7 +35,7 @@ pub fn run_command_line() -> ExitCode {
         Some(Command::Solve(solve)) => solve::run(solve, &mut out),
         Some(Command::Ground(ground)) => ground::run(ground, &mut out),
         Some(Command::Check(check)) => check::run(check, &mut out),
-        None => Ok(Status::Yes),
+        None => query::run(&arguments.query, &mut out),
     };
     let status = match outcome.and_then(|status| out.flush().map(|()| status)) {
         Ok(status) => status,

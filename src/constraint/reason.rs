@@ -1,7 +1,7 @@
 //! Why a query could not be decided.
 
 use crate::limits::Stop;
-use crate::syntax::Span;
+use crate::syntax::{Sources, Span};
 use crate::term::ArithmeticError;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
@@ -40,6 +40,12 @@ pub struct Reason {
 }
 
 impl Reason {
+    /// The cause in words, with its place.
+    pub fn describe(self, sources: &Sources) -> String {
+        let place = self.span.map(|span| format!(", at {}", sources.locate(span)));
+        format!("{}{}", self.cause, place.unwrap_or_default())
+    }
+
     pub fn at(cause: Cause, span: Span) -> Self {
         Self { cause, span: Some(span) }
     }

@@ -37,6 +37,7 @@ lalrpop_util::lalrpop_mod!(
 
 /// The two readings of the one grammar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Dialect {
     /// As s(CASP) and SWI-Prolog read a program.
     Prolog,

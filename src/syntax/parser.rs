@@ -78,14 +78,15 @@ impl<'a> Parser<'a> {
         Ok((self.ast, form, span))
     }
 
-    /// Whether the source stops short of a full stop, so that another line could finish it.
-    pub fn is_unfinished(mut self) -> bool {
-        let mut unfinished = false;
+    /// Where each statement lies, and whether the last is complete or another line could finish it.
+    pub fn extents(mut self) -> (Vec<Span>, bool) {
+        let (mut spans, mut finished) = (Vec::new(), true);
         while self.scanner.advance() {
             let tokens = &self.scanner.tokens;
-            unfinished = !tokens.iter().any(|lexeme| lexeme.token == Token::Stop);
+            spans.push(tokens[0].span.to(tokens[tokens.len() - 1].span));
+            finished = tokens.iter().any(|lexeme| lexeme.token == Token::Stop);
         }
-        unfinished
+        (spans, finished)
     }
 
     fn tree(&mut self) -> Result<(Form, Span), Diagnostic> {

@@ -1,0 +1,155 @@
+//! The main command: answers a query top-down, or opens the toplevel.
+
+use std::io::{self, Write};
+use std::mem::ManuallyDrop;
+
+use rustc_hash::FxHashSet;
+
+use super::answers::{Ending, Report};
+use super::arguments::QueryArguments;
+use super::loading::{self, Unloaded};
+use super::{Status, toplevel};
+use crate::limits::Limits;
+use crate::program::completion::Completion;
+use crate::program::{Body, Loaded};
+use crate::resolve::{Options, Search, Step};
+use crate::term::Pool;
+
+/// What is to follow an answer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Next {
+    Binding,
+    Model,
+    Stop,
+}
+
+/// Who decides what follows an answer.
+#[derive(Clone, Copy)]
+pub enum Pace {
+    /// The flag `-n`, and the process ends with the query.
+    Command,
+    /// The flag `-n`.
+    Script,
+    /// The user, who is told whether another model may be had.
+    Ask(fn(bool) -> io::Result<Next>),
+}
+
+pub fn run(arguments: &QueryArguments, out: &mut impl Write) -> io::Result<Status> {
+    let limits = arguments.limits.start();
+    let program = &arguments.program;
+    let (mut loaded, inputs) =
+        match program.inputs(&limits).and_then(|inputs| Ok((program.load_inputs(&inputs, &limits)?, inputs)))
+        {
+            Ok((loaded, inputs)) => (ManuallyDrop::new(loaded), inputs),
+            Err(unloaded) if arguments.code => return Ok(unloaded.report()),
+            Err(unloaded) => return give_up(unloaded, arguments, &limits, out),
+        };
+    if arguments.code {
+        let Loaded { program, pool, .. } = &mut *loaded;
+        out.write_all(Completion::new(program, None, pool).listing(pool).as_bytes())?;
+        return Ok(Status::Yes);
+    }
+    match (&arguments.query, loaded.query.take().filter(|_| !arguments.interactive)) {
+        (Some(text), _) => answer_text(&mut loaded, text, arguments, &limits, Pace::Command, out),
+        (None, Some(query)) => answer(&mut loaded, &query, arguments, &limits, Pace::Command, out),
+        (None, None) if program.files.iter().any(|file| file.as_os_str() == "-") => {
+            super::diagnostics::error("no query: give one with -q, or with `?-` in the program".into());
+            Ok(Status::BadInput)
+        }
+        (None, None) => toplevel::run(arguments, inputs, ManuallyDrop::into_inner(loaded), out),
+    }
+}
+
+pub fn answer_text(
+    loaded: &mut Loaded,
+    text: &str,
+    arguments: &QueryArguments,
+    limits: &Limits,
+    pace: Pace,
+    out: &mut impl Write,
+) -> io::Result<Status> {
+    let query = match loading::read_query(loaded, text, limits) {
+        Ok(query) => query,
+        Err(unloaded) => return give_up(unloaded, arguments, limits, out),
+    };
+    // What a search adds to the pool is of no use to the next, and may be all the memory there is.
+    let before = (!matches!(pace, Pace::Command)).then(|| loaded.pool.clone());
+    let status = answer(loaded, &query, arguments, limits, pace, out);
+    before.into_iter().for_each(|before| loaded.pool = before);
+    status
+}
+
+fn give_up(
+    unloaded: Unloaded,
+    arguments: &QueryArguments,
+    limits: &Limits,
+    out: &mut impl Write,
+) -> io::Result<Status> {
+    let Unloaded::Stopped(stop) = unloaded else { return Ok(Status::BadInput) };
+    Report::new(arguments, Vec::new(), out).finish(
+        Ending::Unknown(stop.to_string()),
+        Default::default(),
+        limits,
+    )
+}
+
+fn answer(
+    loaded: &mut Loaded,
+    query: &Body,
+    arguments: &QueryArguments,
+    limits: &Limits,
+    pace: Pace,
+    out: &mut impl Write,
+) -> io::Result<Status> {
+    let Loaded { program, pool, sources, .. } = loaded;
+    let mut report = Report::new(arguments, variable_names(query, pool), out);
+    let options =
+        Options { model: !arguments.no_model, nmr: !arguments.no_nmr, all_models: arguments.all_models };
+    let mut search = Search::new(program, pool, query, options, limits.clone());
+    let mut next = Next::Binding;
+    let ending = loop {
+        let step = if next == Next::Model { search.next_model() } else { search.next_answer() };
+        let mut offers_models = options.model;
+        match step {
+            Step::Answer(answer) => {
+                let model = search.model(report.model_limit());
+                report.answer(&answer, model.as_ref().ok())?;
+                if let Err(reason) = model {
+                    break Ending::Unknown(reason.describe(sources));
+                }
+            }
+            Step::Exhausted if next == Next::Model => {
+                report.remark("This answer has no other model.")?;
+                offers_models = false;
+            }
+            Step::Exhausted => break Ending::Exhausted,
+            Step::Unknown(reason) => break Ending::Unknown(reason.describe(sources)),
+        }
+        // A last answer may still have other models, unless its proof assumed nothing.
+        offers_models &= search.stats().hypotheses > 0;
+        next = match pace {
+            Pace::Ask(ask) if offers_models || !search.is_exhausted() => {
+                report.flush()?;
+                limits.excluding(|| ask(offers_models))?
+            }
+            Pace::Command | Pace::Script if report.count() != arguments.answers => Next::Binding,
+            _ => Next::Stop,
+        };
+        if next == Next::Stop {
+            break if search.is_exhausted() { Ending::Exhausted } else { Ending::Enough };
+        }
+    };
+    let stats = search.stats();
+    if matches!(pace, Pace::Command) {
+        std::mem::forget(search);
+    }
+    report.finish(ending, stats, limits)
+}
+
+/// The variables of a query that an answer lists, each once.
+fn variable_names(query: &Body, pool: &Pool) -> Vec<String> {
+    let mut seen = FxHashSet::default();
+    let names =
+        query.variables.iter().flatten().filter(|&&name| seen.insert(name)).map(|&name| pool.name(name));
+    names.filter(|name| !name.starts_with('_')).map(String::from).collect()
+}

@@ -1,0 +1,119 @@
+//! The toplevel: reads queries and commands until `halt.` or the end of the input.
+
+mod console;
+mod entry;
+
+use std::io::{self, Write};
+use std::mem::ManuallyDrop;
+
+use super::arguments::QueryArguments;
+use super::query::{self, Pace};
+use super::{Status, diagnostics};
+use crate::program::{Input, Loaded};
+use console::Console;
+use entry::Entry;
+
+const HELP: &str = "\
+GOAL.            answer a query; then `;` asks for the next answer, and `m` for this one's next model
+[FILE, …].       load files, beside those already loaded; consult(FILE). does the same
+make.            load all the files again
+halt.            leave; so does Ctrl-D
+:help            show this
+
+A query may run over several lines, up to its full stop. Ctrl-C stops one, and keeps the program.";
+
+struct Toplevel<'a> {
+    arguments: &'a QueryArguments,
+    inputs: Vec<Input>,
+    loaded: Loaded,
+    console: Console,
+}
+
+/// The status of a script is that of its last query, unless some of its input was bad.
+pub fn run(
+    arguments: &QueryArguments,
+    inputs: Vec<Input>,
+    loaded: Loaded,
+    out: &mut impl Write,
+) -> io::Result<Status> {
+    let toplevel = &mut *ManuallyDrop::new(Toplevel { arguments, inputs, loaded, console: Console::open()? });
+    toplevel.tell(&format!("coasp {}. Type :help for help, and halt. to leave.", env!("CARGO_PKG_VERSION")));
+    let mut status = Status::Yes;
+    'input: while let Some(entries) = toplevel.console.entries(toplevel.loaded.dialect)? {
+        for text in entries {
+            let entry = Entry::read(&text);
+            if entry == Entry::Halt {
+                break 'input;
+            }
+            let latest = toplevel.carry_out(entry, out)?;
+            out.flush()?;
+            status = latest.filter(|_| status != Status::BadInput).unwrap_or(status);
+        }
+    }
+    Ok(if toplevel.console.is_terminal() { Status::Yes } else { status })
+}
+
+impl Toplevel<'_> {
+    /// Returns the status of a query, or of anything that failed.
+    fn carry_out(&mut self, entry: Entry, out: &mut impl Write) -> io::Result<Option<Status>> {
+        Ok(match entry {
+            Entry::Query(text) => Some(self.query(text, out)?),
+            Entry::Consult(files) => {
+                let mut inputs = self.inputs.clone();
+                for file in files.into_iter().map(Input::File) {
+                    inputs.retain(|input| *input != file);
+                    inputs.push(file);
+                }
+                self.load(inputs)
+            }
+            Entry::Make => self.load(self.inputs.clone()),
+            Entry::Command("help", _) if self.arguments.json => {
+                let _ = writeln!(io::stderr(), "{HELP}");
+                None
+            }
+            Entry::Command("help", _) => writeln!(out, "{HELP}").map(|()| None)?,
+            Entry::Command(name, _) => {
+                diagnostics::error(format!("unknown command `:{name}`; `:help` lists the commands"));
+                Some(Status::BadInput)
+            }
+            Entry::Halt => None,
+        })
+    }
+
+    fn query(&mut self, text: &str, out: &mut impl Write) -> io::Result<Status> {
+        let arguments = self.arguments;
+        let pace = if self.console.is_terminal() && !arguments.json {
+            Pace::Ask(console::ask)
+        } else {
+            Pace::Script
+        };
+        query::answer_text(&mut self.loaded, text, arguments, &arguments.limits.start(), pace, out)
+    }
+
+    /// Replaces the program, if the new one loads.
+    fn load(&mut self, inputs: Vec<Input>) -> Option<Status> {
+        match self.arguments.program.load_inputs(&inputs, &self.arguments.limits.start()) {
+            Ok(loaded) => {
+                let own = loaded.program.predicates.iter().filter(|predicate| !predicate.signature.prelude);
+                self.tell(&format!(
+                    "Loaded; predicates: {}.",
+                    own.filter(|predicate| predicate.defined).count()
+                ));
+                (self.inputs, self.loaded) = (inputs, loaded);
+                None
+            }
+            Err(unloaded) => {
+                let status = unloaded.report();
+                self.tell("The program is as it was.");
+                Some(status)
+            }
+        }
+    }
+
+    /// Says something that only a person at a terminal needs.
+    fn tell(&self, text: &str) {
+        if self.console.is_terminal() {
+            let _ = writeln!(io::stderr(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! The public face of the crate: load a program, and iterate over the answers to a query.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::limits::{DEFAULT_MEMORY, Limits};
+use crate::program::{Body, Failure, Input, LoadOptions, Loaded};
+use crate::resolve::{self, Options, Search, Step};
+use crate::syntax::{Dialect, Sources};
+use crate::term::Pool;
+
+/// A loaded program.
+pub struct Program {
+    loaded: Loaded,
+    time_limit: Option<Duration>,
+    memory_limit: u64,
+    /// The latest query, and the copy of the pool that its search adds to.
+    latest: Option<(Body, Pool)>,
+}
+
+/// Why a program or a query could not be read. It prints each fault with its file, line and column.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(String);
+
+/// Why a search ended without settling whether there are more answers: a limit was reached, say, or
+/// arithmetic never got its operands. It does not mean "no".
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Unknown(String);
+
+/// The answers to a query, found one at a time. If it ends with no [`Unknown`], there are no others.
+pub struct Answers<'p> {
+    search: Search<'p>,
+    sources: &'p Sources,
+    ended: bool,
+}
+
+/// Values for a query's variables, and the constraints left on them. Every instance of it holds in
+/// some stable model.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Answer(resolve::Answer);
+
+impl Error {
+    fn new(sources: &Sources, failure: Failure) -> Self {
+        Self(match failure {
+            Failure::Invalid(errors) => {
+                errors.iter().map(|error| error.plain(sources)).collect::<Vec<_>>().join("\n")
+            }
+            Failure::Stopped(stop) => stop.to_string(),
+        })
+    }
+}
+
+impl Program {
+    /// Loads files, each in the dialect that its extension stands for. Queries are in that of the last.
+    ///
+    /// ```
+    /// let mut game = coasp::Program::from_files(["examples/move_win.lp"])?;
+    /// assert!(game.query("win(a), win(b)")?.next().is_none());
+    /// # Ok::<(), coasp::Error>(())
+    /// ```
+    pub fn from_files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
+        Self::load(&paths.into_iter().map(|path| Input::File(path.as_ref().into())).collect::<Vec<_>>())
+    }
+
+    /// Loads a program from its text. An `#include` in it reads a file, relative to the working folder.
+    ///
+    /// ```
+    /// let error = coasp::Program::from_text("p :- q, !.", coasp::Dialect::Prolog).unwrap_err();
+    /// assert!(error.to_string().contains("<text>:1:9"));
+    /// ```
+    pub fn from_text(text: &str, dialect: Dialect) -> Result<Self, Error> {
+        Self::load(&[Input::Text { name: "<text>".into(), text: text.into(), dialect }])
+    }
+
+    fn load(inputs: &[Input]) -> Result<Self, Error> {
+        let loaded = Loaded::new(inputs, &LoadOptions::default(), &Limits::default())
+            .map_err(|rejected| Error::new(&rejected.sources, rejected.failure))?;
+        Ok(Self { loaded, time_limit: None, memory_limit: DEFAULT_MEMORY, latest: None })
+    }
+
+    /// Takes the warnings that the program, and the queries since, have drawn.
+    ///
+    /// ```
+    /// let mut program = coasp::Program::from_text("bird(a). flies(X) :- brid(X).", coasp::Dialect::Asp)?;
+    /// assert!(program.take_warnings()[0].contains("did you mean `bird/1`?"));
+    /// # Ok::<(), coasp::Error>(())
+    /// ```
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        let Loaded { warnings, sources, .. } = &mut self.loaded;
+        warnings.drain(..).map(|warning| warning.plain(sources)).collect()
+    }
+
+    /// Ends each later query with [`Unknown`] this long after it was put. At first there is no limit.
+    ///
+    /// ```
+    /// let mut program = coasp::Program::from_text("", coasp::Dialect::Prolog)?;
+    /// program.set_time_limit(Some(std::time::Duration::from_millis(10)));
+    /// let mut roots = program.query("between(1, inf, X), X*X =:= 2")?;
+    /// assert!(matches!(roots.next(), Some(Err(_))));
+    /// # Ok::<(), coasp::Error>(())
+    /// ```
+    pub fn set_time_limit(&mut self, limit: Option<Duration>) {
+        self.time_limit = limit;
+    }
+
+    /// Ends each later query with [`Unknown`] once the whole process holds so many bytes; at first, 4 GiB.
+    pub fn set_memory_limit(&mut self, bytes: u64) {
+        self.memory_limit = bytes;
+    }
+
+    /// Starts a query. Its `?-` and its full stop are optional.
+    pub fn query(&mut self, text: &str) -> Result<Answers<'_>, Error> {
+        self.latest = None;
+        let limits = Limits::new(self.time_limit, self.memory_limit, Arc::default());
+        let query = self
+            .loaded
+            .read_query(text, &limits)
+            .map_err(|failure| Error::new(&self.loaded.sources, failure))?;
+        let (query, pool) = self.latest.insert((query, self.loaded.pool.clone()));
+        let search = Search::new(&self.loaded.program, pool, query, Options::default(), limits);
+        Ok(Answers { search, sources: &self.loaded.sources, ended: false })
+    }
+}
+
+impl Answers<'_> {
+    /// The partial model of the latest answer: the literals that its proof used.
+    ///
+    /// ```
+    /// let mut program = coasp::Program::from_text("p :- not q. q :- not p.", coasp::Dialect::Asp)?;
+    /// let mut answers = program.query("p")?;
+    /// answers.next();
+    /// assert_eq!(answers.model()?, ["p", "not q"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn model(&self) -> Result<Vec<String>, Unknown> {
+        self.search
+            .model(None)
+            .map(|model| model.literals)
+            .map_err(|reason| Unknown(reason.describe(self.sources)))
+    }
+}
+
+impl Iterator for Answers<'_> {
+    type Item = Result<Answer, Unknown>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let step = if self.ended { Step::Exhausted } else { self.search.next_answer() };
+        self.ended = !matches!(step, Step::Answer(_));
+        match step {
+            Step::Answer(answer) => Some(Ok(Answer(answer))),
+            Step::Exhausted => None,
+            Step::Unknown(reason) => Some(Err(Unknown(reason.describe(self.sources)))),
+        }
+    }
+}
+
+impl Answer {
+    /// The value of a variable, as text that can be read back. A free variable's is its own name.
+    pub fn binding(&self, variable: &str) -> Option<&str> {
+        self.bindings().find(|(name, _)| *name == variable).map(|(_, value)| value)
+    }
+
+    /// Each variable with its value, but for those that start with `_` or are local to a goal.
+    pub fn bindings(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.bindings.iter().map(|(name, value)| (&**name, &**value))
+    }
+
+    /// The constraints on the variables that are still free.
+    ///
+    /// ```
+    /// let mut program = coasp::Program::from_text("p(a).", coasp::Dialect::Prolog)?;
+    /// let answer = program.query("not p(X)")?.next().unwrap()?;
+    /// assert_eq!(answer.constraints().collect::<Vec<_>>(), [r"X \= a"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn constraints(&self) -> impl Iterator<Item = &str> {
+        self.0.constraints.iter().map(String::as_str)
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("Program").finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Answers<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("Answers").finish_non_exhaustive()
+    }
+}

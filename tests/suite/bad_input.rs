@@ -1,0 +1,117 @@
+//! Bad input gets exit code 2 and a message with its place and its cause.
+
+use crate::case::{Case, asp, prolog};
+use crate::command::{Folder, Run, coasp};
+
+#[track_caller]
+fn assert_refused(run: &Run, words: &[&str]) {
+    assert_eq!((run.code, run.out.as_str()), (2, ""), "{run:?}");
+    for word in words {
+        assert!(run.err.contains(word), "`{word}` is not in:\n{}", run.err);
+    }
+}
+
+#[track_caller]
+fn refused(case: Case, words: &[&str]) {
+    assert_refused(&case.run(&["-q", "true", "--json"]), words);
+}
+
+#[test]
+fn several_syntax_errors_are_reported_in_one_run() {
+    let words =
+        ["<stdin>:1:4", "expected `,` or `)`", "<stdin>:3:8", "expected a goal", "<stdin>:4:4", "full stop"];
+    refused(prolog("p(1.\nq.\nr :- q,.\ns(1)\nt."), &words);
+}
+
+#[test]
+fn errors_are_capped() {
+    let run = prolog(&"p(.\n".repeat(1000)).run(&["-q", "p"]);
+    assert_refused(&run, &["stopping after 20 errors"]);
+    assert_eq!(run.err.matches("expected").count(), 20);
+}
+
+#[test]
+fn common_slips_get_their_own_message() {
+    refused(prolog("p('a).\nq."), &["<stdin>:1:3", "quote is not closed"]);
+    refused(prolog("p. /* q."), &["<stdin>:1:4", "comment is never closed"]);
+    refused(prolog("p(“a”)."), &["U+201C", "write `\"`"]);
+    refused(prolog("Parent(a,b)."), &["starts in lower case"]);
+    refused(prolog("p(X) :- X => 1."), &[">="]);
+    refused(prolog("p(1), p(2)."), &["a comma in a head"]);
+    refused(prolog("c(red;blue)."), &["needs the ASP dialect"]);
+    refused(prolog("p('\\q')."), &["unknown escape"]);
+    refused(asp("p : - q."), &["head :- body"]);
+    refused(asp("#shw p/1."), &["unknown directive `#shw`"]);
+}
+
+#[test]
+fn what_is_not_declarative_is_refused_with_the_way_round() {
+    refused(prolog("p :- q, !."), &["<stdin>:1:9", "cut", "not c"]);
+    refused(prolog("p :- ( a -> b ; c )."), &["if-then-else", "\\+ C"]);
+    refused(prolog(":- op(700, xfx, likes). a likes b."), &["op/3"]);
+    refused(prolog("p(X) :- var(X)."), &["var/1"]);
+    refused(prolog("p :- write(hello), nl."), &["write/1", "nl/0"]);
+    refused(prolog("p :- assertz(q)."), &["assertz/1"]);
+    refused(prolog("s --> a, b."), &["grammar rule"]);
+    refused(prolog(":- initialization(main)."), &["?- main."]);
+    refused(prolog("p(G) :- G."), &["a variable cannot be called"]);
+}
+
+#[test]
+fn what_is_not_supported_is_refused_by_name() {
+    refused(prolog("p(X) :- X #> 1."), &["linear constraint"]);
+    refused(prolog("p(X) :- X .=. 1."), &["linear constraint"]);
+    refused(prolog("#abducible p."), &["abducible"]);
+    refused(prolog(":- pred p :: 'it holds'."), &["template"]);
+    refused(prolog("p(L) :- findall(X, q(X), L)."), &["findall/3"]);
+    refused(asp("#script (python)\nprint('a.b')\n#end.\np."), &["script"]);
+    refused(asp("p(@f(1))."), &["script"]);
+    refused(asp("&diff { a - b } <= 1."), &["theory atom"]);
+    refused(asp("#external a. [true]"), &["#external"]);
+    refused(asp("#program step(t)."), &["#program"]);
+    refused(asp("p(X) : d(X)."), &["conditional literal in a head"]);
+}
+
+#[test]
+fn a_constant_needs_one_value() {
+    refused(asp("#const a = b. #const b = a."), &["defined by itself"]);
+    refused(asp("#const a = 1. #const a = 2."), &["defined twice"]);
+    refused(asp("#const a = 1..2."), &["exactly one value"]);
+    assert_refused(&coasp(&["-c", "N=1", "-q", "true"], ""), &["name = value"]);
+}
+
+#[test]
+fn deep_nesting_is_refused_at_a_stated_limit() {
+    refused(prolog(&format!("p :- {} q.", "not ".repeat(100_000))), &["at most 200 deep"]);
+    refused(asp(&format!("p(X{}) :- q(X).", "+1".repeat(100_000))), &["at most 200 deep", "<stdin>:1:3"]);
+    refused(prolog(&"(".repeat(100_000)), &["the text ends"]);
+}
+
+#[test]
+fn a_missing_file_or_an_include_cycle_is_reported_where_it_is_named() {
+    let folder = Folder::with(&[
+        ("a.lp", "p.\n#include \"b.lp\"."),
+        ("b.lp", "#include \"a.lp\"."),
+        ("c.lp", "\n#include \"d.lp\"."),
+    ]);
+    assert_refused(&folder.coasp(&["a.lp", "-q", "p"], ""), &["b.lp:1:10", "a.lp includes itself"]);
+    assert_refused(&folder.coasp(&["c.lp", "-q", "p"], ""), &["c.lp:2:10", "cannot read d.lp"]);
+    assert_refused(&folder.coasp(&["e.lp", "-q", "p"], ""), &["cannot read e.lp"]);
+    assert_refused(&folder.coasp(&[".", "-q", "p"], ""), &["cannot read ."]);
+}
+
+#[test]
+fn a_bad_query_or_flag_is_refused() {
+    assert_refused(&coasp(&["-q", "p(X"], ""), &["<query>:1:", "expected"]);
+    assert_refused(&coasp(&["-q", "true. true."], ""), &["after the full stop"]);
+    assert_refused(&coasp(&["-q", ""], ""), &["expected a goal"]);
+    assert_refused(&coasp(&["-q", "true", "--timeout", "soon"], ""), &["--timeout"]);
+    assert_refused(&coasp(&["-q", "true", "--max-memory", "2X"], ""), &["--max-memory"]);
+}
+
+#[test]
+fn a_programs_text_cannot_steer_the_terminal() {
+    let run = prolog("p(\u{1b}[2J).").run(&["-q", "p"]);
+    assert_refused(&run, &["U+001B"]);
+    assert!(!run.err.contains('\u{1b}'));
+}

@@ -1,0 +1,125 @@
+//! Seeded fuzzing of the front end, through the library.
+
+use coasp::{Dialect, Program};
+use rand::rngs::StdRng;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+
+const DIALECTS: [Dialect; 2] = [Dialect::Prolog, Dialect::Asp];
+
+const PIECES: &str = r#"p q(X) a X Y _ _a 0 -1 0.5 1e9 0'a 'b "s" ' " é É ( ) ( ) [ ] { } | , , ; : :- :- :~ ?- . . . ..
+    not \+ - + * ** / \ ^ ? & ~ @ = != < >= is mod ! -> % %* *% /* */ #const #show #count #sum #min #minimize #true
+    #inf #defined #include #program table dynamic ≠ ¬ ← \u{a0} \n"#;
+
+const STATEMENTS: [&str; 12] = [
+    "p ( X , [ a , 1 | T ] ) :- q ( X ) , not r ( _ ) , \\+ s ( T , Y ) .",
+    "1 { p ( X ) : q ( X ) ; not r } 2 :- s ( 1 .. 3 ) .",
+    "t ( S ) :- S = #sum { X , a : p ( X ) ; - 1 : q } , not 1 { a ; X < 2 : p ( X ) } .",
+    "a | - b ; c :- d ( X + 1 ) : e ( X ; 2 ) , f ; g .",
+    ":~ p ( X ) . [ X @ 1 , a ]",
+    "#maximize { X @ 2 , ( a , ) : p ( X ) } .",
+    "#show X : p ( X ) . #show - p / 1 .",
+    "#const n = | 2 ** 3 | . p ( n ) .",
+    ":- table p / 1 , q / 2 . :- dynamic ( r / 0 ) .",
+    "p :- ( a ; b , not not c ) , X is max ( 1 , Y ) mod 2 , 1 < X < 3 .",
+    "?- member ( X , [ 'a' , \"b\" ] ) , X \\= a .",
+    "#sum { 1 : p ( X ) : q ( X ) } = 1 .",
+];
+
+/// A valid statement with a few of its tokens dropped, repeated or replaced.
+fn mutant(rng: &mut StdRng, pieces: &[&str]) -> String {
+    let mut tokens: Vec<&str> = STATEMENTS.choose(rng).unwrap().split(' ').collect();
+    for _ in 0..rng.random_range(1..4) {
+        let (at, other) = (rng.random_range(0..tokens.len()), rng.random_range(0..tokens.len()));
+        match rng.random_range(0..4) {
+            0 => _ = tokens.remove(at),
+            1 => tokens.insert(at, tokens[other]),
+            2 => tokens.insert(at, pieces.choose(rng).unwrap()),
+            _ => tokens[at] = pieces.choose(rng).unwrap(),
+        }
+    }
+    tokens.join(if rng.random_bool(0.8) { " " } else { "" })
+}
+
+#[test]
+fn any_text_loads_or_is_refused_with_a_place() {
+    let pieces = PIECES.replace("\\n", "\n").replace("\\u{a0}", "\u{a0}");
+    let pieces: Vec<&str> = pieces.split(' ').collect();
+    let mut rng = StdRng::seed_from_u64(1);
+    let mut loaded = 0;
+    for round in 0..20_000 {
+        let text = match round % 4 {
+            0 => (0..rng.random_range(1..12)).map(|_| *pieces.choose(&mut rng).unwrap()).collect(),
+            _ => mutant(&mut rng, &pieces),
+        };
+        for dialect in DIALECTS {
+            match Program::from_text(&text, dialect) {
+                Ok(_) => loaded += 1,
+                Err(error) => assert!(error.to_string().contains("<text>:"), "{text:?} gave {error}"),
+            }
+        }
+    }
+    assert!((1_000..39_000).contains(&loaded), "{loaded} texts loaded");
+}
+
+fn term(rng: &mut StdRng, dialect: Dialect, depth: u32) -> String {
+    const LEAVES: &str = r#"a été 'B' 'a\'b' 'x\ny' '' [] '+' '-' 'not' is mod '_a' 0 7 -3 123456789012345678901234567890 "s" "\"\\" #inf"#;
+    if depth == 0 || rng.random_bool(0.2) {
+        return LEAVES.split(' ').collect::<Vec<_>>().choose(rng).unwrap().to_string();
+    }
+    let [a, b] = [(); 2].map(|()| term(rng, dialect, depth - 1));
+    match rng.random_range(0..if dialect == Dialect::Prolog { 12 } else { 7 }) {
+        0 => format!("f({a},{b})"),
+        1 => format!("'G h'({a})"),
+        2 => format!("[{a},{b}]"),
+        3 => format!("[{a}|{b}]"),
+        4 => format!("({a},{b})"),
+        5 => format!("({a},)"),
+        6 => format!("-g({a})"),
+        7 => format!("-({a})"),
+        _ => format!(
+            "({a}) {} ({b})",
+            ["+", "-", "*", "/", "//", "**", "^", "mod", ":", "=", "<"].choose(rng).unwrap()
+        ),
+    }
+}
+
+#[test]
+fn a_printed_term_reads_back_as_itself() {
+    let mut rng = StdRng::seed_from_u64(2);
+    for dialect in DIALECTS.into_iter().cycle().take(3_000) {
+        let written = term(&mut rng, dialect, 4);
+        let mut program = Program::from_text(&format!("t({written})."), dialect).unwrap();
+        let answer = program.query("t(X)").unwrap().next().unwrap().unwrap();
+        let printed = answer.binding("X").unwrap();
+        let again = program.query(&format!("t({printed})")).map(|mut answers| answers.next());
+        assert!(matches!(again, Ok(Some(Ok(_)))), "{written} printed as {printed}, which gave {again:?}");
+    }
+}
+
+#[test]
+fn a_fact_is_the_same_with_and_without_the_short_way_in() {
+    let constants = [
+        "a",
+        "b_1C",
+        "0",
+        "-12",
+        "007",
+        "99999999999999999",
+        "1.5",
+        "0x1f",
+        "'a b'",
+        "'a''b'",
+        "\"s\"",
+        "a'",
+        "n",
+    ];
+    let mut rng = StdRng::seed_from_u64(3);
+    for dialect in DIALECTS.into_iter().cycle().take(500) {
+        let arguments: Vec<&str> =
+            (0..rng.random_range(1..4)).map(|_| *constants.choose(&mut rng).unwrap()).collect();
+        let fact = format!("p({})", arguments.join([",", ", "].choose(&mut rng).unwrap()));
+        let mut program = Program::from_text(&format!("% a fact\n{fact}.\n#const n = 3."), dialect).unwrap();
+        assert!(matches!(program.query(&fact).unwrap().next(), Some(Ok(_))), "{fact}");
+    }
+}

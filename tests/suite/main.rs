@@ -1,0 +1,15 @@
+//! The tests that use coasp from outside, in one binary so that it is linked once.
+
+mod case;
+mod command;
+
+mod aggregates;
+mod asp_dialect;
+mod bad_input;
+mod command_line;
+mod examples;
+mod fuzz;
+mod prelude;
+mod prolog_dialect;
+mod toplevel;
+mod warnings;

@@ -7,8 +7,9 @@ use ariadne::{Color, Config, FnCache, Label, Report, ReportKind};
 
 use crate::syntax::{Diagnostic, Severity, Sources, Span};
 
-/// A line longer than this many bytes is not drawn; its place is given in words.
+/// A longer line, in bytes, or a later one is not drawn; its place is given in words.
 const LONGEST_LINE: u32 = 240;
+const LAST_LINE: usize = 100_000;
 
 /// Shows an error that has no place in the program.
 pub fn error(message: String) {
@@ -28,7 +29,8 @@ pub fn report(sources: &Sources, diagnostics: &[Diagnostic]) {
         .and_then(|()| io::stderr().write_all(&text));
 }
 
-/// One line of a file. ariadne indexes all the text that it is given, so it is given no more.
+/// One line of a file. ariadne indexes all the text that it is given, so it is given only this,
+/// after as many empty lines as make its number right.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Line<'a> {
     file: &'a str,
@@ -42,14 +44,14 @@ impl fmt::Display for Line<'_> {
     }
 }
 
-/// The first line of a span and the characters that it covers there, unless that line is too long.
+/// The first line of a span and the characters that it covers there, if that line is drawn.
 fn excerpt(sources: &Sources, span: Span) -> Option<(Line<'_>, std::ops::Range<usize>)> {
     let source = sources.source(span)?;
     let (number, line) = source.line(span.start);
-    (line.end - line.start <= LONGEST_LINE).then(|| {
+    (line.end - line.start <= LONGEST_LINE && number <= LAST_LINE).then(|| {
         let column =
             |end: u32| source.slice(Span { start: line.start, end: end.min(line.end) }).chars().count();
-        let (start, end) = (column(span.start), column(span.end));
+        let (start, end) = (number - 1 + column(span.start), number - 1 + column(span.end));
         (Line { file: &source.name, number, text: source.slice(line) }, start..end.max(start + 1))
     })
 }

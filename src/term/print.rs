@@ -144,7 +144,7 @@ impl<'a> Printer<'a> {
             _ if functor.name() == Symbol::TUPLE => {
                 self.arguments(out, arguments, if arguments.len() == 1 { ",)" } else { ")" });
             }
-            [operand] if functor == Functor::MINUS && self.pool.as_number(operand).is_none() => {
+            [operand] if functor == Functor::MINUS && self.takes_sign(operand) => {
                 // As a right operand it is bracketed, so that two signs never touch.
                 bracket(if priority % 100 == 99 && priority != ARGUMENT { ARGUMENT } else { PREFIX_MINUS });
                 out.push('-');
@@ -163,6 +163,13 @@ impl<'a> Printer<'a> {
                 self.arguments(out, arguments, ")");
             }
         }
+    }
+
+    /// Whether `-` may be written right before a term: `-1` is a number, and Prolog's `-(a,b)` is `a-b`.
+    fn takes_sign(&self, term: Cell) -> bool {
+        let is_tuple = term == Cell::atom(Symbol::TUPLE)
+            || term.is_pooled() && self.pool.functor(term).name() == Symbol::TUPLE;
+        self.pool.as_number(term).is_none() && !(is_tuple && self.dialect == Dialect::Prolog)
     }
 
     fn arguments(&mut self, out: &mut String, arguments: &[Cell], close: &'static str) {

@@ -3,9 +3,9 @@
 use super::goal::{either, never};
 use super::scope::Binds;
 use super::{Lowered, Lowerer};
-use crate::program::{Atom, Body, Goal, Head};
+use crate::program::{Atom, Body, Expression, Goal, Head};
 use crate::syntax::Diagnostic;
-use crate::syntax::ast::{Form, Kind, NodeId, Nodes};
+use crate::syntax::ast::{Form, Function, Kind, NodeId, Nodes};
 use crate::term::{Cell, Unary};
 
 impl Lowerer<'_> {
@@ -136,8 +136,19 @@ impl Lowerer<'_> {
             };
             self.rules(&roots, |this| {
                 let mut goals = this.goals(body)?;
+                // As in clingo, nothing is chosen where a bound, a tuple or a weight has no value.
+                for &guard in &guards {
+                    if let Kind::Guard(_, bound) = ast[guard].kind {
+                        this.value(bound)?;
+                    }
+                }
                 let (atom, _) = this.scoped(Binds::ALL, &this.inside(element), |this| {
                     goals.extend(this.conjunction(parts.condition.iter().copied())?);
+                    let tuple = this.terms(parts.tuple.unwrap_or_default())?;
+                    if let (Some(Function::Sum | Function::SumPositive), Some(&weight)) = (function, tuple.first()) {
+                        let magnitude = this.unary(Unary::Absolute, Expression::Term(weight));
+                        this.hold(magnitude);
+                    }
                     Ok(this.atom(literal)?.0)
                 })?;
                 Ok((Head::Choice(atom), goals))

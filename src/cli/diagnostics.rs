@@ -76,8 +76,7 @@ fn render(sources: &Sources, diagnostic: &Diagnostic, colour: bool, out: &mut Ve
     let cache = FnCache::new(|line: &Line| Err::<String, _>(line.number));
     let lines = diagnostic.labels.iter().filter_map(|(span, _)| excerpt(sources, *span)).map(|(line, _)| {
         // The space gives a label at the end of the text something to point at.
-        let text =
-            ariadne::Source::from(printable(line.text) + " ").with_display_line_offset(line.number - 1);
+        let text = ariadne::Source::from("\n".repeat(line.number - 1) + &printable(line.text) + " ");
         (line, text)
     });
     report.finish().write(cache.with_sources(lines.collect()), out)

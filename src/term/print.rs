@@ -130,6 +130,7 @@ impl<'a> Printer<'a> {
 
     fn compound(&mut self, out: &mut String, term: Cell, priority: u16) {
         let (functor, arguments) = self.pool.parts(term);
+        let signed = functor == Functor::MINUS && self.takes_sign(arguments[0]);
         let mut bracket = |own: u16| {
             if own > priority {
                 out.push('(');
@@ -144,7 +145,7 @@ impl<'a> Printer<'a> {
             _ if functor.name() == Symbol::TUPLE => {
                 self.arguments(out, arguments, if arguments.len() == 1 { ",)" } else { ")" });
             }
-            [operand] if functor == Functor::MINUS && self.takes_sign(operand) => {
+            [operand] if signed => {
                 // As a right operand it is bracketed, so that two signs never touch.
                 bracket(if priority % 100 == 99 && priority != ARGUMENT { ARGUMENT } else { PREFIX_MINUS });
                 out.push('-');

@@ -18,8 +18,15 @@ fn refused(case: Case, words: &[&str]) {
 
 #[test]
 fn several_syntax_errors_are_reported_in_one_run() {
-    let words =
-        ["<stdin>:1:4", "expected `,` or `)`", "<stdin>:3:8", "expected a goal", "<stdin>:4:4", "full stop"];
+    let words = [
+        "<stdin>:1:4",
+        "expected `,` or `)`",
+        "<stdin>:3:8",
+        "3 │ r :- q,.",
+        "expected a goal",
+        "<stdin>:4:4",
+        "full stop",
+    ];
     refused(prolog("p(1.\nq.\nr :- q,.\ns(1)\nt."), &words);
 }
 

@@ -74,6 +74,8 @@ impl Round {
             checked: agenda.checked,
         });
         self.solver.decide(lit);
+        // Having been at the level below is no backjump.
+        self.solver.take_lowest_level();
     }
 
     pub(super) fn want(&mut self, literal: Literal) {

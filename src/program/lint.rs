@@ -22,6 +22,8 @@ pub struct Evidence {
     /// Arguments such as `X+1` of calls in the Prolog dialect, with their positions.
     arithmetic: Vec<(PredicateId, usize, Cell, Span)>,
     pub allows_singletons: bool,
+    /// A program with lists is not one of clingo's.
+    pub has_lists: bool,
 }
 
 impl Evidence {
@@ -106,6 +108,18 @@ pub fn warn_of_undefined<'a>(
     };
     let warning = Diagnostic::warning(format!("no fact or rule defines `{indicator}`"));
     loaded.warn(warning.label(span, "this is always false").help(help));
+}
+
+/// Warns that a name which clingo would leave undefined, and so false, has been given the library's meaning.
+pub fn warn_of_library(loaded: &mut Loaded, predicate: PredicateId, span: Span) {
+    let indicator = loaded.program[predicate].signature.indicator(&loaded.pool);
+    let warning =
+        Diagnostic::warning(format!("no fact or rule defines `{indicator}`, so the library's is used"));
+    loaded.warn(
+        warning
+            .at(span)
+            .help(format!("to have it false, as clingo does, declare it: `#defined {indicator}.`")),
+    );
 }
 
 /// Warns of the variables that occur once in a rule. That is usual in clingo programs, so there it takes

@@ -41,10 +41,6 @@ impl Diagnostic {
         self
     }
 
-    pub fn is_error(&self) -> bool {
-        self.severity == Severity::Error
-    }
-
     /// The message with its places in words, and no excerpt of the source.
     pub fn plain(&self, sources: &Sources) -> String {
         let places = self.labels.iter().map(|(span, text)| format!("\n  {}: {text}", sources.locate(*span)));

@@ -191,6 +191,9 @@ impl<'a> Scanner<'a> {
             }
             Token::Not if prolog && alone && next.token != Token::Stop => Token::Name,
             Token::Multiplicative(Operator::Backslash) => Token::Complement(Operator::Backslash),
+            Token::Directive(Directive::Include) if next.token == Token::Relation(Operator::Less) => {
+                Token::Unsupported(Unsupported::MultiShot)
+            }
             Token::Bar => Token::OpenBar,
             Token::And(_) if next.token == Token::Name => Token::Unsupported(Unsupported::Theory),
             Token::At if next.token == Token::Name => Token::Unsupported(Unsupported::Script),

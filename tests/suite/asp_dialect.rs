@@ -29,6 +29,14 @@ fn undefined_arithmetic_drops_the_instance() {
 }
 
 #[test]
+fn a_negated_chain_needs_one_broken_link() {
+    asp("n(1..3).")
+        .yields("n(X), not 1 < X < 3", "X = 1 | X = 3")
+        .yields("n(X), not 1 < X < 1/0", "X = 1")
+        .yields("n(X), not not 1 < X+0 < 3", "X = 2");
+}
+
+#[test]
 fn comparisons_use_the_term_order() {
     asp("n(1..4).")
         .yields("#inf < 1, 1 < a, a < b, b < \"a\", \"a\" < f(a), f(a) < #sup", "yes")

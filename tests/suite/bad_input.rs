@@ -75,6 +75,8 @@ fn what_is_not_supported_is_refused_by_name() {
     refused(asp("p(@f(1))."), &["script"]);
     refused(asp("&diff { a - b } <= 1."), &["theory atom"]);
     refused(asp("#external a. [true]"), &["#external"]);
+    refused(asp("#include <incmode>."), &["multi-shot"]);
+    refused(asp("p(X) :- between(1,inf,X)."), &["needs the Prolog dialect"]);
     refused(asp("#program step(t)."), &["#program"]);
     refused(asp("p(X) : d(X)."), &["conditional literal in a head"]);
 }

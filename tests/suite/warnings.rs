@@ -32,6 +32,12 @@ fn a_declared_predicate_may_be_empty() {
 }
 
 #[test]
+fn the_library_does_not_slip_into_a_clingo_program_unnoticed() {
+    warns(asp("p :- last(a,_)."), &["the library's is used", "#defined last/2."]);
+    assert_eq!(warnings(asp("p :- last([a],_).")), "");
+}
+
+#[test]
 fn a_singleton_is_a_slip_in_prolog() {
     warns(prolog("q(1). p(Item) :- q(Iten)."), &["`Item` occurs only once", "did you mean `Iten`?"]);
     assert_eq!(warnings(prolog("q(1,2). p :- q(_, _Other).")), "");

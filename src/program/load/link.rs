@@ -3,10 +3,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Failure, Loader};
+use super::{Failure, Loaded, Loader};
 use crate::program::lower::{Lowerer, never};
 use crate::program::{Atom, Body, Builtin, Goal, PredicateId, Signature, lint};
-use crate::syntax::{Dialect, Parser, Span, Statement, Unsupported};
+use crate::syntax::{Diagnostic, Dialect, Parser, Span, Statement, Unsupported};
 use crate::term::Cell;
 
 const PRELUDE_NAME: &str = "<prelude>";
@@ -51,20 +51,41 @@ impl Loader<'_> {
     pub(super) fn link(&mut self, first_rule: usize, query: Option<&mut Body>) -> Result<(), Failure> {
         let mut targets = FxHashMap::default();
         let mut seen = FxHashSet::default();
+        let may_be_clingo = query.is_none() && !self.evidence.has_lists;
         // Loading a part of the prelude adds its calls to the list.
         let mut next = 0;
         while let Some(&(predicate, span)) = self.evidence.uses.get(next) {
             next += 1;
             if !self.loaded.program[predicate].defined && seen.insert(predicate) {
                 let target = self.target(predicate, span);
-                targets.extend(self.recover(target)?.flatten().map(|target| (predicate, target)));
+                let Some(target) = self.recover(target)?.flatten() else { continue };
+                targets.insert(predicate, target);
+                if may_be_clingo && self.is_asp(span) && self.loaded.program[predicate].signature.arity > 0 {
+                    lint::warn_of_library(self.loaded, predicate, span);
+                }
             }
         }
-        if !targets.is_empty() {
-            let rules = self.loaded.program.rules[first_rule..].iter_mut().map(|rule| &mut rule.body);
-            rules.chain(query).for_each(|body| redirect(&mut body.goals, &targets, body.dialect));
+        if targets.is_empty() {
+            return Ok(());
+        }
+        let Loaded { program, pool, .. } = &mut *self.loaded;
+        let unbounded = ["inf", "infinite"].map(|name| Cell::atom(pool.symbol(name)));
+        for body in program.rules[first_rule..].iter_mut().map(|rule| &mut rule.body).chain(query) {
+            let mut built = Vec::new();
+            redirect(&mut body.goals, &targets, body.dialect, &mut built);
+            // The ASP dialect would take the bound for an ordinary atom, and the range for empty.
+            let is_unbounded =
+                |goal: &Goal| matches!(goal, Goal::Between { high, .. } if unbounded.contains(high));
+            if body.dialect == Dialect::Asp && built.iter().any(is_unbounded) && self.errors.is_empty() {
+                let error = Diagnostic::error("`between/3` with no upper bound needs the Prolog dialect");
+                self.errors.push(error.at(body.span));
+            }
         }
         Ok(())
+    }
+
+    fn is_asp(&self, span: Span) -> bool {
+        self.loaded.sources.source(span).is_some_and(|source| source.dialect == Dialect::Asp)
     }
 
     fn target(&mut self, predicate: PredicateId, span: Span) -> Result<Option<Target>, Failure> {
@@ -81,10 +102,8 @@ impl Loader<'_> {
                 }
                 return Ok(Some(Target::Prelude(target)));
             }
-            let is_asp =
-                self.loaded.sources.source(span).is_some_and(|source| source.dialect == Dialect::Asp);
             if let Some(feature) = Unsupported::predicate(name, arity as usize)
-                && !(is_asp && feature.has_everyday_names())
+                && !(self.is_asp(span) && feature.has_everyday_names())
             {
                 return Err(feature.at(span, &format!("{name}/{arity}")).into());
             }
@@ -110,20 +129,29 @@ impl Loader<'_> {
     }
 }
 
-fn redirect(goals: &mut Vec<Goal>, targets: &FxHashMap<PredicateId, Target>, dialect: Dialect) {
+/// Points calls at their targets, and adds a copy of each built-in goal that it makes to `built`.
+fn redirect(
+    goals: &mut Vec<Goal>,
+    targets: &FxHashMap<PredicateId, Target>,
+    dialect: Dialect,
+    built: &mut Vec<Goal>,
+) {
     for goal in goals.iter_mut() {
         let (atom, negations): (&mut Atom, _) = match goal {
             Goal::Call(atom) => (atom, 0),
             Goal::Not(atom) => (atom, 1),
             Goal::NotNot(atom) => (atom, 2),
             _ => {
-                goal.conjunctions_mut().into_iter().for_each(|inner| redirect(inner, targets, dialect));
+                goal.conjunctions_mut()
+                    .into_iter()
+                    .for_each(|inner| redirect(inner, targets, dialect, built));
                 continue;
             }
         };
         match targets.get(&atom.predicate) {
             Some(&Target::Prelude(predicate)) => atom.predicate = predicate,
             Some(Target::BuiltIn(build)) => {
+                built.push(build(&atom.arguments));
                 *goal = (0..negations)
                     .fold(build(&atom.arguments), |goal, _| never(vec![goal], Vec::new(), dialect));
             }

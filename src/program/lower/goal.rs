@@ -1,25 +1,11 @@
-//! Lowers the goals of a body: calls, comparisons, negation and disjunction.
+//! Lowers the goals of a body: calls, negation and disjunction.
 
-use super::expression::Reading;
 use super::scope::Binds;
 use super::{Lowered, Lowerer};
 use crate::program::{Expression, Goal};
 use crate::syntax::ast::{Kind, NodeId, Nodes, Operator};
-use crate::syntax::{Diagnostic, Dialect, Unsupported};
+use crate::syntax::{Diagnostic, Dialect};
 use crate::term::Relation;
-
-/// The relation that an operator tests between two values.
-pub fn relation(operator: Operator) -> Option<Relation> {
-    Some(match operator {
-        Operator::Less => Relation::Less,
-        Operator::LessEqual => Relation::LessOrEqual,
-        Operator::Greater => Relation::Greater,
-        Operator::GreaterEqual => Relation::GreaterOrEqual,
-        Operator::Equal | Operator::Identical | Operator::ValueEqual => Relation::Equal,
-        Operator::NotEqual | Operator::NotIdentical | Operator::ValueNotEqual => Relation::Unequal,
-        _ => return None,
-    })
-}
 
 /// The simplest goal that says that a conjunction holds for no value of the locals.
 pub fn never(mut goals: Vec<Goal>, locals: Vec<u32>, dialect: Dialect) -> Goal {
@@ -108,6 +94,14 @@ impl Lowerer<'_> {
     /// `not goal`. What the arguments of a lone literal compute stays outside the negation.
     pub(super) fn negation(&mut self, goal: NodeId) -> Lowered<Vec<Goal>> {
         let goal = self.ast.unwrapped(goal);
+        // Undefined arithmetic makes a comparison and its negation both fail, so signs are counted first.
+        match self.ast[goal].kind {
+            Kind::Not(inner) if self.links(self.ast.unwrapped(inner)).1.len() > 1 => {
+                return self.literal(inner, false);
+            }
+            _ if self.links(goal).1.len() > 1 => return self.broken_chain(goal),
+            _ => {}
+        }
         let added = matches!(self.ast[goal].kind, Kind::Group(_));
         let binds = Binds { named: false, anonymous: self.is_asp(), added };
         let (goals, locals) = self.scoped(binds, &[], |this| this.literal(goal, false))?;
@@ -144,77 +138,5 @@ impl Lowerer<'_> {
             }
         }
         Ok(Goal::Call(atom))
-    }
-
-    /// `A < B < C` is `A < B, B < C`, with one value for `B`.
-    fn comparisons(&mut self, node: NodeId, positive: bool) -> Lowered<Vec<Goal>> {
-        let (mut first, mut links) = (node, Vec::new());
-        while let Kind::Binary(operator, left, right) = self.ast[first].kind
-            && operator.is_relation()
-        {
-            links.push((operator, right));
-            first = left;
-        }
-        if let [(operator, right)] = links[..] {
-            return Ok(vec![self.comparison(node, operator, [first, right], positive)?]);
-        }
-        let (mut left, mut goals) = (self.term(first)?, Vec::new());
-        for (operator, right) in links.into_iter().rev() {
-            let right = self.term(right)?;
-            let relation = self.relation(node, operator)?;
-            goals.push(match operator {
-                Operator::Equal | Operator::Identical => Goal::Unify(left, right),
-                Operator::NotEqual | Operator::NotIdentical => Goal::Differ(left, right),
-                _ => Goal::Compare(relation, Expression::Term(left), Expression::Term(right)),
-            });
-            left = right;
-        }
-        Ok(goals)
-    }
-
-    pub(super) fn relation(&self, node: NodeId, operator: Operator) -> Lowered<Relation> {
-        relation(operator).ok_or_else(|| match operator {
-            Operator::Is => self.error(node, "`is` cannot stand here").help("write `=`").into(),
-            _ => Unsupported::StandardOrder.at(self.ast[node].span, operator.name()).into(),
-        })
-    }
-
-    fn comparison(
-        &mut self,
-        node: NodeId,
-        operator: Operator,
-        sides: [NodeId; 2],
-        positive: bool,
-    ) -> Lowered<Goal> {
-        let [left, right] = sides.map(|side| self.picked(side));
-        let computed = [left, right].map(|side| self.is_computed(side));
-        let reading = match operator {
-            Operator::Is => {
-                return Ok(Goal::Evaluate(self.term(left)?, self.expression(right, Reading::Functions)?));
-            }
-            Operator::Equal | Operator::Identical if computed == [true, false] => {
-                return self.equation(right, left, positive);
-            }
-            Operator::Equal | Operator::Identical => return self.equation(left, right, positive),
-            Operator::NotEqual | Operator::NotIdentical if !self.is_asp() || computed == [false; 2] => {
-                return Ok(Goal::Differ(self.term(left)?, self.term(right)?));
-            }
-            Operator::ValueEqual | Operator::ValueNotEqual => Reading::Functions,
-            _ => self.reading(),
-        };
-        let relation = self.relation(node, operator)?;
-        Ok(Goal::Compare(relation, self.expression(left, reading)?, self.expression(right, reading)?))
-    }
-
-    fn equation(&mut self, left: NodeId, right: NodeId, positive: bool) -> Lowered<Goal> {
-        let left = self.term(left)?;
-        Ok(match self.ast[right].kind {
-            Kind::Binary(Operator::Interval, low, high) if positive => self.interval(low, high, left)?,
-            _ if self.is_computed(right) => match self.expression(right, self.reading())? {
-                Expression::Term(right) => Goal::Unify(left, right),
-                value => Goal::Evaluate(left, value),
-            },
-            _ => Goal::Unify(left, self.term(right)?),
-        })
     }
 }

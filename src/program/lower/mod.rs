@@ -3,6 +3,7 @@
 //! A statement with pools is lowered once for each way to pick their alternatives.
 
 mod aggregate;
+mod comparison;
 mod directive;
 mod expression;
 mod goal;

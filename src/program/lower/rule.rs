@@ -145,7 +145,9 @@ impl Lowerer<'_> {
                 let (atom, _) = this.scoped(Binds::ALL, &this.inside(element), |this| {
                     goals.extend(this.conjunction(parts.condition.iter().copied())?);
                     let tuple = this.terms(parts.tuple.unwrap_or_default())?;
-                    if let (Some(Function::Sum | Function::SumPositive), Some(&weight)) = (function, tuple.first()) {
+                    if let (Some(Function::Sum | Function::SumPositive), Some(&weight)) =
+                        (function, tuple.first())
+                    {
                         let magnitude = this.unary(Unary::Absolute, Expression::Term(weight));
                         this.hold(magnitude);
                     }

@@ -106,6 +106,7 @@ impl<'a> Lowerer<'a> {
                 (Task::Build(Symbol::TUPLE, ast[items].len()), &ast[items])
             }
             Kind::List(items, tail) => {
+                self.evidence.has_lists = true;
                 tasks.push(Task::Chain(Functor::CONS, ast[items].len() + 1));
                 (tail.map_or(Task::Value(Cell::NIL), Task::Visit), &ast[items])
             }

@@ -19,6 +19,7 @@
 mod cli;
 mod constraint;
 mod engine;
+mod generate;
 mod graph;
 mod ground;
 mod learn;

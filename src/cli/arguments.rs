@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
 use super::check::CheckArguments;
+use super::generate::GenerateArguments;
 use super::ground::GroundArguments;
 use super::solve::SolveArguments;
 use crate::syntax::Dialect;
@@ -39,6 +40,8 @@ pub enum Command {
     Ground(GroundArguments),
     /// Show a program's warnings, predicate classes and odd loops
     Check(CheckArguments),
+    /// Write a member of a benchmark family
+    Generate(GenerateArguments),
 }
 
 /// The flags that say what the program is, which every command has.

@@ -4,6 +4,7 @@ mod answers;
 mod arguments;
 mod check;
 mod diagnostics;
+mod generate;
 mod ground;
 mod loading;
 mod progress;
@@ -35,6 +36,7 @@ pub fn run_command_line() -> ExitCode {
         Some(Command::Solve(solve)) => solve::run(solve, &mut out),
         Some(Command::Ground(ground)) => ground::run(ground, &mut out),
         Some(Command::Check(check)) => check::run(check, &mut out),
+        Some(Command::Generate(generate)) => generate::run(generate, &mut out),
         None => query::run(&arguments.query, &mut out),
     };
     let status = match outcome.and_then(|status| out.flush().map(|()| status)) {

@@ -96,6 +96,12 @@ pub struct Clause<'a> {
     pub source: &'a Body,
 }
 
+impl Head {
+    pub fn atom(table: TableId) -> Self {
+        Self { tables: smallvec::smallvec![table], choice: false }
+    }
+}
+
 impl Goal {
     pub fn new(kind: Kind, operands: impl IntoIterator<Item = Register>) -> Self {
         Self { kind, operands: operands.into_iter().collect() }

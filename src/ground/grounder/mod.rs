@@ -17,6 +17,7 @@ mod loops;
 mod nested;
 mod plan;
 mod prepare;
+mod project;
 mod schedule;
 mod state;
 mod step;

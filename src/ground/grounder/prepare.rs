@@ -3,11 +3,10 @@
 //! Shown terms, costs and the query's answers are derived like any atom, in tables of their own,
 //! which also makes each of them a set.
 
-use rustc_hash::FxHashMap;
-
-use super::clause::{Clause, Conjunction, Goal, Head, Kind, Register, UNSET};
+use super::clause::{Clause, Head};
 use super::error::{Cause, Grounded};
 use super::flatten::{Flattener, table_of};
+use super::project::project;
 use super::table::{TableId, Tables};
 use crate::program::{self, Body, PredicateId, Program, Rule, Signature};
 use crate::term::{Cell, Functor, Pool};
@@ -95,7 +94,7 @@ pub fn clauses<'a>(
         Flattener::new(&rule.body, pool, &mut nested_count).clauses(&head, &arguments, &mut clauses)?;
     }
     if let Some(query) = query {
-        let head = Head { tables: smallvec::smallvec![special.answers], choice: false };
+        let head = Head::atom(special.answers);
         let arguments: Vec<_> =
             answer_variables(query, pool).iter().map(|each| Cell::parameter(each.0)).collect();
         Flattener::new(query, pool, &mut nested_count).clauses(&head, &arguments, &mut clauses)?;
@@ -109,46 +108,4 @@ pub fn library_predicate(program: &Program, table: TableId) -> Option<Signature>
     let signature =
         ((table.0 as usize) < program.predicates.len()).then(|| program[PredicateId(table.0)].signature);
     signature.filter(|signature| signature.prelude)
-}
-
-/// In a join, replaces a call that has a variable of its own by a call without that column.
-/// Each such variable would otherwise multiply the rule's instances.
-fn project(clauses: &mut Vec<Clause>, tables: &mut Tables) {
-    let mut projections: FxHashMap<(TableId, Vec<u32>), TableId> = FxHashMap::default();
-    let mut definitions = Vec::new();
-    for Clause { body, registers, source, .. } in clauses.iter_mut() {
-        if source.variables.is_empty() || body.goals.iter().filter(|goal| goal.calls(&|_| true)).count() < 2 {
-            continue;
-        }
-        let mut uses = vec![0u32; registers.len()];
-        body.registers().for_each(|register| uses[register.index()] += 1);
-        let needed = |register: Register| uses[register.index()] > 1 || registers[register.index()] != UNSET;
-        for goal in &mut body.goals {
-            let Kind::Call(table) = goal.kind else { continue };
-            let columns = 0..goal.operands.len() as u32;
-            let kept: Vec<u32> =
-                columns.clone().filter(|&column| needed(goal.operands[column as usize])).collect();
-            if kept.len() == columns.len() {
-                continue;
-            }
-            let projection = *projections.entry((table, kept)).or_insert_with_key(|(_, kept)| {
-                let projection = tables.add(kept.len());
-                let goals = vec![Goal::new(Kind::Call(table), columns.clone().map(Register))];
-                definitions.push(Clause {
-                    head: Head { tables: smallvec::smallvec![projection], choice: false },
-                    body: Conjunction {
-                        goals,
-                        finish: Vec::new(),
-                        outputs: kept.iter().copied().map(Register).collect(),
-                    },
-                    registers: vec![UNSET; columns.len()],
-                    source,
-                });
-                projection
-            });
-            goal.kind = Kind::Call(projection);
-            goal.operands.retain(|register| needed(*register));
-        }
-    }
-    clauses.append(&mut definitions);
 }

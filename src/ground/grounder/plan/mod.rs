@@ -4,19 +4,17 @@
 //! one expected to have the fewest solutions goes next. Whether a plan exists does not depend on
 //! the sizes of the tables.
 
+mod backwards;
+mod cost;
+
 use std::rc::Rc;
 
 use super::clause::{Clause, Conjunction, Goal, Kind, Nested, Register, Registers, UNSET};
 use super::step::{NestedPlan, Operation, Pattern, Plan, Step, Target};
-use super::table::{Path, TableId, Tables, Window};
+use super::table::{Path, Tables, Window};
 use crate::program::Builtin;
 use crate::syntax::Dialect;
-use crate::term::{Binary, Cell, Relation, Unary};
-
-/// The guess for an interval whose ends are not constants.
-const INTERVAL_WIDTH: f64 = 64.0;
-/// How far an index looks into a compound argument.
-const KEY_DEPTH: usize = 3;
+use crate::term::Relation;
 
 /// The registers that no order of the goals binds.
 pub struct Unbound(pub Vec<Register>);
@@ -179,124 +177,12 @@ impl<'a> Planner<'a> {
         })
     }
 
-    /// Solves a linear operation of the ASP dialect for its one unbound operand.
-    fn place_backwards(&mut self, goal: &Goal, divides: bool) -> bool {
-        let factor = |register| self.clause.constant(register).is_some_and(|cell| cell != Cell::count(0));
-        let (unknown, operation) = match (&goal.kind, &goal.operands[..]) {
-            (&Kind::Unary(sign @ (Unary::Negate | Unary::Opposite)), &[result, operand]) => {
-                (operand, Operation::Unary(sign, result))
-            }
-            (Kind::Binary(Binary::Add), &[sum, known, unknown] | &[sum, unknown, known])
-                if self.is_bound(known) =>
-            {
-                (unknown, Operation::Binary(Binary::Subtract, sum, known))
-            }
-            (Kind::Binary(Binary::Subtract), &[difference, left, right]) if self.is_bound(right) => {
-                (left, Operation::Binary(Binary::Add, difference, right))
-            }
-            (Kind::Binary(Binary::Subtract), &[difference, left, right]) if self.is_bound(left) => {
-                (right, Operation::Binary(Binary::Subtract, left, difference))
-            }
-            (Kind::Binary(Binary::Multiply), &[product, known, unknown] | &[product, unknown, known])
-                if divides && factor(known) =>
-            {
-                (unknown, Operation::Binary(Binary::Quotient, product, known))
-            }
-            _ => return false,
-        };
-        let solvable = self.clause.source.dialect == Dialect::Asp
-            && self.is_bound(goal.operands[0])
-            && !self.is_bound(unknown);
-        if solvable {
-            let step = Step::Solve(self.target(unknown), operation);
-            self.steps.push(step);
-        }
-        solvable
-    }
-
-    /// The goal that is expected to have the fewest solutions.
-    fn cheapest(&self, pending: &[Pending]) -> Option<usize> {
-        let first = pending.iter().position(|(goal, _)| !matches!(goal.kind, Kind::Compound(_)));
-        let eligible = pending
-            .iter()
-            .enumerate()
-            .filter(|(at, (goal, _))| Some(*at) == first || !self.keeps_its_turn(goal));
-        let estimates = eligible.filter_map(|(at, &(goal, _))| Some((at, self.estimate(goal, pending)?)));
-        estimates.min_by(|left, right| left.1.total_cmp(&right.1)).map(|(at, _)| at)
-    }
-
-    fn estimate(&self, goal: &Goal, pending: &[Pending]) -> Option<f64> {
-        match (&goal.kind, &goal.operands[..]) {
-            // As if the rows filled a cube: each bound column takes away one dimension.
-            (&Kind::Call(table), operands) => {
-                let free: f64 =
-                    operands.iter().map(|&operand| self.freedom(operand, pending, KEY_DEPTH)).sum();
-                Some(f64::from(self.tables[table].rows.count()).powf(free / operands.len() as f64))
-            }
-            (Kind::Between, &[_, low, high]) if self.all_bound(&[low, high]) => {
-                let [low, high] = [low, high].map(|end| self.clause.constant(end).map(Cell::as_small));
-                Some(match (low, high) {
-                    (Some(Some(low)), Some(Some(high))) => (high - low + 1) as f64,
-                    (_, Some(None)) => f64::INFINITY,
-                    (_, Some(Some(high))) => INTERVAL_WIDTH.max(high as f64),
-                    _ => INTERVAL_WIDTH,
-                })
-            }
-            // One that adds rules to the ground program waits, since the instance may yet fail.
-            (Kind::Nested(_), operands) if self.all_bound(operands) => {
-                let mut decided = true;
-                goal.dependencies(&mut |table, _| {
-                    decided &= self.is_complete(table) && self.tables[table].has_only_facts()
-                });
-                Some(if decided { 0.0 } else { f64::MAX })
-            }
-            _ => None,
-        }
-    }
-
-    fn is_complete(&self, table: TableId) -> bool {
-        self.tables[table].stage < self.context.stage
-    }
-
-    /// The goal that says which compound an unbound intermediate register holds.
-    fn shape<'g>(&self, register: Register, pending: &[Pending<'g>]) -> Option<&'g Goal> {
-        let defines = |goal: &&Goal| matches!(goal.kind, Kind::Compound(_)) && goal.operands[0] == register;
-        let intermediate = register.index() >= self.clause.source.variables.len();
-        intermediate.then(|| pending.iter().map(|each| each.0).find(defines)).flatten()
-    }
-
-    /// The share of a term that is unbound.
-    fn freedom(&self, register: Register, pending: &[Pending], depth: usize) -> f64 {
-        if self.is_bound(register) {
-            return 0.0;
-        }
-        let Some(goal) = self.shape(register, pending).filter(|_| depth > 0) else { return 1.0 };
-        let parts = &goal.operands[1..];
-        parts.iter().map(|&part| self.freedom(part, pending, depth - 1)).sum::<f64>() / parts.len() as f64
-    }
-
-    /// Collects the bound places of a term.
-    fn key(&self, register: Register, path: Path, pending: &[Pending], key: &mut (Vec<Path>, Registers)) {
-        if self.is_bound(register) {
-            return key.extend([(path, register)]);
-        }
-        if path.descent.len() < KEY_DEPTH
-            && let Some(Goal { kind: Kind::Compound(functor), operands }) = self.shape(register, pending)
-        {
-            for (position, &part) in operands[1..].iter().enumerate() {
-                let mut path = path.clone();
-                path.descent.push((*functor, position));
-                self.key(part, path, pending, key);
-            }
-        }
-    }
-
     /// A goal that can run, but is best put off while any other can: an assignment, whose values
     /// may be many, or one that waited in vain for its turn.
     fn held_back(&self, pending: &[Pending]) -> Option<usize> {
-        pending.iter().position(|&(goal, _)| {
+        pending.iter().position(|&(goal, window)| {
             self.forwards(goal).is_some()
-                || self.estimate(goal, pending).is_some()
+                || self.estimate((goal, window), pending).is_some()
                 || self.assigned(goal).is_some()
         })
     }
@@ -309,38 +195,6 @@ impl<'a> Planner<'a> {
         let assigned = equal.map(|(&bound, _)| bound).find(|&bound| !self.is_bound(bound))?;
         let others = bounds.iter().all(|&bound| bound == assigned || self.is_bound(bound));
         (others && self.all_bound(shared)).then_some(assigned)
-    }
-
-    /// Binds a variable by division, or to the integers between two comparisons, as in `1 <= X <= 5`.
-    fn last_resort(&mut self, pending: &[Pending]) -> bool {
-        if pending.iter().any(|(goal, _)| self.place_backwards(goal, true)) {
-            return true;
-        }
-        let ordered = pending.iter().filter_map(|(goal, _)| match (&goal.kind, &goal.operands[..]) {
-            (Kind::Compare(Relation::Less | Relation::LessOrEqual), &[low, high])
-            | (Kind::Compare(Relation::Greater | Relation::GreaterOrEqual), &[high, low]) => {
-                Some((low, high))
-            }
-            _ => None,
-        });
-        let ordered: Vec<_> = ordered.filter(|_| self.clause.source.dialect == Dialect::Asp).collect();
-        // A chain such as `1 <= X < Y <= 5` passes its upper end down.
-        let mut ceilings: Vec<_> = ordered.iter().copied().filter(|pair| self.is_bound(pair.1)).collect();
-        let mut next = 0;
-        while let Some(&(value, high)) = ceilings.get(next) {
-            for &(low, _) in ordered.iter().filter(|pair| pair.1 == value && !self.is_bound(value)) {
-                if self.is_bound(low) {
-                    let target = self.target(value);
-                    self.steps.push(Step::Enclose(target, low, high));
-                    return true;
-                }
-                if ceilings.iter().all(|known| known.0 != low) {
-                    ceilings.push((low, high));
-                }
-            }
-            next += 1;
-        }
-        false
     }
 
     fn place(&mut self, pending: &mut Vec<Pending>, position: usize) -> Result<(), Unbound> {

@@ -1,7 +1,8 @@
 //! A goal-directed interpreter for answer set programs.
 //!
 //! Load a [`Program`], put a query to it, and iterate over the [`Answers`]. A query is answered from the
-//! rules that it needs, so the program need not have a finite grounding.
+//! rules that it needs, so the program need not have a finite grounding. For one that has,
+//! [`Program::models`] iterates over its whole stable [`Models`].
 //!
 //! ```
 //! use coasp::{Dialect, Program};
@@ -32,5 +33,5 @@ mod term;
 
 #[doc(hidden)]
 pub use cli::run_command_line;
-pub use library::{Answer, Answers, Error, Program, Unknown};
+pub use library::{Answer, Answers, Error, Model, Models, Program, Unknown};
 pub use syntax::Dialect;

@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
 use super::check::CheckArguments;
+use super::compare::CompareArguments;
 use super::generate::GenerateArguments;
 use super::ground::GroundArguments;
 use super::solve::SolveArguments;
@@ -18,9 +19,10 @@ Examples:
   coasp game.lp -q 'win(X)' -n 0       every X for which there is one
   coasp game.lp -i                     ask at the toplevel
   coasp solve game.lp -n 0             ground it, and list every stable model
+  coasp compare game.lp -q 'win(X)'    do the two ways agree?
   coasp check game.lp                  warnings, predicate classes and odd loops
 
-Exit codes: 0 yes, 1 no, 2 bad input or usage, 3 unknown.";
+Exit codes: 0 yes, 1 no, 2 bad input or usage, 3 unknown, 4 the engines disagree.";
 
 /// Answers queries about the stable models of a logic program, top-down and without grounding it.
 #[derive(Parser)]
@@ -36,6 +38,8 @@ pub struct Arguments {
 pub enum Command {
     /// Ground a program, then compute whole stable models
     Solve(SolveArguments),
+    /// Put a query to every engine, and check that they agree
+    Compare(CompareArguments),
     /// Print the ground program
     Ground(GroundArguments),
     /// Show a program's warnings, predicate classes and odd loops

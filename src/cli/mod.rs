@@ -3,6 +3,7 @@
 mod answers;
 mod arguments;
 mod check;
+mod compare;
 mod diagnostics;
 mod generate;
 mod ground;
@@ -26,6 +27,18 @@ enum Status {
     No = 1,
     BadInput = 2,
     Unknown = 3,
+    Disagreement = 4,
+}
+
+impl Status {
+    /// The `result` of a JSON report.
+    fn word(self) -> &'static str {
+        match self {
+            Self::Yes => "yes",
+            Self::No => "no",
+            Self::BadInput | Self::Unknown | Self::Disagreement => "unknown",
+        }
+    }
 }
 
 /// Runs the command that the process was started with.
@@ -34,6 +47,7 @@ pub fn run_command_line() -> ExitCode {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout());
     let outcome = match &arguments.command {
         Some(Command::Solve(solve)) => solve::run(solve, &mut out),
+        Some(Command::Compare(compare)) => compare::run(compare, &mut out),
         Some(Command::Ground(ground)) => ground::run(ground, &mut out),
         Some(Command::Check(check)) => check::run(check, &mut out),
         Some(Command::Generate(generate)) => generate::run(generate, &mut out),

@@ -104,7 +104,7 @@ impl<'a, W: Write> Listing<'a, W> {
     }
 
     fn write_json(&mut self, ending: &Ending) -> io::Result<()> {
-        write!(self.out, r#"{{"result":"{}","exhausted":{}"#, ending.result(), ending.exhausted)?;
+        write!(self.out, r#"{{"result":"{}","exhausted":{}"#, ending.status.word(), ending.exhausted)?;
         if let Some(reason) = &ending.reason {
             write!(self.out, r#","reason":{}"#, Value::from(reason.as_str()))?;
         }
@@ -172,14 +172,4 @@ struct Ending {
     reason: Option<String>,
     /// Those of the models listed, and whether they are proved least.
     costs: Option<(Vec<i64>, bool)>,
-}
-
-impl Ending {
-    fn result(&self) -> &'static str {
-        match self.status {
-            Status::Yes => "yes",
-            Status::No => "no",
-            _ => "unknown",
-        }
-    }
 }

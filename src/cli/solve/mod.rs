@@ -94,6 +94,11 @@ pub fn run(arguments: &SolveArguments, out: &mut impl Write) -> io::Result<Statu
 }
 
 impl Request {
+    /// At most so many models, or all for 0.
+    pub fn models(limit: u64, json: bool, stats: bool) -> Self {
+        Self { models: Some(limit), json, stats, ..Self::default() }
+    }
+
     /// Grounds a program and shows its models, or those where the query holds.
     pub fn answer(
         &self,
@@ -108,7 +113,7 @@ impl Request {
                 Ok(grounding) => grounding,
                 Err(error) => {
                     diagnostics::report(&loaded.sources, &[error.diagnostic()]);
-                    let reason = format!("{error}, in the rule at {}", loaded.sources.locate(error.span));
+                    let reason = error.describe(&loaded.sources);
                     return if error.is_limit() { listing.give_up(reason) } else { Ok(Status::BadInput) };
                 }
             };

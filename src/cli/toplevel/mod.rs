@@ -7,7 +7,9 @@ use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 
 use super::arguments::QueryArguments;
+use super::compare::Comparison;
 use super::query::{self, Pace};
+use super::solve::Request;
 use super::{Status, diagnostics};
 use crate::program::{Input, Loaded};
 use console::Console;
@@ -18,6 +20,8 @@ GOAL.            answer a query; then `;` asks for the next answer, and `m` for 
 [FILE, …].       load files, beside those already loaded; consult(FILE). does the same
 make.            load all the files again
 halt.            leave; so does Ctrl-D
+:models          ground the program and list its stable models, as many as -n says
+:compare QUERY   put the query to every engine, and check that they agree
 :help            show this
 
 A query may run over several lines, up to its full stop. Ctrl-C stops one, and keeps the program.";
@@ -72,6 +76,15 @@ impl Toplevel<'_> {
                 None
             }
             Entry::Command("help", _) => writeln!(out, "{HELP}").map(|()| None)?,
+            Entry::Command("models", _) => {
+                let QueryArguments { answers, json, stats, limits, .. } = *self.arguments;
+                let request = Request::models(answers as u64, json, stats);
+                Some(request.answer(&mut self.loaded.clone(), None, &limits.start(), out)?)
+            }
+            Entry::Command("compare", query) => {
+                let comparison = Comparison::new(self.arguments.limits, self.arguments.json);
+                Some(comparison.run(&mut self.loaded, Some(query).filter(|query| !query.is_empty()), out)?)
+            }
             Entry::Command(name, _) => {
                 diagnostics::error(format!("unknown command `:{name}`; `:help` lists the commands"));
                 Some(Status::BadInput)

@@ -1,7 +1,7 @@
 //! Why a grounding failed, and at which rule.
 
 use crate::limits::Stop;
-use crate::syntax::{Diagnostic, Span};
+use crate::syntax::{Diagnostic, Sources, Span};
 use crate::term::ArithmeticError;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -53,6 +53,11 @@ impl GroundError {
     pub fn is_limit(&self) -> bool {
         use Cause::{Arithmetic, Growth, Interval, Stopped};
         matches!(self.cause, Growth(_) | Stopped(_) | Interval | Arithmetic(ArithmeticError::TooLarge))
+    }
+
+    /// The cause in words, with its place.
+    pub fn describe(&self, sources: &Sources) -> String {
+        format!("{self}, at {}", sources.locate(self.span))
     }
 
     pub fn diagnostic(&self) -> Diagnostic {

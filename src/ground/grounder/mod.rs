@@ -24,10 +24,9 @@ mod step;
 mod table;
 mod text;
 
-pub use error::{GroundError, Grounded};
+pub use error::Grounded;
 pub use formula::Truth;
 pub use grounding::Grounding;
-pub use prepare::answer_variables;
 
 use clause::Clause;
 use error::Cause;

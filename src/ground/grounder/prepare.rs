@@ -18,25 +18,8 @@ pub struct Special {
     pub shown: TableId,
     /// A weight, a priority and a tuple.
     pub costs: TableId,
-    /// The values of [`answer_variables`].
+    /// The values of [`Body::answer_variables`].
     pub answers: TableId,
-}
-
-/// The variables of a query that an answer binds: those whose name does not start with `_`.
-pub fn answer_variables<'p>(query: &Body, pool: &'p Pool) -> Vec<(u32, &'p str)> {
-    let mut local = vec![false; query.variables.len()];
-    let mut goals: Vec<_> = query.goals.iter().collect();
-    while let Some(goal) = goals.pop() {
-        let locals = match goal {
-            program::Goal::Never { locals, .. } | program::Goal::Conditional { locals, .. } => &locals[..],
-            program::Goal::Aggregate(aggregate) => &aggregate.locals,
-            _ => &[],
-        };
-        locals.iter().for_each(|&variable| local[variable as usize] = true);
-        goals.extend(goal.conjunctions().into_iter().flatten());
-    }
-    let named = (0..).zip(&query.variables).filter_map(|(number, &name)| Some((number, pool.name(name?))));
-    named.filter(|&(number, name)| !local[number as usize] && !name.starts_with('_')).collect()
 }
 
 pub fn tables(program: &Program, pool: &Pool, query: Option<&Body>) -> (Tables, Special) {
@@ -47,7 +30,7 @@ pub fn tables(program: &Program, pool: &Pool, query: Option<&Body>) -> (Tables, 
         rows.reserve(predicate.fact_count());
         (0..predicate.fact_count()).for_each(|row| _ = rows.insert(predicate.fact(row)));
     }
-    let answers = tables.add(query.map_or(0, |query| answer_variables(query, pool).len()));
+    let answers = tables.add(query.map_or(0, |query| query.answer_variables(pool).len()));
     let special = Special { shown: tables.add(1), costs: tables.add(3), answers };
     (tables, special)
 }
@@ -96,7 +79,7 @@ pub fn clauses<'a>(
     if let Some(query) = query {
         let head = Head::atom(special.answers);
         let arguments: Vec<_> =
-            answer_variables(query, pool).iter().map(|each| Cell::parameter(each.0)).collect();
+            query.answer_variables(pool).iter().map(|each| Cell::parameter(each.0)).collect();
         Flattener::new(query, pool, &mut nested_count).clauses(&head, &arguments, &mut clauses)?;
     }
     project(&mut clauses, tables);

@@ -1,9 +1,13 @@
 //! The public face of the crate: load a program, and iterate over the answers to a query.
 
+mod models;
+
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
+
+pub use models::{Model, Models};
 
 use crate::limits::{DEFAULT_MEMORY, Limits};
 use crate::program::{Body, Failure, Input, LoadOptions, Loaded};
@@ -20,7 +24,7 @@ pub struct Program {
     latest: Option<(Body, Pool)>,
 }
 
-/// Why a program or a query could not be read. It prints each fault with its file, line and column.
+/// Why a program or a query could not be read or grounded. It prints each fault with its place.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Error(String);
@@ -94,7 +98,7 @@ impl Program {
         warnings.drain(..).map(|warning| warning.plain(sources)).collect()
     }
 
-    /// Ends each later query with [`Unknown`] this long after it was put. At first there is no limit.
+    /// Ends each later search with [`Unknown`] this long after it began. At first there is no limit.
     ///
     /// ```
     /// let mut program = coasp::Program::from_text("", coasp::Dialect::Prolog)?;
@@ -107,7 +111,7 @@ impl Program {
         self.time_limit = limit;
     }
 
-    /// Ends each later query with [`Unknown`] once the whole process holds so many bytes; at first, 4 GiB.
+    /// Ends each later search with [`Unknown`] once the whole process holds so many bytes; at first, 4 GiB.
     pub fn set_memory_limit(&mut self, bytes: u64) {
         self.memory_limit = bytes;
     }

@@ -1,0 +1,221 @@
+//! Runs each engine, and brings what it finds into one form: answers and models as text.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashMap;
+
+use super::{Comparison, TOP_DOWN};
+use crate::cli::progress::Meter;
+use crate::engine::{End, Engine, EngineName, Model, Options, Task};
+use crate::ground::grounder::Truth;
+use crate::ground::propositional::{GroundProgram, Literal};
+use crate::limits::Limits;
+use crate::program::{Body, Loaded, PredicateId};
+use crate::resolve::{self, Search, Step};
+use crate::term::Printer;
+
+/// How many stable models are kept to try the next partial model against, before solving for it.
+const RECENT_MODELS: usize = 32;
+
+#[derive(Default)]
+pub struct Row {
+    pub engine: String,
+    /// Bindings, or `yes` for a query with no variables.
+    pub answers: BTreeSet<String>,
+    /// When whole models are compared: how often each was reported.
+    pub models: Option<BTreeMap<String, u64>>,
+    /// `None` if the engine never ran.
+    pub time: Option<Duration>,
+    /// Why there may be more than was found.
+    pub reason: Option<String>,
+    /// What shows the engine to be wrong, whatever the others found.
+    pub witness: Option<String>,
+    /// How many of the answers' partial models were found to extend to a stable model.
+    pub extended: Option<usize>,
+}
+
+impl Row {
+    pub fn new(engine: &str) -> Self {
+        Self { engine: engine.to_owned(), ..Self::default() }
+    }
+}
+
+fn answer_text(parts: impl Iterator<Item = String>) -> String {
+    parts.reduce(|text, part| text + ", " + &part).unwrap_or_else(|| "yes".to_owned())
+}
+
+/// A ground program that shows the query's answers, or its atoms if whole models are compared.
+pub struct Grounded {
+    program: GroundProgram,
+    whole_models: bool,
+    atoms: FxHashMap<String, Truth>,
+    answers: FxHashMap<String, Truth>,
+    pub time: Duration,
+}
+
+impl Grounded {
+    pub fn new(
+        comparison: &Comparison,
+        loaded: &Loaded,
+        query: &Body,
+        whole_models: bool,
+    ) -> Result<Self, String> {
+        let (mut pool, started) = (loaded.pool.clone(), Instant::now());
+        let grounding = comparison
+            .grounder
+            .ground((&loaded.program, Some(query)), &mut pool, &loaded.sources, &comparison.limits())
+            .map_err(|error| error.describe(&loaded.sources))?;
+        let time = started.elapsed();
+        let (mut printer, mut atoms) = (Printer::new(&pool, query.dialect), FxHashMap::default());
+        let mut shown = Vec::new();
+        for (id, predicate) in
+            (0..).zip(&loaded.program.predicates).filter(|(_, each)| !each.signature.prelude)
+        {
+            for (arguments, truth) in grounding.atoms(PredicateId(id)) {
+                let mut text = String::new();
+                predicate.signature.write(&mut printer, &mut text, arguments);
+                shown.extend((whole_models && truth != Truth::True).then(|| (text.clone(), truth)));
+                atoms.insert(text, truth);
+            }
+        }
+        let (names, mut answers) = (query.answer_variables(&pool), FxHashMap::default());
+        for (values, truth) in grounding.answers() {
+            let binding = |(&(_, name), &value)| format!("{} = {}", pool.name(name), printer.text(value));
+            let text = answer_text(names.iter().zip(values).map(binding));
+            shown.extend((!whole_models).then(|| (text.clone(), truth)));
+            answers.insert(text, truth);
+        }
+        let mut program = grounding.into_program();
+        shown.iter().for_each(|(text, truth)| program.show(text, truth.literal().as_slice()));
+        Ok(Self { program, whole_models, atoms, answers, time })
+    }
+
+    /// The top-down engine ignores costs, so every stable model counts here too.
+    pub fn solve(&self, name: &str, engine: &dyn Engine, limits: &Limits) -> Row {
+        let (_meter, started) = (Meter::start(name), Instant::now());
+        let task = if self.whole_models { Task::Enumerate } else { Task::Brave };
+        let mut row = Row { models: self.whole_models.then(BTreeMap::new), ..Row::new(name) };
+        let outcome = engine.solve(
+            &self.program,
+            &Options { task, optimize: false, ..Options::default() },
+            limits,
+            &mut |model| {
+                if let Some(models) = &mut row.models {
+                    *models.entry(model.shown(&self.program).collect::<Vec<_>>().join(" ")).or_default() += 1;
+                    row.answers.insert(answer_text(std::iter::empty()));
+                } else {
+                    row.answers.extend(model.shown(&self.program).map(String::from));
+                }
+                ControlFlow::Continue(())
+            },
+        );
+        row.time = Some(started.elapsed());
+        row.reason = match outcome.end {
+            End::Exhausted => None,
+            End::Enough => Some("the engine does not search exhaustively".to_owned()),
+            End::Stopped(stop) => Some(stop.to_string()),
+            End::Refused(refusal) => Some(refusal.to_string()),
+        };
+        row
+    }
+
+    /// What a stable model has to satisfy to extend an answer's partial model; `None` if the grounding
+    /// rules that out. A literal with variables names no atom, so it passes if it is negative.
+    fn assumptions(&self, answer: &str, literals: &[String]) -> Option<Vec<Literal>> {
+        let truth =
+            |known: &FxHashMap<String, Truth>, text: &str| known.get(text).copied().unwrap_or(Truth::False);
+        let wanted = literals.iter().map(|text| match text.strip_prefix("not ") {
+            Some(atom) => (truth(&self.atoms, atom), false),
+            None => (truth(&self.atoms, text), true),
+        });
+        let mut assumptions = Vec::new();
+        for (truth, holds) in wanted.chain([(truth(&self.answers, answer), true)]) {
+            match truth {
+                Truth::Open(literal) => assumptions.push(if holds { literal } else { !literal }),
+                _ if (truth == Truth::True) != holds => return None,
+                _ => {}
+            }
+        }
+        Some(assumptions)
+    }
+}
+
+/// Checks that partial models extend to stable models.
+pub struct Extender<'a> {
+    grounded: &'a Grounded,
+    recent: VecDeque<Vec<bool>>,
+}
+
+impl<'a> Extender<'a> {
+    pub fn new(grounded: &'a Grounded) -> Self {
+        Self { grounded, recent: VecDeque::new() }
+    }
+
+    /// `None` if a limit is reached first.
+    fn extends(&mut self, answer: &str, literals: &[String], limits: &Limits) -> Option<bool> {
+        let Some(assumptions) = self.grounded.assumptions(answer, literals) else { return Some(false) };
+        let fits =
+            |truth: &Vec<bool>| assumptions.iter().all(|&literal| Model { truth, costs: &[] }.holds(literal));
+        if self.recent.iter().any(fits) {
+            return Some(true);
+        }
+        let options = Options { limit: Some(1), assumptions, optimize: false, ..Options::default() };
+        let outcome =
+            EngineName::default().engine().solve(&self.grounded.program, &options, limits, &mut |model| {
+                self.recent.truncate(RECENT_MODELS - 1);
+                self.recent.push_front(model.truth.to_vec());
+                ControlFlow::Break(())
+            });
+        (outcome.models > 0 || outcome.end == End::Exhausted).then_some(outcome.models > 0)
+    }
+
+    /// Counts an answer whose partial model extends, and makes a witness of one whose model does not.
+    pub fn check(&mut self, row: &mut Row, answer: &str, literals: &[String], limits: &Limits) -> Option<()> {
+        if self.extends(answer, literals, limits)? {
+            *row.extended.get_or_insert(0) += 1;
+        } else {
+            let model = literals.join(", ");
+            row.witness = Some(format!(
+                "{} answers `{answer}` with {{{model}}}, which no stable model extends",
+                row.engine
+            ));
+        }
+        Some(())
+    }
+}
+
+/// The checks of the partial models do not count towards the engine's time.
+pub fn top_down(comparison: &Comparison, loaded: &Loaded, query: &Body, grounded: Option<&Grounded>) -> Row {
+    let (_meter, mut pool) = (Meter::start(TOP_DOWN), loaded.pool.clone());
+    let (limits, for_checks) = (comparison.limits(), comparison.limits());
+    let (mut row, mut extender) = (Row::new(TOP_DOWN), grounded.map(Extender::new));
+    let (started, mut checking) = (Instant::now(), Duration::ZERO);
+    let options = resolve::Options { model: extender.is_some(), ..resolve::Options::default() };
+    let mut search = Search::new(&loaded.program, &mut pool, query, options, limits.clone());
+    row.reason = loop {
+        let answer = match for_checks.excluding(|| search.next_answer()) {
+            Step::Answer(answer) => answer,
+            Step::Exhausted => break None,
+            Step::Unknown(reason) => break Some(reason.describe(&loaded.sources)),
+        };
+        let bindings = answer.bindings.iter().map(|(name, value)| format!("{name} = {value}"));
+        let (text, found) = (answer_text(bindings.chain(answer.constraints)), Instant::now());
+        limits.excluding(|| {
+            let literals =
+                extender.as_ref().and_then(|_| search.model(None).ok()).map(|model| model.literals);
+            let checked = extender.as_mut().zip(literals).and_then(|(extender, literals)| {
+                for_checks.check().ok().and_then(|()| extender.check(&mut row, &text, &literals, &for_checks))
+            });
+            extender.take_if(|_| checked.is_none() || row.witness.is_some());
+        });
+        checking += found.elapsed();
+        if let Some(repeated) = row.answers.replace(text) {
+            row.witness.get_or_insert(format!("{TOP_DOWN} answers `{repeated}` twice"));
+        }
+    };
+    row.time = Some(started.elapsed() - checking);
+    row.extended = row.extended.or(grounded.map(|_| 0));
+    row
+}

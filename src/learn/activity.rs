@@ -6,7 +6,11 @@
 use super::assignment::Assignment;
 use super::literal::{Lit, Var};
 
-const DECAY: f64 = 0.95;
+/// A fast decay finds models early, and a slow one makes better refutations: it drifts from the
+/// first to the last, by a step for each conflict.
+const FIRST_DECAY: f64 = 0.92;
+const LAST_DECAY: f64 = 0.985;
+const DECAY_STEP: f64 = 5e-6;
 const RESCALE_ABOVE: f64 = 1e100;
 const ABSENT: u32 = u32::MAX;
 
@@ -23,11 +27,12 @@ pub struct Activity {
     /// Scores are repeated here so that sifting reads one array.
     heap: Vec<(f64, Var)>,
     increment: f64,
+    decay: f64,
 }
 
 impl Default for Activity {
     fn default() -> Self {
-        Self { entries: Vec::new(), heap: Vec::new(), increment: 1.0 }
+        Self { entries: Vec::new(), heap: Vec::new(), increment: 1.0, decay: FIRST_DECAY }
     }
 }
 
@@ -71,7 +76,8 @@ impl Activity {
     }
 
     pub fn decay(&mut self) {
-        self.increment /= DECAY;
+        self.decay = LAST_DECAY.min(self.decay + DECAY_STEP);
+        self.increment /= self.decay;
         if self.increment > RESCALE_ABOVE {
             self.increment /= RESCALE_ABOVE;
             let scores = self.entries.iter_mut().map(|entry| &mut entry.score);

@@ -8,6 +8,7 @@ use super::Solver;
 use super::assignment::Reason;
 use super::clauses::ClauseId;
 use super::literal::{Lit, Var};
+use super::reduction::KEPT_GLUE;
 
 /// Clauses of no more literals, or no more glue, are offered to other solvers.
 const SHARED_LENGTH: usize = 4;
@@ -140,16 +141,11 @@ impl Solver {
     }
 
     fn note_use(&mut self, clause: ClauseId) {
-        let mut usage = self.clauses.usage(clause);
-        if usage.glue == 0 {
-            return;
-        }
-        if usage.glue > 2 {
+        if self.clauses.usage(clause).glue > KEPT_GLUE {
             let levels = self.clauses.lits(clause).iter().map(|lit| self.assignment.level_of(lit.var()));
-            usage.glue = usage.glue.min(self.analysis.count_levels(levels));
+            let glue = self.analysis.count_levels(levels);
+            self.clauses.note_use(clause, glue);
         }
-        usage.uses = usage.uses.saturating_add(1);
-        self.clauses.set_usage(clause, usage);
     }
 
     /// Drops the literals that the others imply.
@@ -198,7 +194,7 @@ impl Solver {
     /// Backjumps, stores the clause and asserts its first literal.
     fn learn(&mut self, learnt: &mut [Lit]) {
         let glue = self.analysis.count_levels(learnt.iter().map(|lit| self.assignment.level_of(lit.var())));
-        self.restarts.note_conflict(glue);
+        self.restarts.note_conflict();
         let mut due = 0;
         if let Some(second) = (1..learnt.len()).max_by_key(|&index| self.level_of(learnt[index].var())) {
             learnt.swap(1, second);

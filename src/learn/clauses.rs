@@ -95,9 +95,9 @@ impl Clauses {
         &self.arena[start + HEADER..][..self.arena[start + LENGTH].index()]
     }
 
-    /// The other literal of each binary clause that has this one.
-    pub fn partners(&self, lit: Lit) -> &[Lit] {
-        &self.watches[lit.index()].implied
+    /// The number of binary clauses that have this literal.
+    pub fn binaries_with(&self, lit: Lit) -> usize {
+        self.watches[lit.index()].implied.len()
     }
 
     pub fn usage(&self, clause: ClauseId) -> Usage {
@@ -108,6 +108,15 @@ impl Clauses {
     pub fn set_usage(&mut self, clause: ClauseId, usage: Usage) {
         let word = u32::from(usage.glue) | u32::from(usage.garbage) << 8 | u32::from(usage.uses) << 16;
         self.arena[clause.0 as usize + USAGE] = Lit(word);
+    }
+
+    /// Records that the clause took part in a conflict, in which it spanned `glue` levels.
+    pub fn note_use(&mut self, clause: ClauseId, glue: u8) {
+        let usage = self.usage(clause);
+        self.set_usage(
+            clause,
+            Usage { glue: usage.glue.min(glue), uses: usage.uses.saturating_add(1), ..usage },
+        );
     }
 
     /// The long clauses, oldest first.
@@ -180,6 +189,7 @@ impl Clauses {
                 self.watches[falsified.index()].long = long;
                 if let Some(clause) = violated {
                     conflict.extend_from_slice(self.lits(clause));
+                    self.note_use(clause, u8::MAX);
                     return Err(Conflict);
                 }
             }

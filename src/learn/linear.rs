@@ -64,6 +64,11 @@ impl Linears {
         id
     }
 
+    /// The number of inequalities that have this literal.
+    pub fn count_with(&self, lit: Lit) -> usize {
+        self.occurrences.iter(lit.index()).count()
+    }
+
     /// Stops early once something is implied, to let the clauses go first.
     pub(super) fn propagate(
         &mut self,

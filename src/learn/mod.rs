@@ -242,6 +242,14 @@ impl Solver {
         self.activity.set_phase(lit);
     }
 
+    /// Prefers for each variable the value that is likely to imply more.
+    pub fn prefer_strong_phases(&mut self) {
+        for var in (0..self.var_count()).map(Var::from_index) {
+            let pressure = |lit: Lit| self.clauses.binaries_with(lit) + self.linears.count_with(lit);
+            self.prefer(var.with_value(pressure(var.negative()) > pressure(var.positive())));
+        }
+    }
+
     /// Orders a variable, by a score below 1, until conflicts say more.
     pub fn suggest(&mut self, var: Var, score: f64) {
         self.activity.raise(var, score);

@@ -3,10 +3,10 @@
 use super::Solver;
 use super::clauses::{Clauses, Usage};
 
-const FIRST_LIMIT: usize = 2000;
-const LIMIT_STEP: usize = 100;
+const FIRST_LIMIT: usize = 1000;
+const LIMIT_STEP: usize = 30;
 /// Clauses of no more glue are kept for good.
-const KEPT_GLUE: u8 = 2;
+pub const KEPT_GLUE: u8 = 2;
 
 #[derive(Clone, Default)]
 pub struct Reduction {
@@ -30,7 +30,8 @@ impl Solver {
             let usage = self.clauses.usage(clause);
             let garbage = self.clauses.lits(clause).iter().any(|&lit| self.assignment.is_fixed(lit));
             if !garbage && usage.glue > KEPT_GLUE {
-                candidates.push(((f32::from(usage.uses) + 1.0) / f32::from(usage.glue), clause));
+                let cost = f32::from(usage.glue) * self.clauses.lits(clause).len() as f32;
+                candidates.push(((f32::from(usage.uses) + 1.0) / cost, clause));
             }
             self.clauses.set_usage(clause, Usage { garbage, uses: usage.uses / 2, ..usage });
         }

@@ -16,7 +16,7 @@ impl Default for Restarts {
 }
 
 impl Restarts {
-    pub fn note_conflict(&mut self, _glue: u8) {
+    pub fn note_conflict(&mut self) {
         self.conflicts += 1;
     }
 

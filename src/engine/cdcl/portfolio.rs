@@ -26,7 +26,8 @@ pub struct Portfolio {
 }
 
 impl Portfolio {
-    pub fn new(solver: Solver, threads: usize, seed: u64) -> Self {
+    pub fn new(mut solver: Solver, threads: usize, seed: u64) -> Self {
+        solver.prefer_strong_phases();
         let mut solvers = vec![solver; threads.min(MOST_THREADS)];
         let mut rng = StdRng::seed_from_u64(seed);
         for (index, solver) in solvers.iter_mut().enumerate().skip(usize::from(seed == 0)) {

@@ -66,7 +66,7 @@ impl Linears {
 
     /// The number of inequalities that have this literal.
     pub fn count_with(&self, lit: Lit) -> usize {
-        self.occurrences.iter(lit.index()).count()
+        self.occurrences.get(lit.index()).len()
     }
 
     /// Stops early once something is implied, to let the clauses go first.
@@ -92,7 +92,7 @@ impl Linears {
             let falsified = !assignment.trail()[self.propagated];
             self.propagated += 1;
             let mut result = Ok(());
-            for (id, weight) in self.occurrences.iter(falsified.index()) {
+            for &(id, weight) in self.occurrences.get(falsified.index()) {
                 let linear = &mut self.all[id.0 as usize];
                 linear.slack -= i128::from(weight);
                 if linear.slack < linear.heaviest && result.is_ok() {
@@ -129,8 +129,8 @@ impl Linears {
     /// Appends the false literals that made the inequality imply `implied`.
     pub fn explain(&self, id: LinearId, implied: Lit, assignment: &Assignment, out: &mut Vec<Lit>) {
         let linear = &self.all[id.0 as usize];
-        let own = self.occurrences.iter(implied.index()).find(|&(other, _)| other == id);
-        let allowed = linear.surplus - own.map_or(0, |(_, weight)| i128::from(weight));
+        let own = self.occurrences.get(implied.index()).iter().find(|&&(other, _)| other == id);
+        let allowed = linear.surplus - own.map_or(0, |&(_, weight)| i128::from(weight));
         self.false_terms(linear, allowed, assignment.position_of(implied.var()), assignment, out);
     }
 
@@ -158,7 +158,7 @@ impl Linears {
     pub fn undo(&mut self, assignment: &Assignment, propagated: usize, level: u32) {
         if propagated < self.propagated && !self.all.is_empty() {
             for &lit in &assignment.trail()[propagated..self.propagated] {
-                for (id, weight) in self.occurrences.iter((!lit).index()) {
+                for &(id, weight) in self.occurrences.get((!lit).index()) {
                     self.all[id.0 as usize].slack += i128::from(weight);
                 }
             }

@@ -1,47 +1,52 @@
-//! Many short lists that only grow, linked through one buffer: an empty list costs four bytes.
+//! Many lists that only grow, in one buffer: an empty list costs eight bytes and no allocation.
+//!
+//! A list has room for a power of two of items. When it is full it moves to the end of the buffer.
 
-const END: u32 = u32::MAX;
+use std::ops::Range;
 
 #[derive(Clone)]
 pub struct Lists<T> {
-    firsts: Vec<u32>,
-    links: Vec<(T, u32)>,
+    spans: Vec<Range<u32>>,
+    items: Vec<T>,
 }
-
-/// A place in a list. It borrows nothing, so the lists' owner may change while it is held.
-pub struct Cursor(u32);
 
 impl<T> Default for Lists<T> {
     fn default() -> Self {
-        Self { firsts: Vec::new(), links: Vec::new() }
+        Self { spans: Vec::new(), items: Vec::new() }
     }
 }
 
 impl<T: Copy> Lists<T> {
     pub fn push(&mut self, list: usize, item: T) {
-        if list >= self.firsts.len() {
-            self.firsts.resize(list + 1, END);
+        if list >= self.spans.len() {
+            self.spans.resize(list + 1, 0..0);
         }
-        self.links.push((item, self.firsts[list]));
-        self.firsts[list] = self.links.len() as u32 - 1;
+        let span = &mut self.spans[list];
+        let length = span.len();
+        if length == 0 || length.is_power_of_two() {
+            let start = self.items.len();
+            self.items.extend_from_within(span.start as usize..span.end as usize);
+            self.items.resize(start + (2 * length).max(1), item);
+            *span = start as u32..(start + length) as u32;
+        }
+        self.items[span.end as usize] = item;
+        span.end += 1;
     }
 
     pub fn is_empty(&self) -> bool {
-        self.links.is_empty()
+        self.items.is_empty()
     }
 
-    pub fn start(&self, list: usize) -> Cursor {
-        Cursor(self.firsts.get(list).copied().unwrap_or(END))
+    /// The places of a list's items. They borrow nothing, so the lists' owner may change meanwhile.
+    pub fn places(&self, list: usize) -> Range<usize> {
+        self.spans.get(list).map_or(0..0, |span| span.start as usize..span.end as usize)
     }
 
-    pub fn next(&self, cursor: &mut Cursor) -> Option<T> {
-        let &(item, next) = self.links.get(cursor.0 as usize)?;
-        cursor.0 = next;
-        Some(item)
+    pub fn at(&self, place: usize) -> T {
+        self.items[place]
     }
 
-    pub fn iter(&self, list: usize) -> impl Iterator<Item = T> {
-        let mut cursor = self.start(list);
-        std::iter::from_fn(move || self.next(&mut cursor))
+    pub fn get(&self, list: usize) -> &[T] {
+        &self.items[self.places(list)]
     }
 }

@@ -6,6 +6,7 @@
 //! rank sinks below that of whatever relies on it. Ranks let most atoms change their source without
 //! disturbing those that rely on them.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::Solver;
@@ -51,7 +52,6 @@ struct SupportId(u32);
 
 #[derive(Clone)]
 pub struct Stored {
-    head: Var,
     pub body: Lit,
     pub bound: Option<i64>,
     terms: Range<u32>,
@@ -79,14 +79,15 @@ pub struct Sources {
     nodes: Vec<Node>,
     supports: Vec<Stored>,
     terms: Vec<Term>,
-    /// For each literal, the supports that are weakened when it is false.
-    weakened: Lists<SupportId>,
+    /// For each literal, the supports that are weakened when it is false, with their heads.
+    weakened: Lists<(SupportId, Var)>,
     /// For each atom, the supports that need it.
-    dependants: Lists<SupportId>,
+    dependants: Lists<(SupportId, Var)>,
     pending: Vec<Var>,
     /// Indexed by the level at which the atoms became false.
     parked: Vec<Vec<Var>>,
-    stack: Vec<Var>,
+    /// Changes spread breadth first, which keeps chains of sources short.
+    queue: VecDeque<Var>,
     propagated: usize,
 }
 
@@ -120,24 +121,19 @@ impl Sources {
         let first = self.supports.len() as u32;
         for Support { body, bound, terms } in supports {
             let id = SupportId(self.supports.len() as u32);
-            self.weakened.push(body.index(), id);
+            self.weakened.push(body.index(), (id, head));
             for term in terms {
                 if term.needed {
                     self.mention(term.lit.var());
-                    self.dependants.push(term.lit.var().index(), id);
+                    self.dependants.push(term.lit.var().index(), (id, head));
                 }
                 if bound.is_some() {
-                    self.weakened.push(term.lit.index(), id);
+                    self.weakened.push(term.lit.index(), (id, head));
                 }
             }
             let start = self.terms.len() as u32;
             self.terms.extend_from_slice(terms);
-            self.supports.push(Stored {
-                head,
-                body: *body,
-                bound: *bound,
-                terms: start..self.terms.len() as u32,
-            });
+            self.supports.push(Stored { body: *body, bound: *bound, terms: start..self.terms.len() as u32 });
         }
         let node = &mut self.nodes[head.index()];
         node.supports = first..self.supports.len() as u32;
@@ -202,16 +198,15 @@ impl Sources {
     /// Gives the atom another source, or withdraws the sources that relied on it.
     fn replace_source(&mut self, atom: Var, old: SupportId, assignment: &Assignment) {
         if !self.keep_rank(atom, old, assignment) {
-            self.stack.push(atom);
+            self.queue.push_back(atom);
         }
-        while let Some(lost) = self.stack.pop() {
-            let mut cursor = self.dependants.start(lost.index());
-            while let Some(id) = self.dependants.next(&mut cursor) {
-                let head = self.supports[id.0 as usize].head;
+        while let Some(lost) = self.queue.pop_front() {
+            for place in self.dependants.places(lost.index()) {
+                let (id, head) = self.dependants.at(place);
                 if self.nodes[head.index()].state == State::Sourced(id)
                     && !self.keep_rank(head, id, assignment)
                 {
-                    self.stack.push(head);
+                    self.queue.push_back(head);
                 }
             }
         }
@@ -222,19 +217,18 @@ impl Sources {
         for id in self.nodes[atom.index()].supports.clone().map(SupportId) {
             if let Some(rank) = self.rank_through(id, i64::MAX, assignment) {
                 self.set_source(atom, id, rank);
-                self.stack.push(atom);
+                self.queue.push_back(atom);
                 break;
             }
         }
-        while let Some(founded) = self.stack.pop() {
-            let mut cursor = self.dependants.start(founded.index());
-            while let Some(id) = self.dependants.next(&mut cursor) {
-                let head = self.supports[id.0 as usize].head;
+        while let Some(founded) = self.queue.pop_front() {
+            for place in self.dependants.places(founded.index()) {
+                let (id, head) = self.dependants.at(place);
                 if !self.is_founded(head)
                     && let Some(rank) = self.rank_through(id, i64::MAX, assignment)
                 {
                     self.set_source(head, id, rank);
-                    self.stack.push(head);
+                    self.queue.push_back(head);
                 }
             }
         }
@@ -242,9 +236,8 @@ impl Sources {
 
     fn withdraw_weakened_sources(&mut self, assignment: &Assignment) {
         for &lit in &assignment.trail()[self.propagated..] {
-            let mut cursor = self.weakened.start((!lit).index());
-            while let Some(id) = self.weakened.next(&mut cursor) {
-                let head = self.supports[id.0 as usize].head;
+            for place in self.weakened.places((!lit).index()) {
+                let (id, head) = self.weakened.at(place);
                 if self.nodes[head.index()].state != State::Sourced(id) {
                     continue;
                 }

@@ -53,6 +53,11 @@ impl Run<'_> {
             solver.add_clause(&[!guard]);
             solver.limit_sum(Lit::TRUE, &weighted, least);
         });
-        Ok(())
+        // Finding the best model again leaves it in the saved phases, so the next search starts there.
+        let atoms = self
+            .program
+            .atoms()
+            .map(|atom| self.encoding.lit(atom.positive()).negated_if(!best[atom.index()]));
+        self.portfolio.solve(&atoms.collect::<Vec<_>>(), self.limits).map(drop)
     }
 }

@@ -5,7 +5,7 @@
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc::sync_channel;
+use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread;
 
 use super::Run;
@@ -52,7 +52,7 @@ impl Run<'_> {
         };
         let (counted, most) = (AtomicU64::new(0), options.limit.unwrap_or(u64::MAX));
         let (sender, models) = sync_channel(MODELS_IN_FLIGHT);
-        let visit = |solver: &Solver, sender: &std::sync::mpsc::SyncSender<Vec<bool>>| {
+        let visit = |solver: &Solver, sender: &SyncSender<Vec<bool>>| {
             let go_on = match options.task {
                 Task::Count => counted.fetch_add(1, Relaxed) + 1 < most,
                 _ => limits.check().map(|()| sender.send(encoding.decode(solver)).is_ok())?,
@@ -137,7 +137,11 @@ impl Parts<'_> {
             }
             let end = visit_models(&mut solver, self.limits, &self.is_over, |solver| {
                 // The part's last model may be the one that reaches the limit.
-                visit(solver).inspect(|flow| drop(self.is_over.fetch_or(flow.is_break(), Relaxed)))
+                let flow = visit(solver)?;
+                if flow.is_break() {
+                    self.is_over.store(true, Relaxed);
+                }
+                Ok(flow)
             });
             stats = stats + solver.stats();
             if end != Ok(End::Exhausted) {

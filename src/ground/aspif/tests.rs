@@ -38,6 +38,12 @@ fn a_repeated_text_is_shown_once() {
 }
 
 #[test]
+fn weights_too_wide_for_clasp_are_written_as_normal_rules() {
+    let text = rewritten("asp 1 0 0\n1 0 1 1 1 4294967296 1 2 4294967296\n0\n");
+    assert_eq!(text, "asp 1 0 0\n1 0 1 3 0 1 2\n1 0 1 1 0 1 3\n0\n");
+}
+
+#[test]
 fn errors_give_the_line_and_the_cause() {
     for (statements, message) in [
         ("1 0 1 -1 0 0\n0\n", "line 2: expected an atom, which is a positive number"),

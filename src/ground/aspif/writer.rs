@@ -3,10 +3,14 @@
 use std::io::{self, Write};
 
 use super::{END, MINIMIZE, OUTPUT, RULE};
+use crate::ground::normal::normalize;
 use crate::ground::propositional::{Body, GroundProgram, Head, Literal, Rule, Weighted};
 
 /// Makes many small writes, so `out` should be buffered.
 pub fn write(program: &GroundProgram, out: &mut dyn Write) -> io::Result<()> {
+    // clasp keeps weights in 32 bits; normal rules say the same without any.
+    let normal = program.rules().any(has_wide_weights).then(|| normalize(program).ok()).flatten();
+    let program = normal.as_ref().unwrap_or(program);
     writeln!(out, "asp 1 0 0")?;
     for Rule { head, body } in program.rules() {
         write!(out, "{RULE} {}", u8::from(matches!(head, Head::Choice(_))))?;
@@ -35,6 +39,12 @@ pub fn write(program: &GroundProgram, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "{OUTPUT} {} {text} 1 {}", text.len(), number(atom.positive()))?;
     }
     writeln!(out, "{END}")
+}
+
+fn has_wide_weights(rule: Rule) -> bool {
+    let Body::AtLeast(bound, weighted) = rule.body else { return false };
+    let total: i64 = weighted.iter().map(|&(_, weight)| weight).sum();
+    i32::try_from(total).is_err() || i32::try_from(bound).is_err()
 }
 
 fn number(literal: Literal) -> i64 {

@@ -65,6 +65,12 @@ impl<'p> Engine<'p> {
         Ok(())
     }
 
+    /// How many inferences may be made before the next tick.
+    #[inline]
+    pub fn fuel(&self) -> u64 {
+        self.next_tick - self.inferences
+    }
+
     pub fn procedure(&mut self, predicate: PredicateId, mode: Mode) -> ProcedureId {
         self.code.procedure(&self.completion, self.pool, predicate, mode)
     }
@@ -104,7 +110,8 @@ impl<'p> Engine<'p> {
                 Exit::Demand(table) => demands.push((table, self.tables[table].answers.len())),
                 Exit::Halt(reason) => return Err(*reason),
                 Exit::Tick => {
-                    self.next_tick = self.inferences + TICK;
+                    // The length varies, so that no loop keeps the same call from ever leaving the inner loop.
+                    self.next_tick = self.inferences + TICK + self.inferences % 61;
                     self.limits.check()?;
                     if self.inferences >= deadline {
                         return Ok(Outcome::Paused);

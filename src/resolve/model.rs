@@ -5,9 +5,10 @@ use rustc_hash::FxHashSet;
 use super::engine::Engine;
 use super::hypothesis::Support;
 use super::literal::literal_parts;
-use super::proof::ProofId;
+use super::proof::Entry;
 use crate::constraint::{Cause, Reason};
-use crate::term::{Cell, Printer};
+use crate::program::PredicateId;
+use crate::term::{Cell, Functor, Printer};
 
 /// The text of a whole model may have this many bytes. That of a recursion over a long list is quadratic.
 const MODEL_BYTES: usize = 1 << 29;
@@ -21,57 +22,77 @@ pub struct Model {
     pub omitted: usize,
 }
 
-/// The literals to be shown, each once and with its truth, in the order of the proof. One about a skolem
-/// other than the query's is left out, since it names no term.
-pub fn literals(
-    engine: &Engine,
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Shown<'a> {
+    predicate: PredicateId,
+    arguments: &'a [Cell],
+    truth: bool,
+}
+
+/// The literals to be shown, each once, in the order of the proof. One about a skolem other than the
+/// query's is left out, since it names no term.
+pub fn literals<'a>(
+    engine: &'a Engine,
     supports: impl Iterator<Item = Support>,
     skolems: &[Cell],
-) -> Vec<(Cell, bool)> {
+) -> Vec<Shown<'a>> {
     let (pool, program) = (&*engine.pool, engine.completion.program);
     let (mut seen, mut found, mut stack) = (FxHashSet::default(), Vec::new(), Vec::new());
-    let mut add = |literal: Cell, truth: bool| {
-        let (predicate, negated) = literal_parts(pool.functor(literal));
-        let mut named = true;
-        pool.visit(literal, Cell::has_skolems, |part| named &= part.is_pooled() || skolems.contains(&part));
-        if named && predicate.index() < program.predicates.len() && program.shows(predicate, truth != negated)
-        {
-            found.push((literal, truth != negated));
+    let mut add = |(functor, arguments): (Functor, &'a [Cell]), holds: bool| {
+        let (predicate, negated) = literal_parts(functor);
+        let (truth, mut named) = (holds != negated, true);
+        for &argument in arguments {
+            pool.visit(argument, Cell::has_skolems, |part| {
+                named &= part.is_pooled() || skolems.contains(&part)
+            });
+        }
+        if named && predicate.index() < program.predicates.len() && program.shows(predicate, truth) {
+            found.push(Shown { predicate, arguments, truth });
         }
     };
     for support in supports {
         match support {
-            Support::Literal(atom, truth) => add(atom, truth),
-            Support::Proof(proof) => stack.push(proof.cell()),
+            Support::Literal(atom, truth) => add(pool.parts(atom), truth),
+            Support::Proof(proof) => stack.push(Entry::Proof(proof)),
         }
         while let Some(entry) = stack.pop() {
-            match ProofId::of(entry) {
+            match entry {
                 _ if !seen.insert(entry) => {}
-                Some(proof) => stack.extend(engine.proofs.entries(proof).iter().rev()),
-                None => add(entry, true),
+                Entry::Proof(proof) => stack.extend(engine.proofs.entries(proof)),
+                Entry::Literal(functor, arguments) => add((functor, arguments), true),
             }
         }
     }
     found
 }
 
+/// A value that two partial models share exactly when they show the same literals.
+pub fn fingerprint(mut literals: Vec<Shown>) -> Vec<Cell> {
+    literals.sort_unstable();
+    let cells = literals.into_iter().map(|Shown { predicate, arguments, truth }| {
+        [Cell::count(predicate.index() << 1 | usize::from(truth))]
+            .into_iter()
+            .chain(arguments.iter().copied())
+    });
+    cells.flatten().collect()
+}
+
 pub fn render(
     engine: &Engine,
     mut printer: Printer,
-    literals: &[(Cell, bool)],
+    literals: &[Shown],
     limit: Option<usize>,
 ) -> Result<Model, Reason> {
     let shown = limit.map_or(literals.len(), |limit| limit.min(literals.len()));
     let mut model = Model { literals: Vec::with_capacity(shown), omitted: literals.len() - shown };
     let mut bytes = 0;
     printer.limit = if limit.is_some() { LITERAL_BYTES } else { MODEL_BYTES };
-    for &(literal, truth) in &literals[..shown] {
-        let (functor, arguments) = engine.pool.parts(literal);
-        let mut text = String::from(if truth { "" } else { "not " });
-        engine.completion.program[literal_parts(functor).0].signature.write(
+    for literal in &literals[..shown] {
+        let mut text = String::from(if literal.truth { "" } else { "not " });
+        engine.completion.program[literal.predicate].signature.write(
             &mut printer,
             &mut text,
-            arguments,
+            literal.arguments,
         );
         bytes += text.len();
         if bytes > MODEL_BYTES {

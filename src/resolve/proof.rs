@@ -2,7 +2,9 @@
 
 use std::num::NonZeroU32;
 
-use crate::term::{Cell, Freezer};
+use smallvec::SmallVec;
+
+use crate::term::{Cell, Freezer, Functor};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ProofId(NonZeroU32);
@@ -13,12 +15,19 @@ impl ProofId {
         Cell::count(self.0.get() as usize)
     }
 
-    pub fn of(entry: Cell) -> Option<Self> {
+    fn of(entry: Cell) -> Option<Self> {
         NonZeroU32::new(entry.as_small()? as u32).map(Self)
     }
 }
 
-/// Each proof is its entries, followed by their number.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Entry<'a> {
+    Literal(Functor, &'a [Cell]),
+    Proof(ProofId),
+}
+
+/// Most proofs are never shown, so their literals are not interned. A literal is its arguments and
+/// then its header. A proof ends with its length, and is read backwards from there.
 #[derive(Default)]
 pub struct Proofs(Vec<Cell>);
 
@@ -28,16 +37,29 @@ impl Proofs {
     pub fn add(&mut self, freezer: &mut Freezer, record: &[Cell], shared: usize) -> Option<ProofId> {
         let start = self.0.len();
         for &entry in record {
-            let entry = freezer.freeze(entry);
-            self.0.extend(freezer.pool.has_parameters_below(entry, shared).then_some(entry));
+            let Some((functor, arguments)) = freezer.parts(entry) else {
+                self.0.push(entry);
+                continue;
+            };
+            let mut arguments = SmallVec::<[Cell; 8]>::from_slice(arguments);
+            arguments.iter_mut().for_each(|argument| *argument = freezer.freeze(*argument));
+            if arguments.iter().all(|&argument| freezer.pool.has_parameters_below(argument, shared)) {
+                self.0.extend(arguments.into_iter().chain([functor.cell()]));
+            }
         }
-        let count = self.0.len() - start;
-        self.0.extend((count > 0).then_some(Cell::count(count)));
-        NonZeroU32::new(self.0.len() as u32 - u32::from(count > 0)).filter(|_| count > 0).map(ProofId)
+        let end = NonZeroU32::new(self.0.len() as u32).filter(|_| self.0.len() > start)?;
+        self.0.push(Cell::count(self.0.len() - start));
+        Some(ProofId(end))
     }
 
-    pub fn entries(&self, id: ProofId) -> &[Cell] {
+    /// The entries, last first.
+    pub fn entries(&self, id: ProofId) -> impl Iterator<Item = Entry<'_>> {
         let end = id.0.get() as usize;
-        &self.0[end - self.0[end].as_count()..end]
+        let mut rest = &self.0[end - self.0[end].as_count()..end];
+        std::iter::from_fn(move || {
+            let last = *rest.split_off_last()?;
+            let Some(functor) = Functor::of_header(last) else { return ProofId::of(last).map(Entry::Proof) };
+            Some(Entry::Literal(functor, rest.split_off(rest.len() - functor.arity()..)?))
+        })
     }
 }

@@ -13,7 +13,7 @@ use super::engine::{Engine, Outcome};
 use super::hypothesis::{Hypotheses, Support};
 use super::literal::literal_functor;
 use super::machine::Machine;
-use super::model::{self, Model};
+use super::model::{self, Model, Shown};
 use super::proof::ProofId;
 use super::table::unguarded;
 use crate::constraint::{Cause, Reason, SiteId};
@@ -62,8 +62,8 @@ struct Current {
     /// The frozen tuple of the query's values, with its disequalities if the query is determined.
     binding: Cell,
     proof: Option<ProofId>,
-    /// The partial models given for it, each sorted.
-    models: FxHashSet<Vec<(Cell, bool)>>,
+    /// The partial models given for it.
+    models: FxHashSet<Vec<Cell>>,
 }
 
 pub struct Search<'p> {
@@ -180,7 +180,7 @@ impl<'p> Search<'p> {
         self.engine.completion[self.query].class.open
     }
 
-    fn literals(&self) -> Vec<(Cell, bool)> {
+    fn literals(&self) -> Vec<Shown<'_>> {
         let proof = self.current.as_ref().and_then(|current| current.proof);
         let supports = proof.map(Support::Proof).into_iter().chain(self.hypotheses.supports());
         model::literals(&self.engine, supports, self.hypotheses.exceptions().0)
@@ -293,8 +293,7 @@ impl<'p> Search<'p> {
         let Some(binding) = self.current.as_ref().map(|current| current.binding) else { return Ok(None) };
         let mut first = true;
         loop {
-            let mut literals = self.literals();
-            literals.sort_unstable();
+            let literals = model::fingerprint(self.literals());
             let new = self.current.as_mut().is_some_and(|current| current.models.insert(literals));
             if new && !std::mem::take(&mut first) {
                 return Ok(Some(self.answer(binding)));

@@ -81,6 +81,7 @@ impl Functor {
         (self.0.0 >> 32) as u32
     }
 
+    #[inline]
     pub const fn arity(self) -> usize {
         (self.0.0 as u32 >> 4) as usize
     }
@@ -90,6 +91,11 @@ impl Functor {
         self.0
     }
 
+    pub fn of_header(cell: Cell) -> Option<Self> {
+        cell.is_header().then_some(Self(cell))
+    }
+
+    #[inline]
     pub(super) const fn from_header(cell: Cell) -> Self {
         Self(cell)
     }
@@ -195,6 +201,12 @@ impl Cell {
     /// For a frozen term: whether it contains a cycle.
     pub const fn is_infinite(self) -> bool {
         self.flags() & INFINITE != 0
+    }
+
+    /// For a pooled term, a number of its own that is less than the pool's size.
+    #[inline]
+    pub const fn pool_index(self) -> usize {
+        self.offset()
     }
 
     /// The cell's bits, for hashing.

@@ -94,9 +94,16 @@ impl Freezer<'_> {
         }
     }
 
+    /// The parts of a compound, which may have been frozen meanwhile.
+    pub fn parts(&self, term: Cell) -> Option<(Functor, &[Cell])> {
+        let term = self.store.resolve(term);
+        let finished = term.is_structure() && self.store.heap[term.address()].is_pooled();
+        self.store.parts(self.pool, if finished { self.store.heap[term.address()] } else { term })
+    }
+
     pub fn compound(&mut self, functor: Functor, arguments: &[Cell]) -> Cell {
-        let arguments: SmallVec<[Cell; 8]> =
-            arguments.iter().map(|&argument| self.freeze(argument)).collect();
+        let mut arguments = SmallVec::<[Cell; 8]>::from_slice(arguments);
+        arguments.iter_mut().for_each(|argument| *argument = self.freeze(*argument));
         self.pool.compound(functor, &arguments)
     }
 

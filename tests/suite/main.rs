@@ -2,6 +2,7 @@
 
 mod case;
 mod command;
+mod oracle;
 
 mod aggregates;
 mod asp_dialect;
@@ -11,5 +12,6 @@ mod examples;
 mod fuzz;
 mod prelude;
 mod prolog_dialect;
+mod top_down_properties;
 mod toplevel;
 mod warnings;

@@ -210,7 +210,7 @@ impl<'p> Completion<'p> {
             self,
             safe,
             finite,
-            if ruled { (largest * if recursive { 16.0 } else { 2.0 }).min(1e12) } else { 0.0 },
+            if ruled { (largest * if recursive { 32.0 } else { 8.0 }).min(1e12) } else { 0.0 },
         );
     }
 

@@ -97,7 +97,7 @@ impl<'p> Completion<'p> {
             || callees.clone().all(|(atom, negated)| negated || self[atom.predicate].class.finite);
         let class = &mut self.definitions[check.index()].class;
         (class.open, class.finite, class.component) = (true, finite, u32::MAX);
-        clause.head.predicate = check;
+        (clause.head.predicate, clause.facts_before) = (check, 0);
         self.add(clause);
         self.checks.push(check);
     }

@@ -69,6 +69,10 @@ impl Engine<'_> {
             alternative.schedules.push((bound, entry));
         } else {
             alternative.target = Target::Compiled(number, entry);
+            let procedure = &mut self.code.procedures[procedure.0 as usize];
+            procedure.switch.extend(
+                procedure.discriminant.and_then(|position| Some((alternative.key(position)?, entry))),
+            );
         }
         entry
     }
@@ -176,7 +180,7 @@ impl Compiler<'_, '_> {
 
     /// The same operands for a later instruction, when their slots are set.
     fn again(&mut self, operands: Operands) -> Operands {
-        let values = self.code.operands[operands.start as usize..][..operands.count as usize].iter();
+        let values = self.code.operands(operands).iter();
         let values: Loose = values
             .map(|&each| if let Operand::Fresh(slot) = each { Operand::Slot(slot) } else { each })
             .collect();

@@ -56,12 +56,16 @@ pub struct Procedure {
     pub mode: Mode,
     pub strategy: Strategy,
     pub measures: Vec<Vec<usize>>,
-    /// Counts calls, so that now and then one is examined for a cyclic measure.
-    pub calls: u64,
+    /// The count of inferences from which its next call is examined for a cyclic measure.
+    pub probe_at: u64,
     /// Counts its tables, so that calls that keep growing are noticed.
     pub tables: u32,
     pub alternatives: Range<u32>,
     indexes: Vec<Option<select::ClauseIndex>>,
+    /// A position at which no two heads agree, and that ends the recursion if any is needed to.
+    pub discriminant: Option<usize>,
+    /// The clauses compiled so far, by their key there. Finding one is all that such a call takes.
+    pub switch: SmallVec<[(Cell, Entry); 2]>,
 }
 
 /// Where a compiled clause starts, and how many slots its frame has.
@@ -92,7 +96,7 @@ pub struct Code<'p> {
     pub live: Vec<u32>,
     /// The compiled clauses, in order of address.
     entries: Vec<Entry>,
-    pub operands: Vec<Operand>,
+    operands: Vec<Operand>,
     pub procedures: Vec<Procedure>,
     ids: FxHashMap<(PredicateId, Mode), ProcedureId>,
     pub alternatives: Vec<Alternative>,
@@ -114,6 +118,11 @@ impl<'p> Code<'p> {
             candidates: Vec::new(),
             facts: Vec::new(),
         }
+    }
+
+    #[inline(always)]
+    pub fn operands(&self, operands: Operands) -> &[Operand] {
+        &self.operands[operands.start as usize..][..operands.count as usize]
     }
 
     #[inline]
@@ -172,15 +181,21 @@ impl<'p> Code<'p> {
         };
         let id = ProcedureId(self.procedures.len() as u32);
         let alternatives = first..self.alternatives.len() as u32;
+        let suffices = |&position: &usize| strategy == Strategy::Direct || measures.contains(&vec![position]);
+        let discriminant = (0..definition.arity)
+            .filter(suffices)
+            .find(|&position| self.discriminates(alternatives.clone(), position));
         self.procedures.push(Procedure {
             predicate,
             mode,
             strategy,
             measures,
-            calls: 0,
+            probe_at: 0,
             tables: 0,
             alternatives,
             indexes: Vec::new(),
+            discriminant,
+            switch: SmallVec::new(),
         });
         self.ids.insert((predicate, mode), id);
         id
@@ -205,6 +220,12 @@ impl<'p> Code<'p> {
             (position, if term.is_pooled() { pool.functor(term).cell() } else { term })
         });
         self.alternatives.push(Alternative { keys: keys.collect(), target, schedules: Vec::new() });
+    }
+}
+
+impl Alternative {
+    fn key(&self, position: usize) -> Option<Cell> {
+        self.keys.iter().find(|key| key.0 as usize == position).map(|key| key.1)
     }
 }
 

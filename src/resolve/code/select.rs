@@ -1,6 +1,8 @@
 //! Picks the clauses whose heads may match a call. Looking one clause ahead lets the last match leave
 //! no choice point.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::{Code, ProcedureId, Target};
@@ -74,6 +76,15 @@ impl<'p> Code<'p> {
         None
     }
 
+    /// Whether a short procedure's alternatives all have different keys at a position.
+    pub(super) fn discriminates(&self, alternatives: Range<u32>, position: usize) -> bool {
+        let key = |number: u32| self.alternatives[number as usize].key(position);
+        let unique = |number: u32| {
+            key(number).is_some() && (alternatives.start..number).all(|other| key(other) != key(number))
+        };
+        alternatives.len() <= SHORT_PROCEDURE as usize && alternatives.clone().all(unique)
+    }
+
     fn candidates(
         &mut self,
         id: ProcedureId,
@@ -117,7 +128,7 @@ impl<'p> Code<'p> {
                         Some(term).filter(|term| !term.has_parameters())
                     }
                 }
-                Target::Facts(_) => alternative.keys.get(position).map(|key| key.1),
+                Target::Facts(_) => alternative.key(position),
             };
             key.map_or(&mut index.general, |key| index.filed.entry(key).or_default()).push(number);
         }

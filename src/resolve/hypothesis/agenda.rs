@@ -146,7 +146,7 @@ impl Round {
 
     fn source(&self, atom: AtomId) -> Option<BodyId> {
         let atom = &self.atoms[atom];
-        let var = atom.var.filter(|_| atom.sourced && !atom.bodies.is_empty())?;
+        let var = atom.lit.filter(|_| atom.sourced && !atom.bodies.is_empty())?.var();
         Some(BodyId(atom.bodies.start + self.solver.source(var)? as u32))
     }
 

@@ -2,11 +2,9 @@
 
 use std::ops::{Index, IndexMut, Not, Range};
 
-use rustc_hash::FxHashMap;
-
 use super::expand::Expansion;
 use crate::constraint::Reason;
-use crate::learn::{Lit, Var};
+use crate::learn::Lit;
 use crate::program::PredicateId;
 use crate::resolve::literal::literal_parts;
 use crate::resolve::proof::ProofId;
@@ -76,7 +74,8 @@ pub struct Atom {
     pub owner: PredicateId,
     pub state: State,
     pub bodies: Range<u32>,
-    pub var: Option<Var>,
+    /// What the solver calls it. Only an atom on no positive cycle may share a variable.
+    pub lit: Option<Lit>,
     /// The solver keeps a source for it, since it may lie on a positive cycle.
     pub sourced: bool,
     /// It is on the agenda, with the value that the solver gives it.
@@ -94,7 +93,8 @@ pub struct Body {
 #[derive(Default)]
 pub struct Atoms {
     atoms: Vec<Atom>,
-    ids: FxHashMap<Cell, AtomId>,
+    /// By the key's place in the pool, which saves hashing it a second time.
+    ids: Vec<AtomId>,
     bodies: Vec<Body>,
     literals: Vec<Literal>,
     /// How many calls have been given to the solver.
@@ -120,7 +120,7 @@ impl Atoms {
             owner,
             state: State::Met,
             bodies: 0..0,
-            var: None,
+            lit: None,
             sourced: false,
             wanted: false,
         });
@@ -128,9 +128,14 @@ impl Atoms {
     }
 
     pub fn intern(&mut self, key: Cell, kind: Kind, owner: PredicateId) -> AtomId {
-        let next = AtomId(self.atoms.len() as u32);
-        let id = *self.ids.entry(key).or_insert(next);
-        if id == next { self.add(key, kind, owner) } else { id }
+        const NONE: AtomId = AtomId(u32::MAX);
+        if self.ids.len() <= key.pool_index() {
+            self.ids.resize(key.pool_index() + 1, NONE);
+        }
+        if self.ids[key.pool_index()] == NONE {
+            self.ids[key.pool_index()] = self.add(key, kind, owner);
+        }
+        self.ids[key.pool_index()]
     }
 
     pub fn call(&mut self, pool: &Pool, key: Cell) -> AtomId {
@@ -159,8 +164,8 @@ impl Atoms {
     /// The solver's literal, for an atom that it knows.
     #[inline]
     pub fn lit(&self, literal: Literal) -> Lit {
-        let var = self[literal.atom()].var.expect("the atom has been given to the solver");
-        if literal.is_positive() { var.positive() } else { var.negative() }
+        let lit = self[literal.atom()].lit.expect("the atom has been given to the solver");
+        if literal.is_positive() { lit } else { !lit }
     }
 }
 

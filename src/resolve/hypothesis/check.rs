@@ -70,7 +70,8 @@ impl Hypotheses {
         for &atom in &checks.unsettled {
             self.round.lit(Literal::new(atom, true));
         }
-        self.round.allowance += LOADS_PER_ATOM * self.round.atoms.count();
+        self.round.allowance += LOADS_PER_ATOM * self.round.unloaded.len();
+        self.round.reserve = self.round.atoms.count();
         Ok(checks)
     }
 

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::atoms::{AtomId, BodyId, Kind, Literal, State, Threshold};
+use super::atoms::{Atom, AtomId, BodyId, Kind, Literal, State, Threshold};
 use super::{Hypotheses, Round};
 use crate::constraint::Reason;
 use crate::learn::{Lit, Support, Var};
@@ -12,13 +12,30 @@ use crate::resolve::engine::Engine;
 impl Round {
     /// The solver's literal; the solver meets the atom now if it has not before.
     pub(super) fn lit(&mut self, literal: Literal) -> Lit {
-        let atom = &mut self.atoms[literal.atom()];
-        if atom.var.is_none() {
-            atom.var = Some(self.solver.new_var());
-            self.atoms.assumed += u64::from(matches!(atom.kind, Kind::Call));
-            self.unloaded.push_back(literal.atom());
+        if self.atoms[literal.atom()].lit.is_none() {
+            let lit = self.solver.new_var().positive();
+            self.introduce(literal.atom(), lit);
         }
         self.atoms.lit(literal)
+    }
+
+    fn introduce(&mut self, id: AtomId, lit: Lit) {
+        self.atoms[id].lit = Some(lit);
+        self.atoms.assumed += u64::from(matches!(self.atoms[id].kind, Kind::Call));
+        self.unloaded.push_back(id);
+    }
+
+    /// Where an atom's one rule has one literal that is new, the two are equivalent and share a variable.
+    fn merge_equivalent(&mut self, completion: &Completion, id: AtomId, head: Lit) {
+        let mut bodies = self.atoms.bodies(id);
+        if let (Some(body), None) = (bodies.next(), bodies.next())
+            && let [literal] = *self.atoms.literals(body)
+            && let other @ Atom { kind: Kind::Call, lit: None, .. } = &self.atoms[literal.atom()]
+            && completion[other.owner].class.recursion == Recursion::None
+            && !self.atoms[body].choice
+        {
+            self.introduce(literal.atom(), if literal.is_positive() { head } else { !head });
+        }
     }
 
     pub(super) fn lits(&mut self, body: BodyId) -> SmallVec<[Lit; 8]> {
@@ -28,9 +45,8 @@ impl Round {
     /// The literal's variable, if it may lie on a positive cycle with `head`.
     fn needed(&self, completion: &Completion, head: AtomId, literal: Literal) -> Option<Var> {
         let component = |atom: AtomId| completion[self.atoms[atom].owner].class.component;
-        self.atoms[literal.atom()]
-            .var
-            .filter(|_| literal.is_positive() && component(head) == component(literal.atom()))
+        (literal.is_positive() && component(head) == component(literal.atom()))
+            .then(|| self.atoms.lit(literal).var())
     }
 
     fn load_threshold(&mut self, completion: &Completion, id: AtomId, threshold: &Threshold) -> Vec<Support> {
@@ -56,6 +72,7 @@ impl Round {
 
     fn load_bodies(&mut self, completion: &Completion, id: AtomId, cyclic: bool) -> Vec<Support> {
         let head = self.lit(Literal::new(id, true));
+        self.merge_equivalent(completion, id, head);
         let mut supported = SmallVec::<[Lit; 8]>::from_slice(&[!head]);
         let mut supports = Vec::new();
         for body in self.atoms.bodies(id) {
@@ -98,8 +115,8 @@ impl Hypotheses {
         };
         let atom = &mut round.atoms[id];
         (atom.state, atom.sourced) = (State::Loaded, !supports.is_empty());
-        if let Some(var) = atom.var.filter(|_| atom.sourced) {
-            round.solver.define(var, &supports);
+        if let Some(lit) = atom.lit.filter(|_| atom.sourced) {
+            round.solver.define(lit.var(), &supports);
         }
         Ok(())
     }

@@ -44,6 +44,8 @@ struct Round {
     unloaded: VecDeque<AtomId>,
     /// How many of them may be loaded ahead of need, so that propagation sees further.
     allowance: usize,
+    /// More allowance, from the first conflict on: the atoms that nmr_check has expanded anyway.
+    reserve: usize,
     /// Assumed during a proof. It implies the goal, and guards the clauses that block earlier models.
     guard: Option<Lit>,
 }
@@ -57,6 +59,7 @@ impl Round {
             checks: None,
             unloaded: VecDeque::new(),
             allowance: 0,
+            reserve: 0,
             guard: None,
         }
     }
@@ -179,8 +182,10 @@ impl Hypotheses {
             }
             let round = &mut self.round;
             round.agenda.backtrack(round.solver.take_lowest_level(), &mut round.atoms);
-            round.allowance += LOADS_PER_CONFLICT * (round.solver.conflicts() - conflicts) as usize;
-            conflicts = round.solver.conflicts();
+            if let met @ 1.. = (round.solver.conflicts() - conflicts) as usize {
+                round.allowance += LOADS_PER_CONFLICT * met + std::mem::take(&mut round.reserve);
+                conflicts = round.solver.conflicts();
+            }
             if round.solver.level() == 0 && round.solver.value(guard) == Some(false) {
                 return Ok(false);
             }

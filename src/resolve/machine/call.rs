@@ -7,9 +7,6 @@ use crate::constraint::{Cause, Reason};
 use crate::resolve::code::{ClauseCursor, FactCursor, ProcedureId, Strategy, Target};
 use crate::resolve::engine::Engine;
 
-/// A measure is first examined for cycles at this call, and then at each power of two.
-const FIRST_PROBE: u64 = 1 << 10;
-
 impl Machine {
     #[inline(always)]
     pub(super) fn call(&mut self, engine: &mut Engine, id: ProcedureId) -> Flow {
@@ -40,9 +37,7 @@ impl Machine {
     /// Whether the call binds a measure, so that its recursion ends without a table.
     #[inline(always)]
     fn falls(&mut self, engine: &mut Engine, id: ProcedureId) -> bool {
-        let procedure = engine.code.at_mut(id);
-        procedure.calls += 1;
-        if procedure.calls.is_power_of_two() && procedure.calls >= FIRST_PROBE {
+        if engine.inferences >= engine.code.at(id).probe_at {
             self.probe(engine, id);
         }
         engine
@@ -53,13 +48,15 @@ impl Machine {
             .any(|measure| measure.iter().all(|&position| !self.arguments[position].is_variable()))
     }
 
-    /// A cyclic term never falls. A procedure that is seen with one is tabled from then on.
+    /// A cyclic term never falls. A procedure that is seen with one is tabled from then on. Looking
+    /// only when the count of inferences has doubled makes that all but free.
     #[cold]
     fn probe(&mut self, engine: &mut Engine, id: ProcedureId) {
         let procedure = engine.code.at_mut(id);
+        procedure.probe_at = 2 * engine.inferences;
         let mut measured = procedure.measures.iter().map(|measure| self.arguments[measure[0]]);
         if measured.any(|term| self.store.is_cyclic(term)) {
-            procedure.strategy = Strategy::Tabled;
+            (procedure.strategy, procedure.discriminant) = (Strategy::Tabled, None);
         }
     }
 

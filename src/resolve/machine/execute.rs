@@ -1,54 +1,33 @@
-//! The instruction loop.
+//! The instructions that the inner loop leaves: those that branch, wait or end a goal.
 
-use super::{Exit, Flow, Machine, require};
-use crate::constraint::{Condition, SiteId};
-use crate::program::Expression;
+use super::operands::Frame;
+use super::{Exit, Flow, HEADER, Machine, require};
+use crate::constraint::SiteId;
 use crate::resolve::code::{Address, Callee, Instruction, Operand, Operands, ProcedureId};
 use crate::resolve::engine::Engine;
 use crate::term::{Cell, Functor};
 
-impl Engine<'_> {
-    #[inline(always)]
-    fn operands(&self, operands: Operands) -> &[Operand] {
-        &self.code.operands[operands.start as usize..][..operands.count as usize]
-    }
-}
-
 impl Machine {
     pub(super) fn execute(&mut self, engine: &mut Engine) -> Exit {
-        loop {
+        while self.sprint(engine) {
             if let Err(exit) = self.step(engine) {
                 return exit;
             }
         }
+        Exit::Fail
     }
 
     #[inline(always)]
     fn step(&mut self, engine: &mut Engine) -> Flow {
-        let instruction = engine.code.instructions[self.address];
-        match instruction {
-            Instruction::Match { slot, functor, operands } => {
-                self.match_compound(engine, slot, functor, operands)?
-            }
-            Instruction::Build { slot, functor, operands } => {
-                let compound = self.build(functor, engine.operands(operands));
-                self.set_slot(slot, compound);
-            }
-            Instruction::Variable(slot) => drop(self.value(Operand::Fresh(slot))),
-            Instruction::Unify(operands) => {
-                let (left, right) = self.pair(engine.operands(operands));
-                require(self.store.unify(engine.pool, left, right))?;
-            }
+        match engine.code.instructions[self.address] {
+            Instruction::Variable(slot) => _ = self.frame().value(Operand::Fresh(slot)),
             Instruction::Differ(operands) => {
-                let (left, right) = self.pair(engine.operands(operands));
+                let [left, right] =
+                    [0, 1].map(|side| self.frame().value(engine.code.operands(operands)[side]));
                 require(self.constraints(engine).differ(left, right))?;
             }
-            Instruction::Record { functor, operands } => {
-                let literal = self.build(functor, engine.operands(operands));
-                self.lists.record = self.store.structure(Functor::CONS, &[literal, self.lists.record]);
-            }
             Instruction::Assume { functor, operands } => {
-                let literal = self.build(functor, engine.operands(operands));
+                let literal = self.frame().build(functor, engine.code.operands(operands));
                 self.lists.hypotheses =
                     self.store.structure(Functor::CONS, &[literal, self.lists.hypotheses]);
             }
@@ -56,33 +35,26 @@ impl Machine {
                 self.lists.hypotheses =
                     self.store.structure(Functor::CONS, &[Cell::NIL, self.lists.hypotheses])
             }
-            Instruction::SaveRecord(slot) => self.set_slot(slot, self.lists.record),
+            Instruction::SaveRecord(slot) => self.frame().slots[slot as usize] = self.lists.record,
             Instruction::RestoreRecord(slot) => self.lists.record = self.slot(slot),
             // The rest may branch or look at bindings, so the goals that have woken go first.
             _ if !self.store.woken.is_empty() => return self.wake(engine),
             Instruction::Call { procedure, operands, callee } => {
                 return self.call_instruction(engine, procedure, operands, callee);
             }
-            Instruction::Proceed => {
-                self.pop_frame();
-                return Ok(());
-            }
-            Instruction::Calculate { site, operands } => match self.calculate(engine, site, operands) {
-                Some(holds) => require(holds)?,
-                None => return self.post_instruction(engine, site, operands),
-            },
-            _ => return self.control(engine, instruction),
+            _ => return self.control(engine),
         }
         self.address += 1;
         Ok(())
     }
 
-    #[inline(never)]
-    fn control(&mut self, engine: &mut Engine, instruction: Instruction) -> Flow {
-        match instruction {
-            Instruction::Post { site, operands } => self.post_instruction(engine, site, operands),
+    fn control(&mut self, engine: &mut Engine) -> Flow {
+        match engine.code.instructions[self.address] {
+            Instruction::Post { site, operands } | Instruction::Calculate { site, operands } => {
+                self.post_instruction(engine, site, operands)
+            }
             Instruction::Negate { procedure, operands, site } => {
-                self.load(engine.operands(operands));
+                self.load(engine.code.operands(operands));
                 self.address += 1;
                 self.negate_or_wait(engine, procedure, site)
             }
@@ -107,7 +79,7 @@ impl Machine {
                 self.pop_frame();
                 self.call_untabled(engine, procedure)
             }
-            _ => unreachable!("{instruction:?} is run by `step`"),
+            other => unreachable!("{other:?} is run by the inner loop"),
         }
     }
 
@@ -120,7 +92,7 @@ impl Machine {
         callee: Callee,
     ) -> Flow {
         engine.count_inference()?;
-        self.load(engine.operands(operands));
+        self.load(engine.code.operands(operands));
         self.address += 1;
         match callee {
             Callee::Plain => {}
@@ -140,110 +112,22 @@ impl Machine {
     }
 
     fn post_instruction(&mut self, engine: &mut Engine, site: SiteId, operands: Operands) -> Flow {
-        let goal = self.build(site.functor(operands.count as usize), engine.operands(operands));
+        let goal = self.frame().build(site.functor(operands.count as usize), engine.code.operands(operands));
         self.address += 1;
         self.post(engine, goal)
     }
 
     #[inline(always)]
-    fn value(&mut self, operand: Operand) -> Cell {
-        match operand {
-            Operand::Slot(slot) => self.slot(slot),
-            Operand::Constant(term) => term,
-            Operand::Fresh(slot) => {
-                let variable = self.store.variable();
-                self.set_slot(slot, variable);
-                variable
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn pair(&mut self, operands: &[Operand]) -> (Cell, Cell) {
-        (self.value(operands[0]), self.value(operands[1]))
+    fn frame(&mut self) -> Frame<'_> {
+        Frame { store: &mut self.store, slots: &mut self.stack[self.frame + HEADER..] }
     }
 
     #[inline(always)]
     fn load(&mut self, operands: &[Operand]) {
+        let mut frame = Frame { store: &mut self.store, slots: &mut self.stack[self.frame + HEADER..] };
         self.arguments.clear();
         for &operand in operands {
-            let value = self.value(operand);
-            self.arguments.push(self.store.resolve(value));
-        }
-    }
-
-    #[inline(always)]
-    fn build(&mut self, functor: Functor, operands: &[Operand]) -> Cell {
-        let compound = self.store.begin(functor);
-        for &operand in operands {
-            // A new variable is made in place, as the argument's own cell.
-            let value = self.value(operand);
-            if !matches!(operand, Operand::Fresh(_)) {
-                self.store.push(value);
-            }
-        }
-        compound
-    }
-
-    #[inline(always)]
-    fn match_compound(&mut self, engine: &Engine, slot: u32, functor: Functor, operands: Operands) -> Flow {
-        let term = self.store.resolve(self.slot(slot));
-        if term.is_variable() {
-            let compound = self.build(functor, engine.operands(operands));
-            self.store.bind(term, compound);
-            return Ok(());
-        }
-        require(self.store.key(engine.pool, term) == functor.cell())?;
-        for (position, &operand) in engine.operands(operands).iter().enumerate() {
-            let argument = self.store.argument(engine.pool, term, position);
-            match operand {
-                Operand::Fresh(slot) => self.set_slot(slot, argument),
-                Operand::Slot(slot) => require(self.store.unify(engine.pool, self.slot(slot), argument))?,
-                Operand::Constant(constant) => require(self.store.unify(engine.pool, constant, argument))?,
-            }
-        }
-        Ok(())
-    }
-
-    /// Whether the goal holds, if small integers are all that it takes.
-    #[inline]
-    fn calculate(&mut self, engine: &Engine, site: SiteId, operands: Operands) -> Option<bool> {
-        let operands = engine.operands(operands);
-        match &engine.sites[site].condition {
-            Condition::Compare(relation, left, right) => Some(relation.holds(
-                self.small(left, operands)?.as_small()?.cmp(&self.small(right, operands)?.as_small()?),
-            )),
-            Condition::Evaluate(expression) => {
-                let value = self.small(expression, operands).filter(|value| value.as_small().is_some())?;
-                if let Operand::Fresh(slot) = operands[0] {
-                    self.set_slot(slot, value);
-                    return Some(true);
-                }
-                let result = self.value(operands[0]);
-                Some(self.store.unify(engine.pool, result, value))
-            }
-            _ => None,
-        }
-    }
-
-    #[inline(always)]
-    fn small(&self, expression: &Expression, operands: &[Operand]) -> Option<Cell> {
-        match expression {
-            Expression::Term(term) => match term.as_parameter().map(|position| operands[position as usize]) {
-                Some(Operand::Slot(slot)) => Some(self.store.resolve(self.slot(slot))),
-                _ => Some(*term),
-            },
-            _ => self.small_operation(expression, operands),
-        }
-    }
-
-    fn small_operation(&self, expression: &Expression, operands: &[Operand]) -> Option<Cell> {
-        match expression {
-            Expression::Binary(operator, sides) => {
-                operator.small(self.small(&sides[0], operands)?, self.small(&sides[1], operands)?)
-            }
-            Expression::Unary(operator, operand) => operator.small(self.small(operand, operands)?),
-            Expression::Term(_) => None,
+            self.arguments.push(frame.resolved(operand));
         }
     }
 }

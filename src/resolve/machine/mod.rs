@@ -8,7 +8,10 @@ mod call;
 mod choice;
 mod coinduction;
 mod execute;
+
 mod negation;
+mod operands;
+mod sprint;
 mod tabling;
 mod waiting;
 
@@ -50,6 +53,25 @@ impl From<Reason> for Exit {
 #[inline]
 fn require(holds: bool) -> Flow {
     if holds { Ok(()) } else { Err(Exit::Fail) }
+}
+
+/// Writes the header of a frame that returns to a frame and an address. Gives its slots, and `spare` more.
+#[inline(always)]
+fn frame_at(
+    stack: &mut Vec<Cell>,
+    base: usize,
+    continuation: (usize, usize),
+    slots: usize,
+    spare: usize,
+) -> &mut [Cell] {
+    let end = base + HEADER + slots;
+    if stack.len() < end + spare {
+        stack.resize(end + spare + 256, Cell::NIL);
+    }
+    let frame = &mut stack[base..];
+    (frame[END], frame[RETURN_FRAME], frame[RETURN_ADDRESS]) =
+        (Cell::count(end), Cell::count(continuation.0), Cell::count(continuation.1));
+    &mut frame[HEADER..]
 }
 
 /// Lists on the heap that grow along a branch, newest first.
@@ -186,21 +208,11 @@ impl Machine {
         self.stack[self.frame + HEADER + slot as usize]
     }
 
-    #[inline]
-    fn set_slot(&mut self, slot: u32, value: Cell) {
-        self.stack[self.frame + HEADER + slot as usize] = value;
-    }
-
     /// Opens a frame that returns to the present frame and address, and gives its slots.
     #[inline(always)]
     fn open_frame(&mut self, address: Address, slots: usize) -> usize {
         let base = self.stack[self.frame + END].as_count().max(self.protected);
-        let end = base + HEADER + slots;
-        if self.stack.len() < end {
-            self.stack.resize(end + 256, Cell::NIL);
-        }
-        let header = [Cell::count(self.frame), Cell::count(self.address), Cell::count(end)];
-        self.stack[base..base + HEADER].copy_from_slice(&header);
+        frame_at(&mut self.stack, base, (self.frame, self.address), slots, 0);
         (self.frame, self.address) = (base, address.0 as usize);
         base + HEADER
     }

@@ -26,6 +26,15 @@ impl Run {
         let [report] = &self.reports()[..] else { panic!("expected one line of JSON: {self:?}") };
         report.clone()
     }
+
+    /// The models of a JSON report, each sorted, in order.
+    #[track_caller]
+    pub fn models(&self) -> Vec<Vec<String>> {
+        let mut models: Vec<Vec<String>> = serde_json::from_value(self.json()["models"].take()).unwrap();
+        models.iter_mut().for_each(|model| model.sort());
+        models.sort();
+        models
+    }
 }
 
 pub fn command(arguments: &[&str]) -> Command {

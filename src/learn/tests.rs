@@ -121,7 +121,7 @@ impl Trial {
 
     fn settle_and_check(&mut self) {
         if !self.solver.settle(&Limits::default()).unwrap() {
-            return assert_eq!(self.models(), []);
+            return assert!(self.models().is_empty());
         }
         let solver = &self.solver;
         let may_hold = |lit| solver.value(lit) != Some(false);

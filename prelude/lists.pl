@@ -7,8 +7,12 @@
 % its operands, and succ/2 works in whichever direction is known first.
 
 %! member/2
-member(X, [X|_]).
-member(X, [_|Xs]) :- member(X, Xs).
+member(X, [First|Rest]) :- member_from(Rest, First, X).
+
+%% member_from/3
+% Looking one element ahead leaves no choice point on the last.
+member_from(_, X, X).
+member_from([Next|Rest], _, X) :- member_from(Rest, Next, X).
 
 %! memberchk/2
 % The same relation as member/2, but it looks no further than the first element that is equal.

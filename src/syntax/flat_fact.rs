@@ -115,6 +115,6 @@ impl FlatFact {
         cursor.take(b')')?;
         cursor.take(b'.')?;
         // `..` and `.=.` are operators.
-        (!matches!(cursor.peek(0), b'.' | b'=' | b'<' | b'>')).then_some(cursor.at)
+        (!matches!(cursor.peek(0), b'.' | b'=' | b'<' | b'>' | b'\\')).then_some(cursor.at)
     }
 }

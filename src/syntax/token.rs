@@ -157,7 +157,7 @@ pub enum Token {
     #[token("-->", |_| Unsupported::GrammarRule)]
     #[token("=..", |_| Unsupported::Inspection)]
     #[token("::", |_| Unsupported::Template)]
-    #[regex(r"#(=|<>|\\=|<|>|=<|>=)|\.(=|<>|<|>|=<|>=)\.", |_| Unsupported::LinearConstraint)]
+    #[regex(r"#(=|<>|\\=|<|>|=<|>=)|\.(=|<>|\\=|<|>|=<|>=)\.", |_| Unsupported::LinearConstraint)]
     Unsupported(Unsupported),
     #[token("=>", |_| Flaw::Arrow)]
     Flaw(Flaw),

@@ -16,15 +16,16 @@ use console::Console;
 use entry::Entry;
 
 const HELP: &str = "\
-GOAL.            answer a query; then `;` asks for the next answer, and `m` for this one's next model
-[FILE, …].       load files, beside those already loaded; consult(FILE). does the same
+GOAL.            answer a query; then `;` gives the next answer, `m` its next model
+[FILE, …].       load more files; so does consult(FILE).
 make.            load all the files again
 halt.            leave; so does Ctrl-D
 :models          ground the program and list its stable models, as many as -n says
 :compare QUERY   put the query to every engine, and check that they agree
 :help            show this
 
-A query may run over several lines, up to its full stop. Ctrl-C stops one, and keeps the program.";
+A query may run over several lines, up to its full stop.
+Ctrl-C stops one, and keeps the program.";
 
 struct Toplevel<'a> {
     arguments: &'a QueryArguments,

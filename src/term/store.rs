@@ -112,6 +112,27 @@ impl Store {
         structure
     }
 
+    /// A structure of two arguments, each given or else a new variable, and those arguments.
+    #[inline(always)]
+    pub fn pair(&mut self, functor: Functor, first: Option<Cell>, second: Option<Cell>) -> (Cell, [Cell; 2]) {
+        let address = self.heap.len();
+        let arguments =
+            [first.unwrap_or(Cell::variable(address + 1)), second.unwrap_or(Cell::variable(address + 2))];
+        self.heap.extend_from_slice(&[functor.cell(), arguments[0], arguments[1]]);
+        (Cell::structure(address), arguments)
+    }
+
+    /// The arguments of a resolved term, if it is a compound with this functor of arity two.
+    #[inline(always)]
+    pub fn as_pair(&self, pool: &Pool, term: Cell, functor: Functor) -> Option<[Cell; 2]> {
+        let cells = if term.is_structure() {
+            self.heap.get(term.address()..term.address() + 3)?
+        } else {
+            pool.cells.get(term.offset()..term.offset() + 3).filter(|_| term.is_pooled())?
+        };
+        (cells[0] == functor.cell()).then(|| [cells[1], cells[2]])
+    }
+
     pub fn tuple(&mut self, elements: &[Cell]) -> Cell {
         self.structure(Functor::tuple(elements.len()), elements)
     }

@@ -2,7 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::{Address, Callee, Code, Entry, Instruction, Mode, Operand, Operands, ProcedureId, Target};
+use super::{
+    Address, Callee, Code, Entry, Instruction, Mode, Operand, Operands, ProcedureId, REGISTERS, Target,
+};
 use crate::constraint::{Condition, Deferred, Site, SiteId, Sites};
 use crate::program::completion::{Clause, Completion, Recursion, Role};
 use crate::program::{Atom, Expression, Goal};
@@ -135,7 +137,21 @@ impl Compiler<'_, '_> {
     fn match_nested(&mut self) {
         while let Some((slot, term)) = self.nested.pop() {
             let operands = self.arguments_of(term);
-            self.emit(Instruction::Match { slot, functor: self.pool.functor(term), operands });
+            let functor = self.pool.functor(term);
+            self.emit(match (u8::try_from(slot), self.code.operands(operands)) {
+                (Ok(slot), [first, second])
+                    if let (Some(first), Some(second)) = (first.near(), second.near())
+                        && first.0 != second.0 =>
+                {
+                    Instruction::MatchPair {
+                        slot,
+                        functor,
+                        arguments: [first.0, second.0],
+                        fresh: [first.1, second.1],
+                    }
+                }
+                _ => Instruction::Match { slot, functor, operands },
+            });
         }
     }
 
@@ -262,10 +278,18 @@ impl Compiler<'_, '_> {
             && !definition.clauses.is_empty()
             && !definition.class.tabled;
         let procedure = self.procedure(atom, mode);
+        let mut near = (operands.count as usize <= REGISTERS).then_some([0; REGISTERS]);
+        for (position, operand) in self.code.operands(operands).iter().enumerate() {
+            match (&mut near, operand.near()) {
+                (Some(slots), Some((slot, false))) => slots[position] = slot,
+                _ => near = None,
+            }
+        }
         self.emit(Instruction::Call {
             procedure,
             operands,
             callee: if once { Callee::Once } else { Callee::Plain },
+            near,
         });
     }
 
@@ -327,7 +351,7 @@ impl Compiler<'_, '_> {
         let (procedure, operands, slot) =
             (self.procedure(atom, Mode::Possible), self.again(operands), self.slot());
         self.emit(Instruction::SaveRecord(slot));
-        self.emit(Instruction::Call { procedure, operands, callee });
+        self.emit(Instruction::Call { procedure, operands, callee, near: None });
         self.emit(Instruction::RestoreRecord(slot));
     }
 }

@@ -4,6 +4,12 @@ use super::ProcedureId;
 use crate::constraint::SiteId;
 use crate::term::{Cell, Functor};
 
+/// A call with more arguments than this always takes the general path.
+pub const REGISTERS: usize = 8;
+/// A slot is *near* if its number fits a byte. The stack always has this many cells from the frame on,
+/// so reading one needs no check.
+pub const NEAR_SLOTS: usize = 256;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Address(pub u32);
 
@@ -22,6 +28,18 @@ pub enum Operand {
     /// A variable's first occurrence, which sets its slot.
     Fresh(u32),
     Constant(Cell),
+}
+
+impl Operand {
+    /// A near slot, and whether this is its first occurrence.
+    pub fn near(self) -> Option<(u8, bool)> {
+        match self {
+            Self::Slot(slot) | Self::Fresh(slot) => {
+                Some((slot.try_into().ok()?, matches!(self, Self::Fresh(_))))
+            }
+            Self::Constant(_) => None,
+        }
+    }
 }
 
 /// A run of `Code::operands`.
@@ -45,12 +63,20 @@ pub enum Callee {
 }
 
 #[derive(Clone, Copy, Debug)]
+#[repr(u8)]
 pub enum Instruction {
     /// Unifies a slot with a compound.
     Match {
         slot: u32,
         functor: Functor,
         operands: Operands,
+    },
+    /// `Match` on a pair of variables, as in `[H|T]`, with near slots. `fresh` marks first occurrences.
+    MatchPair {
+        slot: u8,
+        functor: Functor,
+        arguments: [u8; 2],
+        fresh: [bool; 2],
     },
     /// Sets a slot to a new compound.
     Build {
@@ -71,10 +97,12 @@ pub enum Instruction {
         site: SiteId,
         operands: Operands,
     },
+    /// `near` repeats the operands, if they are few and all in near slots.
     Call {
         procedure: ProcedureId,
         operands: Operands,
         callee: Callee,
+        near: Option<[u8; REGISTERS]>,
     },
     /// Negation as failure. A goal that is not ground waits at `site`, or without one is skipped.
     Negate {

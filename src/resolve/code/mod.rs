@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 pub use facts::{FactCursor, FactTable};
-pub use instruction::{Address, Callee, Instruction, Operand, Operands};
+pub use instruction::{Address, Callee, Instruction, NEAR_SLOTS, Operand, Operands, REGISTERS};
 pub use select::ClauseCursor;
 
 use crate::program::completion::{Clause, Completion, Recursion, Role};
@@ -65,7 +65,7 @@ pub struct Procedure {
     /// A position at which no two heads agree, and that ends the recursion if any is needed to.
     pub discriminant: Option<usize>,
     /// The clauses compiled so far, by their key there. Finding one is all that such a call takes.
-    pub switch: SmallVec<[(Cell, Entry); 2]>,
+    pub switch: Vec<(Cell, Entry)>,
 }
 
 /// Where a compiled clause starts, and how many slots its frame has.
@@ -183,6 +183,7 @@ impl<'p> Code<'p> {
         let alternatives = first..self.alternatives.len() as u32;
         let suffices = |&position: &usize| strategy == Strategy::Direct || measures.contains(&vec![position]);
         let discriminant = (0..definition.arity)
+            .filter(|_| definition.arity <= REGISTERS)
             .filter(suffices)
             .find(|&position| self.discriminates(alternatives.clone(), position));
         self.procedures.push(Procedure {
@@ -195,7 +196,7 @@ impl<'p> Code<'p> {
             alternatives,
             indexes: Vec::new(),
             discriminant,
-            switch: SmallVec::new(),
+            switch: Vec::new(),
         });
         self.ids.insert((predicate, mode), id);
         id

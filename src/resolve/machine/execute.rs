@@ -39,7 +39,7 @@ impl Machine {
             Instruction::RestoreRecord(slot) => self.lists.record = self.slot(slot),
             // The rest may branch or look at bindings, so the goals that have woken go first.
             _ if !self.store.woken.is_empty() => return self.wake(engine),
-            Instruction::Call { procedure, operands, callee } => {
+            Instruction::Call { procedure, operands, callee, .. } => {
                 return self.call_instruction(engine, procedure, operands, callee);
             }
             _ => return self.control(engine),

@@ -17,7 +17,7 @@ mod waiting;
 
 pub use aggregate::weight;
 
-use super::code::{Address, ProcedureId};
+use super::code::{Address, NEAR_SLOTS, ProcedureId};
 use super::engine::Engine;
 use super::table::TableId;
 use crate::constraint::{Constraints, Reason, SiteId, Suspensions};
@@ -55,23 +55,22 @@ fn require(holds: bool) -> Flow {
     if holds { Ok(()) } else { Err(Exit::Fail) }
 }
 
-/// Writes the header of a frame that returns to a frame and an address. Gives its slots, and `spare` more.
+/// Writes the header of a frame that returns to a frame and an address.  Gives its slots.
 #[inline(always)]
-fn frame_at(
-    stack: &mut Vec<Cell>,
-    base: usize,
-    continuation: (usize, usize),
-    slots: usize,
-    spare: usize,
-) -> &mut [Cell] {
+fn frame_at(stack: &mut Vec<Cell>, base: usize, continuation: (usize, usize), slots: usize) -> &mut [Cell] {
     let end = base + HEADER + slots;
-    if stack.len() < end + spare {
-        stack.resize(end + spare + 256, Cell::NIL);
+    if stack.len() < end + NEAR_SLOTS {
+        grow(stack, end);
     }
     let frame = &mut stack[base..];
     (frame[END], frame[RETURN_FRAME], frame[RETURN_ADDRESS]) =
         (Cell::count(end), Cell::count(continuation.0), Cell::count(continuation.1));
     &mut frame[HEADER..]
+}
+
+#[cold]
+fn grow(stack: &mut Vec<Cell>, end: usize) {
+    stack.resize(stack.len().max(end + NEAR_SLOTS + 64), Cell::NIL);
 }
 
 /// Lists on the heap that grow along a branch, newest first.
@@ -124,7 +123,7 @@ impl Machine {
         self.saved.clear();
         self.lists = Lists::default();
         (self.frame, self.address, self.protected, self.failed) = (0, Address::SOLUTION.0 as usize, 0, false);
-        self.stack.resize(self.stack.len().max(HEADER + 2), Cell::NIL);
+        grow(&mut self.stack, HEADER + 2);
         self.stack[END] = Cell::count(HEADER + 2);
     }
 
@@ -212,7 +211,7 @@ impl Machine {
     #[inline(always)]
     fn open_frame(&mut self, address: Address, slots: usize) -> usize {
         let base = self.stack[self.frame + END].as_count().max(self.protected);
-        frame_at(&mut self.stack, base, (self.frame, self.address), slots, 0);
+        frame_at(&mut self.stack, base, (self.frame, self.address), slots);
         (self.frame, self.address) = (base, address.0 as usize);
         base + HEADER
     }

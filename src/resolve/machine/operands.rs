@@ -1,12 +1,43 @@
 //! What instructions do with their operands, given the slots of the present frame.
 
 use crate::program::Expression;
-use crate::resolve::code::Operand;
+use crate::resolve::code::{NEAR_SLOTS, Operand};
 use crate::term::{Cell, Functor, Pool, Store};
 
 pub struct Frame<'a> {
     pub store: &'a mut Store,
     pub slots: &'a mut [Cell],
+}
+
+/// `Instruction::MatchPair`. Its two slots differ.
+#[inline(always)]
+pub fn match_pair(
+    store: &mut Store,
+    pool: &Pool,
+    slots: &mut [Cell; NEAR_SLOTS],
+    term: Cell,
+    functor: Functor,
+    arguments: [u8; 2],
+    fresh: [bool; 2],
+) -> bool {
+    let (term, [first, second]) = (store.resolve(term), arguments.map(usize::from));
+    let values = if term.is_variable() {
+        let (pair, values) =
+            store.pair(functor, (!fresh[0]).then_some(slots[first]), (!fresh[1]).then_some(slots[second]));
+        store.bind(term, pair);
+        values
+    } else {
+        let Some(values) = store.as_pair(pool, term, functor) else { return false };
+        if !fresh[0] && !store.unify(pool, slots[first], values[0])
+            || !fresh[1] && !store.unify(pool, slots[second], values[1])
+        {
+            return false;
+        }
+        // A slot that was set keeps its value: a choice point may need it after the term is gone.
+        [if fresh[0] { values[0] } else { slots[first] }, if fresh[1] { values[1] } else { slots[second] }]
+    };
+    (slots[first], slots[second]) = (values[0], values[1]);
+    true
 }
 
 impl Frame<'_> {

@@ -1,14 +1,16 @@
 //! The inner loop: the instructions that neither branch nor wait, with the registers in local variables.
 
-use super::operands::Frame;
+use super::operands::{Frame, match_pair};
 use super::{END, HEADER, Machine, RETURN_ADDRESS, RETURN_FRAME, frame_at};
 use crate::constraint::Condition;
-use crate::resolve::code::{Callee, Instruction};
+use crate::resolve::code::{Callee, Instruction, NEAR_SLOTS, REGISTERS};
 use crate::resolve::engine::Engine;
 use crate::term::{Cell, Functor};
 
-/// A call with more arguments takes the general path.
-const REGISTERS: usize = 8;
+#[inline(always)]
+fn near_slots(slots: &mut [Cell]) -> &mut [Cell; NEAR_SLOTS] {
+    slots.first_chunk_mut().expect("the stack has room for them")
+}
 
 impl Machine {
     /// Runs up to an instruction that `step` has to take. False if one failed instead.
@@ -16,10 +18,14 @@ impl Machine {
     pub(super) fn sprint(&mut self, engine: &mut Engine) -> bool {
         let (code, pool) = (&engine.code, &*engine.pool);
         let (mut address, mut base, mut fuel) = (self.address, self.frame, engine.fuel());
-        let mut registers = [Cell::NIL; REGISTERS];
+        let instructions = &code.instructions[..];
         let holds = loop {
             let mut frame = Frame { store: &mut self.store, slots: &mut self.stack[base + HEADER..] };
-            let holds = match code.instructions[address] {
+            let holds = match instructions[address] {
+                Instruction::MatchPair { slot, functor, arguments, fresh } => {
+                    let slots = near_slots(frame.slots);
+                    match_pair(frame.store, pool, slots, slots[usize::from(slot)], functor, arguments, fresh)
+                }
                 Instruction::Match { slot, functor, operands } => {
                     frame.match_compound(pool, slot, functor, code.operands(operands))
                 }
@@ -65,18 +71,22 @@ impl Machine {
                     procedure,
                     operands,
                     callee: callee @ (Callee::Plain | Callee::Last),
+                    ref near,
                 } => {
-                    let (procedure, operands) = (code.at(procedure), code.operands(operands));
-                    let Some(position) =
-                        procedure.discriminant.filter(|_| fuel > 0 && operands.len() <= REGISTERS)
-                    else {
-                        break true;
-                    };
-                    // If the general path has to take over, it makes any new variables again.
-                    for (register, &operand) in registers.iter_mut().zip(operands) {
-                        *register = frame.resolved(operand);
+                    let procedure = code.at(procedure);
+                    let Some(position) = procedure.discriminant.filter(|_| fuel > 0) else { break true };
+                    let mut registers = [Cell::NIL; REGISTERS];
+                    if let Some(near) = near {
+                        let slots = near_slots(frame.slots);
+                        registers = std::array::from_fn(|place| slots[usize::from(near[place])]);
+                    } else {
+                        // If the general path has to take over, it makes any new variables again.
+                        registers
+                            .iter_mut()
+                            .zip(code.operands(operands))
+                            .for_each(|(register, &operand)| *register = frame.value(operand));
                     }
-                    let key = frame.store.key(pool, registers[position]);
+                    let key = frame.store.key(pool, frame.store.resolve(registers[position % REGISTERS]));
                     let Some(&(_, entry)) = procedure.switch.iter().find(|case| case.0 == key) else {
                         break true;
                     };
@@ -89,8 +99,7 @@ impl Machine {
                     }
                     base = self.stack[continuation.0 + END].as_count().max(self.protected);
                     // Copying all the registers is quicker than counting them. Nothing above the frame is in use.
-                    frame_at(&mut self.stack, base, continuation, entry.slots as usize, REGISTERS)
-                        [..REGISTERS]
+                    frame_at(&mut self.stack, base, continuation, entry.slots as usize)[..REGISTERS]
                         .copy_from_slice(&registers);
                     (address, fuel) = (entry.address.0 as usize, fuel - 1);
                     continue;

@@ -10,7 +10,7 @@ use std::ops::{Index, IndexMut};
 
 use rustc_hash::FxHashMap;
 
-pub use load::{Failure, Input, LoadOptions, Loaded, Rejected, read};
+pub use load::{Failure, Input, LoadOptions, Loaded, read};
 pub use rule::{Aggregate, Atom, Body, Builtin, Element, Expression, Function, Goal, Head, Rule};
 
 use crate::syntax::Dialect;

@@ -29,7 +29,7 @@ pub enum EngineName {
 impl EngineName {
     pub fn engine(self) -> &'static dyn Engine {
         match self {
-            Self::Cdcl => &cdcl::Cdcl,
+            Self::Cdcl => &cdcl::Cdcl::DEFAULT,
         }
     }
 }

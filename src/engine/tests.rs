@@ -104,8 +104,12 @@ fn cases(
 }
 
 fn run(program: &GroundProgram, options: &Options) -> (Vec<World>, Outcome) {
+    run_on(EngineName::Cdcl.engine(), program, options)
+}
+
+fn run_on(engine: &dyn Engine, program: &GroundProgram, options: &Options) -> (Vec<World>, Outcome) {
     let mut worlds = Vec::new();
-    let outcome = EngineName::Cdcl.engine().solve(program, options, &Limits::default(), &mut |model| {
+    let outcome = engine.solve(program, options, &Limits::default(), &mut |model| {
         worlds.push(model.shown(program).map(|name| 1 << name.parse::<u32>().unwrap()).sum());
         ControlFlow::Continue(())
     });
@@ -176,6 +180,55 @@ fn normal_rules_keep_the_models() {
         assert!(normal.rules().all(is_normal));
         assert_eq!(run(&normal, &options).0, models, "{program:?}");
     }
+}
+
+/// Closes the rules under a permutation of the atoms, which then maps the program to itself.
+fn symmetric(program: &GroundProgram, images: [usize; ATOMS]) -> GroundProgram {
+    let mut closed = program.clone();
+    let rename = |atom: &Atom| Atom::from_index(images[atom.index()]);
+    let literal = |old: Literal| {
+        if old.is_positive() { rename(&old.atom()).positive() } else { rename(&old.atom()).negative() }
+    };
+    // Each round renames the rules of the round before; the permutations used have orders that divide 6.
+    for index in 0..5 * program.rule_count() {
+        let Rule { head, body } = closed.rule(index);
+        let atoms: Vec<Atom> = head.atoms().iter().map(rename).collect();
+        let head =
+            if matches!(head, Head::Choice(_)) { Head::Choice(&atoms) } else { Head::Disjunction(&atoms) };
+        let weighted: Vec<Weighted> = body.weighted().map(|(old, weight)| (literal(old), weight)).collect();
+        let bound = if let Body::AtLeast(bound, _) = body { bound } else { weighted.len() as i64 };
+        closed.add_rule(head, Body::AtLeast(bound, &weighted));
+    }
+    closed
+}
+
+#[test]
+fn breaking_symmetries_leaves_a_model() {
+    let mut broken = 0;
+    for (mut generator, program, _, options) in cases(8000..11000) {
+        let images =
+            [[1, 0, 3, 2, 5, 4, 6], [1, 2, 0, 4, 5, 3, 6], [1, 2, 0, 4, 3, 5, 6], [1, 2, 3, 4, 5, 0, 6]];
+        let program = symmetric(&program, images[generator.0.random_range(0..images.len())]);
+        let assumptions: Vec<Literal> = (0..options.seed / 2).map(|_| generator.literal()).collect();
+        let mut models = stable_models(&program);
+        models.retain(|&world| {
+            assumptions.iter().all(|literal| has(world, literal.atom()) == literal.is_positive())
+        });
+        let (found, outcome) = run_on(
+            &cdcl::Cdcl { patience: 0 },
+            &program,
+            &Options { limit: Some(1), assumptions, ..options },
+        );
+        if !matches!(outcome.end, End::Refused(_)) {
+            assert!(
+                found.len() == models.len().min(1) && found.iter().all(|world| models.contains(world)),
+                "{program:?}"
+            );
+            assert!(outcome.end != End::Exhausted || found == models, "{program:?}");
+            broken += u32::from(!outcome.statistics.contains(&("symmetries", 0)));
+        }
+    }
+    assert!(broken > 300, "only {broken} programs had a symmetry");
 }
 
 #[test]

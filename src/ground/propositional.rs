@@ -80,12 +80,17 @@ pub enum Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    pub fn literals(self) -> impl Iterator<Item = Literal> + Clone + 'a {
+    /// The literals of a conjunction weigh 1.
+    pub fn weighted(self) -> impl Iterator<Item = Weighted> + Clone + 'a {
         let (plain, weighted): (&[Literal], &[Weighted]) = match self {
             Self::Conjunction(literals) => (literals, &[]),
             Self::AtLeast(_, weighted) => (&[], weighted),
         };
-        plain.iter().copied().chain(weighted.iter().map(|&(literal, _)| literal))
+        plain.iter().map(|&literal| (literal, 1)).chain(weighted.iter().copied())
+    }
+
+    pub fn literals(self) -> impl Iterator<Item = Literal> + Clone + 'a {
+        self.weighted().map(|(literal, _)| literal)
     }
 
     pub fn positive_atoms(self) -> impl Iterator<Item = Atom> + Clone + 'a {

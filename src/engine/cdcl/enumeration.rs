@@ -29,6 +29,11 @@ impl Run<'_> {
         if self.portfolio.threads() > 1 && self.options.limit != Some(1) {
             return self.enumerate_in_parts();
         }
+        self.enumerate_on_winner()
+    }
+
+    /// Goes on from where the last search ended.
+    pub(super) fn enumerate_on_winner(&mut self) -> Result<End, Stop> {
         let Self { portfolio, encoding, sink, options, limits, .. } = self;
         visit_models(portfolio.winner(), limits, &AtomicBool::new(false), |solver| {
             let flow = match options.task {

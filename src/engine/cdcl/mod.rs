@@ -1,12 +1,14 @@
 //! The conflict-driven engine, after Gebser, Kaufmann and Schaub, "Conflict-driven answer set
 //! solving: from theory to practice". It takes every ground program that has no head cycle.
 
+mod automorphisms;
 mod completion;
 mod consequences;
 mod enumeration;
 mod formula;
 mod optimization;
 mod portfolio;
+mod symmetry;
 
 use std::ops::ControlFlow;
 
@@ -17,7 +19,14 @@ use crate::limits::{Limits, Stop};
 use completion::Encoding;
 use portfolio::Portfolio;
 
-pub struct Cdcl;
+pub struct Cdcl {
+    /// The conflicts that a search for one model may meet before symmetries are broken.
+    pub patience: u64,
+}
+
+impl Cdcl {
+    pub const DEFAULT: Self = Self { patience: 2000 };
+}
 
 impl Engine for Cdcl {
     fn solve(&self, program: &GroundProgram, options: &Options, limits: &Limits, report: Report) -> Outcome {
@@ -33,8 +42,9 @@ impl Engine for Cdcl {
         let portfolio = Portfolio::new(solver, options.threads.get(), options.seed);
         let sink =
             Sink { report, atoms: program.atom_count(), limit: options.limit, models: 0, costs: Vec::new() };
-        let mut run = Run { program, options, limits, encoding, portfolio, sink, optimum: None };
-        let end = run.perform().unwrap_or_else(End::Stopped);
+        let mut run =
+            Run { program, options, limits, encoding, portfolio, sink, optimum: None, symmetries: 0 };
+        let end = run.perform(self.patience).unwrap_or_else(End::Stopped);
         let stats = run.portfolio.stats();
         let statistics = vec![
             ("variables", variables),
@@ -43,6 +53,7 @@ impl Engine for Cdcl {
             ("conflicts", stats.conflicts),
             ("restarts", stats.restarts),
             ("unfounded_sets", stats.unfounded_sets),
+            ("symmetries", run.symmetries),
         ];
         Outcome { end, models: run.sink.models, optimum: run.optimum, statistics }
     }
@@ -56,14 +67,19 @@ struct Run<'a> {
     portfolio: Portfolio,
     sink: Sink<'a>,
     optimum: Option<Vec<i64>>,
+    symmetries: u64,
 }
 
 impl Run<'_> {
-    fn perform(&mut self) -> Result<End, Stop> {
+    fn perform(&mut self, patience: u64) -> Result<End, Stop> {
         if self.options.optimize && self.program.objectives().next().is_some() {
             self.optimum = self.optimize()?;
         }
         match self.options.task {
+            // A symmetry of the rules need not respect the costs.
+            Task::Enumerate | Task::Count if self.options.limit == Some(1) && self.optimum.is_none() => {
+                self.find_one(patience)
+            }
             Task::Enumerate | Task::Count => self.enumerate(),
             Task::Brave => self.consequences(true),
             Task::Cautious => self.consequences(false),

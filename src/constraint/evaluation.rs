@@ -23,7 +23,7 @@ fn is_known(expression: &Expression, operands: &[Cell]) -> bool {
 }
 
 /// The value of a ground term such as `1+2`, as Prolog's `is` sees it.
-fn term_value(pool: &mut Pool, term: Cell) -> Result<Cell, ArithmeticError> {
+pub(super) fn term_value(pool: &mut Pool, term: Cell) -> Result<Cell, ArithmeticError> {
     if term.as_small().is_some() {
         return Ok(term);
     }

@@ -1,17 +1,22 @@
-//! Goals that wait on variables: disequalities, arithmetic, and those that the engine will run later.
+//! Goals that wait on variables: disequalities, arithmetic, linear constraints, and those that the engine will run later.
 //!
 //! A waiting goal is a term: a numbered functor, which names its [`Site`], around its operands. So it
 //! can be frozen with an answer and posted again elsewhere. All state is on the store's trail.
 
 mod disequality;
 mod evaluation;
+mod linear;
+mod projection;
 mod reason;
 mod site;
 
+pub use linear::{Row, entails};
+pub use projection::project;
 pub use reason::{Cause, Reason};
 pub use site::{Condition, Deferred, Site, SiteId, Sites};
 
-use crate::term::{Cell, Freezer, Pool, Store};
+use crate::program::Builtin;
+use crate::term::{Cell, Pool, Store};
 
 /// What became of a goal that was posted.
 pub enum Posted {
@@ -58,27 +63,14 @@ impl Suspensions {
         waiting.map(|(token, each)| (token, each.goal))
     }
 
+    fn waiting(&self, store: &Store, token: u32) -> Option<Cell> {
+        self.0.get(token as usize).filter(|each| store.resolve(each.done).is_variable()).map(|each| each.goal)
+    }
+
     /// Ends a goal's wait and returns it, unless that has happened already.
     pub fn take(&self, store: &mut Store, token: u32) -> Option<Cell> {
-        let Suspension { goal, done } = self.0[token as usize];
-        store.resolve(done).is_variable().then(|| store.bind(done, Cell::NIL)).map(|()| goal)
+        self.waiting(store, token).inspect(|_| store.bind(self.0[token as usize].done, Cell::NIL))
     }
-}
-
-/// Freezes waiting goals after the terms that they constrain, sorted and each once. A disequality
-/// on a variable that nothing else mentions is dropped: in an infinite universe it can always be met.
-pub fn project(freezer: &mut Freezer, sites: &Sites, goals: &[(SiteId, Cell)]) -> Vec<Cell> {
-    let differs = |site: SiteId| matches!(sites[site].condition, Condition::Differ(_));
-    let others = goals.iter().filter(|(site, _)| !differs(*site));
-    let mut frozen: Vec<_> = others.map(|&(_, goal)| freezer.freeze(goal)).collect();
-    let mentioned = freezer.variables.len();
-    for &(_, goal) in goals.iter().filter(|(site, _)| differs(*site)) {
-        let goal = freezer.freeze(goal);
-        frozen.extend(freezer.pool.has_parameters_below(goal, mentioned).then_some(goal));
-    }
-    frozen.sort_unstable();
-    frozen.dedup();
-    frozen
 }
 
 impl Constraints<'_> {
@@ -102,10 +94,35 @@ impl Constraints<'_> {
                 }
                 return Ok(Posted::Ready);
             }
-            Condition::Unfolded(_) | Condition::Undecided(_) => return Ok(self.suspend(goal, &[])),
+            Condition::Hypothesis(predicate, negated) => {
+                if self.is_assumed(goal, Condition::Hypothesis(predicate, !negated)) {
+                    return Ok(Posted::Violated);
+                }
+                return Ok(self.suspend(goal, &[]));
+            }
+            Condition::Unfolded(_) | Condition::Postponed(_) | Condition::Undecided(_) => {
+                return Ok(self.suspend(goal, &[]));
+            }
+            Condition::Row(_) | Condition::Builtin(Builtin::Linear(_)) => self.post_linear(goal),
+            Condition::Builtin(bound @ (Builtin::Infimum | Builtin::Supremum)) => {
+                self.post_bound(goal, bound == Builtin::Supremum)
+            }
             _ => self.calculate(&site, goal).map_err(|cause| Reason::at(cause, site.span))?,
         };
         Ok(if holds { Posted::Accepted } else { Posted::Violated })
+    }
+
+    /// Whether a recent goal with the same operands waits under this condition. It only prunes: the
+    /// solver would find the contradiction too.
+    fn is_assumed(&mut self, goal: Cell, condition: Condition) -> bool {
+        const RECENT: usize = 64;
+        let site = self.sites.unplaced(condition);
+        let mut pending =
+            self.suspensions.pending(self.store, self.suspensions.height().saturating_sub(RECENT));
+        pending.any(|(_, other)| {
+            SiteId::of(self.store, self.pool, other) == site
+                && (0..self.arity(goal)).all(|at| self.operand(goal, at) == self.operand(other, at))
+        })
     }
 
     fn arity(&self, goal: Cell) -> usize {

@@ -14,13 +14,16 @@ pub enum Cause {
     NotAList,
     #[error("a goal still waits for operands that never arrive")]
     Unbound,
+    #[error("a constraint never becomes linear")]
+    NotLinear,
+
     #[error("a negated goal with unbound variables has no finite set of cases")]
     Negation,
     #[error("nmr_check ranges over a domain that may be infinite")]
     InfiniteCheck,
     #[error("a hypothesis with unbound variables could not be settled for all their values")]
     Symbolic,
-    #[error("an aggregate or a conditional literal ranges over a set that is not finite and ground")]
+    #[error("an aggregate, findall/3 or a conditional literal ranges over a set that cannot be listed")]
     OpenSet,
     #[error("an aggregate depends on its own result, and is not monotone")]
     RecursiveAggregate,

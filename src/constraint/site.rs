@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Cause, Reason};
+use super::{Cause, Reason, Row};
 use crate::program::{Builtin, Expression, PredicateId};
 use crate::syntax::{Dialect, Span};
 use crate::term::{Cell, Functor, Pool, Relation, Store};
@@ -55,7 +55,14 @@ pub enum Condition {
     Evaluate(Expression),
     Compare(Relation, Expression, Expression),
     Builtin(Builtin),
+    /// A linear constraint in normal form. Its variable `n` is operand `n`.
+    Row(Row),
+    /// An open literal, negated or not, that a conditional predicate's answer rests on.
+    Hypothesis(PredicateId, bool),
+    /// `not` on a conditional predicate. Even a ground one has to be split into cases.
+    Postponed(PredicateId),
     Deferred(Deferred),
+
     /// A call that was left as it is, to take one step of a dual rule.
     Unfolded(PredicateId),
     /// Something that can be neither proved nor refuted.
@@ -70,10 +77,22 @@ pub struct Site {
 }
 
 impl Site {
-    /// Why an answer is undecided while this goal waits. A disequality is part of the answer instead.
+    /// The predicate, if the goal is a negation that can be split into cases.
+    pub fn negated(&self) -> Option<PredicateId> {
+        match self.condition {
+            Condition::Deferred(Deferred::Negation(predicate)) | Condition::Postponed(predicate) => {
+                Some(predicate)
+            }
+            _ => None,
+        }
+    }
+
+    /// Why an answer is undecided while this goal waits. A constraint is part of the answer instead.
     pub fn doubt(&self) -> Option<Reason> {
         let cause = match self.condition {
-            Condition::Differ(_) => return None,
+            Condition::Differ(_) | Condition::Row(_) => return None,
+            Condition::Builtin(Builtin::Linear(_)) => Cause::NotLinear,
+            Condition::Hypothesis(..) | Condition::Postponed(_) => Cause::Symbolic,
             Condition::Undecided(cause) => cause,
             Condition::Deferred(Deferred::Stuck(_) | Deferred::Negation(_)) => Cause::Negation,
             _ => Cause::Unbound,

@@ -109,6 +109,12 @@ pub enum Builtin {
     SortKeepingDuplicates,
     /// `sort/2`.
     Sort,
+    /// A linear constraint between two terms that are sums of rational multiples of variables.
+    Linear(Relation),
+    /// `inf/2`: the greatest lower bound that the linear constraints so far put on an expression.
+    Infimum,
+    /// `sup/2`.
+    Supremum,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -147,6 +153,38 @@ pub enum Function {
     PositiveSum,
     Minimum,
     Maximum,
+    /// `findall/3`: the list of the tuples' first terms, in the order in which they are found.
+    List,
+}
+
+impl Builtin {
+    /// The predicates and operators that stand for each.
+    pub const NAMES: [(&str, Self); 11] = [
+        ("succ", Self::Successor),
+        ("msort", Self::SortKeepingDuplicates),
+        ("sort", Self::Sort),
+        ("#=", Self::Linear(Relation::Equal)),
+        ("#<>", Self::Linear(Relation::Unequal)),
+        ("#<", Self::Linear(Relation::Less)),
+        ("#=<", Self::Linear(Relation::LessOrEqual)),
+        ("#>", Self::Linear(Relation::Greater)),
+        ("#>=", Self::Linear(Relation::GreaterOrEqual)),
+        ("inf", Self::Infimum),
+        ("sup", Self::Supremum),
+    ];
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::NAMES.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
+    }
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES.iter().find(|entry| entry.1 == self).map_or("", |entry| entry.0)
+    }
+
+    /// Whether it belongs to the solver for linear constraints.
+    pub fn is_linear(self) -> bool {
+        matches!(self, Self::Linear(_) | Self::Infimum | Self::Supremum)
+    }
 }
 
 impl Head {

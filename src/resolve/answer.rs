@@ -1,10 +1,12 @@
-//! An answer as text: its bindings, and its disequalities projected onto the query's variables.
+//! An answer as text: its bindings, and its constraints projected onto the query's variables.
+
+use dashu_ratio::RBig;
 
 use super::table::unguarded;
-use crate::constraint::{Condition, SiteId, Sites};
-use crate::program::Body;
+use crate::constraint::{Condition, Row, SiteId, Sites};
+use crate::program::{Body, Builtin};
 use crate::syntax::Dialect;
-use crate::term::{Cell, Pool, Printer};
+use crate::term::{Cell, Functor, Pool, Printer, Relation};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Answer {
@@ -36,8 +38,9 @@ impl Naming {
         !self.names.is_empty()
     }
 
-    /// A printer that knows the variables and cycles of a tuple of values. Skolem `n` is parameter `n`.
-    pub fn printer<'a>(&self, pool: &'a Pool, values: Cell, skolems: &[Cell]) -> Printer<'a> {
+    /// A printer that knows the variables and cycles of a binding. Skolem `n` is parameter `n`.
+    pub fn printer<'a>(&self, pool: &'a Pool, binding: Cell, skolems: &[Cell]) -> Printer<'a> {
+        let values = unguarded(pool, binding).0;
         let mut printer = Printer::new(pool, self.dialect);
         for (name, &value) in self.names.iter().zip(pool.parts(values).1) {
             if value.as_parameter().is_some() || value.is_infinite() {
@@ -45,7 +48,7 @@ impl Naming {
             }
         }
         let mut unnamed = 0;
-        for number in 0..pool.parameter_count(values) {
+        for number in 0..pool.parameter_count(binding) {
             let name = printer.names.entry(Cell::parameter(number as u32)).or_insert_with(|| {
                 unnamed += 1;
                 invented(unnamed - 1)
@@ -58,10 +61,15 @@ impl Naming {
 
     pub fn answer(&self, pool: &mut Pool, sites: &Sites, binding: Cell) -> Answer {
         let (values, goals) = unguarded(pool, binding);
-        let count = pool.parameter_count(values) as u32;
+        let count = pool.parameter_count(binding) as u32;
+        let mut rows: Vec<_> = goals
+            .iter()
+            .filter_map(|&goal| sites.row(pool, goal).map(|row| comparison(pool, &row)))
+            .collect();
+        rows.sort_by_key(|&(subject, relation, _)| (subject, std::cmp::Reverse(relation as u8)));
         let mut ordered: Vec<_> =
             goals.into_iter().filter_map(|goal| disequality(pool, sites, goal, count)).collect();
-        let mut printer = self.printer(pool, values, &[]);
+        let mut printer = self.printer(pool, binding, &[]);
         let bindings = self
             .names
             .iter()
@@ -71,7 +79,10 @@ impl Naming {
 
         ordered
             .sort_by(|left, right| pool.compare(left.0, right.0).then_with(|| pool.compare(left.1, right.1)));
-        let mut constraints = Vec::new();
+        let written = |(left, relation, right)| {
+            format!("{} {} {}", printer.text(left), Builtin::Linear(relation).name(), printer.text(right))
+        };
+        let mut constraints: Vec<_> = rows.into_iter().map(written).collect();
         for (left, right) in ordered {
             for (number, repeated) in repeated_universals(pool, right, count).into_iter().enumerate() {
                 printer.names.insert(repeated, format!("_{}", number + 1));
@@ -87,6 +98,44 @@ impl Naming {
         }
         Answer { bindings, constraints }
     }
+}
+
+/// A linear constraint solved for one variable: the last of an equation, or else the first.
+fn comparison(pool: &mut Pool, row: &Row) -> (Cell, Relation, Cell) {
+    let subject = if row.relation == Relation::Equal {
+        row.sum.terms.last_key_value()
+    } else {
+        row.sum.terms.first_key_value()
+    };
+    let (&subject, factor) = subject.expect("a row that waits has a variable");
+    let (relation, value) = (
+        if *factor < RBig::ZERO { row.relation.mirrored() } else { row.relation },
+        row.sum.solved_for(subject),
+    );
+    let constant =
+        Some((None, value.constant)).filter(|(_, constant)| !constant.is_zero() || value.terms.is_empty());
+    let mut parts: Vec<_> = value
+        .terms
+        .into_iter()
+        .map(|(variable, factor)| (Some(Cell::parameter(variable)), factor))
+        .chain(constant)
+        .collect();
+    let first_positive = parts.iter().position(|part| part.1 > RBig::ZERO).unwrap_or(0);
+    parts[..=first_positive].rotate_right(1);
+    let [plus, minus, times] = ["+", "-", "*"].map(|name| Functor::new(pool.symbol(name), 2));
+    let side = parts.into_iter().fold(None, |total, (variable, factor)| {
+        let subtracted = total.is_some() && factor < RBig::ZERO;
+        let factor = if subtracted { -factor } else { factor };
+        let number = pool.rational(factor.clone());
+        let term = match variable {
+            Some(variable) if factor.is_one() => variable,
+            Some(variable) if factor == RBig::NEG_ONE => pool.compound(Functor::MINUS, &[variable]),
+            Some(variable) => pool.compound(times, &[number, variable]),
+            None => number,
+        };
+        Some(total.map_or(term, |total| pool.compound(if subtracted { minus } else { plus }, &[total, term])))
+    });
+    (Cell::parameter(subject), relation, side.unwrap_or(Cell::count(0)))
 }
 
 /// The two sides of a disequality. Parameters from `count` on are universal. With several variables

@@ -4,7 +4,7 @@ use super::code::{Code, Mode, ProcedureId};
 use super::machine::{Exit, Machine};
 use super::proof::{ProofId, Proofs};
 use super::table::{Answer, GUARDED, Loop, SessionId, TableId, Tables, Task};
-use crate::constraint::{Reason, Sites};
+use crate::constraint::{Cause, Reason, Sites};
 use crate::limits::Limits;
 use crate::program::PredicateId;
 use crate::program::completion::{Completion, Recursion};
@@ -25,6 +25,7 @@ pub struct Engine<'p> {
     pub records: bool,
     pub inferences: u64,
     next_tick: u64,
+    #[expect(clippy::vec_box, reason = "a machine moves between owners at every answer")]
     idle: Vec<Box<Machine>>,
     entries: Vec<Cell>,
 }
@@ -107,7 +108,14 @@ impl<'p> Engine<'p> {
                 Some(&(table, _)) => self.advance(self.tables[table].session),
             };
             match exit {
-                Exit::Demand(table) => demands.push((table, self.tables[table].answers.len())),
+                Exit::Demand(table) => {
+                    let definition =
+                        &self.completion[self.code.at(self.procedure_of(self.tables[table].call)).predicate];
+                    if definition.class.collected && demands.iter().any(|demand| demand.0 == table) {
+                        return Err(Reason::at(Cause::RecursiveAggregate, definition.span));
+                    }
+                    demands.push((table, self.tables[table].answers.len()));
+                }
                 Exit::Halt(reason) => return Err(*reason),
                 Exit::Tick => {
                     // The length varies, so that no loop keeps the same call from ever leaving the inner loop.
@@ -130,14 +138,14 @@ impl<'p> Engine<'p> {
                 let Some(task) = self.tables.next_task(session) else { return Exit::Fail };
                 let mut machine = self.machine();
                 machine.session = Some(session);
-                match task {
+                let started = match task {
                     Task::Generate(table) => machine.generate(self, table),
                     Task::Resume { continuation, table, answers } => {
-                        if let Err(halt @ Exit::Halt(_)) = machine.resume(self, continuation, table, answers)
-                        {
-                            return halt;
-                        }
+                        machine.resume(self, continuation, table, answers)
                     }
+                };
+                if let Err(halt @ Exit::Halt(_)) = started {
+                    return halt;
                 }
                 machine
             }
@@ -159,7 +167,7 @@ impl<'p> Engine<'p> {
     /// Files the machine's solution. True if that completes the table, because it binds nothing.
     fn add_answer(&mut self, machine: &mut Machine) -> bool {
         let (table, term) = (machine.owner(), machine.freeze_constrained(self, machine.template()));
-        if !self.tables.is_new(table, term) {
+        if !self.tables.is_new(table, term) || self.is_subsumed(table, term) {
             return false;
         }
         let proof = if self.proves(table) { self.keep_proof(machine, None) } else { None };
@@ -210,23 +218,30 @@ impl<'p> Engine<'p> {
         self.tables.serves(session) == self.loop_of(procedure)
     }
 
-    /// The table of a frozen call, made if there is none. `inside` is the caller's session, if it serves the call.
-    pub fn open_table(&mut self, call: Cell, inside: Option<SessionId>) -> TableId {
-        if let Some(table) = self.tables.find(call, inside) {
+    /// The table of a frozen call under a frozen list of linear constraints, made if there is none. One
+    /// under weaker constraints will do. `inside` is the caller's session, if it serves the call.
+    pub fn open_table(&mut self, call: Cell, assumed: Cell, inside: Option<SessionId>) -> TableId {
+        if let Some(table) =
+            self.tables.find(call, inside).or_else(|| self.find_weaker(call, assumed, inside))
+        {
             return table;
         }
         let id = self.procedure_of(call);
-        let class = &self.completion[self.code.at(id).predicate].class;
-        let shared = class.finite && class.recursion != Recursion::None;
+        let definition = &self.completion[self.code.at(id).predicate];
+        // The elements of a recursive aggregate are listed while their loop's own session waits.
+        let shared = definition.class.finite
+            && definition.class.recursion != Recursion::None
+            && !definition.class.collected;
         self.code.at_mut(id).tables += u32::from(inside.is_some());
         let session = inside.unwrap_or_else(|| self.tables.session_for(self.loop_of(id), shared));
-        self.tables.create(call, session)
+        let key = if assumed == Cell::NIL { call } else { self.pool.compound(GUARDED, &[call, assumed]) };
+        self.tables.create(key, call, assumed, session)
     }
 
     /// The complete table of a call on frozen arguments, whose parameters are numbered by first occurrence.
     pub fn complete_table(&mut self, procedure: ProcedureId, arguments: &[Cell]) -> Result<TableId, Reason> {
         let call = self.pool.compound(Functor::numbered(procedure.0, arguments.len()), arguments);
-        let (table, mut machine) = (self.open_table(call, None), self.machine());
+        let (table, mut machine) = (self.open_table(call, Cell::NIL, None), self.machine());
         machine.start_consuming(table);
         while !self.tables[table].complete && self.run(&mut machine, u64::MAX)? == Outcome::Solution {}
         self.recycle(machine);

@@ -11,10 +11,9 @@ mod machine;
 mod model;
 mod proof;
 mod search;
+mod subsumption;
 mod table;
 
 pub use answer::Answer;
 pub use model::Model;
 pub use search::{Options, Search, Stats, Step};
-
-pub use crate::constraint::{Cause, Reason};

@@ -77,6 +77,8 @@ pub struct Search<'p> {
     /// Bindings that a symbolic proof left out, each to be tried on its own.
     cases: VecDeque<Cell>,
     tried: FxHashSet<Cell>,
+    /// The frozen list of hypotheses that a conditional query's latest solution rests on.
+    assumed: Cell,
     /// The answers with variables, whose frozen forms can differ though they read the same.
     given: FxHashSet<Answer>,
     current: Option<Current>,
@@ -114,6 +116,7 @@ impl<'p> Search<'p> {
             options,
             cases: VecDeque::new(),
             tried: FxHashSet::default(),
+            assumed: Cell::NIL,
             given: FxHashSet::default(),
             current: None,
             consistent: None,
@@ -158,11 +161,7 @@ impl<'p> Search<'p> {
         let Some(current) = self.current.as_ref().filter(|_| self.options.model) else {
             return Ok(Model::default());
         };
-        let printer = self.naming.printer(
-            self.engine.pool,
-            unguarded(self.engine.pool, current.binding).0,
-            self.hypotheses.exceptions().0,
-        );
+        let printer = self.naming.printer(self.engine.pool, current.binding, self.hypotheses.exceptions().0);
         model::render(&self.engine, printer, &self.literals(), limit)
     }
 
@@ -178,6 +177,10 @@ impl<'p> Search<'p> {
 
     fn is_open(&self) -> bool {
         self.engine.completion[self.query].class.open
+    }
+
+    fn is_conditional(&self) -> bool {
+        self.engine.completion[self.query].class.conditional
     }
 
     fn literals(&self) -> Vec<Shown<'_>> {
@@ -203,7 +206,7 @@ impl<'p> Search<'p> {
         while self.consistent != Some(false)
             && let Some((binding, proof)) = self.next_candidate()?
         {
-            if self.is_open() && !self.prove(binding)? {
+            if !self.prove(binding)? {
                 // Without this, endless candidates could each fail for want of any stable model.
                 if self.consistent.is_none() && !self.is_exhausted() {
                     self.check_consistency()?;
@@ -238,6 +241,8 @@ impl<'p> Search<'p> {
                         (machine.store.freeze(self.engine.pool, machine.template()), true)
                     }
                     Outcome::Solution => {
+                        machine.adopt_hypotheses(&self.engine);
+                        self.assumed = machine.store.freeze(self.engine.pool, machine.lists.hypotheses);
                         (machine.freeze_constrained(&mut self.engine, machine.template()), true)
                     }
                     _ => {
@@ -250,6 +255,11 @@ impl<'p> Search<'p> {
             let doubt = goals
                 .iter()
                 .find_map(|&goal| self.engine.sites[SiteId::of_frozen(self.engine.pool, goal)].doubt());
+            let symbolic = self
+                .assumed
+                .has_parameters()
+                .then_some(Reason::at(Cause::Symbolic, self.engine.completion[self.query].span));
+            let doubt = doubt.or(symbolic);
             self.undecided = if doubt.is_some() { self.undecided + 1 } else { 0 };
             if let Some(reason) = doubt.filter(|_| !self.tried.contains(&values)) {
                 self.hypotheses.doubt.get_or_insert(reason);
@@ -263,14 +273,32 @@ impl<'p> Search<'p> {
                     .as_mut()
                     .filter(|_| !open)
                     .and_then(|machine| self.engine.keep_proof(machine, Some(machine.template())));
-                self.machine =
-                    machine.filter(|machine| !solved || machine.has_choices() && self.naming.has_variables());
+                self.machine = machine.filter(|machine| {
+                    !solved
+                        || machine.has_choices() && (self.naming.has_variables() || self.assumed != Cell::NIL)
+                });
                 return Ok(Some((binding, proof)));
             }
         }
     }
 
     fn prove(&mut self, binding: Cell) -> Result<bool, Reason> {
+        if self.is_conditional() {
+            let goal = self
+                .engine
+                .pool
+                .compound(Functor::tuple(3), &[Cell::count(self.query.index()), self.assumed, Cell::NIL]);
+            self.hypotheses.aim(&mut self.engine, Some(goal));
+            let proved = self.prove_again(binding)?;
+            // Other hypotheses may yet give the same binding.
+            if !proved {
+                self.tried.remove(&binding);
+            }
+            return Ok(proved);
+        }
+        if !self.is_open() {
+            return Ok(true);
+        }
         self.engine.limits.check()?;
         let values = self.engine.pool.parts(binding).1.to_vec();
         let goal = self.engine.pool.compound(literal_functor(self.query, values.len(), false), &values);
@@ -315,9 +343,9 @@ impl<'p> Search<'p> {
             let (mut machine, mut variables) = (self.engine.machine(), Vec::new());
             let values = machine.store.thaw(self.engine.pool, binding, &mut variables);
             let tuple = machine.store.tuple(&variables[..skolems.len()]);
-            exceptions
-                .iter()
-                .for_each(|&exception| drop(machine.constraints(&mut self.engine).exclude(tuple, exception)));
+            for &exception in exceptions {
+                machine.constraints(&mut self.engine).exclude(tuple, exception);
+            }
             constrained = machine.freeze_constrained(&mut self.engine, values);
         }
         self.naming.answer(self.engine.pool, &self.engine.sites, constrained)

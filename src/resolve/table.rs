@@ -52,6 +52,10 @@ pub struct Answer {
 
 pub struct Table {
     pub call: Cell,
+    /// The frozen list of linear constraints that the call is made under.
+    pub assumed: Cell,
+    /// The call, guarded by those if there are any.
+    key: Cell,
     pub answers: SmallVec<[Answer; 1]>,
     pub complete: bool,
     pub session: SessionId,
@@ -93,6 +97,7 @@ pub struct Tables {
     tables: Vec<Table>,
     /// A call's table for everyone; or with a private session, that session's incomplete copy.
     by_call: FxHashMap<(Cell, Option<SessionId>), TableId>,
+    constrained: FxHashMap<Cell, Vec<(Cell, Cell)>>,
     answers: FxHashSet<(TableId, Cell)>,
     consumers: Vec<Consumer>,
     sessions: Vec<Session>,
@@ -140,17 +145,27 @@ impl Tables {
         id
     }
 
-    pub fn create(&mut self, call: Cell, session: SessionId) -> TableId {
+    /// The keys and constraints of the tables that a call has under linear constraints.
+    pub fn constrained(&self, call: Cell) -> &[(Cell, Cell)] {
+        self.constrained.get(&call).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn create(&mut self, key: Cell, call: Cell, assumed: Cell, session: SessionId) -> TableId {
         let id = TableId(self.tables.len() as u32);
         self.tables.push(Table {
             call,
+            assumed,
+            key,
             answers: SmallVec::new(),
             complete: false,
             session,
             consumers: Vec::new(),
         });
         let public = self.session(session).root.is_none_or(|root| root == id);
-        self.by_call.insert((call, (!public).then_some(session)), id);
+        self.by_call.insert((key, (!public).then_some(session)), id);
+        if key != call {
+            self.constrained.entry(call).or_default().push((key, assumed));
+        }
         self.session(session).queue.push_back(Queued::Generate(id));
         self.session(session).incomplete.push(id);
         id
@@ -161,6 +176,8 @@ impl Tables {
         let answers = terms.into_iter().map(|term| Answer { term, proof: None }).collect();
         self.tables.push(Table {
             call: Cell::NIL,
+            assumed: Cell::NIL,
+            key: Cell::NIL,
             answers,
             complete: true,
             session: SessionId(0),
@@ -194,10 +211,10 @@ impl Tables {
     pub fn complete(&mut self, id: TableId) {
         let table = &mut self[id];
         (table.complete, table.consumers) = (true, Vec::new());
-        let (call, session) = (table.call, table.session);
+        let (key, session) = (table.key, table.session);
         match self.session(session).root {
             Some(root) if root == id => self.session(session).queue = VecDeque::new(),
-            Some(_) => drop(self.by_call.entry((call, None)).or_insert(id)),
+            Some(_) => _ = self.by_call.insert((key, None), id),
             None => {}
         }
     }

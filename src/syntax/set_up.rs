@@ -28,6 +28,7 @@ pub fn recognise(source: &Source, ast: &Ast, form: Form) -> Result<Form, Diagnos
         ("include" | "consult" | "ensure_loaded", [Kind::Name | Kind::Quoted | Kind::String]) if prolog => {
             Directive::Include
         }
+        ("abducible", [_, ..]) if prolog => Directive::Abducible,
         ("style_check", [_]) => Directive::StyleCheck,
         ("module", [_, Kind::List(..)])
         | ("use_module" | "ensure_loaded" | "discontiguous" | "multifile" | "begin_scasp", [_, ..])

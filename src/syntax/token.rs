@@ -21,6 +21,7 @@ pub enum Directive {
     Table,
     Coinductive,
     Defined,
+    Abducible,
     Program,
     StyleCheck,
     /// One that prepares a Prolog system, and means nothing here.
@@ -92,6 +93,12 @@ pub enum Token {
     #[token("@=<", |_| Operator::NotAfter)]
     #[token("@>", |_| Operator::After)]
     #[token("@>=", |_| Operator::NotBefore)]
+    #[regex(r"#=|\.=\.", |_| Operator::LinearEqual)]
+    #[regex(r"#<>|#\\=|\.<>\.|\.\\=\.", |_| Operator::LinearNotEqual)]
+    #[regex(r"#<|\.<\.", |_| Operator::LinearLess)]
+    #[regex(r"#=<|\.=<\.", |_| Operator::LinearLessEqual)]
+    #[regex(r"#>|\.>\.", |_| Operator::LinearGreater)]
+    #[regex(r"#>=|\.>=\.", |_| Operator::LinearGreaterEqual)]
     Relation(Operator),
     #[token("..", |_| Operator::Interval)]
     Interval(Operator),
@@ -157,7 +164,6 @@ pub enum Token {
     #[token("-->", |_| Unsupported::GrammarRule)]
     #[token("=..", |_| Unsupported::Inspection)]
     #[token("::", |_| Unsupported::Template)]
-    #[regex(r"#(=|<>|\\=|<|>|=<|>=)|\.(=|<>|\\=|<|>|=<|>=)\.", |_| Unsupported::LinearConstraint)]
     Unsupported(Unsupported),
     #[token("=>", |_| Flaw::Arrow)]
     Flaw(Flaw),
@@ -235,6 +241,7 @@ pub fn directive(name: &str) -> Option<Token> {
         "include" => Token::Directive(Directive::Include),
         "table" => Token::Directive(Directive::Table),
         "coinductive" => Token::Directive(Directive::Coinductive),
+        "abducible" => Token::Directive(Directive::Abducible),
         "defined" => Token::Directive(Directive::Defined),
         "program" => Token::Directive(Directive::Program),
         _ => Token::Unsupported(Unsupported::directive(name)?),

@@ -16,8 +16,7 @@ pub enum Unsupported {
     Initialization,
     Collection,
     MetaCall,
-    LinearConstraint,
-    Abducible,
+
     Template,
     Compute,
     Script,
@@ -30,7 +29,6 @@ impl Unsupported {
     /// What `#name` stands for.
     pub(super) fn directive(name: &str) -> Option<Self> {
         Some(match name {
-            "abducible" => Self::Abducible,
             "pred" => Self::Template,
             "compute" => Self::Compute,
             "script" => Self::Script,
@@ -58,16 +56,16 @@ impl Unsupported {
             ("catch", 3) | ("throw", 1) => Self::Exception,
             ("once" | "ignore", 1) | ("!", 0) => Self::Cut,
             ("initialization", 1 | 2) => Self::Initialization,
-            ("findall" | "bagof" | "setof" | "aggregate_all", 3) | ("findall", 4) => Self::Collection,
-            ("call", 1..) | ("forall", 2) | ("maplist", 2..=7) | ("foldl", 4..=6) => Self::MetaCall,
-            ("inf" | "sup", 2) => Self::LinearConstraint,
+            ("bagof" | "setof" | "aggregate_all", 3) | ("findall", 4) => Self::Collection,
+            ("maplist", 2..=7) | ("foldl", 4..=6) => Self::MetaCall,
+
             _ => return None,
         })
     }
 
-    /// Whether its names, such as `number/1` and `call/2`, are also everyday predicates of clingo programs.
+    /// Whether its names, such as `number/1` and `once/1`, are also everyday predicates of clingo programs.
     pub fn has_everyday_names(self) -> bool {
-        matches!(self, Self::Inspection | Self::MetaCall | Self::LinearConstraint | Self::Cut)
+        matches!(self, Self::Inspection | Self::MetaCall | Self::Cut)
     }
 
     /// The error for a use of it that is spelt `text`.
@@ -96,17 +94,8 @@ impl Unsupported {
             Self::Database => ("changing the program from a rule", "pass the state along in an argument"),
             Self::Exception => ("an exception", "rule the case out with a headless rule: `:- bad(X).`"),
             Self::Initialization => ("running a goal on loading", "state a query: `?- main.`"),
-            Self::Collection => (
-                "collecting answers",
-                "list them with `-n 0`, or use an aggregate such as `#count { X : p(X) }`",
-            ),
-            Self::MetaCall => {
-                ("calling a term", "write a rule for each goal; `forall(C,A)` is `\\+ (C, \\+ A)`")
-            }
-            Self::LinearConstraint => {
-                ("a linear constraint", "use `is`, `=:=` or `<`, which wait for their operands")
-            }
-            Self::Abducible => ("an abducible", "write an even loop: `p :- not q.` and `q :- not p.`"),
+            Self::Collection => ("grouping answers", "use `findall/3`, and `sort/2` for a set"),
+            Self::MetaCall => ("a higher-order library predicate", "write the recursion out, with `call/N`"),
             Self::Template => ("an explanation template", "remove it; it does not affect the answers"),
             Self::Compute => ("a compute statement", "state a query: `?- goal.`"),
             Self::Script => ("a script", "compute the values beforehand and load them as facts"),

@@ -78,6 +78,14 @@ pub enum Relation {
 }
 
 impl Relation {
+    pub const ALL: [Self; 6] =
+        [Self::Less, Self::LessOrEqual, Self::Greater, Self::GreaterOrEqual, Self::Equal, Self::Unequal];
+
+    /// Prolog's comparison of two values.
+    pub fn name(self) -> &'static str {
+        ["<", "=<", ">", ">=", "=:=", "=\\="][self as usize]
+    }
+
     #[inline]
     pub fn holds(self, ordering: Ordering) -> bool {
         match self {

@@ -52,7 +52,6 @@ pub enum View {
 pub struct Functor(Cell);
 
 impl Functor {
-    pub const MAX_ARITY: usize = (1 << 28) - 1;
     pub const CONS: Self = Self::new(Symbol::CONS, 2);
     /// `N/D` in lowest terms, with `D > 1`, is how a rational number is held.
     pub const RATIO: Self = Self::new(Symbol::SLASH, 2);

@@ -39,6 +39,13 @@ pub struct Store {
 /// Thawing shares subterms once it has copied this many compounds.
 const UNSHARED_COPIES: usize = 32;
 
+/// A watch list is a chain of (token, next) pairs, whose last pair points to itself.
+fn tokens(heap: &[Cell], first: Option<usize>) -> impl Iterator<Item = u32> {
+    let links =
+        std::iter::successors(first, |&link| Some(heap[link + 1].as_count()).filter(|&next| next != link));
+    links.map(|link| heap[link].as_count() as u32)
+}
+
 impl Store {
     pub fn clear(&mut self) {
         self.heap.clear();
@@ -203,17 +210,15 @@ impl Store {
         old
     }
 
-    /// A watch list is a chain of (token, next) pairs, whose last pair points to itself.
     #[cold]
-    fn wake(&mut self, mut link: usize) {
-        loop {
-            self.woken.push(self.heap[link].as_count() as u32);
-            let next = self.heap[link + 1].as_count();
-            if next == link {
-                return;
-            }
-            link = next;
-        }
+    fn wake(&mut self, link: usize) {
+        self.woken.extend(tokens(&self.heap, Some(link)));
+    }
+
+    /// The tokens that wait on an unbound variable.
+    pub fn watchers(&self, variable: Cell) -> impl Iterator<Item = u32> {
+        let cell = self.heap[self.resolve(variable).address()];
+        tokens(&self.heap, cell.is_watched().then(|| cell.address()))
     }
 
     /// Has `token` put among the woken when this unbound variable is bound.

@@ -61,16 +61,16 @@ fn what_is_not_declarative_is_refused_with_the_way_round() {
     refused(prolog("p :- assertz(q)."), &["assertz/1"]);
     refused(prolog("s --> a, b."), &["grammar rule"]);
     refused(prolog(":- initialization(main)."), &["?- main."]);
-    refused(prolog("p(G) :- G."), &["a variable cannot be called"]);
+    refused(prolog("p :- Go."), &["starts in lower case"]);
 }
 
 #[test]
 fn what_is_not_supported_is_refused_by_name() {
     refused(prolog("p(X) :- X #> 1."), &["linear constraint"]);
     refused(prolog("p(X) :- X .=. 1."), &["linear constraint"]);
-    refused(prolog("#abducible p."), &["abducible"]);
+
     refused(prolog(":- pred p :: 'it holds'."), &["template"]);
-    refused(prolog("p(L) :- findall(X, q(X), L)."), &["findall/3"]);
+    refused(prolog("p(L) :- setof(X, q(X), L)."), &["setof/3"]);
     refused(asp("#script (python)\nprint('a.b')\n#end.\np."), &["script"]);
     refused(asp("p(@f(1))."), &["script"]);
     refused(asp("&diff { a - b } <= 1."), &["theory atom"]);

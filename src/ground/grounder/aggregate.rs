@@ -56,6 +56,7 @@ impl<'e> Summary<'e> {
             Function::Minimum => return extreme(Ordering::Less, Symbol::SUPREMUM),
             Function::Maximum => return extreme(Ordering::Greater, Symbol::INFIMUM),
             Function::Count | Function::Sum | Function::PositiveSum => {}
+            Function::List => unreachable!("findall/3 is refused when its rule is flattened"),
         }
         let mut sum = Sum::default();
         for element in elements {

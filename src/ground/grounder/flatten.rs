@@ -143,6 +143,12 @@ impl<'a, 'p> Flattener<'a, 'p> {
         let mut goals = Vec::new();
         let mut on_terms = |kind, terms: &[Cell]| Goal { kind, operands: self.terms(terms, &mut goals) };
         let last = match goal {
+            Source::Builtin(builtin, _) if builtin.is_linear() => {
+                return Err(Cause::Library(format!("{}/2", builtin.name())).at(self.source.span));
+            }
+            Source::Aggregate(aggregate) if aggregate.function == Function::List => {
+                return Err(Cause::Library("findall/3".into()).at(self.source.span));
+            }
             Source::Call(atom) => on_terms(Kind::Call(table_of(atom)), &atom.arguments),
             Source::Not(atom) => on_terms(Kind::Not(table_of(atom)), &atom.arguments),
             Source::NotNot(atom) => on_terms(Kind::NotNot(table_of(atom)), &atom.arguments),

@@ -51,7 +51,8 @@ impl<'p> Completion<'p> {
                 heads.iter().filter(|&other| other != head).map(|other| flattener.shifted(head, other)),
             );
             let clause = flattener.clause(head.clone(), goals);
-            flattener.completion.add(Clause { choice, facts_before: rule.facts_before, ..clause });
+            let facts_before = rule.facts_before.min(flattener.completion.facts(head.predicate).1 as u32);
+            flattener.completion.add(Clause { choice, facts_before, ..clause });
         }
     }
 
@@ -69,7 +70,7 @@ impl<'p> Flattener<'_, 'p> {
     fn clause(&self, head: Atom, goals: Vec<Goal>) -> Clause<'p> {
         let Body { variables, dialect, span, .. } = self.body;
         let (dialect, span) = (*dialect, *span);
-        Clause {
+        let mut clause = Clause {
             head,
             choice: false,
             goals,
@@ -78,7 +79,9 @@ impl<'p> Flattener<'_, 'p> {
             dialect,
             span,
             facts_before: 0,
-        }
+        };
+        clause.add_ranges(self.pool);
+        clause
     }
 
     fn add(&mut self, head: &Atom, goals: &[Goal]) {
@@ -171,6 +174,7 @@ impl<'p> Flattener<'_, 'p> {
         let unguarded = Goal::Aggregate(Box::new(Aggregate { guards: Vec::new(), ..aggregate.clone() }));
         let mut arguments = parameters(globals(&unguarded, self.pool));
         let elements = self.completion.define(Role::Auxiliary, arguments.len() + 1, self.body.span);
+        self.completion.definitions[elements.index()].class.collected = true;
         for element in &aggregate.elements {
             let arguments = [&arguments[..], &[tuple(self.pool, &element.tuple)]].concat();
             self.add(&Atom { predicate: elements, arguments }, &element.condition);

@@ -1,7 +1,7 @@
 //! The completed program and nmr_check as text, for `--code`.
 
 use super::{Clause, Completion, Role};
-use crate::program::{Atom, Builtin, Expression, Function, Goal, PredicateId};
+use crate::program::{Atom, Expression, Function, Goal, PredicateId};
 use crate::syntax::Dialect;
 use crate::term::{Cell, Pool, Printer, Relation, Unary};
 
@@ -12,10 +12,6 @@ struct Listing<'a> {
     completion: &'a Completion<'a>,
     pool: &'a Pool,
     printer: Printer<'a>,
-}
-
-fn relation_sign(relation: Relation) -> &'static str {
-    ["<", "=<", ">", ">=", "=:=", "=\\="][relation as usize]
 }
 
 fn applied(name: String, arguments: &[String]) -> String {
@@ -117,13 +113,13 @@ impl Listing<'_> {
         elements: PredicateId,
         formals: &[String],
     ) -> String {
-        let name = ["#count", "#sum", "#sum+", "#min", "#max"][function as usize];
+        let name = ["#count", "#sum", "#sum+", "#min", "#max", "findall"][function as usize];
         let (shared, guards) = formals.split_at(formals.len() - relations.len());
         let set = applied(self.name(elements), &[shared, &["T".to_string()]].concat());
         let tests = relations
             .iter()
             .zip(guards)
-            .map(|(&relation, guard)| format!("{name} {{ T : {set} }} {} {guard}", relation_sign(relation)));
+            .map(|(&relation, guard)| format!("{name} {{ T : {set} }} {} {guard}", relation.name()));
         conjunction(&tests.map(|test| [test, String::new()]).collect::<Vec<_>>())
     }
 
@@ -184,7 +180,7 @@ impl Listing<'_> {
             Goal::Compare(relation, left, right) => {
                 let (left, right) = (self.expression(left, false), self.expression(right, false));
                 return [*relation, relation.negated()]
-                    .map(|relation| format!("{left} {} {right}", relation_sign(relation)));
+                    .map(|relation| format!("{left} {} {right}", relation.name()));
             }
             Goal::Evaluate(result, value) => {
                 format!("{} is {}", self.printer.text(*result), self.expression(value, false))
@@ -192,13 +188,13 @@ impl Listing<'_> {
             _ => {
                 let mut arguments = Vec::new();
                 goal.terms(&mut |term| arguments.push(self.printer.text(term)));
-                let name = match goal {
-                    Goal::Builtin(Builtin::Successor, _) => "succ",
-                    Goal::Builtin(Builtin::Sort, _) => "sort",
-                    Goal::Builtin(Builtin::SortKeepingDuplicates, _) => "msort",
-                    _ => "between",
-                };
-                applied(name.to_string(), &arguments)
+                match goal {
+                    Goal::Builtin(builtin, _) if builtin.name().starts_with('#') => {
+                        arguments.join(&format!(" {} ", builtin.name()))
+                    }
+                    Goal::Builtin(builtin, _) => applied(builtin.name().to_string(), &arguments),
+                    _ => applied("between".to_string(), &arguments),
+                }
             }
         };
         [text.clone(), format!("not {text}")]

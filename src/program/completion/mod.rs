@@ -10,6 +10,7 @@ mod flatten;
 mod listing;
 mod measure;
 mod nmr;
+mod ranges;
 mod schedule;
 
 use std::ops::Index;

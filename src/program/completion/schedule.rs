@@ -68,6 +68,13 @@ impl Completion<'_> {
                 let width = low.as_small().zip(high.as_small()).map(|(low, high)| (high - low).max(1) as f64);
                 return (bound.has(low) && bound.has(high)).then(|| width.unwrap_or(100.0));
             }
+            Goal::Builtin(Builtin::Linear(relation), _) => {
+                let free = goal
+                    .variables(bound.pool)
+                    .into_iter()
+                    .filter(|&variable| !bound.variables[variable as usize]);
+                free.count() <= usize::from(*relation == Relation::Equal)
+            }
             &Goal::Builtin(builtin, [left, right]) => {
                 bound.has(left) || builtin == Builtin::Successor && bound.has(right)
             }

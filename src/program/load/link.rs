@@ -5,9 +5,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Failure, Loaded, Loader};
 use crate::program::lower::{Lowerer, never};
-use crate::program::{Atom, Body, Builtin, Goal, PredicateId, Signature, lint};
+use crate::program::{Atom, Body, Builtin, Expression, Goal, PredicateId, Signature, lint};
 use crate::syntax::{Diagnostic, Dialect, Parser, Span, Statement, Unsupported};
-use crate::term::Cell;
+use crate::term::{Cell, Relation};
 
 const PRELUDE_NAME: &str = "<prelude>";
 const PRELUDE: &str = include_str!("../../../prelude/lists.pl");
@@ -16,21 +16,30 @@ const PRELUDE: &str = include_str!("../../../prelude/lists.pl");
 #[derive(Clone, Copy)]
 enum Target {
     Prelude(PredicateId),
-    BuiltIn(fn(&[Cell]) -> Goal),
+    Goal(fn(&[Cell]) -> Goal),
+    Builtin(Builtin),
+    Compare(Relation),
 }
 
-fn built_in(name: &str, arity: u32) -> Option<fn(&[Cell]) -> Goal> {
-    Some(match (name, arity) {
+fn built_in(name: &str, arity: u32) -> Option<Target> {
+    Some(Target::Goal(match (name, arity) {
         ("true", 0) => |_| Goal::Or(vec![Vec::new()]),
         ("false" | "fail", 0) => |_| Goal::Or(Vec::new()),
         ("=" | "==", 2) => |terms| Goal::Unify(terms[0], terms[1]),
         ("dif" | "\\=" | "\\==", 2) => |terms| Goal::Differ(terms[0], terms[1]),
+        ("is", 2) => |terms| Goal::Evaluate(terms[0], Expression::Term(terms[1])),
         ("between", 3) => |terms| Goal::Between { low: terms[0], high: terms[1], value: terms[2] },
-        ("succ", 2) => |terms| Goal::Builtin(Builtin::Successor, [terms[0], terms[1]]),
-        ("msort", 2) => |terms| Goal::Builtin(Builtin::SortKeepingDuplicates, [terms[0], terms[1]]),
-        ("sort", 2) => |terms| Goal::Builtin(Builtin::Sort, [terms[0], terms[1]]),
+        (_, 2) => {
+            let relation = Relation::ALL.into_iter().find(|relation| relation.name() == name);
+            return relation.map(Target::Compare).or(Builtin::named(name).map(Target::Builtin));
+        }
         _ => return None,
-    })
+    }))
+}
+
+/// Whether a program may call this without defining it.
+pub(super) fn is_provided(name: &str, arity: u32) -> bool {
+    built_in(name, arity).is_some() || clauses(name, arity, false).is_some()
 }
 
 /// The clauses of a predicate of the prelude, which follow the line `%! name/arity`, or `%% name/arity`
@@ -92,8 +101,15 @@ impl Loader<'_> {
         let signature = self.loaded.program[predicate].signature;
         let (name, arity) = (self.loaded.pool.name(signature.name), signature.arity);
         if !signature.negated {
-            if let Some(goal) = built_in(name, arity) {
-                return Ok(Some(Target::BuiltIn(goal)));
+            // In ASP, `inf` and `sup` are everyday names.
+            if let Some(target) =
+                built_in(name, arity).filter(|_| !(matches!(name, "inf" | "sup") && self.is_asp(span)))
+            {
+                return Ok(Some(target));
+            }
+            if self.meta(predicate, if self.is_asp(span) { Dialect::Asp } else { Dialect::Prolog }).is_some()
+            {
+                return Ok(None);
             }
             if let Some(clauses) = clauses(name, arity, signature.prelude) {
                 let target = self.loaded.program.predicate(Signature { prelude: true, ..signature });
@@ -148,15 +164,21 @@ fn redirect(
                 continue;
             }
         };
-        match targets.get(&atom.predicate) {
-            Some(&Target::Prelude(predicate)) => atom.predicate = predicate,
-            Some(Target::BuiltIn(build)) => {
-                built.push(build(&atom.arguments));
-                *goal = (0..negations)
-                    .fold(build(&atom.arguments), |goal, _| never(vec![goal], Vec::new(), dialect));
+        let terms = &atom.arguments;
+        let own = match targets.get(&atom.predicate) {
+            Some(Target::Goal(build)) => build(terms),
+            Some(&Target::Builtin(builtin)) => Goal::Builtin(builtin, [terms[0], terms[1]]),
+            Some(&Target::Compare(relation)) => {
+                Goal::Compare(relation, Expression::Term(terms[0]), Expression::Term(terms[1]))
             }
-            None => {}
-        }
+            Some(&Target::Prelude(predicate)) => {
+                atom.predicate = predicate;
+                continue;
+            }
+            None => continue,
+        };
+        built.push(own.clone());
+        *goal = (0..negations).fold(own, |goal, _| never(vec![goal], Vec::new(), dialect));
     }
     goals.retain(
         |goal| !matches!(goal, Goal::Or(branches) if matches!(&branches[..], [only] if only.is_empty())),

@@ -7,11 +7,15 @@
 mod constants;
 mod files;
 mod link;
+mod meta;
 mod statements;
 
 use std::path::PathBuf;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{PredicateId, Signature};
+use crate::syntax::Span;
 
 pub use files::read;
 
@@ -80,6 +84,10 @@ pub struct Loaded {
     /// Those not yet taken by whoever shows them.
     pub warnings: Vec<Diagnostic>,
     pub(super) constants: FxHashMap<Symbol, Cell>,
+    /// Each `call/N` that has to run goals known only at run time, with its first use.
+    dispatchers: Vec<(PredicateId, Span)>,
+    /// The predicates that each has a rule for.
+    dispatched: FxHashSet<(PredicateId, Signature)>,
 }
 
 /// The state of loading a program, or one query.
@@ -100,6 +108,8 @@ impl Loaded {
             query: None,
             warnings: Vec::new(),
             constants: FxHashMap::default(),
+            dispatchers: Vec::new(),
+            dispatched: FxHashSet::default(),
         };
         match Loader::new(&mut loaded, limits).program(inputs, options) {
             Ok(()) => Ok(loaded),
@@ -151,7 +161,8 @@ impl<'a> Loader<'a> {
     }
 
     /// Links and checks the rules from `first_rule` on, and a query.
-    fn finish(&mut self, first_rule: usize, query: Option<&mut Body>) -> Result<(), Failure> {
+    fn finish(&mut self, first_rule: usize, mut query: Option<&mut Body>) -> Result<(), Failure> {
+        self.expand_meta_calls(first_rule, query.as_deref_mut());
         self.link(first_rule, query)?;
         self.evidence.warn_of_unevaluated(self.loaded);
         self.verdict()

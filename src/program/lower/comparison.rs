@@ -3,7 +3,7 @@
 use super::expression::Reading;
 use super::goal::never;
 use super::{Lowered, Lowerer};
-use crate::program::{Expression, Goal};
+use crate::program::{Builtin, Expression, Goal};
 use crate::syntax::Unsupported;
 use crate::syntax::ast::{Kind, NodeId, Operator};
 use crate::term::{Cell, Relation};
@@ -38,7 +38,22 @@ impl Lowerer<'_> {
     /// `A < B < C` is `A < B, B < C`, with one value for `B`.
     pub(super) fn comparisons(&mut self, node: NodeId, positive: bool) -> Lowered<Vec<Goal>> {
         let (first, links) = self.links(node);
-        if let [(operator, right)] = links[..] {
+        self.unevaluated = links.iter().all(|link| Builtin::named(link.0.name()).is_some());
+        let goals = self.chain(node, first, links, positive);
+        self.unevaluated = false;
+        goals
+    }
+
+    fn chain(
+        &mut self,
+        node: NodeId,
+        first: NodeId,
+        links: Vec<(Operator, NodeId)>,
+        positive: bool,
+    ) -> Lowered<Vec<Goal>> {
+        if let [(operator, right)] = links[..]
+            && !self.unevaluated
+        {
             return Ok(vec![self.comparison(node, operator, [first, right], positive)?]);
         }
         let (mut left, mut goals) = (self.term(first)?, Vec::new());
@@ -76,6 +91,7 @@ impl Lowerer<'_> {
         Ok(match operator {
             Operator::Equal | Operator::Identical => Goal::Unify(left, right),
             Operator::NotEqual | Operator::NotIdentical => Goal::Differ(left, right),
+            _ if let Some(linear) = Builtin::named(operator.name()) => Goal::Builtin(linear, [left, right]),
             _ => Goal::Compare(
                 self.relation(chain, operator)?,
                 Expression::Term(left),

@@ -2,7 +2,7 @@
 
 use super::scope::Binds;
 use super::{Lowered, Lowerer};
-use crate::program::{Head, PredicateId};
+use crate::program::{Atom, Head, PredicateId};
 use crate::syntax::ast::{Kind, NodeId, Nodes, Operator};
 use crate::syntax::{Diagnostic, Directive, Unsupported, literal};
 use crate::term::Cell;
@@ -23,6 +23,9 @@ impl Lowerer<'_> {
                     self.evidence.used(&self.loaded.program, id, self.ast[item].span);
                 }
             }
+            Directive::Abducible => {
+                self.ast.listed(rows).into_iter().try_for_each(|item| self.abducible(item))?
+            }
             Directive::Program if only != Some("base") => {
                 return Err(Unsupported::MultiShot.at(self.span, "#program").into());
             }
@@ -35,6 +38,20 @@ impl Lowerer<'_> {
             | Directive::SetUp => {}
         }
         Ok(())
+    }
+
+    /// An abducible may be assumed: it is a choice with no body.
+    fn abducible(&mut self, item: NodeId) -> Lowered<()> {
+        self.rules(&[&[item]], |this| {
+            let atom = match this.signature(item)? {
+                Some(predicate) => {
+                    let arity = this.loaded.program[predicate].signature.arity;
+                    Atom { predicate, arguments: (0..arity).map(|_| this.variables.added()).collect() }
+                }
+                None => this.atom(item)?.0,
+            };
+            Ok((Head::Choice(atom), Vec::new()))
+        })
     }
 
     /// The name, sign and arity of `p/1` or `-p/1`.

@@ -23,6 +23,7 @@ impl Lowerer<'_> {
     pub(super) fn is_computed(&self, node: NodeId) -> bool {
         match self.ast[node].kind {
             Kind::Binary(Operator::Interval, ..) | Kind::Absolute(_) => true,
+            _ if self.unevaluated => false,
             Kind::Binary(operator, ..) => self.is_asp() && !operator.is_relation(),
             Kind::Unary(Operator::Minus, operand) => {
                 self.is_asp() && !matches!(self.ast[operand].kind, Kind::Call(..))

@@ -2,8 +2,8 @@
 
 use super::scope::Binds;
 use super::{Lowered, Lowerer};
-use crate::program::{Expression, Goal};
-use crate::syntax::ast::{Kind, NodeId, Nodes, Operator};
+use crate::program::{Atom, Expression, Goal};
+use crate::syntax::ast::{Kind, Node, NodeId, Nodes, Operator};
 use crate::syntax::{Diagnostic, Dialect};
 use crate::term::Relation;
 
@@ -87,6 +87,12 @@ impl Lowerer<'_> {
             Kind::Conditional(conclusion, condition) => this.conditional(conclusion, condition),
             Kind::Aggregate { .. } => Ok(vec![this.aggregate(node, false)?]),
             Kind::Binary(operator, ..) if operator.is_relation() => this.comparisons(node, positive),
+            Kind::Variable if !this.is_asp() && this.occurs_again(node) => {
+                let name = this.loaded.pool.symbol("call");
+                let predicate = this.predicate(name, 1, false);
+                this.evidence.used(&this.loaded.program, predicate, this.ast[node].span);
+                Ok(vec![Goal::Call(Atom { predicate, arguments: vec![this.variable(node)] })])
+            }
             _ => Ok(vec![this.call(node)?]),
         })
     }
@@ -109,6 +115,13 @@ impl Lowerer<'_> {
             self.warn_of_anonymous(goal);
         }
         Ok(vec![never(goals, locals, self.source.dialect)])
+    }
+
+    /// A variable that stands alone as a goal, and nowhere else, is most likely a name with a capital.
+    fn occurs_again(&self, variable: NodeId) -> bool {
+        let same =
+            |node: &&Node| node.kind == Kind::Variable && self.source.slice(node.span) == self.text(variable);
+        self.ast.nodes().iter().filter(same).nth(1).is_some()
     }
 
     fn warn_of_anonymous(&mut self, atom: NodeId) {

@@ -45,6 +45,8 @@ pub struct Lowerer<'a> {
     computed: Vec<Goal>,
     odometer: Odometer,
     depth: usize,
+    /// Whether arithmetic stays a structure in ASP too, as it does in a linear constraint.
+    unevaluated: bool,
 }
 
 impl<'a> Lowerer<'a> {
@@ -68,6 +70,7 @@ impl<'a> Lowerer<'a> {
             computed: Vec::new(),
             odometer: Odometer::default(),
             depth: 0,
+            unevaluated: false,
         }
     }
 

@@ -205,7 +205,7 @@ impl<'a> Lowerer<'a> {
     fn not_an_atom(&self, node: NodeId) -> Diagnostic {
         let error = self.error(node, "expected an atom, such as `p` or `p(X)`");
         match self.ast[node].kind {
-            Kind::Variable => error.help("a predicate's name starts in lower case; a variable cannot be called"),
+            Kind::Variable => error.help("a predicate's name starts in lower case"),
             Kind::Binary(Operator::Colon, ..) => error.help(
                 "a rule is `head :- body.`; a condition after `:` needs the ASP dialect; there are no modules",
             ),

@@ -312,13 +312,17 @@ impl Compiler<'_, '_> {
         if !negated {
             return self.call(atom, Mode::Possible, operands);
         }
+        if definition.class.conditional {
+            let site = self.site(Condition::Postponed(atom.predicate));
+            return self.emit(Instruction::Post { site, operands });
+        }
         let site = Some(self.site(Condition::Deferred(Deferred::Negation(atom.predicate))));
         let procedure = self.procedure(atom, Mode::Possible);
         self.emit(Instruction::Negate { procedure, operands, site });
     }
 
     fn open(&mut self, atom: &Atom, negated: bool) {
-        if self.mode == Mode::Expand {
+        if self.mode == Mode::Expand || self.completion[self.clause.head.predicate].class.conditional {
             return self.assume(atom, negated);
         }
         if !negated {
@@ -335,10 +339,17 @@ impl Compiler<'_, '_> {
     fn assume(&mut self, atom: &Atom, negated: bool) {
         let definition = &self.completion[atom.predicate];
         let operands = self.operands(&atom.arguments);
-        self.emit(Instruction::Assume {
-            functor: literal_functor(atom.predicate, definition.arity, negated),
-            operands,
-        });
+        let hypothesis = match self.mode {
+            Mode::Expand => Instruction::Assume {
+                functor: literal_functor(atom.predicate, definition.arity, negated),
+                operands,
+            },
+            _ => Instruction::Post {
+                site: self.sites.unplaced(Condition::Hypothesis(atom.predicate, negated)),
+                operands,
+            },
+        };
+        self.emit(hypothesis);
         if negated {
             return;
         }

@@ -231,6 +231,10 @@ impl Alternative {
 }
 
 fn is_certain(clause: &Clause, completion: &Completion) -> bool {
-    let assumes = |goal: &Goal| matches!(goal, Goal::Not(atom) if completion[atom.predicate].class.open);
+    let assumes = |goal: &Goal| {
+        goal.literal().is_some_and(|(atom, negated)| {
+            negated && completion[atom.predicate].class.open || completion[atom.predicate].class.conditional
+        })
+    };
     !clause.choice && !clause.goals.iter().any(assumes)
 }

@@ -107,10 +107,21 @@ impl Hypotheses {
         let weighed = |(literal, tuple)| Some((literal, weight(engine.pool, function, tuple)?));
         let elements = found.map(|found| found.into_iter().filter_map(weighed).collect::<Vec<_>>());
         let recursive = engine.completion[owner].class.recursion != Recursion::None;
+        if let (Function::List, false, Some(elements)) = (function, recursive, &elements) {
+            let wanted: Vec<_> = engine.pool.elements(guards[0]).take(elements.len() + 1).collect();
+            if engine.pool.list(&wanted, Cell::NIL) == guards[0] {
+                self.add_selections(engine, elements, &wanted)?;
+            }
+            return Ok(());
+        }
         let falls = |element: &(Literal, Cell)| {
             function == Function::Sum && engine.pool.compare(element.1, Cell::count(0)).is_lt()
         };
-        if recursive && (elements.iter().flatten().any(falls) || relations.contains(&Relation::Unequal)) {
+        if recursive
+            && (function == Function::List
+                || elements.iter().flatten().any(falls)
+                || relations.contains(&Relation::Unequal))
+        {
             self.give_up(engine, Cause::RecursiveAggregate, owner);
             return Ok(());
         }
@@ -120,6 +131,31 @@ impl Hypotheses {
         {
             Some(bodies) => bodies.iter().for_each(|body| self.round.atoms.add_body(body, false, None)),
             None => self.give_up(engine, Cause::OpenSet, owner),
+        }
+        Ok(())
+    }
+
+    /// Adds a body for each way to get the wanted list by leaving elements out.
+    fn add_selections(
+        &mut self,
+        engine: &Engine,
+        elements: &[(Literal, Cell)],
+        wanted: &[Cell],
+    ) -> Result<(), Reason> {
+        let mut partial = vec![(Vec::new(), 0)];
+        while let Some((body, taken)) = partial.pop() {
+            engine.limits.check()?;
+            match elements.get(body.len()) {
+                _ if elements.len() - body.len() < wanted.len() - taken => {}
+                None => self.round.atoms.add_body(&body, false, None),
+                Some(&(literal, term)) => {
+                    partial.push(([&body[..], &[!literal]].concat(), taken));
+                    partial.extend(
+                        (wanted.get(taken) == Some(&term))
+                            .then(|| ([&body[..], &[literal]].concat(), taken + 1)),
+                    );
+                }
+            }
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use crate::learn::Lit;
 use crate::program::PredicateId;
 use crate::resolve::literal::literal_parts;
 use crate::resolve::proof::ProofId;
-use crate::term::{Cell, Pool};
+use crate::term::{Cell, Functor, Pool};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct AtomId(pub u32);
@@ -138,8 +138,12 @@ impl Atoms {
         self.ids[key.pool_index()]
     }
 
+    /// The atom of a call, or of an instance of a body.
     pub fn call(&mut self, pool: &Pool, key: Cell) -> AtomId {
-        self.intern(key, Kind::Call, literal_parts(pool.functor(key)).0)
+        match pool.matching(key, Functor::tuple(3)) {
+            Some(parts) => self.intern(key, Kind::Instance, PredicateId(parts[0].as_count() as u32)),
+            None => self.intern(key, Kind::Call, literal_parts(pool.functor(key)).0),
+        }
     }
 
     pub fn undecided(&mut self, reason: Reason, owner: PredicateId) -> Literal {

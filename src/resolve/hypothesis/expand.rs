@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::Hypotheses;
 use super::atoms::{AtomId, Kind, Literal, State};
-use crate::constraint::{Cause, Reason};
+use crate::constraint::{Cause, Condition, Reason};
 use crate::program::PredicateId;
 use crate::program::completion::{Recursion, Role};
 use crate::resolve::code::Mode;
@@ -136,10 +136,11 @@ impl Hypotheses {
 
     /// Adds the machine's solution as a body. True if it makes the atom a fact.
     fn add_solution(&mut self, engine: &mut Engine, expansion: &mut Expansion) -> bool {
+        expansion.machine.adopt_hypotheses(engine);
         if !expansion.skolems.is_empty() && !self.is_general(engine, expansion) {
             return false;
         }
-        let Expansion { machine, hypotheses, owner, .. } = expansion;
+        let Expansion { machine, hypotheses, owner, skolems, .. } = expansion;
         let pending = machine.pending(engine.pool, 0);
         let doubt = pending.iter().find_map(|&(site, _)| engine.sites[site].doubt());
         machine.elements(engine.pool, machine.lists.hypotheses, hypotheses);
@@ -160,7 +161,12 @@ impl Hypotheses {
             }
         }
         let proof = engine.keep_proof(machine, None);
-        if let Some(reason) = doubt {
+        // A skolem stands for any term, and cannot be confined to a range of numbers.
+        let confined = (!ground || !skolems.is_empty())
+            && pending.iter().any(|&(site, _)| matches!(engine.sites[site].condition, Condition::Row(_)));
+        if let Some(reason) =
+            doubt.or(confined.then_some(Reason::at(Cause::Symbolic, engine.completion[*owner].span)))
+        {
             literals.push(self.round.atoms.undecided(reason, *owner));
         } else if !ground {
             let hypotheses = hypotheses[usize::from(choice)..].to_vec();

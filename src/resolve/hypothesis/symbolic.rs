@@ -261,7 +261,7 @@ impl Hypotheses {
         let (owner, pending) = (expansion.owner, expansion.machine.pending(engine.pool, 0));
         let mut freezer = expansion.machine.store.freezer(engine.pool);
         let hypotheses: Vec<_> = hypotheses.iter().rev().map(|&literal| freezer.freeze(literal)).collect();
-        let goals = project(&mut freezer, &engine.sites, &pending);
+        let goals = project(&mut freezer, &mut engine.sites, &pending);
         drop(freezer);
         let parts = [
             Cell::count(owner.index()),

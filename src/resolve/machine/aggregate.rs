@@ -9,7 +9,11 @@ use crate::program::completion::Role;
 use crate::program::{Function, PredicateId};
 use crate::resolve::code::Mode;
 use crate::resolve::engine::Engine;
-use crate::term::{Cell, Pool, Relation, Symbol};
+use crate::resolve::table::{GUARDED, TableId};
+use crate::term::{Cell, Functor, Pool, Relation, Symbol};
+
+/// The lists that findall/3 may give on open goals are tried one by one, from at most this many solutions.
+const OPEN_SOLUTIONS: usize = 18;
 
 /// What a tuple adds to an aggregate, if anything.
 pub fn weight(pool: &Pool, function: Function, tuple: Cell) -> Option<Cell> {
@@ -19,13 +23,23 @@ pub fn weight(pool: &Pool, function: Function, tuple: Cell) -> Option<Cell> {
         Function::Count => Some(Cell::count(1)),
         Function::Sum => integer.and(first),
         Function::PositiveSum => integer.filter(|weight| *weight > 0.into()).and(first),
-        Function::Minimum | Function::Maximum => first,
+        Function::Minimum | Function::Maximum | Function::List => first,
     }
 }
 
 /// The values of an aggregate over all the weights, or if they are `optional` over any of them.
 fn values(pool: &mut Pool, function: Function, weights: &[Cell], optional: bool) -> Vec<Cell> {
     let mut values = match function {
+        Function::List if optional => {
+            return weights.iter().rev().fold(vec![Cell::NIL], |lists, &first| {
+                lists
+                    .iter()
+                    .map(|&rest| pool.compound(Functor::CONS, &[first, rest]))
+                    .chain(lists.iter().copied())
+                    .collect()
+            });
+        }
+        Function::List => return vec![pool.list(weights, Cell::NIL)],
         Function::Minimum => vec![Cell::atom(Symbol::SUPREMUM)],
         Function::Maximum => vec![Cell::atom(Symbol::INFIMUM)],
         Function::Count => {
@@ -65,6 +79,15 @@ impl Machine {
         self.post_arguments(engine, site)
     }
 
+    /// The first terms of a table's tuples, each with new variables, unless an answer has constraints.
+    fn list_of(&mut self, engine: &Engine, table: TableId) -> Option<Cell> {
+        engine.tables[table].answers.iter().rev().try_fold(Cell::NIL, |rest, answer| {
+            let element = self.thaw(engine.pool, engine.pool.argument(answer.term, 0));
+            (engine.pool.functor(answer.term) != GUARDED)
+                .then(|| self.store.structure(Functor::CONS, &[element, rest]))
+        })
+    }
+
     /// Runs in the frame of the deferred goal, which stays until the elements are all known.
     pub(super) fn run_aggregate(&mut self, engine: &mut Engine, predicate: PredicateId) -> Flow {
         let definition = &engine.completion[predicate];
@@ -75,13 +98,9 @@ impl Machine {
         let recursive = definition.class.component == engine.completion[elements].class.component;
         let guards = self.arguments.split_off(self.arguments.len() - relations.len());
         let assigned = guards.iter().copied().find(|&guard| !self.store.is_ground(engine.pool, guard));
-        if recursive {
+        if recursive && assigned.is_none() {
             self.pop_frame();
-            return if assigned.is_some() {
-                self.doubt(engine, Cause::RecursiveAggregate, span)
-            } else {
-                Ok(())
-            };
+            return Ok(());
         }
         self.arguments.push(self.store.variable());
         let table = self.table_for(engine, elements, Mode::Possible).0;
@@ -89,7 +108,16 @@ impl Machine {
             return Err(Exit::Demand(table));
         }
         self.pop_frame();
-        let Some(tuples) = engine.ground_answers(table) else {
+        if function == Function::List
+            && !open
+            && let Some(list) = self.list_of(engine, table)
+        {
+            return require(self.store.unify(engine.pool, guards[0], list));
+        }
+        let listable = |tuples: &Vec<Cell>| {
+            function != Function::List || assigned.is_none() || tuples.len() <= OPEN_SOLUTIONS
+        };
+        let Some(tuples) = engine.ground_answers(table).filter(listable) else {
             return self.doubt(engine, Cause::OpenSet, span);
         };
         if open && assigned.is_none() {

@@ -81,12 +81,7 @@ impl Machine {
         height: usize,
         kept: Option<Cell>,
     ) -> Option<(u32, Cell)> {
-        let negates = |goal| {
-            matches!(
-                engine.sites[SiteId::of(&self.store, engine.pool, goal)].condition,
-                Condition::Deferred(Deferred::Negation(_))
-            )
-        };
+        let negates = |goal| engine.sites[SiteId::of(&self.store, engine.pool, goal)].negated().is_some();
         let negations: Vec<_> =
             self.suspensions.pending(&self.store, height).filter(|&(_, goal)| negates(goal)).collect();
         let Some(kept) = kept.filter(|_| !negations.is_empty()) else { return negations.first().copied() };
@@ -102,10 +97,7 @@ impl Machine {
     /// Replaces a waiting negation by its cases. The present instruction runs again afterwards.
     fn force(&mut self, engine: &mut Engine, (token, goal): (u32, Cell)) -> Flow {
         let site = &engine.sites[SiteId::of(&self.store, engine.pool, goal)];
-        let (Condition::Deferred(Deferred::Negation(predicate)), span) = (site.condition.clone(), site.span)
-        else {
-            unreachable!("only negations are forced")
-        };
+        let (predicate, span) = (site.negated().expect("only negations are forced"), site.span);
         self.load_goal(engine.pool, goal);
         let (mut table, call, template) = self.table_for(engine, predicate, Mode::Possible);
         let endless =
@@ -140,7 +132,8 @@ impl Machine {
     ) -> (TableId, Cell, Cell) {
         let procedure = engine.procedure(predicate, mode);
         let (call, template) = self.freeze_call(engine, procedure);
-        (engine.open_table(call, None), call, template)
+        let assumed = self.linear_context(engine, call);
+        (engine.open_table(call, assumed, None), call, template)
     }
 }
 
@@ -159,8 +152,13 @@ impl Engine<'_> {
             let opposite = match self.sites[SiteId::of_frozen(self.pool, goal)].condition {
                 _ if !self.pool.has_parameters_below(goal, shared) => continue,
                 Condition::Differ(excluded) => Condition::Instance(excluded),
-                Condition::Deferred(Deferred::Negation(predicate)) => {
+                Condition::Row(ref row) => Condition::Row(row.negated()),
+                Condition::Hypothesis(predicate, negated) => Condition::Hypothesis(predicate, !negated),
+                Condition::Deferred(Deferred::Negation(predicate)) | Condition::Postponed(predicate) => {
                     Condition::Deferred(Deferred::Call(predicate))
+                }
+                Condition::Unfolded(predicate) if self.completion[predicate].class.conditional => {
+                    Condition::Postponed(predicate)
                 }
                 Condition::Unfolded(predicate) => Condition::Deferred(Deferred::Negation(predicate)),
                 _ => continue,
@@ -184,6 +182,7 @@ impl Engine<'_> {
 
     fn with_condition(&mut self, goal: Cell, condition: Condition, span: Span) -> Cell {
         let operands = self.pool.parts(goal).1.to_vec();
+        let span = if matches!(condition, Condition::Hypothesis(..)) { Span::default() } else { span };
         let functor: Functor = self.sites.at(condition, span).functor(operands.len());
         self.pool.compound(functor, &operands)
     }

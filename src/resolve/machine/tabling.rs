@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::choice::Alternative;
 use super::{Exit, Flow, HEADER, Machine, RETURN_ADDRESS, RETURN_FRAME, require};
-use crate::constraint::project;
+use crate::constraint::{Condition, project};
 use crate::program::completion::Recursion;
 use crate::resolve::code::{Address, ProcedureId};
 use crate::resolve::engine::Engine;
@@ -21,11 +21,12 @@ impl Machine {
     pub(super) fn call_tabled(&mut self, engine: &mut Engine, procedure: ProcedureId) -> Flow {
         let specific = self.generalise(engine, procedure);
         let (call, template) = self.freeze_call(engine, procedure);
+        let assumed = self.linear_context(engine, call);
         for (variable, term) in specific {
             self.store.unify(engine.pool, variable, term);
         }
         let session = self.session.filter(|&session| engine.is_in_session(procedure, session));
-        let table = engine.open_table(call, session);
+        let table = engine.open_table(call, assumed, session);
         if session.is_some() && !engine.tables[table].complete {
             let continuation = self.freeze_continuation(engine, template);
             engine.tables.subscribe(table, self.owner(), continuation);
@@ -60,6 +61,24 @@ impl Machine {
         self.variables.extend_from_slice(&freezer.variables);
         drop(freezer);
         (call, self.template_of_thawed())
+    }
+
+    /// The linear constraints on the variables of the call just frozen, as a frozen list. They go with the
+    /// call, since they may be what ends its recursion.
+    pub(super) fn linear_context(&mut self, engine: &mut Engine, call: Cell) -> Cell {
+        if self.suspensions.height() == 0
+            || !call.has_parameters()
+            || self.variables.iter().all(|&variable| self.store.watchers(variable).next().is_none())
+        {
+            return Cell::NIL;
+        }
+        let mut rows = self.pending(engine.pool, 0);
+        rows.retain(|&(site, _)| matches!(engine.sites[site].condition, Condition::Row(_)));
+        let mut freezer = self.store.freezer(engine.pool);
+        freezer.compound(Functor::tuple(self.variables.len()), &self.variables);
+        let mut rows = project(&mut freezer, &mut engine.sites, &rows);
+        rows.retain(|&row| freezer.pool.has_parameters_below(row, self.variables.len()));
+        freezer.pool.list(&rows, Cell::NIL)
     }
 
     /// A lone variable is its own template, which saves interning a tuple for each answer.
@@ -129,12 +148,14 @@ impl Machine {
     }
 
     /// Sets the goal to be a table's call, against its clauses.
-    pub fn generate(&mut self, engine: &Engine, table: TableId) {
+    pub fn generate(&mut self, engine: &mut Engine, table: TableId) -> Flow {
         self.reset();
         let goal = self.thaw(engine.pool, engine.tables[table].call);
         (self.stack[HEADER], self.stack[HEADER + 1]) =
             (Cell::count(table.0 as usize), self.template_of_thawed());
         self.push_frame(Address::START, &[goal]);
+        let assumed = self.store.thaw(engine.pool, engine.tables[table].assumed, &mut self.variables);
+        self.post_all(engine, assumed).inspect_err(|_| self.failed = true)
     }
 
     /// All that is left to do after a call: its template, the record, the waiting goals, and the frames
@@ -201,7 +222,7 @@ impl Machine {
         }
         let pending = self.pending(engine.pool, 0);
         let mut freezer = self.store.freezer(engine.pool);
-        let (term, goals) = (freezer.freeze(template), project(&mut freezer, &engine.sites, &pending));
+        let (term, goals) = (freezer.freeze(template), project(&mut freezer, &mut engine.sites, &pending));
         guarded(freezer.pool, term, &goals)
     }
 }

@@ -5,9 +5,10 @@ use super::{Exit, Flow, Machine, require};
 use crate::constraint::{Cause, Condition, Deferred, Posted, Reason, SiteId};
 use crate::resolve::code::{Address, Mode};
 use crate::resolve::engine::Engine;
+use crate::resolve::literal::literal_functor;
 use crate::resolve::table::TableId;
 use crate::syntax::{Dialect, Span};
-use crate::term::{ArithmeticError, Binary, Cell, View};
+use crate::term::{ArithmeticError, Binary, Cell, Functor, View};
 
 impl Machine {
     /// A goal that is ready runs before the present continuation.
@@ -26,6 +27,23 @@ impl Machine {
             goals = rest;
         }
         Ok(())
+    }
+
+    /// Moves the hypotheses that conditional answers brought with them to the list of hypotheses.
+    pub fn adopt_hypotheses(&mut self, engine: &Engine) {
+        for (token, goal) in self.suspensions.pending(&self.store, 0).collect::<Vec<_>>() {
+            if let Condition::Hypothesis(predicate, negated) =
+                engine.sites[SiteId::of(&self.store, engine.pool, goal)].condition
+            {
+                self.suspensions.take(&mut self.store, token);
+                self.load_goal(engine.pool, goal);
+                let literal = self
+                    .store
+                    .structure(literal_functor(predicate, self.arguments.len(), negated), &self.arguments);
+                self.lists.hypotheses =
+                    self.store.structure(Functor::CONS, &[literal, self.lists.hypotheses]);
+            }
+        }
     }
 
     /// Posts the loaded arguments as a goal at this site.

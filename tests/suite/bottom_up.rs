@@ -79,6 +79,7 @@ fn arithmetic_runs_backwards() {
     has_models(&[], &shown("q(Y), Y < 3, Y = 3*X-1"), "1");
     has_models(&[], &shown("q(-X), X > 0, X < f(0)"), "-a b");
     has_models(&[], &shown("1 <= X < Y <= 3"), "1 2");
+    has_models(&[], &shown("X <= f(3), 0 < X < 3"), "1 2");
     fails(&[], &shown("q(X*X)"), 2, &["variable X is unsafe"]);
 }
 

@@ -2,6 +2,8 @@
 //!
 //! An undefined operation drops the rule's instance in the ASP dialect, and is an error in Prolog.
 
+use std::ops::Range;
+
 use super::clause::Register;
 use super::error::{Cause, Grounded};
 use super::state::Grounder;
@@ -66,21 +68,30 @@ impl Grounder<'_> {
             && self.pool.compare(value, high).is_le())
     }
 
-    /// The ends of an interval that is to be enumerated. Those of comparisons may be any terms.
-    pub(super) fn interval(
-        &mut self,
-        low: Register,
-        high: Register,
-        compared: bool,
-    ) -> Grounded<Option<(i64, i64)>> {
+    /// The integers of an interval that is to be enumerated.
+    pub(super) fn interval(&mut self, low: Register, high: Register) -> Grounded<Range<i64>> {
         let (low, high) = (self.read(low), self.read(high));
-        if let Some(ends) = low.as_small().zip(high.as_small()) {
-            return Ok(Some(ends));
+        if is_integer(low) && (is_integer(high) || self.is_endless(high)) {
+            self.integers(low, high)
+        } else {
+            self.undefined(ArithmeticError::NotAnInteger, true).map(|_| 0..0)
         }
-        if !(compared || is_integer(low) && (is_integer(high) || self.is_endless(high))) {
-            return self.undefined(ArithmeticError::NotAnInteger, true).map(|_| None);
+    }
+
+    /// The integers within the tightest of some bounds, which may be any terms.
+    pub(super) fn enclosed(&self, lows: &[Register], highs: &[Register]) -> Grounded<Range<i64>> {
+        let order = |left: &Cell, right: &Cell| self.pool.compare(*left, *right);
+        let low = lows.iter().map(|&low| self.read(low)).max_by(order);
+        let high = highs.iter().map(|&high| self.read(high)).min_by(order);
+        low.zip(high).map_or(Ok(0..0), |(low, high)| self.integers(low, high))
+    }
+
+    fn integers(&self, low: Cell, high: Cell) -> Grounded<Range<i64>> {
+        match low.as_small().zip(high.as_small()) {
+            Some((low, high)) => Ok(low..high + 1),
+            None if self.pool.compare(low, high).is_gt() => Ok(0..0),
+            None => self.fail(Cause::Interval),
         }
-        if self.pool.compare(low, high).is_gt() { Ok(None) } else { self.fail(Cause::Interval) }
     }
 }
 

@@ -129,9 +129,13 @@ impl Grounder<'_> {
                 }
             }
             Step::Range(target, low, high) if target.bound => self.within(target.register, low, high)?,
-            Step::Range(_, low, high) | Step::Enclose(_, low, high) => {
-                let ends = self.interval(low, high, matches!(step, Step::Enclose(..)))?;
-                ends.is_some_and(|(low, high)| self.choose(at, low, high + 1))
+            Step::Range(_, low, high) => {
+                let values = self.interval(low, high)?;
+                self.choose(at, values.start, values.end)
+            }
+            Step::Enclose(_, ref lows, ref highs) => {
+                let values = self.enclosed(lows, highs)?;
+                self.choose(at, values.start, values.end)
             }
             Step::Nested(ref plan) => {
                 let outcomes = self.outcomes(plan)?;

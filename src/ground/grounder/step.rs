@@ -69,8 +69,8 @@ pub enum Step {
     Solve(Target, Operation),
     /// The integers from one register to another.
     Range(Target, Register, Register),
-    /// The integers that two comparisons leave for a variable; the comparisons are still made.
-    Enclose(Target, Register, Register),
+    /// The integers between some lower and some upper bounds; the comparisons are still made.
+    Enclose(Target, Registers, Registers),
     Nested(Box<NestedPlan>),
 }
 

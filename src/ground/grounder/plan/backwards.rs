@@ -3,8 +3,8 @@
 //! A step made here proposes values. The goal that it came from is placed later, and checks them.
 
 use super::{Pending, Planner};
-use crate::ground::grounder::clause::{Goal, Kind};
-use crate::ground::grounder::step::{Operation, Step};
+use crate::ground::grounder::clause::{Goal, Kind, Register, Registers};
+use crate::ground::grounder::step::{Operation, Step, Target};
 use crate::syntax::Dialect;
 use crate::term::{Binary, Cell, Relation, Unary};
 
@@ -57,22 +57,28 @@ impl Planner<'_> {
             _ => None,
         });
         let ordered: Vec<_> = ordered.filter(|_| self.clause.source.dialect == Dialect::Asp).collect();
-        // A chain such as `1 <= X < Y <= 5` passes its upper end down.
-        let mut ceilings: Vec<_> = ordered.iter().copied().filter(|pair| self.is_bound(pair.1)).collect();
-        let mut next = 0;
-        while let Some(&(value, high)) = ceilings.get(next) {
-            for &(low, _) in ordered.iter().filter(|pair| pair.1 == value && !self.is_bound(value)) {
-                if self.is_bound(low) {
-                    let target = self.target(value);
-                    self.steps.push(Step::Enclose(target, low, high));
-                    return true;
-                }
-                if ceilings.iter().all(|known| known.0 != low) {
-                    ceilings.push((low, high));
-                }
+        let mirrored: Vec<_> = ordered.iter().map(|&(low, high)| (high, low)).collect();
+        for value in ordered.iter().map(|pair| pair.1).filter(|&value| !self.is_bound(value)) {
+            let (lows, highs) = (self.ends(value, &mirrored), self.ends(value, &ordered));
+            if !lows.is_empty() && !highs.is_empty() {
+                let target = Target { register: value, bound: false };
+                self.bound[value.index()] = true;
+                self.steps.push(Step::Enclose(target, lows, highs));
+                return true;
+            }
+        }
+        false
+    }
+
+    /// The bound registers that the pairs lead to from a value, as `X < Y <= 5` leads from `X` to 5.
+    fn ends(&self, value: Register, pairs: &[(Register, Register)]) -> Registers {
+        let (mut reached, mut next) = (vec![value], 0);
+        while let Some(&from) = reached.get(next) {
+            for &(_, to) in pairs.iter().filter(|pair| pair.0 == from && !self.is_bound(from)) {
+                reached.extend((!reached.contains(&to)).then_some(to));
             }
             next += 1;
         }
-        false
+        reached.into_iter().filter(|&register| self.is_bound(register)).collect()
     }
 }

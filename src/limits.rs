@@ -51,6 +51,10 @@ impl Limits {
         }
     }
 
+    pub fn has_deadline(&self) -> bool {
+        self.time.is_some()
+    }
+
     pub fn elapsed(&self) -> Duration {
         self.started.elapsed().saturating_sub(Duration::from_micros(self.excluded.load(Relaxed)))
     }

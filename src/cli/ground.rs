@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use clap::{Args, ValueEnum};
 
 use super::arguments::{LimitArguments, ProgramArguments};
+use super::loading::Unloaded;
 use super::progress::Meter;
 use super::{Status, diagnostics};
 use crate::ground::aspif;
@@ -82,7 +83,10 @@ pub fn run(arguments: &GroundArguments, out: &mut impl Write) -> io::Result<Stat
         (Ok(grounding), Format::Text) => grounding.write_text(&loaded.pool, out)?,
         (Ok(mut grounding), Format::Aspif) => {
             grounding.show(&loaded.pool, loaded.dialect);
-            aspif::write(grounding.program(), out)?;
+            match aspif::for_clasp(grounding.program(), &limits) {
+                Ok(program) => aspif::write(&program, out)?,
+                Err(stop) => return Ok(Unloaded::Stopped(stop).report()),
+            }
         }
         (Err(error), _) => {
             diagnostics::report(&loaded.sources, &[error.diagnostic()]);

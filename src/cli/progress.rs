@@ -36,6 +36,11 @@ impl Meter {
         Self { status, drawing }
     }
 
+    /// For other threads to write the status in, if it is shown.
+    pub fn line(&self) -> Option<Arc<Mutex<String>>> {
+        self.drawing.is_some().then(|| self.status.clone())
+    }
+
     pub fn update(&self, status: impl FnOnce() -> String) {
         if let (Some(_), Ok(mut shown)) = (&self.drawing, self.status.lock()) {
             *shown = status();

@@ -1,14 +1,25 @@
 //! The propositional engines: each computes the stable models of a ground program.
 
+mod branch;
 mod cdcl;
+mod crew;
+mod mfc;
+mod permute;
+mod rules;
+mod tasks;
 #[cfg(test)]
 mod tests;
+
+pub use branch::Strategy;
+pub use crew::Shard;
+pub use mfc::{Effort, Parameters as Metropolis, Repair, Theta};
 
 use std::fmt;
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
+use std::sync::{Arc, Mutex};
 
-use crate::ground::propositional::{Atom, GroundProgram, Literal};
+use crate::ground::propositional::{Atom, GroundProgram, Literal, Weighted};
 use crate::limits::{Limits, Stop};
 
 /// Receives each model as it is found, and may end the run.
@@ -24,12 +35,21 @@ pub enum EngineName {
     /// Conflict-driven clause learning
     #[default]
     Cdcl,
+    /// Branching, with a worst-case bound that depends on the length of the rules
+    Branch,
+    /// Every set of atoms, through a family of permutations; for a few atoms only
+    Permute,
+    /// Metropolized forward chaining: a random search, which drops rules if it finds no model
+    Mfc,
 }
 
 impl EngineName {
     pub fn engine(self) -> &'static dyn Engine {
         match self {
             Self::Cdcl => &cdcl::Cdcl::DEFAULT,
+            Self::Branch => &branch::Branch,
+            Self::Permute => &permute::Permute,
+            Self::Mfc => &mfc::Mfc,
         }
     }
 }
@@ -38,6 +58,9 @@ impl fmt::Display for EngineName {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self {
             Self::Cdcl => "cdcl",
+            Self::Branch => "branch",
+            Self::Permute => "permute",
+            Self::Mfc => "mfc",
         })
     }
 }
@@ -66,12 +89,29 @@ pub struct Options {
     pub optimize: bool,
     pub seed: u64,
     pub threads: NonZeroUsize,
+    /// For `branch` and `permute`: only the models in this part of the search are considered.
+    pub shard: Shard,
+    pub strategy: Strategy,
+    pub metropolis: Metropolis,
+    /// A line in which an engine may say how far it is.
+    pub progress: Option<Arc<Mutex<String>>>,
 }
 
 impl Default for Options {
     fn default() -> Self {
         let threads = NonZeroUsize::MIN;
-        Self { task: Task::Enumerate, limit: None, assumptions: Vec::new(), optimize: true, seed: 0, threads }
+        Self {
+            task: Task::Enumerate,
+            limit: None,
+            assumptions: Vec::new(),
+            optimize: true,
+            seed: 0,
+            threads,
+            shard: Shard::WHOLE,
+            strategy: Strategy::default(),
+            metropolis: Metropolis::default(),
+            progress: None,
+        }
     }
 }
 
@@ -88,6 +128,11 @@ impl Model<'_> {
         self.truth[literal.atom().index()] == literal.is_positive()
     }
 
+    /// The sum of the weights of the literals that hold.
+    fn weight(&self, terms: &[Weighted]) -> i64 {
+        terms.iter().filter(|term| self.holds(term.0)).map(|term| term.1).sum()
+    }
+
     pub fn shown<'p>(&self, program: &'p GroundProgram) -> impl Iterator<Item = &'p str> {
         let conditional = program.shown_atoms().filter(|(_, atom)| self.holds(atom.positive()));
         program.shown_facts().chain(conditional.map(|(text, _)| text))
@@ -100,6 +145,14 @@ pub enum Refusal {
     /// Two atoms of one disjunctive head depend positively on each other.
     #[error("disjunction that is not head-cycle-free is not supported")]
     HeadCycle(Atom, Atom),
+    #[error("the strategy is for a narrower class than this program's, which is a {0}; leave out --strategy")]
+    Strategy(branch::Class),
+    #[error("permute takes at most {most} negated atoms, and this program has {0}; use --engine cdcl", most = permute::MOST_ATOMS)]
+    TooManyAtoms(usize),
+    #[error(
+        "a shard sees only some models, so it cannot optimise or compute consequences; leave out --shard"
+    )]
+    NeedsWholeSearch,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -110,6 +163,8 @@ pub enum End {
     Enough,
     /// Consequences reported before a stop are only a bound on the true ones.
     Stopped(Stop),
+    /// An incomplete engine has used up its iterations.
+    GaveUp,
     Refused(Refusal),
 }
 
@@ -122,11 +177,14 @@ pub struct Outcome {
     pub optimum: Option<Vec<i64>>,
     /// The engine's own counters, by name.
     pub statistics: Vec<(&'static str, u64)>,
+    /// The statistics that are not numbers.
+    pub descriptions: Vec<(&'static str, String)>,
+    pub repair: Option<Repair>,
 }
 
 impl Outcome {
     /// Of a run that ended before its search began.
     pub fn without_search(end: End) -> Self {
-        Self { end, models: 0, optimum: None, statistics: Vec::new() }
+        Self { end, models: 0, optimum: None, statistics: Vec::new(), descriptions: Vec::new(), repair: None }
     }
 }

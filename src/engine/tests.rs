@@ -10,9 +10,9 @@ use crate::ground::propositional::{Body, Head, Rule, Weighted};
 const ATOMS: usize = 7;
 
 /// A set of atoms, one a bit.
-type World = u32;
+pub(super) type World = u32;
 
-fn has(world: World, atom: Atom) -> bool {
+pub(super) fn has(world: World, atom: Atom) -> bool {
     world >> atom.index() & 1 == 1
 }
 
@@ -35,14 +35,14 @@ fn satisfies_reduct(Rule { head, body }: Rule, world: World, subset: World) -> b
         }
 }
 
-fn stable_models(program: &GroundProgram) -> Vec<World> {
+pub(super) fn stable_models(program: &GroundProgram) -> Vec<World> {
     let satisfies = |world, subset| program.rules().all(|rule| satisfies_reduct(rule, world, subset));
     let is_minimal =
         |world: World| (0..world).all(|subset| subset & !world != 0 || !satisfies(world, subset));
     (0..1 << ATOMS).filter(|&world| satisfies(world, world) && is_minimal(world)).collect()
 }
 
-struct Generator(StdRng);
+pub(super) struct Generator(StdRng);
 
 impl Generator {
     fn atom(&mut self) -> Atom {
@@ -90,7 +90,7 @@ impl Generator {
 }
 
 /// Random programs with their stable models. Those with a head cycle are left out.
-fn cases(
+pub(super) fn cases(
     seeds: std::ops::Range<u64>,
 ) -> impl Iterator<Item = (Generator, GroundProgram, Vec<World>, Options)> {
     seeds.filter_map(|seed| {
@@ -104,10 +104,19 @@ fn cases(
 }
 
 fn run(program: &GroundProgram, options: &Options) -> (Vec<World>, Outcome) {
-    run_on(EngineName::Cdcl.engine(), program, options)
+    run_on(EngineName::Cdcl, program, options)
 }
 
-fn run_on(engine: &dyn Engine, program: &GroundProgram, options: &Options) -> (Vec<World>, Outcome) {
+/// On each engine that finds every model.
+fn runs(program: &GroundProgram, options: &Options) -> [(Vec<World>, Outcome); 3] {
+    [EngineName::Cdcl, EngineName::Branch, EngineName::Permute].map(|name| run_on(name, program, options))
+}
+
+pub(super) fn run_on(name: EngineName, program: &GroundProgram, options: &Options) -> (Vec<World>, Outcome) {
+    run_with(name.engine(), program, options)
+}
+
+fn run_with(engine: &dyn Engine, program: &GroundProgram, options: &Options) -> (Vec<World>, Outcome) {
     let mut worlds = Vec::new();
     let outcome = engine.solve(program, options, &Limits::default(), &mut |model| {
         worlds.push(model.shown(program).map(|name| 1 << name.parse::<u32>().unwrap()).sum());
@@ -120,10 +129,12 @@ fn run_on(engine: &dyn Engine, program: &GroundProgram, options: &Options) -> (V
 #[test]
 fn models_are_those_of_the_definition() {
     for (_, program, models, options) in cases(0..3000) {
-        let (found, outcome) = run(&program, &options);
-        assert_eq!((&found, outcome.end), (&models, End::Exhausted), "{program:?}");
-        let (found, outcome) = run(&program, &Options { task: Task::Count, ..options });
-        assert_eq!((found.len(), outcome.models), (0, models.len() as u64), "{program:?}");
+        for (found, outcome) in runs(&program, &options) {
+            assert_eq!((&found, outcome.end), (&models, End::Exhausted), "{program:?}");
+        }
+        for (found, outcome) in runs(&program, &Options { task: Task::Count, ..options }) {
+            assert_eq!((found.len(), outcome.models), (0, models.len() as u64), "{program:?}");
+        }
     }
 }
 
@@ -134,10 +145,11 @@ fn limits_and_assumptions_select_models() {
         models.retain(|&world| has(world, literal.atom()) == literal.is_positive());
         for task in [Task::Enumerate, Task::Count] {
             let options = Options { task, assumptions: vec![literal], limit: Some(2), ..options.clone() };
-            let (found, outcome) = run(&program, &options);
-            assert!(found.iter().all(|world| models.contains(world)));
-            assert_eq!(outcome.models as usize, models.len().min(2));
-            assert!(models.len() == 2 || (outcome.end == End::Exhausted) == (models.len() < 2));
+            for (found, outcome) in runs(&program, &options) {
+                assert!(found.iter().all(|world| models.contains(world)));
+                assert_eq!(outcome.models as usize, models.len().min(2));
+                assert!(models.len() == 2 || (outcome.end == End::Exhausted) == (models.len() < 2));
+            }
         }
     }
 }
@@ -146,9 +158,12 @@ fn limits_and_assumptions_select_models() {
 fn consequences_are_the_union_and_the_intersection() {
     for (_, program, models, options) in cases(4000..5000) {
         let brave = Vec::from_iter(models.iter().copied().reduce(|a, b| a | b));
-        assert_eq!(run(&program, &Options { task: Task::Brave, ..options.clone() }).0, brave);
         let cautious = Vec::from_iter(models.iter().copied().reduce(|a, b| a & b));
-        assert_eq!(run(&program, &Options { task: Task::Cautious, ..options }).0, cautious);
+        for (task, expected) in [(Task::Brave, brave), (Task::Cautious, cautious)] {
+            for (found, _) in runs(&program, &Options { task, ..options.clone() }) {
+                assert_eq!(found, expected);
+            }
+        }
     }
 }
 
@@ -166,15 +181,16 @@ fn optimal_models_have_the_least_costs_by_priority() {
         };
         let least = models.iter().map(|&world| costs(world)).min();
         models.retain(|&world| Some(costs(world)) == least);
-        let (found, outcome) = run(&program, &options);
-        assert_eq!((found, outcome.optimum), (models, least), "{program:?}");
+        for (found, outcome) in runs(&program, &options) {
+            assert_eq!((&found, &outcome.optimum), (&models, &least), "{program:?}");
+        }
     }
 }
 
 #[test]
 fn normal_rules_keep_the_models() {
     for (_, program, models, options) in cases(6500..8000) {
-        let normal = normalize(&program).unwrap();
+        let normal = normalize(&program, &Limits::default()).unwrap();
         let is_normal =
             |rule: Rule| matches!((rule.head, rule.body), (Head::Disjunction([_]), Body::Conjunction(_)));
         assert!(normal.rules().all(is_normal));
@@ -214,7 +230,7 @@ fn breaking_symmetries_leaves_a_model() {
         models.retain(|&world| {
             assumptions.iter().all(|literal| has(world, literal.atom()) == literal.is_positive())
         });
-        let (found, outcome) = run_on(
+        let (found, outcome) = run_with(
             &cdcl::Cdcl { patience: 0 },
             &program,
             &Options { limit: Some(1), assumptions, ..options },
@@ -229,6 +245,20 @@ fn breaking_symmetries_leaves_a_model() {
         }
     }
     assert!(broken > 300, "only {broken} programs had a symmetry");
+}
+
+#[test]
+fn shards_partition_the_models() {
+    for (_, program, models, options) in cases(8000..8400) {
+        for (name, count) in [(EngineName::Branch, 2), (EngineName::Branch, 5), (EngineName::Permute, 3)] {
+            let shard =
+                |number| Options { shard: format!("{number}/{count}").parse().unwrap(), ..options.clone() };
+            let mut found: Vec<_> =
+                (1..=count).flat_map(|number| run_on(name, &program, &shard(number)).0).collect();
+            found.sort_unstable();
+            assert_eq!(found, models, "{program:?}");
+        }
+    }
 }
 
 #[test]

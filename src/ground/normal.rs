@@ -6,9 +6,17 @@
 
 use super::dependency::{HeadCycle, shift};
 use super::propositional::{Atom, Body, GroundProgram, Head, Literal, Rule, Weighted};
+use crate::limits::{Limits, Stop};
 
-pub fn normalize(program: &GroundProgram) -> Result<GroundProgram, HeadCycle> {
-    let shifted = shift(program)?;
+#[derive(Debug)]
+pub enum Untranslated {
+    HeadCycle(HeadCycle),
+    /// A circuit can be quadratic in its body.
+    Stopped(Stop),
+}
+
+pub fn normalize(program: &GroundProgram, limits: &Limits) -> Result<GroundProgram, Untranslated> {
+    let shifted = shift(program).map_err(Untranslated::HeadCycle)?;
     let mut normal = shifted.without_rules();
     let mut complements: Vec<Option<Atom>> = vec![None; shifted.atom_count()];
     let mut contradiction = None;
@@ -16,7 +24,9 @@ pub fn normalize(program: &GroundProgram) -> Result<GroundProgram, HeadCycle> {
         let body = match body {
             Body::Conjunction(literals) => literals,
             Body::AtLeast(..=0, _) => &[],
-            Body::AtLeast(bound, weighted) => match reach_bound(&mut normal, bound as u64, weighted) {
+            Body::AtLeast(bound, weighted) => match reach_bound(&mut normal, bound as u64, weighted, limits)
+                .map_err(Untranslated::Stopped)?
+            {
                 Some(reached) => &[reached],
                 None => continue,
             },
@@ -46,9 +56,16 @@ pub fn normalize(program: &GroundProgram) -> Result<GroundProgram, HeadCycle> {
 /// The weights are added bit by bit, each column counted in unary, and every second count is
 /// carried. A constant added to both sides leaves the bound with no bits below the last column, so
 /// only that column's count matters. The size is polynomial whatever the weights.
-fn reach_bound(normal: &mut GroundProgram, bound: u64, weighted: &[Weighted]) -> Option<Literal> {
+fn reach_bound(
+    normal: &mut GroundProgram,
+    bound: u64,
+    weighted: &[Weighted],
+    limits: &Limits,
+) -> Result<Option<Literal>, Stop> {
     let capped = |weight: i64| bound.min(weight as u64);
-    let last = weighted.iter().map(|&(_, weight)| capped(weight)).max()?.ilog2();
+    let Some(last) = weighted.iter().map(|&(_, weight)| capped(weight).ilog2()).max() else {
+        return Ok(None);
+    };
     let padded = bound.next_multiple_of(1 << last);
     let mut counts: Vec<Literal> = Vec::new();
     for bit in 0..=last {
@@ -56,10 +73,15 @@ fn reach_bound(normal: &mut GroundProgram, bound: u64, weighted: &[Weighted]) ->
         let carries = counts.iter().copied().skip(usize::from(!padding_below)).step_by(2);
         let column = weighted.iter().filter(|&&(_, weight)| capped(weight) >> bit & 1 == 1);
         let inputs: Vec<Literal> = column.map(|&(literal, _)| literal).collect();
-        counts =
-            count(normal, carries.collect(), &inputs, usize::try_from(padded >> bit).unwrap_or(usize::MAX));
+        counts = count(
+            normal,
+            carries.collect(),
+            &inputs,
+            usize::try_from(padded >> bit).unwrap_or(usize::MAX),
+            limits,
+        )?;
     }
-    counts.get(usize::try_from(padded >> last).ok()? - 1).copied()
+    Ok(usize::try_from(padded >> last).ok().and_then(|count| counts.get(count - 1).copied()))
 }
 
 /// Adds the inputs to a unary number, whose `i`th literal says "more than `i`", up to `limit`.
@@ -68,8 +90,10 @@ fn count(
     mut counts: Vec<Literal>,
     inputs: &[Literal],
     limit: usize,
-) -> Vec<Literal> {
+    limits: &Limits,
+) -> Result<Vec<Literal>, Stop> {
     for &input in inputs {
+        limits.check()?;
         let more_than = |index: usize| {
             let atom = match index.checked_sub(1) {
                 Some(fewer) => normal.atom_for(Body::Conjunction(&[input, counts[fewer]])),
@@ -82,5 +106,5 @@ fn count(
         };
         counts = (0..limit.min(counts.len() + 1)).map(more_than).collect();
     }
-    counts
+    Ok(counts)
 }

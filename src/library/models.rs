@@ -91,6 +91,7 @@ fn search(
     match outcome.end {
         End::Exhausted | End::Enough => Ok(()),
         End::Stopped(stop) => Err(Unknown(stop.to_string())),
+        End::GaveUp => Err(Unknown("the engine gave up".to_owned())),
         End::Refused(refusal) => Err(Unknown(refusal.to_string())),
     }
 }

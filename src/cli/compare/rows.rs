@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Comparison, TOP_DOWN};
 use crate::cli::progress::Meter;
-use crate::engine::{End, Engine, EngineName, Model, Options, Task};
+use crate::engine::{Effort, End, Engine, EngineName, Metropolis, Model, Options, Task};
 use crate::ground::grounder::Truth;
 use crate::ground::propositional::{GroundProgram, Literal};
 use crate::limits::Limits;
@@ -97,9 +97,10 @@ impl Grounded {
         let (_meter, started) = (Meter::start(name), Instant::now());
         let task = if self.whole_models { Task::Enumerate } else { Task::Brave };
         let mut row = Row { models: self.whole_models.then(BTreeMap::new), ..Row::new(name) };
+        let metropolis = Metropolis { effort: Effort::Brief, ..Metropolis::default() };
         let outcome = engine.solve(
             &self.program,
-            &Options { task, optimize: false, ..Options::default() },
+            &Options { task, optimize: false, metropolis, ..Options::default() },
             limits,
             &mut |model| {
                 if let Some(models) = &mut row.models {
@@ -114,7 +115,7 @@ impl Grounded {
         row.time = Some(started.elapsed());
         row.reason = match outcome.end {
             End::Exhausted => None,
-            End::Enough => Some("the engine does not search exhaustively".to_owned()),
+            End::Enough | End::GaveUp => Some("the engine does not search exhaustively".to_owned()),
             End::Stopped(stop) => Some(stop.to_string()),
             End::Refused(refusal) => Some(refusal.to_string()),
         };

@@ -5,8 +5,9 @@ use std::io::{self, IsTerminal, Write};
 use serde_json::Value;
 
 use super::Request;
+use super::repair::{self, Dropped};
 use crate::cli::Status;
-use crate::engine::{End, Outcome, Task};
+use crate::engine::{End, EngineName, Outcome, Task};
 
 /// A pipe gets this many models at once as they come, and later ones in blocks.
 const PROMPT_MODELS: u64 = 16;
@@ -19,6 +20,7 @@ pub struct Listing<'a, W> {
     /// JSON states the result first, so its models wait here.
     held: Vec<u8>,
     costs: Vec<i64>,
+    dropped: Vec<Dropped>,
     statistics: Vec<(&'static str, Value)>,
 }
 
@@ -32,6 +34,7 @@ impl<'a, W: Write> Listing<'a, W> {
             listed: 0,
             held: Vec::new(),
             costs: Vec::new(),
+            dropped: Vec::new(),
             statistics: Vec::new(),
         }
     }
@@ -54,6 +57,7 @@ impl<'a, W: Write> Listing<'a, W> {
             return Ok(());
         }
         match self.request.task() {
+            _ if !self.dropped.is_empty() => write!(self.out, "Model of the other rules:")?,
             Task::Brave => write!(self.out, "In some model:")?,
             Task::Cautious => write!(self.out, "In every model:")?,
             _ => write!(self.out, "Model {}:", self.listed)?,
@@ -66,13 +70,36 @@ impl<'a, W: Write> Listing<'a, W> {
         if self.terminal || self.listed <= PROMPT_MODELS { self.out.flush() } else { Ok(()) }
     }
 
+    /// Lists the model of a subprogram, in place of any of the program's own.
+    pub fn repair<'t>(
+        &mut self,
+        atoms: impl Iterator<Item = &'t str>,
+        dropped: Vec<Dropped>,
+    ) -> io::Result<()> {
+        self.dropped = dropped;
+        if self.request.count {
+            return Ok(());
+        }
+        if !self.request.json {
+            repair::write_text(&self.dropped, self.out)?;
+        }
+        self.model(atoms, &[])
+    }
+
     /// Ends a run that reached a limit before its search.
     pub fn give_up(self, reason: String) -> io::Result<Status> {
         self.conclude(Status::Unknown, 0, false, Some(reason), None)
     }
 
     pub fn finish(self, outcome: &Outcome) -> io::Result<Status> {
-        let reason = if let End::Stopped(stop) = outcome.end { Some(stop.to_string()) } else { None };
+        let reason = match outcome.end {
+            End::Stopped(stop) => Some(stop.to_string()),
+            End::GaveUp if outcome.models > 0 => Some("the iterations ran out".to_owned()),
+            End::GaveUp => {
+                Some("the iterations ran out with no stable model found; there may still be one".to_owned())
+            }
+            _ => None,
+        };
         let status = match outcome.models {
             // Consequences that were cut short may be wrong.
             _ if reason.is_some() && self.lists_consequences() => Status::Unknown,
@@ -114,6 +141,14 @@ impl<'a, W: Write> Listing<'a, W> {
         if let Some((costs, optimal)) = &ending.costs {
             write!(self.out, r#","costs":{},"optimal":{optimal}"#, Value::from(&costs[..]))?;
         }
+        if let Some(shard) = self.request.tuning.shard {
+            write!(self.out, r#","shard":"{shard}""#)?;
+        }
+        if self.request.engine == EngineName::Mfc {
+            let iterations = self.statistics.iter().find(|entry| entry.0 == "iterations");
+            write!(self.out, r#","iterations":{}"#, iterations.map_or(&0.into(), |entry| &entry.1))?;
+            repair::write_json(&self.dropped, self.out)?;
+        }
         if !self.request.count {
             self.out.write_all(br#","models":["#)?;
             self.out.write_all(&self.held)?;
@@ -136,10 +171,15 @@ impl<'a, W: Write> Listing<'a, W> {
             ));
         }
         let models = format!("{} model{}", ending.count, if ending.count == 1 { "" } else { "s" });
+        let scope = self.request.tuning.shard.map_or_else(String::new, |shard| format!(" in shard {shard}"));
+        let models = models + &scope;
         remarks.push(match (ending.status, &ending.reason) {
-            (Status::No, _) => "no: there is no stable model".to_owned(),
+            (Status::No, _) => format!("no: there is no stable model{scope}"),
             (Status::Yes, None) if self.lists_consequences() => "yes".to_owned(),
             (Status::Yes, None) if ending.exhausted => format!("yes: {models}"),
+            (Status::Yes, None) if self.request.engine == EngineName::Mfc => {
+                format!("yes: {models}, and there may be more")
+            }
             (Status::Yes, None) => format!("yes: {models}, and there may be more (-n 0 finds all)"),
             (Status::Yes, Some(reason)) => format!("yes: {models} so far; {reason}"),
             (_, reason) => format!("unknown: {}", reason.as_deref().unwrap_or("the engine found no model")),
@@ -153,7 +193,7 @@ impl<'a, W: Write> Listing<'a, W> {
             remarks.push(format!(
                 "{}: {}",
                 name.replace('_', " "),
-                seconds.unwrap_or_else(|| value.to_string())
+                seconds.or(value.as_str().map(String::from)).unwrap_or_else(|| value.to_string())
             ));
         }
         if !self.request.count {

@@ -2,6 +2,8 @@
 
 mod input;
 mod listing;
+mod repair;
+mod tuning;
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
@@ -15,12 +17,14 @@ use super::ground::GrounderArguments;
 use super::loading::{Unloaded, read_query};
 use super::progress::Meter;
 use super::{Status, diagnostics};
-use crate::engine::{End, EngineName, Options, Task};
+use crate::engine::{End, EngineName, Model, Options, Task};
 use crate::ground::propositional::GroundProgram;
 use crate::limits::Limits;
 use crate::program::{Body, Loaded};
 use input::Source;
 use listing::Listing;
+use repair::Dropped;
+use tuning::Tuning;
 
 #[derive(Args)]
 pub struct SolveArguments {
@@ -56,7 +60,7 @@ pub struct Request {
     /// The same seed gives the same run, on one thread
     #[arg(long, value_name = "N", default_value_t)]
     seed: u64,
-    /// Search with N threads, which share what they learn [default: 1]
+    /// Search with N threads [default: 1]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
     threads: Option<u8>,
     /// Print one JSON object
@@ -67,17 +71,27 @@ pub struct Request {
     stats: bool,
     #[command(flatten)]
     grounder: GrounderArguments,
+    #[command(flatten)]
+    tuning: Tuning,
 }
 
 pub fn run(arguments: &SolveArguments, out: &mut impl Write) -> io::Result<Status> {
     let (limits, request) = (arguments.limits.start(), &arguments.request);
+    if let Some((flag, engines)) = request.tuning.foreign_flag(request.engine) {
+        diagnostics::error(format!("{flag} needs --engine {engines}"));
+        return Ok(Status::BadInput);
+    }
     let unloaded = |unloaded, out| match unloaded {
         Unloaded::Stopped(stop) => Listing::new(request, out).give_up(stop.to_string()),
         Unloaded::Invalid => Ok(Status::BadInput),
     };
     match (input::read(&arguments.program, &limits), &arguments.query) {
         (Err(failure), _) => unloaded(failure, out),
-        (Ok(Source::Ground(program)), None) => request.search(&program, &limits, Listing::new(request, out)),
+        (Ok(Source::Ground(program)), None) => {
+            request.search(&program, &limits, Listing::new(request, out), |rules| {
+                Dropped::in_aspif(&program, rules)
+            })
+        }
         (Ok(Source::Ground(_)), Some(_)) => {
             diagnostics::error("a query cannot be asked of aspif, which has no predicates".to_owned());
             Ok(Status::BadInput)
@@ -124,7 +138,12 @@ impl Request {
             grounding.show(&loaded.pool, loaded.dialect);
         }
         listing.note("grounding_seconds", started.elapsed().as_secs_f64());
-        self.search(&grounding.into_program(), limits, listing)
+        if self.engine == EngineName::Mfc {
+            let describe = |rules: &[usize]| Dropped::in_source(&grounding, loaded, rules);
+            return self.search(grounding.program(), limits, listing, describe);
+        }
+        // No other engine drops rules, so the tables that name them can go.
+        self.search(&grounding.into_program(), limits, listing, |_| Vec::new())
     }
 
     fn task(&self) -> Task {
@@ -137,15 +156,17 @@ impl Request {
         program: &GroundProgram,
         limits: &Limits,
         mut listing: Listing<impl Write>,
+        describe: impl FnOnce(&[usize]) -> Vec<Dropped>,
     ) -> io::Result<Status> {
+        let (mut meter, started) = (Some(Meter::start("solving")), Instant::now());
         let options = Options {
             task: self.task(),
             limit: self.models.or((!self.count).then_some(1)).filter(|&limit| limit > 0),
             seed: self.seed,
             threads: NonZeroUsize::new(self.threads.unwrap_or(1).into()).unwrap_or(NonZeroUsize::MIN),
-            ..Options::default()
+            progress: meter.as_ref().and_then(Meter::line),
+            ..self.tuning.options(limits)
         };
-        let (mut meter, started) = (Some(Meter::start("solving")), Instant::now());
         let mut written = Ok(());
         let outcome = self.engine.engine().solve(program, &options, limits, &mut |model| {
             // Models that are printed as they come show the progress themselves.
@@ -162,6 +183,11 @@ impl Request {
         listing.note("solving_seconds", started.elapsed().as_secs_f64());
         listing.note("atoms", program.atom_count());
         listing.note("rules", program.rule_count());
+        outcome.descriptions.iter().for_each(|(name, text)| listing.note(name, text.as_str()));
+        if let Some(repair) = &outcome.repair {
+            let model = Model { truth: &repair.truth, costs: &[] };
+            listing.repair(model.shown(program), describe(&repair.dropped))?;
+        }
         outcome.statistics.iter().for_each(|&(name, count)| listing.note(name, count));
         listing.finish(&outcome)
     }

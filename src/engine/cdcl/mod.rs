@@ -55,7 +55,7 @@ impl Engine for Cdcl {
             ("unfounded_sets", stats.unfounded_sets),
             ("symmetries", run.symmetries),
         ];
-        Outcome { end, models: run.sink.models, optimum: run.optimum, statistics }
+        Outcome { models: run.sink.models, optimum: run.optimum, statistics, ..Outcome::without_search(end) }
     }
 }
 

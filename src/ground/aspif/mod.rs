@@ -6,7 +6,7 @@ mod tests;
 mod writer;
 
 pub use reader::{is_aspif, read};
-pub use writer::write;
+pub use writer::{for_clasp, write};
 
 /// The numbers that start the statements we use.
 const END: i64 = 0;

@@ -14,7 +14,7 @@ const EVERY_FORM: &str = "asp 1 0 0
 
 fn rewritten(text: &str) -> String {
     let mut bytes = Vec::new();
-    write(&read(text).unwrap(), &mut bytes).unwrap();
+    write(&for_clasp(&read(text).unwrap(), &crate::limits::Limits::default()).unwrap(), &mut bytes).unwrap();
     String::from_utf8(bytes).unwrap()
 }
 

@@ -1,16 +1,24 @@
 //! Writes a ground program as aspif, in which atoms are numbered from 1.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::{END, MINIMIZE, OUTPUT, RULE};
-use crate::ground::normal::normalize;
+use crate::ground::normal::{Untranslated, normalize};
 use crate::ground::propositional::{Body, GroundProgram, Head, Literal, Rule, Weighted};
+use crate::limits::{Limits, Stop};
+
+/// The program as clasp can read it. clasp keeps weights in 32 bits; normal rules say the same without any.
+pub fn for_clasp<'a>(program: &'a GroundProgram, limits: &Limits) -> Result<Cow<'a, GroundProgram>, Stop> {
+    match program.rules().any(has_wide_weights).then(|| normalize(program, limits)) {
+        Some(Ok(normal)) => Ok(Cow::Owned(normal)),
+        Some(Err(Untranslated::Stopped(stop))) => Err(stop),
+        Some(Err(Untranslated::HeadCycle(_))) | None => Ok(Cow::Borrowed(program)),
+    }
+}
 
 /// Makes many small writes, so `out` should be buffered.
 pub fn write(program: &GroundProgram, out: &mut dyn Write) -> io::Result<()> {
-    // clasp keeps weights in 32 bits; normal rules say the same without any.
-    let normal = program.rules().any(has_wide_weights).then(|| normalize(program).ok()).flatten();
-    let program = normal.as_ref().unwrap_or(program);
     writeln!(out, "asp 1 0 0")?;
     for Rule { head, body } in program.rules() {
         write!(out, "{RULE} {}", u8::from(matches!(head, Head::Choice(_))))?;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::aggregate::{MAX_WEIGHT, weight_of};
 use super::error::{Cause, Grounded};
 use super::formula::{Formulas, Truth};
+use super::origins::Origins;
 use super::prepare::Special;
 use super::table::{TableId, Tables};
 use crate::ground::propositional::{Body, GroundProgram};
@@ -17,6 +18,7 @@ pub struct Grounding<'a> {
     pub(super) tables: Tables,
     pub(super) special: Special,
     formulas: Formulas,
+    pub origins: Origins,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -26,10 +28,12 @@ impl<'a> Grounding<'a> {
         tables: Tables,
         special: Special,
         formulas: Formulas,
+        mut origins: Origins,
         warnings: Vec<Diagnostic>,
         pool: &Pool,
     ) -> Grounded<Self> {
-        let mut grounding = Self { source, tables, special, formulas, warnings };
+        origins.begin(formulas.program.rule_count(), None);
+        let mut grounding = Self { source, tables, special, formulas, origins, warnings };
         grounding.forbid_contradictions();
         grounding.add_objectives(pool).map_err(|cause| {
             let rule = source.rules.iter().find(|rule| matches!(rule.head, Head::Cost { .. }));

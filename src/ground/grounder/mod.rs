@@ -15,6 +15,7 @@ mod grounding;
 mod join;
 mod loops;
 mod nested;
+mod origins;
 mod plan;
 mod prepare;
 mod project;
@@ -27,6 +28,7 @@ mod text;
 pub use error::Grounded;
 pub use formula::Truth;
 pub use grounding::Grounding;
+pub use text::Names;
 
 use clause::Clause;
 use error::Cause;
@@ -79,8 +81,8 @@ pub fn ground<'a>(
     let mut grounder = Grounder::new(pool, settings, tables, Context { integral, ..Context::default() });
     grounder.ground_stages(&clauses, &stages)?;
     grounder.check_loops()?;
-    let Grounder { tables, formulas, warnings, .. } = grounder;
-    Grounding::new(program, tables, special, formulas, warnings, pool)
+    let Grounder { tables, formulas, origins, warnings, .. } = grounder;
+    Grounding::new(program, tables, special, formulas, origins, warnings, pool)
 }
 
 /// Finds an unsafe rule before any time is spent. One of the prelude is reported where it is called.

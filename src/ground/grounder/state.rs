@@ -10,6 +10,7 @@ use super::formula::Formulas;
 use super::join::Choice;
 use super::loops::Hazard;
 use super::nested::Memo;
+use super::origins::Origins;
 use super::plan::Context;
 use super::step::Plan;
 use super::table::{TableId, Tables};
@@ -48,6 +49,7 @@ pub struct Grounder<'a> {
     pub hazards: Vec<Hazard>,
     /// The disjunctive ground rules, by number.
     pub disjunctions: Vec<(usize, Span)>,
+    pub origins: Origins,
     pub warnings: Vec<Diagnostic>,
     pub warned: FxHashSet<Span>,
 }
@@ -74,6 +76,7 @@ impl<'a> Grounder<'a> {
             ticks: 0,
             hazards: Vec::new(),
             disjunctions: Vec::new(),
+            origins: Origins::default(),
             warnings: Vec::new(),
             warned: FxHashSet::default(),
         }
@@ -97,6 +100,7 @@ impl<'a> Grounder<'a> {
     /// Derives the heads of a plan's solutions. A survey adds no rule for them.
     pub fn run(&mut self, clause: &Clause, plan: &Plan, registers: usize, survey: bool) -> Grounded<()> {
         (self.span, self.dialect) = (clause.source.span, clause.source.dialect);
+        self.origins.begin(self.formulas.program.rule_count(), Some(self.span));
         self.registers.clone_from(&clause.registers);
         self.registers.resize(registers, UNSET);
         self.formulas.surveying = survey;

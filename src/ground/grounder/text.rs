@@ -8,16 +8,26 @@ use std::io::{self, Write};
 use super::formula::Truth;
 use super::grounding::{Grounding, rows};
 use super::table::TableId;
-use crate::ground::propositional::{Atom, Body, Head, Literal, Weighted};
+use crate::ground::propositional::{Atom, Body, Head, Literal, Rule, Weighted};
 use crate::program::Signature;
 use crate::syntax::Dialect;
 use crate::term::{Cell, Pool, Printer};
 
-struct Names {
+pub struct Names {
     of_atoms: Vec<String>,
+    has_auxiliaries: bool,
 }
 
 impl Names {
+    /// An atom whose name is empty is auxiliary.
+    pub fn new(mut of_atoms: Vec<String>, auxiliary: &str) -> Self {
+        let has_auxiliaries = of_atoms.iter().any(String::is_empty);
+        for (number, name) in of_atoms.iter_mut().enumerate().filter(|(_, name)| name.is_empty()) {
+            *name = format!("{auxiliary}({number})");
+        }
+        Self { of_atoms, has_auxiliaries }
+    }
+
     fn atom(&self, atom: Atom) -> &str {
         &self.of_atoms[atom.index()]
     }
@@ -34,7 +44,7 @@ impl Names {
         weighted.iter().enumerate().map(element).collect::<Vec<_>>().join("; ")
     }
 
-    fn rule(&self, out: &mut impl Write, head: Head, body: Body) -> io::Result<()> {
+    pub fn rule(&self, Rule { head, body }: Rule) -> String {
         let atoms: Vec<_> = head.atoms().iter().map(|&atom| self.atom(atom)).collect();
         let head = match head {
             Head::Choice(_) => format!("{{ {} }}", atoms.join("; ")),
@@ -42,7 +52,7 @@ impl Names {
         };
         let body = match body {
             Body::Conjunction([]) if head.is_empty() => "#true".to_owned(),
-            Body::Conjunction([]) => return writeln!(out, "{head}."),
+            Body::Conjunction([]) => return format!("{head}."),
             Body::Conjunction(literals) => {
                 literals.iter().map(|&each| self.literal(each)).collect::<Vec<_>>().join(", ")
             }
@@ -50,11 +60,35 @@ impl Names {
                 format!("#sum {{ {} }} >= {bound}", self.elements(weighted, ""))
             }
         };
-        writeln!(out, "{head}{}:- {body}.", if head.is_empty() { "" } else { " " })
+        format!("{head}{}:- {body}.", if head.is_empty() { "" } else { " " })
     }
 }
 
 impl Grounding<'_> {
+    /// The predicates that the program itself has.
+    fn own_predicates(&self) -> impl Iterator<Item = (TableId, Signature)> {
+        let all =
+            (0..).zip(&self.source.predicates).map(|(id, predicate)| (TableId(id), predicate.signature));
+        all.filter(|(_, signature)| !signature.prelude)
+    }
+
+    pub fn names(&self, pool: &Pool) -> Names {
+        let mut printer = Printer::new(pool, Dialect::Asp);
+        let mut of_atoms = vec![String::new(); self.program().atom_count()];
+        let mut auxiliary = "_aux".to_owned();
+        while self.source.predicates.iter().any(|predicate| pool.name(predicate.signature.name) == auxiliary)
+        {
+            auxiliary.insert(0, '_');
+        }
+        for (table, signature) in self.own_predicates() {
+            for (arguments, atom) in self.tables[table].named() {
+                of_atoms[atom.index()].clear();
+                signature.write(&mut printer, &mut of_atoms[atom.index()], arguments);
+            }
+        }
+        Names::new(of_atoms, &auxiliary)
+    }
+
     pub fn write_text(&self, pool: &Pool, out: &mut impl Write) -> io::Result<()> {
         let mut printer = Printer::new(pool, Dialect::Asp);
         let mut text = |signature: Signature, arguments: &[Cell]| {
@@ -62,27 +96,14 @@ impl Grounding<'_> {
             signature.write(&mut printer, &mut text, arguments);
             text
         };
-        let mut of_atoms = vec![String::new(); self.program().atom_count()];
-        let mut auxiliary = "_aux".to_owned();
-        while self.source.predicates.iter().any(|predicate| pool.name(predicate.signature.name) == auxiliary)
-        {
-            auxiliary.insert(0, '_');
-        }
-        for (id, predicate) in (0..).zip(&self.source.predicates).filter(|(_, each)| !each.signature.prelude)
-        {
-            for (arguments, atom) in self.tables[TableId(id)].named() {
-                of_atoms[atom.index()] = text(predicate.signature, arguments);
-            }
-            for (arguments, _) in rows(&self.tables, TableId(id)).filter(|row| row.1 == Truth::True) {
-                writeln!(out, "{}.", text(predicate.signature, arguments))?;
+        for (table, signature) in self.own_predicates() {
+            for (arguments, _) in rows(&self.tables, table).filter(|row| row.1 == Truth::True) {
+                writeln!(out, "{}.", text(signature, arguments))?;
             }
         }
-        let hides = self.source.narrowed || of_atoms.iter().any(String::is_empty);
-        for (number, name) in of_atoms.iter_mut().enumerate().filter(|(_, name)| name.is_empty()) {
-            *name = format!("{auxiliary}({number})");
-        }
-        let names = Names { of_atoms };
-        self.program().rules().try_for_each(|rule| names.rule(out, rule.head, rule.body))?;
+        let names = self.names(pool);
+        let hides = self.source.narrowed || names.has_auxiliaries;
+        self.program().rules().try_for_each(|rule| writeln!(out, "{}", names.rule(rule)))?;
         for (priority, weighted) in self.program().objectives() {
             writeln!(out, "#minimize {{ {} }}.", names.elements(weighted, &format!("@{priority}")))?;
         }

@@ -135,6 +135,9 @@ pub struct Aggregate {
     pub negations: u8,
     /// The variables that occur only in the elements.
     pub locals: Vec<u32>,
+    /// It counts the disjuncts of a head with a conditional literal, which lowering has shifted. An
+    /// engine has to refuse it if they are not head-cycle-free.
+    pub is_disjunction: bool,
 }
 
 /// An aggregate ranges over the set of tuples whose condition holds; a tuple's first term is its weight.
@@ -194,6 +197,19 @@ impl Head {
             Self::Atom(atom) | Self::Choice(atom) => std::slice::from_ref(atom),
             Self::Disjunction(atoms) => atoms,
             Self::None | Self::Show(_) | Self::Cost { .. } => &[],
+        }
+    }
+}
+
+impl Element {
+    /// The tuple that identifies an atom has this, then its predicate's number, then its arguments.
+    pub const ATOM: Cell = Cell::count(0);
+
+    /// For a disjunct that is an atom: that atom, and its condition.
+    pub fn disjunct(&self) -> Option<(&Atom, &[Goal])> {
+        match self.condition.split_last()? {
+            (Goal::Call(atom), condition) if self.tuple[0] == Self::ATOM => Some((atom, condition)),
+            _ => None,
         }
     }
 }

@@ -27,6 +27,20 @@ fn a_variable_of_the_body_is_global_to_a_choice() {
 }
 
 #[test]
+fn a_condition_in_a_head_gives_a_disjunct_for_each_instance() {
+    asp("n(1..2). c(r;g). paint(N,C) : c(C) :- n(N).")
+        .yields("paint(1,r), paint(2,C)", "C = r | C = g")
+        .yields("paint(1,r), paint(1,g)", "no")
+        .yields("not paint(1,_)", "no");
+    asp("p(X) : X = 1..2. p(1).").yields("p(X)", "X = 1");
+    asp("p(X) : X = 1..2. :- not p(1). :- not p(2).").yields("#true", "no");
+    asp("{ c }. p : c.").yields("not c", "no").yields("p", "yes");
+    asp("p(1..2) ; q(X) : X = 1..2.").yields("p(1), not p(2)", "no").yields("p(1), p(2)", "yes");
+    asp("{ a; c }. not a : c ; b.").yields("c, not a, b", "no").yields("c, a, b", "yes");
+    asp("d(a;1). p(X+1) : d(X).").yields("p(2)", "no").yields("d(1)", "yes");
+}
+
+#[test]
 fn a_head_aggregate_chooses_its_atoms() {
     asp("n(1..3). #sum { X : p(X) : n(X) } = 4.").yields("p(X)", "X = 1 | X = 3");
 }

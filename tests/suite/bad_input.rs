@@ -78,7 +78,8 @@ fn what_is_not_supported_is_refused_by_name() {
     refused(asp("#include <incmode>."), &["multi-shot"]);
     refused(asp("p(X) :- between(1,inf,X)."), &["needs the Prolog dialect"]);
     refused(asp("#program step(t)."), &["#program"]);
-    refused(asp("p(X) : d(X)."), &["conditional literal in a head"]);
+    refused(asp("p(1;2) : d."), &["a pool before `:` in a head"]);
+    refused(asp("p(1..2) : d."), &["an interval"]);
 }
 
 #[test]

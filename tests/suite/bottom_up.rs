@@ -98,6 +98,18 @@ fn recursion_through_an_aggregate_reaches_its_fixpoint() {
 }
 
 #[test]
+fn a_shown_term_may_have_a_conditional_literal_first_in_its_body() {
+    has_models(&[], "b. { a }. #show. #show t : a : b.", " | t");
+    has_models(&[], "b. { a }. #show. #show t : b, a : b; not a. #show u : a :.", " | u");
+}
+
+#[test]
+fn a_conditional_head_may_recur_through_time() {
+    let program = "#show at/2. at(1,0). at(P,T+1) : P = 1..2 :- at(_,T), T < 1.";
+    has_models(&[], program, "at(1,0) at(1,1) | at(1,0) at(2,1)");
+}
+
+#[test]
 fn what_is_beyond_normal_programs_is_refused_at_its_place() {
     fails(&[], "{ c }.\na | b :- c.\na :- b. b :- a.", 2, &["head-cycle-free", ":2:1"]);
     fails(
@@ -106,6 +118,8 @@ fn what_is_beyond_normal_programs_is_refused_at_its_place() {
         2,
         &["non-monotone recursive aggregate", ":2:1"],
     );
+    fails(&[], "d(1;2).\np(X) : d(X).\np(3-X) :- p(X).", 2, &["head-cycle-free", ":2:1"]);
+    fails(&[], "c(1).\na : c(1) ; a : c(2).\nc(2) :- a.", 2, &["head-cycle-free", ":2:1"]);
     fails(&[], "{ c }.\na :- b : a.\nb :- a, c.", 2, &["conditional literal", ":2:1"]);
     fails(&[], "q(1).\np(X,Y) :- q(X), not q(Y).", 2, &["variable Y is unsafe", ":2:1", "top-down"]);
 }

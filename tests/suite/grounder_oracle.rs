@@ -159,9 +159,25 @@ impl Generator {
         }
     }
 
+    /// A conditional literal of a head: for some instance the condition is possible, and implies the atom.
+    fn disjunct(&mut self) -> Part {
+        let (atom, condition) = (self.atom(3, false), self.condition());
+        part(format!("{} : {}", atom.text, condition.text), move |values, here, there| {
+            let holds = |part: &Part, values, here| (part.value)(values, here, there);
+            let mut possible = locals(values).into_iter().filter(|&values| holds(&condition, values, there));
+            possible.any(|values| {
+                holds(&atom, values, if holds(&condition, values, here) { here } else { there })
+            })
+        })
+    }
+
     fn rule(&mut self) -> Part {
         let kind = self.below(12);
-        let atoms: Vec<_> = (0..[0, 2, 1][kind.min(2)]).map(|_| self.atom(2, false)).collect();
+        let mut atoms: Vec<_> = (0..[0, 2, 1][kind.min(2)]).map(|_| self.atom(2, false)).collect();
+        if kind == 2 {
+            atoms.truncate(self.below(2));
+            atoms.push(self.disjunct());
+        }
         let (choice, text) = (kind >= 8, joined(&atoms, " | "));
         let head = part(if choice { format!("{{ {text} }}") } else { text }, move |values, here, there| {
             atoms.iter().any(|atom| {

@@ -68,7 +68,7 @@ pub struct Nested {
 
 #[derive(Debug)]
 pub enum Shape {
-    Aggregate { function: Function, guards: Vec<Relation>, negations: u8 },
+    Aggregate { function: Function, guards: Vec<Relation>, negations: u8, is_disjunction: bool },
     Conditional,
 }
 

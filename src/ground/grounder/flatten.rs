@@ -191,7 +191,7 @@ impl<'a, 'p> Flattener<'a, 'p> {
         let part =
             |goals| Conjunction { goals, finish: Vec::new(), outputs: [one, one].into_iter().collect() };
         let guards = vec![Relation::GreaterOrEqual];
-        let shape = Shape::Aggregate { function: Function::Count, guards, negations };
+        let shape = Shape::Aggregate { function: Function::Count, guards, negations, is_disjunction: false };
         self.nest(
             shape,
             alternatives.into_iter().map(part).collect(),
@@ -202,7 +202,7 @@ impl<'a, 'p> Flattener<'a, 'p> {
     }
 
     fn aggregate(&mut self, aggregate: &Aggregate, goals: &mut Vec<Goal>) -> Grounded<Goal> {
-        let &Aggregate { function, negations, .. } = aggregate;
+        let &Aggregate { function, negations, is_disjunction, .. } = aggregate;
         let mut parts = Vec::new();
         for element in &aggregate.elements {
             let mut finish = Vec::new();
@@ -228,7 +228,7 @@ impl<'a, 'p> Flattener<'a, 'p> {
         let (guards, bounds): (Vec<_>, Vec<_>) = aggregate.guards.iter().copied().unzip();
         let bounds = self.terms(&bounds, goals);
         Ok(self.nest(
-            Shape::Aggregate { function, guards, negations },
+            Shape::Aggregate { function, guards, negations, is_disjunction },
             parts,
             Vec::new(),
             bounds,

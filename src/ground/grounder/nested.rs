@@ -65,7 +65,10 @@ impl Grounder<'_> {
             Shape::Aggregate { negations: 1.., .. } if plan.incomplete => {
                 return Ok(smallvec::smallvec![(Cell::NIL, Truth::placeholder())]);
             }
-            Shape::Aggregate { function, ref guards, negations } => {
+            Shape::Aggregate { function, ref guards, negations, is_disjunction } => {
+                if is_disjunction {
+                    self.watch_disjuncts(&plan.parts)?;
+                }
                 let elements = self.elements(&plan.parts)?;
                 self.aggregate(plan, function, &elements, &mut outcomes)?;
                 for (_, truth) in &mut outcomes {

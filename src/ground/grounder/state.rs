@@ -8,7 +8,7 @@ use super::clause::{Clause, Head, Register, UNSET};
 use super::error::{Cause, Grounded};
 use super::formula::Formulas;
 use super::join::Choice;
-use super::loops::Hazard;
+use super::loops::{Disjunct, Hazard};
 use super::nested::Memo;
 use super::origins::Origins;
 use super::plan::Context;
@@ -49,6 +49,8 @@ pub struct Grounder<'a> {
     pub hazards: Vec<Hazard>,
     /// The disjunctive ground rules, by number.
     pub disjunctions: Vec<(usize, Span)>,
+    /// The disjunctions that have conditions, and so were shifted before grounding.
+    pub shifted: Vec<(Vec<Disjunct>, Span)>,
     pub origins: Origins,
     pub warnings: Vec<Diagnostic>,
     pub warned: FxHashSet<Span>,
@@ -76,6 +78,7 @@ impl<'a> Grounder<'a> {
             ticks: 0,
             hazards: Vec::new(),
             disjunctions: Vec::new(),
+            shifted: Vec::new(),
             origins: Origins::default(),
             warnings: Vec::new(),
             warned: FxHashSet::default(),

@@ -254,7 +254,17 @@ impl<'p> Completion<'p> {
 
     fn find_head_cycle(&mut self) {
         self.head_cycle = self.program.rules.iter().find_map(|rule| {
-            let Head::Disjunction(heads) = &rule.head else { return None };
+            let heads: Vec<_> = match (&rule.head, rule.body.goals.last()) {
+                (Head::Disjunction(heads), _) => heads.iter().collect(),
+                (_, Some(Goal::Aggregate(count))) if count.is_disjunction => {
+                    // A disjunct with a condition may stand for several atoms.
+                    let disjuncts = count.elements.iter().filter_map(|element| element.disjunct());
+                    disjuncts
+                        .flat_map(|(atom, condition)| vec![atom; 1 + usize::from(!condition.is_empty())])
+                        .collect()
+                }
+                _ => return None,
+            };
             let classes = heads.iter().map(|head| &self[head.predicate].class);
             let mut loops: Vec<_> =
                 classes.filter(|class| class.recursion != Recursion::None).map(|c| c.component).collect();

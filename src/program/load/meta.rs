@@ -239,6 +239,7 @@ impl Rewriter<'_, '_> {
                     guards,
                     negations: 0,
                     locals,
+                    is_disjunction: false,
                 }))
             }
             // s(CASP)'s form, where the first argument is the variable itself.

@@ -55,14 +55,7 @@ impl<'a> Lowerer<'a> {
         let (mut elements, mut locals) = (Vec::new(), Vec::new());
         for &tree in &self.ast[trees] {
             let parts = self.parts(tree, function.is_some(), in_head || function.is_none())?;
-            self.expand(|this| {
-                let number = elements.len();
-                let (element, own) =
-                    this.scoped(Binds::ALL, &this.inside(tree), |this| this.element(&parts, number))?;
-                elements.push(element);
-                locals.extend(own);
-                Ok(())
-            })?;
+            self.add_elements(&parts, &self.inside(tree), &mut elements, &mut locals)?;
         }
         let function = match function {
             None | Some(ast::Function::Count) => Function::Count,
@@ -71,7 +64,31 @@ impl<'a> Lowerer<'a> {
             Some(ast::Function::Min) => Function::Minimum,
             Some(ast::Function::Max) => Function::Maximum,
         };
-        Ok(Goal::Aggregate(Box::new(Aggregate { function, elements, guards, negations: 0, locals })))
+        Ok(Goal::Aggregate(Box::new(Aggregate {
+            function,
+            elements,
+            guards,
+            negations: 0,
+            locals,
+            is_disjunction: false,
+        })))
+    }
+
+    /// Adds an element for each expansion of the pools. Its variables are in `roots`.
+    pub(super) fn add_elements(
+        &mut self,
+        parts: &Parts,
+        roots: &[NodeId],
+        elements: &mut Vec<Element>,
+        locals: &mut Vec<u32>,
+    ) -> Lowered<()> {
+        self.expand(|this| {
+            let (element, own) =
+                this.scoped(Binds::ALL, roots, |this| this.element(parts, elements.len()))?;
+            elements.push(element);
+            locals.extend(own);
+            Ok(())
+        })
     }
 
     fn element(&mut self, parts: &Parts, number: usize) -> Lowered<Element> {
@@ -91,7 +108,7 @@ impl<'a> Lowerer<'a> {
 
     /// The tuple by which bare braces count a literal: an atom once, whichever elements give it, and
     /// a comparison once for each element and pair of values.
-    fn identify(&mut self, goals: &mut [Goal], element: usize) -> Vec<Cell> {
+    pub(super) fn identify(&mut self, goals: &mut [Goal], element: usize) -> Vec<Cell> {
         let (sign, atom) = match &*goals {
             [Goal::Call(atom)] => (0, atom),
             [Goal::Not(atom)] => (1, atom),
@@ -130,31 +147,40 @@ impl<'a> Lowerer<'a> {
     /// `conclusion : condition`. A pool in the condition gives several of them, and a pool in the
     /// conclusion a disjunction.
     pub(super) fn conditional(&mut self, conclusion: NodeId, condition: Nodes) -> Lowered<Vec<Goal>> {
-        let roots: Vec<NodeId> = self.ast[condition].iter().copied().chain([conclusion]).collect();
-        let mut goals = Vec::new();
+        let (mut goals, computes) = self.implications(conclusion, condition, false)?;
         // The conclusion's arithmetic joins the condition. That it is defined is then a goal of its own.
-        let mut computes = false;
-        for only_defined in [false, true] {
-            if only_defined && !computes {
-                break;
-            }
-            self.expand(|this| {
-                let ((conclusion, condition), locals) = this.scoped(Binds::ALL, &roots, |this| {
-                    let mut condition = this.conjunction(this.ast[condition].iter().copied())?;
-                    let written = condition.len();
-                    let conclusion = if only_defined {
-                        this.defined(conclusion)?
-                    } else {
-                        this.conclusion(conclusion, &mut condition)?
-                    };
-                    computes |= condition.len() > written;
-                    Ok((conclusion, condition))
-                })?;
-                goals.push(Goal::Conditional { conclusion, condition, locals });
-                Ok(())
-            })?;
+        if computes {
+            goals.extend(self.implications(conclusion, condition, true)?.0);
         }
         Ok(goals)
+    }
+
+    /// The goals that say that the condition implies the conclusion, or only that its arithmetic is
+    /// defined; and whether it has arithmetic.
+    pub(super) fn implications(
+        &mut self,
+        conclusion: NodeId,
+        condition: Nodes,
+        only_defined: bool,
+    ) -> Lowered<(Vec<Goal>, bool)> {
+        let roots: Vec<NodeId> = self.ast[condition].iter().copied().chain([conclusion]).collect();
+        let (mut goals, mut computes) = (Vec::new(), false);
+        self.expand(|this| {
+            let ((conclusion, condition), locals) = this.scoped(Binds::ALL, &roots, |this| {
+                let mut condition = this.conjunction(this.ast[condition].iter().copied())?;
+                let written = condition.len();
+                let conclusion = if only_defined {
+                    this.defined(conclusion)?
+                } else {
+                    this.conclusion(conclusion, &mut condition)?
+                };
+                computes |= condition.len() > written;
+                Ok((conclusion, condition))
+            })?;
+            goals.push(Goal::Conditional { conclusion, condition, locals });
+            Ok(())
+        })?;
+        Ok((goals, computes))
     }
 
     fn conclusion(&mut self, node: NodeId, condition: &mut Vec<Goal>) -> Lowered<Vec<Goal>> {

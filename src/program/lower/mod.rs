@@ -5,6 +5,7 @@
 mod aggregate;
 mod comparison;
 mod directive;
+mod disjunction;
 mod expression;
 mod goal;
 mod pools;

@@ -76,6 +76,9 @@ impl Lowerer<'_> {
             self.loaded
                 .warn(Diagnostic::warning(format!("{message} means \"or\"")).at(ast[row].span).help(help));
         }
+        if ast.items(head).any(|literal| matches!(ast[literal].kind, Kind::Conditional(..))) {
+            return self.conditional_disjunction(head, body);
+        }
         self.rules(&roots, |this| {
             let mut goals = this.goals(body)?;
             let mut atoms = Vec::new();
@@ -92,7 +95,7 @@ impl Lowerer<'_> {
     }
 
     /// The atom that a head literal is; any other moves to the body, negated.
-    fn head_literal(&mut self, node: NodeId, goals: &mut Vec<Goal>) -> Lowered<Option<Atom>> {
+    pub(super) fn head_literal(&mut self, node: NodeId, goals: &mut Vec<Goal>) -> Lowered<Option<Atom>> {
         let is_test = |kind| match kind {
             Kind::Binary(operator, ..) => operator.is_relation(),
             _ => matches!(kind, Kind::Not(_)),
@@ -105,13 +108,6 @@ impl Lowerer<'_> {
             Kind::Not(_) | Kind::Unprovable(_) => {
                 let help = "write `-p` to conclude that `p` is false, or `:- p, body.` to rule it out";
                 return Err(self.error(node, "a rule cannot conclude a negation").help(help).into());
-            }
-            Kind::Conditional(..) => {
-                let help = "a rule is `head :- body.`; to pick one atom of many, write `1 { p(X) : d(X) } 1`";
-                return Err(self
-                    .error(node, "a conditional literal in a head is not supported")
-                    .help(help)
-                    .into());
             }
             _ => return Ok(Some(self.atom(node)?.0)),
         }

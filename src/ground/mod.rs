@@ -5,3 +5,4 @@ pub mod dependency;
 pub mod grounder;
 pub mod normal;
 pub mod propositional;
+pub mod statement;

@@ -1,7 +1,8 @@
 //! Classifies predicates once, so that each call pays only for what its predicate needs.
 
+use super::dependency::Calls;
 use super::{Clause, Completion, Role};
-use crate::graph::Graph;
+
 use crate::program::{Goal, Head, PredicateId};
 use crate::syntax::Dialect;
 use crate::term::{Cell, Pool};
@@ -33,7 +34,7 @@ pub struct Class {
     pub odd: bool,
     /// Its recursion through positive goals.
     pub recursion: Recursion,
-    /// Its strongly connected component, over positive goals.
+    /// Its strongly connected component over positive goals, named by its least member.
     pub component: u32,
     /// It is the set of elements of an aggregate.
     pub collected: bool,
@@ -47,9 +48,12 @@ pub struct Class {
     pub growing: Vec<usize>,
     /// A rough number of answers, for ordering goals.
     pub size: f64,
+
+    /// The calls that a proof makes below it, if none is shared. A table or a loop counts as none.
+    proof_size: u64,
 }
 
-impl Clause<'_> {
+impl Clause {
     /// Whether the term may be larger than any that the clause was given.
     fn constructs(&self, term: Cell, pool: &Pool) -> bool {
         let computes = |goal: &Goal| matches!(goal, Goal::Evaluate(..) | Goal::Unify(..) | Goal::Builtin(..));
@@ -69,27 +73,19 @@ impl Clause<'_> {
 impl<'p> Completion<'p> {
     pub(super) fn classify(&mut self, pool: &Pool) {
         self.find_open();
-        let (graph, components) = self.graph(|edge| !edge.negative);
-        let inductive =
-            |id: PredicateId| !self.program.predicates.get(id.index()).is_some_and(|p| p.coinductive);
-        let coinductive: Vec<bool> =
-            (0..self.definitions.len() as u32).map(|id| !inductive(PredicateId(id))).collect();
-        let (inductive_graph, inductive_components) =
-            self.graph(|edge| !edge.negative && !coinductive[edge.from.index()]);
-        let mut proof_sizes = vec![1; self.definitions.len()];
-        for (component, members) in (0..).zip(components.iter()) {
-            members.iter().for_each(|&member| self.definitions[member as usize].class.component = component);
-            let on_inductive_cycle = |&member: &u32| {
-                inductive_graph.is_cyclic(
-                    inductive_components.members(inductive_components.of[member as usize] as usize),
-                )
-            };
-            if !graph.is_cyclic(members) {
-                self.limit_proof_size(members[0], &graph, &mut proof_sizes);
-            } else if !members.iter().any(|&member| coinductive[member as usize]) {
+        let (graph, program) = (self.calls(|edge| !edge.negative), self.program);
+        let coinductive = |&id: &u32| program.predicates.get(id as usize).is_some_and(|p| p.coinductive);
+        let mut inductive = None;
+        for members in graph.loops() {
+            members.iter().for_each(|&member| self.definitions[member as usize].class.component = members[0]);
+            if !graph.is_on_cycle(members[0]) {
+                self.limit_proof_size(members[0], &graph);
+            } else if !members.iter().any(coinductive) {
                 self.classify_recursion(members, pool);
             } else {
-                let recursion = if members.iter().any(on_inductive_cycle) {
+                let inductive = inductive
+                    .get_or_insert_with(|| self.calls(|edge| !edge.negative && !coinductive(&edge.from.0)));
+                let recursion = if members.iter().any(|&member| inductive.is_on_cycle(member)) {
                     Recursion::Mixed
                 } else {
                     Recursion::Coinductive
@@ -100,22 +96,23 @@ impl<'p> Completion<'p> {
             }
             self.bound_answers(members, &graph, pool);
         }
-        self.find_conditional();
-        self.find_head_cycle();
+        // Linear constraints bear on the whole program, so one that has any is always classified whole.
+        if self.scope.len() == self.definitions.len() {
+            self.find_conditional();
+        }
+    }
+
+    fn callees<'a>(&'a self, members: &'a [u32], graph: &'a Calls) -> impl Iterator<Item = &'a Class> {
+        members.iter().flat_map(|&member| graph.callees(member)).map(|&id| &self[PredicateId(id)].class)
     }
 
     fn find_open(&mut self) {
-        let (graph, components) = self.graph(|_| true);
-        let mut open = vec![false; components.count()];
-        for edge in &self.dependencies {
-            let component = components.of[edge.from.index()];
-            open[component as usize] |= edge.negative && component == components.of[edge.to.index()];
-        }
-        for (component, members) in components.iter().enumerate() {
-            let mut callees = members.iter().flat_map(|&member| graph.successors(member));
-            open[component] |= callees.any(|&callee| open[components.of[callee as usize] as usize])
+        let graph = &self.calls(|_| true);
+        for (members, looped) in graph.loops().zip(graph.negative_loops(&self.dependencies)) {
+            let open = looped
+                || self.callees(members, graph).any(|class| class.open)
                 || self.clauses_of(members).any(|clause| clause.choice);
-            members.iter().for_each(|&member| self.definitions[member as usize].class.open = open[component]);
+            members.iter().for_each(|&member| self.definitions[member as usize].class.open = open);
         }
     }
 
@@ -151,7 +148,7 @@ impl<'p> Completion<'p> {
         }
     }
 
-    pub(super) fn clauses_of<'a>(&'a self, members: &'a [u32]) -> impl Iterator<Item = &'a Clause<'p>> {
+    pub(super) fn clauses_of<'a>(&'a self, members: &'a [u32]) -> impl Iterator<Item = &'a Clause> {
         members.iter().flat_map(|&member| &self.definitions[member as usize].clauses)
     }
 
@@ -160,7 +157,7 @@ impl<'p> Completion<'p> {
     }
 
     /// Without recursion a proof can still be exponential in the program, by proving a goal twice at each layer.
-    fn limit_proof_size(&mut self, member: u32, graph: &Graph, sizes: &mut [u64]) {
+    fn limit_proof_size(&mut self, member: u32, graph: &Calls) {
         let definition = &self.definitions[member as usize];
         let negated = definition
             .clauses
@@ -169,11 +166,11 @@ impl<'p> Completion<'p> {
             .filter(|goal| matches!(goal, Goal::Not(_)));
         let negated: u64 = negated.count() as u64 * LARGE_PROOF / 16;
         let size =
-            1 + negated + graph.successors(member).iter().map(|&callee| sizes[callee as usize]).sum::<u64>();
+            1 + negated + self.callees(&[member], graph).map(|class| 1 + class.proof_size).sum::<u64>();
         let called = matches!(definition.role, Role::Source | Role::Auxiliary);
         let tabled = self.declared_tabled(member) || called && size > LARGE_PROOF;
-        sizes[member as usize] = if tabled { 1 } else { size };
-        self.definitions[member as usize].class.tabled = tabled;
+        let class = &mut self.definitions[member as usize].class;
+        (class.tabled, class.proof_size) = (tabled, if tabled { 0 } else { size - 1 });
     }
 
     fn classify_recursion(&mut self, members: &[u32], pool: &Pool) {
@@ -218,7 +215,7 @@ impl<'p> Completion<'p> {
     }
 
     /// Sets `safe`, `finite` and `size`, from those of the components below.
-    fn bound_answers(&mut self, members: &[u32], graph: &Graph, pool: &Pool) {
+    fn bound_answers(&mut self, members: &[u32], graph: &Calls, pool: &Pool) {
         let set = |this: &mut Self, safe, finite, size| {
             for &member in members {
                 let facts = this.facts(PredicateId(member)).1 as f64;
@@ -227,13 +224,7 @@ impl<'p> Completion<'p> {
             }
         };
         set(self, true, true, 0.0);
-        let recursive = graph.is_cyclic(members);
-        let callees = || {
-            members
-                .iter()
-                .flat_map(|&member| graph.successors(member))
-                .map(|&id| &self[PredicateId(id)].class)
-        };
+        let (recursive, callees) = (graph.is_on_cycle(members[0]), || self.callees(members, graph));
         let endless = |goal: &Goal| matches!(goal, Goal::Between { high, .. } if matches!(high.view(), crate::term::View::Atom(_)));
         let finite = callees().all(|class| class.finite && (!recursive || class.growing.is_empty()))
             && self.clauses_of(members).all(|clause| {
@@ -252,7 +243,7 @@ impl<'p> Completion<'p> {
         );
     }
 
-    fn find_head_cycle(&mut self) {
+    pub(super) fn find_head_cycle(&mut self) {
         self.head_cycle = self.program.rules.iter().find_map(|rule| {
             let heads: Vec<_> = match (&rule.head, rule.body.goals.last()) {
                 (Head::Disjunction(heads), _) => heads.iter().collect(),

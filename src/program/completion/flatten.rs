@@ -67,7 +67,7 @@ impl<'p> Flattener<'_, 'p> {
         Atom { predicate: self.completion.define(role, arguments.len(), self.body.span), arguments }
     }
 
-    fn clause(&self, head: Atom, goals: Vec<Goal>) -> Clause<'p> {
+    fn clause(&self, head: Atom, goals: Vec<Goal>) -> Clause {
         let Body { variables, dialect, span, .. } = self.body;
         let (dialect, span) = (*dialect, *span);
         let mut clause = Clause {
@@ -75,7 +75,7 @@ impl<'p> Flattener<'_, 'p> {
             choice: false,
             goals,
             variables: variables.len(),
-            names: variables,
+            names: variables[..].into(),
             dialect,
             span,
             facts_before: 0,

@@ -27,7 +27,7 @@ enum Change {
 
 /// A call from a loop back into it.
 struct Turn<'a> {
-    clause: &'a Clause<'a>,
+    clause: &'a Clause,
     /// The goals that run before the call.
     before: &'a [Goal],
     call: &'a Atom,

@@ -25,14 +25,14 @@ use crate::term::{Pool, Relation, Symbol};
 
 /// A rule whose goals have no goals inside them, and no `NotNot`.
 #[derive(Clone, Debug)]
-pub struct Clause<'p> {
+pub struct Clause {
     pub head: Atom,
     /// The body allows the head, and does not force it.
     pub choice: bool,
     pub goals: Vec<Goal>,
     pub variables: usize,
     /// The names of the first variables.
-    pub names: &'p [Option<Symbol>],
+    pub names: Box<[Option<Symbol>]>,
     pub dialect: Dialect,
     pub span: Span,
     pub facts_before: u32,
@@ -67,10 +67,10 @@ pub enum Role {
 }
 
 #[derive(Clone, Debug)]
-pub struct Definition<'p> {
+pub struct Definition {
     pub role: Role,
     pub arity: usize,
-    pub clauses: Vec<Clause<'p>>,
+    pub clauses: Vec<Clause>,
     pub class: Class,
     /// Its first rule, or the rule that it was made for.
     pub span: Span,
@@ -78,7 +78,7 @@ pub struct Definition<'p> {
 
 pub struct Completion<'p> {
     pub program: &'p Program,
-    pub definitions: Vec<Definition<'p>>,
+    pub definitions: Vec<Definition>,
     /// The signed dependency graph.
     pub dependencies: Vec<Dependency>,
     /// nmr_check: the definitions whose role is a check.
@@ -88,11 +88,27 @@ pub struct Completion<'p> {
     /// A disjunctive rule that may have a head cycle. Shifting it can lose stable models.
     pub head_cycle: Option<Span>,
     pub query: Option<PredicateId>,
+    /// The definitions that are being classified, in order. All that they call have their class.
+    scope: Vec<u32>,
 }
 
 impl<'p> Completion<'p> {
     pub fn new(program: &'p Program, query: Option<&'p Body>, pool: &mut Pool) -> Self {
-        let mut completion = Self {
+        let mut completion = Self::empty(program);
+        for predicate in &program.predicates {
+            let start = predicate.fact_offsets.first().copied().unwrap_or_default();
+            completion.define(Role::Source, predicate.signature.arity as usize, Span { start, end: start });
+        }
+        program.rules.iter().for_each(|rule| completion.add_rule(rule, pool));
+        completion.query = query.map(|query| completion.add_query(query, pool));
+        (0..program.predicates.len() as u32).for_each(|id| completion.forbid_contradiction(PredicateId(id)));
+        completion.analyse((0..completion.definitions.len() as u32).collect(), pool);
+        completion.find_head_cycle();
+        completion
+    }
+
+    fn empty(program: &'p Program) -> Self {
+        Self {
             program,
             definitions: Vec::new(),
             dependencies: Vec::new(),
@@ -100,18 +116,16 @@ impl<'p> Completion<'p> {
             odd_loops: Vec::new(),
             head_cycle: None,
             query: None,
-        };
-        for predicate in &program.predicates {
-            let start = predicate.fact_offsets.first().copied().unwrap_or_default();
-            completion.define(Role::Source, predicate.signature.arity as usize, Span { start, end: start });
+            scope: Vec::new(),
         }
-        program.rules.iter().for_each(|rule| completion.add_rule(rule, pool));
-        completion.query = query.map(|query| completion.add_query(query, pool));
-        completion.forbid_contradictions();
-        completion.find_dependencies();
-        completion.classify(pool);
-        completion.check_odd_loops(pool);
-        completion
+    }
+
+    /// Classifies some definitions, which no other calls, and adds the checks of their odd loops.
+    fn analyse(&mut self, scope: Vec<u32>, pool: &Pool) {
+        self.scope = scope;
+        self.find_dependencies();
+        self.classify(pool);
+        self.check_odd_loops(pool);
     }
 
     /// The arguments of a predicate's facts, row after row, and how many rows there are.
@@ -125,7 +139,7 @@ impl<'p> Completion<'p> {
         PredicateId(self.definitions.len() as u32 - 1)
     }
 
-    fn add(&mut self, clause: Clause<'p>) {
+    fn add(&mut self, clause: Clause) {
         let definition = &mut self.definitions[clause.head.predicate.index()];
         if definition.clauses.is_empty() {
             definition.span = clause.span;
@@ -135,9 +149,9 @@ impl<'p> Completion<'p> {
 }
 
 impl<'p> Index<PredicateId> for Completion<'p> {
-    type Output = Definition<'p>;
+    type Output = Definition;
 
-    fn index(&self, id: PredicateId) -> &Definition<'p> {
+    fn index(&self, id: PredicateId) -> &Definition {
         &self.definitions[id.index()]
     }
 }

@@ -8,30 +8,29 @@ use crate::syntax::Dialect;
 use crate::term::{Cell, Pool};
 
 impl Completion<'_> {
-    pub(super) fn forbid_contradictions(&mut self) {
-        for (negative, predicate) in (0..).map(PredicateId).zip(&self.program.predicates) {
-            let signature = predicate.signature;
-            if signature.negated
-                && let Some(positive) = self.program.find(Signature { negated: false, ..signature })
-                && !self.defers(negative, positive)
-                && !self.defers(positive, negative)
-            {
-                let span = self[negative].span;
-                let check = self.define(Role::Constraint, 0, span);
-                let arguments: Vec<_> = (0..signature.arity).map(Cell::parameter).collect();
-                let call = |predicate| Goal::Call(Atom { predicate, arguments: arguments.clone() });
-                self.checks.push(check);
-                self.add(Clause {
-                    head: Atom { predicate: check, arguments: Vec::new() },
-                    choice: false,
-                    goals: vec![call(positive), call(negative)],
-                    variables: arguments.len(),
-                    names: &[],
-                    dialect: Dialect::Asp,
-                    span,
-                    facts_before: 0,
-                });
-            }
+    /// Adds the check between `-p` and `p`, if the predicate is a `-p` that needs one.
+    pub(super) fn forbid_contradiction(&mut self, negative: PredicateId) {
+        let signature = self.program[negative].signature;
+        if signature.negated
+            && let Some(positive) = self.program.find(Signature { negated: false, ..signature })
+            && !self.defers(negative, positive)
+            && !self.defers(positive, negative)
+        {
+            let span = self[negative].span;
+            let check = self.define(Role::Constraint, 0, span);
+            let arguments: Vec<_> = (0..signature.arity).map(Cell::parameter).collect();
+            let call = |predicate| Goal::Call(Atom { predicate, arguments: arguments.clone() });
+            self.checks.push(check);
+            self.add(Clause {
+                head: Atom { predicate: check, arguments: Vec::new() },
+                choice: false,
+                goals: vec![call(positive), call(negative)],
+                variables: arguments.len(),
+                names: Box::default(),
+                dialect: Dialect::Asp,
+                span,
+                facts_before: 0,
+            });
         }
     }
 
@@ -45,11 +44,14 @@ impl Completion<'_> {
     }
 
     pub(super) fn check_odd_loops(&mut self, pool: &Pool) {
+        let calls = self.calls(|edge| !edge.choice);
         let edges = self.dependencies.iter().filter(|edge| !edge.choice);
-        let odd =
-            on_odd_cycle(self.definitions.len(), edges.map(|edge| (edge.from.0, edge.to.0, edge.negative)));
-        let (_, components) = self.graph(|edge| !edge.choice);
-        for members in components.iter().filter(|members| odd[members[0] as usize]) {
+        let inner = edges
+            .filter_map(|edge| Some((calls.place(edge.from.0)?, calls.place(edge.to.0)?, edge.negative)));
+        let odd = on_odd_cycle(self.scope.len(), inner);
+        for members in
+            calls.loops().filter(|members| calls.place(members[0]).is_some_and(|at| odd[at as usize]))
+        {
             if !self.measures(members, true, pool).is_empty() {
                 continue;
             }
@@ -89,7 +91,7 @@ impl Completion<'_> {
 }
 
 impl<'p> Completion<'p> {
-    fn check_rule(&mut self, mut clause: Clause<'p>) {
+    fn check_rule(&mut self, mut clause: Clause) {
         let head = clause.head.predicate;
         let check = self.define(Role::OddLoop(head), self[head].arity, clause.span);
         let callees = clause.goals.iter().filter_map(Goal::literal);

@@ -5,7 +5,7 @@ use crate::program::{Expression, Goal};
 use crate::syntax::Dialect;
 use crate::term::{Cell, Pool, Relation};
 
-impl Clause<'_> {
+impl Clause {
     /// Adds an interval for each variable that only comparisons bound, from both sides.
     pub(super) fn add_ranges(&mut self, pool: &Pool) {
         let bound = |goals: &[Goal], variable: Cell, below: bool| {

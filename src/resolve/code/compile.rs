@@ -20,7 +20,7 @@ struct Compiler<'a, 'p> {
     sites: &'a mut Sites,
     completion: &'a Completion<'p>,
     pool: &'a Pool,
-    clause: &'a Clause<'p>,
+    clause: &'a Clause,
     mode: Mode,
     records: bool,
     /// Slots are numbered in the order in which they are set, so those in use are always a prefix.

@@ -3,6 +3,8 @@
 mod branch;
 mod cdcl;
 mod crew;
+#[allow(dead_code)]
+mod incremental;
 mod mfc;
 mod permute;
 mod rules;
@@ -41,6 +43,8 @@ pub enum EngineName {
     Permute,
     /// Metropolized forward chaining: a random search, which drops rules if it finds no model
     Mfc,
+    /// Adds the rules one by one, and solves independent parts apart
+    Incremental,
 }
 
 impl EngineName {
@@ -50,6 +54,7 @@ impl EngineName {
             Self::Branch => &branch::Branch,
             Self::Permute => &permute::Permute,
             Self::Mfc => &mfc::Mfc,
+            Self::Incremental => &incremental::RuleByRule,
         }
     }
 }
@@ -61,6 +66,7 @@ impl fmt::Display for EngineName {
             Self::Branch => "branch",
             Self::Permute => "permute",
             Self::Mfc => "mfc",
+            Self::Incremental => "incremental",
         })
     }
 }
@@ -153,6 +159,8 @@ pub enum Refusal {
         "a shard sees only some models, so it cannot optimise or compute consequences; leave out --shard"
     )]
     NeedsWholeSearch,
+    #[error("there are 2^64 models or more, which is too many to count")]
+    TooManyModels,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

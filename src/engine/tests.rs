@@ -108,8 +108,9 @@ fn run(program: &GroundProgram, options: &Options) -> (Vec<World>, Outcome) {
 }
 
 /// On each engine that finds every model.
-fn runs(program: &GroundProgram, options: &Options) -> [(Vec<World>, Outcome); 3] {
-    [EngineName::Cdcl, EngineName::Branch, EngineName::Permute].map(|name| run_on(name, program, options))
+fn runs(program: &GroundProgram, options: &Options) -> [(Vec<World>, Outcome); 4] {
+    [EngineName::Cdcl, EngineName::Branch, EngineName::Permute, EngineName::Incremental]
+        .map(|name| run_on(name, program, options))
 }
 
 pub(super) fn run_on(name: EngineName, program: &GroundProgram, options: &Options) -> (Vec<World>, Outcome) {

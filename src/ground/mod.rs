@@ -5,4 +5,5 @@ pub mod dependency;
 pub mod grounder;
 pub mod normal;
 pub mod propositional;
+#[allow(dead_code)]
 pub mod statement;

@@ -11,7 +11,10 @@ pub enum Effect {
     Derive,
     Choose,
     /// It has no head, and a condition of one literal at most.
-    Cost { priority: i64, weight: i64 },
+    Cost {
+        priority: i64,
+        weight: i64,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -86,6 +89,10 @@ impl Statement {
 
 impl From<Rule<'_>> for Statement {
     fn from(Rule { head, body }: Rule) -> Self {
-        Self::new(if matches!(head, Head::Choice(_)) { Effect::Choose } else { Effect::Derive }, head.atoms(), body)
+        Self::new(
+            if matches!(head, Head::Choice(_)) { Effect::Choose } else { Effect::Derive },
+            head.atoms(),
+            body,
+        )
     }
 }

@@ -1,5 +1,5 @@
-//! The incremental engine, after Brain and De Vos, "Answer set programming with incremental changes"
-//! (IDEAS). Statements come and go, and the models are brought up to date when they are asked for.
+//! The incremental engine, after Brain and De Vos, "Towards incremental computation of the answer set
+//! semantics". Statements come and go, and the models are brought up to date when they are asked for.
 //!
 //! It keeps one stable model, the *witness*. Phase one is here: a change that the witness does not
 //! feel costs nothing more. Any other *disturbs* some atoms, and is left to phases two and three.
@@ -52,7 +52,9 @@ impl Changing for Incremental {
         self.make_room(statement.atoms().map(|atom| atom.index() + 1).max().unwrap_or(0));
         let part = self.parts.join(&statement);
         // A stable model stays one under a further rule that it satisfies.
-        let felt = statement.effect == Effect::Derive && statement.applies(&self.witness) && !self.heads_hold(&statement);
+        let felt = statement.effect == Effect::Derive
+            && statement.applies(&self.witness)
+            && !self.heads_hold(&statement);
         self.absurdities += usize::from(felt && part.is_none());
         self.note(&statement, part, felt, statement.heads.is_empty());
         let is_cost = matches!(statement.effect, Effect::Cost { .. });
@@ -153,7 +155,13 @@ impl Incremental {
         self.store.count()
     }
 
-    fn answer(&mut self, options: &Options, limits: &Limits, report: Report, outcome: &mut Outcome) -> Result<End, End> {
+    fn answer(
+        &mut self,
+        options: &Options,
+        limits: &Limits,
+        report: Report,
+        outcome: &mut Outcome,
+    ) -> Result<End, End> {
         if !self.settle(options, limits)? {
             return Ok(End::Exhausted);
         }
@@ -201,7 +209,9 @@ impl Engine for RuleByRule {
         for (priority, terms) in program.objectives().filter(|_| options.optimize) {
             // A priority has a cost even if it has no term.
             engine.add(Statement::cost(priority, 0, None));
-            terms.iter().for_each(|&(literal, weight)| _ = engine.add(Statement::cost(priority, weight, Some(literal))));
+            terms.iter().for_each(|&(literal, weight)| {
+                _ = engine.add(Statement::cost(priority, weight, Some(literal)))
+            });
         }
         engine.solve(options, limits, report)
     }

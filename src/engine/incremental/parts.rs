@@ -138,7 +138,9 @@ impl Parts {
     /// Notes that the witness is now a model of the part, of least cost.
     pub fn settle(&mut self, id: PartId) {
         self.unsettled.remove(&id);
-        std::mem::take(&mut self[id].disturbed).into_iter().for_each(|atom| self.is_disturbed[atom.index()] = false);
+        std::mem::take(&mut self[id].disturbed)
+            .into_iter()
+            .for_each(|atom| self.is_disturbed[atom.index()] = false);
     }
 
     /// Replaces a loose part by its connected components.
@@ -167,7 +169,8 @@ impl Parts {
             }
             // Each statement is opened from its first atom, so that a wide one is read once.
             let deriving = store.support(atom).map(|statement| (statement, true));
-            for (statement, derives) in deriving.chain(store.usage(atom).map(|statement| (statement, false))) {
+            for (statement, derives) in deriving.chain(store.usage(atom).map(|statement| (statement, false)))
+            {
                 let first = statement.atoms().next().unwrap_or(atom);
                 let opens = first == atom && derives != statement.heads.is_empty();
                 if opens {

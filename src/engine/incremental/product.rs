@@ -62,19 +62,27 @@ impl Incremental {
         flow
     }
 
-    fn vary_beyond(&mut self, id: PartId, others: &mut Others, below: usize, walk: &mut Walk) -> ControlFlow<End> {
+    fn vary_beyond(
+        &mut self,
+        id: PartId,
+        others: &mut Others,
+        below: usize,
+        walk: &mut Walk,
+    ) -> ControlFlow<End> {
         others.models.iter().try_for_each(|model| self.visit_with(id, model, below, walk))?;
         if others.complete {
             return Continue(());
         }
         let (region, own) = (self.whole(&[id]), self.values(id));
-        let (program, options, limits) = (region.program(&self.store, &self.witness), share(walk.options, 1), walk.limits);
+        let (program, options, limits) =
+            (region.program(&self.store, &self.witness), share(walk.options, 1), walk.limits);
         let (known, mut flow, mut overflowed) = (others.models.len(), Continue(()), false);
         let outcome = solve(&region, &program, &options, limits, &mut |model| {
             // A solver that is stopped while it optimises reports a model that may not be the best.
             if let Some(Err(stop)) = (!model.costs.is_empty()).then(|| limits.check()) {
                 flow = Break(End::Stopped(stop));
-            } else if *model.truth != *own && !others.models[..known].iter().any(|old| **old == *model.truth) {
+            } else if *model.truth != *own && !others.models[..known].iter().any(|old| **old == *model.truth)
+            {
                 overflowed |= others.models.len() == REMEMBERED;
                 others.models.extend((!overflowed).then(|| model.truth.into()));
                 flow = self.visit_with(id, model.truth, below, walk);
@@ -103,7 +111,12 @@ impl Incremental {
     }
 
     /// Counts or takes consequences in each part on its own, and gives the outcome with what was reported.
-    fn survey(&mut self, task: Task, options: &Options, limits: &Limits) -> Result<Vec<(PartId, u64, Vec<bool>)>, End> {
+    fn survey(
+        &mut self,
+        task: Task,
+        options: &Options,
+        limits: &Limits,
+    ) -> Result<Vec<(PartId, u64, Vec<bool>)>, End> {
         let parts = self.connected_parts();
         let each = Options { task, ..share(options, parts.len()) };
         let work = |&id: &PartId| {
@@ -115,7 +128,13 @@ impl Incremental {
         };
         let failed = |(outcome, _): &(Outcome, _)| outcome.end != End::Exhausted;
         let results = queue::drain(&parts, options.threads, work, failed).into_iter();
-        results.map(|(&id, result)| if failed(&result) { Err(result.0.end) } else { Ok((id, result.0.models, result.1)) }).collect()
+        results
+            .map(
+                |(&id, result)| {
+                    if failed(&result) { Err(result.0.end) } else { Ok((id, result.0.models, result.1)) }
+                },
+            )
+            .collect()
     }
 
     pub(super) fn count(&mut self, options: &Options, limits: &Limits) -> Result<u64, End> {

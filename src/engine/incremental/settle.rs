@@ -33,7 +33,13 @@ enum Task {
 type Found = Result<Option<(Region, Vec<bool>)>, End>;
 
 /// Solves the program of a region.
-pub fn solve(region: &Region, program: &GroundProgram, options: &Options, limits: &Limits, report: Report) -> Outcome {
+pub fn solve(
+    region: &Region,
+    program: &GroundProgram,
+    options: &Options,
+    limits: &Limits,
+    report: Report,
+) -> Outcome {
     let mut outcome = EngineName::Cdcl.engine().solve(program, options, limits, report);
     if let End::Refused(Refusal::HeadCycle(first, second)) = &mut outcome.end {
         (*first, *second) = (region.atoms[first.index()], region.atoms[second.index()]);
@@ -55,8 +61,10 @@ impl Incremental {
             return Ok(false);
         }
         let few = self.parts.unsettled.len() <= FEW_PARTS;
-        let repairable = |id: &&PartId| self.parts[**id].costs == 0 && (few || self.parts[**id].statements > BATCH);
-        let repairs: Vec<_> = self.parts.unsettled.iter().filter(repairable).map(|&id| Task::Repair(id)).collect();
+        let repairable =
+            |id: &&PartId| self.parts[**id].costs == 0 && (few || self.parts[**id].statements > BATCH);
+        let repairs: Vec<_> =
+            self.parts.unsettled.iter().filter(repairable).map(|&id| Task::Repair(id)).collect();
         self.perform(&repairs, options, limits)?;
         self.split_loose(self.parts.unsettled.iter().copied().collect());
         let mut searches = self.batches();
@@ -98,13 +106,20 @@ impl Incremental {
     }
 
     /// Settles the parts of the tasks that succeed, and returns those of each search that fails.
-    fn perform(&mut self, tasks: &[Task], options: &Options, limits: &Limits) -> Result<Vec<Vec<PartId>>, End> {
+    fn perform(
+        &mut self,
+        tasks: &[Task],
+        options: &Options,
+        limits: &Limits,
+    ) -> Result<Vec<Vec<PartId>>, End> {
         let each = Options { limit: Some(1), ..share(options, tasks.len()) };
         let work = |task: &Task| match task {
             Task::Repair(id) => (self.repair(*id, &each, limits), false),
             Task::Search(parts) => (self.first_model(self.whole(parts), &each, limits), true),
         };
-        let is_final = |(found, decisive): &(Found, bool)| found.as_ref().map_or(true, |model| *decisive && model.is_none());
+        let is_final = |(found, decisive): &(Found, bool)| {
+            found.as_ref().map_or(true, |model| *decisive && model.is_none())
+        };
         let (mut failed, mut halt) = (Vec::new(), None);
         for (task, (found, _)) in queue::drain(tasks, options.threads, work, is_final) {
             let (parts, counter) = match task {
@@ -115,7 +130,11 @@ impl Incremental {
                 Ok(Some((region, truth))) => {
                     *counter += parts.len() as u64;
                     self.work.atoms += truth.len() as u64;
-                    region.atoms.iter().zip(truth).for_each(|(atom, value)| self.witness[atom.index()] = value);
+                    region
+                        .atoms
+                        .iter()
+                        .zip(truth)
+                        .for_each(|(atom, value)| self.witness[atom.index()] = value);
                     parts.iter().for_each(|&id| self.parts.settle(id));
                 }
                 Ok(None) => failed.extend(matches!(task, Task::Search(_)).then(|| parts.to_vec())),

@@ -46,7 +46,8 @@ fn every_step_of_a_sequence_has_the_models_of_the_definition() {
     let programs: Vec<_> = cases(0..900).map(|case| case.1).collect();
     for (seed, group) in (0..).zip(programs.chunks(2)) {
         let random = &mut StdRng::seed_from_u64(seed);
-        let mut supply: Vec<Statement> = group.iter().flat_map(GroundProgram::rules).map(Statement::from).collect();
+        let mut supply: Vec<Statement> =
+            group.iter().flat_map(GroundProgram::rules).map(Statement::from).collect();
         for atom in group[0].atoms().take(if seed % 4 == 0 { 3 } else { 0 }) {
             supply.push(Statement::cost(0, random.random_range(-2..3), Some(atom.positive())));
         }
@@ -64,7 +65,10 @@ fn every_step_of_a_sequence_has_the_models_of_the_definition() {
             let limit = [Some(1), Some(1), Some(3), None, None][random.random_range(0..5)];
             let (found, outcome) = worlds(&mut engine, &Options { limit, threads, ..Options::default() });
             assert_eq!(found.len(), models.len().min(limit.unwrap_or(u64::MAX) as usize), "seed {seed}");
-            assert!(found.is_sorted_by(|a, b| a < b) && found.iter().all(|world| models.contains(world)), "seed {seed}");
+            assert!(
+                found.is_sorted_by(|a, b| a < b) && found.iter().all(|world| models.contains(world)),
+                "seed {seed}"
+            );
             assert!(outcome.end != End::Exhausted || found == models, "seed {seed}");
         }
     }
@@ -83,7 +87,10 @@ fn loops(count: usize, shared: bool) -> Incremental {
     let mut engine = Incremental::default();
     engine.add(rule(&[atom(0)], &[]));
     for (one, other) in (0..count).flat_map(|i| [(2 * i + 1, 2 * i + 2), (2 * i + 2, 2 * i + 1)]) {
-        engine.add(rule(&[atom(one)], &[atom(other).negative(), atom(0).positive()][..1 + usize::from(shared)]));
+        engine.add(rule(
+            &[atom(one)],
+            &[atom(other).negative(), atom(0).positive()][..1 + usize::from(shared)],
+        ));
     }
     engine
 }
@@ -110,7 +117,8 @@ fn a_local_change_solves_only_what_it_reaches() {
         let holding = if before[21] { 21 } else { 22 };
         engine.add(rule(&[], &[atom(holding).positive()]));
         let (after, solved) = first(&mut engine, "atoms_solved");
-        let changed: Vec<_> = (0..before.len()).filter(|&at| before[at] != after.as_ref().unwrap()[at]).collect();
+        let changed: Vec<_> =
+            (0..before.len()).filter(|&at| before[at] != after.as_ref().unwrap()[at]).collect();
         assert_eq!((changed, solved), (vec![21, 22], 2));
     }
 }

@@ -19,6 +19,7 @@
 
 mod cli;
 mod constraint;
+mod default_logic;
 mod engine;
 mod generate;
 mod graph;

@@ -8,6 +8,7 @@ use clap::{Args, Parser, Subcommand};
 
 use super::check::CheckArguments;
 use super::compare::CompareArguments;
+use super::extensions::ExtensionsArguments;
 use super::generate::GenerateArguments;
 use super::ground::GroundArguments;
 use super::solve::SolveArguments;
@@ -44,6 +45,8 @@ pub enum Command {
     Ground(GroundArguments),
     /// Show a program's warnings, predicate classes and odd loops
     Check(CheckArguments),
+    /// Compute the extensions of a default theory
+    Extensions(ExtensionsArguments),
     /// Write a member of a benchmark family
     Generate(GenerateArguments),
 }

@@ -50,7 +50,7 @@ impl Unloaded {
         }
     }
 
-    fn new(sources: &Sources, failure: Failure) -> Self {
+    pub fn new(sources: &Sources, failure: Failure) -> Self {
         match failure {
             Failure::Stopped(stop) => Self::Stopped(stop),
             Failure::Invalid(errors) => {
@@ -86,6 +86,10 @@ impl ProgramArguments {
 
     /// Loads some inputs under these flags, and shows the warnings or the errors.
     pub fn load_inputs(&self, inputs: &[Input], limits: &Limits) -> Result<Loaded, Unloaded> {
+        if inputs.iter().any(super::toplevel::is_theory) {
+            diagnostics::error("a default theory is not a logic program; use `coasp extensions`".to_owned());
+            return Err(Unloaded::Invalid);
+        }
         let options = LoadOptions { dialect: self.dialect, constants: self.constants.clone() };
         let mut loaded = Loaded::new(inputs, &options, limits)
             .map_err(|rejected| Unloaded::new(&rejected.sources, rejected.failure))?;

@@ -5,6 +5,7 @@ mod arguments;
 mod check;
 mod compare;
 mod diagnostics;
+mod extensions;
 mod generate;
 mod ground;
 mod loading;
@@ -50,6 +51,7 @@ pub fn run_command_line() -> ExitCode {
         Some(Command::Compare(compare)) => compare::run(compare, &mut out),
         Some(Command::Ground(ground)) => ground::run(ground, &mut out),
         Some(Command::Check(check)) => check::run(check, &mut out),
+        Some(Command::Extensions(extensions)) => extensions::run(extensions, &mut out),
         Some(Command::Generate(generate)) => generate::run(generate, &mut out),
         None => query::run(&arguments.query, &mut out),
     };

@@ -37,9 +37,12 @@ pub enum Pace {
 pub fn run(arguments: &QueryArguments, out: &mut impl Write) -> io::Result<Status> {
     let limits = arguments.limits.start();
     let program = &arguments.program;
+    // The toplevel reads a default theory for itself.
+    let may_open = arguments.query.is_none() && !arguments.code;
+    let is_program = |input: &_| !(may_open && toplevel::is_theory(input));
+    let inputs = program.inputs(&limits).map(|all| all.into_iter().filter(is_program).collect::<Vec<_>>());
     let (mut loaded, inputs) =
-        match program.inputs(&limits).and_then(|inputs| Ok((program.load_inputs(&inputs, &limits)?, inputs)))
-        {
+        match inputs.and_then(|inputs| Ok((program.load_inputs(&inputs, &limits)?, inputs))) {
             Ok((loaded, inputs)) => (ManuallyDrop::new(loaded), inputs),
             Err(unloaded) if arguments.code => return Ok(unloaded.report()),
             Err(unloaded) => return give_up(unloaded, arguments, &limits, out),

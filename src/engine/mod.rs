@@ -1,8 +1,9 @@
 //! The propositional engines: each computes the stable models of a ground program.
 
 mod branch;
-mod cdcl;
+pub mod cdcl;
 mod crew;
+mod deres;
 #[allow(dead_code)]
 mod incremental;
 mod mfc;
@@ -14,6 +15,7 @@ mod tests;
 
 pub use branch::Strategy;
 pub use crew::Shard;
+pub use deres::ProverName;
 pub use mfc::{Effort, Parameters as Metropolis, Repair, Theta};
 
 use std::fmt;
@@ -45,6 +47,8 @@ pub enum EngineName {
     Mfc,
     /// Adds the rules one by one, and solves independent parts apart
     Incremental,
+    /// Default logic: the rules are read as defaults, whose extensions are the models
+    Deres,
 }
 
 impl EngineName {
@@ -55,6 +59,7 @@ impl EngineName {
             Self::Permute => &permute::Permute,
             Self::Mfc => &mfc::Mfc,
             Self::Incremental => &incremental::RuleByRule,
+            Self::Deres => &deres::Deres,
         }
     }
 }
@@ -67,6 +72,7 @@ impl fmt::Display for EngineName {
             Self::Permute => "permute",
             Self::Mfc => "mfc",
             Self::Incremental => "incremental",
+            Self::Deres => "deres",
         })
     }
 }
@@ -99,6 +105,8 @@ pub struct Options {
     pub shard: Shard,
     pub strategy: Strategy,
     pub metropolis: Metropolis,
+    /// For `deres`: the prover of the stratified search, or `None` for clause learning.
+    pub prover: Option<ProverName>,
     /// A line in which an engine may say how far it is.
     pub progress: Option<Arc<Mutex<String>>>,
 }
@@ -116,6 +124,7 @@ impl Default for Options {
             shard: Shard::WHOLE,
             strategy: Strategy::default(),
             metropolis: Metropolis::default(),
+            prover: None,
             progress: None,
         }
     }

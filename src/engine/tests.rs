@@ -108,9 +108,12 @@ fn run(program: &GroundProgram, options: &Options) -> (Vec<World>, Outcome) {
 }
 
 /// On each engine that finds every model.
-fn runs(program: &GroundProgram, options: &Options) -> [(Vec<World>, Outcome); 4] {
-    [EngineName::Cdcl, EngineName::Branch, EngineName::Permute, EngineName::Incremental]
-        .map(|name| run_on(name, program, options))
+fn runs(program: &GroundProgram, options: &Options) -> [(Vec<World>, Outcome); 5] {
+    use EngineName::{Branch, Cdcl, Deres, Incremental, Permute};
+    // The stratified search is exponential in the rules, of which a weight body makes many.
+    let is_small = program.rules().all(|rule| matches!(rule.body, Body::Conjunction(_)));
+    let options = Options { prover: is_small.then_some(ProverName::Lookup), ..options.clone() };
+    [Cdcl, Branch, Permute, Incremental, Deres].map(|name| run_on(name, program, &options))
 }
 
 pub(super) fn run_on(name: EngineName, program: &GroundProgram, options: &Options) -> (Vec<World>, Outcome) {

@@ -3,6 +3,7 @@
 pub mod colouring;
 pub mod extremal;
 pub mod random;
+pub mod theory_base;
 
 use std::fmt::Display;
 use std::io::{self, Write};

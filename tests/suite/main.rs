@@ -9,6 +9,7 @@ mod asp_dialect;
 mod bad_input;
 mod bottom_up;
 mod command_line;
+mod default_logic;
 mod engines;
 mod examples;
 mod fuzz;

@@ -1,6 +1,7 @@
 //! `coasp generate`: writes a member of a benchmark family to standard output.
 
 mod programs;
+mod theories;
 
 use std::io::{self, Write};
 
@@ -9,9 +10,16 @@ use clap::{Args, Subcommand};
 use super::Status;
 
 #[derive(Args)]
+#[command(
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    arg_required_else_help = true
+)]
 pub struct GenerateArguments {
     #[command(subcommand)]
-    family: Family,
+    family: Option<Family>,
+    #[command(flatten)]
+    theory: theories::TheoryArguments,
 }
 
 #[derive(Subcommand)]
@@ -22,6 +30,7 @@ enum Family {
 
 pub fn run(arguments: &GenerateArguments, out: &mut impl Write) -> io::Result<Status> {
     match &arguments.family {
-        Family::Program(family) => family.write(out),
+        Some(Family::Program(family)) => family.write(out),
+        None => arguments.theory.write(out),
     }
 }

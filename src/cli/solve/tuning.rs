@@ -2,7 +2,7 @@
 
 use clap::{Args, value_parser};
 
-use crate::engine::{Effort, EngineName, Metropolis, Options, Shard, Strategy, Theta};
+use crate::engine::{Effort, EngineName, Metropolis, Options, ProverName, Shard, Strategy, Theta};
 use crate::limits::Limits;
 
 const BRANCH: &str = "For --engine branch";
@@ -32,6 +32,9 @@ pub struct Tuning {
     /// Evaluate each move by a whole pass of forward chaining; the same run, only slower
     #[arg(long, help_heading = MFC)]
     full_passes: bool,
+    /// Search stratum by stratum as DeReS does, with this prover, in place of clause learning
+    #[arg(long, value_enum, help_heading = "For --engine deres")]
+    prover: Option<ProverName>,
 }
 
 fn exponent(text: &str) -> Result<f64, &'static str> {
@@ -41,7 +44,7 @@ fn exponent(text: &str) -> Result<f64, &'static str> {
 impl Tuning {
     /// A flag that the engine would ignore, with the engines that take it.
     pub fn foreign_flag(&self, engine: EngineName) -> Option<(&'static str, String)> {
-        use EngineName::{Branch, Mfc, Permute};
+        use EngineName::{Branch, Deres, Mfc, Permute};
         let flags: [(_, _, &[_]); _] = [
             ("--strategy", self.strategy.is_some(), &[Branch]),
             ("--shard", self.shard.is_some(), &[Branch, Permute]),
@@ -50,6 +53,7 @@ impl Tuning {
             ("--m", self.m.is_some(), &[Mfc]),
             ("--iterations", self.iterations.is_some(), &[Mfc]),
             ("--full-passes", self.full_passes, &[Mfc]),
+            ("--prover", self.prover.is_some(), &[Deres]),
         ];
         let (flag, _, engines) =
             flags.into_iter().find(|(_, given, engines)| *given && !engines.contains(&engine))?;
@@ -68,6 +72,7 @@ impl Tuning {
             shard: self.shard.unwrap_or(Shard::WHOLE),
             strategy: self.strategy.unwrap_or_default(),
             metropolis: Metropolis { k, theta, m, effort, full_passes },
+            prover: self.prover,
             ..Options::default()
         }
     }

@@ -60,8 +60,8 @@ fn files(text: &str) -> Option<Vec<PathBuf>> {
 /// A file's extension may be left out.
 fn locate(name: &str) -> PathBuf {
     let path = PathBuf::from(name);
-    let candidates = [path.clone(), path.with_added_extension("pl"), path.with_added_extension("lp")];
-    candidates.into_iter().find(|candidate| candidate.is_file()).unwrap_or(path)
+    let completed = ["pl", "lp", "dt"].map(|extension| path.with_added_extension(extension));
+    [path.clone()].into_iter().chain(completed).find(|candidate| candidate.is_file()).unwrap_or(path)
 }
 
 #[cfg(test)]

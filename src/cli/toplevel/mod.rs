@@ -2,6 +2,7 @@
 
 mod console;
 mod entry;
+mod theory;
 
 use std::io::{self, Write};
 use std::mem::ManuallyDrop;
@@ -14,6 +15,8 @@ use super::{Status, diagnostics};
 use crate::program::{Input, Loaded};
 use console::Console;
 use entry::Entry;
+use theory::TheorySlot;
+pub use theory::is_theory;
 
 const HELP: &str = "\
 GOAL.            answer a query; then `;` gives the next answer, `m` its next model
@@ -22,6 +25,8 @@ make.            load all the files again
 halt.            leave; so does Ctrl-D
 :models          ground the program and list its stable models, as many as -n says
 :compare QUERY   put the query to every engine, and check that they agree
+:defaults        list the defaults of the theory consulted from a `.dt` file; :strata lists its strata
+:extensions      compute that theory's extensions, with any flags of `coasp extensions`
 :help            show this
 
 A query may run over several lines, up to its full stop.
@@ -31,6 +36,7 @@ struct Toplevel<'a> {
     arguments: &'a QueryArguments,
     inputs: Vec<Input>,
     loaded: Loaded,
+    theory: TheorySlot,
     console: Console,
 }
 
@@ -41,8 +47,13 @@ pub fn run(
     loaded: Loaded,
     out: &mut impl Write,
 ) -> io::Result<Status> {
-    let toplevel = &mut *ManuallyDrop::new(Toplevel { arguments, inputs, loaded, console: Console::open()? });
+    let (theory, console) = (TheorySlot::default(), Console::open()?);
+    let toplevel = &mut *ManuallyDrop::new(Toplevel { arguments, inputs, loaded, theory, console });
     toplevel.tell(&format!("coasp {}. Type :help for help, and halt. to leave.", env!("CARGO_PKG_VERSION")));
+    let given = arguments.program.files.iter().cloned().map(Input::File).filter(is_theory);
+    if let Some(failure) = toplevel.load_theory(given.collect()) {
+        return Ok(failure);
+    }
     let mut status = Status::Yes;
     'input: while let Some(entries) = toplevel.console.entries(toplevel.loaded.dialect)? {
         for text in entries {
@@ -64,14 +75,20 @@ impl Toplevel<'_> {
         Ok(match entry {
             Entry::Query(text) => Some(self.query(text, out)?),
             Entry::Consult(files) => {
+                let (theory, files): (Vec<_>, Vec<_>) =
+                    files.into_iter().map(Input::File).partition(is_theory);
+                let failure = self.load_theory(theory);
+                if failure.is_some() || files.is_empty() {
+                    return Ok(failure);
+                }
                 let mut inputs = self.inputs.clone();
-                for file in files.into_iter().map(Input::File) {
+                for file in files {
                     inputs.retain(|input| *input != file);
                     inputs.push(file);
                 }
                 self.load(inputs)
             }
-            Entry::Make => self.load(self.inputs.clone()),
+            Entry::Make => self.load(self.inputs.clone()).or(self.load_theory(self.theory.inputs.clone())),
             Entry::Command("help", _) if self.arguments.json => {
                 let _ = writeln!(io::stderr(), "{HELP}");
                 None
@@ -85,6 +102,9 @@ impl Toplevel<'_> {
             Entry::Command("compare", query) => {
                 let comparison = Comparison::new(self.arguments.limits, self.arguments.json);
                 Some(comparison.run(&mut self.loaded, Some(query).filter(|query| !query.is_empty()), out)?)
+            }
+            Entry::Command(name @ ("defaults" | "strata" | "extensions"), rest) => {
+                self.theory.command((name, rest), self.arguments, out)?
             }
             Entry::Command(name, _) => {
                 diagnostics::error(format!("unknown command `:{name}`; `:help` lists the commands"));
@@ -122,6 +142,10 @@ impl Toplevel<'_> {
                 Some(status)
             }
         }
+    }
+
+    fn load_theory(&mut self, inputs: Vec<Input>) -> Option<Status> {
+        self.theory.load(inputs, self.arguments).map(|news| news.inspect(|news| self.tell(news))).err()
     }
 
     /// Says something that only a person at a terminal needs.

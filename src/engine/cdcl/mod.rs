@@ -17,6 +17,7 @@ use crate::ground::dependency::{HeadCycle, shift};
 use crate::ground::propositional::GroundProgram;
 use crate::limits::{Limits, Stop};
 use completion::Encoding;
+pub use completion::load;
 use portfolio::Portfolio;
 
 pub struct Cdcl {

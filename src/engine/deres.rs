@@ -1,0 +1,69 @@
+//! The engine that goes through default logic: by Proposition 2.2 of "Computing with default logic", the
+//! stable models of a normal program are the extensions of its rules read as defaults.
+//!
+//! This file alone among the engines imports [`default_logic`], which itself builds on `cdcl`.
+
+use std::ops::ControlFlow;
+
+use super::crew::{Halt, Lane};
+use super::rules::Rules;
+use super::{End, Engine, Options, Outcome, Report, tasks};
+use crate::default_logic::{self, DefaultRule, Formula, Theory};
+use crate::ground::propositional::{Atom, GroundProgram};
+use crate::limits::Limits;
+use crate::syntax::Span;
+
+pub use crate::default_logic::ProverName;
+
+pub struct Deres;
+
+impl Engine for Deres {
+    fn solve(&self, program: &GroundProgram, options: &Options, limits: &Limits, report: Report) -> Outcome {
+        Rules::new(program, &options.assumptions, limits).map_or_else(Outcome::without_search, |rules| {
+            let theory = theory(&rules);
+            let heads: Vec<Option<Atom>> = rules.ids().map(|rule| rules.head(rule)).collect();
+            let search =
+                default_logic::Options { prover: options.prover, seed: options.seed, ..Default::default() };
+            let visit = |lane: &mut Lane| {
+                // The search is one part, so one thread does it.
+                if !lane.claim() {
+                    return Ok(());
+                }
+                let mut truth = vec![false; rules.atom_count()];
+                let outcome = default_logic::extensions(&theory, &search, limits, &mut |extension| {
+                    truth.fill(false);
+                    let derived = extension.defaults.iter().filter_map(|default| heads[default.index()]);
+                    derived.for_each(|atom| truth[atom.index()] = true);
+                    lane.found(&truth).map_or(ControlFlow::Break(()), ControlFlow::Continue)
+                });
+                outcome.statistics.iter().for_each(|&(name, count)| lane.tally.record(name, count));
+                match outcome.end {
+                    End::Exhausted => Ok(()),
+                    End::Stopped(stop) => Err(Halt::Stopped(stop)),
+                    _ => Err(Halt::Dismissed),
+                }
+            };
+            tasks::solve(&visit, program, options, limits, report)
+        })
+    }
+}
+
+/// `p :- q, not r` is the default `q : !r -> p`. A constraint is a selection default (section 4.5), which
+/// blocks itself through an atom of its own.
+fn theory(rules: &Rules) -> Theory {
+    let mut theory = Theory::default();
+    let atoms: Vec<Formula> = rules.atoms().map(|_| theory.formulas.fresh()).collect();
+    let formula = |atom: Atom| atoms[atom.index()];
+    for rule in rules.ids() {
+        let consequent = rules.head(rule).map_or_else(|| theory.formulas.fresh(), formula);
+        let blockers =
+            rules.blockers(rule).map(formula).chain(rules.head(rule).is_none().then_some(consequent));
+        theory.defaults.push(DefaultRule {
+            prerequisite: theory.formulas.conjunction(rules.premises(rule).map(formula)),
+            justifications: blockers.map(|blocker| !blocker).collect(),
+            consequent,
+            span: Span::default(),
+        });
+    }
+    theory
+}

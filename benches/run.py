@@ -15,6 +15,7 @@ from typing import Callable
 sys.dont_write_bytecode = True
 
 import branching
+import defaults
 import metropolis
 import races
 import schur
@@ -33,6 +34,8 @@ SECTIONS: dict[str, Callable[[Bench], Table]] = {
     "ground": races.grounding,
     "branch": branching.leaves,
     "mfc": metropolis.chains,
+    "defaults": defaults.tables,
+    "ladders": defaults.ladders,
 }
 
 # These take minutes, and run only when they are named.

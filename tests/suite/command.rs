@@ -49,7 +49,7 @@ pub fn coasp(arguments: &[&str], input: &str) -> Run {
     finish(&mut command(arguments), input)
 }
 
-fn finish(command: &mut Command, input: &str) -> Run {
+pub fn finish(command: &mut Command, input: &str) -> Run {
     let mut child = command.spawn().unwrap();
     let mut stdin = child.stdin.take().unwrap();
     let output = std::thread::scope(|scope| {

@@ -14,6 +14,8 @@ mod engines;
 mod examples;
 mod fuzz;
 mod grounder_oracle;
+#[cfg(unix)]
+mod manual;
 mod prelude;
 mod prolog_dialect;
 mod top_down_properties;

@@ -37,6 +37,8 @@ fn a_condition_in_a_head_gives_a_disjunct_for_each_instance() {
     asp("{ c }. p : c.").yields("not c", "no").yields("p", "yes");
     asp("p(1..2) ; q(X) : X = 1..2.").yields("p(1), not p(2)", "no").yields("p(1), p(2)", "yes");
     asp("{ a; c }. not a : c ; b.").yields("c, not a, b", "no").yields("c, a, b", "yes");
+    asp("c(1). c(2) :- a. a : c(X).").yields("a", "yes");
+    assert_ne!(asp("c(1). c(2) :- a. a : c(1) ; a : c(2).").run(&["-q", "a"]).code, 0);
     asp("d(a;1). p(X+1) : d(X).").yields("p(2)", "no").yields("d(1)", "yes");
 }
 

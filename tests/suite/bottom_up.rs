@@ -107,6 +107,7 @@ fn a_shown_term_may_have_a_conditional_literal_first_in_its_body() {
 fn a_conditional_head_may_recur_through_time() {
     let program = "#show at/2. at(1,0). at(P,T+1) : P = 1..2 :- at(_,T), T < 1.";
     has_models(&[], program, "at(1,0) at(1,1) | at(1,0) at(2,1)");
+    has_models(&[], "{ c }. a ; a : a, c.", "a");
 }
 
 #[test]
@@ -119,7 +120,6 @@ fn what_is_beyond_normal_programs_is_refused_at_its_place() {
         &["non-monotone recursive aggregate", ":2:1"],
     );
     fails(&[], "d(1;2).\np(X) : d(X).\np(3-X) :- p(X).", 2, &["head-cycle-free", ":2:1"]);
-    fails(&[], "c(1).\na : c(1) ; a : c(2).\nc(2) :- a.", 2, &["head-cycle-free", ":2:1"]);
     fails(&[], "{ c }.\na :- b : a.\nb :- a, c.", 2, &["conditional literal", ":2:1"]);
     fails(&[], "q(1).\np(X,Y) :- q(X), not q(Y).", 2, &["variable Y is unsafe", ":2:1", "top-down"]);
 }

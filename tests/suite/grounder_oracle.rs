@@ -164,9 +164,11 @@ impl Generator {
         let (atom, condition) = (self.atom(3, false), self.condition());
         part(format!("{} : {}", atom.text, condition.text), move |values, here, there| {
             let holds = |part: &Part, values, here| (part.value)(values, here, there);
-            let mut possible = locals(values).into_iter().filter(|&values| holds(&condition, values, there));
-            possible.any(|values| {
-                holds(&atom, values, if holds(&condition, values, here) { here } else { there })
+            // As in clingo, the instances that have the same atom are one.
+            let size = if atom.text.contains('Z') { 1 } else { 3 };
+            locals(values).chunks(size).any(|same| {
+                let met = |here| same.iter().any(|&values| holds(&condition, values, here));
+                met(there) && holds(&atom, same[0], if met(here) { here } else { there })
             })
         })
     }

@@ -3,12 +3,9 @@
 //! Both are judged on the ground program, so recursion between predicates that never leads from an
 //! atom back to itself is accepted.
 
-use std::ops::ControlFlow;
-
 use super::error::{Cause, Grounded};
 use super::formula::Truth;
 use super::state::Grounder;
-use super::step::Plan;
 use super::table::TableId;
 use crate::graph::Graph;
 use crate::ground::propositional::{Atom, Body};
@@ -24,12 +21,6 @@ pub struct Hazard {
     hindering: Vec<Atom>,
     cause: Cause,
     span: Span,
-}
-
-/// An atom of a disjunctive head, and the positive atoms of a condition under which it is there.
-pub struct Disjunct {
-    atom: Atom,
-    condition: Vec<Atom>,
 }
 
 fn positive_atoms(parts: &[Truth]) -> Vec<Atom> {
@@ -56,21 +47,10 @@ impl Grounder<'_> {
         Truth::Open(formula.positive())
     }
 
-    /// Records the atoms that the elements of a shifted disjunction count.
-    pub(super) fn watch_disjuncts(&mut self, elements: &[Plan]) -> Grounded<()> {
-        let (start, mut disjuncts) = (self.body.len(), Vec::new());
-        for element in elements {
-            self.join(&element.steps, |this| {
-                if let Some(atom) = this.identified(this.read(element.outputs[0])) {
-                    let positive = this.body[start..].iter().filter(|literal| literal.is_positive());
-                    let condition = positive.map(|literal| literal.atom()).filter(|&each| each != atom);
-                    disjuncts.push(Disjunct { atom, condition: condition.collect() });
-                }
-                Ok(ControlFlow::Continue(()))
-            })?;
-        }
-        self.shifted.push((disjuncts, self.span));
-        Ok(())
+    /// Records the atoms among the tuples that a shifted disjunction counts.
+    pub(super) fn watch_disjuncts(&mut self, tuples: impl Iterator<Item = Cell>) {
+        let atoms = tuples.filter_map(|tuple| self.identified(tuple)).collect();
+        self.shifted.push((atoms, self.span));
     }
 
     /// The atom that a tuple stands for, unless that is a fact.
@@ -84,7 +64,7 @@ impl Grounder<'_> {
         table.atom(table.rows.find(arguments)?)
     }
 
-    pub(super) fn check_loops(&mut self) -> Grounded<()> {
+    pub(super) fn check_loops(&self) -> Grounded<()> {
         if self.hazards.is_empty() && self.disjunctions.is_empty() && self.shifted.is_empty() {
             return Ok(());
         }
@@ -108,24 +88,12 @@ impl Grounder<'_> {
                 return Err(hazard.cause.clone().at(hazard.span));
             }
         }
-        for &(rule, span) in &self.disjunctions {
-            let mut heads: Vec<_> = program.rule(rule).head.atoms().iter().map(component).collect();
+        let plain = self.disjunctions.iter().map(|&(rule, span)| (program.rule(rule).head.atoms(), span));
+        for (atoms, span) in plain.chain(self.shifted.iter().map(|(atoms, span)| (&atoms[..], *span))) {
+            let mut heads: Vec<_> = atoms.iter().map(component).collect();
             heads.sort_unstable();
             if heads.windows(2).any(|pair| pair[0] == pair[1]) {
                 return Err(Cause::HeadCycle.at(span));
-            }
-        }
-        for (disjuncts, span) in &mut self.shifted {
-            // An atom that is there twice needs both conditions, which matters only if one is on its loop.
-            let is_recursive =
-                |each: &Disjunct| each.condition.iter().any(|atom| component(atom) == component(&each.atom));
-            disjuncts.sort_unstable_by_key(|each| component(&each.atom));
-            for together in disjuncts.chunk_by(|one, next| component(&one.atom) == component(&next.atom)) {
-                if together.len() > 1
-                    && together.iter().any(|each| each.atom != together[0].atom || is_recursive(each))
-                {
-                    return Err(Cause::HeadCycle.at(*span));
-                }
             }
         }
         Ok(())

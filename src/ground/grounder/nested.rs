@@ -66,10 +66,10 @@ impl Grounder<'_> {
                 return Ok(smallvec::smallvec![(Cell::NIL, Truth::placeholder())]);
             }
             Shape::Aggregate { function, ref guards, negations, is_disjunction } => {
-                if is_disjunction {
-                    self.watch_disjuncts(&plan.parts)?;
-                }
                 let elements = self.elements(&plan.parts)?;
+                if is_disjunction {
+                    self.watch_disjuncts(elements.iter().map(|element| element.tuple));
+                }
                 self.aggregate(plan, function, &elements, &mut outcomes)?;
                 for (_, truth) in &mut outcomes {
                     *truth = (0..negations).fold(*truth, |truth, _| self.formulas.not(truth));

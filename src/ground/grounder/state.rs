@@ -8,7 +8,7 @@ use super::clause::{Clause, Head, Register, UNSET};
 use super::error::{Cause, Grounded};
 use super::formula::Formulas;
 use super::join::Choice;
-use super::loops::{Disjunct, Hazard};
+use super::loops::Hazard;
 use super::nested::Memo;
 use super::origins::Origins;
 use super::plan::Context;
@@ -50,7 +50,7 @@ pub struct Grounder<'a> {
     /// The disjunctive ground rules, by number.
     pub disjunctions: Vec<(usize, Span)>,
     /// The disjunctions that have conditions, and so were shifted before grounding.
-    pub shifted: Vec<(Vec<Disjunct>, Span)>,
+    pub shifted: Vec<(Vec<Atom>, Span)>,
     pub origins: Origins,
     pub warnings: Vec<Diagnostic>,
     pub warned: FxHashSet<Span>,

@@ -70,21 +70,44 @@ impl Lowerer<'_> {
         // The choices need variables apart from those that are local to the counts.
         let (chosen, _) = self.disjuncts(&atoms, &conditionals)?;
         let (elements, locals) = self.disjuncts(&atoms, &conditionals)?;
-        let fewer_than = |count, is_disjunction| {
-            Goal::Aggregate(Box::new(Aggregate {
-                function: Function::Count,
-                elements: elements.clone(),
-                guards: vec![(Relation::GreaterOrEqual, Cell::count(count))],
-                negations: 1,
-                locals: locals.clone(),
-                is_disjunction,
-            }))
-        };
-        let choices = chosen.iter().filter_map(|element| {
-            let (atom, condition) = element.disjunct()?;
-            Some((Head::Choice(atom.clone()), [&goals, condition, &[fewer_than(2, false)]].concat()))
-        });
-        Ok(choices.chain([(Head::None, [&goals[..], &[fewer_than(1, true)]].concat())]).collect())
+        let mut rules = Vec::new();
+        for (number, element) in chosen.iter().enumerate() {
+            let Some((atom, condition)) = element.disjunct() else { continue };
+            let alone = Goal::Aggregate(at_least(2, elements.clone(), locals.clone(), 1));
+            let mut goals = [&goals, condition, &[alone]].concat();
+            for other in (0..chosen.len()).filter(|&other| other != number) {
+                if chosen[other].disjunct().is_some_and(|other| may_delay(other, atom)) {
+                    let [derived, possible] =
+                        [0, 2].map(|signs| self.occurs(atom, (&atoms, &conditionals), other, signs));
+                    goals.push(Goal::Conditional {
+                        conclusion: vec![derived?],
+                        condition: vec![possible?],
+                        locals: Vec::new(),
+                    });
+                }
+            }
+            rules.push((Head::Choice(atom.clone()), goals));
+        }
+        let none = Aggregate { is_disjunction: true, ..*at_least(1, elements, locals, 1) };
+        goals.push(Goal::Aggregate(Box::new(none)));
+        rules.push((Head::None, goals));
+        Ok(rules)
+    }
+
+    /// The goal that one of the disjuncts has this atom, under a condition that holds.
+    fn occurs(
+        &mut self,
+        atom: &Atom,
+        (atoms, conditionals): (&[Atom], &[Conditional]),
+        disjunct: usize,
+        negations: u8,
+    ) -> Lowered<Goal> {
+        let (mut elements, locals) = self.disjuncts(atoms, conditionals)?;
+        let Element { tuple, mut condition } = elements.swap_remove(disjunct);
+        let Some(Goal::Call(own)) = condition.pop() else { unreachable!("the caller has looked") };
+        condition
+            .extend(own.arguments.iter().zip(&atom.arguments).map(|(&own, &given)| Goal::Unify(own, given)));
+        Ok(Goal::Aggregate(at_least(1, vec![Element { tuple, condition }], locals, negations)))
     }
 
     /// The disjuncts as the elements of a count, with their local variables.
@@ -105,4 +128,22 @@ impl Lowerer<'_> {
         }
         Ok((elements, locals))
     }
+}
+
+fn at_least(count: usize, elements: Vec<Element>, locals: Vec<u32>, negations: u8) -> Box<Aggregate> {
+    let guards = vec![(Relation::GreaterOrEqual, Cell::count(count))];
+    Box::new(Aggregate {
+        function: Function::Count,
+        elements,
+        guards,
+        negations,
+        locals,
+        is_disjunction: false,
+    })
+}
+
+/// Whether a disjunct may be this atom again, under a condition that has to be derived. An atom that
+/// several disjuncts have follows only once all their true conditions do, which matters on a positive loop.
+fn may_delay((own, condition): (&Atom, &[Goal]), atom: &Atom) -> bool {
+    own.predicate == atom.predicate && condition.iter().any(|goal| matches!(goal, Goal::Call(_)))
 }

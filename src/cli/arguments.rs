@@ -105,6 +105,10 @@ pub struct QueryArguments {
     /// Skip nmr_check; an answer may then hold in no stable model
     #[arg(long, conflicts_with = "code")]
     pub no_nmr: bool,
+    /// Write fractions as decimals, to 5 places or to DIGITS
+    #[arg(short = 'r', long = "real", value_name = "DIGITS", num_args = 0..=1, require_equals = true,
+      default_missing_value = "5", value_parser = clap::value_parser!(u16).range(1..=1000))]
+    pub decimals: Option<u16>,
     /// Print the completed program and nmr_check, and stop
     #[arg(long, conflicts_with = "query")]
     pub code: bool,

@@ -106,8 +106,12 @@ fn answer(
 ) -> io::Result<Status> {
     let Loaded { program, pool, sources, .. } = loaded;
     let mut report = Report::new(arguments, variable_names(query, pool), out);
-    let options =
-        Options { model: !arguments.no_model, nmr: !arguments.no_nmr, all_models: arguments.all_models };
+    let options = Options {
+        model: !arguments.no_model,
+        nmr: !arguments.no_nmr,
+        all_models: arguments.all_models,
+        decimals: arguments.decimals,
+    };
     let mut search = Search::new(program, pool, query, options, limits.clone());
     let mut next = Next::Binding;
     let ending = loop {

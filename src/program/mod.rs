@@ -5,6 +5,7 @@ mod lint;
 mod load;
 mod lower;
 mod rule;
+mod template;
 
 use std::ops::{Index, IndexMut};
 
@@ -12,6 +13,8 @@ use rustc_hash::FxHashMap;
 
 pub use load::{Failure, Input, LoadOptions, Loaded, read};
 pub use rule::{Aggregate, Atom, Body, Builtin, Element, Expression, Function, Goal, Head, Rule};
+
+pub use template::{Part, Template};
 
 use crate::syntax::Dialect;
 use crate::term::{Cell, Pool, Printer, Symbol};
@@ -91,6 +94,7 @@ pub struct Program {
     pub rules: Vec<Rule>,
     /// Whether a `#show` of signatures, or `#show.`, limits models to the predicates named.
     pub narrowed: bool,
+    pub templates: Vec<Template>,
 }
 
 impl Program {

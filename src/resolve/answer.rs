@@ -20,6 +20,7 @@ pub struct Answer {
 pub struct Naming {
     names: Vec<String>,
     dialect: Dialect,
+    decimals: Option<u16>,
 }
 
 /// `_A`, `_B` and so on, for a variable inside a value.
@@ -29,9 +30,9 @@ fn invented(number: usize) -> String {
 }
 
 impl Naming {
-    pub fn new(query: &Body, pool: &Pool) -> Self {
+    pub fn new(query: &Body, pool: &Pool, decimals: Option<u16>) -> Self {
         let names = query.answer_variables(pool).into_iter().map(|(_, name)| pool.name(name).to_string());
-        Self { names: names.collect(), dialect: query.dialect }
+        Self { names: names.collect(), dialect: query.dialect, decimals }
     }
 
     pub fn has_variables(&self) -> bool {
@@ -42,6 +43,7 @@ impl Naming {
     pub fn printer<'a>(&self, pool: &'a Pool, binding: Cell, skolems: &[Cell]) -> Printer<'a> {
         let values = unguarded(pool, binding).0;
         let mut printer = Printer::new(pool, self.dialect);
+        printer.decimals = self.decimals;
         for (name, &value) in self.names.iter().zip(pool.parts(values).1) {
             if value.as_parameter().is_some() || value.is_infinite() {
                 printer.names.entry(value).or_insert_with(|| name.clone());

@@ -32,11 +32,13 @@ pub struct Options {
     pub nmr: bool,
     /// Repeat a binding for each of its partial models.
     pub all_models: bool,
+    /// Write fractions as decimals, to so many places.
+    pub decimals: Option<u16>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { model: true, nmr: true, all_models: false }
+        Self { model: true, nmr: true, all_models: false, decimals: None }
     }
 }
 
@@ -96,7 +98,7 @@ impl<'p> Search<'p> {
         options: Options,
         limits: Limits,
     ) -> Self {
-        let naming = Naming::new(query, pool);
+        let naming = Naming::new(query, pool, options.decimals);
         let completion = Completion::new(program, Some(query), pool);
         let mut hypotheses = Hypotheses::new(options.nmr);
         hypotheses.doubt = completion.head_cycle.map(|span| Reason::at(Cause::HeadCycle, span));

@@ -4,7 +4,7 @@ use logos::{Lexer, Logos};
 
 use super::ast::Operator;
 use super::token::{self, Directive, Flaw, Lexeme, Token};
-use super::{Dialect, FlatFact, Source, Span, Unsupported};
+use super::{Dialect, FlatFact, Prefix, Source, Span, Unsupported};
 
 pub struct Scanner<'a> {
     source: &'a Source,
@@ -86,6 +86,7 @@ impl<'a> Scanner<'a> {
     /// Gives each token its role, by whether an operand or an operator is due where it stands.
     pub fn settle(&mut self) {
         self.settle_directive();
+        self.drop_prefix();
         let shows = self.tokens[0].token == Token::Directive(Directive::Show);
         let mut open = Vec::new();
         let mut after_operand = false;
@@ -148,6 +149,17 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    /// A query's prefix is no part of its meaning. Whoever shows the answers reads it from the text.
+    fn drop_prefix(&mut self) {
+        let [first, second, .., last] = self.tokens[..] else { return };
+        if first.token == Token::Query
+            && let Some(prefix) = Prefix::starting(self.source.slice(second.span.to(last.span)))
+        {
+            let end = second.span.start + prefix.length as u32;
+            self.tokens.retain(|lexeme| lexeme.span == first.span || lexeme.span.start >= end);
+        }
+    }
+
     fn infix(&self, lexeme: Lexeme, has_conditions: bool) -> Token {
         let prolog = self.source.dialect == Dialect::Prolog;
         match lexeme.token {
@@ -160,6 +172,11 @@ impl<'a> Scanner<'a> {
                 _ => Token::Name,
             },
             Token::Xor(operator) | Token::Power(operator) if prolog => Token::Tight(operator),
+            Token::Unsupported(Unsupported::Template)
+                if self.tokens[0].token == Token::Directive(Directive::Template) =>
+            {
+                Token::Comma
+            }
             Token::Colon if prolog && !has_conditions => Token::Tight(Operator::Colon),
             token => token,
         }

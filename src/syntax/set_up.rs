@@ -3,6 +3,9 @@
 use super::ast::{Ast, Form, Kind, Nodes, Operator};
 use super::{Diagnostic, Dialect, Directive, Source, Unsupported};
 
+/// How a program names the one library that has to be asked for.
+pub const EVENT_CALCULUS: &str = "library(event_calculus)";
+
 /// Turns `:- name(…).` into a directive if it is one. In the ASP dialect, whatever could be a
 /// constraint of a clingo program stays one.
 pub fn recognise(source: &Source, ast: &Ast, form: Form) -> Result<Form, Diagnostic> {
@@ -26,6 +29,11 @@ pub fn recognise(source: &Source, ast: &Ast, form: Form) -> Result<Form, Diagnos
         ("dynamic", _) if names_predicates => Directive::Defined,
         ("show", _) if names_predicates => Directive::Show,
         ("include" | "consult" | "ensure_loaded", [Kind::Name | Kind::Quoted | Kind::String]) if prolog => {
+            Directive::Include
+        }
+        ("use_module" | "ensure_loaded", [Kind::Call(..)])
+            if ast.items(rows).any(|item| source.slice(ast[item].span) == EVENT_CALCULUS) =>
+        {
             Directive::Include
         }
         ("abducible", [_, ..]) if prolog => Directive::Abducible,

@@ -22,6 +22,8 @@ pub enum Directive {
     Coinductive,
     Defined,
     Abducible,
+    /// `#pred`.
+    Template,
     Program,
     StyleCheck,
     /// One that prepares a Prolog system, and means nothing here.
@@ -242,6 +244,7 @@ pub fn directive(name: &str) -> Option<Token> {
         "table" => Token::Directive(Directive::Table),
         "coinductive" => Token::Directive(Directive::Coinductive),
         "abducible" => Token::Directive(Directive::Abducible),
+        "pred" => Token::Directive(Directive::Template),
         "defined" => Token::Directive(Directive::Defined),
         "program" => Token::Directive(Directive::Program),
         _ => Token::Unsupported(Unsupported::directive(name)?),

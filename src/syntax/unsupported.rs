@@ -29,7 +29,6 @@ impl Unsupported {
     /// What `#name` stands for.
     pub(super) fn directive(name: &str) -> Option<Self> {
         Some(match name {
-            "pred" => Self::Template,
             "compute" => Self::Compute,
             "script" => Self::Script,
             "theory" => Self::Theory,
@@ -54,7 +53,7 @@ impl Unsupported {
             ("assert" | "asserta" | "assertz" | "retract" | "retractall" | "abolish", 1)
             | ("nb_setval" | "nb_getval" | "b_setval" | "b_getval", 2) => Self::Database,
             ("catch", 3) | ("throw", 1) => Self::Exception,
-            ("once" | "ignore", 1) | ("!", 0) => Self::Cut,
+            ("ignore", 1) | ("!", 0) => Self::Cut,
             ("initialization", 1 | 2) => Self::Initialization,
             ("bagof" | "setof" | "aggregate_all", 3) | ("findall", 4) => Self::Collection,
             ("maplist", 2..=7) | ("foldl", 4..=6) => Self::MetaCall,
@@ -63,7 +62,7 @@ impl Unsupported {
         })
     }
 
-    /// Whether its names, such as `number/1` and `once/1`, are also everyday predicates of clingo programs.
+    /// Whether its names, such as `number/1` and `ignore/1`, are also everyday predicates of clingo programs.
     pub fn has_everyday_names(self) -> bool {
         matches!(self, Self::Inspection | Self::MetaCall | Self::Cut)
     }
@@ -96,7 +95,7 @@ impl Unsupported {
             Self::Initialization => ("running a goal on loading", "state a query: `?- main.`"),
             Self::Collection => ("grouping answers", "use `findall/3`, and `sort/2` for a set"),
             Self::MetaCall => ("a higher-order library predicate", "write the recursion out, with `call/N`"),
-            Self::Template => ("an explanation template", "remove it; it does not affect the answers"),
+            Self::Template => ("a template outside `#pred`", "write `#pred p(X) :: 'words about @(X)'.`"),
             Self::Compute => ("a compute statement", "state a query: `?- goal.`"),
             Self::Script => ("a script", "compute the values beforehand and load them as facts"),
             Self::Theory => ("a theory atom", "state the condition with rules and aggregates"),

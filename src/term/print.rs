@@ -2,6 +2,9 @@
 
 use std::fmt::Write;
 
+use dashu_base::UnsignedAbs;
+use dashu_int::UBig;
+use dashu_ratio::RBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Cell, Functor, Pool, Symbol, View};
@@ -39,6 +42,8 @@ pub struct Printer<'a> {
     pub unnamed_cycles: Vec<Cell>,
     /// Output stops, with an ellipsis, once it has this many bytes.
     pub limit: usize,
+    /// Writes a fraction as a decimal, rounded to so many places.
+    pub decimals: Option<u16>,
     /// The infinite terms being written: meeting one again closes a cycle.
     inside: FxHashSet<Cell>,
     tasks: Vec<Task>,
@@ -52,6 +57,7 @@ impl<'a> Printer<'a> {
             names: FxHashMap::default(),
             unnamed_cycles: Vec::new(),
             limit: usize::MAX,
+            decimals: None,
             inside: FxHashSet::default(),
             tasks: Vec::new(),
         }
@@ -122,6 +128,12 @@ impl<'a> Printer<'a> {
             }
             View::Atom(name) => self.name(out, name),
             View::Text(contents) => quote(out, self.pool.name(contents), '"'),
+            View::Pooled
+                if let Some(places) = self.decimals
+                    && let Some(value) = self.pool.as_number(term) =>
+            {
+                number(out, decimal(&value, places), value < RBig::ZERO && priority < 500 && priority != 400);
+            }
             View::Pooled if self.enter(term) => self.compound(out, term, priority),
             View::Pooled => self.cycle(out, term),
             _ => out.push_str(self.names.get(&term).map_or("_", String::as_str)),
@@ -214,6 +226,17 @@ impl<'a> Printer<'a> {
 fn number(out: &mut String, value: impl std::fmt::Display, bracketed: bool) {
     let written = if bracketed { write!(out, "({value})") } else { write!(out, "{value}") };
     written.expect("a string accepts any text");
+}
+
+fn decimal(value: &RBig, places: u16) -> String {
+    let places = usize::from(places);
+    let scaled = (value * RBig::from(UBig::from(10u8).pow(places))).round();
+    let sign = if scaled < 0.into() { "-" } else { "" };
+    let digits = scaled.unsigned_abs().to_string();
+    let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
+    let (whole, fraction) = digits.split_at(digits.len() - places);
+    let fraction = Some(fraction.trim_end_matches('0')).filter(|kept| !kept.is_empty());
+    format!("{sign}{whole}.{}", fraction.unwrap_or("0"))
 }
 
 fn quote(out: &mut String, text: &str, mark: char) {

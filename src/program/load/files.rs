@@ -10,7 +10,7 @@ use super::constants::Definition;
 use super::{Failure, Input, Loader};
 use crate::limits::{Limits, Stop};
 use crate::syntax::ast::{Ast, Form, Kind, NodeId};
-use crate::syntax::{Diagnostic, Dialect, Directive, Parser, Source, Span, decode, literal};
+use crate::syntax::{Diagnostic, Dialect, Directive, EVENT_CALCULUS, Parser, Source, Span, decode, literal};
 
 /// How long a chain of files that include each other may be.
 const MAX_INCLUDE_DEPTH: usize = 100;
@@ -30,8 +30,8 @@ pub struct Files {
 /// Whether a text may hold a `#const` or an include. Looking for words is far quicker than parsing.
 fn may_declare(text: &str, dialect: Dialect) -> bool {
     let words: &[&str] = match dialect {
-        Dialect::Asp => &["const", "include"],
-        Dialect::Prolog => &["cons", "include", "ensure_loaded", "["],
+        Dialect::Asp => &["const", "include", EVENT_CALCULUS],
+        Dialect::Prolog => &["cons", "include", "ensure_loaded", "[", EVENT_CALCULUS],
     };
     words.iter().any(|word| text.contains(word))
 }
@@ -122,11 +122,25 @@ impl Loader<'_> {
         let span = ast[item].span;
         let text = source.slice(span);
         let name = match ast[item].kind {
+            Kind::Call(..) if text == EVENT_CALCULUS => {
+                if !files.read.insert(text.into()) {
+                    return Ok(None);
+                }
+                let rules = include_str!("../../../prelude/event_calculus.pl");
+                return Ok(Some(self.loaded.sources.add(
+                    "<event_calculus>",
+                    rules.into(),
+                    Dialect::Prolog,
+                )?));
+            }
             Kind::Name => text.into(),
             Kind::Quoted | Kind::String => {
                 literal::unquote(text).map_err(|error| Diagnostic::error(error.to_string()).at(span))?
             }
-            _ => return Err(Diagnostic::error("expected the name of a file, in quotes").at(span).into()),
+            _ => {
+                let error = Diagnostic::error("expected the name of a file, in quotes").at(span);
+                return Err(error.help(format!("the one library to include is `{EVENT_CALCULUS}`")).into());
+            }
         };
         let beside = folder.join(&*name);
         let candidates = [beside.clone(), beside.with_added_extension("pl"), PathBuf::from(&*name)];

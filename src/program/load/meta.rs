@@ -19,6 +19,8 @@ pub(super) enum Meta {
     FindAll,
     ForAll,
     Call,
+    /// Read as `Call`: committing to a first answer has no meaning in a stable model.
+    Once,
     Not,
     Unprovable,
 }
@@ -29,6 +31,7 @@ impl Meta {
             ("findall", 3) => Self::FindAll,
             ("forall", 2) => Self::ForAll,
             ("call", 1..) => Self::Call,
+            ("once", 1) => Self::Once,
             ("not", 1) => Self::Not,
             ("\\+", 1) => Self::Unprovable,
             _ => return None,
@@ -47,13 +50,15 @@ struct Rewriter<'a, 'l> {
 }
 
 impl Loader<'_> {
-    /// The meta-predicate that an undefined predicate is. In ASP, `call` is an everyday name.
+    /// The meta-predicate that an undefined predicate is. In ASP, `call` and `once` are everyday names.
     pub(super) fn meta(&self, predicate: PredicateId, dialect: Dialect) -> Option<Meta> {
         let predicate = &self.loaded.program[predicate];
         let Signature { name, arity, negated, .. } = predicate.signature;
         let meta = Meta::named(self.loaded.pool.name(name), arity as usize);
         meta.filter(|&meta| {
-            !predicate.defined && !negated && (dialect == Dialect::Prolog || meta != Meta::Call)
+            !predicate.defined
+                && !negated
+                && (dialect == Dialect::Prolog || !matches!(meta, Meta::Call | Meta::Once))
         })
     }
 
@@ -223,6 +228,11 @@ impl Rewriter<'_, '_> {
     }
 
     fn meta_call(&mut self, meta: Meta, arguments: &[Cell]) -> Vec<Goal> {
+        if meta == Meta::Once {
+            let warning =
+                Diagnostic::warning("`once/1` is read as `call/1`, and keeps every answer").at(self.span);
+            self.loader.loaded.warn(warning.help("to keep only the first, rule the others out with `not`"));
+        }
         let (unseen, dialect) = (|this: &Self, variable| !this.seen.contains(&variable), self.dialect);
         vec![match (meta, arguments) {
             (Meta::FindAll, &[template, goal, list]) => {

@@ -2,7 +2,7 @@
 
 use super::scope::Binds;
 use super::{Lowered, Lowerer};
-use crate::program::{Atom, Head, PredicateId};
+use crate::program::{Atom, Head, PredicateId, Template, template};
 use crate::syntax::ast::{Kind, NodeId, Nodes, Operator};
 use crate::syntax::{Diagnostic, Directive, Unsupported, literal};
 use crate::term::Cell;
@@ -26,6 +26,7 @@ impl Lowerer<'_> {
             Directive::Abducible => {
                 self.ast.listed(rows).into_iter().try_for_each(|item| self.abducible(item))?
             }
+            Directive::Template => self.template(rows)?,
             Directive::Program if only != Some("base") => {
                 return Err(Unsupported::MultiShot.at(self.span, "#program").into());
             }
@@ -52,6 +53,41 @@ impl Lowerer<'_> {
             };
             Ok((Head::Choice(atom), Vec::new()))
         })
+    }
+
+    /// `#pred literal :: text.` The scanner has made the `::` a comma.
+    fn template(&mut self, rows: Nodes) -> Lowered<()> {
+        let ast = self.ast;
+        let (literal, words) = match ast.items(rows).collect::<Vec<_>>()[..] {
+            [literal, words] if matches!(ast[words].kind, Kind::Quoted | Kind::String | Kind::Name) => {
+                (ast.unwrapped(literal), words)
+            }
+            _ => {
+                return Err(Diagnostic::error("expected `#pred p(X) :: 'words about @(X)'.`")
+                    .at(self.span)
+                    .into());
+            }
+        };
+        let (literal, negated) = if let Kind::Not(atom) = ast[literal].kind {
+            (ast.unwrapped(atom), true)
+        } else {
+            (literal, false)
+        };
+        let ((atom, _), _) = self.scoped(Binds::ALL, &[literal], |this| this.atom(literal))?;
+        let (text, names, pool) = (self.name(words)?, self.variables.take_names(), &self.loaded.pool);
+        self.computed.clear();
+        let text = pool.name(text).to_owned();
+        let number =
+            |wanted: &str| names.iter().position(|name| name.is_some_and(|name| pool.name(name) == wanted));
+        let (parts, unknown) = template::parts(&text, |name| number(name).map(|number| number as u32));
+        for name in unknown {
+            self.loaded.warn(
+                Diagnostic::warning(format!("the template's literal has no variable `{name}`"))
+                    .at(ast[words].span),
+            );
+        }
+        self.loaded.program.templates.push(Template { atom, negated, parts });
+        Ok(())
     }
 
     /// The name, sign and arity of `p/1` or `-p/1`.

@@ -21,6 +21,7 @@ mod cli;
 mod constraint;
 mod default_logic;
 mod engine;
+mod explain;
 mod generate;
 mod graph;
 mod ground;
@@ -34,5 +35,5 @@ mod term;
 
 #[doc(hidden)]
 pub use cli::run_command_line;
-pub use library::{Answer, Answers, Error, Model, Models, Program, Unknown};
+pub use library::{Answer, Answers, Error, Explanation, Model, Models, Program, Unknown};
 pub use syntax::Dialect;

@@ -8,8 +8,9 @@ use serde_json::json;
 use super::Status;
 use super::arguments::QueryArguments;
 use super::diagnostics::printable;
+use crate::explain::{Finding, Page, Tree};
 use crate::limits::Limits;
-use crate::resolve::{Answer, Model, Stats};
+use crate::resolve::{Answer, CounterModel, Model, Stats};
 
 /// The most literals of a model that text shows.
 const LITERALS_SHOWN: usize = 100;
@@ -34,11 +35,16 @@ pub struct Report<'a, W> {
     out: &'a mut W,
     count: usize,
     flushed: Instant,
+    /// What `--html` shows. It has the answers only under that flag.
+    pub page: Page,
+    /// Why a failure has no explanation.
+    pub unexplained: Option<String>,
 }
 
 impl<'a, W: Write> Report<'a, W> {
     pub fn new(arguments: &'a QueryArguments, variables: Vec<String>, out: &'a mut W) -> Self {
-        Self { arguments, variables, out, count: 0, flushed: Instant::now() }
+        let page = Page { english: arguments.explain.human, ..Page::default() };
+        Self { arguments, variables, out, count: 0, flushed: Instant::now(), page, unexplained: None }
     }
 
     pub fn count(&self) -> usize {
@@ -46,7 +52,8 @@ impl<'a, W: Write> Report<'a, W> {
     }
 
     pub fn model_limit(&self) -> Option<usize> {
-        (!self.arguments.json).then_some(LITERALS_SHOWN)
+        let QueryArguments { json, explain, .. } = self.arguments;
+        (!json && !explain.long && explain.html.is_none()).then_some(LITERALS_SHOWN)
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
@@ -59,22 +66,35 @@ impl<'a, W: Write> Report<'a, W> {
     }
 
     /// The model is missing if it could not be printed.
-    pub fn answer(&mut self, answer: &Answer, model: Option<&Model>) -> io::Result<()> {
+    pub fn answer(&mut self, answer: Answer, model: Option<Model>, tree: Option<Tree>) -> io::Result<()> {
         self.count += 1;
+        let shown = tree.as_ref().filter(|_| self.arguments.explain.shows_tree());
         if self.arguments.json {
-            return self.json(answer, model);
+            write!(self.out, "{}{{", if self.count == 1 { r#"{"result":"yes","answers":["# } else { "," })?;
+            self.json(&answer, model.as_ref())?;
+            shown.iter().try_for_each(|tree| {
+                write!(self.out, r#","tree":{}"#, tree.json(self.arguments.explain.human))
+            })?;
+            write!(self.out, "}}")?;
+        } else {
+            write!(self.out, "{}", if self.count > 1 { "\n" } else { "" })?;
+            self.text(&answer, model.as_ref().filter(|model| !model.literals.is_empty()))?;
+            shown.iter().try_for_each(|tree| {
+                write!(self.out, "{}", printable(&tree.text(self.arguments.explain.style())))
+            })?;
+            if self.count <= FLUSHED_AT_ONCE || self.flushed.elapsed() >= FLUSH_INTERVAL {
+                self.flush()?;
+            }
         }
-        self.text(answer, model)?;
-        if self.count <= FLUSHED_AT_ONCE || self.flushed.elapsed() >= FLUSH_INTERVAL {
-            self.flush()?;
+        if self.arguments.explain.html.is_some() {
+            self.page.findings.push(Finding { answer, model: model.unwrap_or_default().literals, tree });
         }
         Ok(())
     }
 
     fn json(&mut self, answer: &Answer, model: Option<&Model>) -> io::Result<()> {
         let out = &mut *self.out;
-        let opening = if self.count == 1 { r#"{"result":"yes","answers":["# } else { "," };
-        write!(out, r#"{opening}{{"bindings":{{"#)?;
+        write!(out, r#""bindings":{{"#)?;
         for (position, name) in self.variables.iter().enumerate() {
             let value =
                 answer.bindings.iter().find(|binding| binding.0 == *name).map_or(name, |binding| &binding.1);
@@ -84,41 +104,66 @@ impl<'a, W: Write> Report<'a, W> {
         write!(out, r#"}},"constraints":"#)?;
         serde_json::to_writer(&mut *out, &answer.constraints)?;
         write!(out, r#","model":"#)?;
-        serde_json::to_writer(&mut *out, &model.map(|model| &model.literals))?;
-        write!(out, "}}")
+        Ok(serde_json::to_writer(out, &model.map(|model| &model.literals))?)
     }
 
     fn text(&mut self, answer: &Answer, model: Option<&Model>) -> io::Result<()> {
-        if self.count > 1 {
-            writeln!(self.out)?;
+        answer.lines().try_for_each(|line| writeln!(self.out, "{}", printable(&line)))?;
+        let Some(model) = model else { return Ok(()) };
+        let shown = &model.literals[..model.literals.len().min(if self.arguments.explain.long {
+            usize::MAX
+        } else {
+            LITERALS_SHOWN
+        })];
+        let omitted = model.omitted + model.literals.len() - shown.len();
+        let omitted = (omitted > 0).then(|| format!("… and {omitted} more, which --json lists"));
+        let mut items = shown.iter().chain(&omitted).map(|item| printable(item));
+        if self.arguments.explain.english_model {
+            return items.try_for_each(|item| writeln!(self.out, "• {item}"));
         }
-        for (name, value) in answer.bindings.iter().filter(|(name, value)| name != value) {
-            writeln!(self.out, "{name} = {}", printable(value))?;
-        }
-        answer
-            .constraints
-            .iter()
-            .try_for_each(|constraint| writeln!(self.out, "{}", printable(constraint)))?;
-        let Some(model) = model.filter(|model| !model.literals.is_empty()) else { return Ok(()) };
-        let omitted =
-            (model.omitted > 0).then(|| format!("… and {} more, which --json lists", model.omitted));
         let mut line = String::from("{");
-        for (position, item) in model.literals.iter().chain(&omitted).enumerate() {
+        for (position, item) in items.enumerate() {
             line.extend((position > 0).then_some(','));
             if position > 0 && line.len() + item.len() >= LINE_WIDTH {
                 writeln!(self.out, "{line}")?;
                 line = " ".into();
             }
-            line.extend([" ", &printable(item)]);
+            line.extend([" ", &item]);
         }
         writeln!(self.out, "{line} }}")
     }
 
-    pub fn finish(self, ending: Ending, stats: Stats, limits: &Limits) -> io::Result<Status> {
-        let (status, result) = match ending {
-            _ if self.count > 0 => (Status::Yes, "yes"),
-            Ending::Unknown(_) => (Status::Unknown, "unknown"),
-            _ => (Status::No, "no"),
+    /// What follows a failure, in the JSON object or after the verdict.
+    fn failure(&mut self) -> io::Result<()> {
+        let QueryArguments { json, explain, .. } = self.arguments;
+        if let Some(CounterModel { instance, model }) = self.page.counter_model.clone() {
+            write!(
+                self.out,
+                "{}",
+                if *json { r#","counter_model":{"# } else { "It fails in a stable model with:\n" }
+            )?;
+            if *json {
+                self.json(&instance, Some(&model)).and_then(|()| write!(self.out, "}}"))
+            } else {
+                self.text(&instance, Some(&model))
+            }?;
+        } else if explain.cautious && !json && self.unexplained.is_none() && !explain.why_not {
+            writeln!(self.out, "The program has no stable model.")?;
+        }
+        match (self.page.why_not.as_ref().filter(|_| explain.why_not), &self.unexplained, json) {
+            (Some(why_not), _, true) => write!(self.out, r#","why_not":{}"#, why_not.json(explain.human)),
+            (Some(why_not), _, false) => write!(self.out, "{}", printable(&why_not.text(explain.style()))),
+            (_, Some(reason), true) => write!(self.out, r#","unexplained":{}"#, json!(reason)),
+            (_, Some(reason), false) => writeln!(self.out, "The failure could not be explained: {reason}"),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn finish(mut self, ending: Ending, stats: Stats, limits: &Limits) -> io::Result<(Status, Page)> {
+        let status = match ending {
+            _ if self.count > 0 => Status::Yes,
+            Ending::Unknown(_) => Status::Unknown,
+            _ => Status::No,
         };
         let Stats { inferences, hypotheses, tables, conflicts } = stats;
         let counts = [
@@ -128,17 +173,18 @@ impl<'a, W: Write> Report<'a, W> {
             ("conflicts", conflicts),
         ];
         let stats = self.arguments.stats.then(|| (counts, limits.elapsed().as_secs_f64()));
+        self.page.verdict = self.verdict(status.word(), &ending);
         if self.arguments.json {
-            self.close_json(result, &ending, stats)
+            self.close_json(status, &ending, stats)
         } else {
-            self.close_text(result, &ending, stats)
+            self.close_text(status, stats)
         }?;
-        Ok(status)
+        Ok((status, self.page))
     }
 
-    fn close_json(self, result: &str, ending: &Ending, stats: Option<Figures>) -> io::Result<()> {
-        let out = self.out;
-        if self.count == 0 { write!(out, r#"{{"result":"{result}""#) } else { write!(out, "]") }?;
+    fn close_json(&mut self, status: Status, ending: &Ending, stats: Option<Figures>) -> io::Result<()> {
+        let out = &mut *self.out;
+        if self.count == 0 { write!(out, r#"{{"result":"{}""#, status.word()) } else { write!(out, "]") }?;
         write!(out, r#","exhausted":{}"#, matches!(ending, Ending::Exhausted))?;
         if let Ending::Unknown(reason) = ending {
             write!(out, r#","reason":{}"#, json!(reason))?;
@@ -150,20 +196,30 @@ impl<'a, W: Write> Report<'a, W> {
             let counts = counts.map(|(name, count)| format!(r#""{name}":{count},"#)).concat();
             write!(out, r#","stats":{{{counts}"seconds":{seconds:.6}}}"#)?;
         }
-        writeln!(out, "{}}}", if self.count == 0 { r#","answers":[]"# } else { "" })
+        if status == Status::No {
+            self.failure()?;
+        }
+        writeln!(self.out, "{}}}", if self.count == 0 { r#","answers":[]"# } else { "" })
     }
 
-    fn close_text(self, result: &str, ending: &Ending, stats: Option<Figures>) -> io::Result<()> {
-        let out = self.out;
+    fn verdict(&self, result: &str, ending: &Ending) -> String {
         match (self.count, ending) {
-            (0, Ending::Unknown(reason)) => writeln!(out, "{result}: {reason}"),
-            (_, Ending::Unknown(reason)) => writeln!(out, "{result} (stopped: {reason})"),
-            (2.., Ending::Exhausted) => writeln!(out, "{result} ({} answers)", self.count),
+            (0, Ending::Unknown(reason)) => format!("{result}: {reason}"),
+            (_, Ending::Unknown(reason)) => format!("{result} (stopped: {reason})"),
+            (2.., Ending::Exhausted) => format!("{result} ({} answers)", self.count),
             (_, Ending::Enough) if self.variables.len() + self.count > 1 => {
-                writeln!(out, "{result} (there may be more answers)")
+                format!("{result} (there may be more answers)")
             }
-            _ => writeln!(out, "{result}"),
-        }?;
+            _ => result.into(),
+        }
+    }
+
+    fn close_text(&mut self, status: Status, stats: Option<Figures>) -> io::Result<()> {
+        writeln!(self.out, "{}", self.page.verdict)?;
+        if status == Status::No {
+            self.failure()?;
+        }
+        let out = &mut *self.out;
         if self.arguments.no_nmr {
             writeln!(out, "nmr_check was skipped, so an answer may hold in no stable model")?;
         }

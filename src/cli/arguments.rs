@@ -8,6 +8,7 @@ use clap::{Args, Parser, Subcommand};
 
 use super::check::CheckArguments;
 use super::compare::CompareArguments;
+use super::explanations::ExplainArguments;
 use super::extensions::ExtensionsArguments;
 use super::generate::GenerateArguments;
 use super::ground::GroundArguments;
@@ -77,7 +78,7 @@ pub struct LimitArguments {
     pub max_memory: Option<u64>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct QueryArguments {
     #[command(flatten)]
     pub program: ProgramArguments,
@@ -114,6 +115,8 @@ pub struct QueryArguments {
     pub code: bool,
     #[command(flatten)]
     pub limits: LimitArguments,
+    #[command(flatten)]
+    pub explain: ExplainArguments,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

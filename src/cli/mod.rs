@@ -5,6 +5,7 @@ mod arguments;
 mod check;
 mod compare;
 mod diagnostics;
+mod explanations;
 mod extensions;
 mod generate;
 mod ground;

@@ -8,11 +8,14 @@ use rustc_hash::FxHashSet;
 use super::answers::{Ending, Report};
 use super::arguments::QueryArguments;
 use super::loading::{self, Unloaded};
-use super::{Status, toplevel};
+use super::{Status, diagnostics, explanations, toplevel};
+use crate::constraint::Reason;
+use crate::explain::{Question, Tree, Writer};
 use crate::limits::Limits;
 use crate::program::completion::Completion;
 use crate::program::{Body, Loaded};
 use crate::resolve::{Options, Search, Step};
+use crate::syntax::Prefix;
 use crate::term::Pool;
 
 /// What is to follow an answer.
@@ -56,7 +59,7 @@ pub fn run(arguments: &QueryArguments, out: &mut impl Write) -> io::Result<Statu
         (Some(text), _) => answer_text(&mut loaded, text, arguments, &limits, Pace::Command, out),
         (None, Some(query)) => answer(&mut loaded, &query, arguments, &limits, Pace::Command, out),
         (None, None) if program.files.iter().any(|file| file.as_os_str() == "-") => {
-            super::diagnostics::error("no query: give one with -q, or with `?-` in the program".into());
+            diagnostics::error("no query: give one with -q, or with `?-` in the program".into());
             Ok(Status::BadInput)
         }
         (None, None) => toplevel::run(arguments, inputs, ManuallyDrop::into_inner(loaded), out),
@@ -89,11 +92,9 @@ fn give_up(
     out: &mut impl Write,
 ) -> io::Result<Status> {
     let Unloaded::Stopped(stop) = unloaded else { return Ok(Status::BadInput) };
-    Report::new(arguments, Vec::new(), out).finish(
-        Ending::Unknown(stop.to_string()),
-        Default::default(),
-        limits,
-    )
+    Report::new(arguments, Vec::new(), out)
+        .finish(Ending::Unknown(stop.to_string()), Default::default(), limits)
+        .map(|(status, _)| status)
 }
 
 fn answer(
@@ -105,32 +106,89 @@ fn answer(
     out: &mut impl Write,
 ) -> io::Result<Status> {
     let Loaded { program, pool, sources, .. } = loaded;
-    let mut report = Report::new(arguments, variable_names(query, pool), out);
-    let options = Options {
-        model: !arguments.no_model,
-        nmr: !arguments.no_nmr,
-        all_models: arguments.all_models,
-        decimals: arguments.decimals,
-    };
+    let mut arguments = arguments.clone();
+    if let Some(prefix) = Prefix::of_query(sources.text(query.span)) {
+        arguments.explain.heed(prefix);
+        arguments.no_model |= !prefix.model;
+    }
+    let QueryArguments { ref explain, no_model, no_nmr, all_models, decimals, .. } = arguments;
+    if let Some(Err(message)) = explain.html.as_deref().map(explanations::check_page_path) {
+        diagnostics::error(message);
+        return Ok(Status::BadInput);
+    }
+    let options =
+        Options { model: !no_model, nmr: !no_nmr, all_models, cautious: explain.cautious, decimals };
+    let question = Question { program, sources, query, options, limits };
+    let mut report = Report::new(&arguments, variable_names(query, pool), out);
     let mut search = Search::new(program, pool, query, options, limits.clone());
-    let mut next = Next::Binding;
-    let ending = loop {
+    let ending = list_answers(&mut search, &question, &arguments, pace, &mut report)?;
+    let (stats, counter_model) = (search.stats(), search.counter_model().cloned());
+    if matches!(pace, Pace::Command) {
+        std::mem::forget(search)
+    } else {
+        drop(search)
+    }
+    if report.count() == 0 && matches!(ending, Ending::Exhausted) {
+        let mut explain_failure = || {
+            if explain.cautious {
+                report.page.counter_model = counter_model
+                    .clone()
+                    .map_or_else(|| question.counter_model(pool), |kept| Ok(Some(kept)))?;
+            }
+            // A query that some model satisfies has its counter-model, and may hold in part in every one.
+            if (explain.why_not || explain.html.is_some()) && counter_model.is_none() {
+                report.page.why_not = Some(question.why_not(pool, explain.long)?);
+            }
+            Ok(())
+        };
+        let outcome: Result<(), Reason> = explain_failure();
+        report.unexplained = outcome.err().map(|reason| reason.describe(sources));
+    }
+    let (status, mut page) = report.finish(ending, stats, limits)?;
+    let Some(path) = &explain.html else { return Ok(status) };
+    page.query = sources.text(query.span).trim_start_matches("?-").trim().into();
+    Ok(explanations::write_page(path, &page, sources).map_or_else(
+        |message| {
+            diagnostics::error(message);
+            Status::BadInput
+        },
+        |()| status,
+    ))
+}
+
+fn list_answers(
+    search: &mut Search,
+    Question { program, sources, limits, options, .. }: &Question,
+    arguments: &QueryArguments,
+    pace: Pace,
+    report: &mut Report<impl Write>,
+) -> io::Result<Ending> {
+    let (mut next, explain) = (Next::Binding, &arguments.explain);
+    loop {
         let step = if next == Next::Model { search.next_model() } else { search.next_answer() };
         let mut offers_models = options.model;
         match step {
             Step::Answer(answer) => {
-                let model = search.model(report.model_limit());
-                report.answer(&answer, model.as_ref().ok())?;
-                if let Err(reason) = model {
-                    break Ending::Unknown(reason.describe(sources));
+                let mut model = search.model(report.model_limit());
+                if let (Ok(model), true) = (&mut model, explain.english_model && !arguments.json) {
+                    let mut writer = Writer::new(program, search.blank_printer());
+                    let statements = search.model_statements(model.literals.len());
+                    model.literals = statements.iter().map(|each| writer.sentence(each).english).collect();
+                }
+                let is_wanted = explain.shows_tree() || explain.html.is_some();
+                let tree = is_wanted.then(|| Tree::of(search, program, sources, explain.long)).transpose();
+                let failure = model.as_ref().err().or(tree.as_ref().err()).copied();
+                report.answer(answer, model.ok(), tree.ok().flatten())?;
+                if let Some(reason) = failure {
+                    return Ok(Ending::Unknown(reason.describe(sources)));
                 }
             }
             Step::Exhausted if next == Next::Model => {
                 report.remark("This answer has no other model.")?;
                 offers_models = false;
             }
-            Step::Exhausted => break Ending::Exhausted,
-            Step::Unknown(reason) => break Ending::Unknown(reason.describe(sources)),
+            Step::Exhausted => return Ok(Ending::Exhausted),
+            Step::Unknown(reason) => return Ok(Ending::Unknown(reason.describe(sources))),
         }
         // A last answer may still have other models, unless its proof assumed nothing.
         offers_models &= search.stats().hypotheses > 0;
@@ -143,14 +201,9 @@ fn answer(
             _ => Next::Stop,
         };
         if next == Next::Stop {
-            break if search.is_exhausted() { Ending::Exhausted } else { Ending::Enough };
+            return Ok(if search.is_exhausted() { Ending::Exhausted } else { Ending::Enough });
         }
-    };
-    let stats = search.stats();
-    if matches!(pace, Pace::Command) {
-        std::mem::forget(search);
     }
-    report.finish(ending, stats, limits)
 }
 
 /// The variables of a query that an answer lists, each once.

@@ -100,7 +100,10 @@ impl Constraints<'_> {
                 }
                 return Ok(self.suspend(goal, &[]));
             }
-            Condition::Unfolded(_) | Condition::Postponed(_) | Condition::Undecided(_) => {
+            Condition::Unfolded(_)
+            | Condition::Postponed(_)
+            | Condition::Denial(_)
+            | Condition::Undecided(_) => {
                 return Ok(self.suspend(goal, &[]));
             }
             Condition::Row(_) | Condition::Builtin(Builtin::Linear(_)) => self.post_linear(goal),

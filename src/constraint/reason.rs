@@ -29,6 +29,12 @@ pub enum Cause {
     RecursiveAggregate,
     #[error("a disjunction may have a head cycle, which the top-down engine does not search")]
     HeadCycle,
+    #[error("a goal with linear constraints depends on its own negation")]
+    NegativeLoop,
+    #[error("assuming more abducibles might give an answer, for values that cannot be listed")]
+    Abduction,
+    #[error("the work allowed for it has been spent")]
+    Effort,
     #[error("one loop has both inductive and coinductive cycles")]
     MixedRecursion,
     #[error("the model is too large to print; use --no-model or #show")]

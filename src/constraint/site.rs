@@ -59,6 +59,8 @@ pub enum Condition {
     Row(Row),
     /// An open literal, negated or not, that a conditional predicate's answer rests on.
     Hypothesis(PredicateId, bool),
+    /// The operand lies outside this frozen case, which rests on free atoms.
+    Denial(Cell),
     /// `not` on a conditional predicate. Even a ground one has to be split into cases.
     Postponed(PredicateId),
     Deferred(Deferred),
@@ -92,7 +94,7 @@ impl Site {
         let cause = match self.condition {
             Condition::Differ(_) | Condition::Row(_) => return None,
             Condition::Builtin(Builtin::Linear(_)) => Cause::NotLinear,
-            Condition::Hypothesis(..) | Condition::Postponed(_) => Cause::Symbolic,
+            Condition::Hypothesis(..) | Condition::Denial(_) | Condition::Postponed(_) => Cause::Symbolic,
             Condition::Undecided(cause) => cause,
             Condition::Deferred(Deferred::Stuck(_) | Deferred::Negation(_)) => Cause::Negation,
             _ => Cause::Unbound,

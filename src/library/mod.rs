@@ -1,5 +1,6 @@
 //! The public face of the crate: load a program, and iterate over the answers to a query.
 
+mod explanation;
 mod models;
 
 use std::fmt;
@@ -7,6 +8,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use explanation::Explanation;
 pub use models::{Model, Models};
 
 use crate::limits::{DEFAULT_MEMORY, Limits};
@@ -38,7 +40,10 @@ pub struct Unknown(String);
 /// The answers to a query, found one at a time. If it ends with no [`Unknown`], there are no others.
 pub struct Answers<'p> {
     search: Search<'p>,
+    program: &'p crate::program::Program,
     sources: &'p Sources,
+    query: String,
+    latest: Option<resolve::Answer>,
     ended: bool,
 }
 
@@ -118,15 +123,23 @@ impl Program {
 
     /// Starts a query. Its `?-` and its full stop are optional.
     pub fn query(&mut self, text: &str) -> Result<Answers<'_>, Error> {
+        self.start(text, Options::default())
+    }
+
+    /// Reads a query, and starts its clock.
+    fn read(&mut self, text: &str) -> Result<(Body, Limits), Error> {
         self.latest = None;
         let limits = Limits::new(self.time_limit, self.memory_limit, Arc::default());
-        let query = self
-            .loaded
-            .read_query(text, &limits)
-            .map_err(|failure| Error::new(&self.loaded.sources, failure))?;
+        let query = self.loaded.read_query(text, &limits);
+        Ok((query.map_err(|failure| Error::new(&self.loaded.sources, failure))?, limits))
+    }
+
+    fn start(&mut self, text: &str, options: Options) -> Result<Answers<'_>, Error> {
+        let (query, limits) = self.read(text)?;
         let (query, pool) = self.latest.insert((query, self.loaded.pool.clone()));
-        let search = Search::new(&self.loaded.program, pool, query, Options::default(), limits);
-        Ok(Answers { search, sources: &self.loaded.sources, ended: false })
+        let Loaded { program, sources, .. } = &self.loaded;
+        let search = Search::new(program, pool, query, options, limits);
+        Ok(Answers { search, program, sources, query: text.into(), latest: None, ended: false })
     }
 }
 
@@ -153,7 +166,8 @@ impl Iterator for Answers<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let step = if self.ended { Step::Exhausted } else { self.search.next_answer() };
-        self.ended = !matches!(step, Step::Answer(_));
+        self.latest = if let Step::Answer(answer) = &step { Some(answer.clone()) } else { None };
+        self.ended = self.latest.is_none();
         match step {
             Step::Answer(answer) => Some(Ok(Answer(answer))),
             Step::Exhausted => None,

@@ -160,6 +160,12 @@ pub enum Function {
     List,
 }
 
+impl Function {
+    pub fn name(self) -> &'static str {
+        ["#count", "#sum", "#sum+", "#min", "#max", "findall"][self as usize]
+    }
+}
+
 impl Builtin {
     /// The predicates and operators that stand for each.
     pub const NAMES: [(&str, Self); 11] = [

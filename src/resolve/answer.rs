@@ -16,6 +16,14 @@ pub struct Answer {
     pub constraints: Vec<String>,
 }
 
+impl Answer {
+    /// An equation for each variable that is bound, and then the constraints.
+    pub fn lines(&self) -> impl Iterator<Item = String> {
+        let bound = self.bindings.iter().filter(|(name, value)| name != value);
+        bound.map(|(name, value)| format!("{name} = {value}")).chain(self.constraints.iter().cloned())
+    }
+}
+
 /// The names of a query's variables.
 pub struct Naming {
     names: Vec<String>,
@@ -24,7 +32,7 @@ pub struct Naming {
 }
 
 /// `_A`, `_B` and so on, for a variable inside a value.
-fn invented(number: usize) -> String {
+pub fn invented(number: usize) -> String {
     let letter = char::from(b'A' + (number % 26) as u8);
     if number < 26 { format!("_{letter}") } else { format!("_{letter}{}", number / 26) }
 }
@@ -41,9 +49,7 @@ impl Naming {
 
     /// A printer that knows the variables and cycles of a binding. Skolem `n` is parameter `n`.
     pub fn printer<'a>(&self, pool: &'a Pool, binding: Cell, skolems: &[Cell]) -> Printer<'a> {
-        let values = unguarded(pool, binding).0;
-        let mut printer = Printer::new(pool, self.dialect);
-        printer.decimals = self.decimals;
+        let (values, mut printer) = (unguarded(pool, binding).0, self.blank_printer(pool));
         for (name, &value) in self.names.iter().zip(pool.parts(values).1) {
             if value.as_parameter().is_some() || value.is_infinite() {
                 printer.names.entry(value).or_insert_with(|| name.clone());
@@ -61,16 +67,14 @@ impl Naming {
         printer
     }
 
+    pub fn blank_printer<'a>(&self, pool: &'a Pool) -> Printer<'a> {
+        let mut printer = Printer::new(pool, self.dialect);
+        printer.decimals = self.decimals;
+        printer
+    }
+
     pub fn answer(&self, pool: &mut Pool, sites: &Sites, binding: Cell) -> Answer {
-        let (values, goals) = unguarded(pool, binding);
-        let count = pool.parameter_count(binding) as u32;
-        let mut rows: Vec<_> = goals
-            .iter()
-            .filter_map(|&goal| sites.row(pool, goal).map(|row| comparison(pool, &row)))
-            .collect();
-        rows.sort_by_key(|&(subject, relation, _)| (subject, std::cmp::Reverse(relation as u8)));
-        let mut ordered: Vec<_> =
-            goals.into_iter().filter_map(|goal| disequality(pool, sites, goal, count)).collect();
+        let (values, constraints) = (unguarded(pool, binding).0, constraints(pool, sites, binding));
         let mut printer = self.printer(pool, binding, &[]);
         let bindings = self
             .names
@@ -78,28 +82,58 @@ impl Naming {
             .zip(pool.parts(values).1)
             .map(|(name, &value)| (name.clone(), printer.text(value)));
         let bindings = bindings.collect();
-
-        ordered
-            .sort_by(|left, right| pool.compare(left.0, right.0).then_with(|| pool.compare(left.1, right.1)));
-        let written = |(left, relation, right)| {
-            format!("{} {} {}", printer.text(left), Builtin::Linear(relation).name(), printer.text(right))
-        };
-        let mut constraints: Vec<_> = rows.into_iter().map(written).collect();
-        for (left, right) in ordered {
-            for (number, repeated) in repeated_universals(pool, right, count).into_iter().enumerate() {
-                printer.names.insert(repeated, format!("_{}", number + 1));
-            }
-            constraints.push(format!("{} \\= {}", printer.text(left), printer.text(right)));
-            printer.names.retain(|term, _| term.as_parameter().is_none_or(|number| number < count));
-        }
+        let mut constraints: Vec<_> =
+            constraints.iter().map(|constraint| constraint.text(&mut printer)).collect();
         constraints.dedup();
-        let mut done = 0;
-        while let Some(&cycle) = printer.unnamed_cycles.get(done) {
-            constraints.push(format!("{} = {}", printer.names[&cycle].clone(), printer.text(cycle)));
-            done += 1;
-        }
+        constraints.extend(printer.cycle_equations());
         Answer { bindings, constraints }
     }
+}
+
+/// An operator between two frozen terms.
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    pub left: Cell,
+    pub operator: &'static str,
+    pub right: Cell,
+    /// The universal variables of the right side that need a name.
+    repeated: Vec<Cell>,
+}
+
+impl Constraint {
+    pub fn text(&self, printer: &mut Printer) -> String {
+        printer
+            .names
+            .extend((1..).zip(&self.repeated).map(|(number, &variable)| (variable, format!("_{number}"))));
+        let text = format!("{} {} {}", printer.text(self.left), self.operator, printer.text(self.right));
+        self.repeated.iter().for_each(|variable| drop(printer.names.remove(variable)));
+        text
+    }
+}
+
+/// The constraints of a frozen case, the linear ones first.
+pub fn constraints(pool: &mut Pool, sites: &Sites, case: Cell) -> Vec<Constraint> {
+    let goals = unguarded(pool, case).1;
+    let count = if goals.is_empty() { 0 } else { pool.parameter_count(case) as u32 };
+    let mut rows: Vec<_> =
+        goals.iter().filter_map(|&goal| sites.row(pool, goal).map(|row| comparison(pool, &row))).collect();
+    rows.sort_by_key(|&(subject, relation, _)| (subject, std::cmp::Reverse(relation as u8)));
+    let mut ordered: Vec<_> =
+        goals.into_iter().filter_map(|goal| disequality(pool, sites, goal, count)).collect();
+    ordered.sort_by(|left, right| pool.compare(left.0, right.0).then_with(|| pool.compare(left.1, right.1)));
+    let linear = |(left, relation, right)| Constraint {
+        left,
+        operator: Builtin::Linear(relation).name(),
+        right,
+        repeated: Vec::new(),
+    };
+    let differ = |(left, right)| Constraint {
+        left,
+        operator: "\\=",
+        right,
+        repeated: repeated_universals(pool, right, count),
+    };
+    rows.into_iter().map(linear).chain(ordered.into_iter().map(differ)).collect()
 }
 
 /// A linear constraint solved for one variable: the last of an equation, or else the first.

@@ -7,7 +7,7 @@ use super::table::{Answer, GUARDED, Loop, SessionId, TableId, Tables, Task};
 use crate::constraint::{Cause, Reason, Sites};
 use crate::limits::Limits;
 use crate::program::PredicateId;
-use crate::program::completion::{Completion, Recursion};
+use crate::program::completion::{Class, Completion, Definition, Recursion};
 use crate::term::{Cell, Functor, Pool};
 
 /// The limits are read after this many inferences.
@@ -21,13 +21,33 @@ pub struct Engine<'p> {
     pub tables: Tables,
     pub proofs: Proofs,
     pub limits: Limits,
-    /// Whether proofs record their literals, for a model.
-    pub records: bool,
+    pub recording: Recording,
     pub inferences: u64,
+    /// How many inferences there may be in all.
+    pub allowance: u64,
     next_tick: u64,
     #[expect(clippy::vec_box, reason = "a machine moves between owners at every answer")]
     idle: Vec<Box<Machine>>,
     entries: Vec<Cell>,
+}
+
+/// What a proof keeps.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Recording {
+    Nothing,
+    /// Its determined literals, for a model.
+    Literals,
+    /// Its rule instances, for a justification.
+    Rules,
+}
+
+/// The parts of an engine that depend on what it records. At first, those of one that records rules.
+pub struct Aside<'p>(Recording, Code<'p>, Tables, Proofs);
+
+impl Default for Aside<'_> {
+    fn default() -> Self {
+        Self(Recording::Rules, Code::new(), Tables::default(), Proofs::default())
+    }
 }
 
 /// How a run of a machine ended.
@@ -49,12 +69,30 @@ impl<'p> Engine<'p> {
             tables: Tables::default(),
             proofs: Proofs::default(),
             limits,
-            records,
+            recording: if records { Recording::Literals } else { Recording::Nothing },
             inferences: 0,
+            allowance: u64::MAX,
             next_tick: TICK,
             idle: Vec::new(),
             entries: Vec::new(),
         }
+    }
+
+    /// Starts afresh on another completion.
+    pub fn restart(&mut self, completion: Completion<'p>) {
+        (self.completion, self.code, self.tables) = (completion, Code::new(), Tables::default());
+    }
+
+    pub fn exchange(&mut self, aside: &mut Aside<'p>) {
+        std::mem::swap(&mut self.recording, &mut aside.0);
+        std::mem::swap(&mut self.code, &mut aside.1);
+        std::mem::swap(&mut self.tables, &mut aside.2);
+        std::mem::swap(&mut self.proofs, &mut aside.3);
+    }
+
+    /// Sets the count of inferences back.
+    pub fn rewind(&mut self, inferences: u64) {
+        (self.inferences, self.next_tick) = (inferences, inferences + TICK);
     }
 
     #[inline(always)]
@@ -90,8 +128,24 @@ impl<'p> Engine<'p> {
 
     /// Runs a machine, and the sessions that it waits for, until `inferences` reaches `deadline`.
     pub fn run(&mut self, machine: &mut Machine, deadline: u64) -> Result<Outcome, Reason> {
-        // Each table that is waited for, with the number of answers that it has to pass.
-        let mut demands: Vec<(TableId, usize)> = Vec::new();
+        let mut demands = Vec::new();
+        let outcome = self.serve(machine, deadline, &mut demands);
+        demands.into_iter().for_each(|(table, _)| self.release(table));
+        outcome
+    }
+
+    fn release(&mut self, table: TableId) {
+        self.tables.session(self.tables[table].session).busy = false;
+    }
+
+    /// `demands` has each table that is waited for, with the number of answers that it has to pass.
+    #[inline]
+    fn serve(
+        &mut self,
+        machine: &mut Machine,
+        deadline: u64,
+        demands: &mut Vec<(TableId, usize)>,
+    ) -> Result<Outcome, Reason> {
         loop {
             let exit = match demands.last() {
                 None => match machine.run(self) {
@@ -102,6 +156,7 @@ impl<'p> Engine<'p> {
                 Some(&(table, had))
                     if self.tables[table].complete || self.tables[table].answers.len() > had =>
                 {
+                    self.release(table);
                     demands.pop();
                     continue;
                 }
@@ -109,10 +164,14 @@ impl<'p> Engine<'p> {
             };
             match exit {
                 Exit::Demand(table) => {
-                    let definition =
-                        &self.completion[self.code.at(self.procedure_of(self.tables[table].call)).predicate];
-                    if definition.class.collected && demands.iter().any(|demand| demand.0 == table) {
-                        return Err(Reason::at(Cause::RecursiveAggregate, definition.span));
+                    let Definition { class: Class { collected, layered, .. }, span, .. } =
+                        *self.definition_of(table);
+                    if collected && demands.iter().any(|demand| demand.0 == table) {
+                        return Err(Reason::at(Cause::RecursiveAggregate, span));
+                    }
+                    let busy = &mut self.tables.session(self.tables[table].session).busy;
+                    if layered && std::mem::replace(busy, true) {
+                        return Err(Reason::at(Cause::NegativeLoop, span));
                     }
                     demands.push((table, self.tables[table].answers.len()));
                 }
@@ -121,6 +180,9 @@ impl<'p> Engine<'p> {
                     // The length varies, so that no loop keeps the same call from ever leaving the inner loop.
                     self.next_tick = self.inferences + TICK + self.inferences % 61;
                     self.limits.check()?;
+                    if self.inferences > self.allowance {
+                        return Err(Reason { cause: Cause::Effort, span: None });
+                    }
                     if self.inferences >= deadline {
                         return Ok(Outcome::Paused);
                     }
@@ -170,7 +232,15 @@ impl<'p> Engine<'p> {
         if !self.tables.is_new(table, term) || self.is_subsumed(table, term) {
             return false;
         }
-        let proof = if self.proves(table) { self.keep_proof(machine, None) } else { None };
+        let proof = match self.recording {
+            _ if !self.proves(table) => None,
+            Recording::Rules => {
+                let lemma = machine.store.tuple(&[machine.template(), machine.lists.record]);
+                let lemma = machine.freeze_constrained(self, lemma);
+                self.proofs.add_lemma(lemma)
+            }
+            _ => self.keep_proof(machine, None),
+        };
         self.tables.add(table, Answer { term, proof });
         let mut variables = 0;
         let call = self.tables[table].call;
@@ -201,8 +271,19 @@ impl<'p> Engine<'p> {
 
     /// Whether the table's answers are true, rather than only possible, and their proofs are wanted.
     pub fn proves(&self, table: TableId) -> bool {
-        self.records
-            && !self.completion[self.code.at(self.procedure_of(self.tables[table].call)).predicate].class.open
+        match self.recording {
+            Recording::Nothing => false,
+            Recording::Rules
+                if self.code.at(self.procedure_of(self.tables[table].call)).mode == Mode::Certain =>
+            {
+                true
+            }
+            _ => !self.definition_of(table).class.open,
+        }
+    }
+
+    pub fn definition_of(&self, table: TableId) -> &Definition {
+        &self.completion[self.code.at(self.procedure_of(self.tables[table].call)).predicate]
     }
 
     fn procedure_of(&self, call: Cell) -> ProcedureId {
@@ -221,17 +302,22 @@ impl<'p> Engine<'p> {
     /// The table of a frozen call under a frozen list of linear constraints, made if there is none. One
     /// under weaker constraints will do. `inside` is the caller's session, if it serves the call.
     pub fn open_table(&mut self, call: Cell, assumed: Cell, inside: Option<SessionId>) -> TableId {
+        let id = self.procedure_of(call);
         if let Some(table) =
             self.tables.find(call, inside).or_else(|| self.find_weaker(call, assumed, inside))
         {
-            return table;
+            // A table that waits for this caller cannot answer it, but a copy may: only a negation closes a loop.
+            let waits = inside.is_none() && self.tables.session(self.tables[table].session).busy;
+            if !waits || self.tables[table].complete || self.code.at(id).mode == Mode::Settled {
+                return table;
+            }
         }
-        let id = self.procedure_of(call);
         let definition = &self.completion[self.code.at(id).predicate];
         // The elements of a recursive aggregate are listed while their loop's own session waits.
         let shared = definition.class.finite
             && definition.class.recursion != Recursion::None
-            && !definition.class.collected;
+            && !definition.class.collected
+            && !definition.class.layered;
         self.code.at_mut(id).tables += u32::from(inside.is_some());
         let session = inside.unwrap_or_else(|| self.tables.session_for(self.loop_of(id), shared));
         let key = if assumed == Cell::NIL { call } else { self.pool.compound(GUARDED, &[call, assumed]) };

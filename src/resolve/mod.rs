@@ -2,10 +2,13 @@
 //! recursion needs them; open predicates run by co-SLDNF, on hypotheses that a solver keeps consistent.
 //! Nothing here calls the grounder.
 
+mod abduction;
 mod answer;
+mod cases;
 mod code;
 mod engine;
 mod hypothesis;
+mod justification;
 mod literal;
 mod machine;
 mod model;
@@ -14,6 +17,7 @@ mod search;
 mod subsumption;
 mod table;
 
-pub use answer::Answer;
+pub use answer::{Answer, Constraint};
+pub use justification::{Basis, Statement, StepId, Subject};
 pub use model::Model;
-pub use search::{Options, Search, Stats, Step};
+pub use search::{CounterModel, Options, Search, Stats, Step};

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::engine::Engine;
 use super::hypothesis::Support;
+use super::justification::{Statement, Subject};
 use super::literal::literal_parts;
 use super::proof::Entry;
 use crate::constraint::{Cause, Reason};
@@ -75,6 +76,16 @@ pub fn fingerprint(mut literals: Vec<Shown>) -> Vec<Cell> {
             .chain(arguments.iter().copied())
     });
     cells.flatten().collect()
+}
+
+pub fn statement(Shown { predicate, arguments, truth }: Shown, names: Vec<(Cell, String)>) -> Statement {
+    Statement {
+        subject: Subject::Atom(predicate),
+        negated: !truth,
+        arguments: arguments.into(),
+        constraints: Vec::new(),
+        names,
+    }
 }
 
 pub fn render(

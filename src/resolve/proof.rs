@@ -9,13 +9,16 @@ use crate::term::{Cell, Freezer, Functor};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ProofId(NonZeroU32);
 
+/// In a record of rules: the proof of a tabled answer, and the instance of the answer that was used.
+pub const LEMMA: Functor = Functor::tuple(2);
+
 impl ProofId {
     /// How a record refers to the proof: as an integer, where a literal is a compound.
     pub fn cell(self) -> Cell {
         Cell::count(self.0.get() as usize)
     }
 
-    fn of(entry: Cell) -> Option<Self> {
+    pub fn of(entry: Cell) -> Option<Self> {
         NonZeroU32::new(entry.as_small()? as u32).map(Self)
     }
 }
@@ -50,6 +53,16 @@ impl Proofs {
         let end = NonZeroU32::new(self.0.len() as u32).filter(|_| self.0.len() > start)?;
         self.0.push(Cell::count(self.0.len() - start));
         Some(ProofId(end))
+    }
+
+    /// Keeps a frozen case of a tabled answer and of its record of rules.
+    pub fn add_lemma(&mut self, case: Cell) -> Option<ProofId> {
+        self.0.push(case);
+        NonZeroU32::new(self.0.len() as u32).map(ProofId)
+    }
+
+    pub fn lemma(&self, id: ProofId) -> Cell {
+        self.0[id.0.get() as usize - 1]
     }
 
     /// The entries, last first.

@@ -88,6 +88,8 @@ pub struct Session {
     root: Option<TableId>,
     queue: VecDeque<Queued>,
     incomplete: Vec<TableId>,
+    /// Someone waits for it now. Kept only for layered predicates, whose negations may call it again.
+    pub busy: bool,
     /// The machine, in the middle of a task.
     pub machine: Option<Box<Machine>>,
 }
@@ -139,6 +141,7 @@ impl Tables {
                 root,
                 queue: VecDeque::new(),
                 incomplete: Vec::new(),
+                busy: false,
                 machine: None,
             });
         }

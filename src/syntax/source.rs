@@ -72,6 +72,10 @@ impl Sources {
         Ok(source)
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &Arc<Source>> {
+        self.sources.iter()
+    }
+
     /// The source that a span lies in; none for the default span.
     pub fn source(&self, span: Span) -> Option<&Arc<Source>> {
         let after = self.sources.partition_point(|source| source.start <= span.start);

@@ -86,6 +86,11 @@ impl Relation {
         ["<", "=<", ">", ">=", "=:=", "=\\="][self as usize]
     }
 
+    /// As the ASP dialect writes it.
+    pub fn symbol(self) -> &'static str {
+        ["<", "<=", ">", ">=", "=", "!="][self as usize]
+    }
+
     #[inline]
     pub fn holds(self, ordering: Ordering) -> bool {
         match self {

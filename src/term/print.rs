@@ -39,7 +39,7 @@ pub struct Printer<'a> {
     /// The names of parameters and skolems, and of cyclic terms. Other variables print as `_`.
     pub names: FxHashMap<Cell, String>,
     /// The cyclic terms that had no name and were given one: each needs an equation of its own.
-    pub unnamed_cycles: Vec<Cell>,
+    unnamed_cycles: Vec<Cell>,
     /// Output stops, with an ellipsis, once it has this many bytes.
     pub limit: usize,
     /// Writes a fraction as a decimal, rounded to so many places.
@@ -72,6 +72,20 @@ impl<'a> Printer<'a> {
     pub fn term(&mut self, out: &mut String, term: Cell) {
         self.tasks.push(Task::Term(term, ARGUMENT));
         self.run(out);
+    }
+
+    /// An equation for each cycle that has been given a name since the last call.
+    pub fn cycle_equations(&mut self) -> Vec<String> {
+        let mut equations = Vec::new();
+        while let Some(&cycle) = self.unnamed_cycles.get(equations.len()) {
+            equations.push(format!("{} = {}", self.names[&cycle].clone(), self.text(cycle)));
+        }
+        self.unnamed_cycles.clear();
+        equations
+    }
+
+    pub fn pool(&self) -> &'a Pool {
+        self.pool
     }
 
     /// Writes `name(arguments)`, or the name alone.

@@ -66,10 +66,7 @@ fn what_is_not_declarative_is_refused_with_the_way_round() {
 
 #[test]
 fn what_is_not_supported_is_refused_by_name() {
-    refused(prolog("p(X) :- X #> 1."), &["linear constraint"]);
-    refused(prolog("p(X) :- X .=. 1."), &["linear constraint"]);
-
-    refused(prolog(":- pred p :: 'it holds'."), &["template"]);
+    refused(prolog("p :: 'it holds'."), &["template"]);
     refused(prolog("p(L) :- setof(X, q(X), L)."), &["setof/3"]);
     refused(asp("#script (python)\nprint('a.b')\n#end.\np."), &["script"]);
     refused(asp("p(@f(1))."), &["script"]);

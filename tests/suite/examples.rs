@@ -69,3 +69,13 @@ fn stream() {
     assert_eq!(describe(&answers("stream.pl", &[])[0]), "Run = [red,green,amber|Run]");
     assert!(answers("stream.pl", &["-q", "Run = [red,green|Run], run(red,Run)"]).is_empty());
 }
+
+#[test]
+fn statute() {
+    assert_eq!(bindings("statute.pl", &["-q", "may_keep(T,P)"]), ["P = juno, T = ada", "P = pip, T = cy"]);
+}
+
+#[test]
+fn kettle() {
+    assert_eq!(bindings("kettle.pl", &[]), ["T #=< 6, T #>= 43/8"]);
+}

@@ -2,6 +2,7 @@
 
 mod case;
 mod command;
+mod family;
 mod oracle;
 
 mod aggregates;
@@ -9,13 +10,18 @@ mod asp_dialect;
 mod bad_input;
 mod bottom_up;
 mod command_line;
+mod constraint_properties;
+mod constraints;
 mod default_logic;
 mod engines;
 mod examples;
+mod explanation_properties;
+mod explanations;
 mod fuzz;
 mod grounder_oracle;
 #[cfg(unix)]
 mod manual;
+mod meta_calls;
 mod prelude;
 mod prolog_dialect;
 mod top_down_properties;

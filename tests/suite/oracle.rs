@@ -69,7 +69,7 @@ impl Valuation {
         universe.iter().flat_map(|&x| universe.iter().map(move |&y| Self(x, y))).collect()
     }
 
-    pub fn term<'a>(self, term: &'a str) -> &'a str {
+    pub fn term(self, term: &str) -> &str {
         match term {
             "X" => self.0,
             "Y" => self.1,

@@ -27,9 +27,11 @@ pub struct Class {
     /// It depends on a choice or on a loop through negation, so stable models may differ on it.
     /// Otherwise it is *determined*.
     pub open: bool,
-    /// It would be open, but is on no loop through negation and has linear constraints on variables that
-    /// stay free. It runs as if determined, and each answer carries the hypotheses that it rests on.
+    /// It would be open, but has linear constraints on variables that stay free. It runs as if determined,
+    /// and each answer carries the hypotheses that it rests on.
     pub conditional: bool,
+    /// It is conditional, though on a loop through negation: its calls are trusted to fall into layers.
+    pub layered: bool,
     /// It lies on an odd loop that needs a check.
     pub odd: bool,
     /// Its recursion through positive goals.
@@ -113,38 +115,6 @@ impl<'p> Completion<'p> {
                 || self.callees(members, graph).any(|class| class.open)
                 || self.clauses_of(members).any(|clause| clause.choice);
             members.iter().for_each(|&member| self.definitions[member as usize].class.open = open);
-        }
-    }
-
-    fn find_conditional(&mut self) {
-        let constrains = |clause: &Clause| {
-            clause.goals.iter().any(|goal| matches!(goal, Goal::Builtin(builtin, _) if builtin.is_linear()))
-        };
-        let (graph, components) = self.graph(|_| true);
-        let (mut linear, mut looped) = (vec![false; components.count()], vec![false; components.count()]);
-        for edge in self
-            .dependencies
-            .iter()
-            .filter(|edge| components.of[edge.from.index()] == components.of[edge.to.index()])
-        {
-            looped[components.of[edge.from.index()] as usize] |= edge.negative;
-        }
-        for (component, members) in components.iter().enumerate() {
-            let mut callees = members.iter().flat_map(|&member| graph.successors(member));
-            linear[component] = callees.any(|&callee| linear[components.of[callee as usize] as usize])
-                || self.clauses_of(members).any(constrains);
-            let eligible = |&member: &u32| {
-                let definition = &self.definitions[member as usize];
-                definition.class.open
-                    && !definition.class.safe
-                    && !definition.clauses.iter().any(|clause| clause.choice)
-            };
-            if linear[component] && !looped[component] && members.iter().all(eligible) {
-                for &member in members {
-                    let class = &mut self.definitions[member as usize].class;
-                    (class.open, class.conditional) = (false, true);
-                }
-            }
         }
     }
 

@@ -113,7 +113,7 @@ impl Listing<'_> {
         elements: PredicateId,
         formals: &[String],
     ) -> String {
-        let name = ["#count", "#sum", "#sum+", "#min", "#max", "findall"][function as usize];
+        let name = function.name();
         let (shared, guards) = formals.split_at(formals.len() - relations.len());
         let set = applied(self.name(elements), &[shared, &["T".to_string()]].concat());
         let tests = relations

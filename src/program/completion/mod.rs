@@ -5,6 +5,7 @@
 //! conjunctions and aggregates become auxiliary predicates, numbered after the program's own.
 
 mod class;
+mod conditional;
 mod dependency;
 mod flatten;
 mod listing;
@@ -43,6 +44,8 @@ pub enum Role {
     /// A predicate of the program or of the prelude.
     Source,
     Auxiliary,
+    /// Its atoms may be assumed at will, and are kept apart from the solver.
+    Free,
     /// Its arguments are the query's named variables.
     Query,
     /// A check: it has to be false.
@@ -83,6 +86,10 @@ pub struct Completion<'p> {
     pub dependencies: Vec<Dependency>,
     /// nmr_check: the definitions whose role is a check.
     pub checks: Vec<PredicateId>,
+    /// The constraints that depend on free atoms, and so are proved with the query and not as checks.
+    pub denials: Vec<PredicateId>,
+    /// Whether there are free atoms.
+    pub abduces: bool,
     /// The rules of each odd loop that needs a check.
     pub odd_loops: Vec<Vec<Span>>,
     /// A disjunctive rule that may have a head cycle. Shifting it can lose stable models.
@@ -113,6 +120,8 @@ impl<'p> Completion<'p> {
             definitions: Vec::new(),
             dependencies: Vec::new(),
             checks: Vec::new(),
+            denials: Vec::new(),
+            abduces: false,
             odd_loops: Vec::new(),
             head_cycle: None,
             query: None,

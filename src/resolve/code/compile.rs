@@ -8,10 +8,10 @@ use super::{
 use crate::constraint::{Condition, Deferred, Site, SiteId, Sites};
 use crate::program::completion::{Clause, Completion, Recursion, Role};
 use crate::program::{Atom, Expression, Goal};
-use crate::resolve::engine::Engine;
+use crate::resolve::engine::{Engine, Recording};
 use crate::resolve::literal::literal_functor;
 use crate::syntax::Dialect;
-use crate::term::{Cell, Pool};
+use crate::term::{Cell, Functor, Pool};
 
 type Loose = SmallVec<[Operand; 4]>;
 
@@ -59,12 +59,12 @@ impl Engine<'_> {
             pool: self.pool,
             clause,
             mode,
-            records: self.records && proves && definition.role != Role::Constraint,
+            records: self.recording == Recording::Literals && proves && definition.role != Role::Constraint,
             slots: vec![None; clause.variables],
             used: arguments.len() as u32,
             nested: Vec::new(),
         };
-        let entry = compiler.compile(&goals);
+        let entry = compiler.compile(&goals, (self.recording == Recording::Rules).then_some(number));
         self.code.entries.push(entry);
         let alternative = &mut self.code.alternatives[alternative as usize];
         if clause.dialect == Dialect::Asp && goals.len() > 1 {
@@ -81,7 +81,8 @@ impl Engine<'_> {
 }
 
 impl Compiler<'_, '_> {
-    fn compile(mut self, goals: &[&Goal]) -> Entry {
+    /// Given the clause's number, the code ends by recording its instance.
+    fn compile(mut self, goals: &[&Goal], recorded: Option<u32>) -> Entry {
         let address = Address(self.code.instructions.len() as u32);
         for (slot, &term) in (0..).zip(&self.clause.head.arguments) {
             self.unify_slot(slot, term);
@@ -90,6 +91,15 @@ impl Compiler<'_, '_> {
             self.emit(Instruction::Choose);
         }
         goals.iter().for_each(|goal| self.goal(goal));
+        if let Some(number) = recorded {
+            let variables: Vec<_> = (0..self.clause.variables as u32).map(Cell::parameter).collect();
+            let (functor, operands) = (
+                Functor::numbered(self.code.recorded.len() as u32, variables.len()),
+                self.operands(&variables),
+            );
+            self.code.recorded.push((self.clause.head.predicate, number));
+            self.emit(Instruction::Record { functor, operands });
+        }
         match self.code.instructions[address.0 as usize..].last_mut() {
             Some(Instruction::Call { callee: callee @ Callee::Plain, .. }) => *callee = Callee::Last,
             _ => self.emit(Instruction::Proceed),
@@ -368,7 +378,7 @@ impl Compiler<'_, '_> {
 }
 
 /// The expression with each leaf that is not ground moved to `terms`, and replaced by its position there.
-fn numbered(expression: &Expression, terms: &mut Vec<Cell>) -> Expression {
+pub fn numbered(expression: &Expression, terms: &mut Vec<Cell>) -> Expression {
     match expression {
         Expression::Term(term) if term.has_parameters() => {
             terms.push(*term);

@@ -11,6 +11,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+pub use compile::numbered;
 pub use facts::{FactCursor, FactTable};
 pub use instruction::{Address, Callee, Instruction, NEAR_SLOTS, Operand, Operands, REGISTERS};
 pub use select::ClauseCursor;
@@ -22,7 +23,7 @@ use crate::term::{Cell, Pool};
 /// A shorter run of facts among rules is selected like rules, which can save a choice point.
 const SHORT_RUN: usize = 4;
 
-/// The readings of a predicate. Those of a determined predicate agree, apart from `Unfold`.
+/// The readings of a predicate. Those of a determined predicate agree, apart from the last two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Mode {
     /// What may be true: an open negation succeeds. That is exact for a determined predicate.
@@ -33,6 +34,8 @@ pub enum Mode {
     Expand,
     /// One step of the completion: calls that may have no end are left in the answer.
     Unfold,
+    /// As `Possible`, but no negation is left waiting in an answer.
+    Settled,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -103,6 +106,8 @@ pub struct Code<'p> {
     /// Lists of alternatives that indexes have picked out.
     candidates: Vec<u32>,
     pub facts: Vec<FactTable<'p>>,
+    /// The predicate and the clause that each functor in a record of rules stands for.
+    pub recorded: Vec<(PredicateId, u32)>,
 }
 
 impl<'p> Code<'p> {
@@ -117,6 +122,7 @@ impl<'p> Code<'p> {
             alternatives: Vec::new(),
             candidates: Vec::new(),
             facts: Vec::new(),
+            recorded: Vec::new(),
         }
     }
 
@@ -148,7 +154,11 @@ impl<'p> Code<'p> {
         mode: Mode,
     ) -> ProcedureId {
         let definition = &completion[predicate];
-        let mode = if definition.class.open || mode == Mode::Unfold { mode } else { Mode::Possible };
+        let mode = if definition.class.open || matches!(mode, Mode::Unfold | Mode::Settled) {
+            mode
+        } else {
+            Mode::Possible
+        };
         if let Some(&id) = self.ids.get(&(predicate, mode)) {
             return id;
         }
@@ -169,7 +179,7 @@ impl<'p> Code<'p> {
                 Strategy::Aggregate
             }
             (_, [Alternative { target: Target::Facts(table), .. }]) => Strategy::Facts(*table),
-            _ if matches!(mode, Mode::Expand | Mode::Unfold) => Strategy::Direct,
+            _ if matches!(mode, Mode::Expand | Mode::Unfold | Mode::Settled) => Strategy::Direct,
             (Recursion::Coinductive, _) => Strategy::Coinductive,
             (Recursion::Mixed, _) => Strategy::Mixed,
             _ if definition.class.tabled => Strategy::Tabled,

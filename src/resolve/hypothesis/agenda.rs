@@ -144,7 +144,7 @@ impl Round {
         Ok(None)
     }
 
-    fn source(&self, atom: AtomId) -> Option<BodyId> {
+    pub(super) fn source(&self, atom: AtomId) -> Option<BodyId> {
         let atom = &self.atoms[atom];
         let var = atom.lit.filter(|_| atom.sourced && !atom.bodies.is_empty())?.var();
         Some(BodyId(atom.bodies.start + self.solver.source(var)? as u32))

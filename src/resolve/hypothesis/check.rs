@@ -5,7 +5,7 @@
 use super::Hypotheses;
 use super::atoms::{AtomId, BodyId, Kind, Literal};
 use super::expand::Expansion;
-use crate::constraint::{Cause, Reason};
+use crate::constraint::{Cause, Condition, Reason, Site};
 use crate::graph::on_odd_cycle;
 use crate::program::PredicateId;
 use crate::program::completion::Role;
@@ -50,12 +50,33 @@ fn start_check(engine: &mut Engine, check: PredicateId, mode: Mode) -> Expansion
     Expansion::of_call(engine, call, mode)
 }
 
+/// Whether every instance of a layered rule can be decided with no call that depends on its own negation.
+/// The rule then lies on no odd cycle that matters.
+fn has_layers(engine: &mut Engine, check: PredicateId) -> Result<bool, Reason> {
+    let (budget, mut machine) =
+        (Budget::of(engine, check), start_check(engine, check, Mode::Settled).machine);
+    let undecided = |site: &Site| {
+        !matches!(site.condition, Condition::Hypothesis(..) | Condition::Denial(_)) && site.doubt().is_some()
+    };
+    loop {
+        match engine.run(&mut machine, budget.inferences)? {
+            Outcome::Solution
+                if !machine
+                    .pending(engine.pool, 0)
+                    .iter()
+                    .any(|&(site, _)| undecided(&engine.sites[site])) => {}
+            outcome => return Ok(outcome == Outcome::Exhausted),
+        }
+    }
+}
+
 impl Hypotheses {
     pub(super) fn load_checks(&mut self, engine: &mut Engine) -> Result<Checks, Reason> {
         let (mut checks, mut heads) = (Checks::default(), Vec::new());
         for check in engine.completion.checks.clone() {
             let span = engine.completion[check].span;
             let finished = match engine.completion[check].role {
+                Role::OddLoop(_) if engine.completion[check].class.layered => has_layers(engine, check),
                 Role::OddLoop(predicate) => self.collect_heads(engine, check, predicate, &mut heads),
                 _ => self.load_constraint(engine, check, &mut checks.nogoods),
             };

@@ -14,6 +14,7 @@ mod clash;
 mod expand;
 mod load;
 mod symbolic;
+mod world;
 
 use std::collections::VecDeque;
 
@@ -26,6 +27,7 @@ use agenda::{Agenda, Progress};
 use atoms::{AtomId, Atoms, Kind, Literal};
 use check::Checks;
 use symbolic::Symbolic;
+pub use world::World;
 
 /// Decisions follow goal order until a proof has met this many conflicts, and activity afterwards.
 const CONFLICTS_BEFORE_ACTIVITY: u64 = 16;
@@ -71,6 +73,8 @@ pub struct Hypotheses {
     nmr: bool,
     /// The frozen atom to be proved, if there is more to prove than nmr_check.
     goal: Option<Cell>,
+    /// The value that it is to have.
+    value: bool,
     /// Set once a branch has been given up undecided. From then on a failure proves nothing.
     pub doubt: Option<Reason>,
     /// The hypotheses and conflicts of earlier rounds.
@@ -90,6 +94,7 @@ impl Hypotheses {
             symbolic: Symbolic::default(),
             nmr,
             goal: None,
+            value: true,
             doubt: None,
             retired: (0, 0),
         }
@@ -106,11 +111,17 @@ impl Hypotheses {
         if self.symbolic.end_query() {
             self.restart();
         }
+        self.ask_for(true);
+        self.goal = goal.map(|goal| self.symbolic.begin_query(engine.pool, goal));
+    }
+
+    /// Sets the value that the goal is to have. Its skolems keep their exceptions.
+    pub fn ask_for(&mut self, value: bool) {
         self.round.solver.backtrack(0);
         if let Some(guard) = self.round.guard.take() {
             self.round.solver.add_clause(&[!guard]);
         }
-        self.goal = goal.map(|goal| self.symbolic.begin_query(engine.pool, goal));
+        self.value = value;
     }
 
     /// The goal's skolems, and the tuples of values for them that the proof does not cover.
@@ -168,7 +179,7 @@ impl Hypotheses {
             self.round.checks = Some(checks);
         }
         self.round.solver.backtrack(0);
-        let goal = self.goal.map(|goal| Literal::new(self.round.atoms.call(engine.pool, goal), true));
+        let goal = self.goal.map(|goal| Literal::new(self.round.atoms.call(engine.pool, goal), self.value));
         let guard = self.round.guard.unwrap_or_else(|| self.round.solver.new_var().positive());
         if let (None, Some(goal)) = (self.round.guard.replace(guard), goal) {
             let goal = self.round.lit(goal);

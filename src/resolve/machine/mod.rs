@@ -134,6 +134,13 @@ impl Machine {
         self.push_frame(Address::START, &[goal]);
     }
 
+    /// Puts before the goal the clauses of a procedure, on the elements of a tuple.
+    pub fn call_on(&mut self, procedure: ProcedureId, pool: &Pool, arguments: Cell) {
+        let arguments =
+            self.store.parts(pool, self.store.resolve(arguments)).map_or(&[][..], |parts| parts.1).to_vec();
+        self.start(procedure, &arguments, self.template());
+    }
+
     /// Sets the goal to be these waiting goals and nothing else.
     pub fn start_with(&mut self, engine: &mut Engine, goals: Cell, template: Cell) -> Result<(), Reason> {
         self.stack[HEADER + 1] = template;

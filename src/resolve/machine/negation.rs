@@ -7,8 +7,9 @@
 
 use super::choice::Alternative;
 use super::{Exit, Flow, Machine, require};
-use crate::constraint::{Condition, Deferred, SiteId};
+use crate::constraint::{Cause, Condition, Deferred, SiteId};
 use crate::program::PredicateId;
+use crate::resolve::abduction::Claim;
 use crate::resolve::code::{Address, Mode, ProcedureId};
 use crate::resolve::engine::Engine;
 use crate::resolve::table::{TableId, guarded, unguarded};
@@ -68,7 +69,12 @@ impl Machine {
     /// The machine's goal has a solution, once its negations are forced. A table's answer keeps those
     /// that are only on its own variables, for the caller may yet bind them.
     pub(super) fn conclude(&mut self, engine: &mut Engine) -> Flow {
-        match self.next_negation(engine, 0, self.session.map(|_| self.template())) {
+        let keeps = self.session.is_some_and(|session| engine.tables.serves(session).1 != Mode::Settled);
+        // A layered predicate keeps them all: one that its caller has no use for might close a loop.
+        if keeps && self.suspensions.height() > 0 && engine.definition_of(self.owner()).class.layered {
+            return Err(Exit::Solution);
+        }
+        match self.next_negation(engine, 0, keeps.then(|| self.template())) {
             Some(token) => self.force(engine, token),
             None => Err(Exit::Solution),
         }
@@ -99,10 +105,12 @@ impl Machine {
         let site = &engine.sites[SiteId::of(&self.store, engine.pool, goal)];
         let (predicate, span) = (site.negated().expect("only negations are forced"), site.span);
         self.load_goal(engine.pool, goal);
-        let (mut table, call, template) = self.table_for(engine, predicate, Mode::Possible);
+        let layered = engine.completion[predicate].class.layered;
+        let (mut table, call, template) =
+            self.table_for(engine, predicate, if layered { Mode::Settled } else { Mode::Possible });
         let endless =
             !engine.tables[table].complete && engine.tables[table].answers.len() >= ANSWERS_BEFORE_UNFOLDING;
-        if endless && !engine.completion[predicate].class.finite {
+        if endless && !layered && !engine.completion[predicate].class.finite {
             table = self.table_for(engine, predicate, Mode::Unfold).0;
         }
         if !engine.tables[table].complete {
@@ -114,7 +122,7 @@ impl Machine {
             if conditions.is_empty() {
                 require(self.constraints(engine).exclude(template, pattern))?;
             } else {
-                let cases = engine.dual(pattern, &conditions, call, span);
+                let cases = engine.dual(pattern, &conditions, Some(call).filter(|_| !layered), span);
                 let site = engine.sites.unplaced(Condition::Deferred(Deferred::OneOf(cases.0)));
                 let goal = self.store.structure(site.functor(1), &[template]);
                 self.post(engine, goal)?;
@@ -140,20 +148,27 @@ impl Machine {
 impl Engine<'_> {
     /// The cases in which an answer does not apply: the template does not match its pattern, or it does
     /// and one condition is the first to fail. What cannot be negated is left to the ground `call`.
-    fn dual(&mut self, pattern: Cell, conditions: &[Cell], call: Cell, span: Span) -> TableId {
+    pub fn dual(&mut self, pattern: Cell, conditions: &[Cell], call: Option<Cell>, span: Span) -> TableId {
         let any = Cell::parameter(0);
+        if self.completion.abduces && self.only_assumes(conditions) {
+            let denial = self.denial(any, pattern, conditions);
+            return self.tables.listing(vec![guarded(self.pool, any, &[denial])]);
+        }
         let mismatch = self.sites.unplaced(Condition::Differ(pattern)).functor(1);
         let mismatch = self.pool.compound(mismatch, &[any]);
         let mut cases = vec![guarded(self.pool, any, &[mismatch])];
         let mut shared = 0;
         self.pool.parameters(pattern, |_| shared += 1);
-        let mut held = Vec::new();
+        let (mut held, mut left) = (Vec::new(), conditions.to_vec());
         for &goal in conditions {
             let opposite = match self.sites[SiteId::of_frozen(self.pool, goal)].condition {
                 _ if !self.pool.has_parameters_below(goal, shared) => continue,
                 Condition::Differ(excluded) => Condition::Instance(excluded),
                 Condition::Row(ref row) => Condition::Row(row.negated()),
                 Condition::Hypothesis(predicate, negated) => Condition::Hypothesis(predicate, !negated),
+                Condition::Denial(case) => {
+                    Condition::Deferred(Deferred::OneOf(self.tables.listing(vec![case]).0))
+                }
                 Condition::Deferred(Deferred::Negation(predicate)) | Condition::Postponed(predicate) => {
                     Condition::Deferred(Deferred::Call(predicate))
                 }
@@ -163,6 +178,7 @@ impl Engine<'_> {
                 Condition::Unfolded(predicate) => Condition::Deferred(Deferred::Negation(predicate)),
                 _ => continue,
             };
+            left.retain(|&other| other != goal);
             let failing = self.with_condition(goal, opposite, span);
             cases.push(guarded(self.pool, pattern, &[&held[..], &[failing]].concat()));
             held.push(match self.sites[SiteId::of_frozen(self.pool, goal)].condition {
@@ -172,12 +188,32 @@ impl Engine<'_> {
                 _ => goal,
             });
         }
-        if held.len() < conditions.len() {
-            let stuck = self.sites.at(Condition::Deferred(Deferred::Stuck(call)), span).functor(1);
-            held.push(self.pool.compound(stuck, &[pattern]));
+        if !left.is_empty() {
+            let stuck = call.map_or(Condition::Undecided(Cause::Negation), |call| {
+                Condition::Deferred(Deferred::Stuck(call))
+            });
+            held.push(match left.iter().any(|&goal| self.claim(goal).is_some()) {
+                true => self.denial(pattern, pattern, &left),
+                false => self.pool.compound(self.sites.at(stuck, span).functor(1), &[pattern]),
+            });
             cases.push(guarded(self.pool, pattern, &held));
         }
         self.tables.listing(cases)
+    }
+
+    /// Whether the conditions assume a free atom, and can only gain from more being assumed. Such an answer
+    /// is denied as a whole, which splits no case.
+    fn only_assumes(&self, conditions: &[Cell]) -> bool {
+        let gains = |&goal: &Cell| match self.sites[SiteId::of_frozen(self.pool, goal)].condition {
+            Condition::Postponed(_) | Condition::Unfolded(_) => false,
+            _ => matches!(self.claim(goal), None | Some(Claim::Assumed)),
+        };
+        conditions.iter().all(gains) && conditions.iter().any(|&goal| self.claim(goal).is_some())
+    }
+
+    fn denial(&mut self, term: Cell, pattern: Cell, conditions: &[Cell]) -> Cell {
+        let case = guarded(self.pool, pattern, conditions);
+        self.goal(Condition::Denial(case), &[term])
     }
 
     fn with_condition(&mut self, goal: Cell, condition: Condition, span: Span) -> Cell {

@@ -9,7 +9,8 @@ use super::{Exit, Flow, HEADER, Machine, RETURN_ADDRESS, RETURN_FRAME, require};
 use crate::constraint::{Condition, project};
 use crate::program::completion::Recursion;
 use crate::resolve::code::{Address, ProcedureId};
-use crate::resolve::engine::Engine;
+use crate::resolve::engine::{Engine, Recording};
+use crate::resolve::proof::LEMMA;
 use crate::resolve::table::{GUARDED, TableId, guarded};
 use crate::term::{Cell, Functor};
 
@@ -122,7 +123,11 @@ impl Machine {
             self.push_choice(Alternative::Answers { table: id, next: next + 1, end });
         }
         if let Some(proof) = answer.proof {
-            self.lists.record = self.store.structure(Functor::CONS, &[proof.cell(), self.lists.record]);
+            let entry = match engine.recording {
+                Recording::Rules => self.store.structure(LEMMA, &[proof.cell(), self.arguments[0]]),
+                _ => proof.cell(),
+            };
+            self.lists.record = self.store.structure(Functor::CONS, &[entry, self.lists.record]);
         }
         let (template, term) = (self.arguments[0], self.thaw(engine.pool, answer.term));
         match self.store.parts(engine.pool, term) {

@@ -3,27 +3,26 @@
 //! A determined query is simply run, once nmr_check has a proof. An open query is run for the bindings
 //! that may hold, and each is then proved as a hypothesis.
 
+mod candidates;
+mod cautious;
+mod justify;
+
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use super::answer::{Answer, Naming};
-use super::code::Mode;
-use super::engine::{Engine, Outcome};
-use super::hypothesis::{Hypotheses, Support};
-use super::literal::literal_functor;
-use super::machine::Machine;
-use super::model::{self, Model, Shown};
-use super::proof::ProofId;
-use super::table::unguarded;
-use crate::constraint::{Cause, Reason, SiteId};
+use crate::constraint::{Cause, Reason};
 use crate::limits::Limits;
 use crate::program::completion::Completion;
 use crate::program::{Body, PredicateId, Program};
-use crate::term::{Cell, Functor, Pool};
-
-/// The search stops after this many undecided solutions in a row: they seldom come to an end.
-const UNDECIDED_IN_A_ROW: u32 = 300;
+use crate::resolve::answer::{Answer, Naming};
+use crate::resolve::engine::{Aside, Engine};
+use crate::resolve::hypothesis::{Hypotheses, Support};
+use crate::resolve::literal::literal_functor;
+use crate::resolve::machine::Machine;
+use crate::resolve::model::{self, Model, Shown};
+use crate::resolve::proof::ProofId;
+use crate::term::{Cell, Pool};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -32,13 +31,15 @@ pub struct Options {
     pub nmr: bool,
     /// Repeat a binding for each of its partial models.
     pub all_models: bool,
+    /// Give only the answers that hold in every stable model.
+    pub cautious: bool,
     /// Write fractions as decimals, to so many places.
     pub decimals: Option<u16>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { model: true, nmr: true, all_models: false, decimals: None }
+        Self { model: true, nmr: true, all_models: false, cautious: false, decimals: None }
     }
 }
 
@@ -59,6 +60,13 @@ pub enum Step {
     Unknown(Reason),
 }
 
+/// An instance of the query, and a partial model in which it does not hold.
+#[derive(Clone, Debug)]
+pub struct CounterModel {
+    pub instance: Answer,
+    pub model: Model,
+}
+
 /// The binding in hand.
 struct Current {
     /// The frozen tuple of the query's values, with its disequalities if the query is determined.
@@ -73,21 +81,32 @@ pub struct Search<'p> {
     hypotheses: Hypotheses,
     /// Runs the query; gone when it has no more solutions.
     machine: Option<Box<Machine>>,
+    body: &'p Body,
     query: PredicateId,
     naming: Naming,
     options: Options,
+    /// The cases of its variables on which the query has yet to be run.
+    regions: VecDeque<Cell>,
+    /// The cases of the latest solution in its closed world.
+    closed: VecDeque<Cell>,
     /// Bindings that a symbolic proof left out, each to be tried on its own.
     cases: VecDeque<Cell>,
     tried: FxHashSet<Cell>,
     /// The frozen list of hypotheses that a conditional query's latest solution rests on.
     assumed: Cell,
-    /// The answers with variables, whose frozen forms can differ though they read the same.
+    /// The answers that `tried` might let through again: the frozen forms of those with variables can differ
+    /// though they read the same, and a retreat forgets it.
     given: FxHashSet<Answer>,
     current: Option<Current>,
     /// Whether nmr_check alone has a proof, once that has been asked.
     consistent: Option<bool>,
     halted: Option<Reason>,
     undecided: u32,
+    /// The completion has taken something on trust, and can be read again without that.
+    ventured: bool,
+    counter_model: Option<CounterModel>,
+    /// The code and tables that justify answers.
+    aside: Option<Box<Aside<'p>>>,
 }
 
 impl<'p> Search<'p> {
@@ -100,22 +119,16 @@ impl<'p> Search<'p> {
     ) -> Self {
         let naming = Naming::new(query, pool, options.decimals);
         let completion = Completion::new(program, Some(query), pool);
-        let mut hypotheses = Hypotheses::new(options.nmr);
-        hypotheses.doubt = completion.head_cycle.map(|span| Reason::at(Cause::HeadCycle, span));
-        let query = completion.query.expect("the completion was given a query");
-        let mut engine = Engine::new(completion, pool, limits, options.model);
-        let (mut machine, procedure) = (engine.machine(), engine.procedure(query, Mode::Possible));
-        let variables: Vec<_> =
-            (0..engine.completion[query].arity).map(|_| machine.store.variable()).collect();
-        let template = machine.store.tuple(&variables);
-        machine.start(procedure, &variables, template);
         let mut search = Self {
-            engine,
-            hypotheses,
-            machine: Some(machine),
-            query,
+            query: completion.query.expect("the completion was given a query"),
+            engine: Engine::new(completion, pool, limits, options.model),
+            hypotheses: Hypotheses::new(options.nmr),
+            machine: None,
+            body: query,
             naming,
             options,
+            regions: VecDeque::new(),
+            closed: VecDeque::new(),
             cases: VecDeque::new(),
             tried: FxHashSet::default(),
             assumed: Cell::NIL,
@@ -124,12 +137,36 @@ impl<'p> Search<'p> {
             consistent: None,
             halted: None,
             undecided: 0,
+            ventured: false,
+            counter_model: None,
+            aside: None,
         };
-        if search.is_open() && variables.is_empty() {
-            search.machine = None;
-            search.cases.push_back(search.engine.pool.compound(Functor::tuple(0), &[]));
-        }
+        // A closed world is one partial model of many.
+        search.ventured = search.engine.completion.venture(!options.all_models);
+        search.begin();
         search
+    }
+
+    fn begin(&mut self) {
+        let completion = &self.engine.completion;
+        self.hypotheses.doubt = completion.head_cycle.map(|span| Reason::at(Cause::HeadCycle, span));
+        let variables: Vec<_> = (0..completion[self.query].arity as u32).map(Cell::parameter).collect();
+        let all = self.engine.tuple(&variables);
+        if self.is_open() && variables.is_empty() { &mut self.cases } else { &mut self.regions }
+            .push_back(all);
+    }
+
+    /// Starts again on the completion as it was before it ventured anything.
+    fn retreat(&mut self) {
+        let completion = Completion::new(self.engine.completion.program, Some(self.body), self.engine.pool);
+        self.query = completion.query.expect("the completion was given a query");
+        self.engine.restart(completion);
+        self.hypotheses = Hypotheses::new(self.options.nmr);
+        (self.machine, self.current, self.consistent, self.halted, self.aside) =
+            (None, None, None, None, None);
+        (self.ventured, self.assumed, self.undecided) = (false, Cell::NIL, 0);
+        (self.regions, self.closed, self.cases, self.tried) = Default::default();
+        self.begin();
     }
 
     /// The next answer.
@@ -140,7 +177,17 @@ impl<'p> Search<'p> {
             return step;
         }
         let found = self.halted.map_or_else(|| self.find_binding(), Err);
-        self.step(found)
+        match self.step(found) {
+            Step::Unknown(Reason { cause, .. })
+                if self.ventured
+                    && (cause == Cause::NegativeLoop
+                        || self.given.is_empty() && !matches!(cause, Cause::Limit(_) | Cause::Effort)) =>
+            {
+                self.retreat();
+                self.next_answer()
+            }
+            step => step,
+        }
     }
 
     /// The latest answer again, with another partial model.
@@ -153,7 +200,7 @@ impl<'p> Search<'p> {
     pub fn is_exhausted(&self) -> bool {
         let more_models = self.options.all_models && self.hypotheses.counts().0 > 0;
         self.machine.is_none()
-            && self.cases.is_empty()
+            && [&self.regions, &self.closed, &self.cases].iter().all(|queue| queue.is_empty())
             && !more_models
             && self.halted.or(self.hypotheses.doubt).is_none()
     }
@@ -163,8 +210,17 @@ impl<'p> Search<'p> {
         let Some(current) = self.current.as_ref().filter(|_| self.options.model) else {
             return Ok(Model::default());
         };
-        let printer = self.naming.printer(self.engine.pool, current.binding, self.hypotheses.exceptions().0);
-        model::render(&self.engine, printer, &self.literals(), limit)
+        model::render(&self.engine, self.printer(current.binding), &self.literals(), limit)
+    }
+
+    /// The first that a cautious search has met.
+    pub fn counter_model(&self) -> Option<&CounterModel> {
+        self.counter_model.as_ref()
+    }
+
+    /// Ends the search as unknown after about so many inferences.
+    pub fn allow(&mut self, inferences: u64) {
+        self.engine.allowance = inferences;
     }
 
     pub fn stats(&self) -> Stats {
@@ -175,6 +231,11 @@ impl<'p> Search<'p> {
             tables: self.engine.tables.count() as u64,
             conflicts,
         }
+    }
+
+    /// Whether stable models may differ on the query.
+    pub fn varies_by_model(&self) -> bool {
+        self.is_open() || self.is_conditional()
     }
 
     fn is_open(&self) -> bool {
@@ -217,7 +278,8 @@ impl<'p> Search<'p> {
             }
             self.current = Some(Current { binding, proof, models: FxHashSet::default() });
             let answer = self.answer(binding);
-            if !binding.has_parameters() || self.given.insert(answer.clone()) {
+            let is_kept = binding.has_parameters() || self.ventured || !self.given.is_empty();
+            if !is_kept || self.given.insert(answer.clone()) {
                 return Ok(Some(answer));
             }
         }
@@ -231,66 +293,12 @@ impl<'p> Search<'p> {
         Ok(())
     }
 
-    /// A binding that has not been tried, with its proof if the query is determined.
-    fn next_candidate(&mut self) -> Result<Option<(Cell, Option<ProofId>)>, Reason> {
-        let open = self.is_open();
-        loop {
-            let (binding, solved) = match (self.cases.pop_front(), &mut self.machine) {
-                (Some(case), _) => (case, false),
-                (None, None) => return Ok(None),
-                (None, Some(machine)) => match self.engine.run(machine, u64::MAX)? {
-                    Outcome::Solution if open => {
-                        (machine.store.freeze(self.engine.pool, machine.template()), true)
-                    }
-                    Outcome::Solution => {
-                        machine.adopt_hypotheses(&self.engine);
-                        self.assumed = machine.store.freeze(self.engine.pool, machine.lists.hypotheses);
-                        (machine.freeze_constrained(&mut self.engine, machine.template()), true)
-                    }
-                    _ => {
-                        self.machine = None;
-                        continue;
-                    }
-                },
-            };
-            let (values, goals) = unguarded(self.engine.pool, binding);
-            let doubt = goals
-                .iter()
-                .find_map(|&goal| self.engine.sites[SiteId::of_frozen(self.engine.pool, goal)].doubt());
-            let symbolic = self
-                .assumed
-                .has_parameters()
-                .then_some(Reason::at(Cause::Symbolic, self.engine.completion[self.query].span));
-            let doubt = doubt.or(symbolic);
-            self.undecided = if doubt.is_some() { self.undecided + 1 } else { 0 };
-            if let Some(reason) = doubt.filter(|_| !self.tried.contains(&values)) {
-                self.hypotheses.doubt.get_or_insert(reason);
-                if self.undecided > UNDECIDED_IN_A_ROW {
-                    return Err(reason);
-                }
-            }
-            if doubt.is_none() && self.tried.insert(binding) {
-                let mut machine = self.machine.take();
-                let proof = machine
-                    .as_mut()
-                    .filter(|_| !open)
-                    .and_then(|machine| self.engine.keep_proof(machine, Some(machine.template())));
-                self.machine = machine.filter(|machine| {
-                    !solved
-                        || machine.has_choices() && (self.naming.has_variables() || self.assumed != Cell::NIL)
-                });
-                return Ok(Some((binding, proof)));
-            }
-        }
-    }
-
     fn prove(&mut self, binding: Cell) -> Result<bool, Reason> {
         if self.is_conditional() {
-            let goal = self
-                .engine
-                .pool
-                .compound(Functor::tuple(3), &[Cell::count(self.query.index()), self.assumed, Cell::NIL]);
-            self.hypotheses.aim(&mut self.engine, Some(goal));
+            if self.options.cautious && !self.has_no_counter_case(binding)? {
+                return Ok(false);
+            }
+            self.aim_at_hypotheses(self.assumed);
             let proved = self.prove_again(binding)?;
             // Other hypotheses may yet give the same binding.
             if !proved {
@@ -305,7 +313,13 @@ impl<'p> Search<'p> {
         let values = self.engine.pool.parts(binding).1.to_vec();
         let goal = self.engine.pool.compound(literal_functor(self.query, values.len(), false), &values);
         self.hypotheses.aim(&mut self.engine, Some(goal));
-        self.prove_again(binding)
+        Ok((!self.options.cautious || self.is_never_false(binding)?) && self.prove_again(binding)?)
+    }
+
+    /// Sets the goal to be a frozen list of open literals.
+    fn aim_at_hypotheses(&mut self, assumed: Cell) {
+        let goal = self.engine.tuple(&[Cell::count(self.query.index()), assumed, Cell::NIL]);
+        self.hypotheses.aim(&mut self.engine, Some(goal));
     }
 
     fn prove_again(&mut self, binding: Cell) -> Result<bool, Reason> {

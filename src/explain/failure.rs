@@ -1,0 +1,79 @@
+//! Why a query fails: that is why its negation holds, if the program has a stable model at all.
+
+use super::Tree;
+use super::conflict::Conflict;
+use crate::constraint::Reason;
+use crate::limits::Limits;
+use crate::program::{Body, Goal, Program};
+use crate::resolve::{CounterModel, Options, Search, Step};
+use crate::syntax::Sources;
+use crate::term::Pool;
+
+/// A query that has turned out to have no answer.
+pub struct Question<'a> {
+    pub program: &'a Program,
+    pub sources: &'a Sources,
+    pub query: &'a Body,
+    pub options: Options,
+    pub limits: &'a Limits,
+}
+
+#[derive(Clone, Debug)]
+pub struct WhyNot {
+    /// None if there is no stable model.
+    pub(super) tree: Option<Tree>,
+    /// Other stable models may have other reasons.
+    pub(super) varies: bool,
+    pub(super) conflict: Option<Conflict>,
+}
+
+impl Question<'_> {
+    /// The query that no instance of this one holds.
+    fn negation(&self) -> Body {
+        let locals = (0..self.query.variables.len() as u32).collect();
+        Body { goals: vec![Goal::Never { goals: self.query.goals.clone(), locals }], ..self.query.clone() }
+    }
+
+    fn search<'p>(&'p self, pool: &'p mut Pool, negation: &'p Body) -> Result<Option<Search<'p>>, Reason> {
+        let options = Options { cautious: false, all_models: false, ..self.options };
+        let mut search = Search::new(self.program, pool, negation, options, self.limits.clone());
+        match search.next_answer() {
+            Step::Answer(_) => Ok(Some(search)),
+            Step::Exhausted => Ok(None),
+            Step::Unknown(reason) => Err(reason),
+        }
+    }
+
+    /// With `long`, the tree justifies each global constraint too.
+    pub fn why_not(&self, pool: &mut Pool, long: bool) -> Result<WhyNot, Reason> {
+        let negation = self.negation();
+        let Some(mut search) = self.search(pool, &negation)? else {
+            let truth = Body { goals: Vec::new(), variables: Vec::new(), ..*self.query };
+            return Ok(WhyNot {
+                tree: None,
+                varies: false,
+                conflict: Some(Conflict::of(self, pool, &truth, true)),
+            });
+        };
+        let mut tree = Tree::of(&mut search, self.program, self.sources, long)?;
+        tree.roots
+            .retain(|root| long || tree.steps[root.index()].basis != crate::resolve::Basis::Constraints);
+        let varies = search.varies_by_model();
+        drop(search);
+        // Under --cautious the query may well hold in other models.
+        let conflict =
+            (varies && !self.options.cautious).then(|| Conflict::of(self, pool, self.query, false));
+        Ok(WhyNot {
+            tree: Some(tree),
+            varies,
+            conflict: conflict.filter(|conflict| !conflict.rules.is_empty()),
+        })
+    }
+
+    /// A partial model in which no instance of the query holds. None if there is no stable model.
+    pub fn counter_model(&self, pool: &mut Pool) -> Result<Option<CounterModel>, Reason> {
+        let negation = self.negation();
+        let model = self.search(pool, &negation)?.map(|search| search.model(None)).transpose()?;
+        Ok(model.map(|model| CounterModel { instance: Default::default(), model }))
+    }
+}

@@ -1,0 +1,79 @@
+//! Explanations: why an answer holds and why a query fails, as text, English, JSON and HTML.
+
+mod conflict;
+mod failure;
+mod html;
+mod json;
+mod outline;
+mod text;
+mod wording;
+
+pub use failure::{Question, WhyNot};
+pub use html::{Finding, Page};
+pub use outline::Style;
+pub use wording::{Sentence, Writer};
+
+use crate::constraint::Reason;
+use crate::program::Program;
+use crate::resolve::{Basis, Search, StepId};
+use crate::syntax::{Sources, Span};
+
+/// A line of the program. It prints as `file:line`.
+#[derive(Clone, Debug)]
+pub struct Place {
+    file: String,
+    line: usize,
+    span: Span,
+}
+
+impl Place {
+    fn of(span: Span, sources: &Sources) -> Option<Self> {
+        let source = sources.source(span)?;
+        Some(Self { file: source.name.clone(), line: source.line(span.start).0, span })
+    }
+}
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{}:{}", self.file, self.line)
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Step {
+    basis: Basis,
+    /// None for a step that is about a rule.
+    sentence: Option<Sentence>,
+    /// The instances that a negation leaves out.
+    except: Vec<Sentence>,
+    place: Option<Place>,
+    because: Vec<StepId>,
+}
+
+/// A justification in words. Steps are shared, and form no cycle.
+#[derive(Clone, Debug)]
+pub struct Tree {
+    steps: Vec<Step>,
+    roots: Vec<StepId>,
+}
+
+impl Tree {
+    /// Why the search's latest answer holds. With `long`, also why each global constraint does.
+    pub fn of(search: &mut Search, program: &Program, sources: &Sources, long: bool) -> Result<Self, Reason> {
+        let justification = search.justify(long)?;
+        let mut writer = Writer::new(program, search.blank_printer());
+        let steps = justification.steps.into_iter().map(|step| Step {
+            basis: step.basis,
+            sentence: step.statement.map(|statement| writer.sentence(&statement)),
+            except: step.except.iter().map(|statement| writer.sentence(statement)).collect(),
+            place: step.place.and_then(|span| Place::of(span, sources)),
+            because: step.because,
+        });
+        Ok(Self { steps: steps.collect(), roots: justification.roots })
+    }
+}
+
+/// A rule's text on one line.
+fn quoted(sources: &Sources, rule: Span) -> String {
+    sources.text(rule).split_whitespace().collect::<Vec<_>>().join(" ")
+}

@@ -1,0 +1,124 @@
+//! Why an answer holds, or why a query fails.
+
+use std::fmt;
+
+use super::{Answers, Error, Program, Unknown};
+use crate::explain::{Finding, Page, Question, Style, Tree};
+use crate::resolve::{Options, Search, Step};
+use crate::syntax::Sources;
+
+/// The justification of an answer, or the reasons for a failure. It prints as an indented tree.
+#[derive(Clone, Debug)]
+pub struct Explanation {
+    page: Page,
+    sources: Sources,
+}
+
+impl Explanation {
+    fn tree(&self) -> Option<&Tree> {
+        self.page.findings.first()?.tree.as_ref()
+    }
+
+    fn text(&self, english: bool) -> String {
+        let style = Style { english, long: true };
+        let why_not = self.page.why_not.as_ref().map(|why_not| why_not.text(style));
+        why_not.or_else(|| Some(self.tree()?.text(style))).unwrap_or_default()
+    }
+
+    /// The tree in English, from the program's `#pred` templates.
+    pub fn english(&self) -> String {
+        self.text(true)
+    }
+
+    /// What `--json --human` gives under the key `tree`, or `why_not`.
+    pub fn json(&self) -> String {
+        let why_not = self.page.why_not.as_ref().map(|why_not| why_not.json(true));
+        why_not.or_else(|| Some(self.tree()?.json(true))).unwrap_or_default().to_string()
+    }
+
+    /// A page that stands alone, with the program's source.
+    pub fn html(&self) -> String {
+        self.page.html(&self.sources)
+    }
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.text(false))
+    }
+}
+
+impl Answers<'_> {
+    /// Why the latest answer holds. Nothing is spent on that until it is asked for.
+    ///
+    /// ```
+    /// let rules = "#pred bird(X) :: '@(X) is a bird'. bird(tweety). flies(X) :- bird(X), not odd(X).";
+    /// let mut program = coasp::Program::from_text(rules, coasp::Dialect::Prolog)?;
+    /// let mut answers = program.query("flies(X)")?;
+    /// answers.next();
+    /// assert!(answers.explain()?.english().contains("tweety is a bird"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn explain(&mut self) -> Result<Explanation, Unknown> {
+        let mut page = Page { query: self.query.clone(), verdict: "yes".into(), ..Page::default() };
+        if let Some(answer) = self.latest.clone() {
+            let tree = Tree::of(&mut self.search, self.program, self.sources, false);
+            let tree = tree.map_err(|reason| Unknown(reason.describe(self.sources)))?;
+            page.findings.push(Finding { answer, model: self.model()?, tree: Some(tree) });
+        }
+        Ok(Explanation { page, sources: self.sources.clone() })
+    }
+
+    /// For [`Program::cautious`]: a partial model in which the first instance that was turned down fails.
+    /// It is `None` while no instance that holds in some stable model has been.
+    pub fn counter_model(&self) -> Option<&[String]> {
+        self.search.counter_model().map(|counter| &counter.model.literals[..])
+    }
+}
+
+impl Program {
+    /// As [`Program::query`], but only for the answers that hold in every stable model.
+    ///
+    /// ```
+    /// let mut program = coasp::Program::from_text("p :- not q. q :- not p.", coasp::Dialect::Asp)?;
+    /// let mut answers = program.cautious("p")?;
+    /// assert!(answers.next().is_none());
+    /// assert_eq!(answers.counter_model().unwrap(), ["not p", "q"]);
+    /// # Ok::<(), coasp::Error>(())
+    /// ```
+    pub fn cautious(&mut self, text: &str) -> Result<Answers<'_>, Error> {
+        self.start(text, Options { cautious: true, ..Options::default() })
+    }
+
+    /// Why a query has no answer: where its rules stop, or which rules leave the program with no stable
+    /// model. It gives `None` if the query has an answer, and [`Unknown`] if that is not settled.
+    ///
+    /// ```
+    /// let mut program = coasp::Program::from_text("p :- q, not r. q. r.", coasp::Dialect::Asp)?;
+    /// let explanation = program.why_not("p")?.unwrap()?;
+    /// assert!(explanation.to_string().contains("stops at not r"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn why_not(&mut self, text: &str) -> Result<Option<Result<Explanation, Unknown>>, Error> {
+        let (query, limits) = self.read(text)?;
+        let (program, sources, mut pool) =
+            (&self.loaded.program, &self.loaded.sources, self.loaded.pool.clone());
+        let question =
+            Question { program, sources, query: &query, options: Options::default(), limits: &limits };
+        let step = Search::new(program, &mut pool, &query, question.options, limits.clone()).next_answer();
+        let why_not = match step {
+            Step::Answer(_) => return Ok(None),
+            Step::Exhausted => question.why_not(&mut pool, false),
+            Step::Unknown(reason) => Err(reason),
+        };
+        let page = |why_not| Page {
+            query: text.into(),
+            verdict: "no".into(),
+            why_not: Some(why_not),
+            ..Page::default()
+        };
+        let explanation =
+            why_not.map(|why_not| Explanation { page: page(why_not), sources: sources.clone() });
+        Ok(Some(explanation.map_err(|reason| Unknown(reason.describe(sources)))))
+    }
+}

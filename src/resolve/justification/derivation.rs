@@ -1,0 +1,318 @@
+//! Why an atom holds: a fact, or the rule instance that a recorded proof used.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::statement::Scope;
+use super::{Basis, Claim, Justifier, STEPS, Stance, StepId, Task};
+use crate::constraint::{Cause, Condition, Reason, SiteId};
+use crate::program::completion::Role;
+use crate::program::{Goal, PredicateId};
+use crate::resolve::code::Mode;
+use crate::resolve::engine::Outcome;
+use crate::resolve::literal::{literal_functor, literal_parts};
+use crate::resolve::proof::{LEMMA, ProofId};
+use crate::resolve::table::{guarded, unguarded};
+use crate::syntax::Span;
+use crate::term::Cell;
+
+/// How many proofs of a literal with variables are looked at, for one that covers all its instances.
+const PROOFS_TRIED: usize = 100;
+
+/// A clause with a frozen tuple of values for its variables.
+#[derive(Clone, Copy)]
+pub(super) struct Instance {
+    predicate: PredicateId,
+    clause: u32,
+    values: Cell,
+    scope: usize,
+}
+
+impl Justifier<'_, '_> {
+    pub(super) fn atom(&mut self, predicate: PredicateId, arguments: &[Cell]) -> Cell {
+        self.engine.pool.compound(literal_functor(predicate, arguments.len(), false), arguments)
+    }
+
+    fn fact(&mut self, predicate: PredicateId, arguments: &[Cell]) -> Option<Span> {
+        let source = self.engine.completion.program.predicates.get(predicate.index())?;
+        let rows = || {
+            (0..source.fact_count()).rev().map(|row| (source.fact(row), source.fact_offsets[row])).collect()
+        };
+        let start = *self.facts.entry(predicate).or_insert_with(rows).get(arguments)?;
+        Some(Span { start, end: start })
+    }
+
+    pub(super) fn derive(&mut self, task: Task) -> Result<Basis, Reason> {
+        let (Claim { stance, predicate, case }, step) = (task.claim, task.step.index());
+        let arguments = self.arguments(case);
+        if let Some(place) = self.fact(predicate, &arguments) {
+            self.steps[step].place = Some(place);
+            return Ok(Basis::Fact);
+        }
+        let atom = self.atom(predicate, &arguments);
+        let known = task.instance.or_else(|| self.instances.get(&(stance, None, atom)).copied());
+        let Some(instance) = known.map_or_else(|| self.prove(&task), |known| Ok(Some(known)))? else {
+            // A recursive conditional literal rests on its implications, which are not its clause.
+            let Some(support) = self.request.world.supports.get(&atom).cloned() else {
+                return Ok(Basis::Unlisted);
+            };
+            self.steps[step].because =
+                support.into_iter().map(|(atom, value)| self.open_literal(atom, value)).collect();
+            return Ok(Basis::Rule);
+        };
+        let clause = self.engine.completion[predicate].clauses[instance.clause as usize].clone();
+        let (values, scope) = (self.arguments(instance.values), self.scopes[instance.scope].clone());
+        let (mut basis, mut because) =
+            (if clause.choice { Basis::Assumption } else { Basis::Rule }, Vec::new());
+        for goal in &clause.goals {
+            match goal.literal() {
+                Some((atom, _)) if self.engine.completion[atom.predicate].role == Role::Free => {
+                    basis = Basis::Assumption
+                }
+                Some((atom, negated)) => {
+                    let arguments = self.instantiate(&atom.arguments, &values);
+                    let stance = if negated { Stance::False } else { stance };
+                    because.push(self.premise(stance, atom.predicate, &arguments, instance.scope)?);
+                }
+                None if matches!(goal, Goal::Unify(..)) => {}
+                None => because.push(self.built_in((goal, clause.dialect), true, &values, &scope)?),
+            }
+        }
+        (self.steps[step].because, self.steps[step].place) = (because, Some(clause.span));
+        Ok(if clause.goals.is_empty() && !clause.choice { Basis::Fact } else { basis })
+    }
+
+    /// A determined atom is the same in every model, so it is never merely certain.
+    fn stance_for(&self, stance: Stance, predicate: PredicateId) -> Stance {
+        if stance == Stance::Certain && !self.engine.completion[predicate].class.open {
+            Stance::True
+        } else {
+            stance
+        }
+    }
+
+    fn premise(
+        &mut self,
+        stance: Stance,
+        predicate: PredicateId,
+        arguments: &[Cell],
+        scope: usize,
+    ) -> Result<StepId, Reason> {
+        let (stance, atom) = (self.stance_for(stance, predicate), self.atom(predicate, arguments));
+        let instance = self.instances.get(&(stance, Some(scope), atom)).copied();
+        let (case, names) = self.restrict(arguments, &self.scopes[scope].clone())?;
+        Ok(self.claim(Claim { stance, predicate, case }, names, instance))
+    }
+
+    /// Proves the claim, and files the rule instances of the proof.
+    fn prove(&mut self, task: &Task) -> Result<Option<Instance>, Reason> {
+        let (mut proof, predicate) = (None, task.claim.predicate);
+        // `inf/2` and `sup/2` may give other values when the call is bound.
+        for bound in [true, false] {
+            if proof.is_none() && (bound || !self.engine.completion[predicate].class.open) {
+                proof = self.find_proof(task.claim, bound)?;
+            }
+        }
+        let Some(proof) = proof else { return Ok(None) };
+        let (term, goals) = unguarded(self.engine.pool, proof);
+        let Some(proof) = self.unfold_lemmas(term, &goals)? else { return Ok(None) };
+        Ok(self.file(proof, task))
+    }
+
+    /// A case of the arguments, the record and the hypotheses, which the world bears out.
+    fn find_proof(&mut self, claim: Claim, bound: bool) -> Result<Option<Cell>, Reason> {
+        let (wanted, constraints) = unguarded(self.engine.pool, claim.case);
+        let definition = &self.engine.completion[claim.predicate];
+        let (arity, is_query) = (definition.arity as u32, claim.predicate == self.request.query);
+        let mode = match claim.stance {
+            Stance::Certain => Mode::Certain,
+            _ if definition.class.open => Mode::Expand,
+            _ => Mode::Possible,
+        };
+        let general = self.engine.tuple(&(0..arity).map(Cell::parameter).collect::<Vec<_>>());
+        let (call, mut goals) = if bound { (wanted, constraints) } else { (general, Vec::new()) };
+        goals.extend(self.request.denials.iter().filter(|_| is_query));
+        let mut machine = self.engine.machine_for(call, &goals)?;
+        machine.call_on(self.engine.procedure(claim.predicate, mode), self.engine.pool, machine.template());
+        let (deadline, mut first, mut tried) = (self.engine.inferences + self.inferences, None, 0);
+        while tried < PROOFS_TRIED && self.engine.run(&mut machine, deadline)? == Outcome::Solution {
+            if mode == Mode::Expand {
+                machine.adopt_hypotheses(self.engine);
+            }
+            let term =
+                machine.store.tuple(&[machine.template(), machine.lists.record, machine.lists.hypotheses]);
+            let solution = machine.freeze_constrained(self.engine, term);
+            for (proof, assumed) in self.borne_out(solution, claim, mode, bound)? {
+                let covers = self.covers(proof, claim.case)?;
+                if (covers || first.is_none()) && is_query {
+                    self.assumed = assumed;
+                }
+                if covers {
+                    return Ok(Some(proof));
+                }
+                (first, tried) = (first.or(Some(proof)), tried + 1);
+            }
+        }
+        Ok(first)
+    }
+
+    /// The cases of a solution whose hypotheses hold in the world, each with the free atoms that it assumes.
+    fn borne_out(
+        &mut self,
+        solution: Cell,
+        claim: Claim,
+        mode: Mode,
+        bound: bool,
+    ) -> Result<Vec<(Cell, Cell)>, Reason> {
+        let (term, mut goals) = unguarded(self.engine.pool, solution);
+        if mode == Mode::Expand {
+            let Some(memberships) = self.within_support(claim, self.engine.pool.argument(term, 2)) else {
+                return Ok(Vec::new());
+            };
+            goals.extend(memberships);
+        }
+        if !bound {
+            goals.push(self.engine.membership(self.engine.pool.argument(term, 0), claim.case));
+        }
+        let mut found = Vec::new();
+        for case in self.engine.cases(term, &goals, self.inferences)? {
+            if claim.predicate != self.request.query || !self.engine.completion.abduces {
+                found.extend(self.in_world(case, true)?.into_iter().map(|case| (case, Cell::NIL)));
+                continue;
+            }
+            for closed in self.engine.close_world(case)?.cases {
+                let (world, goals) = unguarded(self.engine.pool, closed);
+                let Some(goals) = self.without_hypotheses(goals, true) else { continue };
+                let [proof, assumed] = [0, 1].map(|part| self.engine.pool.argument(world, part));
+                let assumed = self.engine.cases(assumed, &goals, self.inferences)?.pop();
+                found.extend(assumed.map(|assumed| (guarded(self.engine.pool, proof, &goals), assumed)));
+            }
+        }
+        let decided =
+            |&goal: &Cell| self.engine.sites[SiteId::of_frozen(self.engine.pool, goal)].doubt().is_none();
+        found.retain(|&(case, _)| unguarded(self.engine.pool, case).1.iter().all(decided));
+        Ok(found)
+    }
+
+    /// The goals that make each hypothesis one of those that the solver found to support the atom.
+    fn within_support(&mut self, claim: Claim, hypotheses: Cell) -> Option<Vec<Cell>> {
+        let atom = self.atom(claim.predicate, &self.arguments(claim.case));
+        let mut support = self.request.world.supports.get(&atom)?.clone();
+        for (atom, value) in &mut support {
+            let (functor, arguments) = self.engine.pool.parts(*atom);
+            let (predicate, arguments) = (literal_parts(functor).0, arguments.to_vec());
+            let literal =
+                self.engine.pool.compound(literal_functor(predicate, arguments.len(), !*value), &arguments);
+            *atom = self.engine.tuple(&[literal]);
+        }
+        let (support, mut goals) =
+            (support.into_iter().map(|(literal, _)| literal).collect::<Vec<_>>(), Vec::new());
+        for hypothesis in
+            self.engine.pool.elements(hypotheses).filter(|&each| each != Cell::NIL).collect::<Vec<_>>()
+        {
+            let hypothesis = self.engine.tuple(&[hypothesis]);
+            if hypothesis.has_parameters() {
+                goals.push(self.engine.one_of(hypothesis, support.clone()));
+            } else if !support.contains(&hypothesis) {
+                return None;
+            }
+        }
+        Some(goals)
+    }
+
+    fn covers(&mut self, proof: Cell, case: Cell) -> Result<bool, Reason> {
+        if !case.has_parameters() {
+            return Ok(true);
+        }
+        let ((term, goals), (wanted, mut rest)) =
+            (unguarded(self.engine.pool, proof), unguarded(self.engine.pool, case));
+        let proved = self.engine.cases(self.engine.pool.argument(term, 0), &goals, self.inferences)?;
+        rest.extend(proved.into_iter().map(|proved| self.engine.exclusion(wanted, proved)));
+        Ok(self.engine.cases(wanted, &rest, self.inferences)?.is_empty())
+    }
+
+    /// The case of the arguments and of the list of all the proof's rule instances, premises first. The
+    /// proof of a tabled answer has variables of its own, so it is copied for each use that is not ground.
+    fn unfold_lemmas(&mut self, term: Cell, goals: &[Cell]) -> Result<Option<Cell>, Reason> {
+        let engine = &mut *self.engine;
+        let mut machine = engine.machine_for(term, goals)?;
+        let [arguments, record] =
+            [0, 1].map(|part| machine.store.argument(engine.pool, machine.template(), part));
+        let (mut pending, mut entries, mut seen, mut instances) =
+            (Vec::new(), Vec::new(), FxHashSet::default(), Vec::new());
+        machine.elements(engine.pool, record, &mut entries);
+        loop {
+            pending.extend(entries.drain(..).rev());
+            let Some(entry) = pending.pop() else { break };
+            let Some((LEMMA, &[id, answer])) = machine.store.parts(engine.pool, machine.store.resolve(entry))
+            else {
+                instances.push(entry);
+                continue;
+            };
+            if instances.len() > STEPS {
+                return Err(Reason { cause: Cause::Effort, span: None });
+            }
+            let frozen = machine.store.freeze(engine.pool, answer);
+            let Some(id) = ProofId::of(id).filter(|&id| frozen.has_parameters() || seen.insert((id, frozen)))
+            else {
+                continue;
+            };
+            let ((lemma, goals), mut variables) =
+                (unguarded(engine.pool, engine.proofs.lemma(id)), Vec::new());
+            let lemma = machine.store.thaw(engine.pool, lemma, &mut variables);
+            let [proved, record] = [0, 1].map(|part| machine.store.argument(engine.pool, lemma, part));
+            machine.store.unify(engine.pool, proved, answer);
+            for goal in goals {
+                if matches!(
+                    engine.sites[SiteId::of_frozen(engine.pool, goal)].condition,
+                    Condition::Differ(_) | Condition::Row(_)
+                ) {
+                    let goal = machine.store.thaw(engine.pool, goal, &mut variables);
+                    machine.constraints(engine).post(goal)?;
+                }
+            }
+            machine.elements(engine.pool, record, &mut entries);
+        }
+        let instances = machine.store.tuple(&instances);
+        let whole = machine.store.tuple(&[arguments, instances]);
+        Ok((engine.run(&mut machine, u64::MAX)? == Outcome::Solution)
+            .then(|| machine.freeze_constrained(engine, whole)))
+    }
+
+    /// Keeping the first instance of each atom, whose premises all came before it, keeps them well-founded.
+    fn file(&mut self, proof: Cell, task: &Task) -> Option<Instance> {
+        let ((term, goals), scope) = (unguarded(self.engine.pool, proof), self.scopes.len());
+        let [arguments, records] = [0, 1].map(|part| self.arguments(self.engine.pool.argument(term, part)));
+        let mut instances = Vec::with_capacity(records.len());
+        for record in records {
+            let (functor, values) = self.engine.pool.parts(record);
+            let ((predicate, clause), values) =
+                (self.engine.code.recorded[functor.number() as usize], values.to_vec());
+            let head = self.engine.completion[predicate].clauses[clause as usize].head.arguments.clone();
+            let (head, stance) =
+                (self.instantiate(&head, &values), self.stance_for(task.claim.stance, predicate));
+            let (atom, instance) = (
+                self.atom(predicate, &head),
+                Instance { predicate, clause, values: self.engine.tuple(&values), scope },
+            );
+            self.instances.entry((stance, atom.has_parameters().then_some(scope), atom)).or_insert(instance);
+            instances.push(instance);
+        }
+        let (pool, completion) = (&*self.engine.pool, &self.engine.completion);
+        let mut given = Vec::new();
+        pool.parameters(pool.argument(term, 0), |number| given.push(Cell::parameter(number)));
+        let own = instances.iter().rev().flat_map(|instance| {
+            let names = completion[instance.predicate].clauses[instance.clause as usize].names.iter();
+            pool.parts(instance.values)
+                .1
+                .iter()
+                .zip(names)
+                .filter_map(|(&value, name)| Some((value, pool.name((*name)?))))
+        });
+        let labels = given.into_iter().zip(task.names.iter().map(String::as_str)).chain(own);
+        self.scopes.push(Rc::new(Scope::new(goals, pool.parameter_count(proof), labels)));
+        let atom = self.atom(task.claim.predicate, &arguments);
+        self.instances.get(&(task.claim.stance, atom.has_parameters().then_some(scope), atom)).copied()
+    }
+}

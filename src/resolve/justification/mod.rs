@@ -1,0 +1,290 @@
+//! Why an answer holds, as a graph of steps.
+//!
+//! The search keeps nothing for this. The answer is proved again, in the partial model that was found,
+//! by code that records each rule instance. A negated literal has no such record: each rule that could
+//! conclude it is run goal by goal, to see where it stops.
+
+mod derivation;
+mod refutation;
+mod shape;
+mod statement;
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+pub use statement::{Statement, Subject};
+
+use super::engine::Engine;
+use super::hypothesis::World;
+use super::table::unguarded;
+use crate::constraint::{Cause, Reason};
+use crate::program::PredicateId;
+use crate::program::completion::Role;
+use crate::syntax::Span;
+use crate::term::Cell;
+use derivation::Instance;
+use statement::Scope;
+
+/// Steps beyond this many are left unexplained.
+const STEPS: usize = 2_000_000;
+/// The inferences that listing the solutions of one goal may take, beyond those of the search.
+const INFERENCES: u64 = 1 << 22;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct StepId(pub u32);
+
+impl StepId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What makes a step hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Basis {
+    Fact,
+    /// The steps below are the body of a rule.
+    Rule,
+    /// The same for a choice rule or an abducible, which allows the atom and does not force it.
+    Assumption,
+    /// Each rule that could conclude the atom is blocked, except for the instances listed.
+    Negation,
+    /// A rule does not apply to some values: the steps below contradict one of its goals.
+    Blocked,
+    /// A choice rule or an abducible allows the atom, and it is assumed false.
+    NotChosen,
+    /// A comparison, arithmetic, or a predicate of the library.
+    BuiltIn,
+    /// The steps below settle each of its elements.
+    Aggregate,
+    /// It is assumed while a step above is justified. That loop passes through negation, or is coinductive.
+    Circular,
+    /// A step above, met again through positive goals alone. Nothing in such a loop supports the rest.
+    Unfounded,
+    /// All of nmr_check, or one of its checks.
+    Constraints,
+    /// It holds, but its reasons cannot be listed.
+    Unlisted,
+}
+
+#[derive(Clone)]
+pub struct Step {
+    pub basis: Basis,
+    /// None for a step that is about a rule.
+    pub statement: Option<Rc<Statement>>,
+    /// The instances that a negation leaves out.
+    pub except: Vec<Statement>,
+    pub place: Option<Span>,
+    pub because: Vec<StepId>,
+    /// It belongs to a predicate of the compiler's own, and the steps below take its place.
+    hidden: bool,
+}
+
+/// A graph with no cycle.
+pub struct Justification {
+    pub steps: Vec<Step>,
+    pub roots: Vec<StepId>,
+}
+
+/// What a step has to show.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Stance {
+    True,
+    /// True in every model, for an open atom that the proof gave no value.
+    Certain,
+    False,
+    /// False but for the instances that are listed.
+    Otherwise,
+}
+
+/// A literal: all the instances of a frozen case of a predicate's arguments.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Claim {
+    stance: Stance,
+    predicate: PredicateId,
+    case: Cell,
+}
+
+/// A step whose reasons have yet to be found.
+struct Task {
+    step: StepId,
+    claim: Claim,
+    names: Vec<String>,
+    instance: Option<Instance>,
+    depth: u32,
+}
+
+/// The answer to be justified.
+pub struct Request {
+    pub query: PredicateId,
+    /// A case of the query's arguments. Those of an open query have skolems for variables.
+    pub binding: Cell,
+    /// The names of its parameters, skolems and cycles.
+    pub names: FxHashMap<Cell, String>,
+    pub world: World,
+    /// The frozen goals that have to hold with the query.
+    pub denials: Vec<Cell>,
+    pub nmr: bool,
+    /// Justify each global constraint too.
+    pub long: bool,
+}
+
+struct Justifier<'a, 'p> {
+    engine: &'a mut Engine<'p>,
+    request: Request,
+    is_generic: &'a dyn Fn(Cell) -> bool,
+    /// The case of the list of the free atoms that the proof assumed.
+    assumed: Cell,
+    inferences: u64,
+    steps: Vec<Step>,
+    known: FxHashMap<Claim, StepId>,
+    tasks: VecDeque<Task>,
+    /// The depth of the task in hand.
+    depth: u32,
+    /// The first rule instance met for each atom. A ground one is filed under no scope.
+    instances: FxHashMap<(Stance, Option<usize>, Cell), Instance>,
+    scopes: Vec<Rc<Scope>>,
+    /// Where each fact stands, for the predicates asked about so far.
+    facts: FxHashMap<PredicateId, FxHashMap<&'p [Cell], u32>>,
+}
+
+/// The engine has to be one that records rules.
+pub fn justify(
+    engine: &mut Engine,
+    request: Request,
+    is_generic: &dyn Fn(Cell) -> bool,
+) -> Result<Justification, Reason> {
+    let mut justifier = Justifier {
+        inferences: INFERENCES + 4 * engine.inferences,
+        engine,
+        request,
+        is_generic,
+        assumed: Cell::NIL,
+        steps: Vec::new(),
+        known: FxHashMap::default(),
+        tasks: VecDeque::new(),
+        depth: 0,
+        instances: FxHashMap::default(),
+        scopes: Vec::new(),
+        facts: FxHashMap::default(),
+    };
+    let mut roots = vec![justifier.query()];
+    roots.extend(justifier.constraints());
+    while let Some(task) = justifier.tasks.pop_front() {
+        justifier.carry_out(task)?;
+    }
+    Ok(shape::arrange(justifier.steps, &roots))
+}
+
+impl Justifier<'_, '_> {
+    fn query(&mut self) -> StepId {
+        let Request { query, binding, names, .. } = &self.request;
+        let parameters = (0..self.engine.pool.parameter_count(*binding) as u32).map(Cell::parameter);
+        let names = parameters.map(|parameter| names[&parameter].clone()).collect();
+        self.claim(Claim { stance: Stance::True, predicate: *query, case: *binding }, names, None)
+    }
+
+    fn constraints(&mut self) -> Option<StepId> {
+        let checks = [&self.engine.completion.checks[..], &self.engine.completion.denials].concat();
+        let all =
+            (self.request.nmr && !checks.is_empty()).then(|| self.add(Basis::Constraints, None, None))?;
+        for check in checks.into_iter().filter({
+            let long = self.request.long;
+            move |_| long
+        }) {
+            let (role, span) =
+                (self.engine.completion[check].role.clone(), self.engine.completion[check].span);
+            let one = self.add(Basis::Constraints, None, Some(span));
+            self.steps[one.index()].because = match role {
+                Role::OddLoop(predicate) => {
+                    let atoms = self.request.world.atoms.get(&predicate).cloned().unwrap_or_default();
+                    atoms
+                        .into_iter()
+                        .map(|atom| self.open_literal(atom, self.request.world.values[&atom]))
+                        .collect()
+                }
+                _ => {
+                    let case = self.engine.tuple(&[]);
+                    vec![self.claim(
+                        Claim { stance: Stance::False, predicate: check, case },
+                        Vec::new(),
+                        None,
+                    )]
+                }
+            };
+            self.steps[all.index()].because.push(one);
+        }
+        Some(all)
+    }
+
+    fn add(&mut self, basis: Basis, statement: Option<Statement>, place: Option<Span>) -> StepId {
+        let statement = statement.map(Rc::new);
+        self.steps.push(Step {
+            basis,
+            statement,
+            except: Vec::new(),
+            place,
+            because: Vec::new(),
+            hidden: false,
+        });
+        StepId(self.steps.len() as u32 - 1)
+    }
+
+    /// The step for a claim, whose parameters have these names.
+    fn claim(&mut self, claim: Claim, names: Vec<String>, instance: Option<Instance>) -> StepId {
+        if let Some(&step) = self.known.get(&claim) {
+            return step;
+        }
+        let statement = self.literal(claim, &names);
+        let hidden = statement.is_none();
+        let step = self.add(Basis::Unlisted, statement, None);
+        self.steps[step.index()].hidden = hidden;
+        self.known.insert(claim, step);
+        self.tasks.push_back(Task { step, claim, names, instance, depth: self.depth + 1 });
+        step
+    }
+
+    /// The step for an atom of the world with its value there.
+    fn open_literal(&mut self, atom: Cell, value: bool) -> StepId {
+        let (functor, arguments) = self.engine.pool.parts(atom);
+        let (predicate, arguments) = (super::literal::literal_parts(functor).0, arguments.to_vec());
+        let (stance, case) =
+            (if value { Stance::True } else { Stance::False }, self.engine.tuple(&arguments));
+        self.claim(Claim { stance, predicate, case }, Vec::new(), None)
+    }
+
+    fn carry_out(&mut self, task: Task) -> Result<(), Reason> {
+        self.engine.limits.check()?;
+        self.depth = task.depth;
+        let (step, predicate) = (task.step, task.claim.predicate);
+        let outcome = match task.claim.stance {
+            _ if self.is_library(predicate) => Ok(Basis::BuiltIn),
+            _ if self.steps.len() > STEPS => Ok(Basis::Unlisted),
+            _ if matches!(self.engine.completion[predicate].role, Role::Aggregate { .. }) => {
+                self.aggregate(&task)
+            }
+            Stance::True | Stance::Certain => self.derive(task),
+            Stance::False | Stance::Otherwise => self.refute(&task),
+        };
+        self.steps[step.index()].basis = self.tolerating(outcome)?.unwrap_or(Basis::Unlisted);
+        Ok(())
+    }
+
+    /// Goals are run here in ways that the search had no need of, so only a limit is an error.
+    fn tolerating<T>(&mut self, outcome: Result<T, Reason>) -> Result<Option<T>, Reason> {
+        match outcome {
+            Err(reason) if matches!(reason.cause, Cause::Limit(_)) => Err(reason),
+            Err(_) => {
+                self.engine.tables = Default::default();
+                Ok(None)
+            }
+            Ok(value) => Ok(Some(value)),
+        }
+    }
+
+    fn arguments(&self, case: Cell) -> Vec<Cell> {
+        self.engine.pool.parts(unguarded(self.engine.pool, case).0).1.to_vec()
+    }
+}

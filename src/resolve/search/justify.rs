@@ -1,0 +1,50 @@
+//! Hands the latest answer over to be justified.
+
+use super::Search;
+use crate::constraint::Reason;
+use crate::resolve::justification::{self, Justification, Request, Statement};
+use crate::resolve::model;
+use crate::term::{Cell, Printer};
+
+impl Search<'_> {
+    /// Why the latest answer holds. With `long`, also why each global constraint does.
+    pub fn justify(&mut self, long: bool) -> Result<Justification, Reason> {
+        let Some(mut binding) = self.current.as_ref().map(|current| current.binding) else {
+            return Ok(Justification { steps: Vec::new(), roots: Vec::new() });
+        };
+        let (names, skolems) = (self.printer(binding).names, self.hypotheses.exceptions().0);
+        if self.is_open() {
+            binding = self.engine.pool.substitute(binding, skolems);
+        }
+        let (world, denials) = (self.hypotheses.world(), self.denials());
+        let request =
+            Request { query: self.query, binding, names, world, denials, nmr: self.options.nmr, long };
+        let (aside, inferences) = (self.aside.get_or_insert_default(), self.engine.inferences);
+        self.engine.exchange(aside);
+        let outcome =
+            justification::justify(&mut self.engine, request, &|skolem| self.hypotheses.is_generic(skolem));
+        self.engine.exchange(aside);
+        self.engine.rewind(inferences);
+        outcome
+    }
+
+    pub(super) fn printer(&self, binding: Cell) -> Printer<'_> {
+        self.naming.printer(self.engine.pool, binding, self.hypotheses.exceptions().0)
+    }
+
+    /// A printer for the terms of this search that knows no variable.
+    pub fn blank_printer(&self) -> Printer<'_> {
+        self.naming.blank_printer(self.engine.pool)
+    }
+
+    /// The first literals of the latest answer's partial model.
+    pub fn model_statements(&self, limit: usize) -> Vec<Statement> {
+        let Some(current) = self.current.as_ref().filter(|_| self.options.model) else { return Vec::new() };
+        let names: Vec<_> = self.printer(current.binding).names.into_iter().collect();
+        self.literals()
+            .into_iter()
+            .take(limit)
+            .map(|literal| model::statement(literal, names.clone()))
+            .collect()
+    }
+}

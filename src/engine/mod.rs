@@ -111,6 +111,12 @@ pub struct Options {
     pub progress: Option<Arc<Mutex<String>>>,
 }
 
+impl Options {
+    fn optimizes(&self, program: &GroundProgram) -> bool {
+        self.optimize && program.objectives().next().is_some()
+    }
+}
+
 impl Default for Options {
     fn default() -> Self {
         let threads = NonZeroUsize::MIN;

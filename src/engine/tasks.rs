@@ -7,7 +7,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::crew::{Crew, Halt, Lane, Receiver, Shard, Tally};
 use super::{End, Model, Options, Outcome, Refusal, Report, Task};
-use crate::ground::propositional::GroundProgram;
+use crate::ground::propositional::{Atom, GroundProgram, Literal};
 use crate::limits::Limits;
 
 /// Finds the models in the parts that a lane claims.
@@ -15,6 +15,30 @@ pub type Visit<'a> = &'a (dyn Fn(&mut Lane) -> Result<(), Halt> + Sync);
 
 /// The costs of a model, and its atoms.
 type Priced = (Vec<i64>, Vec<bool>);
+
+/// The union of the models so far, or their intersection.
+pub struct Fold {
+    is_union: bool,
+    pub truth: Vec<bool>,
+}
+
+impl Fold {
+    pub fn new(task: Task, program: &GroundProgram) -> Self {
+        let is_union = task == Task::Brave;
+        Self { is_union, truth: vec![!is_union; program.atom_count()] }
+    }
+
+    pub fn add(&mut self, model: &[bool]) {
+        let settled = self.truth.iter_mut().zip(model).filter(|pair| *pair.1 == self.is_union);
+        settled.for_each(|pair| *pair.0 = self.is_union);
+    }
+
+    /// The literal that a model would need in order to change this atom, if any could.
+    pub fn unseen(&self, atom: Atom) -> Option<Literal> {
+        let literal = if self.is_union { atom.positive() } else { atom.negative() };
+        (self.truth[atom.index()] != self.is_union).then_some(literal)
+    }
+}
 
 struct Run<'a> {
     program: &'a GroundProgram,
@@ -31,7 +55,7 @@ pub fn solve(
     limits: &Limits,
     report: Report,
 ) -> Outcome {
-    let optimizes = options.optimize && program.objectives().next().is_some();
+    let optimizes = options.optimizes(program);
     if options.shard != Shard::WHOLE && (optimizes || matches!(options.task, Task::Brave | Task::Cautious)) {
         return Outcome::without_search(End::Refused(Refusal::NeedsWholeSearch));
     }
@@ -101,18 +125,13 @@ impl Run<'_> {
                 if Some(models) == limit { Break(()) } else { Continue(()) }
             }),
             Task::Brave | Task::Cautious => {
-                let brave = task == Task::Brave;
-                let mut folded = vec![!brave; self.program.atom_count()];
+                let mut fold = Fold::new(task, self.program);
                 let (end, models) = self.select(costs, |_, truth| {
-                    folded
-                        .iter_mut()
-                        .zip(truth)
-                        .filter(|pair| *pair.1 == brave)
-                        .for_each(|pair| *pair.0 = brave);
+                    fold.add(truth);
                     Continue(())
                 });
                 if models > 0 {
-                    let _ = report(&Model { truth: &folded, costs });
+                    let _ = report(&Model { truth: &fold.truth, costs });
                 }
                 (end, models)
             }

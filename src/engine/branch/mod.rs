@@ -7,6 +7,7 @@
 
 mod class;
 mod collection;
+mod consequences;
 mod general;
 mod lookahead;
 mod matchings;
@@ -23,7 +24,7 @@ mod unfounded;
 pub use class::{Class, Strategy};
 
 use super::rules::Rules;
-use super::{End, Engine, Options, Outcome, Refusal, Report, tasks};
+use super::{End, Engine, Options, Outcome, Refusal, Report, Shard, Task, tasks};
 use crate::ground::propositional::GroundProgram;
 use crate::limits::Limits;
 use residual::Residual;
@@ -34,6 +35,12 @@ pub struct Branch;
 
 impl Engine for Branch {
     fn solve(&self, program: &GroundProgram, options: &Options, limits: &Limits, report: Report) -> Outcome {
+        if matches!(options.task, Task::Brave | Task::Cautious)
+            && options.shard == Shard::WHOLE
+            && !options.optimizes(program)
+        {
+            return consequences::solve(program, options, limits, report);
+        }
         let rules = match Rules::new(program, &options.assumptions, limits) {
             Ok(rules) => rules,
             Err(end) => return Outcome::without_search(end),

@@ -73,7 +73,7 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn perform(&mut self, patience: u64) -> Result<End, Stop> {
-        if self.options.optimize && self.program.objectives().next().is_some() {
+        if self.options.optimizes(self.program) {
             self.optimum = self.optimize()?;
         }
         match self.options.task {

@@ -125,6 +125,22 @@ fn mfc_names_the_rules_that_it_drops() {
 }
 
 #[test]
+fn mfc_spells_out_the_aggregate_of_a_dropped_rule() {
+    let program =
+        "{ p(1..9) }.\n:- not 2 { p(X) }.\n:- p(X).\n:- p(X), X > 0, not q. { q }. :- q. :- q, p(_).";
+    let repaired = run("solve --engine mfc", program).out;
+    let dropped = "  :- not 2 { p(1); p(2); p(3); p(4); p(5); p(6); ... }.  % <stdin>:2:1";
+    assert!(repaired.contains(dropped), "{repaired}");
+}
+
+#[test]
+fn branch_finds_consequences_among_very_many_models() {
+    let program = "{ p(1..80) }. :- p(1). q :- p(80). :- not q. #show q/0. #show r/1. r(X) :- p(X), X < 3.";
+    assert_eq!(run("solve --engine branch --brave --json", program).models(), [["q", "r(2)"]]);
+    assert_eq!(run("solve --engine branch --cautious --json", program).models(), [["q"]]);
+}
+
+#[test]
 fn mfc_reports_its_best_subprogram_at_a_limit() {
     let report = solve("mfc --iterations 0 --timeout 0.5 --threads 2", &generate("vdw 2 3 9"));
     assert_eq!(report["reason"], "time limit of 0.5 s reached");

@@ -4,12 +4,14 @@ use std::io::{self, Write};
 
 use serde_json::Value;
 
-use crate::ground::grounder::{Grounding, Names};
+use crate::ground::grounder::{Grounding, Names, Unfolder};
 use crate::ground::propositional::GroundProgram;
 use crate::program::Loaded;
 
 pub struct Dropped {
     rule: String,
+    /// With no auxiliary atoms, and shortened.
+    readable: String,
     /// The place of the rule that it is an instance of, and that rule's text on one line.
     source: Option<(String, String)>,
 }
@@ -19,25 +21,34 @@ impl Dropped {
         let (names, sources) = (grounding.names(&loaded.pool), &loaded.sources);
         let one_line = |text: &str| text.lines().map(str::trim).collect::<Vec<_>>().join(" ");
         let source = |span| (sources.locate(span).to_string(), one_line(sources.text(span)));
-        let describe = |&rule: &usize| Self {
-            rule: names.rule(grounding.program().rule(rule)),
-            source: grounding.origins.of(rule).map(source),
-        };
-        rules.iter().map(describe).collect()
+        Self::all(grounding.program(), &names, rules, |rule| grounding.origins.of(rule).map(source))
     }
 
     pub fn in_aspif(program: &GroundProgram, rules: &[usize]) -> Vec<Self> {
         let mut shown = vec![String::new(); program.atom_count()];
         program.shown_atoms().for_each(|(text, atom)| text.clone_into(&mut shown[atom.index()]));
-        let names = Names::new(shown, "_aux");
-        rules.iter().map(|&rule| Self { rule: names.rule(program.rule(rule)), source: None }).collect()
+        Self::all(program, &Names::new(shown, "_aux"), rules, |_| None)
+    }
+
+    fn all(
+        program: &GroundProgram,
+        names: &Names,
+        rules: &[usize],
+        source: impl Fn(usize) -> Option<(String, String)>,
+    ) -> Vec<Self> {
+        let unfolder = Unfolder::new(program, names);
+        let describe = |&number: &usize| {
+            let rule = program.rule(number);
+            Self { rule: names.rule(rule), readable: unfolder.rule(rule), source: source(number) }
+        };
+        rules.iter().map(describe).collect()
     }
 }
 
 pub fn write_text(dropped: &[Dropped], out: &mut impl Write) -> io::Result<()> {
     let plural = if dropped.len() == 1 { "" } else { "s" };
     writeln!(out, "The largest subprogram found drops {} ground rule{plural}:", dropped.len())?;
-    for Dropped { rule, source } in dropped {
+    for Dropped { readable: rule, source, .. } in dropped {
         match source {
             Some((place, text)) if text == rule => writeln!(out, "  {rule}  % {place}"),
             Some((place, text)) => writeln!(out, "  {rule}  % {place}: {text}"),

@@ -24,11 +24,13 @@ mod state;
 mod step;
 mod table;
 mod text;
+mod unfold;
 
 pub use error::Grounded;
 pub use formula::Truth;
 pub use grounding::Grounding;
 pub use text::Names;
+pub use unfold::Unfolder;
 
 use clause::Clause;
 use error::Cause;

@@ -15,24 +15,28 @@ use crate::term::{Cell, Pool, Printer};
 
 pub struct Names {
     of_atoms: Vec<String>,
-    has_auxiliaries: bool,
+    auxiliary: Vec<bool>,
 }
 
 impl Names {
     /// An atom whose name is empty is auxiliary.
-    pub fn new(mut of_atoms: Vec<String>, auxiliary: &str) -> Self {
-        let has_auxiliaries = of_atoms.iter().any(String::is_empty);
+    pub fn new(mut of_atoms: Vec<String>, functor: &str) -> Self {
+        let auxiliary = of_atoms.iter().map(String::is_empty).collect();
         for (number, name) in of_atoms.iter_mut().enumerate().filter(|(_, name)| name.is_empty()) {
-            *name = format!("{auxiliary}({number})");
+            *name = format!("{functor}({number})");
         }
-        Self { of_atoms, has_auxiliaries }
+        Self { of_atoms, auxiliary }
+    }
+
+    pub(super) fn is_auxiliary(&self, atom: Atom) -> bool {
+        self.auxiliary[atom.index()]
     }
 
     fn atom(&self, atom: Atom) -> &str {
         &self.of_atoms[atom.index()]
     }
 
-    fn literal(&self, literal: Literal) -> String {
+    pub(super) fn literal(&self, literal: Literal) -> String {
         format!("{}{}", if literal.is_positive() { "" } else { "not " }, self.atom(literal.atom()))
     }
 
@@ -44,7 +48,12 @@ impl Names {
         weighted.iter().enumerate().map(element).collect::<Vec<_>>().join("; ")
     }
 
-    pub fn rule(&self, Rule { head, body }: Rule) -> String {
+    pub fn rule(&self, rule: Rule) -> String {
+        self.rule_with(rule, |literal| self.literal(literal))
+    }
+
+    /// `goal` writes each literal of a conjunction.
+    pub(super) fn rule_with(&self, Rule { head, body }: Rule, goal: impl Fn(Literal) -> String) -> String {
         let atoms: Vec<_> = head.atoms().iter().map(|&atom| self.atom(atom)).collect();
         let head = match head {
             Head::Choice(_) => format!("{{ {} }}", atoms.join("; ")),
@@ -53,9 +62,7 @@ impl Names {
         let body = match body {
             Body::Conjunction([]) if head.is_empty() => "#true".to_owned(),
             Body::Conjunction([]) => return format!("{head}."),
-            Body::Conjunction(literals) => {
-                literals.iter().map(|&each| self.literal(each)).collect::<Vec<_>>().join(", ")
-            }
+            Body::Conjunction(literals) => literals.iter().copied().map(goal).collect::<Vec<_>>().join(", "),
             Body::AtLeast(bound, weighted) => {
                 format!("#sum {{ {} }} >= {bound}", self.elements(weighted, ""))
             }
@@ -102,7 +109,7 @@ impl Grounding<'_> {
             }
         }
         let names = self.names(pool);
-        let hides = self.source.narrowed || names.has_auxiliaries;
+        let hides = self.source.narrowed || names.auxiliary.contains(&true);
         self.program().rules().try_for_each(|rule| writeln!(out, "{}", names.rule(rule)))?;
         for (priority, weighted) in self.program().objectives() {
             writeln!(out, "#minimize {{ {} }}.", names.elements(weighted, &format!("@{priority}")))?;

@@ -15,6 +15,7 @@ pub use projection::project;
 pub use reason::{Cause, Reason};
 pub use site::{Condition, Deferred, Site, SiteId, Sites};
 
+use crate::limits::Limits;
 use crate::program::Builtin;
 use crate::term::{Cell, Pool, Store};
 
@@ -36,7 +37,10 @@ struct Suspension {
 
 /// The goals that have waited, oldest first. Backtracking truncates it along with the store.
 #[derive(Default)]
-pub struct Suspensions(Vec<Suspension>);
+pub struct Suspensions {
+    goals: Vec<Suspension>,
+    tableau: linear::Tableau,
+}
 
 /// What posting a goal needs.
 pub struct Constraints<'a> {
@@ -44,32 +48,36 @@ pub struct Constraints<'a> {
     pub suspensions: &'a mut Suspensions,
     pub pool: &'a mut Pool,
     pub sites: &'a mut Sites,
+    pub limits: &'a Limits,
 }
 
 impl Suspensions {
     pub fn height(&self) -> usize {
-        self.0.len()
+        self.goals.len()
     }
 
     pub fn truncate(&mut self, height: usize) {
-        self.0.truncate(height);
+        self.goals.truncate(height);
     }
 
     /// The goals still waiting among those from `height` on, each with its token.
     pub fn pending<'a>(&'a self, store: &'a Store, height: usize) -> impl Iterator<Item = (u32, Cell)> {
         let tokens = height as u32..;
         let waiting =
-            tokens.zip(&self.0[height..]).filter(|(_, each)| store.resolve(each.done).is_variable());
+            tokens.zip(&self.goals[height..]).filter(|(_, each)| store.resolve(each.done).is_variable());
         waiting.map(|(token, each)| (token, each.goal))
     }
 
     fn waiting(&self, store: &Store, token: u32) -> Option<Cell> {
-        self.0.get(token as usize).filter(|each| store.resolve(each.done).is_variable()).map(|each| each.goal)
+        self.goals
+            .get(token as usize)
+            .filter(|each| store.resolve(each.done).is_variable())
+            .map(|each| each.goal)
     }
 
     /// Ends a goal's wait and returns it, unless that has happened already.
     pub fn take(&self, store: &mut Store, token: u32) -> Option<Cell> {
-        self.waiting(store, token).inspect(|_| store.bind(self.0[token as usize].done, Cell::NIL))
+        self.waiting(store, token).inspect(|_| store.bind(self.goals[token as usize].done, Cell::NIL))
     }
 }
 
@@ -106,7 +114,13 @@ impl Constraints<'_> {
             | Condition::Undecided(_) => {
                 return Ok(self.suspend(goal, &[]));
             }
-            Condition::Row(_) | Condition::Builtin(Builtin::Linear(_)) => self.post_linear(goal),
+            Condition::Row(_) | Condition::Builtin(Builtin::Linear(_)) => {
+                // One of these can take as long as thousands of inferences.
+                if self.suspensions.height() % 16 == 15 {
+                    self.limits.check()?;
+                }
+                self.post_linear(goal)
+            }
             Condition::Builtin(bound @ (Builtin::Infimum | Builtin::Supremum)) => {
                 self.post_bound(goal, bound == Builtin::Supremum)
             }
@@ -138,8 +152,8 @@ impl Constraints<'_> {
 
     /// Makes the goal wait until one of the terms is more instantiated.
     fn suspend(&mut self, goal: Cell, terms: &[Cell]) -> Posted {
-        let token = self.suspensions.0.len() as u32;
-        self.suspensions.0.push(Suspension { goal, done: self.store.variable() });
+        let token = self.suspensions.goals.len() as u32;
+        self.suspensions.goals.push(Suspension { goal, done: self.store.variable() });
         for &term in terms {
             if let Some(variable) = self.store.first_variable(term) {
                 self.store.watch(variable, token);

@@ -208,6 +208,16 @@ impl Cell {
         self.offset()
     }
 
+    /// A number for a variable of a store, which no other there has.
+    pub const fn variable_number(self) -> u32 {
+        self.address() as u32
+    }
+
+    /// The inverse of [`Cell::variable_number`].
+    pub const fn numbered_variable(number: u32) -> Self {
+        Self::variable(number as usize)
+    }
+
     /// The cell's bits, for hashing.
     #[inline]
     pub const fn bits(self) -> u64 {

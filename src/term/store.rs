@@ -157,6 +157,11 @@ impl Store {
         term
     }
 
+    /// Whether the cell itself is a variable with no binding.
+    pub fn is_unbound(&self, term: Cell) -> bool {
+        term.is_variable() && self.resolve(term) == term
+    }
+
     /// The functor and arguments of a resolved term, if it is a compound.
     #[inline]
     pub fn parts<'a>(&'a self, pool: &'a Pool, term: Cell) -> Option<(Functor, &'a [Cell])> {

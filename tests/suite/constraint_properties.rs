@@ -6,7 +6,9 @@ use rand::prelude::*;
 const OPERATORS: [&str; 6] = ["#<", "#=<", "#>", "#>=", "#=", "#<>"];
 const NAMES: [&str; 3] = ["X", "Y", "Z"];
 
+/// Sides that differ only by rounding are equal.
 fn compares(left: f64, operator: &str, right: f64) -> bool {
+    let right = if (left - right).abs() < 1e-9 { left } else { right };
     match operator {
         "#<" => left < right,
         "#=<" => left <= right,
@@ -18,7 +20,7 @@ fn compares(left: f64, operator: &str, right: f64) -> bool {
     }
 }
 
-/// The value of a sum of products, with `value` for its variables. Only halves occur, so floats are exact.
+/// The value of a sum of products, with `value` for its variables.
 fn evaluate(sum: &str, value: &dyn Fn(&str) -> f64) -> f64 {
     let factor = |text: &str| match text.split_once('/') {
         Some((above, below)) => above.parse::<f64>().unwrap() / below.parse::<f64>().unwrap(),
@@ -35,7 +37,7 @@ fn covers(answer: &Answer, value: &dyn Fn(&str) -> f64) -> bool {
     let side = |text: &str| {
         text.trim_matches(['[', ']']).split(',').map(|sum| evaluate(sum, value)).collect::<Vec<_>>()
     };
-    answer.bindings().all(|(name, term)| value(name) == evaluate(term, value))
+    answer.bindings().all(|(name, term)| compares(value(name), "#=", evaluate(term, value)))
         && answer.constraints().all(|constraint| {
             let [left, operator, right] = constraint.split(' ').collect::<Vec<_>>()[..] else {
                 panic!("{constraint}")
@@ -49,6 +51,8 @@ enum Goal {
     Row(usize, &'static str, Option<usize>, i32),
     /// A lower predicate on two variables, and whether it is negated.
     Call(usize, [usize; 2], bool),
+    /// Two variables are not the same term.
+    Differ([usize; 2]),
     /// One of the two atoms of an even loop.
     Guess(bool),
 }
@@ -65,6 +69,7 @@ impl Rules {
                 [(); 2].map(|()| random.random_range(0..variables)),
             ) {
                 (0..4, pair) if level > 0 => Goal::Call(random.random_range(0..level), pair, random.random()),
+                (4, pair @ [1, 0]) => Goal::Differ(pair),
                 (4, [0, _]) => Goal::Guess(random.random()),
                 (_, [left, right]) => Goal::Row(
                     left,
@@ -88,6 +93,7 @@ impl Rules {
             Goal::Call(level, [first, second], negated) => {
                 format!("{}p{level}({},{})", if negated { "not " } else { "" }, NAMES[first], NAMES[second])
             }
+            Goal::Differ([left, right]) => format!("{} \\= {}", NAMES[left], NAMES[right]),
             Goal::Guess(heads) => if heads { "heads" } else { "tails" }.into(),
         };
         let rules =
@@ -128,6 +134,7 @@ impl Rules {
                     Goal::Call(level, pair, negated) => {
                         self.holds(level, pair.map(|at| value[at]), heads) != negated
                     }
+                    Goal::Differ([left, right]) => value[left] != value[right],
                     Goal::Guess(wanted) => heads == wanted,
                 })
             })
@@ -173,6 +180,41 @@ fn answers_cover_exactly_the_points_that_hold() {
         undecided < 10 && constrained > 300,
         "{undecided} undecided, {constrained} answers with constraints"
     );
+}
+
+/// Rows through a known point, some of them tight there. Backtracking into the second branch of each
+/// takes a row away again.
+#[test]
+fn a_system_keeps_its_solutions_and_gains_none() {
+    for seed in 0..300 {
+        let random = &mut StdRng::seed_from_u64(seed);
+        let mut numbers = || [(); 3].map(|()| f64::from(random.random_range(-2..=2)));
+        let (planted, factors, probes) =
+            (numbers(), [(); 6].map(|()| numbers()), [(); 20].map(|()| numbers()));
+        let dot = |factors: &[f64; 3], point: &[f64; 3]| {
+            factors.iter().zip(point).map(|(factor, value)| factor * value).sum::<f64>()
+        };
+        let rows = factors.map(|factors| {
+            let operator = *["#=<", "#=<", "#>=", "#>=", "#=", "#<", "#<>"].choose(random).unwrap();
+            (factors, operator, dot(&factors, &planted) + f64::from(u8::from(random.random_bool(0.3))))
+        });
+        let written = rows
+            .map(|([x, y, z], operator, limit)| format!("({x})*X + ({y})*Y + ({z})*Z {operator} {limit}"));
+        let query = format!("{}, ({} ; {}), {}", written[..3].join(", "), written[3], written[4], written[5]);
+        let mut program = Program::from_text("", Dialect::Prolog).unwrap();
+        let answers: Vec<_> = program.query(&query).unwrap().map(Result::unwrap).collect();
+        for point in probes.iter().chain([&planted]) {
+            let holds =
+                rows.map(|(factors, operator, limit)| compares(dot(&factors, point), operator, limit));
+            let value = |name: &str| point[NAMES.iter().position(|known| *known == name).unwrap()];
+            let expected = holds[..3] == [true; 3] && (holds[3] || holds[4]) && holds[5];
+            assert_eq!(
+                answers.iter().any(|answer| covers(answer, &value)),
+                expected,
+                "{point:?} in {answers:?} of {query}"
+            );
+        }
+    }
 }
 
 /// The rules loop through negation, but each instant depends only on those before it.

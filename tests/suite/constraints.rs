@@ -16,6 +16,17 @@ fn answers_are_projected_onto_the_query() {
 }
 
 #[test]
+fn what_equations_imply_is_bound() {
+    prolog("")
+        .yields("_X #= _Y + 1, Z #= _X - _Y, W is Z + 1", "W = 2, Z = 1")
+        .yields("X #= Y + 1, Z #= Y + 1, X \\= Z", "no")
+        .yields("X #= Y + 1, Z #= X - 1, Z \\= Y", "no")
+        .yields("X #=< Y + 1, X #>= Y + 1, Z #= X - Y, Z \\= 1", "no")
+        .yields("X #=< Y, Y #=< Z, Z #=< X, X #<> Z", "no")
+        .yields("X + Y #= 3, X - Y #= 1", "X = 2, Y = 1");
+}
+
+#[test]
 fn bounds_and_products() {
     prolog("")
         .yields("_X #> 1, _X #=< 7/2, inf(_X, I), sup(2*_X, S)", "I = 1, S = 7")

@@ -140,9 +140,7 @@ impl<'a> Checker<'a> {
             ("circular", Some(start)) => {
                 path[start..].iter().any(is_negative) && !path[start..].iter().all(is_negative)
             }
-            ("unfounded", _) => {
-                path.iter().rev().take_while(|above| is_negative(above)).any(same)
-            }
+            ("unfounded", _) => path.iter().rev().take_while(|above| is_negative(above)).any(same),
             ("unlisted", _) => false,
             _ => self.claims(step).iter().all(|claim| self.follows(step, claim)),
         };

@@ -5,11 +5,12 @@
 //! determine or make equal to another. So disequalities, which only watch bindings, stay exact.
 
 mod row;
-mod simplex;
 mod system;
+mod tableau;
 
 use dashu_ratio::RBig;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 pub use row::{Row, Sum};
 pub use system::{entails, project};
@@ -17,7 +18,13 @@ pub use system::{entails, project};
 use super::evaluation::term_value;
 use super::{Condition, Constraints, SiteId, Sites};
 use crate::term::{Cell, Pool, Relation};
-use system::System;
+use tableau::Implied;
+
+/// A row that waits: its site, and its variables.
+type Key = (SiteId, SmallVec<[Cell; 3]>);
+
+/// The solved form of the rows that were posted last.
+pub type Tableau = tableau::Tableau<Key>;
 
 /// Why a term is not a linear sum.
 enum Obstacle {
@@ -48,6 +55,14 @@ impl Sites {
         let variables: Vec<_> = row.sum.terms.keys().copied().collect();
         let sum = row.sum.renamed(|variable| variables.partition_point(|&other| other < variable) as u32);
         (self.unplaced(Condition::Row(Row::new(sum, row.relation))), variables)
+    }
+
+    fn keyed_row(&self, (site, variables): &Key) -> Row {
+        let Condition::Row(row) = &self[*site].condition else { unreachable!("only rows have keys") };
+        Row {
+            sum: row.sum.renamed(|position| variables[position as usize].variable_number()),
+            relation: row.relation,
+        }
     }
 
     /// The frozen goal for a row on parameters.
@@ -85,15 +100,26 @@ impl Constraints<'_> {
             let value = self.pool.rational(row.sum.solved_for(number).constant);
             return self.store.unify(self.pool, variables[0], value);
         }
-        // A variable that nothing else constrains can always be chosen to fit.
+        // A variable that nothing else constrains can always be chosen to fit. With other equations about,
+        // though, a new one may determine it.
         let unconstrained = |&variable: &Cell| {
             self.store.watchers(variable).all(|token| self.suspensions.waiting(self.store, token).is_none())
         };
-        let aliases = row.relation == Relation::Equal && variables.len() == 2 && row.sum.constant.is_zero();
-        let harmless = !aliases && variables.iter().any(unconstrained);
+        let may_equate = |site: SiteId| matches!(&self.sites[site].condition, Condition::Row(row) if row.relation != Relation::Less && row.relation != Relation::Unequal);
+        let implies = row.relation == Relation::Equal
+            && (variables.len() == 2 && row.sum.constant.is_zero()
+                || variables
+                    .iter()
+                    .flat_map(|&variable| self.rows_on(variable))
+                    .any(|(_, (site, _))| may_equate(site)));
+        let harmless = !implies && variables.iter().any(unconstrained);
+        // Watching a variable may move it, and a key needs its last place.
+        let token = self.suspensions.height() as u32;
+        variables.iter().for_each(|&variable| self.store.watch(variable, token));
+        let variables: Vec<_> = variables.into_iter().map(|variable| self.store.resolve(variable)).collect();
         let goal = self.store.structure(site.functor(variables.len()), &variables);
-        self.suspend(goal, &variables);
-        harmless || self.solve(unknowns)
+        self.suspend(goal, &[]);
+        harmless || self.solve(variables)
     }
 
     fn wait_until_linear(&mut self, goal: Cell, obstacle: Obstacle) -> bool {
@@ -105,47 +131,47 @@ impl Constraints<'_> {
         matches!(obstacle, Obstacle::NotLinear)
     }
 
-    /// The rows that are connected to the unknowns, which gain the rest of their variables.
-    fn connected(&mut self, unknowns: &mut Unknowns) -> Option<Vec<Row>> {
-        let (mut rows, mut seen, mut next) = (Vec::new(), FxHashSet::default(), 0);
-        while let Some(&variable) = unknowns.variables.get(next) {
-            let tokens = self.store.watchers(variable).filter(|&token| seen.insert(token));
-            for goal in
-                tokens.filter_map(|token| self.suspensions.waiting(self.store, token)).collect::<Vec<_>>()
-            {
-                if matches!(self.sites[SiteId::of(self.store, self.pool, goal)].condition, Condition::Row(_))
-                {
-                    match self.row_of(goal, unknowns) {
-                        Ok(row) => rows.push(row),
-                        Err(Obstacle::NotLinear) => {}
-                        Err(Obstacle::NotANumber) => return None,
-                    }
-                }
+    /// The rows that wait on a variable. One whose operands have changed is about to be posted again.
+    fn rows_on(&self, variable: Cell) -> impl Iterator<Item = (u32, Key)> {
+        self.store.watchers(variable).filter_map(|token| {
+            let goal = self.suspensions.waiting(self.store, token)?;
+            let site = SiteId::of(self.store, self.pool, goal);
+            let operands = self.store.parts(self.pool, goal)?.1;
+            let is_current = operands.iter().all(|&operand| self.store.is_unbound(operand));
+            (is_current && matches!(self.sites[site].condition, Condition::Row(_)))
+                .then(|| (token, (site, operands.into())))
+        })
+    }
+
+    /// The rows that are connected to some variables, oldest first. Those gain the rest of their variables.
+    fn connected(&self, variables: &mut Vec<Cell>) -> Vec<Key> {
+        variables.iter_mut().for_each(|variable| *variable = self.store.resolve(*variable));
+        let (mut rows, mut next) = (Vec::new(), 0);
+        let (mut seen, mut met) = (FxHashSet::default(), FxHashSet::from_iter(variables.iter().copied()));
+        while let Some(&variable) = variables.get(next) {
+            for (token, key) in self.rows_on(variable).filter(|&(token, _)| seen.insert(token)) {
+                variables.extend(key.1.iter().filter(|&&operand| met.insert(operand)));
+                rows.push((token, key));
             }
             next += 1;
         }
-        Some(rows)
+        rows.sort_unstable_by_key(|&(token, _)| token);
+        rows.into_iter().map(|(_, key)| key).collect()
     }
 
-    fn solve(&mut self, mut unknowns: Unknowns) -> bool {
-        let Some(system) =
-            self.connected(&mut unknowns).and_then(|rows| System::solve(rows, |variable| (false, variable)))
-        else {
+    fn solve(&mut self, mut variables: Vec<Cell>) -> bool {
+        let keys = self.connected(&mut variables);
+        let tableau = &mut self.suspensions.tableau;
+        if !tableau.solve(&keys, |key| self.sites.keyed_row(key)) {
             return false;
-        };
-        let mut defined: FxHashMap<&Sum, Cell> = FxHashMap::default();
-        system.definitions.iter().all(|(variable, value)| {
-            let variable = unknowns.variables[*variable as usize];
-            let equal = match value.terms.iter().next() {
-                None => self.pool.rational(value.constant.clone()),
-                Some((&other, factor))
-                    if value.terms.len() == 1 && factor.is_one() && value.constant.is_zero() =>
-                {
-                    unknowns.variables[other as usize]
-                }
-                _ => *defined.entry(value).or_insert(variable),
+        }
+        let implied = tableau.implied(variables.into_iter().map(Cell::variable_number));
+        implied.into_iter().all(|(variable, implied)| {
+            let value = match implied {
+                Implied::Number(number) => self.pool.rational(number),
+                Implied::Same(other) => Cell::numbered_variable(other),
             };
-            self.store.unify(self.pool, variable, equal)
+            self.store.unify(self.pool, Cell::numbered_variable(variable), value)
         })
     }
 
@@ -155,8 +181,10 @@ impl Constraints<'_> {
         if let Err(obstacle) = self.add_linear(&mut sum, self.operand(goal, 0), RBig::ONE, &mut unknowns) {
             return self.wait_until_linear(goal, obstacle);
         }
-        let Some(mut rows) = self.connected(&mut unknowns) else { return false };
-        let objective = unknowns.variables.len() as u32;
+        let mut sum = sum.renamed(|number| unknowns.variables[number as usize].variable_number());
+        let mut rows: Vec<_> =
+            self.connected(&mut unknowns.variables).iter().map(|key| self.sites.keyed_row(key)).collect();
+        let objective = u32::MAX;
         sum.add_term(objective, -RBig::ONE);
         rows.retain(|row| row.relation != Relation::Unequal);
         rows.push(Row::new(sum, Relation::Equal));

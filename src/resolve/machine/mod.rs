@@ -206,6 +206,7 @@ impl Machine {
             suspensions: &mut self.suspensions,
             pool: engine.pool,
             sites: &mut engine.sites,
+            limits: &engine.limits,
         }
     }
 

@@ -7,6 +7,7 @@
 
 mod arithmetic;
 mod cell;
+mod collect;
 mod cycle;
 mod freeze;
 mod order;

@@ -7,8 +7,8 @@ use super::{Cell, Functor, Pool, View};
 /// A state of a store that it can return to.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Mark {
-    heap: u32,
-    trail: u32,
+    pub(super) heap: u32,
+    pub(super) trail: u32,
 }
 
 impl Mark {
@@ -23,7 +23,7 @@ impl Mark {
 #[derive(Default)]
 pub struct Store {
     pub(super) heap: Vec<Cell>,
-    trail: Vec<(u32, Cell)>,
+    pub(super) trail: Vec<(u32, Cell)>,
     /// Cells from here on are newer than the newest mark in use, and need no trailing.
     boundary: usize,
     /// The tokens that watched variables bound since this was last drained.

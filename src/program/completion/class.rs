@@ -122,8 +122,8 @@ impl<'p> Completion<'p> {
         members.iter().flat_map(|&member| &self.definitions[member as usize].clauses)
     }
 
-    fn declared_tabled(&self, member: u32) -> bool {
-        self.program.predicates.get(member as usize).is_some_and(|predicate| predicate.tabled)
+    pub fn is_declared_tabled(&self, id: PredicateId) -> bool {
+        self.program.predicates.get(id.index()).is_some_and(|predicate| predicate.tabled)
     }
 
     /// Without recursion a proof can still be exponential in the program, by proving a goal twice at each layer.
@@ -138,7 +138,7 @@ impl<'p> Completion<'p> {
         let size =
             1 + negated + self.callees(&[member], graph).map(|class| 1 + class.proof_size).sum::<u64>();
         let called = matches!(definition.role, Role::Source | Role::Auxiliary);
-        let tabled = self.declared_tabled(member) || called && size > LARGE_PROOF;
+        let tabled = self.is_declared_tabled(PredicateId(member)) || called && size > LARGE_PROOF;
         let class = &mut self.definitions[member as usize].class;
         (class.tabled, class.proof_size) = (tabled, if tabled { 0 } else { size - 1 });
     }
@@ -168,7 +168,8 @@ impl<'p> Completion<'p> {
         let repeats =
             measures.iter().all(|measure| measure.numeric) && (sites > members.len() || reads_facts);
         for (place, &member) in members.iter().enumerate() {
-            let tabled = measures.is_empty() || repeats || asp || self.declared_tabled(member);
+            let tabled =
+                measures.is_empty() || repeats || asp || self.is_declared_tabled(PredicateId(member));
             let class = &mut self.definitions[member as usize].class;
             class.tabled = tabled;
             class.recursion = match measures.is_empty() {

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{
-    Address, Callee, Code, Entry, Instruction, Mode, Operand, Operands, ProcedureId, REGISTERS, Target,
+    Address, Callee, Code, Entry, Instruction, Mode, Operand, Operands, ProcedureId, Target, shortcut,
 };
 use crate::constraint::{Condition, Deferred, Site, SiteId, Sites};
 use crate::program::completion::{Clause, Completion, Recursion, Role};
@@ -100,8 +100,19 @@ impl Compiler<'_, '_> {
             self.code.recorded.push((self.clause.head.predicate, number));
             self.emit(Instruction::Record { functor, operands });
         }
-        match self.code.instructions[address.0 as usize..].last_mut() {
-            Some(Instruction::Call { callee: callee @ Callee::Plain, .. }) => *callee = Callee::Last,
+        match self.code.instructions[address.0 as usize..].last() {
+            Some(&Instruction::Call { procedure, operands, callee: Callee::Plain }) => {
+                self.code.instructions.pop();
+                let recur = shortcut::last_call(
+                    procedure,
+                    self.code.at(procedure).discriminant,
+                    self.code.operands(operands),
+                );
+                recur
+                    .into_iter()
+                    .chain([Instruction::Call { procedure, operands, callee: Callee::Last }])
+                    .for_each(|each| self.emit(each));
+            }
             _ => self.emit(Instruction::Proceed),
         }
         Entry { address, slots: self.used }
@@ -273,7 +284,11 @@ impl Compiler<'_, '_> {
                 self.emit(Instruction::Variable(slot));
             }
         }
-        let (site, operands) = (self.site(condition), self.operands(terms));
+        let operands = self.operands(terms);
+        shortcut::arithmetic(&condition, self.code.operands(operands))
+            .into_iter()
+            .for_each(|shortcut| self.emit(shortcut));
+        let site = self.site(condition);
         self.emit(Instruction::Calculate { site, operands });
     }
 
@@ -288,18 +303,10 @@ impl Compiler<'_, '_> {
             && !definition.clauses.is_empty()
             && !definition.class.tabled;
         let procedure = self.procedure(atom, mode);
-        let mut near = (operands.count as usize <= REGISTERS).then_some([0; REGISTERS]);
-        for (position, operand) in self.code.operands(operands).iter().enumerate() {
-            match (&mut near, operand.near()) {
-                (Some(slots), Some((slot, false))) => slots[position] = slot,
-                _ => near = None,
-            }
-        }
         self.emit(Instruction::Call {
             procedure,
             operands,
             callee: if once { Callee::Once } else { Callee::Plain },
-            near,
         });
     }
 
@@ -372,7 +379,7 @@ impl Compiler<'_, '_> {
         let (procedure, operands, slot) =
             (self.procedure(atom, Mode::Possible), self.again(operands), self.slot());
         self.emit(Instruction::SaveRecord(slot));
-        self.emit(Instruction::Call { procedure, operands, callee, near: None });
+        self.emit(Instruction::Call { procedure, operands, callee });
         self.emit(Instruction::RestoreRecord(slot));
     }
 }

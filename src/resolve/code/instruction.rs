@@ -2,7 +2,7 @@
 
 use super::ProcedureId;
 use crate::constraint::SiteId;
-use crate::term::{Cell, Functor};
+use crate::term::{Binary, Cell, Functor, Relation};
 
 /// A call with more arguments than this always takes the general path.
 pub const REGISTERS: usize = 8;
@@ -40,6 +40,13 @@ impl Operand {
             Self::Constant(_) => None,
         }
     }
+}
+
+/// An operand of a shortcut.
+#[derive(Clone, Copy, Debug)]
+pub enum Near {
+    Slot(u8),
+    Number(i32),
 }
 
 /// A run of `Code::operands`.
@@ -97,12 +104,28 @@ pub enum Instruction {
         site: SiteId,
         operands: Operands,
     },
-    /// `near` repeats the operands, if they are few and all in near slots.
+    /// A shortcut for the `Calculate` that follows, which is skipped if the sides are small integers.
+    Test {
+        relation: Relation,
+        sides: [Near; 2],
+    },
+    /// The same, for one that sets a new variable.
+    Compute {
+        operator: Binary,
+        sides: [Near; 2],
+        result: u8,
+    },
+    /// A shortcut for the last call, which follows: it keeps the frame. `near` has the slots of the operands,
+    /// and `moves` puts them in place, up to the first that changes nothing.
+    Recur {
+        procedure: ProcedureId,
+        near: [u8; REGISTERS],
+        moves: [[u8; 2]; REGISTERS],
+    },
     Call {
         procedure: ProcedureId,
         operands: Operands,
         callee: Callee,
-        near: Option<[u8; REGISTERS]>,
     },
     /// Negation as failure. A goal that is not ground waits at `site`, or without one is skipped.
     Negate {

@@ -3,8 +3,10 @@
 
 mod compile;
 mod facts;
+mod guard;
 mod instruction;
 mod select;
+mod shortcut;
 
 use std::ops::Range;
 
@@ -13,12 +15,13 @@ use smallvec::SmallVec;
 
 pub use compile::numbered;
 pub use facts::{FactCursor, FactTable};
-pub use instruction::{Address, Callee, Instruction, NEAR_SLOTS, Operand, Operands, REGISTERS};
+pub use instruction::{Address, Callee, Instruction, NEAR_SLOTS, Near, Operand, Operands, REGISTERS};
 pub use select::ClauseCursor;
 
 use crate::program::completion::{Clause, Completion, Recursion, Role};
 use crate::program::{Goal, PredicateId};
 use crate::term::{Cell, Pool};
+use guard::Guard;
 
 /// A shorter run of facts among rules is selected like rules, which can save a choice point.
 const SHORT_RUN: usize = 4;
@@ -63,6 +66,8 @@ pub struct Procedure {
     pub probe_at: u64,
     /// Counts its tables, so that calls that keep growing are noticed.
     pub tables: u32,
+    /// How many of its latest calls in a row were all that was left to do for a table.
+    pub run: u64,
     pub alternatives: Range<u32>,
     indexes: Vec<Option<select::ClauseIndex>>,
     /// A position at which no two heads agree, and that ends the recursion if any is needed to.
@@ -89,6 +94,7 @@ pub enum Target {
 pub struct Alternative {
     /// The head's arguments that are not variables, as `Store::key` gives them.
     keys: SmallVec<[(u32, Cell); 2]>,
+    guards: Box<[Guard]>,
     pub target: Target,
     schedules: Vec<(u64, Entry)>,
 }
@@ -169,7 +175,12 @@ impl<'p> Code<'p> {
             self.add_facts(rows, definition.arity, done..clause.facts_before as usize, pool);
             done = done.max(clause.facts_before as usize);
             if mode != Mode::Certain || is_certain(clause, completion) {
-                self.add_alternative(&clause.head.arguments, Target::Clause(number), pool);
+                let guards = if definition.clauses.len() + count > 1 {
+                    Guard::of(clause, pool)
+                } else {
+                    Box::default()
+                };
+                self.add_alternative(&clause.head.arguments, guards, Target::Clause(number), pool);
             }
         }
         self.add_facts(rows, definition.arity, done..count, pool);
@@ -203,6 +214,7 @@ impl<'p> Code<'p> {
             measures,
             probe_at: 0,
             tables: 0,
+            run: 0,
             alternatives,
             indexes: Vec::new(),
             discriminant,
@@ -219,18 +231,19 @@ impl<'p> Code<'p> {
             self.facts.push(FactTable::new(rows, arity, step));
             self.add_alternative(
                 if step == 1 { rows } else { &[] },
+                Box::default(),
                 Target::Facts(self.facts.len() as u32 - 1),
                 pool,
             );
         }
     }
 
-    fn add_alternative(&mut self, head: &[Cell], target: Target, pool: &Pool) {
+    fn add_alternative(&mut self, head: &[Cell], guards: Box<[Guard]>, target: Target, pool: &Pool) {
         let given = (0..).zip(head).filter(|(_, term)| term.as_parameter().is_none());
         let keys = given.map(|(position, &term)| {
             (position, if term.is_pooled() { pool.functor(term).cell() } else { term })
         });
-        self.alternatives.push(Alternative { keys: keys.collect(), target, schedules: Vec::new() });
+        self.alternatives.push(Alternative { keys: keys.collect(), guards, target, schedules: Vec::new() });
     }
 }
 

@@ -53,7 +53,7 @@ impl<'p> Code<'p> {
         best
     }
 
-    /// Moves the cursor to an alternative whose keys agree with the resolved arguments, and past it.
+    /// Moves the cursor to an alternative whose keys and guards agree with the resolved arguments, and past it.
     #[inline(always)]
     pub fn next_clause(
         &self,
@@ -69,7 +69,10 @@ impl<'p> Code<'p> {
                 let argument = arguments[position as usize];
                 argument.is_variable() || store.key(pool, argument) == key
             };
-            if self.alternatives[number as usize].keys.iter().all(agrees) {
+            let alternative = &self.alternatives[number as usize];
+            if alternative.keys.iter().all(agrees)
+                && alternative.guards.iter().all(|guard| guard.allows(arguments, store, pool))
+            {
                 return Some(number);
             }
         }

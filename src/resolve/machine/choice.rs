@@ -62,6 +62,11 @@ impl Machine {
         }
     }
 
+    /// The state of the store at the newest choice, and the height of the suspensions.
+    pub(super) fn newest_choice(&self) -> (Mark, usize) {
+        self.choices.last().map_or((Mark::default(), 0), |choice| (choice.mark, choice.suspensions as usize))
+    }
+
     /// Drops the choices from `height` on.
     #[inline]
     pub(super) fn cut(&mut self, height: usize) {

@@ -39,7 +39,7 @@ impl Machine {
             Instruction::RestoreRecord(slot) => self.lists.record = self.slot(slot),
             // The rest may branch or look at bindings, so the goals that have woken go first.
             _ if !self.store.woken.is_empty() => return self.wake(engine),
-            Instruction::Call { procedure, operands, callee, .. } => {
+            Instruction::Call { procedure, operands, callee } => {
                 return self.call_instruction(engine, procedure, operands, callee);
             }
             _ => return self.control(engine),
@@ -91,7 +91,9 @@ impl Machine {
         operands: Operands,
         callee: Callee,
     ) -> Flow {
-        engine.count_inference()?;
+        engine
+            .count_inference()
+            .inspect_err(|_| self.collect_garbage(engine, engine.code.operands(operands)))?;
         self.load(engine.code.operands(operands));
         self.address += 1;
         match callee {

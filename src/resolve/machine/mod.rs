@@ -9,6 +9,7 @@ mod choice;
 mod coinduction;
 mod execute;
 
+mod memory;
 mod negation;
 mod operands;
 mod sprint;
@@ -110,6 +111,10 @@ pub struct Machine {
     failed: bool,
     /// How often a coinductive call has been cut off at its depth bound.
     cut_offs: u32,
+    /// How many cells the latest collection of garbage had to look at.
+    survivors: usize,
+    /// How many calls have run in place of the table in hand.
+    skipped: u64,
     /// The parameters of the term being thawed.
     variables: Vec<Cell>,
 }
@@ -121,10 +126,10 @@ impl Machine {
         self.suspensions.truncate(0);
         self.choices.clear();
         self.saved.clear();
-        self.lists = Lists::default();
+        (self.lists, self.survivors, self.skipped) = Default::default();
         (self.frame, self.address, self.protected, self.failed) = (0, Address::SOLUTION.0 as usize, 0, false);
         grow(&mut self.stack, HEADER + 2);
-        self.stack[END] = Cell::count(HEADER + 2);
+        self.stack[END..][..3].copy_from_slice(&[Cell::count(HEADER + 2), Cell::NIL, Cell::NIL]);
     }
 
     /// Sets the goal: the clauses of a procedure on these arguments, each solution giving `template`.

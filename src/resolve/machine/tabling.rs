@@ -20,6 +20,9 @@ const TABLES_BEFORE_GENERALISING: u32 = 500;
 impl Machine {
     #[inline(never)]
     pub(super) fn call_tabled(&mut self, engine: &mut Engine, procedure: ProcedureId) -> Flow {
+        if self.can_skip_table(engine, procedure) {
+            return self.call_clauses(engine, procedure);
+        }
         let specific = self.generalise(engine, procedure);
         let (call, template) = self.freeze_call(engine, procedure);
         let assumed = self.linear_context(engine, call);

@@ -1,0 +1,115 @@
+//! Tests of a clause that a call's arguments can decide before the clause is tried. They keep a loop such
+//! as `count(N) :- N > 0, …` from leaving a choice point for `count(N) :- N =< 0`.
+
+use rustc_hash::FxHashMap;
+
+use crate::program::completion::Clause;
+use crate::program::{Expression, Goal};
+use crate::term::{Binary, Cell, Pool, Relation, Store};
+
+/// A clause keeps only its first guards.
+const GUARDS: usize = 3;
+
+#[derive(Clone)]
+enum Side {
+    Argument(usize),
+    /// An argument of a compound argument.
+    Inside(usize, usize),
+    Constant(Cell),
+    Binary(Binary, Box<[Side; 2]>),
+}
+
+pub struct Guard {
+    relation: Relation,
+    /// It compares numbers. Otherwise it says whether two terms are the same.
+    is_numeric: bool,
+    sides: [Side; 2],
+}
+
+impl Side {
+    fn of(expression: &Expression, places: &FxHashMap<Cell, Side>) -> Option<Self> {
+        match expression {
+            Expression::Term(term) if term.has_parameters() => places.get(term).cloned(),
+            Expression::Term(term) => Some(Self::Constant(*term)),
+            Expression::Binary(operator, sides) => Some(Self::Binary(
+                *operator,
+                Box::new([Self::of(&sides[0], places)?, Self::of(&sides[1], places)?]),
+            )),
+            Expression::Unary(..) => None,
+        }
+    }
+
+    /// Its value, if that is frozen.
+    #[inline]
+    fn value(&self, arguments: &[Cell], store: &Store, pool: &Pool) -> Option<Cell> {
+        let value = match *self {
+            Self::Argument(position) => arguments[position],
+            Self::Inside(position, _) if arguments[position].is_variable() => return None,
+            Self::Inside(position, inner) => store.resolve(store.argument(pool, arguments[position], inner)),
+            Self::Constant(term) => term,
+            Self::Binary(operator, ref sides) => {
+                return Self::computed(operator, sides, arguments, store, pool);
+            }
+        };
+        value.is_frozen().then_some(value)
+    }
+
+    #[inline(never)]
+    fn computed(
+        operator: Binary,
+        sides: &[Side; 2],
+        arguments: &[Cell],
+        store: &Store,
+        pool: &Pool,
+    ) -> Option<Cell> {
+        operator.small(sides[0].value(arguments, store, pool)?, sides[1].value(arguments, store, pool)?)
+    }
+}
+
+impl Guard {
+    pub fn of(clause: &Clause, pool: &Pool) -> Box<[Self]> {
+        let (mut places, mut guards) = (FxHashMap::<Cell, Side>::default(), Vec::new());
+        for (position, &argument) in clause.head.arguments.iter().enumerate() {
+            let inner =
+                if argument.is_pooled() && argument.has_parameters() { pool.parts(argument).1 } else { &[] };
+            let inner = inner.iter().enumerate().map(|(inner, &term)| (term, Side::Inside(position, inner)));
+            for (term, side) in inner
+                .chain([(argument, Side::Argument(position))])
+                .filter(|place| place.0.as_parameter().is_some())
+            {
+                let earlier = places.insert(term, side.clone());
+                guards.extend(earlier.map(|earlier| Self {
+                    relation: Relation::Equal,
+                    is_numeric: false,
+                    sides: [earlier, side],
+                }));
+            }
+        }
+        let guard = |goal: &Goal| {
+            let (relation, is_numeric, left, right) = match *goal {
+                Goal::Compare(relation, ref left, ref right) => (relation, true, left, right),
+                Goal::Unify(left, right) => {
+                    (Relation::Equal, false, &Expression::Term(left), &Expression::Term(right))
+                }
+                Goal::Differ(left, right) => {
+                    (Relation::Unequal, false, &Expression::Term(left), &Expression::Term(right))
+                }
+                _ => return None,
+            };
+            Some(Self { relation, is_numeric, sides: [Side::of(left, &places)?, Side::of(right, &places)?] })
+        };
+        guards.into_iter().chain(clause.goals.iter().filter_map(guard)).take(GUARDS).collect()
+    }
+
+    /// False if the clause cannot succeed on these resolved arguments, whose functors agree with its head.
+    #[inline]
+    pub fn allows(&self, arguments: &[Cell], store: &Store, pool: &Pool) -> bool {
+        let Some(left) = self.sides[0].value(arguments, store, pool) else { return true };
+        let Some(right) = self.sides[1].value(arguments, store, pool) else { return true };
+        match (self.is_numeric, left.as_small(), right.as_small()) {
+            (true, Some(left), Some(right)) => self.relation.holds(left.cmp(&right)),
+            (true, ..) => true,
+            (false, ..) => (left == right) == (self.relation == Relation::Equal),
+        }
+    }
+}

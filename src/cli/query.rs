@@ -106,6 +106,7 @@ fn answer(
     out: &mut impl Write,
 ) -> io::Result<Status> {
     let Loaded { program, pool, sources, .. } = loaded;
+    diagnostics::report(sources, program.ignored_costs().as_slice());
     let mut arguments = arguments.clone();
     if let Some(prefix) = Prefix::of_query(sources.text(query.span)) {
         arguments.explain.heed(prefix);

@@ -27,7 +27,7 @@ pub enum Cause {
     OpenSet,
     #[error("an aggregate depends on its own result, and is not monotone")]
     RecursiveAggregate,
-    #[error("a disjunction may have a head cycle, which the top-down engine does not search")]
+    #[error("a disjunction may have a head cycle, and so stable models that are not searched")]
     HeadCycle,
     #[error("a goal with linear constraints depends on its own negation")]
     NegativeLoop,

@@ -137,7 +137,8 @@ impl Program {
     fn start(&mut self, text: &str, options: Options) -> Result<Answers<'_>, Error> {
         let (query, limits) = self.read(text)?;
         let (query, pool) = self.latest.insert((query, self.loaded.pool.clone()));
-        let Loaded { program, sources, .. } = &self.loaded;
+        let Loaded { program, sources, warnings, .. } = &mut self.loaded;
+        warnings.extend(program.ignored_costs().filter(|warning| !warnings.contains(warning)));
         let search = Search::new(program, pool, query, options, limits);
         Ok(Answers { search, program, sources, query: text.into(), latest: None, ended: false })
     }

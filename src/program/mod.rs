@@ -16,7 +16,7 @@ pub use rule::{Aggregate, Atom, Body, Builtin, Element, Expression, Function, Go
 
 pub use template::{Part, Template};
 
-use crate::syntax::Dialect;
+use crate::syntax::{Diagnostic, Dialect};
 use crate::term::{Cell, Pool, Printer, Symbol};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -133,6 +133,13 @@ impl Program {
             }
             _ => self.rules.push(Rule { head, body, facts_before }),
         }
+    }
+
+    /// The warning for whoever answers a query top-down, if the program has costs.
+    pub fn ignored_costs(&self) -> Option<Diagnostic> {
+        let rule = self.rules.iter().find(|rule| matches!(rule.head, Head::Cost { .. }))?;
+        let warning = Diagnostic::warning("a query ignores optimisation, and may hold in any stable model");
+        Some(warning.at(rule.body.span).help("`coasp solve` finds the optimal ones"))
     }
 
     /// Whether a model lists this predicate's true atoms, or its false ones.

@@ -24,6 +24,7 @@ mod manual;
 mod meta_calls;
 mod prelude;
 mod prolog_dialect;
+mod search;
 mod top_down_properties;
 mod toplevel;
 mod warnings;

@@ -215,7 +215,7 @@ impl<'p> Completion<'p> {
     }
 
     pub(super) fn find_head_cycle(&mut self) {
-        self.head_cycle = self.program.rules.iter().find_map(|rule| {
+        let suspects = self.program.rules.iter().filter_map(|rule| {
             let heads: Vec<_> = match (&rule.head, rule.body.goals.last()) {
                 (Head::Disjunction(heads), _) => heads.iter().collect(),
                 (_, Some(Goal::Aggregate(count))) if count.is_disjunction => {
@@ -231,7 +231,17 @@ impl<'p> Completion<'p> {
             let mut loops: Vec<_> =
                 classes.filter(|class| class.recursion != Recursion::None).map(|c| c.component).collect();
             loops.sort_unstable();
-            loops.windows(2).any(|pair| pair[0] == pair[1]).then_some(rule.body.span)
+            let shared: Vec<_> =
+                loops.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]).collect();
+            let cyclic = heads
+                .iter()
+                .map(|head| head.predicate)
+                .filter(|&head| shared.contains(&self[head].class.component));
+            (!shared.is_empty()).then(|| (rule.body.span, cyclic.collect::<Vec<_>>()))
         });
+        let (rules, disjuncts): (Vec<_>, Vec<_>) = suspects.unzip();
+        (self.head_cycle, self.cyclic_disjuncts) = (rules.first().copied(), disjuncts.concat());
+        self.cyclic_disjuncts.sort_unstable();
+        self.cyclic_disjuncts.dedup();
     }
 }

@@ -94,6 +94,8 @@ pub struct Completion<'p> {
     pub odd_loops: Vec<Vec<Span>>,
     /// A disjunctive rule that may have a head cycle. Shifting it can lose stable models.
     pub head_cycle: Option<Span>,
+    /// The predicates that such rules have twice on one positive loop.
+    pub cyclic_disjuncts: Vec<PredicateId>,
     pub query: Option<PredicateId>,
     /// The definitions that are being classified, in order. All that they call have their class.
     scope: Vec<u32>,
@@ -124,6 +126,7 @@ impl<'p> Completion<'p> {
             abduces: false,
             odd_loops: Vec::new(),
             head_cycle: None,
+            cyclic_disjuncts: Vec::new(),
             query: None,
             scope: Vec::new(),
         }

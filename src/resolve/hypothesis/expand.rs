@@ -40,8 +40,10 @@ impl Expansion {
             true => machine.store.thaw_skolems(engine.pool, key, &mut Vec::new(), &mut skolems),
             false => key,
         };
-        if !skolems.is_empty() { machine.pin(); }
-(Self { machine, owner, skolems, exceptions: 0, batch: FIRST_BATCH, hypotheses: Vec::new() }, live)
+        if !skolems.is_empty() {
+            machine.pin();
+        }
+        (Self { machine, owner, skolems, exceptions: 0, batch: FIRST_BATCH, hypotheses: Vec::new() }, live)
     }
 
     /// Starts on the rules of a frozen positive literal, which is also the machine's template.

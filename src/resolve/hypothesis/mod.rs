@@ -12,6 +12,7 @@ mod atoms;
 mod check;
 mod clash;
 mod expand;
+mod head_cycle;
 mod load;
 mod symbolic;
 mod world;

@@ -13,9 +13,11 @@ const STRIDE: u64 = 16;
 
 impl Machine {
     /// Keeps its terms where they are until it is reset, for a caller who holds on to some.
-pub fn pin(&mut self) { self.survivors = usize::MAX / 8; }
+    pub fn pin(&mut self) {
+        self.survivors = usize::MAX / 8;
+    }
 
-/// Runs before a call with these operands.
+    /// Runs before a call with these operands.
     #[cold]
     pub(super) fn collect_garbage(&mut self, engine: &Engine, operands: &[Operand]) {
         let (mark, height) = self.newest_choice();

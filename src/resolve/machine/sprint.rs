@@ -64,9 +64,9 @@ impl Machine {
                         let slots = near_slots(slots);
                         let [left, right] = sides.map(|side| near_value(store, slots, side));
                         // The slot counts as set from here on, so it must hold a term.
-let value = operator.small(left, right);
-slots[usize::from(result)] = value.unwrap_or(Cell::NIL);
-address += usize::from(value.is_some());
+                        let value = operator.small(left, right);
+                        slots[usize::from(result)] = value.unwrap_or(Cell::NIL);
+                        address += usize::from(value.is_some());
                         true
                     }
                     Instruction::Recur { procedure, ref near, ref moves } => {

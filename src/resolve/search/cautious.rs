@@ -12,7 +12,7 @@ impl Search<'_> {
         let earlier = self.hypotheses.doubt.take();
         self.hypotheses.ask_for(false);
         let refuted = self.prove_again(binding)?;
-        let decided = self.hypotheses.doubt.is_none() && self.engine.completion.head_cycle.is_none();
+        let decided = self.hypotheses.doubt.is_none() && self.head_cycle().is_none();
         self.hypotheses.doubt = earlier.or(self.hypotheses.doubt);
         if refuted {
             self.keep_counter_model(binding)?;
@@ -35,7 +35,7 @@ impl Search<'_> {
                 exclusions.extend(self.counter_case(case)?.map(|case| self.engine.exclusion(values, case)));
             }
         }
-        let decided = self.hypotheses.doubt.is_none() && self.engine.completion.head_cycle.is_none();
+        let decided = self.hypotheses.doubt.is_none() && self.head_cycle().is_none();
         self.hypotheses.doubt = earlier.or(self.hypotheses.doubt);
         if decided && !exclusions.is_empty() {
             self.regions.extend(self.engine.cases(

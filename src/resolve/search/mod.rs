@@ -100,6 +100,8 @@ pub struct Search<'p> {
     current: Option<Current>,
     /// Whether nmr_check alone has a proof, once that has been asked.
     consistent: Option<bool>,
+    /// What the search for a head cycle found, once it has been made.
+    head_cycle: Option<Option<Reason>>,
     halted: Option<Reason>,
     undecided: u32,
     /// The completion has taken something on trust, and can be read again without that.
@@ -135,6 +137,7 @@ impl<'p> Search<'p> {
             given: FxHashSet::default(),
             current: None,
             consistent: None,
+            head_cycle: None,
             halted: None,
             undecided: 0,
             ventured: false,
@@ -149,7 +152,7 @@ impl<'p> Search<'p> {
 
     fn begin(&mut self) {
         let completion = &self.engine.completion;
-        self.hypotheses.doubt = completion.head_cycle.map(|span| Reason::at(Cause::HeadCycle, span));
+
         let variables: Vec<_> = (0..completion[self.query].arity as u32).map(Cell::parameter).collect();
         let all = self.engine.tuple(&variables);
         if self.is_open() && variables.is_empty() { &mut self.cases } else { &mut self.regions }
@@ -203,6 +206,7 @@ impl<'p> Search<'p> {
             && [&self.regions, &self.closed, &self.cases].iter().all(|queue| queue.is_empty())
             && !more_models
             && self.halted.or(self.hypotheses.doubt).is_none()
+            && (self.engine.completion.head_cycle.is_none() || self.head_cycle == Some(None))
     }
 
     /// The latest answer's partial model. With `limit`, at most so many literals, and long ones shortened.
@@ -256,9 +260,16 @@ impl<'p> Search<'p> {
         self.halted = found.as_ref().err().copied();
         match found {
             Ok(Some(answer)) => Step::Answer(answer),
-            Ok(None) => self.hypotheses.doubt.map_or(Step::Exhausted, Step::Unknown),
+            Ok(None) => {
+                self.hypotheses.doubt.or_else(|| self.head_cycle()).map_or(Step::Exhausted, Step::Unknown)
+            }
             Err(reason) => Step::Unknown(reason),
         }
+    }
+
+    /// Why a failure may be due to a shifted disjunction.
+    fn head_cycle(&mut self) -> Option<Reason> {
+        *self.head_cycle.get_or_insert_with(|| Hypotheses::head_cycle(&mut self.engine).unwrap_or_else(Some))
     }
 
     fn find_binding(&mut self) -> Result<Option<Answer>, Reason> {

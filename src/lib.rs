@@ -30,6 +30,7 @@ mod library;
 mod limits;
 mod program;
 mod resolve;
+mod session;
 mod syntax;
 mod term;
 

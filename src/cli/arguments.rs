@@ -113,6 +113,12 @@ pub struct QueryArguments {
     /// Print the completed program and nmr_check, and stop
     #[arg(long, conflicts_with = "query")]
     pub code: bool,
+    /// At the toplevel, compute models on N threads
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..))]
+    pub threads: u8,
+    /// Set by the toplevel's `:trace`.
+    #[arg(skip)]
+    pub trace: bool,
     #[command(flatten)]
     pub limits: LimitArguments,
     #[command(flatten)]

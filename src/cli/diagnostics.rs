@@ -16,11 +16,16 @@ pub fn error(message: String) {
     report(&Sources::default(), &[Diagnostic::error(message)]);
 }
 
+/// On a terminal.
+pub fn wants_colour() -> bool {
+    std::env::var_os("NO_COLOR").is_none_or(|set| set.is_empty())
+}
+
 pub fn report(sources: &Sources, diagnostics: &[Diagnostic]) {
     if diagnostics.is_empty() {
         return;
     }
-    let colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|set| set.is_empty());
+    let colour = io::stderr().is_terminal() && wants_colour();
     let mut text = Vec::new();
     // With standard error closed there is nobody left to tell.
     let _ = diagnostics

@@ -84,14 +84,18 @@ impl ProgramArguments {
         self.files.iter().map(input).collect()
     }
 
+    pub fn options(&self) -> LoadOptions {
+        LoadOptions { dialect: self.dialect, constants: self.constants.clone() }
+    }
+
     /// Loads some inputs under these flags, and shows the warnings or the errors.
     pub fn load_inputs(&self, inputs: &[Input], limits: &Limits) -> Result<Loaded, Unloaded> {
         if inputs.iter().any(super::toplevel::is_theory) {
             diagnostics::error("a default theory is not a logic program; use `coasp extensions`".to_owned());
             return Err(Unloaded::Invalid);
         }
-        let options = LoadOptions { dialect: self.dialect, constants: self.constants.clone() };
-        let mut loaded = Loaded::new(inputs, &options, limits)
+
+        let mut loaded = Loaded::new(inputs, &self.options(), limits)
             .map_err(|rejected| Unloaded::new(&rejected.sources, rejected.failure))?;
         show_warnings(&mut loaded);
         Ok(loaded)
@@ -105,7 +109,7 @@ pub fn read_query(loaded: &mut Loaded, text: &str, limits: &Limits) -> Result<Bo
     query.map_err(|failure| Unloaded::new(&loaded.sources, failure))
 }
 
-fn show_warnings(loaded: &mut Loaded) {
+pub fn show_warnings(loaded: &mut Loaded) {
     diagnostics::report(&loaded.sources, &std::mem::take(&mut loaded.warnings));
 }
 

@@ -14,7 +14,7 @@ use crate::explain::{Question, Tree, Writer};
 use crate::limits::Limits;
 use crate::program::completion::Completion;
 use crate::program::{Body, Loaded};
-use crate::resolve::{Options, Search, Step};
+use crate::resolve::{Options, Recall, Search, Step};
 use crate::syntax::Prefix;
 use crate::term::Pool;
 
@@ -43,31 +43,35 @@ pub fn run(arguments: &QueryArguments, out: &mut impl Write) -> io::Result<Statu
     // The toplevel reads a default theory for itself.
     let may_open = arguments.query.is_none() && !arguments.code;
     let is_program = |input: &_| !(may_open && toplevel::is_theory(input));
-    let inputs = program.inputs(&limits).map(|all| all.into_iter().filter(is_program).collect::<Vec<_>>());
-    let (mut loaded, inputs) =
-        match inputs.and_then(|inputs| Ok((program.load_inputs(&inputs, &limits)?, inputs))) {
-            Ok((loaded, inputs)) => (ManuallyDrop::new(loaded), inputs),
-            Err(unloaded) if arguments.code => return Ok(unloaded.report()),
-            Err(unloaded) => return give_up(unloaded, arguments, &limits, out),
-        };
+    let script =
+        program.files.first().filter(|_| may_open).and_then(|file| toplevel::Console::of_script(file));
+    let inputs = program
+        .inputs(&limits)
+        .map(|all| all.into_iter().skip(script.iter().len()).filter(is_program).collect::<Vec<_>>());
+    let mut loaded = match inputs.and_then(|inputs| program.load_inputs(&inputs, &limits)) {
+        Ok(loaded) => ManuallyDrop::new(loaded),
+        Err(unloaded) if arguments.code => return Ok(unloaded.report()),
+        Err(unloaded) => return give_up(unloaded, arguments, &limits, out),
+    };
     if arguments.code {
         let Loaded { program, pool, .. } = &mut *loaded;
         out.write_all(Completion::new(program, None, pool).listing(pool).as_bytes())?;
         return Ok(Status::Yes);
     }
-    match (&arguments.query, loaded.query.take().filter(|_| !arguments.interactive)) {
-        (Some(text), _) => answer_text(&mut loaded, text, arguments, &limits, Pace::Command, out),
-        (None, Some(query)) => answer(&mut loaded, &query, arguments, &limits, Pace::Command, out),
+    match (&arguments.query, loaded.query.take().filter(|_| !arguments.interactive && script.is_none())) {
+        (Some(text), _) => answer_text((&mut loaded, None), text, arguments, &limits, Pace::Command, out),
+        (None, Some(query)) => answer((&mut loaded, None), &query, arguments, &limits, Pace::Command, out),
         (None, None) if program.files.iter().any(|file| file.as_os_str() == "-") => {
             diagnostics::error("no query: give one with -q, or with `?-` in the program".into());
             Ok(Status::BadInput)
         }
-        (None, None) => toplevel::run(arguments, inputs, ManuallyDrop::into_inner(loaded), out),
+        (None, None) => toplevel::run(arguments, ManuallyDrop::into_inner(loaded), script, out),
     }
 }
 
+/// The toplevel also gives what its earlier queries have left.
 pub fn answer_text(
-    loaded: &mut Loaded,
+    (loaded, recall): (&mut Loaded, Option<&mut Recall>),
     text: &str,
     arguments: &QueryArguments,
     limits: &Limits,
@@ -78,11 +82,7 @@ pub fn answer_text(
         Ok(query) => query,
         Err(unloaded) => return give_up(unloaded, arguments, limits, out),
     };
-    // What a search adds to the pool is of no use to the next, and may be all the memory there is.
-    let before = (!matches!(pace, Pace::Command)).then(|| loaded.pool.clone());
-    let status = answer(loaded, &query, arguments, limits, pace, out);
-    before.into_iter().for_each(|before| loaded.pool = before);
-    status
+    answer((loaded, recall), &query, arguments, limits, pace, out)
 }
 
 fn give_up(
@@ -98,7 +98,7 @@ fn give_up(
 }
 
 fn answer(
-    loaded: &mut Loaded,
+    (loaded, recall): (&mut Loaded, Option<&mut Recall>),
     query: &Body,
     arguments: &QueryArguments,
     limits: &Limits,
@@ -121,13 +121,21 @@ fn answer(
         Options { model: !no_model, nmr: !no_nmr, all_models, cautious: explain.cautious, decimals };
     let question = Question { program, sources, query, options, limits };
     let mut report = Report::new(&arguments, variable_names(query, pool), out);
-    let mut search = Search::new(program, pool, query, options, limits.clone());
+    // A trace and a tree have to show the work that is spared otherwise.
+    let mut search =
+        match recall.filter(|_| !arguments.trace && !explain.shows_tree() && explain.html.is_none()) {
+            Some(recall) => Search::recalling(recall, program, pool, query, options, limits.clone()),
+            None => Search::new(program, pool, query, options, limits.clone()),
+        };
+    if arguments.trace {
+        search.trace(|line| _ = writeln!(io::stderr(), "{}", diagnostics::printable(line)));
+    }
     let ending = list_answers(&mut search, &question, &arguments, pace, &mut report)?;
     let (stats, counter_model) = (search.stats(), search.counter_model().cloned());
     if matches!(pace, Pace::Command) {
         std::mem::forget(search)
     } else {
-        drop(search)
+        search.close()
     }
     if report.count() == 0 && matches!(ending, Ending::Exhausted) {
         let mut explain_failure = || {
@@ -192,7 +200,7 @@ fn list_answers(
             Step::Unknown(reason) => return Ok(Ending::Unknown(reason.describe(sources))),
         }
         // A last answer may still have other models, unless its proof assumed nothing.
-        offers_models &= search.stats().hypotheses > 0;
+        offers_models &= search.has_assumed();
         next = match pace {
             Pace::Ask(ask) if offers_models || !search.is_exhausted() => {
                 report.flush()?;

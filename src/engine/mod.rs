@@ -4,7 +4,6 @@ mod branch;
 pub mod cdcl;
 mod crew;
 mod deres;
-#[allow(dead_code)]
 mod incremental;
 mod mfc;
 mod permute;
@@ -16,6 +15,7 @@ mod tests;
 pub use branch::Strategy;
 pub use crew::Shard;
 pub use deres::ProverName;
+pub use incremental::Incremental;
 pub use mfc::{Effort, Parameters as Metropolis, Repair, Theta};
 
 use std::fmt;

@@ -5,5 +5,4 @@ pub mod dependency;
 pub mod grounder;
 pub mod normal;
 pub mod propositional;
-#[allow(dead_code)]
 pub mod statement;

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::{Answers, Error, Program, Unknown};
 use crate::explain::{Finding, Page, Question, Style, Tree};
+use crate::program::Loaded;
 use crate::resolve::{Options, Search, Step};
 use crate::syntax::Sources;
 
@@ -101,14 +102,13 @@ impl Program {
     /// ```
     pub fn why_not(&mut self, text: &str) -> Result<Option<Result<Explanation, Unknown>>, Error> {
         let (query, limits) = self.read(text)?;
-        let (program, sources, mut pool) =
-            (&self.loaded.program, &self.loaded.sources, self.loaded.pool.clone());
+        let Loaded { program, sources, pool, .. } = self.session.loaded();
         let question =
             Question { program, sources, query: &query, options: Options::default(), limits: &limits };
-        let step = Search::new(program, &mut pool, &query, question.options, limits.clone()).next_answer();
+        let step = Search::new(program, pool, &query, question.options, limits.clone()).next_answer();
         let why_not = match step {
             Step::Answer(_) => return Ok(None),
-            Step::Exhausted => question.why_not(&mut pool, false),
+            Step::Exhausted => question.why_not(pool, false),
             Step::Unknown(reason) => Err(reason),
         };
         let page = |why_not| Page {

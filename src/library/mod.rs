@@ -1,5 +1,6 @@
 //! The public face of the crate: load a program, and iterate over the answers to a query.
 
+mod changes;
 mod explanation;
 mod models;
 
@@ -14,16 +15,21 @@ pub use models::{Model, Models};
 use crate::limits::{DEFAULT_MEMORY, Limits};
 use crate::program::{Body, Failure, Input, LoadOptions, Loaded};
 use crate::resolve::{self, Options, Search, Step};
+use crate::session::Session;
 use crate::syntax::{Dialect, Sources};
-use crate::term::Pool;
+
+/// How many warnings wait to be taken.
+const MOST_WARNINGS: usize = 20;
 
 /// A loaded program.
 pub struct Program {
-    loaded: Loaded,
+    session: Session,
+    warnings: Vec<String>,
     time_limit: Option<Duration>,
     memory_limit: u64,
-    /// The latest query, and the copy of the pool that its search adds to.
-    latest: Option<(Body, Pool)>,
+    latest: Option<Body>,
+    /// The incremental engine, while a search for models has it.
+    lent: Option<models::Lent>,
 }
 
 /// Why a program or a query could not be read or grounded. It prints each fault with its place.
@@ -88,7 +94,31 @@ impl Program {
     fn load(inputs: &[Input]) -> Result<Self, Error> {
         let loaded = Loaded::new(inputs, &LoadOptions::default(), &Limits::default())
             .map_err(|rejected| Error::new(&rejected.sources, rejected.failure))?;
-        Ok(Self { loaded, time_limit: None, memory_limit: DEFAULT_MEMORY, latest: None })
+        let session = Session::new(loaded, LoadOptions::default());
+        let mut program = Self {
+            session,
+            warnings: Vec::new(),
+            time_limit: None,
+            memory_limit: DEFAULT_MEMORY,
+            latest: None,
+            lent: None,
+        };
+        program.collect_warnings();
+        Ok(program)
+    }
+
+    fn limits(&self) -> Limits {
+        Limits::new(self.time_limit, self.memory_limit, Arc::default())
+    }
+
+    /// Puts them into words while their sources are there.
+    fn collect_warnings(&mut self) {
+        let Loaded { warnings, sources, .. } = self.session.loaded();
+        for warning in warnings.drain(..).map(|warning| warning.plain(sources)) {
+            if self.warnings.len() < MOST_WARNINGS && !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
     }
 
     /// Takes the warnings that the program, and the queries since, have drawn.
@@ -99,8 +129,7 @@ impl Program {
     /// # Ok::<(), coasp::Error>(())
     /// ```
     pub fn take_warnings(&mut self) -> Vec<String> {
-        let Loaded { warnings, sources, .. } = &mut self.loaded;
-        warnings.drain(..).map(|warning| warning.plain(sources)).collect()
+        std::mem::take(&mut self.warnings)
     }
 
     /// Ends each later search with [`Unknown`] this long after it began. At first there is no limit.
@@ -128,17 +157,19 @@ impl Program {
 
     /// Reads a query, and starts its clock.
     fn read(&mut self, text: &str) -> Result<(Body, Limits), Error> {
-        self.latest = None;
-        let limits = Limits::new(self.time_limit, self.memory_limit, Arc::default());
-        let query = self.loaded.read_query(text, &limits);
-        Ok((query.map_err(|failure| Error::new(&self.loaded.sources, failure))?, limits))
+        let (limits, loaded) = (self.limits(), self.session.lend().0);
+        let query = loaded.read_query(text, &limits).map_err(|failure| Error::new(&loaded.sources, failure));
+        self.collect_warnings();
+        Ok((query?, limits))
     }
 
     fn start(&mut self, text: &str, options: Options) -> Result<Answers<'_>, Error> {
         let (query, limits) = self.read(text)?;
-        let (query, pool) = self.latest.insert((query, self.loaded.pool.clone()));
-        let Loaded { program, sources, warnings, .. } = &mut self.loaded;
-        warnings.extend(program.ignored_costs().filter(|warning| !warnings.contains(warning)));
+        let Loaded { program, warnings, .. } = self.session.loaded();
+        warnings.extend(program.ignored_costs());
+        self.collect_warnings();
+        let query = self.latest.insert(query);
+        let Loaded { program, pool, sources, .. } = self.session.loaded();
         let search = Search::new(program, pool, query, options, limits);
         Ok(Answers { search, program, sources, query: text.into(), latest: None, ended: false })
     }

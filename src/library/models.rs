@@ -13,6 +13,7 @@ use crate::engine::{End, EngineName, Options};
 use crate::ground::grounder::{self, Settings};
 use crate::ground::propositional::GroundProgram;
 use crate::limits::Limits;
+use crate::session::LiveModels;
 
 /// The stable models of a program, found one at a time. If it ends with no [`Unknown`], there are no
 /// others. Dropping it ends the search.
@@ -45,46 +46,94 @@ impl Program {
     pub fn models(&mut self) -> Result<Models, Error> {
         let interrupt = Arc::<AtomicBool>::default();
         let limits = Limits::new(self.time_limit, self.memory_limit, interrupt.clone());
-        let (mut pool, loaded) = (self.loaded.pool.clone(), &mut self.loaded);
-        let ground = match grounder::ground(&loaded.program, None, &mut pool, Settings::new(&limits)) {
-            Ok(mut grounding) => {
-                grounding.show(&pool, loaded.dialect);
-                loaded.warnings.append(&mut grounding.warnings);
-                Ok(grounding.into_program())
-            }
-            Err(error) if error.is_limit() => Err(Unknown(error.describe(&loaded.sources))),
-            Err(error) => return Err(Error(error.diagnostic().plain(&loaded.sources))),
-        };
-        let (sender, found) = mpsc::sync_channel(0);
+        let source = self.ground(&limits)?;
+        let ((sender, found), (returner, returned)) = (mpsc::sync_channel(0), mpsc::channel());
+        self.lent = Some(Lent { returned, abandoned: interrupt.clone() });
+        // Either sending fails only if nobody is listening any more.
         let work = move || {
-            if let Err(unknown) = ground.and_then(|program| search(&program, &limits, &sender)) {
-                // It fails only if nobody is listening any more.
-                let _ = sender.send(Err(unknown));
+            let (outcome, source) = match source {
+                Ok(mut source) => (search(&mut source, &limits, &sender), Some(source)),
+                Err(unknown) => (Err(unknown), None),
+            };
+            if let Some(Source::Live(models)) = source {
+                let _ = returner.send(models);
             }
+            drop(returner);
+            outcome.err().into_iter().for_each(|unknown| _ = sender.send(Err(unknown)));
         };
         let search = thread::Builder::new().spawn(work).map_err(|error| Error(error.to_string()))?;
         Ok(Models { found, interrupt, search: Some(search) })
     }
+
+    fn ground(&mut self, limits: &Limits) -> Result<Result<Source, Unknown>, Error> {
+        self.reclaim_models();
+        let grounded = if self.session.changes() > 0 {
+            self.session.models(Settings::new(limits)).map(|models| Source::Live(Box::new(models)))
+        } else {
+            let loaded = self.session.lend().0;
+            grounder::ground(&loaded.program, None, &mut loaded.pool, Settings::new(limits)).map(
+                |mut grounding| {
+                    grounding.show(&loaded.pool, loaded.dialect);
+                    loaded.warnings.append(&mut grounding.warnings);
+                    Source::Fixed(Box::new(grounding.into_program()))
+                },
+            )
+        };
+        self.collect_warnings();
+        let sources = &self.session.loaded().sources;
+        match grounded {
+            Ok(source) => Ok(Ok(source)),
+            Err(error) if error.is_limit() => Ok(Err(Unknown(error.describe(sources)))),
+            Err(error) => Err(Error(error.diagnostic().plain(sources))),
+        }
+    }
+
+    /// Takes the incremental engine back from the last search. One that still runs keeps it, and the next
+    /// starts afresh.
+    pub(super) fn reclaim_models(&mut self) {
+        let Some(Lent { returned, abandoned }) = self.lent.take() else { return };
+        let is_ending = abandoned.load(Relaxed) && self.session.changes() > 0;
+        let models = if is_ending { returned.recv().ok() } else { returned.try_recv().ok() };
+        models.into_iter().for_each(|models| self.session.take_back(*models));
+    }
+}
+
+/// What a search runs on.
+enum Source {
+    Fixed(Box<GroundProgram>),
+    Live(Box<LiveModels>),
+}
+
+pub(super) struct Lent {
+    returned: Receiver<Box<LiveModels>>,
+    abandoned: Arc<AtomicBool>,
 }
 
 fn search(
-    program: &GroundProgram,
+    source: &mut Source,
     limits: &Limits,
     sender: &SyncSender<Result<Model, Unknown>>,
 ) -> Result<(), Unknown> {
     // An engine that is stopped reports its best model, so one with costs waits until it is known to be optimal.
     let mut held = None;
-    let outcome = EngineName::default().engine().solve(program, &Options::default(), limits, &mut |found| {
-        let mut model =
-            Model { atoms: found.shown(program).map(String::from).collect(), costs: found.costs.to_vec() };
+    let mut receive = |texts: &mut dyn Iterator<Item = &str>, costs: &[i64]| {
+        let mut model = Model { atoms: texts.map(String::from).collect(), costs: costs.to_vec() };
         model.atoms.sort_unstable();
-        let ready = if found.costs.is_empty() { Some(model) } else { held.replace(model) };
+        let ready = if costs.is_empty() { Some(model) } else { held.replace(model) };
         if ready.is_none_or(|model| sender.send(Ok(model)).is_ok()) {
             ControlFlow::Continue(())
         } else {
             ControlFlow::Break(())
         }
-    });
+    };
+    let outcome = match source {
+        Source::Live(models) => models.solve(&Options::default(), limits, &mut receive),
+        Source::Fixed(program) => {
+            EngineName::default().engine().solve(program, &Options::default(), limits, &mut |found| {
+                receive(&mut found.shown(program), found.costs)
+            })
+        }
+    };
     if let Some(model) = held.filter(|_| outcome.optimum.is_some()) {
         let _ = sender.send(Ok(model));
     }

@@ -1,6 +1,7 @@
 //! A loaded program, and what can be known about it before any query runs.
 
 pub mod completion;
+mod edit;
 mod lint;
 mod load;
 mod lower;
@@ -11,7 +12,8 @@ use std::ops::{Index, IndexMut};
 
 use rustc_hash::FxHashMap;
 
-pub use load::{Failure, Input, LoadOptions, Loaded, read};
+pub use edit::Edit;
+pub use load::{Document, Failure, Input, LoadOptions, Loaded, Mark, Rejected, read};
 pub use rule::{Aggregate, Atom, Body, Builtin, Element, Expression, Function, Goal, Head, Rule};
 
 pub use template::{Part, Template};
@@ -72,6 +74,25 @@ pub struct Predicate {
 }
 
 impl Predicate {
+    fn new(signature: Signature) -> Self {
+        Self {
+            signature,
+            facts: Vec::new(),
+            fact_offsets: Vec::new(),
+            defined: false,
+            tabled: false,
+            coinductive: false,
+            shown: false,
+            shown_false: false,
+        }
+    }
+
+    /// The rows that have these arguments.
+    pub fn rows_with(&self, arguments: &[Cell]) -> impl Iterator<Item = usize> {
+        (0..self.fact_count())
+            .filter(move |&row| self.fact(row).iter().zip(arguments).all(|(own, given)| own == given))
+    }
+
     pub fn fact_count(&self) -> usize {
         self.fact_offsets.len()
     }
@@ -95,6 +116,9 @@ pub struct Program {
     /// Whether a `#show` of signatures, or `#show.`, limits models to the predicates named.
     pub narrowed: bool,
     pub templates: Vec<Template>,
+    /// While statements are only being staged, facts stay among the rules. This lists the predicates
+    /// that they are the first to define.
+    staging: Option<Vec<PredicateId>>,
 }
 
 impl Program {
@@ -105,16 +129,7 @@ impl Program {
     /// The predicate with this signature, which is added if it is new.
     pub fn predicate(&mut self, signature: Signature) -> PredicateId {
         *self.ids.entry(signature).or_insert_with(|| {
-            self.predicates.push(Predicate {
-                signature,
-                facts: Vec::new(),
-                fact_offsets: Vec::new(),
-                defined: false,
-                tabled: false,
-                coinductive: false,
-                shown: false,
-                shown_false: false,
-            });
+            self.predicates.push(Predicate::new(signature));
             PredicateId(self.predicates.len() as u32 - 1)
         })
     }
@@ -123,11 +138,15 @@ impl Program {
     fn add(&mut self, head: Head, body: Body) {
         let mut facts_before = 0;
         for atom in head.atoms() {
-            self[atom.predicate].defined = true;
+            if !std::mem::replace(&mut self[atom.predicate].defined, true) {
+                self.staging.iter_mut().for_each(|defined| defined.push(atom.predicate));
+            }
             facts_before = self[atom.predicate].fact_count() as u32;
         }
         match head {
-            Head::Atom(atom) if body.goals.is_empty() && body.variables.is_empty() => {
+            Head::Atom(atom)
+                if body.goals.is_empty() && body.variables.is_empty() && self.staging.is_none() =>
+            {
                 self[atom.predicate].facts.extend(atom.arguments);
                 self[atom.predicate].fact_offsets.push(body.span.start);
             }

@@ -9,7 +9,7 @@ use super::PredicateId;
 use crate::syntax::{Dialect, Span};
 use crate::term::{Binary, Cell, Relation, Symbol, Unary};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Atom {
     pub predicate: PredicateId,
     pub arguments: Vec<Cell>,
@@ -20,7 +20,7 @@ pub struct Atom {
 /// A choice with several elements is one rule for each, with the element's condition added to the
 /// body, and its bounds are a headless rule on a `#count`. A negated or built-in head literal moves to
 /// the body.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Head {
     Atom(Atom),
     /// `{ atom }`.
@@ -62,7 +62,7 @@ pub struct Body {
 }
 
 /// A variable is *local* to a goal when it is listed in its `locals`; it then occurs nowhere else.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Goal {
     Call(Atom),
     /// `not atom`, with no local variables.
@@ -125,7 +125,7 @@ pub enum Expression {
     Binary(Binary, Box<[Expression; 2]>),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Aggregate {
     pub function: Function,
     pub elements: Vec<Element>,
@@ -142,7 +142,7 @@ pub struct Aggregate {
 
 /// An aggregate ranges over the set of tuples whose condition holds; a tuple's first term is its weight.
 /// The literal of a bare `{ … }` is lowered to a tuple that identifies it, and joins the condition.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Element {
     pub tuple: Vec<Cell>,
     pub condition: Vec<Goal>,

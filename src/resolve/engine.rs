@@ -3,7 +3,9 @@
 use super::code::{Code, Mode, ProcedureId};
 use super::machine::{Exit, Machine};
 use super::proof::{ProofId, Proofs};
+use super::recall::KeptTables;
 use super::table::{Answer, GUARDED, Loop, SessionId, TableId, Tables, Task};
+use super::trace::Tracer;
 use crate::constraint::{Cause, Reason, Sites};
 use crate::limits::Limits;
 use crate::program::PredicateId;
@@ -19,9 +21,12 @@ pub struct Engine<'p> {
     pub code: Code<'p>,
     pub sites: Sites,
     pub tables: Tables,
+    /// Those of earlier queries.
+    pub kept: KeptTables,
     pub proofs: Proofs,
     pub limits: Limits,
     pub recording: Recording,
+    pub tracer: Option<Tracer>,
     pub inferences: u64,
     /// How many inferences there may be in all.
     pub allowance: u64,
@@ -67,9 +72,11 @@ impl<'p> Engine<'p> {
             code: Code::new(),
             sites: Sites::default(),
             tables: Tables::default(),
+            kept: KeptTables::default(),
             proofs: Proofs::default(),
             limits,
             recording: if records { Recording::Literals } else { Recording::Nothing },
+            tracer: None,
             inferences: 0,
             allowance: u64::MAX,
             next_tick: TICK,
@@ -307,10 +314,16 @@ impl<'p> Engine<'p> {
             self.tables.find(call, inside).or_else(|| self.find_weaker(call, assumed, inside))
         {
             // A table that waits for this caller cannot answer it, but a copy may: only a negation closes a loop.
-            let waits = inside.is_none() && self.tables.session(self.tables[table].session).busy;
-            if !waits || self.tables[table].complete || self.code.at(id).mode == Mode::Settled {
+            let is_foreign = inside.is_none() && !self.tables[table].complete;
+            let waits = is_foreign && self.tables.session(self.tables[table].session).busy;
+            if !waits || self.code.at(id).mode == Mode::Settled {
                 return table;
             }
+        }
+        if self.recording != Recording::Rules
+            && let Some(answers) = self.kept.find(self.code.at(id), self.pool.parts(call).1)
+        {
+            return self.tables.adopt(call, answers);
         }
         let definition = &self.completion[self.code.at(id).predicate];
         // The elements of a recursive aggregate are listed while their loop's own session waits.

@@ -13,11 +13,14 @@ mod literal;
 mod machine;
 mod model;
 mod proof;
+mod recall;
 mod search;
 mod subsumption;
 mod table;
+mod trace;
 
 pub use answer::{Answer, Constraint};
 pub use justification::{Basis, Statement, StepId, Subject};
 pub use model::Model;
+pub use recall::Recall;
 pub use search::{CounterModel, Options, Search, Stats, Step};

@@ -65,6 +65,16 @@ impl Proofs {
         self.0[id.0.get() as usize - 1]
     }
 
+    /// In cells.
+    pub fn size(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn truncate(&mut self, size: usize) {
+        self.0.truncate(size);
+        self.0.shrink_to(2 * size);
+    }
+
     /// The entries, last first.
     pub fn entries(&self, id: ProofId) -> impl Iterator<Item = Entry<'_>> {
         let end = id.0.get() as usize;

@@ -189,6 +189,18 @@ impl Tables {
         TableId(self.tables.len() as u32 - 1)
     }
 
+    /// The complete table of a call whose answers are known from an earlier query.
+    pub fn adopt(&mut self, call: Cell, answers: &[Answer]) -> TableId {
+        let id = self.listing(Vec::new());
+        (self[id].call, self[id].key, self[id].answers) = (call, call, answers.into());
+        self.by_call.insert((call, None), id);
+        id
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Table> {
+        self.tables.iter()
+    }
+
     pub fn subscribe(&mut self, table: TableId, owner: TableId, continuation: Cell) {
         let (number, queued, session) =
             (self.consumers.len() as u32, !self[table].answers.is_empty(), self[owner].session);

@@ -35,6 +35,24 @@ impl<'a> Parser<'a> {
         Some(self.tree().map(|(form, span)| Statement::Tree(&self.ast, form, span)))
     }
 
+    /// The next statement, as a tree even if it is a flat fact.
+    pub fn next_tree(&mut self) -> Option<Result<(&Ast, Form, Span), Diagnostic>> {
+        self.scanner.advance().then(|| self.tree().map(|(form, span)| (&self.ast, form, span)))
+    }
+
+    /// The tokens of the statement that starts at an offset, before their roles are settled.
+    pub fn tokens_at(mut self, offset: u32) -> Vec<Lexeme> {
+        self.scanner.skip((offset - self.source.start) as usize);
+        self.scanner.advance();
+        self.scanner.tokens
+    }
+
+    /// Where that statement lies.
+    pub fn extent_at(self, offset: u32) -> Option<Span> {
+        let tokens = self.tokens_at(offset);
+        Some(tokens.first()?.span.to(tokens.last()?.span))
+    }
+
     /// The next statement that may be a directive, passing quickly over rules, facts and errors.
     /// Now and then it asks whether it may go on.
     pub fn directive(&mut self, may_go_on: impl Fn() -> bool) -> Option<(&Ast, Form, Span)> {

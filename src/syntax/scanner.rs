@@ -26,6 +26,10 @@ impl<'a> Scanner<'a> {
         length.map(|length| self.lexer.bump(length)).is_some()
     }
 
+    pub fn skip(&mut self, bytes: usize) {
+        self.lexer.bump(bytes);
+    }
+
     /// Moves to the next statement, if there is one.
     pub fn advance(&mut self) -> bool {
         self.tokens.clear();

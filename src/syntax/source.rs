@@ -76,6 +76,36 @@ impl Sources {
         self.sources.iter()
     }
 
+    /// Of sources that do not overlap.
+    pub fn of(sources: impl Iterator<Item = Arc<Source>>) -> Self {
+        let mut sources: Vec<_> = sources.collect();
+        sources.sort_unstable_by_key(|source| source.start);
+        Self { sources }
+    }
+
+    pub fn count(&self) -> usize {
+        self.sources.len()
+    }
+
+    /// The offset at which the last one ends.
+    pub fn end(&self) -> usize {
+        self.sources.last().map_or(0, |last| last.end().end as usize)
+    }
+
+    /// The offsets of those that go will be used again.
+    pub fn truncate(&mut self, count: usize) {
+        self.sources.truncate(count);
+    }
+
+    pub fn remove(&mut self, source: &Source) {
+        self.sources.retain(|other| other.start != source.start);
+    }
+
+    /// Puts back one that was removed.
+    pub fn insert(&mut self, source: Arc<Source>) {
+        self.sources.insert(self.sources.partition_point(|other| other.start < source.start), source);
+    }
+
     /// The source that a span lies in; none for the default span.
     pub fn source(&self, span: Span) -> Option<&Arc<Source>> {
         let after = self.sources.partition_point(|source| source.start <= span.start);

@@ -20,7 +20,7 @@ mod symbol;
 pub use arithmetic::{ArithmeticError, Binary, Relation, Unary};
 pub use cell::{Cell, Functor, View};
 pub use freeze::Freezer;
-pub use pool::Pool;
+pub use pool::{Pool, PoolMark};
 pub use print::Printer;
 pub use store::{Mark, Store};
 pub use symbol::Symbol;

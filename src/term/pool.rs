@@ -22,6 +22,13 @@ pub struct Pool {
     pub(super) cycles: FxHashMap<Vec<Cell>, usize>,
 }
 
+/// How many terms a pool had at some time.
+#[derive(Clone, Copy)]
+pub struct PoolMark {
+    cells: usize,
+    bigs: usize,
+}
+
 #[inline]
 fn hash(functor: Functor, arguments: &[Cell]) -> u64 {
     let mut hasher = FxHasher::default();
@@ -144,6 +151,41 @@ impl Pool {
             list = pair[1];
             Some(pair[0])
         })
+    }
+
+    /// In cells.
+    pub fn size(&self) -> usize {
+        self.cells.len()
+    }
+
+    pub fn mark(&self) -> PoolMark {
+        PoolMark { cells: self.cells.len(), bigs: self.bigs.len() }
+    }
+
+    /// Forgets the terms made since the mark, at a cost that is in proportion to them. Names stay.
+    pub fn roll_back(&mut self, mark: PoolMark) {
+        self.bigs.drain(mark.bigs..).for_each(|big| _ = self.big_numbers.remove(&big));
+        self.cycles.retain(|_, &mut offset| offset < mark.cells);
+        if self.cells.len() > 2 * mark.cells {
+            let kept: Vec<_> = std::mem::take(&mut self.compounds)
+                .into_iter()
+                .filter(|term| term.offset() < mark.cells)
+                .collect();
+            self.cells.truncate(mark.cells);
+            self.cells.shrink_to_fit();
+            return kept.into_iter().for_each(|term| self.register_cyclic(term));
+        }
+        let mut offset = mark.cells;
+        while offset < self.cells.len() {
+            let (functor, arguments) = parts(&self.cells, Cell::pooled(offset, 0));
+            if let Ok(entry) =
+                self.compounds.find_entry(hash(functor, arguments), |term| term.offset() == offset)
+            {
+                entry.remove();
+            }
+            offset += 1 + arguments.len();
+        }
+        self.cells.truncate(mark.cells);
     }
 
     /// Makes a node of a new cycle findable by its arguments.

@@ -19,12 +19,15 @@ mod explanation_properties;
 mod explanations;
 mod fuzz;
 mod grounder_oracle;
+mod live_properties;
 #[cfg(unix)]
 mod manual;
 mod meta_calls;
 mod prelude;
 mod prolog_dialect;
 mod search;
+#[cfg(unix)]
+mod terminal;
 mod top_down_properties;
 mod toplevel;
 mod warnings;

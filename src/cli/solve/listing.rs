@@ -21,6 +21,7 @@ pub struct Listing<'a, W> {
     held: Vec<u8>,
     costs: Vec<i64>,
     dropped: Vec<Dropped>,
+    change: Option<(String, Value)>,
     statistics: Vec<(&'static str, Value)>,
 }
 
@@ -35,6 +36,7 @@ impl<'a, W: Write> Listing<'a, W> {
             held: Vec::new(),
             costs: Vec::new(),
             dropped: Vec::new(),
+            change: None,
             statistics: Vec::new(),
         }
     }
@@ -42,6 +44,11 @@ impl<'a, W: Write> Listing<'a, W> {
     /// Adds to what `--stats` reports.
     pub fn note(&mut self, name: &'static str, value: impl Into<Value>) {
         self.statistics.push((name, value.into()));
+    }
+
+    /// Says what has changed in the models, as text and as JSON.
+    pub fn change(&mut self, text: String, json: Value) {
+        self.change = Some((text, json));
     }
 
     pub fn model<'t>(&mut self, atoms: impl Iterator<Item = &'t str>, costs: &[i64]) -> io::Result<()> {
@@ -154,6 +161,9 @@ impl<'a, W: Write> Listing<'a, W> {
             self.out.write_all(&self.held)?;
             self.out.write_all(b"]")?;
         }
+        if let Some((_, change)) = &self.change {
+            write!(self.out, r#","change":{change}"#)?;
+        }
         if self.request.stats {
             write!(self.out, r#","stats":{}"#, self.statistics.drain(..).collect::<Value>())?;
         }
@@ -180,10 +190,14 @@ impl<'a, W: Write> Listing<'a, W> {
             (Status::Yes, None) if self.request.engine == EngineName::Mfc => {
                 format!("yes: {models}, and there may be more")
             }
-            (Status::Yes, None) => format!("yes: {models}, and there may be more (-n 0 finds all)"),
+            (Status::Yes, None) => {
+                let how = if self.request.is_toplevel { ":models all" } else { "-n 0" };
+                format!("yes: {models}, and there may be more ({how} finds all)")
+            }
             (Status::Yes, Some(reason)) => format!("yes: {models} so far; {reason}"),
             (_, reason) => format!("unknown: {}", reason.as_deref().unwrap_or("the engine found no model")),
         });
+        remarks.extend(self.change.take().map(|change| change.0));
         let settled = ending.exhausted && ending.costs.is_none();
         if self.request.count && settled {
             remarks.clear();

@@ -12,7 +12,7 @@ use std::time::Instant;
 
 use clap::Args;
 
-use super::arguments::{LimitArguments, ProgramArguments};
+use super::arguments::{LimitArguments, ProgramArguments, QueryArguments};
 use super::ground::GrounderArguments;
 use super::loading::{Unloaded, read_query};
 use super::progress::Meter;
@@ -22,7 +22,7 @@ use crate::ground::propositional::GroundProgram;
 use crate::limits::Limits;
 use crate::program::{Body, Loaded};
 use input::Source;
-use listing::Listing;
+pub use listing::Listing;
 use repair::Dropped;
 use tuning::Tuning;
 
@@ -73,6 +73,8 @@ pub struct Request {
     grounder: GrounderArguments,
     #[command(flatten)]
     tuning: Tuning,
+    #[arg(skip)]
+    is_toplevel: bool,
 }
 
 pub fn run(arguments: &SolveArguments, out: &mut impl Write) -> io::Result<Status> {
@@ -109,8 +111,17 @@ pub fn run(arguments: &SolveArguments, out: &mut impl Write) -> io::Result<Statu
 
 impl Request {
     /// At most so many models, or all for 0.
-    pub fn models(limit: u64, json: bool, stats: bool) -> Self {
-        Self { models: Some(limit), json, stats, ..Self::default() }
+    pub fn for_toplevel(limit: u64, engine: EngineName, arguments: &QueryArguments) -> Self {
+        let QueryArguments { json, stats, threads, .. } = *arguments;
+        Self {
+            models: Some(limit),
+            engine,
+            threads: Some(threads),
+            json,
+            stats,
+            is_toplevel: true,
+            ..Self::default()
+        }
     }
 
     /// Grounds a program and shows its models, or those where the query holds.

@@ -1,22 +1,28 @@
 //! Where the toplevel's input comes from: a line editor on a terminal, or a script.
 
-use std::io::{self, BufRead, IsTerminal};
+use std::io::{self, BufRead, BufReader, IsTerminal, Read};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rustyline::error::ReadlineError;
+use rustyline::history::FileHistory;
 use rustyline::{
-    Cmd, ConditionalEventHandler, DefaultEditor, Event, EventContext, EventHandler, KeyCode, KeyEvent,
-    Modifiers, RepeatCount,
+    Behavior, Cmd, ColorMode, CompletionType, ConditionalEventHandler, Config, Editor, Event, EventContext,
+    EventHandler, Helper, KeyCode, KeyEvent, Modifiers, RepeatCount,
 };
 
-use super::entry::Entry;
+use super::editing::Editing;
+use super::entry::{Entry, split};
+use crate::cli::diagnostics;
 use crate::cli::query::Next;
-use crate::syntax::{Dialect, Parser, Sources, decode};
+use crate::syntax::{Dialect, decode};
+
+const HISTORY_ENTRIES: usize = 1000;
 
 pub enum Console {
-    Terminal(Box<DefaultEditor>),
-    Script,
+    Terminal(Box<Editor<Editing, FileHistory>>),
+    Script(BufReader<Box<dyn Read>>),
 }
 
 enum Line {
@@ -25,71 +31,130 @@ enum Line {
     End,
 }
 
+fn editor<H: Helper>() -> io::Result<Editor<H, FileHistory>> {
+    // Prompts go to the terminal even if standard output is redirected.
+    let config = Config::builder()
+        .behavior(Behavior::PreferTerm)
+        .completion_type(CompletionType::List)
+        .color_mode(if diagnostics::wants_colour() { ColorMode::Enabled } else { ColorMode::Disabled })
+        .max_history_size(HISTORY_ENTRIES);
+    config.and_then(|config| Editor::with_config(config.build())).map_err(io::Error::other)
+}
+
+fn read_line<H: Helper>(editor: &mut Editor<H, FileHistory>, prompt: &str) -> io::Result<Line> {
+    match editor.readline(prompt) {
+        Ok(line) => Ok(Line::Text(line)),
+        Err(ReadlineError::Interrupted) => Ok(Line::Cancelled),
+        Err(ReadlineError::Eof) => Ok(Line::End),
+        // Bytes that are no text cost their line, and not the program.
+        Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => Ok(Line::Cancelled),
+        Err(error) => Err(io::Error::other(error)),
+    }
+}
+
+fn history_file() -> Option<PathBuf> {
+    let state = std::env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|folder| folder.is_absolute());
+    Some(state.or_else(|| Some(std::env::home_dir()?.join(".local/state")))?.join("coasp/history"))
+}
+
 impl Console {
     pub fn open() -> io::Result<Self> {
         if !io::stdin().is_terminal() {
-            return Ok(Self::Script);
+            return Ok(Self::Script(BufReader::new(Box::new(io::stdin()))));
         }
-        // Prompts go to the terminal even if standard output is redirected.
-        let config = rustyline::Config::builder().behavior(rustyline::Behavior::PreferTerm).build();
-        Ok(Self::Terminal(Box::new(DefaultEditor::with_config(config).map_err(io::Error::other)?)))
+        let mut editor = editor()?;
+        editor.set_helper(Some(Editing::default()));
+        // The toplevel works as well with no history.
+        history_file().into_iter().for_each(|file| _ = editor.load_history(&file));
+        Ok(Self::Terminal(Box::new(editor)))
+    }
+
+    /// The file as a script, if it starts with `#!` and has something that only the toplevel understands.
+    pub fn of_script(path: &Path) -> Option<Self> {
+        let (mut file, mut bytes) =
+            (std::fs::File::open(Some(path).filter(|path| path.is_file())?).ok()?, vec![0; 2]);
+        file.read_exact(&mut bytes).ok().filter(|()| bytes == b"#!")?;
+        file.read_to_end(&mut bytes).ok()?;
+        let script = |bytes| Self::Script(BufReader::new(Box::new(io::Cursor::new(bytes))));
+        let (mut trial, dialect) = (script(bytes.clone()), Dialect::of(path));
+        let mut entries = std::iter::from_fn(|| trial.entries(dialect).ok()?).flatten();
+        entries
+            .any(|text| !matches!(Entry::read(&text, dialect), Entry::Query(_) | Entry::Rule(_)))
+            .then(|| script(bytes))
     }
 
     pub fn is_terminal(&self) -> bool {
         matches!(self, Self::Terminal(_))
     }
 
-    /// Reads lines until they end in a full stop; a command that starts with a colon is one line.
-    /// Returns the statements on them, or nothing at the end of the input.
+    /// Whether more input is known to be there, so that reading it will not wait.
+    pub fn has_input(&self) -> bool {
+        matches!(self, Self::Script(reader) if !reader.buffer().is_empty())
+    }
+
+    pub fn editing(&mut self) -> Option<&mut Editing> {
+        if let Self::Terminal(editor) = self { editor.helper_mut() } else { None }
+    }
+
+    /// Reads lines until they have an entry and the last is complete. None at the end of the input.
     pub fn entries(&mut self, dialect: Dialect) -> io::Result<Option<Vec<String>>> {
         let mut text = String::new();
         loop {
             let line = self.line(if text.is_empty() { "?- " } else { "|  " })?;
-            match &line {
-                Line::Text(line) => text.extend([line.trim_end_matches('\n'), "\n"]),
+            let is_last = matches!(line, Line::End);
+            match line {
+                // Only a full stop or a command can finish what has been begun.
+                Line::Text(line) => {
+                    let may_finish = text.is_empty() || line.contains(['.', ':', '/', '%']);
+                    text.extend([line.trim_end_matches('\n'), "\n"]);
+                    if !may_finish {
+                        continue;
+                    }
+                }
                 Line::Cancelled => text.clear(),
                 Line::End if text.is_empty() => return Ok(None),
                 Line::End => {}
             }
-            let (entries, finished) = split(&text, dialect);
-            if finished || matches!(line, Line::End) {
-                if let Self::Terminal(editor) = self {
-                    editor.add_history_entry(text.trim()).map_err(io::Error::other)?;
+            match split(&text, dialect) {
+                (entries, true) if entries.is_empty() => text.clear(),
+                (entries, finished) if finished || is_last => {
+                    self.remember(text.trim());
+                    return Ok(Some(entries));
                 }
-                return Ok(Some(entries));
+                _ => {}
             }
         }
     }
 
-    fn line(&mut self, prompt: &str) -> io::Result<Line> {
-        let Self::Terminal(editor) = self else {
-            let mut bytes = Vec::new();
-            let length = io::stdin().lock().read_until(b'\n', &mut bytes)?;
-            return Ok(if length == 0 { Line::End } else { Line::Text(decode(bytes)) });
-        };
-        match editor.readline(prompt) {
-            Ok(line) => Ok(Line::Text(line)),
-            Err(ReadlineError::Interrupted) => Ok(Line::Cancelled),
-            Err(ReadlineError::Eof) => Ok(Line::End),
-            Err(error) => Err(io::Error::other(error)),
+    fn remember(&mut self, text: &str) {
+        if let Self::Terminal(editor) = self
+            && editor.add_history_entry(text).is_ok()
+            && let Some(file) = history_file()
+            && file.parent().is_some_and(|folder| std::fs::create_dir_all(folder).is_ok())
+        {
+            let _ = editor.append_history(&file);
         }
     }
-}
 
-/// The entries of some lines, and whether the last is complete.
-fn split(text: &str, dialect: Dialect) -> (Vec<String>, bool) {
-    // The dots in the name of a file do not end anything.
-    let is_whole = match Entry::read(text) {
-        Entry::Command(..) => true,
-        Entry::Consult(_) => text.trim_end().ends_with('.'),
-        _ => false,
-    };
-    if is_whole {
-        return (vec![text.trim().to_owned()], true);
+    fn line(&mut self, prompt: &str) -> io::Result<Line> {
+        match self {
+            Self::Terminal(editor) => read_line(editor, prompt),
+            Self::Script(reader) => {
+                let mut bytes = Vec::new();
+                Ok(if reader.read_until(b'\n', &mut bytes)? == 0 {
+                    Line::End
+                } else {
+                    Line::Text(decode(bytes))
+                })
+            }
+        }
     }
-    let Ok(source) = Sources::default().add("", text.to_owned(), dialect) else { return (Vec::new(), true) };
-    let (spans, finished) = Parser::new(&source).extents();
-    (spans.into_iter().map(|span| source.slice(span).to_owned()).collect(), finished)
+
+    /// Whether the user says yes. A script cannot.
+    pub fn confirm(&mut self, question: &str) -> io::Result<bool> {
+        let answer = if self.is_terminal() { self.line(&format!("{question} [y/N] "))? } else { Line::End };
+        Ok(matches!(answer, Line::Text(text) if ["y", "yes"].contains(&&*text.trim().to_lowercase())))
+    }
 }
 
 /// Ends a line at its first key, and notes whether that asked for more.
@@ -113,7 +178,7 @@ impl ConditionalEventHandler for FirstKey {
 
 /// Asks on the terminal what is to follow an answer.
 pub fn ask(offers_models: bool) -> io::Result<Next> {
-    let Console::Terminal(mut editor) = Console::open()? else { return Ok(Next::Stop) };
+    let mut editor = editor::<()>()?;
     let (binding, model) = (Arc::<AtomicBool>::default(), Arc::<AtomicBool>::default());
     let handler = FirstKey { binding: binding.clone(), model: model.clone() };
     editor.bind_sequence(Event::Any, EventHandler::Conditional(Box::new(handler)));
@@ -122,7 +187,7 @@ pub fn ask(offers_models: bool) -> io::Result<Next> {
     } else {
         "[; next answer, Enter stop] "
     };
-    let line = Console::Terminal(editor).line(prompt)?;
+    let line = read_line(&mut editor, prompt)?;
     // A terminal that cannot be driven key by key hands over a whole line.
     let typed = if let Line::Text(line) = &line { line.trim() } else { "" };
     Ok(match typed {

@@ -1,31 +1,185 @@
-//! Tells the toplevel's own commands from queries.
+//! Cuts input into entries, and tells the toplevel's own from queries.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use crate::syntax::literal;
+use crate::session::End;
+use crate::syntax::{Dialect, Lexeme, Parser, Source, Sources, Span, Token, literal};
+
+/// The goals that the toplevel carries out itself, as completion offers them.
+pub const GOALS: [&str; 10] = [
+    "assert(",
+    "asserta(",
+    "assertz(",
+    "consult(",
+    "halt.",
+    "listing(",
+    "listing.",
+    "make.",
+    "retract(",
+    "retractall(",
+];
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Entry<'a> {
     Query(&'a str),
+    /// A rule where a query was due.
+    Rule(&'a str),
     Consult(Vec<PathBuf>),
+    /// Statements, each with its full stop.
+    Assert(String, End),
+    Retract(String),
+    RetractAll(&'a str),
+    Listing(Option<&'a str>),
     Make,
     Halt,
     /// `:name rest`.
     Command(&'a str, &'a str),
 }
 
+/// A text as the lexer sees it.
+pub struct Lexed<'a> {
+    text: &'a str,
+    source: Option<Arc<Source>>,
+}
+
+impl<'a> Lexed<'a> {
+    pub fn new(text: &'a str, dialect: Dialect) -> Self {
+        Self { text, source: Sources::default().add("", text.to_owned(), dialect).ok() }
+    }
+
+    /// The tokens of the statement that starts at a byte, with spans that count bytes of the text.
+    fn statement(&self, from: u32) -> Vec<Lexeme> {
+        let Some(source) = &self.source else { return Vec::new() };
+        let own = |span: Span| Span { start: span.start - source.start, end: span.end - source.start };
+        let tokens = Parser::new(source).tokens_at(source.start + from).into_iter();
+        tokens.map(|Lexeme { token, span }| Lexeme { token, span: own(span) }).collect()
+    }
+
+    pub fn tokens(&self, from: u32) -> impl Iterator<Item = Lexeme> {
+        let next = |last: &Vec<Lexeme>| Some(self.statement(last.last()?.span.end));
+        std::iter::successors(Some(self.statement(from)), next).flatten()
+    }
+
+    pub fn slice(&self, span: Span) -> &'a str {
+        &self.text[span.start as usize..span.end as usize]
+    }
+
+    /// Where the entry that starts with these tokens ends, if it does. A full stop in the brackets of
+    /// `assert` or `retract` does not count unless it ends its line: there a bracket is more likely missing.
+    fn end(&self, from: u32) -> Option<u32> {
+        let (mut depth, rest) = (0, self.text[from as usize..].trim_start_matches(['?', '-', ' ']));
+        let encloses = rest.starts_with("assert") || rest.starts_with("retract");
+        let ends = |&Lexeme { token, span }: &Lexeme| {
+            depth += nesting(token);
+            let line = self.text[span.end as usize..].lines().next().unwrap_or_default();
+            token == Token::Stop && (depth <= 0 || !encloses || line.trim().is_empty())
+        };
+        self.tokens(from).find(ends).map(|stop| stop.span.end)
+    }
+
+    /// What stands inside the brackets that some tokens start and end with, if those belong together.
+    fn inside(tokens: &[Lexeme]) -> Option<&[Lexeme]> {
+        let [first, inner @ .., last] = tokens else { return None };
+        let depths = inner.iter().scan(0, |depth, lexeme| {
+            *depth += nesting(lexeme.token);
+            Some(*depth)
+        });
+        let paired = (first.token, last.token) == (Token::OpenParen, Token::CloseParen)
+            && depths.min().unwrap_or(0) >= 0;
+        paired.then_some(inner)
+    }
+
+    /// The name and the argument of each goal of `a(…), b(…)`.
+    fn goals(&self) -> Option<Vec<(&'a str, &'a str)>> {
+        let mut tokens: Vec<_> = self.tokens(0).skip_while(|lexeme| lexeme.token == Token::Query).collect();
+        tokens.pop_if(|lexeme| lexeme.token == Token::Stop);
+        let mut depth = 0;
+        let goals = tokens.split(|lexeme| {
+            depth += nesting(lexeme.token);
+            depth == 0 && lexeme.token == Token::Comma
+        });
+        let goal = |tokens: &[Lexeme]| {
+            let (name, brackets) = tokens.split_first()?;
+            let inner = std::iter::successors(Self::inside(brackets), |inner| Self::inside(inner)).last()?;
+            Some((self.slice(name.span), self.slice(inner.first()?.span.to(inner.last()?.span))))
+        };
+        goals.map(goal).collect()
+    }
+}
+
+fn nesting(token: Token) -> i32 {
+    i32::from(token == Token::OpenParen) - i32::from(token == Token::CloseParen)
+}
+
+/// The entries of some lines, and whether the last is complete. A command ends with its line.
+pub fn split(text: &str, dialect: Dialect) -> (Vec<String>, bool) {
+    let (lexed, mut entries, mut from) = (Lexed::new(text, dialect), Vec::new(), 0);
+    while let Some(start) = lexed.tokens(from).next().map(|first| first.span.start) {
+        let line = text[start as usize..].lines().next().unwrap_or_default().trim_end();
+        // The dots in the name of a file do not end anything.
+        let is_whole = command(line).is_some() || line.ends_with('.') && files(bare(line)).is_some();
+        let Some(end) = (if is_whole { Some(start + line.len() as u32) } else { lexed.end(start) }) else {
+            entries.push(text[start as usize..].trim_end().to_owned());
+            return (entries, false);
+        };
+        entries.push(lexed.slice(Span { start, end }).to_owned());
+        from = end;
+    }
+    (entries, true)
+}
+
+fn bare(text: &str) -> &str {
+    text.trim().trim_start_matches("?-").trim_end_matches('.').trim()
+}
+
+fn command(text: &str) -> Option<(&str, &str)> {
+    let command = bare(text).strip_prefix(':').filter(|name| name.starts_with(char::is_alphabetic))?;
+    let (name, rest) = command.split_once(char::is_whitespace).unwrap_or((command, ""));
+    Some((name, rest.trim()))
+}
+
 impl<'a> Entry<'a> {
-    pub fn read(text: &'a str) -> Self {
-        let bare = text.trim().trim_start_matches("?-").trim_end_matches('.').trim();
-        if let Some(command) = bare.strip_prefix(':').filter(|name| name.starts_with(char::is_alphabetic)) {
-            let (name, rest) = command.split_once(char::is_whitespace).unwrap_or((command, ""));
-            return Self::Command(name, rest.trim());
+    pub fn read(text: &'a str, dialect: Dialect) -> Self {
+        if let Some((name, rest)) = command(text) {
+            return Self::Command(name, rest);
         }
-        match bare {
+        match bare(text) {
             "halt" => Self::Halt,
             "make" => Self::Make,
-            _ => files(bare).map_or(Self::Query(text), Self::Consult),
+            "listing" => Self::Listing(None),
+            bare if let Some(files) = files(bare) => Self::Consult(files),
+            bare if GOALS.iter().any(|goal| bare.starts_with(goal)) => {
+                Self::change(text, dialect).unwrap_or(Self::Query(text))
+            }
+            bare if bare.contains(":-")
+                && Lexed::new(text, dialect).tokens(0).any(|it| it.token == Token::If) =>
+            {
+                Self::Rule(bare)
+            }
+            _ => Self::Query(text),
         }
+    }
+
+    /// Several assertions, or several retractions, that are joined by commas make one change.
+    fn change(text: &'a str, dialect: Dialect) -> Option<Self> {
+        let goals = Lexed::new(text, dialect).goals()?;
+        let all = |names: &[&str]| goals.iter().all(|goal| names.contains(&goal.0));
+        let statements = || {
+            goals
+                .iter()
+                .map(|goal| crate::session::terminated(goal.1, dialect))
+                .collect::<Vec<_>>()
+                .join("\n")
+        };
+        Some(match goals[..] {
+            [("listing", predicate)] => Self::Listing(Some(predicate)),
+            [("retractall", head)] => Self::RetractAll(head),
+            [("asserta", _)] => Self::Assert(statements(), End::Front),
+            _ if all(&["assert", "assertz"]) => Self::Assert(statements(), End::Back),
+            _ if all(&["retract"]) => Self::Retract(statements()),
+            _ => return None,
+        })
     }
 }
 
@@ -71,10 +225,29 @@ mod tests {
     #[test]
     fn a_list_of_names_is_a_consult_and_any_other_list_starts_a_query() {
         let files = Entry::Consult(vec!["dir/a.lp".into(), "b, c".into()]);
-        assert_eq!(Entry::read("[dir/a.lp, 'b, c']."), files);
-        assert_eq!(Entry::read("?- consult([dir/a.lp,\"b, c\"])."), files);
+        assert_eq!(Entry::read("[dir/a.lp, 'b, c'].", Dialect::Prolog), files);
+        assert_eq!(Entry::read("?- consult([dir/a.lp,\"b, c\"]).", Dialect::Prolog), files);
         for query in ["[a|T] = [a,b].", "[a] = [a].", "consult(a), consult(b).", "[]."] {
-            assert_eq!(Entry::read(query), Entry::Query(query));
+            assert_eq!(Entry::read(query, Dialect::Prolog), Entry::Query(query));
         }
+    }
+
+    #[test]
+    fn a_change_has_the_statements_in_its_brackets() {
+        let read = |text| Entry::read(text, Dialect::Asp);
+        let asserting = |text: &str| Entry::Assert(text.into(), End::Back);
+        assert_eq!(read("?- assert(((a :- b, p(\")\"))))."), asserting("a :- b, p(\")\")."));
+        assert_eq!(read("assertz(p(1)), assert((:~ a. [1@2]))."), asserting("p(1).\n:~ a. [1@2]"));
+        assert_eq!(read("retract(((a) ; (b)))."), Entry::Retract("(a) ; (b).".into()));
+        assert_eq!(read("assert(a), b."), Entry::Query("assert(a), b."));
+    }
+
+    #[test]
+    fn a_missing_bracket_costs_one_line() {
+        let (entries, finished) = split("assert((a. b)). assert((c).\n% d.\ne. :models 2\nf(", Dialect::Asp);
+        assert_eq!(
+            (entries.join("|").as_str(), finished),
+            ("assert((a. b)).|assert((c).|e.|:models 2|f(", false)
+        );
     }
 }

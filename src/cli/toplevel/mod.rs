@@ -1,151 +1,160 @@
-//! The toplevel: reads queries and commands until `halt.` or the end of the input.
+//! The toplevel: reads queries, changes and commands until `halt.` or the end of the input.
 
+mod changes;
+mod commands;
 mod console;
+mod editing;
+mod effect;
 mod entry;
+mod models;
+mod save;
 mod theory;
 
 use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 
-use super::arguments::QueryArguments;
-use super::compare::Comparison;
-use super::query::{self, Pace};
-use super::solve::Request;
-use super::{Status, diagnostics};
-use crate::program::{Input, Loaded};
-use console::Console;
-use entry::Entry;
-use theory::TheorySlot;
+pub use console::Console;
 pub use theory::is_theory;
 
-const HELP: &str = "\
-GOAL.            answer a query; then `;` gives the next answer, `m` its next model
-[FILE, …].       load more files; so does consult(FILE).
-make.            load all the files again
-halt.            leave; so does Ctrl-D
-:models          ground the program and list its stable models, as many as -n says
-:compare QUERY   put the query to every engine, and check that they agree
-:defaults        list the defaults of the theory consulted from a `.dt` file; :strata lists its strata
-:extensions      compute that theory's extensions, with any flags of `coasp extensions`
-:help            show this
+use super::arguments::QueryArguments;
+use super::query::{self, Pace};
+use super::{Status, diagnostics};
+use crate::limits::Limits;
+use crate::program::{Input, Loaded};
+use crate::session::Session;
+use entry::Entry;
+use models::Models;
+use theory::TheorySlot;
 
-A query may run over several lines, up to its full stop.
-Ctrl-C stops one, and keeps the program.";
+/// How an entry has ended: the status of a query, or of anything that failed.
+type Done = io::Result<Option<Status>>;
 
 struct Toplevel<'a> {
-    arguments: &'a QueryArguments,
-    inputs: Vec<Input>,
-    loaded: Loaded,
+    /// Commands change some of them.
+    arguments: QueryArguments,
+    session: Session,
+    models: Models,
     theory: TheorySlot,
     console: Console,
+    out: &'a mut dyn Write,
+    /// Those of the entry in hand.
+    limits: Limits,
+    /// The version of the program that was last saved.
+    saved: u64,
+    /// The entry before this one was an attempt to leave.
+    warned: bool,
 }
 
 /// The status of a script is that of its last query, unless some of its input was bad.
 pub fn run(
     arguments: &QueryArguments,
-    inputs: Vec<Input>,
     loaded: Loaded,
+    script: Option<Console>,
     out: &mut impl Write,
 ) -> io::Result<Status> {
-    let (theory, console) = (TheorySlot::default(), Console::open()?);
-    let toplevel = &mut *ManuallyDrop::new(Toplevel { arguments, inputs, loaded, theory, console });
-    toplevel.tell(&format!("coasp {}. Type :help for help, and halt. to leave.", env!("CARGO_PKG_VERSION")));
+    let top = &mut *ManuallyDrop::new(Toplevel {
+        arguments: arguments.clone(),
+        session: Session::new(loaded, arguments.program.options()),
+        models: Models::default(),
+        theory: TheorySlot::default(),
+        console: script.map_or_else(Console::open, Ok)?,
+        out,
+        limits: Limits::default(),
+        saved: 0,
+        warned: false,
+    });
+    top.tell(&format!("coasp {}. Type :help for help, and halt. to leave.", env!("CARGO_PKG_VERSION")));
     let given = arguments.program.files.iter().cloned().map(Input::File).filter(is_theory);
-    if let Some(failure) = toplevel.load_theory(given.collect()) {
+    if let Some(failure) = top.load_theory(given.collect()) {
         return Ok(failure);
     }
     let mut status = Status::Yes;
-    'input: while let Some(entries) = toplevel.console.entries(toplevel.loaded.dialect)? {
-        for text in entries {
-            let entry = Entry::read(&text);
-            if entry == Entry::Halt {
-                break 'input;
+    loop {
+        top.refresh_completion();
+        let entries = top.await_entries()?.unwrap_or_else(|| vec!["halt.".into()]);
+        for (position, text) in entries.iter().enumerate() {
+            let entry = Entry::read(text, top.session.loaded().dialect);
+            if entry == Entry::Halt && top.may_leave() {
+                return Ok(if top.console.is_terminal() { Status::Yes } else { status });
             }
-            let latest = toplevel.carry_out(entry, out)?;
-            out.flush()?;
+            top.warned = entry == Entry::Halt;
+            if position > 0 {
+                top.limits = arguments.limits.start();
+            }
+            let latest = top.carry_out(entry)?;
+            top.out.flush()?;
             status = latest.filter(|_| status != Status::BadInput).unwrap_or(status);
         }
     }
-    Ok(if toplevel.console.is_terminal() { Status::Yes } else { status })
+}
+
+fn refuse(message: impl Into<String>) -> Done {
+    diagnostics::error(message.into());
+    Ok(Some(Status::BadInput))
 }
 
 impl Toplevel<'_> {
-    /// Returns the status of a query, or of anything that failed.
-    fn carry_out(&mut self, entry: Entry, out: &mut impl Write) -> io::Result<Option<Status>> {
-        Ok(match entry {
-            Entry::Query(text) => Some(self.query(text, out)?),
-            Entry::Consult(files) => {
-                let (theory, files): (Vec<_>, Vec<_>) =
-                    files.into_iter().map(Input::File).partition(is_theory);
-                let failure = self.load_theory(theory);
-                if failure.is_some() || files.is_empty() {
-                    return Ok(failure);
-                }
-                let mut inputs = self.inputs.clone();
-                for file in files {
-                    inputs.retain(|input| *input != file);
-                    inputs.push(file);
-                }
-                self.load(inputs)
+    fn carry_out(&mut self, entry: Entry) -> Done {
+        match entry {
+            Entry::Query(text) => self.query(text),
+            Entry::Rule(rule) => {
+                refuse(format!("this is a rule, and not a query; to add it, write `assert(({rule})).`"))
             }
-            Entry::Make => self.load(self.inputs.clone()).or(self.load_theory(self.theory.inputs.clone())),
-            Entry::Command("help", _) if self.arguments.json => {
-                let _ = writeln!(io::stderr(), "{HELP}");
-                None
+            Entry::Consult(files) => self.consult(files),
+            Entry::Make => self.make(),
+            Entry::Assert(text, end) => self.assert(&text, end),
+            Entry::Retract(text) => {
+                let outcome = self.session.retract(&text, &self.limits);
+                self.retracted(outcome)
             }
-            Entry::Command("help", _) => writeln!(out, "{HELP}").map(|()| None)?,
-            Entry::Command("models", _) => {
-                let QueryArguments { answers, json, stats, limits, .. } = *self.arguments;
-                let request = Request::models(answers as u64, json, stats);
-                Some(request.answer(&mut self.loaded.clone(), None, &limits.start(), out)?)
+            Entry::RetractAll(head) => {
+                let outcome = self.session.retract_all(head, &self.limits);
+                self.retracted(outcome)
             }
-            Entry::Command("compare", query) => {
-                let comparison = Comparison::new(self.arguments.limits, self.arguments.json);
-                Some(comparison.run(&mut self.loaded, Some(query).filter(|query| !query.is_empty()), out)?)
+            Entry::Listing(predicate) => self.listing(predicate),
+            Entry::Command(name, rest) => commands::run(self, name, rest),
+            Entry::Halt => {
+                self.tell(
+                    "The program has unsaved changes. `:save FILE` writes it; leave again to drop them.",
+                );
+                Ok(None)
             }
-            Entry::Command(name @ ("defaults" | "strata" | "extensions"), rest) => {
-                self.theory.command((name, rest), self.arguments, out)?
-            }
-            Entry::Command(name, _) => {
-                diagnostics::error(format!("unknown command `:{name}`; `:help` lists the commands"));
-                Some(Status::BadInput)
-            }
-            Entry::Halt => None,
-        })
+        }
     }
 
-    fn query(&mut self, text: &str, out: &mut impl Write) -> io::Result<Status> {
-        let arguments = self.arguments;
-        let pace = if self.console.is_terminal() && !arguments.json {
-            Pace::Ask(console::ask)
-        } else {
-            Pace::Script
-        };
-        query::answer_text(&mut self.loaded, text, arguments, &arguments.limits.start(), pace, out)
+    fn may_leave(&mut self) -> bool {
+        let unsaved = self.session.version() != self.saved && self.session.loaded().document.is_edited();
+        self.warned || !unsaved || !self.console.is_terminal()
     }
 
-    /// Replaces the program, if the new one loads.
-    fn load(&mut self, inputs: Vec<Input>) -> Option<Status> {
-        match self.arguments.program.load_inputs(&inputs, &self.arguments.limits.start()) {
-            Ok(loaded) => {
-                let own = loaded.program.predicates.iter().filter(|predicate| !predicate.signature.prelude);
-                self.tell(&format!(
-                    "Loaded; predicates: {}.",
-                    own.filter(|predicate| predicate.defined).count()
-                ));
-                (self.inputs, self.loaded) = (inputs, loaded);
-                None
-            }
-            Err(unloaded) => {
-                let status = unloaded.report();
-                self.tell("The program is as it was.");
-                Some(status)
-            }
+    fn query(&mut self, text: &str) -> Done {
+        let asks = self.console.is_terminal() && !self.arguments.json;
+        let pace = if asks { Pace::Ask(console::ask) } else { Pace::Script };
+        let (loaded, recall) = self.session.lend();
+        query::answer_text((loaded, Some(recall)), text, &self.arguments, &self.limits, pace, &mut self.out)
+            .map(Some)
+    }
+
+    fn refresh_completion(&mut self) {
+        let version = Some(self.session.version());
+        if let Some(editing) = self.console.editing().filter(|editing| editing.version != version) {
+            editing.predicates =
+                self.session.predicates().into_iter().map(|(_, indicator)| indicator).collect();
+            (editing.dialect, editing.version) = (Some(self.session.loaded().dialect), version);
         }
     }
 
     fn load_theory(&mut self, inputs: Vec<Input>) -> Option<Status> {
-        self.theory.load(inputs, self.arguments).map(|news| news.inspect(|news| self.tell(news))).err()
+        self.theory.load(inputs, &self.arguments).map(|news| news.inspect(|news| self.tell(news))).err()
+    }
+
+    /// Writes what a command was asked for. With `--json`, standard output has only results.
+    fn say(&mut self, text: &str) -> io::Result<()> {
+        if self.arguments.json {
+            writeln!(io::stderr(), "{text}").or(Ok(()))
+        } else {
+            writeln!(self.out, "{text}")
+        }
     }
 
     /// Says something that only a person at a terminal needs.

@@ -123,7 +123,10 @@ impl Incremental {
             let (region, mut truth) = (self.whole(&[id]), Vec::new());
             let mut program = region.program(&self.store, &self.witness);
             program.atoms().for_each(|atom| program.show("", &[atom.positive()]));
-            let mut keep = |model: &Model| Continue(model.truth.clone_into(&mut truth));
+            let mut keep = |model: &Model| {
+                model.truth.clone_into(&mut truth);
+                Continue(())
+            };
             (solve(&region, &program, &each, limits, &mut keep), truth)
         };
         let failed = |(outcome, _): &(Outcome, _)| outcome.end != End::Exhausted;

@@ -6,12 +6,12 @@ use std::thread;
 
 /// Does the tasks, first in first out, and gives each result with its task, in their order. No task
 /// is begun after a result that `is_final`. One worker starts no thread.
-pub fn drain<'a, T: Sync, R: Send>(
-    tasks: &'a [T],
+pub fn drain<T: Sync, R: Send>(
+    tasks: &[T],
     workers: NonZeroUsize,
     work: impl Fn(&T) -> R + Sync,
     is_final: impl Fn(&R) -> bool + Sync,
-) -> Vec<(&'a T, R)> {
+) -> Vec<(&T, R)> {
     let next = AtomicUsize::new(0);
     let worker = || {
         let mut done = Vec::new();

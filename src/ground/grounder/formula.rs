@@ -37,12 +37,24 @@ impl Truth {
 pub struct Formulas {
     pub program: GroundProgram,
     pub surveying: bool,
+    /// In a live grounding, the atoms of the rows that nothing derives any more.
+    pub vanished: Vec<bool>,
     conjunctions: FxHashMap<Box<[Literal]>, Atom>,
     disjunctions: FxHashMap<Box<[Literal]>, Atom>,
     literals: Vec<Literal>,
 }
 
 impl Formulas {
+    /// What is known of a literal.
+    #[inline]
+    pub fn known(&self, literal: Literal) -> Truth {
+        match self.vanished.get(literal.atom().index()) {
+            Some(true) if literal.is_positive() => Truth::False,
+            Some(true) => Truth::True,
+            _ => Truth::Open(literal),
+        }
+    }
+
     pub fn not(&mut self, truth: Truth) -> Truth {
         match truth {
             Truth::False => Truth::True,
@@ -71,7 +83,11 @@ impl Formulas {
         self.literals.clear();
         for part in parts.into_iter().filter(|&part| part != neutral) {
             let Truth::Open(literal) = part else { return part };
-            self.literals.push(literal);
+            match self.known(literal) {
+                Truth::Open(_) => self.literals.push(literal),
+                known if known == neutral => {}
+                known => return known,
+            }
         }
         self.literals.sort_unstable();
         self.literals.dedup();

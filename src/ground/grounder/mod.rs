@@ -13,6 +13,7 @@ mod flatten;
 mod formula;
 mod grounding;
 mod join;
+mod live;
 mod loops;
 mod nested;
 mod origins;
@@ -29,6 +30,7 @@ mod unfold;
 pub use error::Grounded;
 pub use formula::Truth;
 pub use grounding::Grounding;
+pub use live::LiveGrounding;
 pub use text::Names;
 pub use unfold::Unfolder;
 
@@ -74,17 +76,28 @@ pub fn ground<'a>(
     pool: &mut Pool,
     settings: Settings,
 ) -> Grounded<Grounding<'a>> {
-    let (mut tables, special) = prepare::tables(program, pool, query);
-    let clauses = prepare::clauses(program, query, pool, &mut tables, special)?;
-    check_safety(program, &clauses, &mut tables, pool)?;
-    let stages = schedule::stages(&clauses, &mut tables);
+    let (mut tables, special) = prepare::tables(program, pool, query, 0);
+    let clauses = prepare::clauses(program, &[], query, pool, &mut tables, special)?;
+    let Grounder { tables, formulas, origins, warnings, .. } =
+        evaluate(program, &clauses, tables, pool, settings)?;
+    Grounding::new(program, tables, special, formulas, origins, warnings, pool)
+}
+
+fn evaluate<'a>(
+    program: &Program,
+    clauses: &[Clause],
+    mut tables: Tables,
+    pool: &'a mut Pool,
+    settings: Settings<'a>,
+) -> Grounded<Grounder<'a>> {
+    check_safety(program, clauses, &mut tables, pool)?;
+    let stages = schedule::stages(clauses, &mut tables);
     let integral =
         !pool.mentions(Functor::RATIO) && clauses.iter().all(|clause| clause.source.dialect == Dialect::Asp);
     let mut grounder = Grounder::new(pool, settings, tables, Context { integral, ..Context::default() });
-    grounder.ground_stages(&clauses, &stages)?;
+    grounder.ground_stages(clauses, &stages)?;
     grounder.check_loops()?;
-    let Grounder { tables, formulas, origins, warnings, .. } = grounder;
-    Grounding::new(program, tables, special, formulas, origins, warnings, pool)
+    Ok(grounder)
 }
 
 /// Finds an unsafe rule before any time is spent. One of the prelude is reported where it is called.

@@ -6,6 +6,7 @@
 use super::clause::{Clause, Head};
 use super::error::{Cause, Grounded};
 use super::flatten::{Flattener, table_of};
+use super::live::violation;
 use super::project::project;
 use super::table::{TableId, Tables};
 use crate::program::{self, Body, PredicateId, Program, Rule, Signature};
@@ -20,9 +21,12 @@ pub struct Special {
     pub costs: TableId,
     /// The values of [`Body::answer_variables`].
     pub answers: TableId,
+    /// In a live grounding, what headless rules derive.
+    pub violations: Option<TableId>,
 }
 
-pub fn tables(program: &Program, pool: &Pool, query: Option<&Body>) -> (Tables, Special) {
+/// Leaves `spare` tables for predicates to come.
+pub fn tables(program: &Program, pool: &Pool, query: Option<&Body>, spare: usize) -> (Tables, Special) {
     let mut tables = Tables::default();
     for predicate in &program.predicates {
         let table = tables.add(predicate.signature.arity as usize);
@@ -30,8 +34,9 @@ pub fn tables(program: &Program, pool: &Pool, query: Option<&Body>) -> (Tables, 
         rows.reserve(predicate.fact_count());
         (0..predicate.fact_count()).for_each(|row| _ = rows.insert(predicate.fact(row)));
     }
+    (0..spare).for_each(|_| _ = tables.add(0));
     let answers = tables.add(query.map_or(0, |query| query.answer_variables(pool).len()));
-    let special = Special { shown: tables.add(1), costs: tables.add(3), answers };
+    let special = Special { shown: tables.add(1), costs: tables.add(3), answers, violations: None };
     (tables, special)
 }
 
@@ -40,7 +45,7 @@ pub fn indicator(signature: Signature, pool: &Pool) -> String {
 }
 
 /// The tables that a rule derives atoms in, and their arguments.
-fn head(rule: &Rule, special: Special, pool: &mut Pool) -> (Head, Vec<Cell>) {
+pub fn head(rule: &Rule, special: Special, pool: &mut Pool) -> (Head, Vec<Cell>) {
     let of_atoms = |atoms: &[program::Atom]| {
         (
             atoms.iter().map(table_of).collect(),
@@ -50,6 +55,10 @@ fn head(rule: &Rule, special: Special, pool: &mut Pool) -> (Head, Vec<Cell>) {
     let (tables, arguments) = match &rule.head {
         program::Head::Atom(atom) | program::Head::Choice(atom) => of_atoms(std::slice::from_ref(atom)),
         program::Head::Disjunction(atoms) => of_atoms(atoms),
+        // As a choice, a violation is never a fact, and so keeps each of its rules.
+        program::Head::None if let Some(table) = special.violations => {
+            return (Head { choice: true, ..Head::atom(table) }, violation(&rule.body, pool));
+        }
         program::Head::None => of_atoms(&[]),
         &program::Head::Show(term) => (smallvec::smallvec![special.shown], vec![term]),
         program::Head::Cost { weight, priority, tuple } => {
@@ -60,21 +69,33 @@ fn head(rule: &Rule, special: Special, pool: &mut Pool) -> (Head, Vec<Cell>) {
     (Head { tables, choice: matches!(rule.head, program::Head::Choice(_)) }, arguments)
 }
 
+pub fn add_rule<'a>(
+    program: &Program,
+    rule: &'a Rule,
+    pool: &mut Pool,
+    special: Special,
+    nested_count: &mut u32,
+    clauses: &mut Vec<Clause<'a>>,
+) -> Grounded<()> {
+    let (head, arguments) = head(rule, special, pool);
+    let mut defined = head.tables.iter().filter_map(|table| program.predicates.get(table.0 as usize));
+    if let Some(predicate) = defined.find(|predicate| predicate.coinductive) {
+        return Err(Cause::Coinductive(indicator(predicate.signature, pool)).at(rule.body.span));
+    }
+    Flattener::new(&rule.body, pool, nested_count).clauses(&head, &arguments, clauses)
+}
+
 pub fn clauses<'a>(
     program: &'a Program,
+    further_rules: &'a [Rule],
     query: Option<&'a Body>,
     pool: &mut Pool,
     tables: &mut Tables,
     special: Special,
 ) -> Grounded<Vec<Clause<'a>>> {
     let (mut clauses, mut nested_count) = (Vec::with_capacity(program.rules.len()), 0);
-    for rule in &program.rules {
-        let (head, arguments) = head(rule, special, pool);
-        let mut defined = head.tables.iter().filter_map(|table| program.predicates.get(table.0 as usize));
-        if let Some(predicate) = defined.find(|predicate| predicate.coinductive) {
-            return Err(Cause::Coinductive(indicator(predicate.signature, pool)).at(rule.body.span));
-        }
-        Flattener::new(&rule.body, pool, &mut nested_count).clauses(&head, &arguments, &mut clauses)?;
+    for rule in program.rules.iter().chain(further_rules) {
+        add_rule(program, rule, pool, special, &mut nested_count, &mut clauses)?;
     }
     if let Some(query) = query {
         let head = Head::atom(special.answers);

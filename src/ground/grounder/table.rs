@@ -173,6 +173,12 @@ impl Table {
         self.atoms.push(Some(atom));
     }
 
+    /// Gives any row an atom, or makes it a fact.
+    pub fn rename(&mut self, row: u32, atom: Option<Atom>) {
+        self.atoms.resize(self.atoms.len().max(row as usize + 1), None);
+        self.atoms[row as usize] = atom;
+    }
+
     /// Makes a row a fact, and returns the atom that it had.
     #[inline]
     pub fn settle(&mut self, row: u32) -> Option<Atom> {

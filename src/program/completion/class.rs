@@ -55,6 +55,13 @@ pub struct Class {
     proof_size: u64,
 }
 
+impl Class {
+    /// Of a definition that has yet to be classified.
+    pub(super) fn unknown(collected: bool) -> Self {
+        Self { collected, ..Self::default() }
+    }
+}
+
 impl Clause {
     /// Whether the term may be larger than any that the clause was given.
     fn constructs(&self, term: Cell, pool: &Pool) -> bool {

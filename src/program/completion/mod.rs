@@ -12,12 +12,14 @@ mod listing;
 mod measure;
 mod nmr;
 mod ranges;
+mod revision;
 mod schedule;
 
 use std::ops::Index;
 
 pub use class::{Class, Recursion};
 pub use dependency::Dependency;
+pub use revision::Revision;
 pub use schedule::is_invertible;
 
 use super::{Atom, Body, Function, Goal, PredicateId, Program};

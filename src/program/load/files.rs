@@ -22,13 +22,15 @@ pub struct Files {
     pub included: FxHashMap<Span, Vec<Arc<Source>>>,
     pub definitions: Vec<Definition>,
     forced: Option<Dialect>,
+    /// Sources that stand for a file with the same name and text.
+    known: Vec<Arc<Source>>,
     read: FxHashSet<PathBuf>,
     /// The files being searched, outermost first.
     open: Vec<PathBuf>,
 }
 
 /// Whether a text may hold a `#const` or an include. Looking for words is far quicker than parsing.
-fn may_declare(text: &str, dialect: Dialect) -> bool {
+pub fn may_declare(text: &str, dialect: Dialect) -> bool {
     let words: &[&str] = match dialect {
         Dialect::Asp => &["const", "include", EVENT_CALCULUS],
         Dialect::Prolog => &["cons", "include", "ensure_loaded", "[", EVENT_CALCULUS],
@@ -37,8 +39,13 @@ fn may_declare(text: &str, dialect: Dialect) -> bool {
 }
 
 impl Loader<'_> {
-    pub(super) fn gather(&mut self, inputs: &[Input], forced: Option<Dialect>) -> Result<Files, Failure> {
-        let mut files = Files { forced, ..Files::default() };
+    pub(super) fn gather(
+        &mut self,
+        inputs: &[Input],
+        forced: Option<Dialect>,
+        known: Vec<Arc<Source>>,
+    ) -> Result<Files, Failure> {
+        let mut files = Files { forced, known, ..Files::default() };
         for input in inputs {
             let (source, dialect) = match input {
                 Input::File(path) => {
@@ -80,11 +87,28 @@ impl Loader<'_> {
         let unreadable = |cause: std::io::Error| error(format!("cannot read {name}: {cause}"));
         let text =
             decode(read(std::fs::File::open(path).map_err(unreadable)?, self.limits)?.map_err(unreadable)?);
-        let source = self.loaded.sources.add(&name, text, files.forced.unwrap_or(dialect))?;
+        let source = self.source(&name, text, files.forced.unwrap_or(dialect), files)?;
         files.open.push(identity);
         self.search(&source, path.parent().unwrap_or(path), files)?;
         files.open.pop();
         Ok(Some(source))
+    }
+
+    fn source(
+        &mut self,
+        name: &str,
+        text: String,
+        dialect: Dialect,
+        files: &Files,
+    ) -> Result<Arc<Source>, Diagnostic> {
+        match files
+            .known
+            .iter()
+            .find(|known| (&*known.name, known.dialect, &known.text) == (name, dialect, &text))
+        {
+            Some(known) => Ok(known.clone()),
+            None => self.loaded.sources.add(name, text, dialect),
+        }
     }
 
     fn search(&mut self, source: &Arc<Source>, folder: &Path, files: &mut Files) -> Result<(), Failure> {
@@ -127,11 +151,7 @@ impl Loader<'_> {
                     return Ok(None);
                 }
                 let rules = include_str!("../../../prelude/event_calculus.pl");
-                return Ok(Some(self.loaded.sources.add(
-                    "<event_calculus>",
-                    rules.into(),
-                    Dialect::Prolog,
-                )?));
+                return Ok(Some(self.source("<event_calculus>", rules.into(), Dialect::Prolog, files)?));
             }
             Kind::Name => text.into(),
             Kind::Quoted | Kind::String => {

@@ -5,9 +5,11 @@
 //! known which predicates the program defines itself.
 
 mod constants;
+mod document;
 mod files;
 mod link;
 mod meta;
+mod staging;
 mod statements;
 
 use std::path::PathBuf;
@@ -17,7 +19,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{PredicateId, Signature};
 use crate::syntax::Span;
 
+pub use document::Document;
 pub use files::read;
+pub use staging::Mark;
+
+use constants::Definition;
 
 use super::lint::Evidence;
 use super::lower::Lowerer;
@@ -35,6 +41,14 @@ const MAX_DIAGNOSTICS: usize = 20;
 pub enum Input {
     File(PathBuf),
     Text { name: String, text: String, dialect: Dialect },
+}
+
+impl Input {
+    pub fn is_same_file(&self, other: &Self) -> bool {
+        let (Self::File(one), Self::File(other)) = (self, other) else { return false };
+        one == other
+            || one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -77,6 +91,7 @@ pub struct Loaded {
     pub program: Program,
     pub pool: Pool,
     pub sources: Sources,
+    pub document: Document,
     /// The dialect of queries and answers: that of the last input.
     pub dialect: Dialect,
     /// The last `?-` query of the sources.
@@ -99,18 +114,23 @@ struct Loader<'a> {
 }
 
 impl Loaded {
-    pub fn new(inputs: &[Input], options: &LoadOptions, limits: &Limits) -> Result<Self, Rejected> {
-        let mut loaded = Self {
+    fn empty(dialect: Dialect) -> Self {
+        Self {
+            document: Document::default(),
             program: Program::default(),
             pool: Pool::default(),
             sources: Sources::default(),
-            dialect: options.dialect.unwrap_or(Dialect::Prolog),
+            dialect,
             query: None,
             warnings: Vec::new(),
             constants: FxHashMap::default(),
             dispatchers: Vec::new(),
             dispatched: FxHashSet::default(),
-        };
+        }
+    }
+
+    pub fn new(inputs: &[Input], options: &LoadOptions, limits: &Limits) -> Result<Self, Rejected> {
+        let mut loaded = Self::empty(options.dialect.unwrap_or(Dialect::Prolog));
         match Loader::new(&mut loaded, limits).program(inputs, options) {
             Ok(()) => Ok(loaded),
             Err(failure) => Err(Rejected { sources: loaded.sources, failure }),
@@ -130,6 +150,11 @@ impl Loaded {
         Ok(query)
     }
 
+    /// A failure, with the sources that it refers to.
+    pub fn reject(&self, failure: impl Into<Failure>) -> Rejected {
+        Rejected { sources: self.sources.clone(), failure: failure.into() }
+    }
+
     pub(super) fn warn(&mut self, warning: Diagnostic) {
         if self.has_room_for_warnings() && !self.warnings.contains(&warning) {
             self.warnings.push(warning);
@@ -147,11 +172,19 @@ impl<'a> Loader<'a> {
     }
 
     fn program(mut self, inputs: &[Input], options: &LoadOptions) -> Result<(), Failure> {
-        let files = self.gather(inputs, options.dialect)?;
-        self.define(&options.constants, &files.definitions)?;
-        for source in &files.roots {
-            self.statements(source, &files)?;
-        }
+        let mut files = self.gather(inputs, options.dialect, Vec::new())?;
+        self.document(Document::new(inputs, &mut files), options, &files.definitions)
+    }
+
+    fn document(
+        &mut self,
+        document: Document,
+        options: &LoadOptions,
+        constants: &[Definition],
+    ) -> Result<(), Failure> {
+        self.define(&options.constants, constants)?;
+        document.roots().try_for_each(|source| self.statements(source, &document))?;
+        self.loaded.document = document;
         // A statement with an error may have been a definition, so no call is judged.
         self.verdict()?;
         let mut query = self.loaded.query.take();

@@ -1,7 +1,6 @@
 //! The loop over a source's statements, and the short way in for flat facts.
 
-use super::files::Files;
-use super::{Failure, Loader};
+use super::{Document, Failure, Loader};
 use crate::program::lower::{self, Lowerer};
 use crate::program::{PredicateId, Signature, lint};
 use crate::syntax::ast::Form;
@@ -19,7 +18,7 @@ struct Latest<'a> {
 }
 
 impl Loader<'_> {
-    pub(super) fn statements(&mut self, source: &Source, files: &Files) -> Result<(), Failure> {
+    pub(super) fn statements(&mut self, source: &Source, document: &Document) -> Result<(), Failure> {
         let mut parser = Parser::new(source);
         let (mut latest, mut count) = (None, 0);
         while let Some(statement) = parser.statement() {
@@ -28,13 +27,18 @@ impl Loader<'_> {
                 self.limits.check()?;
             }
             let outcome = match statement {
+                Ok(Statement::Fact(&FlatFact { name: span, .. }) | Statement::Tree(_, _, span))
+                    if document.retracted.contains(&span.start) =>
+                {
+                    continue;
+                }
                 Ok(Statement::Fact(fact)) => match self.fact(source, fact, &mut latest) {
                     Ok(()) => continue,
                     error => error,
                 },
                 Ok(Statement::Tree(_, Form::Directive(Directive::Include, _), span)) => {
-                    for included in files.included.get(&span).into_iter().flatten() {
-                        self.statements(included, files)?;
+                    for included in document.included(span).into_iter().flatten() {
+                        self.statements(included, document)?;
                     }
                     continue;
                 }

@@ -10,6 +10,7 @@ use crate::program::completion::{Clause, Completion, Recursion, Role};
 use crate::program::{Atom, Expression, Goal};
 use crate::resolve::engine::{Engine, Recording};
 use crate::resolve::literal::literal_functor;
+use crate::resolve::trace::Port;
 use crate::syntax::Dialect;
 use crate::term::{Cell, Functor, Pool};
 
@@ -23,6 +24,7 @@ struct Compiler<'a, 'p> {
     clause: &'a Clause,
     mode: Mode,
     records: bool,
+    traces: bool,
     /// Slots are numbered in the order in which they are set, so those in use are always a prefix.
     slots: Vec<Option<u32>>,
     used: u32,
@@ -60,6 +62,7 @@ impl Engine<'_> {
             clause,
             mode,
             records: self.recording == Recording::Literals && proves && definition.role != Role::Constraint,
+            traces: self.tracer.is_some() && self.recording != Recording::Rules,
             slots: vec![None; clause.variables],
             used: arguments.len() as u32,
             nested: Vec::new(),
@@ -90,7 +93,7 @@ impl Compiler<'_, '_> {
         if self.clause.choice && self.mode == Mode::Expand {
             self.emit(Instruction::Choose);
         }
-        goals.iter().for_each(|goal| self.goal(goal));
+        goals.iter().for_each(|goal| if self.traces { self.traced_goal(goal) } else { self.goal(goal) });
         if let Some(number) = recorded {
             let variables: Vec<_> = (0..self.clause.variables as u32).map(Cell::parameter).collect();
             let (functor, operands) = (
@@ -264,6 +267,23 @@ impl Compiler<'_, '_> {
             Goal::Builtin(builtin, terms) => self.post(Condition::Builtin(*builtin), terms),
             _ => unreachable!("the completion's goals are flat"),
         }
+    }
+
+    /// An open literal that is only assumed is traced when it becomes a hypothesis.
+    fn traced_goal(&mut self, goal: &Goal) {
+        let is_open = |atom: &Atom| self.completion[atom.predicate].class.open;
+        let is_run =
+            |&(atom, negated): &(&Atom, bool)| !is_open(atom) || !negated && self.mode != Mode::Expand;
+        let Some((atom, negated)) = goal.literal().filter(is_run) else { return self.goal(goal) };
+        let (functor, exit) = (
+            literal_functor(atom.predicate, atom.arguments.len(), negated),
+            if is_open(atom) { Port::Possible } else { Port::Exit },
+        );
+        let operands = self.operands(&atom.arguments);
+        self.emit(Instruction::Trace { port: Port::Call, functor, operands });
+        self.goal(goal);
+        let operands = self.again(operands);
+        self.emit(Instruction::Trace { port: exit, functor, operands });
     }
 
     fn unify(&mut self, left: Cell, right: Cell) {

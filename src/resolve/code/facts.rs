@@ -13,7 +13,7 @@ const SHORT_TABLE: usize = 8;
 const SCANS_BEFORE_INDEX: u32 = 4;
 
 /// Rows with equal hashes are chained in source order.
-struct Index {
+pub struct Index {
     bound: u64,
     scans: u32,
     first: Vec<u32>,
@@ -24,7 +24,7 @@ pub struct FactTable<'p> {
     rows: &'p [Cell],
     arity: usize,
     count: usize,
-    indexes: Vec<Index>,
+    pub(super) indexes: Vec<Index>,
 }
 
 /// A row that agrees with a call's frozen arguments, and the index that leads to the next.
@@ -47,6 +47,15 @@ fn hash(arguments: &[Cell], mut bound: u64) -> usize {
 impl<'p> FactTable<'p> {
     pub fn new(rows: &'p [Cell], arity: usize, count: usize) -> Self {
         Self { rows, arity, count, indexes: Vec::new() }
+    }
+
+    /// Takes over the indexes of its first rows.
+    pub(super) fn adopt(&mut self, indexes: Vec<Index>) {
+        self.indexes = indexes;
+        self.indexes
+            .iter_mut()
+            .filter(|index| !index.first.is_empty())
+            .for_each(|index| index.extend(self.rows, self.arity, self.count));
     }
 
     #[inline]
@@ -114,6 +123,36 @@ impl<'p> FactTable<'p> {
 }
 
 impl Index {
+    /// Adds the rows that it lacks. Each costs a walk along its chain, so many are left to a new build.
+    fn extend(&mut self, rows: &[Cell], arity: usize, count: usize) {
+        if count > 2 * self.first.len() || count > self.next.len() + SHORT_TABLE {
+            return self.build(rows, arity, count);
+        }
+        for number in self.next.len()..count {
+            let bucket = hash(&rows[number * arity..], self.bound) & (self.first.len() - 1);
+            let link = |&row: &u32| Some(row).filter(|&row| row != NONE);
+            let last =
+                std::iter::successors(link(&self.first[bucket]), |&row| link(&self.next[row as usize]))
+                    .last();
+            *last.map_or(&mut self.first[bucket], |last| &mut self.next[last as usize]) = number as u32;
+            self.next.push(NONE);
+        }
+    }
+
+    /// Takes out a row, after which the later ones move up.
+    pub(super) fn remove(&mut self, row: u32) {
+        if self.first.is_empty() {
+            return;
+        }
+        let after = self.next.remove(row as usize);
+        for links in [&mut self.first, &mut self.next] {
+            for link in links {
+                let to = if *link == row { after } else { *link };
+                *link = to - u32::from(to > row && to != NONE);
+            }
+        }
+    }
+
     #[cold]
     fn build(&mut self, rows: &[Cell], arity: usize, count: usize) {
         let buckets = count.next_power_of_two();

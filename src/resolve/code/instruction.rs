@@ -2,6 +2,7 @@
 
 use super::ProcedureId;
 use crate::constraint::SiteId;
+use crate::resolve::trace::Port;
 use crate::term::{Binary, Cell, Functor, Relation};
 
 /// A call with more arguments than this always takes the general path.
@@ -140,6 +141,12 @@ pub enum Instruction {
     },
     /// Adds an open literal to the hypotheses.
     Assume {
+        functor: Functor,
+        operands: Operands,
+    },
+    /// Shows a literal to the tracer.
+    Trace {
+        port: Port,
         functor: Functor,
         operands: Operands,
     },

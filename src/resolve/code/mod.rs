@@ -6,6 +6,7 @@ mod facts;
 mod guard;
 mod instruction;
 mod select;
+mod shelf;
 mod shortcut;
 
 use std::ops::Range;
@@ -17,6 +18,7 @@ pub use compile::numbered;
 pub use facts::{FactCursor, FactTable};
 pub use instruction::{Address, Callee, Instruction, NEAR_SLOTS, Near, Operand, Operands, REGISTERS};
 pub use select::ClauseCursor;
+pub use shelf::Shelf;
 
 use crate::program::completion::{Clause, Completion, Recursion, Role};
 use crate::program::{Goal, PredicateId};
@@ -114,6 +116,7 @@ pub struct Code<'p> {
     pub facts: Vec<FactTable<'p>>,
     /// The predicate and the clause that each functor in a record of rules stands for.
     pub recorded: Vec<(PredicateId, u32)>,
+    pub shelf: Shelf,
 }
 
 impl<'p> Code<'p> {
@@ -129,6 +132,7 @@ impl<'p> Code<'p> {
             candidates: Vec::new(),
             facts: Vec::new(),
             recorded: Vec::new(),
+            shelf: Shelf::default(),
         }
     }
 
@@ -172,7 +176,7 @@ impl<'p> Code<'p> {
         let first = self.alternatives.len() as u32;
         let mut done = 0;
         for (number, clause) in (0..).zip(&definition.clauses) {
-            self.add_facts(rows, definition.arity, done..clause.facts_before as usize, pool);
+            self.add_facts(predicate, rows, definition.arity, done..clause.facts_before as usize, pool);
             done = done.max(clause.facts_before as usize);
             if mode != Mode::Certain || is_certain(clause, completion) {
                 let guards = if definition.clauses.len() + count > 1 {
@@ -183,7 +187,7 @@ impl<'p> Code<'p> {
                 self.add_alternative(&clause.head.arguments, guards, Target::Clause(number), pool);
             }
         }
-        self.add_facts(rows, definition.arity, done..count, pool);
+        self.add_facts(predicate, rows, definition.arity, done..count, pool);
         let mut measures = Vec::new();
         let strategy = match (&definition.class.recursion, &self.alternatives[first as usize..]) {
             _ if matches!(definition.role, Role::Aggregate { .. }) && mode != Mode::Certain => {
@@ -224,11 +228,22 @@ impl<'p> Code<'p> {
         id
     }
 
-    fn add_facts(&mut self, rows: &'p [Cell], arity: usize, run: Range<usize>, pool: &Pool) {
+    fn add_facts(
+        &mut self,
+        predicate: PredicateId,
+        rows: &'p [Cell],
+        arity: usize,
+        run: Range<usize>,
+        pool: &Pool,
+    ) {
         let step = if run.len() <= SHORT_RUN { 1 } else { run.len() };
         for start in run.step_by(step) {
             let rows = &rows[start * arity..][..step * arity];
-            self.facts.push(FactTable::new(rows, arity, step));
+            let mut table = FactTable::new(rows, arity, step);
+            if step > 1 {
+                self.shelf.equip(&mut table, self.facts.len(), predicate, start..start + step);
+            }
+            self.facts.push(table);
             self.add_alternative(
                 if step == 1 { rows } else { &[] },
                 Box::default(),

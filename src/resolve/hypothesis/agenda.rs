@@ -7,6 +7,7 @@
 
 use super::Round;
 use super::atoms::{AtomId, Atoms, BodyId, Kind, Literal, State};
+use super::log::Log;
 use crate::constraint::Reason;
 use crate::learn::Lit;
 
@@ -36,6 +37,7 @@ pub struct Agenda {
     checked: u32,
     /// Where the agenda stood when each decision was made.
     levels: Vec<Position>,
+    pub log: Option<Box<Log>>,
 }
 
 pub enum Progress {
@@ -54,6 +56,7 @@ impl Agenda {
                 atoms[literal.atom()].wanted = false;
             }
         }
+        self.log.iter_mut().for_each(|log| log.backtrack(position.goals as usize));
         (self.done, self.checked) = (position.done, position.checked);
         self.levels.truncate(level as usize);
     }
@@ -79,7 +82,10 @@ impl Round {
     }
 
     pub(super) fn want(&mut self, literal: Literal) {
-        if !std::mem::replace(&mut self.atoms[literal.atom()].wanted, true) {
+        let new = !std::mem::replace(&mut self.atoms[literal.atom()].wanted, true);
+        let Agenda { log, goals, done, .. } = &mut self.agenda;
+        log.iter_mut().for_each(|log| log.want(literal, new, goals.len(), *done));
+        if new {
             self.agenda.goals.push(Goal::Hold(literal, None));
         }
     }
@@ -111,7 +117,9 @@ impl Round {
         match goal {
             Goal::Hold(literal, _) => {
                 let body = self.hold(literal, saved)?;
-                self.agenda.goals[self.agenda.done as usize] = Goal::Hold(literal, body);
+                let Agenda { log, goals, done, .. } = &mut self.agenda;
+                goals[*done as usize] = Goal::Hold(literal, body);
+                log.iter_mut().for_each(|log| log.grow(goals.len(), *done));
             }
             Goal::Renew(atom) => _ = self.support(atom, saved)?,
             Goal::Refute(body) => self.refute(body, saved)?,
@@ -181,7 +189,10 @@ impl Round {
                     continue;
                 }
                 (Some(true), _) => continue,
-                (Some(false), _) if atom.wanted => return Ok(()),
+                (Some(false), _) if atom.wanted => {
+                    self.want(!literal);
+                    return Ok(());
+                }
                 (Some(false), _) => (0, self.solver.level_of(lit.var())),
                 (None, _) => (1, u32::from(saved && self.is_preferred(lit))),
             };

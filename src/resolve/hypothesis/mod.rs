@@ -14,6 +14,7 @@ mod clash;
 mod expand;
 mod head_cycle;
 mod load;
+mod log;
 mod symbolic;
 mod world;
 
@@ -23,6 +24,7 @@ use super::engine::Engine;
 use super::proof::ProofId;
 use crate::constraint::Reason;
 use crate::learn::{Lit, Solver};
+use crate::program::PredicateId;
 use crate::term::Cell;
 use agenda::{Agenda, Progress};
 use atoms::{AtomId, Atoms, Kind, Literal};
@@ -83,6 +85,7 @@ pub struct Hypotheses {
 }
 
 /// A part of a partial model.
+#[derive(Clone, Copy)]
 pub enum Support {
     Literal(Cell, bool),
     Proof(ProofId),
@@ -130,7 +133,7 @@ impl Hypotheses {
         (&self.symbolic.query, &self.symbolic.exceptions)
     }
 
-    fn restart(&mut self) {
+    pub fn restart(&mut self) {
         self.retired = self.counts();
         self.round = Round::new();
     }
@@ -165,12 +168,24 @@ impl Hypotheses {
 
     /// The literals and proofs of the partial model just found, in the order of the proof.
     pub fn supports(&self) -> impl Iterator<Item = Support> {
+        self.owned_supports().map(|(_, support)| support)
+    }
+
+    /// Whether the proof just found has left nothing in doubt, and speaks of no unspecified term.
+    pub fn is_conclusive(&self) -> bool {
+        self.nmr && self.doubt.is_none() && self.round.atoms.symbolic == 0
+    }
+
+    /// Each with the predicate that it is there for.
+    pub fn owned_supports(&self) -> impl Iterator<Item = (PredicateId, Support)> {
         let atoms = &self.round.atoms;
         self.round.agenda.justified().flat_map(|(literal, body)| {
             let atom = &atoms[literal.atom()];
             let own =
                 matches!(atom.kind, Kind::Call).then_some(Support::Literal(atom.key, literal.is_positive()));
-            own.into_iter().chain(body.and_then(|body| atoms[body].proof).map(Support::Proof))
+            own.into_iter()
+                .chain(body.and_then(|body| atoms[body].proof).map(Support::Proof))
+                .map(|support| (atom.owner, support))
         })
     }
 
@@ -189,6 +204,9 @@ impl Hypotheses {
         let start = self.round.solver.conflicts();
         let mut conflicts = start;
         loop {
+            if engine.tracer.is_some() {
+                self.round.trace(engine);
+            }
             if !self.round.solver.settle(&engine.limits)? {
                 return Ok(false);
             }
@@ -199,6 +217,9 @@ impl Hypotheses {
                 conflicts = round.solver.conflicts();
             }
             if round.solver.level() == 0 && round.solver.value(guard) == Some(false) {
+                if engine.tracer.is_some() {
+                    round.trace(engine);
+                }
                 return Ok(false);
             }
             if self.load_ahead(engine)? {
@@ -215,7 +236,11 @@ impl Hypotheses {
                 round.decide(lit);
                 continue;
             }
-            match round.justify(learning) {
+            let progress = round.justify(learning);
+            if engine.tracer.is_some() {
+                round.trace(engine);
+            }
+            match progress {
                 Progress::Proved => return Ok(true),
                 Progress::Decide(lit) => round.decide(lit),
                 Progress::Load(atom) => self.load(engine, atom)?,

@@ -30,7 +30,7 @@ impl Machine {
                         store.unify(engine.pool, goal, ancestor) && store.bound_since(mark).next().is_none()
                     });
             if identical {
-                return Ok(());
+                return self.succeed_coinductively(engine, goal);
             }
             ancestors = rest;
         }
@@ -43,6 +43,13 @@ impl Machine {
             (false, UNBOUNDED) => self.bound(engine, 1),
             (false, _) => self.try_ancestors(engine, self.lists.ancestors),
         }
+    }
+
+    fn succeed_coinductively(&mut self, engine: &mut Engine, goal: Cell) -> Flow {
+        if engine.tracer.is_some() {
+            self.trace_coinduction(engine, goal);
+        }
+        Ok(())
     }
 
     fn bound(&mut self, engine: &mut Engine, bound: u32) -> Flow {
@@ -61,7 +68,8 @@ impl Machine {
         let (goal, room) = (self.arguments[0], self.arguments[1].as_count());
         if let Some((_, &[ancestor, _, rest])) = self.store.parts(engine.pool, ancestors) {
             self.push_choice(Alternative::Ancestors(rest));
-            return require(self.store.unify(engine.pool, goal, ancestor));
+            require(self.store.unify(engine.pool, goal, ancestor))?;
+            return self.succeed_coinductively(engine, goal);
         }
         if room == 0 {
             self.cut_offs = self.cut_offs.wrapping_add(1);

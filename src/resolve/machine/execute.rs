@@ -58,6 +58,12 @@ impl Machine {
                 self.address += 1;
                 self.negate_or_wait(engine, procedure, site)
             }
+            Instruction::Trace { port, functor, operands } => {
+                let literal = self.frame().build(functor, engine.code.operands(operands));
+                self.trace(engine, port, literal);
+                self.address += 1;
+                Ok(())
+            }
             Instruction::Solution => self.conclude(engine),
             Instruction::Refute => self.refute(engine),
             Instruction::Commit => {

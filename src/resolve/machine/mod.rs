@@ -14,6 +14,7 @@ mod negation;
 mod operands;
 mod sprint;
 mod tabling;
+mod tracing;
 mod waiting;
 
 pub use aggregate::weight;

@@ -6,6 +6,7 @@
 mod candidates;
 mod cautious;
 mod justify;
+mod recalling;
 
 use std::collections::VecDeque;
 
@@ -22,6 +23,8 @@ use crate::resolve::literal::literal_functor;
 use crate::resolve::machine::Machine;
 use crate::resolve::model::{self, Model, Shown};
 use crate::resolve::proof::ProofId;
+use crate::resolve::recall::Loan;
+use crate::resolve::trace::Tracer;
 use crate::term::{Cell, Pool};
 
 #[derive(Clone, Copy, Debug)]
@@ -109,6 +112,7 @@ pub struct Search<'p> {
     counter_model: Option<CounterModel>,
     /// The code and tables that justify answers.
     aside: Option<Box<Aside<'p>>>,
+    loan: Option<Loan<'p>>,
 }
 
 impl<'p> Search<'p> {
@@ -119,11 +123,19 @@ impl<'p> Search<'p> {
         options: Options,
         limits: Limits,
     ) -> Self {
-        let naming = Naming::new(query, pool, options.decimals);
         let completion = Completion::new(program, Some(query), pool);
-        let mut search = Self {
-            query: completion.query.expect("the completion was given a query"),
-            engine: Engine::new(completion, pool, limits, options.model),
+        let mut search = Self::on(Engine::new(completion, pool, limits, options.model), query, options);
+        // A closed world is one partial model of many.
+        search.ventured = search.engine.completion.venture(!options.all_models);
+        search.begin();
+        search
+    }
+
+    fn on(engine: Engine<'p>, query: &'p Body, options: Options) -> Self {
+        let naming = Naming::new(query, engine.pool, options.decimals);
+        Self {
+            query: engine.completion.query.expect("the completion was given a query"),
+            engine,
             hypotheses: Hypotheses::new(options.nmr),
             machine: None,
             body: query,
@@ -143,11 +155,8 @@ impl<'p> Search<'p> {
             ventured: false,
             counter_model: None,
             aside: None,
-        };
-        // A closed world is one partial model of many.
-        search.ventured = search.engine.completion.venture(!options.all_models);
-        search.begin();
-        search
+            loan: None,
+        }
     }
 
     fn begin(&mut self) {
@@ -201,12 +210,17 @@ impl<'p> Search<'p> {
 
     /// Whether it is known already that `next_answer` would say `Exhausted`.
     pub fn is_exhausted(&self) -> bool {
-        let more_models = self.options.all_models && self.hypotheses.counts().0 > 0;
+        let more_models = self.options.all_models && self.has_assumed();
         self.machine.is_none()
             && [&self.regions, &self.closed, &self.cases].iter().all(|queue| queue.is_empty())
             && !more_models
             && self.halted.or(self.hypotheses.doubt).is_none()
             && (self.engine.completion.head_cycle.is_none() || self.head_cycle == Some(None))
+    }
+
+    /// Whether an answer may have more than one partial model.
+    pub fn has_assumed(&self) -> bool {
+        self.hypotheses.counts().0 > 0 || !self.spared().is_empty()
     }
 
     /// The latest answer's partial model. With `limit`, at most so many literals, and long ones shortened.
@@ -220,6 +234,11 @@ impl<'p> Search<'p> {
     /// The first that a cautious search has met.
     pub fn counter_model(&self) -> Option<&CounterModel> {
         self.counter_model.as_ref()
+    }
+
+    /// Has it pass a line to `write` for each step from now on.
+    pub fn trace(&mut self, write: fn(&str)) {
+        self.engine.tracer = Some(Tracer { write, dialect: self.body.dialect });
     }
 
     /// Ends the search as unknown after about so many inferences.
@@ -252,7 +271,11 @@ impl<'p> Search<'p> {
 
     fn literals(&self) -> Vec<Shown<'_>> {
         let proof = self.current.as_ref().and_then(|current| current.proof);
-        let supports = proof.map(Support::Proof).into_iter().chain(self.hypotheses.supports());
+        let supports = proof
+            .map(Support::Proof)
+            .into_iter()
+            .chain(self.hypotheses.supports())
+            .chain(self.spared().iter().copied());
         model::literals(&self.engine, supports, self.hypotheses.exceptions().0)
     }
 
@@ -300,7 +323,7 @@ impl<'p> Search<'p> {
 
     fn check_consistency(&mut self) -> Result<(), Reason> {
         self.hypotheses.aim(&mut self.engine, None);
-        self.consistent = Some(self.hypotheses.prove(&mut self.engine)?);
+        self.consistent = Some(self.run_proof()?);
         Ok(())
     }
 
@@ -335,7 +358,7 @@ impl<'p> Search<'p> {
 
     fn prove_again(&mut self, binding: Cell) -> Result<bool, Reason> {
         let known = self.hypotheses.exceptions().1.len();
-        let proved = self.hypotheses.prove(&mut self.engine)?;
+        let proved = self.run_proof()?;
         for &exception in &self.hypotheses.exceptions().1[known..] {
             let values = self.engine.pool.parts(exception).1.to_vec();
             let case = self.engine.pool.substitute(binding, &values);
@@ -354,7 +377,11 @@ impl<'p> Search<'p> {
                 return Ok(Some(self.answer(binding)));
             }
             first = false;
-            self.hypotheses.block();
+            // The checks that it was spared have other models too.
+            match self.loan.as_mut().is_some_and(|loan| loan.restore_checks(&mut self.engine)) {
+                true => self.hypotheses.restart(),
+                false => self.hypotheses.block(),
+            }
             if !self.prove_again(binding)? {
                 // The binding stays, so that the next one knows that models have been blocked.
                 return Ok(None);

@@ -1,0 +1,170 @@
+//! What changes have done to the models, from a sample of them before and one after.
+
+use std::fmt;
+
+use rustc_hash::FxHashSet;
+use serde_json::{Value, json};
+
+use crate::cli::diagnostics::printable;
+
+/// A sample has the first model, and more up to so many models and bytes.
+pub const MOST_MODELS: usize = 256;
+const MOST_BYTES: usize = 1 << 20;
+/// The most atoms that are named in text.
+const NAMED: usize = 10;
+
+/// The first models of a program, each as its texts with a line end after each. No text has one of its own.
+#[derive(Default)]
+pub struct Sample {
+    models: Vec<String>,
+    bytes: usize,
+    overflowed: bool,
+    /// It has them all.
+    complete: bool,
+}
+
+impl Sample {
+    /// Passes a model's texts on, and keeps them if there is room.
+    pub fn watch<'t>(&mut self, texts: impl Iterator<Item = &'t str>) -> impl Iterator<Item = &'t str> {
+        self.bytes += self.models.last().filter(|_| !self.overflowed).map_or(0, String::len);
+        self.overflowed |= self.models.len() == MOST_MODELS || self.bytes > MOST_BYTES;
+        let mut model = (!self.overflowed).then(|| self.models.push_mut(String::new()));
+        texts.inspect(move |text| {
+            if let Some(model) = &mut model {
+                model.push_str(text);
+                model.push('\n');
+            }
+        })
+    }
+
+    /// None if it says nothing.
+    pub fn finish(self, exhausted: bool) -> Option<Self> {
+        (exhausted || !self.models.is_empty())
+            .then_some(Self { complete: exhausted && !self.overflowed, ..self })
+    }
+
+    /// How many models the program has, if it has them all.
+    pub fn count(&self) -> Option<usize> {
+        self.complete.then_some(self.models.len())
+    }
+
+    fn sorted(&self) -> Vec<Vec<&str>> {
+        let mut models: Vec<Vec<_>> = self.models.iter().map(|model| model.lines().collect()).collect();
+        models.iter_mut().for_each(|model| model.sort_unstable());
+        models.sort_unstable();
+        models
+    }
+}
+
+pub struct Effect {
+    /// How many models there were and are, where that is known, and how many of them are the same.
+    before: Option<usize>,
+    after: Option<usize>,
+    kept: Option<usize>,
+    /// The atoms that the first model has gained and lost, if there was one and is one.
+    atoms: Option<[Vec<String>; 2]>,
+}
+
+/// The lines of each text that the other lacks. Most are in the same order, and are passed over unread.
+fn differences(new: &str, old: &str) -> [Vec<String>; 2] {
+    let (mut rest, mut unmatched) = ([new, old], [FxHashSet::default(), FxHashSet::default()]);
+    let mut order = Vec::new();
+    while rest != ["", ""] {
+        let same = rest[0].bytes().zip(rest[1].bytes()).take_while(|pair| pair.0 == pair.1).count();
+        let same =
+            rest[0].as_bytes()[..same].iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
+        rest = rest.map(|text| &text[same..]);
+        let lines = rest.map(|text| text.split_inclusive('\n').next());
+        // A line that the other side has passed already is taken alone, which brings the two into step.
+        let behind = (0..2).find(|&side| lines[side].is_some_and(|line| unmatched[1 - side].contains(line)));
+        for side in (0..2).filter(|&side| behind.is_none_or(|behind| behind == side)) {
+            let Some(line) = lines[side] else { continue };
+            rest[side] = &rest[side][line.len()..];
+            if !unmatched[1 - side].remove(line) {
+                unmatched[side].insert(line);
+                order.push(line);
+            }
+        }
+    }
+    unmatched.map(|mut lines| {
+        order.iter().filter(|&line| lines.remove(line)).map(|line| line.trim_end().to_owned()).collect()
+    })
+}
+
+impl Effect {
+    pub fn between(old: &Sample, new: &Sample) -> Self {
+        let [before, after] = [old, new].map(Sample::count);
+        let kept = before.and(after).map(|_| {
+            let mut old = old.sorted();
+            new.sorted()
+                .into_iter()
+                .filter(|model| old.binary_search(model).map(|at| old.remove(at)).is_ok())
+                .count()
+        });
+        let atoms = new.models.first().zip(old.models.first()).map(|(new, old)| differences(new, old));
+        Self { before, after, kept, atoms }
+    }
+
+    pub fn json(&self) -> Value {
+        let [gained, lost] = [0, 1].map(|side| self.atoms.as_ref().map(|atoms| &atoms[side]));
+        json!({ "before": self.before, "after": self.after, "kept": self.kept, "gained": gained, "lost": lost })
+    }
+}
+
+impl fmt::Display for Effect {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let models = |count: usize| format!("{count} model{}", if count == 1 { "" } else { "s" });
+        let mut parts = Vec::new();
+        match (self.before, self.after, self.kept) {
+            (Some(0), Some(0), _) => return write!(out, "there is still no model"),
+            (Some(before), Some(after), Some(kept)) if kept == before && kept == after => {
+                return write!(out, "the models are the same");
+            }
+            (Some(1), Some(1), _) => {}
+            (Some(before), Some(after), Some(kept)) => {
+                parts.push(format!(
+                    "{} before, {after} now ({kept} kept, {} gone, {} new)",
+                    models(before),
+                    before - kept,
+                    after - kept
+                ));
+            }
+            (Some(0), ..) => parts.push("there was no model, and now there is one".into()),
+            (_, Some(0), _) => parts.push("there is no model any more".into()),
+            _ => {}
+        }
+        if let Some(atoms) = self.atoms.as_ref().filter(|_| self.kept.is_none_or(|kept| kept == 0)) {
+            let list = |(verb, atoms): (&str, &Vec<String>)| {
+                let more = Some(atoms.len().saturating_sub(NAMED))
+                    .filter(|&more| more > 0)
+                    .map(|more| format!(" and {more} more"));
+                format!("{verb} {}{}", atoms[..atoms.len().min(NAMED)].join(" "), more.unwrap_or_default())
+            };
+            let lists: Vec<_> = ["gained", "lost"]
+                .into_iter()
+                .zip(atoms)
+                .filter(|pair| !pair.1.is_empty())
+                .map(list)
+                .collect();
+            parts.push(format!(
+                "model 1 {}",
+                if lists.is_empty() { "is the same".into() } else { lists.join(", and ") }
+            ));
+        }
+        out.write_str(&printable(&parts.join("; ")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn differences_do_not_depend_on_the_order() {
+        assert_eq!(
+            differences("a\nx\nb\nc\nd\nab\n", "a\nb\nc\ny\nz\nd\n"),
+            [vec!["x", "ab"], vec!["y", "z"]]
+        );
+        assert_eq!(differences("c\nb\né\na\n", "a\nb\nè\nc\n"), [["é"], ["è"]]);
+    }
+}

@@ -1,0 +1,218 @@
+//! `:models` and `:engine`, and the work on models that is done while the toplevel waits.
+
+use std::io;
+use std::num::NonZeroUsize;
+use std::ops::ControlFlow::Continue;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError::Timeout};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use clap::ValueEnum;
+
+use super::effect::{Effect, MOST_MODELS, Sample};
+use super::entry::Entry;
+use super::{Done, Toplevel, refuse};
+use crate::cli::loading::{read_query, show_warnings};
+use crate::cli::progress::Meter;
+use crate::cli::solve::{Listing, Request};
+use crate::cli::{Status, diagnostics};
+use crate::engine::{End, EngineName, Options};
+use crate::ground::grounder::Settings;
+use crate::limits::{DEFAULT_MEMORY, Limits};
+use crate::session::{Figures, LiveModels, Session};
+
+/// Work ahead of time starts once the input has been silent for so long.
+const PAUSE: Duration = Duration::from_millis(20);
+/// To say what a change did, more models are looked for than were asked for: in a program with at most so
+/// many bytes and ground rules, and for so long.
+const SMALL_TEXT: usize = 1 << 16;
+const SMALL_GROUNDING: usize = 2000;
+const SAMPLING_TIME: Duration = Duration::from_millis(250);
+
+pub struct Models {
+    engine: EngineName,
+    /// The models at the last listing, with the count of changes at that time.
+    listed: Option<(Sample, u64)>,
+    /// The version of the program for which nothing is left to do ahead of time.
+    prepared: Option<u64>,
+    statistics: Vec<(&'static str, u64)>,
+}
+
+impl Default for Models {
+    fn default() -> Self {
+        Self { engine: EngineName::Incremental, listed: None, prepared: None, statistics: Vec::new() }
+    }
+}
+
+impl Models {
+    pub fn figures(&self) -> Option<Figures> {
+        (!self.statistics.is_empty()).then(|| ("last :models", self.statistics.clone()))
+    }
+}
+
+pub fn engine_names() -> Vec<String> {
+    EngineName::value_variants().iter().map(ToString::to_string).collect()
+}
+
+pub fn engine(top: &mut Toplevel, name: &str) -> Done {
+    let names = engine_names().join(", ");
+    match EngineName::from_str(name, false) {
+        Ok(engine) => top.models.engine = engine,
+        Err(_) if name.is_empty() => {
+            return top.say(&format!("{} (one of {names})", top.models.engine)).map(|()| None);
+        }
+        Err(_) => return refuse(format!("no engine is called `{name}`; there are {names}")),
+    }
+    top.tell(&format!(":models now uses {name}."));
+    Ok(None)
+}
+
+pub fn list(top: &mut Toplevel, rest: &str) -> Done {
+    let (first, others) = rest.split_once(' ').unwrap_or((rest, ""));
+    let (count, query) = match if first == "all" { Ok(0) } else { first.parse() } {
+        Ok(count) => (count, others.trim()),
+        Err(_) => (top.arguments.answers as u64, rest),
+    };
+    let request = Request::for_toplevel(count, top.models.engine, &top.arguments);
+    if top.models.engine == EngineName::Incremental && query.is_empty() {
+        return list_live(top, &request, &top.options(count)).map(Some);
+    }
+    let loaded = top.session.lend().0;
+    match Some(query)
+        .filter(|query| !query.is_empty())
+        .map(|text| read_query(loaded, text, &top.limits))
+        .transpose()
+    {
+        Ok(query) => request.answer(loaded, query.as_ref(), &top.limits, &mut top.out).map(Some),
+        Err(unloaded) => Ok(Some(unloaded.report())),
+    }
+}
+
+fn list_live(top: &mut Toplevel, request: &Request, options: &Options) -> io::Result<Status> {
+    let (sampling, changes) = (top.background(Some(SAMPLING_TIME), Arc::default()), top.session.changes());
+    let (mut listing, started, limits) = (Listing::new(request, &mut top.out), Instant::now(), &top.limits);
+    let mut meter = Some(Meter::start("solving"));
+    let mut models = match top.session.models(Settings::new(limits)) {
+        Ok(models) => models,
+        Err(error) => {
+            drop(meter);
+            let sources = &top.session.loaded().sources;
+            diagnostics::report(sources, &[error.diagnostic()]);
+            return if error.is_limit() {
+                listing.give_up(error.describe(sources))
+            } else {
+                Ok(Status::BadInput)
+            };
+        }
+    };
+    show_warnings(top.session.loaded());
+    listing.note("grounding_seconds", started.elapsed().as_secs_f64());
+    let (mut sample, mut written, started) = (Sample::default(), Ok(()), Instant::now());
+    let mut outcome = models.solve(options, limits, &mut |texts, costs| {
+        meter.take_if(|_| !top.arguments.json);
+        written = listing.model(sample.watch(texts), costs);
+        if written.is_ok() { Continue(()) } else { std::ops::ControlFlow::Break(()) }
+    });
+    drop(meter);
+    listing.note("solving_seconds", started.elapsed().as_secs_f64());
+    outcome.statistics.iter().for_each(|&(name, count)| listing.note(name, count));
+    let is_small =
+        top.session.loaded().sources.end() <= SMALL_TEXT && models.statement_count() <= SMALL_GROUNDING;
+    let sample = sample.finish(outcome.end == End::Exhausted);
+    if let Some(listed) =
+        sample.filter(|_| top.models.listed.as_ref().is_none_or(|(_, then)| *then != changes))
+    {
+        let fuller =
+            (is_small && listed.count().is_none()).then(|| survey(&mut models, &sampling())).flatten();
+        let new = fuller.unwrap_or(listed);
+        let before_last = || Some((survey_past(&top.session, &sampling())?, changes - 1));
+        if let Some((old, then)) = top.models.listed.take().or_else(|| is_small.then(before_last)?) {
+            let (effect, count) = (Effect::between(&old, &new), changes - then);
+            let subject = if count == 1 { "change".to_owned() } else { format!("{count} changes") };
+            listing.change(format!("The last {subject}: {effect}."), effect.json());
+        }
+        top.models.listed = Some((new, changes));
+    }
+    let known =
+        top.models.listed.as_ref().filter(|listed| listed.1 == changes).and_then(|listed| listed.0.count());
+    if outcome.end == End::Enough && known == Some(outcome.models as usize) {
+        outcome.end = End::Exhausted;
+    }
+    top.session.take_back(models);
+    top.models.statistics.clone_from(&outcome.statistics);
+    top.models.prepared = Some(top.session.version());
+    written?;
+    if let End::Refused(refusal) = &outcome.end {
+        diagnostics::error(refusal.to_string());
+        return Ok(Status::BadInput);
+    }
+    listing.finish(&outcome)
+}
+
+fn survey(models: &mut LiveModels, limits: &Limits) -> Option<Sample> {
+    let (options, mut sample) =
+        (Options { limit: Some(MOST_MODELS as u64 + 1), ..Options::default() }, Sample::default());
+    let outcome = models.solve(&options, limits, &mut |texts, _| {
+        sample.watch(texts).for_each(drop);
+        Continue(())
+    });
+    sample.finish(outcome.end == End::Exhausted)
+}
+
+/// Of the program as it was before its last change.
+fn survey_past(session: &Session, limits: &Limits) -> Option<Sample> {
+    survey(&mut session.before_last_change(limits)?.models(Settings::new(limits)).ok()?, limits)
+}
+
+impl Toplevel<'_> {
+    fn options(&self, count: u64) -> Options {
+        let threads = NonZeroUsize::new(self.arguments.threads.into()).unwrap_or(NonZeroUsize::MIN);
+        Options { limit: Some(count).filter(|&count| count > 0), threads, ..Options::default() }
+    }
+
+    /// Starts the clock for work that nobody has asked for.
+    fn background(&self, time: Option<Duration>, cancel: Arc<AtomicBool>) -> impl Fn() -> Limits + use<> {
+        let memory = self.arguments.limits.max_memory.unwrap_or(DEFAULT_MEMORY);
+        move || Limits::new(time, memory, cancel.clone())
+    }
+
+    /// Reads the next entries, and starts their clock. Once models have been asked for, those of a changed
+    /// program are computed meanwhile. `:models` lets that work finish; anything else cancels the task in hand.
+    pub(super) fn await_entries(&mut self) -> io::Result<Option<Vec<String>>> {
+        let (dialect, version) = (self.session.loaded().dialect, self.session.version());
+        let has_work = self.models.engine == EngineName::Incremental && self.models.prepared != Some(version);
+        if !has_work || !self.session.has_models() || self.console.has_input() {
+            return self.console.entries(dialect).inspect(|_| self.limits = self.arguments.limits.start());
+        }
+        let cancel = Arc::<AtomicBool>::default();
+        let (limits, options) =
+            (self.background(None, cancel.clone())(), self.options(self.arguments.answers as u64));
+        let (session, prepared) = (&mut self.session, &mut self.models.prepared);
+        // Each sender speaks by being dropped.
+        let ((silence, input), (seeking, first_model)) = (mpsc::channel::<()>(), mpsc::channel::<()>());
+        thread::scope(|scope| {
+            scope.spawn(move || {
+                if input.recv_timeout(PAUSE) == Err(Timeout)
+                    && let Ok(mut models) = session.models(Settings::new(&limits))
+                {
+                    models.prepare(&Options { limit: Some(1), ..options.clone() }, &limits);
+                    drop(seeking);
+                    models.prepare(&options, &limits);
+                    session.take_back(models);
+                    *prepared = limits.check().is_ok().then_some(version);
+                }
+            });
+            let entries = self.console.entries(dialect);
+            drop(silence);
+            self.limits = self.arguments.limits.start();
+            let next = entries.as_ref().ok().and_then(|entries| entries.as_ref()?.first());
+            if next.is_some_and(|text| matches!(Entry::read(text, dialect), Entry::Command("models", _))) {
+                while first_model.recv_timeout(PAUSE) == Err(Timeout) && self.limits.check().is_ok() {}
+            }
+            cancel.store(true, Relaxed);
+            entries
+        })
+    }
+}

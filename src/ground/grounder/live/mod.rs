@@ -1,0 +1,251 @@
+//! A grounding that follows the changes to its program.
+//!
+//! It starts as an ordinary grounding, whose tables are kept. After a change only the rows that it
+//! reaches are made again, each from its own head backwards, so no record of instances is needed. When
+//! that turns out to be a large share of the program, grounding afresh is quicker, and it says so.
+
+mod constraints;
+mod index;
+mod ledger;
+mod probe;
+mod rows;
+mod shown;
+mod update;
+
+use std::ops::Range;
+
+pub(super) use constraints::violation;
+pub use shown::Shown;
+
+use super::error::Grounded;
+use super::flatten::table_of;
+use super::formula::Formulas;
+use super::plan::Context;
+use super::prepare::{self, Special};
+use super::state::Grounder;
+use super::table::{Table, TableId, Tables};
+use super::{Settings, evaluate};
+use crate::ground::statement::{Changing, Effect, Statement};
+use crate::program::{Edit, Head, PredicateId, Program, Rule};
+use crate::syntax::{Diagnostic, Dialect};
+use crate::term::{Pool, Printer};
+use index::{RuleId, RuleIndex};
+use ledger::Ledger;
+use rows::Status;
+use update::Update;
+
+/// An update may look at this many rules and instances, or at this share of the grounding if that is more.
+const LEAST_BUDGET: usize = 2000;
+const SHARE: usize = 16;
+/// Room for so many new predicates, and for so many atoms that are no longer used, beyond those at the start.
+const SLACK: usize = 1024;
+
+pub struct LiveGrounding {
+    tables: Tables,
+    special: Special,
+    /// It holds no rule between updates.
+    formulas: Formulas,
+    /// How many of the program's predicates have a table.
+    predicates: usize,
+    exclusions: Vec<Rule>,
+    /// For each table, whether each row is a fact of the program.
+    given: Vec<Vec<bool>>,
+    index: RuleIndex,
+    ledger: Ledger,
+    pub shown: Shown,
+    dialect: Dialect,
+    /// The rows and rules at the start, and the atoms.
+    size: usize,
+    atoms: usize,
+}
+
+impl LiveGrounding {
+    /// Grounds a program into an empty target. Also returns the warnings.
+    pub fn new(
+        (program, dialect): (&Program, Dialect),
+        pool: &mut Pool,
+        settings: Settings,
+        target: &mut dyn Changing,
+    ) -> Grounded<(Self, Vec<Diagnostic>)> {
+        let predicates = program.predicates.len();
+        let (mut tables, mut special) = prepare::tables(program, pool, None, SLACK + predicates / SHARE);
+        special.violations = Some(tables.add(constraints::COLUMNS));
+        let given =
+            (0..predicates as u32).map(|id| vec![true; tables[TableId(id)].rows.count() as usize]).collect();
+        let exclusions: Vec<_> = constraints::exclusions(program, 0).collect();
+        let clauses = prepare::clauses(program, &exclusions, None, pool, &mut tables, special)?;
+        let mut grounder = evaluate(program, &clauses, tables, pool, settings)?;
+        drop(clauses);
+        let (tables, formulas, index, ledger, shown) = Default::default();
+        let (size, atoms) = (grounder.formulas.program.rule_count(), grounder.formulas.program.atom_count());
+        let mut live = Self {
+            tables,
+            special,
+            formulas,
+            predicates,
+            exclusions,
+            given,
+            index,
+            ledger,
+            shown,
+            dialect,
+            size,
+            atoms,
+        };
+        live.hand_over(program, &mut grounder, target)?;
+        live.index_rules(program, grounder.pool);
+        let warnings = std::mem::take(&mut grounder.warnings);
+        (live.tables, live.formulas) = rest(grounder);
+        Ok((live, warnings))
+    }
+
+    fn hand_over(
+        &mut self,
+        program: &Program,
+        grounder: &mut Grounder,
+        target: &mut dyn Changing,
+    ) -> Grounded<()> {
+        let (special, mut is_violation) = (self.special, vec![false; self.atoms]);
+        for table in (0..grounder.tables.count() as u32).map(TableId) {
+            grounder.tables[table].stage = 0;
+            // The tables after that of the violations are projections, which are formulas like any other.
+            if special.violations.is_some_and(|last| table.0 <= last.0) {
+                for (_, atom) in grounder.tables[table].named() {
+                    self.ledger.name_row(atom);
+                    is_violation[atom.index()] = Some(table) == special.violations;
+                }
+                self.size += grounder.tables[table].rows.count() as usize;
+                self.show(program, grounder, table, 0..grounder.tables[table].rows.count());
+            }
+        }
+        for mut statement in grounder.formulas.program.rules().map(Statement::from) {
+            let owner = statement.heads[0];
+            if is_violation[owner.index()] {
+                (statement.effect, statement.heads) = (Effect::Derive, <_>::default());
+            }
+            self.ledger.add(owner, statement, target);
+        }
+        for row in 0..grounder.tables[special.costs].rows.count() {
+            let status = grounder.status(special.costs, row);
+            let atom = grounder.set_status(special.costs, row, status);
+            let cost = self
+                .ledger
+                .cost(grounder.tables[special.costs].rows.get(row), atom, grounder.pool)
+                .map_err(|cause| {
+                    let rule = program.rules.iter().find(|rule| matches!(rule.head, Head::Cost { .. }));
+                    cause.at(rule.map(|rule| rule.body.span).unwrap_or_default())
+                })?;
+            self.ledger.name_row(atom);
+            let statements = cost.into_iter().chain((status == Status::Fact).then(|| ledger::fact(atom)));
+            statements.for_each(|statement| self.ledger.add(atom, statement, target));
+        }
+        Ok(())
+    }
+
+    fn index_rules(&mut self, program: &Program, pool: &mut Pool) {
+        self.index = RuleIndex::default();
+        let sources = (0..).map(RuleId::Source).zip(&program.rules).filter(|(_, rule)| !rule.is_vacant());
+        for (id, rule) in sources.chain((0..).map(RuleId::Exclusion).zip(&self.exclusions)) {
+            self.index.note(rule, id, true, self.special, pool);
+        }
+    }
+
+    /// Follows the edits that have led to the program, and returns the warnings. If it returns `None`,
+    /// neither it nor the target is of any more use.
+    pub fn update(
+        &mut self,
+        program: &Program,
+        edits: &[Edit],
+        pool: &mut Pool,
+        settings: Settings,
+        target: &mut dyn Changing,
+    ) -> Option<Vec<Diagnostic>> {
+        let has_room = program.predicates.len() <= self.special.answers.0 as usize
+            && self.formulas.program.atom_count() <= 2 * self.atoms + SLACK;
+        (has_room && edits.len() <= self.budget()).then_some(())?;
+        let known = self.exclusions.len();
+        self.admit(program, edits, pool);
+        let (tables, exclusions) = (std::mem::take(&mut self.tables), std::mem::take(&mut self.exclusions));
+        // Every table counts as complete: a row that is missing when it is negated will not be derived.
+        let mut grounder =
+            Grounder::new(pool, settings, tables, Context { home: 1, stage: 1, integral: false });
+        grounder.formulas = std::mem::take(&mut self.formulas);
+        let mut update = Update::new(self, grounder, (program, &exclusions), target);
+        exclusions[known..].iter().try_for_each(|rule| update.rule(rule, true))?;
+        for edit in edits {
+            match edit {
+                Edit::Fact { atom, added, sole: true, .. } => {
+                    update.fact(table_of(atom), &atom.arguments, *added)?
+                }
+                Edit::Rule { rule, added, .. } => update.rule(rule, *added)?,
+                Edit::Fact { .. } | Edit::Reloaded => {}
+            }
+        }
+        update.propagate()?;
+        let (warnings, rest) = update.finish();
+        ((self.tables, self.formulas), self.exclusions) = (rest, exclusions);
+        Some(warnings)
+    }
+
+    /// Gives new predicates their tables, and brings the index up to date.
+    fn admit(&mut self, program: &Program, edits: &[Edit], pool: &mut Pool) {
+        for rule in constraints::exclusions(program, self.predicates) {
+            self.index.note(&rule, RuleId::Exclusion(self.exclusions.len() as u32), true, self.special, pool);
+            self.exclusions.push(rule);
+        }
+        for (id, predicate) in (self.predicates as u32..).zip(&program.predicates[self.predicates..]) {
+            self.tables[TableId(id)] = Table::with_arity(predicate.signature.arity as usize);
+        }
+        self.predicates = program.predicates.len();
+        self.given.resize_with(self.predicates, Vec::new);
+        if edits.iter().any(|edit| matches!(edit, Edit::Reloaded)) {
+            return self.index_rules(program, pool);
+        }
+        for edit in edits {
+            if let Edit::Rule { position, rule, added } = edit {
+                self.index.note(rule, RuleId::Source(*position as u32), *added, self.special, pool);
+            }
+        }
+    }
+
+    /// How many rules and instances an update may look at.
+    pub fn budget(&self) -> usize {
+        LEAST_BUDGET.max(self.size / SHARE)
+    }
+
+    fn is_given(&self, table: TableId, row: u32) -> bool {
+        self.given.get(table.0 as usize).and_then(|rows| rows.get(row as usize)) == Some(&true)
+    }
+
+    fn set_given(&mut self, table: TableId, row: u32, given: bool) {
+        let rows = &mut self.given[table.0 as usize];
+        rows.resize(rows.len().max(row as usize + 1), false);
+        rows[row as usize] = given;
+    }
+
+    /// Takes the truth of some rows into what models show, if they show their table.
+    fn show(&mut self, program: &Program, grounder: &Grounder, table: TableId, rows: Range<u32>) {
+        let predicate =
+            program.predicates.get(table.0 as usize).filter(|_| program.shows(PredicateId(table.0), true));
+        if rows.is_empty() || predicate.is_none() && table != self.special.shown {
+            return;
+        }
+        self.shown.may_repeat |= predicate.is_none();
+        let mut printer = Printer::new(grounder.pool, self.dialect);
+        for row in rows {
+            let arguments = grounder.tables[table].rows.get(row);
+            self.shown.set(table, row, grounder.truth(table, row), |text| match predicate {
+                Some(predicate) => predicate.signature.write(&mut printer, text, arguments),
+                None => printer.term(text, arguments[0]),
+            });
+        }
+    }
+}
+
+/// What is kept of a grounder. The formulas made so far are forgotten, since they may be swept away.
+fn rest(grounder: Grounder) -> (Tables, Formulas) {
+    let mut formulas = Formulas::default();
+    (formulas.program, formulas.vanished) =
+        (grounder.formulas.program.without_rules(), grounder.formulas.vanished);
+    (grounder.tables, formulas)
+}

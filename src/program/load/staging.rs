@@ -1,0 +1,113 @@
+//! Reads rules against a loaded program without adding them, and takes back what reading has added.
+
+use rustc_hash::FxHashSet;
+
+use super::link::is_provided;
+use super::meta::Meta;
+use super::{Failure, Loaded, Loader};
+use crate::limits::Limits;
+use crate::program::lower::Lowerer;
+use crate::program::{Goal, PredicateId, Rule, Signature, lint};
+use crate::syntax::ast::Form;
+use crate::syntax::{Diagnostic, Directive, Parser, Source, Span, Unsupported};
+
+/// How much a program had before a query or a rule was read against it.
+pub struct Mark {
+    pub predicates: usize,
+    pub rules: usize,
+    pub sources: usize,
+    dispatchers: Vec<(PredicateId, Span)>,
+    dispatched: FxHashSet<(PredicateId, Signature)>,
+}
+
+#[derive(Default)]
+pub struct Staged {
+    /// Facts too; at the end, the prelude's rules that they are the first to need.
+    pub rules: Vec<Rule>,
+    pub has_directive: bool,
+}
+
+impl Loaded {
+    pub fn mark(&self) -> Mark {
+        Mark {
+            predicates: self.program.predicates.len(),
+            rules: self.program.rules.len(),
+            sources: self.sources.count(),
+            dispatchers: self.dispatchers.clone(),
+            dispatched: self.dispatched.clone(),
+        }
+    }
+
+    pub fn roll_back(&mut self, mark: Mark) {
+        let program = &mut self.program;
+        program
+            .predicates
+            .drain(mark.predicates..)
+            .for_each(|predicate| _ = program.ids.remove(&predicate.signature));
+        program.rules.truncate(mark.rules);
+        self.sources.truncate(mark.sources);
+        (self.dispatchers, self.dispatched) = (mark.dispatchers, mark.dispatched);
+    }
+
+    /// Lowers and links the statements of a source. No predicate gains a rule or becomes defined.
+    pub fn stage(&mut self, source: &Source, limits: &Limits) -> Result<Staged, Failure> {
+        let first = self.program.rules.len();
+        self.program.staging = Some(Vec::new());
+        let has_directive = Loader::new(self, limits).stage(source, first);
+        self.program.staging.take().into_iter().flatten().for_each(|id| self.program[id].defined = false);
+        let rules = self.program.rules.split_off(first);
+        Ok(Staged { rules, has_directive: has_directive? })
+    }
+
+    /// Whether calls of the predicate would be linked to something else if the program did not define it.
+    pub fn overrides(&self, predicate: PredicateId) -> bool {
+        let Signature { name, arity, negated, prelude } = self.program[predicate].signature;
+        let name = self.pool.name(name);
+        let reserved = Meta::named(name, arity as usize).is_some()
+            || Unsupported::predicate(name, arity as usize).is_some();
+        !negated && !prelude && (reserved || is_provided(name, arity))
+    }
+
+    /// Whether it has goals that are known only at run time. Any rule may then add to what they can call.
+    pub fn dispatches(&self) -> bool {
+        !self.dispatchers.is_empty()
+    }
+
+    pub fn calls_prelude(&self, goals: &[Goal]) -> bool {
+        goals.iter().any(|goal| match goal {
+            Goal::Call(atom) | Goal::Not(atom) | Goal::NotNot(atom) => {
+                self.program[atom.predicate].signature.prelude
+            }
+            _ => goal.conjunctions().into_iter().any(|inner| self.calls_prelude(inner)),
+        })
+    }
+}
+
+impl Loader<'_> {
+    /// Returns whether there is a directive, which is left alone.
+    fn stage(mut self, source: &Source, first: usize) -> Result<bool, Failure> {
+        let (mut parser, mut has_directive) = (Parser::new(source), false);
+        while let Some(statement) = parser.next_tree() {
+            self.limits.check()?;
+            let outcome = statement.map_err(Failure::from).and_then(|(ast, form, span)| match form {
+                Form::Query(_) => Err(Diagnostic::error("a query is not a rule").at(span).into()),
+                Form::Directive(Directive::Include, _) => Err(Diagnostic::error("an include is not a rule")
+                    .at(span)
+                    .help("consult the file")
+                    .into()),
+                Form::Directive(..) => {
+                    has_directive = true;
+                    Ok(())
+                }
+                _ => {
+                    lint::warn_of_singletons(self.loaded, source, ast);
+                    Lowerer::new(self.loaded, &mut self.evidence, self.limits, source, ast, span)
+                        .statement(form)
+                }
+            });
+            self.recover(outcome)?;
+        }
+        self.verdict()?;
+        self.finish(first, None).map(|()| has_directive)
+    }
+}

@@ -1,0 +1,111 @@
+//! The changes that load the whole program again. Only the reading is done afresh: the two programs are
+//! compared, and what has been worked out follows the difference.
+
+use std::sync::Arc;
+
+use super::history::Change;
+use super::{LiveModels, Session};
+use crate::limits::Limits;
+use crate::program::{Document, Edit, Input, Rejected};
+use crate::resolve::Recall;
+use crate::syntax::{Dialect, Source, Span};
+
+impl Session {
+    /// Reads the files from the disk, as the program's inputs. Those named in `afresh` get back what has
+    /// been retracted from them. Returns the sources that are new, or none if nothing has changed.
+    pub fn load(
+        &mut self,
+        inputs: &[Input],
+        afresh: &[Input],
+        limits: &Limits,
+    ) -> Result<Option<Vec<String>>, Rejected> {
+        let options = self.options.clone();
+        let loaded = self.lend().0;
+        let (mut document, dialect) =
+            loaded.read_inputs(inputs, &options, limits).map_err(|failure| loaded.reject(failure))?;
+        for input in afresh {
+            let named = |source: &&Arc<Source>| matches!(input, Input::File(path) if path.display().to_string() == source.name);
+            let marks: Vec<_> =
+                document.files().filter(named).flat_map(|source| document.marks(source)).collect();
+            marks.iter().for_each(|offset| _ = document.retracted.remove(offset));
+        }
+        let old = &loaded.document;
+        let new = document.files().filter(|source| !old.files().any(|known| Arc::ptr_eq(known, source)));
+        let new: Vec<_> = new.map(|source| source.name.clone()).collect();
+        if new.is_empty() && document.inputs == old.inputs && document.retracted == old.retracted {
+            return Ok(None);
+        }
+        self.replace(
+            document,
+            dialect,
+            format!("the loading of {}", if new.is_empty() { "files".into() } else { new.join(", ") }),
+            limits,
+        )?;
+        Ok(Some(new))
+    }
+
+    /// Makes a file that holds the whole program its only input.
+    pub fn adopt(&mut self, input: Input, limits: &Limits) -> Result<(), Rejected> {
+        let options = self.options.clone();
+        let loaded = self.lend().0;
+        let (mut document, dialect) =
+            loaded.read_inputs(&[input], &options, limits).map_err(|failure| loaded.reject(failure))?;
+        (document.asserted, document.retracted) = Default::default();
+        self.replace(document, dialect, "the loading of the saved file".into(), limits)?;
+        self.loaded.warnings.clear();
+        Ok(())
+    }
+
+    fn replace(
+        &mut self,
+        document: Document,
+        dialect: Dialect,
+        description: String,
+        limits: &Limits,
+    ) -> Result<(), Rejected> {
+        let before = (Box::new(self.loaded.document.clone()), self.loaded.dialect);
+        self.reload(document, true, limits)?;
+        self.set_dialect(dialect);
+        self.record(Change::Loaded(before.0, before.1), None, description);
+        Ok(())
+    }
+
+    pub(super) fn set_dialect(&mut self, dialect: Dialect) {
+        if std::mem::replace(&mut self.loaded.dialect, dialect) != dialect {
+            self.models.iter_mut().for_each(LiveModels::forget);
+        }
+    }
+
+    /// Loads a document in place of the program. With `keep`, what has been worked out is kept as far as
+    /// the two agree. Only the warnings about new sources are given.
+    pub(super) fn reload(&mut self, document: Document, keep: bool, limits: &Limits) -> Result<(), Rejected> {
+        self.roll_back();
+        let mut new = self.loaded.reload(document, &self.options, keep, limits)?;
+        let is_old = |span: Span| {
+            self.loaded
+                .sources
+                .source(span)
+                .zip(new.sources.source(span))
+                .is_some_and(|(old, new)| Arc::ptr_eq(old, new))
+        };
+        new.warnings.retain(|warning| !warning.labels.first().is_some_and(|label| is_old(label.0)));
+        let old = std::mem::replace(&mut self.loaded, new).program;
+        let program = &self.loaded.program;
+        if keep && program.declares_as(&old) {
+            self.recall.reloaded(program.redefined_since(&old));
+            if let Some(models) = &mut self.models {
+                [Edit::Reloaded]
+                    .into_iter()
+                    .chain(program.edits_since(&old, true))
+                    .for_each(|edit| models.note(edit));
+            }
+        } else {
+            self.recall = Recall::default();
+            self.models.iter_mut().for_each(LiveModels::forget);
+        }
+        self.garbage += usize::from(keep) * self.loaded.sources.end() / 4;
+        self.finder = None;
+        self.history.iter_mut().for_each(|step| step.edits = None);
+        Ok(())
+    }
+}

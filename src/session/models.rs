@@ -1,0 +1,96 @@
+//! The stable models of a program that is being edited: a live grounding that feeds the incremental engine.
+
+use super::Session;
+use crate::engine::{Incremental, Model, Options, Outcome};
+use crate::ground::grounder::{Grounded, LiveGrounding, Settings};
+use crate::limits::Limits;
+use crate::program::Edit;
+
+/// Gets the texts that a model shows, and its costs.
+pub type Receiver<'a> =
+    &'a mut dyn FnMut(&mut dyn Iterator<Item = &str>, &[i64]) -> std::ops::ControlFlow<()>;
+
+#[derive(Default)]
+pub struct LiveModels {
+    /// None if the program has to be grounded afresh.
+    grounding: Option<LiveGrounding>,
+    engine: Incremental,
+    /// The edits that the grounding has yet to follow.
+    pending: Vec<Edit>,
+    /// 1 if it has been grounded afresh since the last `solve`.
+    groundings: u64,
+}
+
+impl LiveModels {
+    pub(super) fn note(&mut self, edit: Edit) {
+        match &self.grounding {
+            Some(grounding) if self.pending.len() < grounding.budget() => self.pending.push(edit),
+            _ => self.forget(),
+        }
+    }
+
+    pub(super) fn forget(&mut self) {
+        *self = Self::default();
+    }
+
+    /// The rules and costs of the ground program.
+    pub fn statement_count(&self) -> usize {
+        self.engine.statement_count()
+    }
+
+    /// Finds ahead of time what `solve` will need.
+    pub fn prepare(&mut self, options: &Options, limits: &Limits) {
+        self.engine.prepare(options, limits);
+    }
+
+    pub fn solve(&mut self, options: &Options, limits: &Limits, receive: Receiver) -> Outcome {
+        let shown = &self.grounding.as_ref().expect("the session has grounded the program").shown;
+        let mut outcome = self
+            .engine
+            .solve(options, limits, &mut |model: &Model| receive(&mut shown.texts(model.truth), model.costs));
+        outcome.statistics.push(("grounded_afresh", std::mem::take(&mut self.groundings)));
+        outcome
+    }
+}
+
+impl Session {
+    /// Whether models have been asked for, so that it pays to keep them up to date.
+    pub fn has_models(&self) -> bool {
+        self.models.is_some()
+    }
+
+    /// Brings the ground program up to date, and hands the models over until [`Self::take_back`].
+    pub fn models(&mut self, settings: Settings) -> Grounded<LiveModels> {
+        self.tidy();
+        self.finder();
+        let (mut models, loaded) = (self.models.take().unwrap_or_default(), &mut self.loaded);
+        let edits = std::mem::take(&mut models.pending);
+        if let Some(grounding) = &mut models.grounding {
+            if edits.is_empty() {
+                return Ok(models);
+            }
+            if let Some(warnings) =
+                grounding.update(&loaded.program, &edits, &mut loaded.pool, settings, &mut models.engine)
+            {
+                loaded.warnings.extend(warnings);
+                return Ok(models);
+            }
+        }
+        models.forget();
+        let mark = loaded.pool.mark();
+        let grounded = LiveGrounding::new(
+            (&loaded.program, loaded.dialect),
+            &mut loaded.pool,
+            settings,
+            &mut models.engine,
+        );
+        let (grounding, warnings) = grounded.inspect_err(|_| loaded.pool.roll_back(mark))?;
+        loaded.warnings.extend(warnings);
+        Ok(LiveModels { grounding: Some(grounding), groundings: 1, ..models })
+    }
+
+    /// The program must not have changed since they were handed over.
+    pub fn take_back(&mut self, models: LiveModels) {
+        self.models = Some(models);
+    }
+}

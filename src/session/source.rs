@@ -1,0 +1,92 @@
+//! The current program as source: all of it, or the statements of some predicates.
+
+use super::Session;
+use crate::limits::Limits;
+use crate::program::{Document, Failure, Input, LoadOptions, PredicateId, Rejected};
+use crate::syntax::{Diagnostic, Dialect, Source, Span};
+
+impl Session {
+    /// Its files with their comments, less what has been retracted, with includes written out; and then
+    /// what has been asserted.
+    pub fn text(&mut self) -> String {
+        self.tidy();
+        let mut text = String::new();
+        self.loaded.document.roots().for_each(|root| self.write(root, &mut text));
+        text
+    }
+
+    fn write(&self, source: &Source, out: &mut String) {
+        let (document, mut from) = (&self.loaded.document, source.start);
+        for statement in document.marks(source).into_iter().map(|start| self.statement(start)) {
+            out.push_str(source.slice(Span { start: from, end: statement.start }));
+            let rest = source.slice(Span { start: statement.end, end: source.end().end });
+            let line_start = out.trim_end_matches([' ', '\t']);
+            let next = rest.trim_start_matches([' ', '\t', '\r']);
+            // A line that had nothing else goes with the statement.
+            let had_line = (line_start.is_empty() || line_start.ends_with('\n')) && next.starts_with('\n');
+            if had_line {
+                out.truncate(line_start.len());
+            }
+            from = statement.end + (rest.len() - next.len() + usize::from(had_line)) as u32;
+            if !document.retracted.contains(&statement.start) {
+                document.included(statement).into_iter().flatten().for_each(|inner| self.write(inner, out));
+            }
+        }
+        out.push_str(source.slice(Span { start: from, end: source.end().end }));
+        out.extend((!out.is_empty() && !out.ends_with('\n')).then_some('\n'));
+    }
+
+    /// The text, if it is the same program in a file of some dialect.
+    pub fn text_in(&mut self, dialect: Dialect, limits: &Limits) -> Result<String, Rejected> {
+        let (text, dialect) = (self.text(), self.options.dialect.unwrap_or(dialect));
+        let document = &self.loaded.document;
+        if document.files().chain(document.roots()).all(|source| source.dialect == dialect) {
+            return Ok(text);
+        }
+        let mut scratch = self.loaded.clone();
+        scratch.document = Document::default();
+        let input = Input::Text { name: "<saved>".into(), text: text.clone(), dialect };
+        let (document, _) = scratch
+            .read_inputs(&[input], &LoadOptions::default(), limits)
+            .map_err(|failure| scratch.reject(failure))?;
+        let same = match scratch
+            .reload(document, &self.options, true, limits)
+            .map_err(|rejected| rejected.failure)
+        {
+            Ok(saved) => saved.program.edits_since(&self.loaded.program, false).is_empty(),
+            Err(Failure::Invalid(_)) => false,
+            Err(stopped) => return Err(self.loaded.reject(stopped)),
+        };
+        let (name, other) = if dialect == Dialect::Asp { ("ASP", ".pl") } else { ("Prolog", ".lp") };
+        let error = Diagnostic::error(format!("the program would not mean the same in the {name} dialect"));
+        let help = format!(
+            "try a name that ends in `{other}`; a program that needs both dialects does not fit one file"
+        );
+        if same { Ok(text) } else { Err(self.loaded.reject(error.help(help))) }
+    }
+
+    /// The program's own predicates that have been given a fact or a rule, each with its `name/arity`.
+    pub fn predicates(&mut self) -> Vec<(PredicateId, String)> {
+        self.tidy();
+        let all = (0..).map(PredicateId).zip(&self.loaded.program.predicates);
+        let own = all.filter(|(_, predicate)| predicate.defined && !predicate.signature.prelude);
+        own.map(|(id, predicate)| (id, predicate.signature.indicator(&self.loaded.pool))).collect()
+    }
+
+    /// The statements that have a predicate in their head, in the order in which they are tried.
+    pub fn listing(&mut self, id: PredicateId) -> Vec<&str> {
+        self.tidy();
+        let (program, mut starts, mut listed) = (&self.loaded.program, Vec::new(), 0);
+        let facts = &program[id].fact_offsets;
+        for rule in
+            program.rules.iter().filter(|rule| rule.head.atoms().iter().any(|head| head.predicate == id))
+        {
+            let before = (rule.facts_before as usize).clamp(listed, facts.len());
+            starts.extend(facts[listed..before].iter().chain([&rule.body.span.start]));
+            listed = before;
+        }
+        starts.extend(&facts[listed..]);
+        starts.dedup();
+        starts.into_iter().map(|start| self.loaded.sources.text(self.statement(start))).collect()
+    }
+}

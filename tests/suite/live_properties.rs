@@ -1,0 +1,276 @@
+//! Random sequences of changes. After each, the models and the answers have to be those of the program
+//! as it then is.
+
+use coasp::{Dialect, Program};
+use rand::prelude::*;
+use serde_json::Value;
+
+use crate::case::text;
+use crate::command::Folder;
+use crate::family::{Family, PROPOSITIONAL, SAFE};
+use crate::oracle::{Model, conjunction, stable_models};
+
+/// A script for the toplevel, with the program after each of its changes, as positions in a supply of statements.
+struct Sequence<'a> {
+    supply: &'a [String],
+    start: Vec<usize>,
+    steps: Vec<(String, Vec<usize>)>,
+}
+
+impl<'a> Sequence<'a> {
+    /// No statement is ever there twice, so it is clear which one a retraction takes.
+    fn new(supply: &'a [String], steps: usize, random: &mut StdRng) -> Self {
+        let distinct: Vec<_> = (0..supply.len()).filter(|&at| !supply[..at].contains(&supply[at])).collect();
+        let count = random.random_range(0..=distinct.len().min(14));
+        let mut history: Vec<Vec<usize>> = vec![distinct.sample(random, count).copied().collect()];
+        let start = history[0].clone();
+        let step = |_| {
+            if history.len() > 1 && random.random_bool(0.15) {
+                history.pop();
+                return (":undo".to_owned(), history[history.len() - 1].clone());
+            }
+            let (mut state, batch) =
+                (history[history.len() - 1].clone(), [1, 1, 1, 3][random.random_range(0..4)]);
+            let retracts = state.len() > random.random_range(0..distinct.len().min(24));
+            let eligible: Vec<_> =
+                distinct.iter().copied().filter(|at| state.contains(at) == retracts).collect();
+            let chosen: Vec<_> = eligible.sample(random, batch).copied().collect();
+            if retracts {
+                state.retain(|at| !chosen.contains(at))
+            } else {
+                state.extend(&chosen)
+            }
+            history.push(state.clone());
+            let goal = |&at: &usize| {
+                format!("{}(({}))", if retracts { "retract" } else { "assert" }, supply[at].trim())
+            };
+            (chosen.iter().map(goal).collect::<Vec<_>>().join(", ") + ".", state)
+        };
+        Self { supply, start, steps: (0..steps).map(step).collect() }
+    }
+
+    fn text(&self, state: &[usize]) -> String {
+        state.iter().map(|&at| format!("{}\n", self.supply[at].trim())).collect()
+    }
+
+    /// Puts a question after each change, and returns the reports.
+    fn run(&self, file: &str, flags: &[&str], question: impl Fn(usize) -> String) -> Vec<Value> {
+        let script: String = self
+            .steps
+            .iter()
+            .enumerate()
+            .map(|(at, step)| format!("{}\n{}\n", step.0, question(at)))
+            .collect();
+        let start = self.text(&self.start);
+        let run = Folder::with(&[(file, &start)]).coasp(&[&[file, "--json", "-n0"], flags].concat(), &script);
+        assert!(matches!(run.code, 0 | 1 | 3), "{start}\n{script}\n{}", run.err);
+        run.reports()
+    }
+
+    fn case(&self, step: usize) -> String {
+        let changes: Vec<_> = self.steps[..=step].iter().map(|step| step.0.as_str()).collect();
+        format!("{}% and then\n{}", self.text(&self.start), changes.join("\n"))
+    }
+}
+
+fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut items: Vec<_> = items.into_iter().collect();
+    items.sort();
+    items
+}
+
+fn strings(list: &Value) -> impl Iterator<Item = String> {
+    list.as_array().unwrap().iter().map(text)
+}
+
+fn models(report: &Value) -> Vec<Model> {
+    assert_eq!(report["exhausted"], true, "{report}");
+    sorted(report["models"].as_array().unwrap().iter().map(|model| strings(model).collect()))
+}
+
+fn library_models(program: &mut Program) -> Vec<Model> {
+    sorted(program.models().unwrap().map(|model| model.unwrap().atoms().map(String::from).collect()))
+}
+
+/// Holds a report to the answers of a fresh load, in the same order if `ordered`.
+fn assert_fresh_answers(report: &Value, fresh: &mut Program, query: &str, ordered: bool, case: &str) {
+    let Ok(answers) = fresh.query(query).unwrap().collect::<Result<Vec<_>, _>>() else { return };
+    let expected = answers.iter().map(|answer| {
+        sorted(
+            answer
+                .bindings()
+                .map(|(name, value)| format!("{name}={value}"))
+                .chain(answer.constraints().map(String::from)),
+        )
+    });
+    let found = report["answers"].as_array().unwrap().iter().map(|answer| {
+        let bindings = answer["bindings"]
+            .as_object()
+            .unwrap()
+            .iter()
+            .map(|(name, value)| format!("{name}={}", text(value)));
+        sorted(bindings.chain(strings(&answer["constraints"])))
+    });
+    let [found, expected] =
+        [found.collect::<Vec<_>>(), expected.collect()].map(|all| if ordered { all } else { sorted(all) });
+    assert_eq!((found, &report["exhausted"]), (expected, &true.into()), "{case}\n?- {query}.");
+}
+
+fn extends(model: &Model, literals: &Value) -> bool {
+    strings(literals).all(|literal| {
+        literal.strip_prefix("not ").map_or(model.contains(&literal), |atom| !model.contains(atom))
+    })
+}
+
+fn follows_the_oracle(family: &Family, seeds: u64) {
+    let samples = family.samples(seeds);
+    for (seed, group) in (0..).zip(samples.chunks(3)) {
+        let rules: Vec<_> = group.iter().flat_map(|sample| &sample.rules).collect();
+        let supply: Vec<_> = rules.iter().map(ToString::to_string).collect();
+        let sequence = Sequence::new(&supply, 25, &mut StdRng::seed_from_u64(seed));
+        let query = |step: usize| conjunction(&group[step % group.len()].query);
+        let flags =
+            [&["--threads=1"][..], &["--threads=3"], &["--threads=1", "--all-models"]][seed as usize % 3];
+        // Asking for one model leaves work undone, which the next change then finds.
+        let reports =
+            sequence.run("start.lp", flags, |step| format!(":models {}\n{}.", step % 3 / 2, query(step)));
+        for (step, ((_, state), reports)) in sequence.steps.iter().zip(reports.chunks(2)).enumerate() {
+            let (case, current) =
+                (sequence.case(step), state.iter().map(|&at| rules[at].clone()).collect::<Vec<_>>());
+            let Some(expected) = stable_models(&current, family.universe).map(sorted) else { continue };
+            if step % 3 < 2 {
+                assert_eq!(models(&reports[0]), expected, "{case}");
+            } else {
+                let first = reports[0]["models"].get(0).map(|model| strings(model).collect());
+                assert!(first.map_or(expected.is_empty(), |model| expected.contains(&model)), "{case}");
+            }
+            let partial: Vec<_> =
+                reports[1]["answers"].as_array().unwrap().iter().map(|answer| &answer["model"]).collect();
+            assert!(
+                partial.iter().all(|literals| expected.iter().any(|model| extends(model, literals))),
+                "{case}\n{}",
+                reports[1]
+            );
+            if flags.len() == 1 {
+                let mut fresh = Program::from_text(&sequence.text(state), Dialect::Asp).unwrap();
+                assert_fresh_answers(&reports[1], &mut fresh, &query(step), false, &case);
+                continue;
+            }
+            let goals = &group[step % group.len()].query;
+            let holds = |model: &&Model| {
+                crate::oracle::Valuation::all(family.universe)
+                    .iter()
+                    .any(|values| values.satisfies(model, goals))
+            };
+            assert!(
+                expected
+                    .iter()
+                    .filter(holds)
+                    .all(|model| partial.iter().any(|literals| extends(model, literals))),
+                "{case}"
+            );
+        }
+    }
+}
+
+#[test]
+fn propositional_programs_follow_the_oracle() {
+    follows_the_oracle(&PROPOSITIONAL, 180);
+}
+
+#[test]
+fn programs_with_variables_follow_the_oracle() {
+    follows_the_oracle(&SAFE, 180);
+}
+
+/// What the oracle cannot read: recursion over facts, arithmetic, compounds, aggregates, costs and directives.
+const RICH: &str = "
+    n(1..3). n(4). n(5;6). e(1,2). e(2,3). e(3,1). e(3,4). e(4,4). e(2,5). w(f(1),3). w(f(2),-1). w(g,k). big(3). on.
+    r(1). r(Y) :- r(X), e(X,Y). t(X,Y) :- e(X,Y). t(X,Z) :- t(X,Y), e(Y,Z). lone(X) :- n(X), not r(X).
+    win(X) :- e(X,Y), not win(Y). up(1). up(X+1) :- up(X), X < 5, not big(X). sink(X) :- n(X), not e(X,_).
+    {in(X)} :- e(X,_), X < 4. {on}. r(X) :- in(X). e(X,X) :- in(X), on. -in(2) :- on. -r(4).
+    :- in(X), in(Y), e(X,Y), X < Y. :- on, not r(3). :- e(X,_), e(_,X), in(X), big(X). :- #count{X : in(X)} > 2.
+    1 {c(X,a); c(X,b)} 1 :- big(X). 1 {pick(X) : sink(X), X > 4} 1 :- on. left(X) ; right(X) :- big(X).
+    total(S) :- S = #sum{W,K : w(K,W)}. deg(X,N) :- n(X), N = #count{Y : e(X,Y)}, N > 0. total(0) :- on.
+    top(M) :- M = #max{X : in(X)}. all :- r(X) : big(X). wrap(h(X,K)) :- w(f(X),K), not not in(X).
+    w(f(X),X) :- lone(X), X > 4. r(X) :- n(X), #count{Y : r(Y), e(Y,X)} > 1. odd :- not odd, in(3), r(5).
+    #minimize{X : in(X)}. #maximize{1@2,X : r(X)}. #show r/1. #show r(X) : in(X). #const k = 7.";
+
+const RICH_QUERIES: [&str; 8] =
+    ["r(X)", "t(X,1)", "win(X)", "total(S), up(X)", "lone(X)", "on, in(X)", "deg(X,N)", "not all"];
+
+fn statements(text: &str) -> Vec<String> {
+    text.replace('\n', " ").split_inclusive(". ").map(|statement| statement.trim().to_owned()).collect()
+}
+
+#[test]
+fn the_whole_asp_dialect_follows_a_fresh_load() {
+    let all = statements(RICH);
+    for seed in 0..40 {
+        let random = &mut StdRng::seed_from_u64(seed);
+        let supply: Vec<_> = all[..15].iter().chain(all[15..].sample(random, 14)).cloned().collect();
+        let sequence = Sequence::new(&supply, 30, random);
+        let query = |step: usize| RICH_QUERIES[(seed as usize + step % 2) % RICH_QUERIES.len()];
+        let threads = format!("--threads={}", 1 + seed % 2);
+        let reports = sequence.run("start.lp", &[&threads], |step| format!(":models\n{}.", query(step)));
+        for (step, ((_, state), reports)) in sequence.steps.iter().zip(reports.chunks(2)).enumerate() {
+            let mut fresh = Program::from_text(&sequence.text(state), Dialect::Asp).unwrap();
+            assert_eq!(models(&reports[0]), library_models(&mut fresh), "{}", sequence.case(step));
+            assert_fresh_answers(&reports[1], &mut fresh, query(step), false, &sequence.case(step));
+        }
+    }
+}
+
+/// Here the order of answers counts, and a name may pass between the library and the program.
+const PROLOG: &str = "
+    p(1). p(2). p(3). p(4). p(5). p(6). p(7). p(8). p(9). p(10). p(11). p(12). p(f(a)). p(X) :- q(X). q(a). q(b).
+    q(X) :- member(X,[c,d]). member(z,_). last(own,p). s(X) :- p(X), not q(X). s(X) :- last([1,2],X).
+    g(q). g(s). all(L) :- findall(X,q(X),L). run(X) :- g(G), call(G,X). -q(z). :- table s/1. big(X) :- X #> 3.";
+
+const PROLOG_QUERIES: [&str; 8] = [
+    "p(X)",
+    "s(X)",
+    "between(1,12,X), p(X)",
+    "member(X,[1,2])",
+    "all(L)",
+    "run(X)",
+    "append(X,_,[1]), not p(X)",
+    "G = q, call(G,X)",
+];
+
+#[test]
+fn prolog_answers_come_in_the_order_of_a_fresh_load() {
+    let all = statements(PROLOG);
+    for seed in 0..40 {
+        let random = &mut StdRng::seed_from_u64(seed);
+        let supply: Vec<_> = all[..13].iter().chain(all[13..].sample(random, 6)).cloned().collect();
+        let sequence = Sequence::new(&supply, 30, random);
+        let query = |step: usize| PROLOG_QUERIES[(seed as usize + step % 3) % PROLOG_QUERIES.len()];
+        let reports = sequence.run("start.pl", &[], |step| format!("{}.", query(step)));
+        for (step, ((_, state), report)) in sequence.steps.iter().zip(&reports).enumerate() {
+            let mut fresh = Program::from_text(&sequence.text(state), Dialect::Prolog).unwrap();
+            let ordered = !sequence.text(state).contains("call(");
+            assert_fresh_answers(report, &mut fresh, query(step), ordered, &sequence.case(step));
+        }
+    }
+}
+
+#[test]
+fn the_library_follows_a_fresh_load_even_while_an_old_search_runs() {
+    let all = statements(RICH);
+    for seed in 0..15 {
+        let random = &mut StdRng::seed_from_u64(seed);
+        let (mut present, mut program) = (Vec::new(), Program::from_text("", Dialect::Asp).unwrap());
+        let mut unfinished = Vec::new();
+        for step in 0..40 {
+            let statement = all.choose(random).unwrap().as_str();
+            match present.iter().position(|&other| other == statement) {
+                Some(at) => program.retract(present.remove(at)).unwrap(),
+                None => program.assert(statement).map(|()| present.push(statement)).unwrap(),
+            }
+            let mut fresh = Program::from_text(&present.join("\n"), Dialect::Asp).unwrap();
+            assert_eq!(library_models(&mut program), library_models(&mut fresh), "{present:?}");
+            unfinished.extend((step % 13 == 0).then(|| program.models().unwrap()));
+        }
+    }
+}

@@ -15,6 +15,7 @@ from typing import Callable
 sys.dont_write_bytecode = True
 
 import branching
+import changes
 import defaults
 import metropolis
 import races
@@ -32,6 +33,9 @@ SECTIONS: dict[str, Callable[[Bench], Table]] = {
     "schur-sizes": schur.sizes,
     "solve": races.solving,
     "ground": races.grounding,
+    "changes": changes.models,
+    "changed-queries": changes.answers,
+    "changed-memory": changes.memory,
     "branch": branching.leaves,
     "mfc": metropolis.chains,
     "defaults": defaults.tables,

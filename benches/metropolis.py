@@ -59,14 +59,13 @@ def chains(bench: Bench) -> Table:
 
 
 def certificates(bench: Bench) -> Table:
-    table = Table(["Size", "Iterations", "Time", "Result"])
+    table = Table(["Size", "Iterations", "Result"])
     for size in [210, 230]:
         reports: list[dict[str, Any]] = []
         while len(reports) < CHAINS and all(report["dropped"] for report in reports):
             flags = f"--k 30 --theta 100/N --iterations {CHAIN_LENGTH} --seed {CHAINS * bench.seed + len(reports)}"
             reports.append(colour(replace(bench, cap=3600), 6, size, flags))
         left = min(len(report["dropped"]) for report in reports)
-        seconds = sum(report["stats"]["solving_seconds"] for report in reports)
         result = f"no certificate; fewest one-coloured progressions: {left}" if left else "a certificate, verified"
-        table.add(size, sum(report["iterations"] for report in reports), duration(seconds), result)
+        table.add(size, sum(report["iterations"] for report in reports), result)
     return table

@@ -4,7 +4,7 @@ from dataclasses import replace
 from random import Random
 from typing import Callable
 
-from workload import CLOSURE, GAME, Arc, Job, Task, Workload, arcs, relation, two_sided_game
+from workload import CLOSURE, GAME, Arc, Job, Task, Workload, arcs, relation, sparse_arcs, two_sided_game
 
 
 def schur_program(numbers: int) -> str:
@@ -106,7 +106,7 @@ def triangles(rng: Random, scale: int) -> Job:
     program = """degree(U,D) :- link(U,_), D = #count { V : link(U,V) }.
 triangle(U,V,W) :- link(U,V), link(V,W), link(W,U).
 """
-    return Job(f"Degrees and triangles; {5 * nodes:,} arcs", relation("link", arcs(rng, nodes, 5 * nodes)) + program)
+    return Job(f"Degrees and triangles; {5 * nodes:,} arcs", relation("link", sparse_arcs(rng, nodes, 5 * nodes)) + program)
 
 
 def game(rng: Random, scale: int) -> Job:

@@ -2,7 +2,7 @@
 
 from random import Random
 
-from workload import CLOSURE, GAME, Job, Workload, arcs, relation, two_sided_game
+from workload import CLOSURE, GAME, Job, Workload, relation, sparse_arcs, two_sided_game
 
 
 def start_up(rng: Random, scale: int) -> Job:
@@ -25,7 +25,7 @@ denied(P,R) :- member_of(P,G), filed_with(R,G), sealed(R), not vetted(P).
 
 def reachability(rng: Random, scale: int) -> Job:
     nodes = 100_000 * scale
-    links = [(0, start) for start in range(1, 5)] + arcs(rng, nodes, 3 * nodes)
+    links = [(0, start) for start in range(1, 5)] + sparse_arcs(rng, nodes, 3 * nodes)
     title = f"Left-recursive reachability; {3 * nodes:,} arcs"
     return Job(title, relation("link", links) + CLOSURE, query="reach(0,outside)", prolog=True, tabled=("reach/2",))
 

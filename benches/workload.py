@@ -57,7 +57,13 @@ def arcs(rng: Random, nodes: int, count: int, allowed: Callable[[int, int], bool
     return sorted(drawn)
 
 
+def sparse_arcs(rng: Random, nodes: int, count: int) -> list[Arc]:
+    """As `arcs`, and quick enough for millions; a few may be loops or repeats."""
+    starts, ends = (rng.choices(range(1, nodes + 1), k=count) for _ in range(2))
+    return list(zip(sorted(starts), ends))
+
+
 def two_sided_game(rng: Random, positions: int) -> str:
     """Each move changes the parity of the position, so there are cycles but no odd one."""
-    moves = arcs(rng, positions, 3 * positions, lambda start, end: (start + end) % 2 == 1)
+    moves = [(start, end + (start + end + 1) % 2) for start, end in sparse_arcs(rng, positions, 3 * positions)]
     return relation("move", [(0, 1), *moves]) + GAME

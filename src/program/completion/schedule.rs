@@ -1,5 +1,8 @@
 //! Which goals can run once which variables are bound: safety, and the order of an ASP body.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use super::{Clause, Completion, Role};
 use crate::program::{Atom, Builtin, Expression, Goal};
 use crate::syntax::Dialect;
@@ -108,26 +111,50 @@ impl Completion<'_> {
     }
 
     /// Runs the cheapest goal again and again; a goal that cannot run goes last, in source order.
+    ///
+    /// A cost changes only when one of the goal's variables is bound, so only then is it worked out again.
     fn arrange<'c>(&self, clause: &'c Clause, bound: &mut Bound) -> (Vec<&'c Goal>, bool) {
-        let mut waiting: Vec<&Goal> = clause.goals.iter().collect();
-        let (mut order, mut all_ran) = (Vec::new(), true);
-        while !waiting.is_empty() {
-            let mut best = (0, f64::INFINITY);
-            for (place, goal) in waiting.iter().enumerate() {
-                let stuck = if matches!(goal, Goal::Call(_)) { LAST / 2.0 } else { LAST };
-                let cost = self.cost(goal, bound, clause.dialect).unwrap_or(stuck);
-                best = if cost < best.1 { (place, cost) } else { best };
-                // Looking further would make a long ground body quadratic.
-                if cost == 0.0 || cost < 1.0 && waiting.len() > 32 {
-                    break;
+        // Costs are not negative, so their bits are in their order.
+        let price = |place: usize, bound: &Bound| {
+            let goal = &clause.goals[place];
+            let stuck = if matches!(goal, Goal::Call(_)) { LAST / 2.0 } else { LAST };
+            self.cost(goal, bound, clause.dialect).unwrap_or(stuck).to_bits()
+        };
+        let (pool, mut uses) = (bound.pool, Vec::new());
+        for (place, goal) in clause.goals.iter().enumerate() {
+            goal.terms(&mut |term| pool.parameters(term, |variable| uses.push((variable, place))));
+        }
+        uses.sort_unstable();
+        // `None` once the goal is placed.
+        let mut costs: Vec<_> = (0..clause.goals.len()).map(|place| Some(price(place, bound))).collect();
+        let mut queue: BinaryHeap<_> = costs.iter().flatten().copied().zip(0..).map(Reverse).collect();
+        let (mut order, mut all_ran, mut woken) = (Vec::new(), true, Vec::new());
+        while let Some(Reverse((bits, place))) = queue.pop() {
+            if costs[place] != Some(bits) {
+                continue;
+            }
+            let (goal, cost) = (&clause.goals[place], f64::from_bits(bits));
+            costs[place] = None;
+            order.push(goal);
+            all_ran &= cost < LAST / 2.0;
+            if cost == LAST {
+                continue;
+            }
+            let mut bind = |variable: u32| {
+                if !std::mem::replace(&mut bound.variables[variable as usize], true) {
+                    let from = uses[uses.partition_point(|it| it.0 < variable)..].iter();
+                    woken.extend(from.take_while(|it| it.0 == variable).map(|it| it.1));
+                }
+            };
+            goal.terms(&mut |term| pool.parameters(term, &mut bind));
+            woken.sort_unstable();
+            woken.dedup();
+            for other in woken.drain(..) {
+                if let Some(bits) = &mut costs[other] {
+                    *bits = price(other, bound);
+                    queue.push(Reverse((*bits, other)));
                 }
             }
-            let goal = waiting.remove(best.0);
-            all_ran &= best.1 < LAST / 2.0;
-            if best.1 < LAST {
-                goal.terms(&mut |term| bound.add(term));
-            }
-            order.push(goal);
         }
         (order, all_ran)
     }

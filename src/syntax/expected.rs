@@ -3,6 +3,7 @@
 use lalrpop_util::ParseError;
 
 use super::ast::Operator;
+use super::slips::FOR_CLINGO;
 use super::token::Flaw;
 use super::{Diagnostic, Dialect, Lexeme, Source, Span, Token};
 
@@ -23,7 +24,14 @@ pub fn explain(source: &Source, tokens: &[Lexeme], error: ParseError<u32, Token,
         return error;
     }
     let found = rest.first().filter(|found| found.span.start < found.span.end);
-    let Some(previous) = before.last() else { return unexpected(source, tokens[0], "a rule or a directive") };
+    let Some(previous) = before.last() else {
+        let error = unexpected(source, tokens[0], "a rule or a directive");
+        return if source.slice(tokens[0].span) == "//" {
+            error.help("a comment starts with `%`")
+        } else {
+            error
+        };
+    };
     let unclosed = unclosed(before);
     let starts_line = |found: &Lexeme| {
         matches!(found.token, Token::Name | Token::Directive(_) | Token::If | Token::Query)
@@ -96,11 +104,14 @@ fn slip(source: &Source, previous: Lexeme, found: Lexeme) -> Option<&'static str
             "a rule is written `head :- body.`"
         }
         (Token::Comma, Token::Stop) => "remove the last comma",
-        (Token::Tight(Operator::Colon), _) if source.dialect == Dialect::Prolog => {
-            "if this file is for clingo, name it `.lp` or pass `--dialect asp`"
-        }
+        (Token::Tight(Operator::Colon), _) if source.dialect == Dialect::Prolog => FOR_CLINGO,
         (_, Token::If) => "a statement has one `:-`; is the full stop of the one before missing?",
         (_, Token::Or(_)) => "a query is written `?- goal.`",
+        (_, Token::Name) if source.slice(found.span) == "and" => "join goals with `,`",
+        (Token::Variable, _) if source.slice(previous.span).eq_ignore_ascii_case("not") => {
+            "`not` is in lower case"
+        }
+        (Token::CloseParen, Token::Name) => "is a `,` or a full stop missing before this?",
         _ => return None,
     })
 }
@@ -122,7 +133,7 @@ fn refuse(source: &Source, Lexeme { token, span }: Lexeme) -> Option<Diagnostic>
         Flaw::Directive => error(&format!("unknown directive `{text}`")).help("a comment starts with `%`"),
         Flaw::OpenComment => {
             Diagnostic::error("this comment is never closed").at(Span { end: span.start + 2, ..span }).help(
-                if text.starts_with('%') { "`%*` opens a comment up to `*%`" } else { "close it with `*/`" },
+                if text.starts_with('%') { "`%*` opens a comment up to `*%`; if this file is for Prolog, name it `.pl` or pass `--dialect prolog`" } else { "close it with `*/`" },
             )
         }
         Flaw::OpenQuote => error("this quote is not closed on its line").help("write a line break as `\\n`"),
@@ -142,6 +153,9 @@ fn stray(character: char, span: Span) -> Diagnostic {
         '∨' => ";",
         '×' => "*",
         '…' => "..",
+        '。' => ".",
+        '（' => "(",
+        '）' => ")",
         _ => return error,
     };
     error.help(format!("write `{replacement}` in its place"))

@@ -14,6 +14,7 @@ mod parser;
 mod prefix;
 mod scanner;
 mod set_up;
+mod slips;
 mod source;
 mod span;
 mod token;

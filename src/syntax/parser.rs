@@ -3,6 +3,7 @@
 use super::ast::{Ast, Form};
 use super::grammar::StatementParser;
 use super::scanner::Scanner;
+use super::slips::{self, Accent};
 use super::{Diagnostic, FlatFact, Lexeme, Source, Span, Token, expected, set_up};
 
 pub struct Parser<'a> {
@@ -10,6 +11,7 @@ pub struct Parser<'a> {
     scanner: Scanner<'a>,
     ast: Ast,
     fact: FlatFact,
+    accent: Accent,
 }
 
 /// A statement, valid until the next is read.
@@ -20,7 +22,13 @@ pub enum Statement<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(source: &'a Source) -> Self {
-        Self { source, scanner: Scanner::new(source), ast: Ast::default(), fact: FlatFact::default() }
+        Self {
+            source,
+            scanner: Scanner::new(source),
+            ast: Ast::default(),
+            fact: FlatFact::default(),
+            accent: Accent::default(),
+        }
     }
 
     /// The next statement. After an error, reading goes on behind the next full stop.
@@ -51,6 +59,11 @@ impl<'a> Parser<'a> {
     pub fn extent_at(self, offset: u32) -> Option<Span> {
         let tokens = self.tokens_at(offset);
         Some(tokens.first()?.span.to(tokens.last()?.span))
+    }
+
+    /// A warning, if the statements so far seem to be in the other dialect.
+    pub fn doubt(&self) -> Option<Diagnostic> {
+        self.accent.warning(self.source.dialect)
     }
 
     /// The next statement that may be a directive, passing quickly over rules, facts and errors.
@@ -111,6 +124,10 @@ impl<'a> Parser<'a> {
         self.scanner.settle();
         self.ast.clear();
         let tokens = &self.scanner.tokens;
+        if let Some(slip) = slips::find(self.source, tokens) {
+            return Err(slip);
+        }
+        self.accent.listen(self.source, tokens);
         let triples = tokens.iter().map(|lexeme| (lexeme.span.start, lexeme.token, lexeme.span.end));
         match StatementParser::new().parse(&mut self.ast, triples) {
             Ok(form) => {

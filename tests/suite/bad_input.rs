@@ -52,6 +52,29 @@ fn common_slips_get_their_own_message() {
 }
 
 #[test]
+fn a_mistyped_neck_is_named() {
+    for neck in ["<-", "<=", ":=", ":_", "-:", ";-", ": -", "::-", ":–", "if"] {
+        for dialect in [prolog, asp] {
+            let rule = format!("q(1).\np(X) {neck} q(X).");
+            refused(dialect(&rule), &["<stdin>:2:6", &format!("expected `:-`, found `{neck}`")]);
+        }
+    }
+    asp("a;-b. c : -d. -d. #const n = 1. n <= 5.").yields("c", "yes");
+}
+
+#[test]
+fn habits_from_other_languages_get_their_replacement() {
+    refused(asp("p :- q, ~r."), &["`~` is not a negation", "`not p`"]);
+    refused(prolog("p :- !r."), &["`!` is not a negation"]);
+    refused(asp("p :- Not r."), &["`not` is in lower case"]);
+    refused(asp("p :- q and r."), &["join goals with `,`"]);
+    refused(asp("p(1) p(2)."), &["a full stop missing"]);
+    refused(asp("// note\np."), &["a comment starts with `%`"]);
+    refused(prolog("%* a\nnote *%\np."), &["<stdin>:2:6", "--dialect asp"]);
+    refused(asp("%*****\np."), &["never closed", "--dialect prolog"]);
+}
+
+#[test]
 fn what_is_not_declarative_is_refused_with_the_way_round() {
     refused(prolog("p :- q, !."), &["<stdin>:1:9", "cut", "not c"]);
     refused(prolog("p :- ( a -> b ; c )."), &["if-then-else", "\\+ C"]);

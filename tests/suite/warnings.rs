@@ -62,3 +62,11 @@ fn arithmetic_that_no_head_can_match() {
     warns(prolog("n(1). n(2). p(X) :- n(X), n(X+1)."), &["<stdin>:1:29", "not evaluated"]);
     assert_eq!(warnings(prolog("n(1). e(1+1). p(X) :- n(X), e(X+1).")), "");
 }
+
+#[test]
+fn a_file_in_the_other_dialect() {
+    warns(asp("a(1). b(2). p(Y) :- a(X), Y is X+1 ; b(Y)."), &["a conjunction", "--dialect prolog"]);
+    warns(prolog("t(1..3). next(T+1) :- t(T)."), &["a structure", "--dialect asp"]);
+    assert_eq!(warnings(asp("a. b. p :- a; b.")), "");
+    assert_eq!(warnings(prolog("t(1..3). next(U) :- t(T), U is T+1.")), "");
+}

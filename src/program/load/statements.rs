@@ -53,6 +53,7 @@ impl Loader<'_> {
             };
             self.recover(outcome)?;
         }
+        parser.doubt().into_iter().for_each(|warning| self.loaded.warn(warning));
         Ok(())
     }
 

@@ -12,23 +12,14 @@ use super::explanations::ExplainArguments;
 use super::extensions::ExtensionsArguments;
 use super::generate::GenerateArguments;
 use super::ground::GroundArguments;
+use super::help;
+use super::manual::{CompletionsArguments, ManArguments};
 use super::solve::SolveArguments;
-use crate::syntax::Dialect;
-
-const EXAMPLES: &str = "\
-Examples:
-  coasp game.lp -q 'win(a)'            is there a stable model in which win(a) holds?
-  coasp game.lp -q 'win(X)' -n 0       every X for which there is one
-  coasp game.lp -i                     ask at the toplevel
-  coasp solve game.lp -n 0             ground it, and list every stable model
-  coasp compare game.lp -q 'win(X)'    do the two ways agree?
-  coasp check game.lp                  warnings, predicate classes and odd loops
-
-Exit codes: 0 yes, 1 no, 2 bad input or usage, 3 unknown, 4 the engines disagree.";
+use crate::syntax::{Dialect, Table};
 
 /// Answers queries about the stable models of a logic program, top-down and without grounding it.
 #[derive(Parser)]
-#[command(name = "coasp", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
+#[command(name = "coasp", version, args_conflicts_with_subcommands = true, after_help = help::QUERY)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -39,21 +30,33 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Ground a program, then compute whole stable models
+    #[command(after_help = help::SOLVE)]
     Solve(SolveArguments),
     /// Put a query to every engine, and check that they agree
+    #[command(after_help = help::COMPARE)]
     Compare(CompareArguments),
     /// Print the ground program
+    #[command(after_help = help::GROUND)]
     Ground(GroundArguments),
     /// Show a program's warnings, predicate classes and odd loops
+    #[command(after_help = help::CHECK)]
     Check(CheckArguments),
     /// Compute the extensions of a default theory
+    #[command(after_help = help::EXTENSIONS)]
     Extensions(ExtensionsArguments),
     /// Write a member of a benchmark family
+    #[command(after_help = help::GENERATE)]
     Generate(GenerateArguments),
+    /// Print a script that completes these commands in a shell
+    #[command(after_help = help::COMPLETIONS)]
+    Completions(CompletionsArguments),
+    /// Print the man page
+    #[command(after_help = help::MAN)]
+    Man(ManArguments),
 }
 
 /// The flags that say what the program is, which every command has.
-#[derive(Args, Clone)]
+#[derive(Args, Clone, Default)]
 pub struct ProgramArguments {
     /// The program's files; `-` is standard input
     #[arg(value_name = "FILE")]
@@ -65,6 +68,28 @@ pub struct ProgramArguments {
     /// Define a constant, overriding any #const
     #[arg(short = 'c', long = "const", value_name = "NAME=VALUE")]
     pub constants: Vec<String>,
+    #[command(flatten)]
+    pub tables: TableArguments,
+}
+
+#[derive(Args, Clone, Default)]
+pub struct TableArguments {
+    /// Load each row of a CSV file as a fact of the predicate NAME
+    #[arg(long, value_name = "NAME=FILE", value_parser = named_file)]
+    facts: Vec<(String, PathBuf)>,
+    /// The first row of each table names its columns, and is no fact
+    #[arg(long, requires = "facts")]
+    header: bool,
+    /// What separates the cells: a character, or `tab` [default: as each table shows]
+    #[arg(long, value_name = "CHARACTER", requires = "facts", value_parser = delimiter)]
+    delimiter: Option<u8>,
+}
+
+impl TableArguments {
+    pub fn tables(&self) -> impl Iterator<Item = Table> {
+        let (has_header, delimiter) = (self.header, self.delimiter);
+        self.facts.iter().cloned().map(move |(name, path)| Table { name, path, has_header, delimiter })
+    }
 }
 
 /// The flags that bound a run, which every command has.
@@ -73,7 +98,7 @@ pub struct LimitArguments {
     /// Stop after this long, keeping the answers already found
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
-    /// Stop at this much memory, such as 512M or 2G [default: 4G]
+    /// Stop at this much memory, such as 512M or 2G [default: 4G, or half the machine's]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub max_memory: Option<u64>,
 }
@@ -123,6 +148,27 @@ pub struct QueryArguments {
     pub limits: LimitArguments,
     #[command(flatten)]
     pub explain: ExplainArguments,
+}
+
+fn named_file(text: &str) -> Result<(String, PathBuf), &'static str> {
+    let (name, path) = text
+        .split_once('=')
+        .filter(|(_, path)| !path.is_empty())
+        .ok_or("expected NAME=FILE, such as edge=roads.csv")?;
+    let word = name.strip_prefix('-').unwrap_or(name);
+    let is_name = word.starts_with(|first: char| first.is_alphabetic() && !first.is_uppercase())
+        && word.chars().all(unicode_ident::is_xid_continue);
+    is_name
+        .then(|| (name.into(), path.into()))
+        .ok_or("a predicate's name is a word that starts in lower case")
+}
+
+fn delimiter(text: &str) -> Result<u8, &'static str> {
+    match text.as_bytes() {
+        b"tab" | br"\t" => Ok(b'\t'),
+        &[only] if !matches!(only, b'"' | b'\n' | b'\r') => Ok(only),
+        _ => Err("expected one ASCII character other than a quote, or `tab`"),
+    }
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use clap::{Args, ValueEnum};
 
 use super::arguments::{LimitArguments, ProgramArguments};
+use super::limited::Limited;
 use super::loading::Unloaded;
 use super::progress::Meter;
 use super::{Status, diagnostics};
@@ -79,12 +80,14 @@ pub fn run(arguments: &GroundArguments, out: &mut impl Write) -> io::Result<Stat
     };
     let grounded =
         arguments.grounder.ground((&loaded.program, None), &mut loaded.pool, &loaded.sources, &limits);
-    match (grounded, arguments.format) {
-        (Ok(grounding), Format::Text) => grounding.write_text(&loaded.pool, out)?,
+    let written = match (grounded, arguments.format) {
+        (Ok(grounding), Format::Text) => {
+            Limited::fill(out, &limits, |out| grounding.write_text(&loaded.pool, out))
+        }
         (Ok(mut grounding), Format::Aspif) => {
             grounding.show(&loaded.pool, loaded.dialect);
             match aspif::for_clasp(grounding.program(), &limits) {
-                Ok(program) => aspif::write(&program, out)?,
+                Ok(program) => Limited::fill(out, &limits, |out| aspif::write(&program, out)),
                 Err(stop) => return Ok(Unloaded::Stopped(stop).report()),
             }
         }
@@ -92,6 +95,6 @@ pub fn run(arguments: &GroundArguments, out: &mut impl Write) -> io::Result<Stat
             diagnostics::report(&loaded.sources, &[error.diagnostic()]);
             return Ok(if error.is_limit() { Status::Unknown } else { Status::BadInput });
         }
-    }
-    Ok(Status::Yes)
+    };
+    written.map_or_else(Limited::report, |()| Ok(Status::Yes))
 }

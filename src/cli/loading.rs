@@ -3,13 +3,14 @@
 use std::io;
 use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, LazyLock};
-use std::time::Duration;
+
+use signal_hook::consts::SIGINT;
+use signal_hook::flag;
 
 use super::arguments::{LimitArguments, ProgramArguments};
-use super::{Status, diagnostics};
-use crate::limits::{DEFAULT_MEMORY, Limits, Stop};
+use super::{Status, diagnostics, watchdog};
+use crate::limits::{Limits, Stop, default_memory};
 use crate::program::{self, Body, Failure, Input, LoadOptions, Loaded};
 use crate::syntax::{Dialect, Sources, decode};
 
@@ -18,15 +19,11 @@ const INTERRUPTED: i32 = 130;
 
 /// Set by Ctrl-C. A second one, before the first has been heeded, ends the process.
 static INTERRUPT: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
-    let flag = Arc::<AtomicBool>::default();
-    let seen = flag.clone();
+    let seen = Arc::<AtomicBool>::default();
     // Without a handler Ctrl-C simply ends the process, which will do.
-    let _ = ctrlc::set_handler(move || {
-        if seen.swap(true, Relaxed) {
-            std::process::exit(INTERRUPTED);
-        }
-    });
-    flag
+    let _ = flag::register_conditional_shutdown(SIGINT, INTERRUPTED, seen.clone())
+        .and_then(|_| flag::register(SIGINT, seen.clone()));
+    seen
 });
 
 /// Why a command has no program or query to work on.
@@ -65,7 +62,10 @@ impl LimitArguments {
     /// Starts the clock, and listens for Ctrl-C.
     pub fn start(&self) -> Limits {
         INTERRUPT.store(false, Relaxed);
-        Limits::new(self.timeout, self.max_memory.unwrap_or(DEFAULT_MEMORY), INTERRUPT.clone())
+        let limits =
+            Limits::new(self.timeout, self.max_memory.unwrap_or_else(default_memory), INTERRUPT.clone());
+        watchdog::follow(&limits);
+        limits
     }
 }
 
@@ -73,15 +73,26 @@ impl ProgramArguments {
     /// Loads the files, or standard input if there are none. The program is left for the end of the
     /// process to free, which is much quicker.
     pub fn load(&self, limits: &Limits) -> Result<ManuallyDrop<Loaded>, Unloaded> {
-        let inputs = if self.files.is_empty() { vec![standard_input(limits)?] } else { self.inputs(limits)? };
-        self.load_inputs(&inputs, limits).map(ManuallyDrop::new)
+        self.load_inputs(&self.inputs_or_standard_input(limits)?, limits).map(ManuallyDrop::new)
+    }
+
+    pub fn inputs_or_standard_input(&self, limits: &Limits) -> Result<Vec<Input>, Unloaded> {
+        let mut inputs = self.inputs(limits)?;
+        if self.files.is_empty() {
+            inputs.push(standard_input(limits)?);
+        }
+        Ok(inputs)
     }
 
     pub fn inputs(&self, limits: &Limits) -> Result<Vec<Input>, Unloaded> {
         let input = |path: &std::path::PathBuf| {
             if path.as_os_str() == "-" { standard_input(limits) } else { Ok(Input::File(path.clone())) }
         };
-        self.files.iter().map(input).collect()
+        self.files
+            .iter()
+            .map(input)
+            .chain(self.tables.tables().map(|table| Ok(Input::Table(table))))
+            .collect()
     }
 
     pub fn options(&self) -> LoadOptions {
@@ -113,18 +124,8 @@ pub fn show_warnings(loaded: &mut Loaded) {
     diagnostics::report(&loaded.sources, &std::mem::take(&mut loaded.warnings));
 }
 
-/// Another thread does the reading, so that the limits hold while the writer is silent.
-pub fn standard_input(limits: &Limits) -> Result<Input, Unloaded> {
-    let (sender, receiver) = mpsc::channel();
-    let own_limits = limits.clone();
-    std::thread::spawn(move || sender.send(program::read(io::stdin(), &own_limits)));
-    let read = loop {
-        match receiver.recv_timeout(Duration::from_millis(10)) {
-            Ok(read) => break read.map_err(Unloaded::Stopped)?,
-            Err(RecvTimeoutError::Timeout) => limits.check().map_err(Unloaded::Stopped)?,
-            Err(error) => break Err(io::Error::other(error)),
-        }
-    };
+fn standard_input(limits: &Limits) -> Result<Input, Unloaded> {
+    let read = program::read(io::stdin(), limits).map_err(Unloaded::Stopped)?;
     read.map(|bytes| Input::Text { name: "<stdin>".into(), text: decode(bytes), dialect: Dialect::Asp })
         .map_err(|error| {
             diagnostics::error(format!("cannot read standard input: {error}"));

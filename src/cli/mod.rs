@@ -9,18 +9,30 @@ mod explanations;
 mod extensions;
 mod generate;
 mod ground;
+mod help;
+mod limited;
 mod loading;
+mod manual;
 mod progress;
 mod query;
 mod solve;
 mod toplevel;
+mod watchdog;
 
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::process::ExitCode;
+use std::sync::Arc;
+use std::thread;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches};
+use signal_hook::consts::SIGABRT;
 
+use crate::limits::machine;
 use arguments::{Arguments, Command};
+use watchdog::Output;
+
+/// The usual stack of a main thread. Recursion is bounded everywhere, so that this is ample.
+const STACK: u64 = 8 << 20;
 
 /// How a run ended. The number is its exit code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,8 +57,30 @@ impl Status {
 
 /// Runs the command that the process was started with.
 pub fn run_command_line() -> ExitCode {
-    let arguments = Arguments::parse();
-    let mut out = BufWriter::with_capacity(1 << 16, io::stdout());
+    if machine::address_space().is_some() {
+        // An allocation that outruns the checks of the limits says that it failed, and aborts.
+        let _ = signal_hook::flag::register_conditional_shutdown(
+            SIGABRT,
+            Status::Unknown as i32,
+            Arc::new(true.into()),
+        );
+    }
+    if machine::stack().is_some_and(|stack| stack >= STACK) {
+        return run();
+    }
+    match thread::Builder::new().stack_size(STACK as usize).spawn(run) {
+        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(_) => run(),
+    }
+}
+
+// Inlined, its frame would be on the small stack too.
+#[inline(never)]
+fn run() -> ExitCode {
+    let matches = Arguments::command().get_matches();
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    watchdog::start(&matches);
+    let mut out = Output::new(BufWriter::with_capacity(1 << 16, io::stdout()));
     let outcome = match &arguments.command {
         Some(Command::Solve(solve)) => solve::run(solve, &mut out),
         Some(Command::Compare(compare)) => compare::run(compare, &mut out),
@@ -54,6 +88,8 @@ pub fn run_command_line() -> ExitCode {
         Some(Command::Check(check)) => check::run(check, &mut out),
         Some(Command::Extensions(extensions)) => extensions::run(extensions, &mut out),
         Some(Command::Generate(generate)) => generate::run(generate, &mut out),
+        Some(Command::Completions(completions)) => manual::completions(completions, &mut out),
+        Some(Command::Man(man)) => manual::man(man, &mut out),
         None => query::run(&arguments.query, &mut out),
     };
     let status = match outcome.and_then(|status| out.flush().map(|()| status)) {

@@ -65,7 +65,10 @@ pub fn run(arguments: &QueryArguments, out: &mut impl Write) -> io::Result<Statu
             diagnostics::error("no query: give one with -q, or with `?-` in the program".into());
             Ok(Status::BadInput)
         }
-        (None, None) => toplevel::run(arguments, ManuallyDrop::into_inner(loaded), script, out),
+        (None, None) => {
+            super::watchdog::dismiss();
+            toplevel::run(arguments, ManuallyDrop::into_inner(loaded), script, out)
+        }
     }
 }
 

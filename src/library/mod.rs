@@ -12,7 +12,7 @@ use std::time::Duration;
 pub use explanation::Explanation;
 pub use models::{Model, Models};
 
-use crate::limits::{DEFAULT_MEMORY, Limits};
+use crate::limits::{Limits, default_memory};
 use crate::program::{Body, Failure, Input, LoadOptions, Loaded};
 use crate::resolve::{self, Options, Search, Step};
 use crate::session::Session;
@@ -99,7 +99,7 @@ impl Program {
             session,
             warnings: Vec::new(),
             time_limit: None,
-            memory_limit: DEFAULT_MEMORY,
+            memory_limit: default_memory(),
             latest: None,
             lent: None,
         };
@@ -145,7 +145,8 @@ impl Program {
         self.time_limit = limit;
     }
 
-    /// Ends each later search with [`Unknown`] once the whole process holds so many bytes; at first, 4 GiB.
+    /// Ends each later search with [`Unknown`] once the whole process holds so many bytes. At first that is
+    /// 4 GiB, or half of the memory of a smaller machine.
     pub fn set_memory_limit(&mut self, bytes: u64) {
         self.memory_limit = bytes;
     }

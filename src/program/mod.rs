@@ -13,7 +13,7 @@ use std::ops::{Index, IndexMut};
 use rustc_hash::FxHashMap;
 
 pub use edit::Edit;
-pub use load::{Document, Failure, Input, LoadOptions, Loaded, Mark, Rejected, read};
+pub use load::{Document, Failure, Input, LoadOptions, Loaded, Mark, Rejected, read, read_file};
 pub use rule::{Aggregate, Atom, Body, Builtin, Element, Expression, Function, Goal, Head, Rule};
 
 pub use template::{Part, Template};

@@ -2,24 +2,42 @@
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+/// How many bytes are looked at to tell UTF-16 that has no mark.
+const SAMPLE: usize = 256;
+
 /// Decodes by the byte-order mark if there is one; bytes that are not UTF-8 are Windows-1252.
 pub fn decode(bytes: Vec<u8>) -> String {
-    let text = match Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or_else(|| bare_utf16(&bytes)) {
-        Some(encoding) => encoding.decode_with_bom_removal(&bytes).0.into_owned(),
-        None => String::from_utf8(bytes).unwrap_or_else(|error| {
-            WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
-        }),
+    let text = match (&bytes[..], Encoding::for_bom(&bytes).map(|it| it.0).or_else(|| bare_utf16(&bytes))) {
+        ([0xff, 0xfe, 0, 0, rest @ ..], _) => utf32(rest, u32::from_le_bytes),
+        ([0, 0, 0xfe, 0xff, rest @ ..], _) => utf32(rest, u32::from_be_bytes),
+        (_, Some(encoding)) => encoding.decode_with_bom_removal(&bytes).0.into_owned(),
+        (_, None) => String::from_utf8(bytes).unwrap_or_else(|error| legacy(error.as_bytes())),
     };
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
 
-/// A program starts with ASCII characters, each of which has a zero byte in UTF-16.
+/// Every format has spaces, digits or line ends, each of which has a zero byte in UTF-16.
 fn bare_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    match bytes {
-        [1..=127, 0, _, _, ..] => Some(UTF_16LE),
-        [0, 1..=127, _, _, ..] => Some(UTF_16BE),
-        _ => None,
+    let units = bytes[..bytes.len().min(SAMPLE)].as_chunks::<2>().0;
+    let share = |high: usize| units.iter().filter(|unit| unit[high] == 0 && unit[1 - high] != 0).count();
+    let (encoding, zeros) = if share(1) >= share(0) { (UTF_16LE, share(1)) } else { (UTF_16BE, share(0)) };
+    (units.len() > 1 && 4 * zeros > units.len()).then_some(encoding)
+}
+
+fn utf32(bytes: &[u8], code: fn([u8; 4]) -> u32) -> String {
+    let units = bytes.as_chunks().0.iter();
+    units.map(|&unit| char::from_u32(code(unit)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
+/// Text that is mostly UTF-8 has only had some bytes added by an older program, and keeps the rest.
+fn legacy(bytes: &[u8]) -> String {
+    let windows = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let valid: usize =
+        bytes.utf8_chunks().map(|it| it.valid().chars().filter(|it| !it.is_ascii()).count()).sum();
+    if valid < bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum() {
+        return windows(bytes).into_owned();
     }
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), windows(chunk.invalid())]).collect()
 }
 
 #[cfg(test)]
@@ -36,6 +54,9 @@ mod tests {
             assert_eq!(decode(text.encode_utf16().flat_map(u16::to_le_bytes).collect()), TEXT);
             assert_eq!(decode(text.encode_utf16().flat_map(u16::to_be_bytes).collect()), TEXT);
         }
+        assert_eq!(decode(marked.chars().flat_map(|it| u32::from(it).to_le_bytes()).collect()), TEXT);
+        assert_eq!(decode("кот(1).".encode_utf16().flat_map(u16::to_le_bytes).collect()), "кот(1).");
+        assert_eq!(decode(b"\xc3\xa9.\n\xe9.".into()), "é.\né.");
         assert_eq!(decode(b"caf\xe9(1).\np.\n".into()), TEXT);
     }
 

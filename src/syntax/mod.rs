@@ -17,6 +17,7 @@ mod set_up;
 mod slips;
 mod source;
 mod span;
+pub mod table;
 mod token;
 mod unsupported;
 
@@ -30,6 +31,7 @@ pub use prefix::Prefix;
 pub use set_up::EVENT_CALCULUS;
 pub use source::{Source, Sources};
 pub use span::Span;
+pub use table::Table;
 pub use token::{Directive, Lexeme, Token};
 pub use unsupported::Unsupported;
 

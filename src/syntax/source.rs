@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
 use super::{Diagnostic, Dialect, Span};
 
 /// One file, or one query.
@@ -61,7 +63,9 @@ impl fmt::Display for Location<'_> {
 }
 
 impl Sources {
+    /// Accents are composed with their letters, so that names which look the same are the same.
     pub fn add(&mut self, name: &str, text: String, dialect: Dialect) -> Result<Arc<Source>, Diagnostic> {
+        let text = if text.is_ascii() || is_nfc(&text) { text } else { text.nfc().collect() };
         // Offset 0 is left out, so that the default span is in no source.
         let start = self.sources.last().map_or(0, |last| last.end().end) + 1;
         if u64::from(start) + text.len() as u64 >= u64::from(u32::MAX) {

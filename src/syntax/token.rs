@@ -180,9 +180,8 @@ pub enum Token {
 
 /// Takes in the rest of a name or variable that has letters beyond ASCII.
 pub fn finish_word(lexer: &mut Lexer<Token>) {
-    let is_mark = |c| matches!(c, '\u{300}'..='\u{36f}' | '\u{900}'..='\u{dff}' | '\u{e31}'..='\u{e4e}');
     let rest = lexer.remainder();
-    let is_part = |c: char| c.is_alphanumeric() || c == '_' || c == '\'' || is_mark(c);
+    let is_part = |c: char| c.is_alphanumeric() || c == '\'' || unicode_ident::is_xid_continue(c);
     lexer.bump(rest.find(|c| !is_part(c)).unwrap_or(rest.len()));
 }
 

@@ -132,7 +132,7 @@ fn a_grounding_with_no_end_names_its_rule() {
     assert!(report["result"] == "unknown" && report["reason"].as_str().unwrap().contains(":3:1"));
     // A recursion that makes no new terms ends by itself.
     assert_eq!(solve(&["--max-atoms=5"], "e(X,X+1) :- X = 1..9. e(X,Z) :- e(X,Y), e(Y,Z).").code, 0);
-    fails(&["--timeout=0.05"], ":- X = 1..10**15, X < 0.", 3, &["time limit", ":1:1"]);
+    fails(&["--timeout=0.05"], ":- X = 1..10**9, Y = 1..10**9, X + Y < 0.", 3, &["time limit", ":1:1"]);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Runs the `coasp` binary.
 
 use std::io::Write;
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -11,6 +11,13 @@ pub struct Run {
     pub code: i32,
     pub out: String,
     pub err: String,
+}
+
+impl From<Output> for Run {
+    fn from(output: Output) -> Self {
+        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Self { code: output.status.code().unwrap_or_else(|| panic!("killed by a signal: {err}")), out, err }
+    }
 }
 
 impl Run {
@@ -57,8 +64,7 @@ pub fn finish(command: &mut Command, input: &str) -> Run {
         scope.spawn(move || stdin.write_all(input.as_bytes()));
         child.wait_with_output().unwrap()
     });
-    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Run { code: output.status.code().unwrap_or_else(|| panic!("killed by a signal: {err}")), out, err }
+    output.into()
 }
 
 /// A scratch folder with some files.

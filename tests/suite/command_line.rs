@@ -1,11 +1,9 @@
 //! The command line: output, flags, exit codes and limits.
 
-use std::io::Read;
-
 use serde_json::json;
 
 use crate::case::{asp, describe, prolog, text};
-use crate::command::{Folder, coasp, command};
+use crate::command::{Folder, coasp};
 
 const NATURALS: &str = "nat(0). nat(s(N)) :- nat(N).";
 
@@ -81,20 +79,6 @@ fn a_file_is_included_once_and_from_beside_its_includer() {
 }
 
 #[test]
-fn a_file_means_the_same_however_it_was_saved() {
-    let text = "% thé\r\ncafé(1).\r\np(X)\u{a0}:- café(X).";
-    let utf16 = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let folder = Folder::with(&[]);
-    for bytes in [text.replace("\r\n", "\r").into_bytes(), utf16, text.chars().map(|c| c as u8).collect()] {
-        folder.write("a.lp", bytes);
-        assert_eq!(
-            describe(&folder.coasp(&["a.lp", "--json", "-q", "p(X), café(X)"], "").json()["answers"][0]),
-            "X = 1"
-        );
-    }
-}
-
-#[test]
 fn show_narrows_the_model_and_no_model_drops_it() {
     let program = prolog("a. b. c :- a, b, not d. d :- not c. #show c/0, a/0, not d/0.");
     let model = |flags: &[&str]| {
@@ -158,25 +142,19 @@ fn a_timeout_keeps_the_answers_found() {
 
 #[test]
 fn the_limits_hold_while_loading() {
-    let mut waiting = command(&["-", "--timeout=0.05", "--json", "-q", "p"]).spawn().unwrap();
-    let _open = waiting.stdin.take();
-    assert_eq!(waiting.wait().unwrap().code(), Some(3));
     let run = asp(&format!("p({}).", ["(0;1;2;3)"; 20].join(","))).run(&["-q", "p", "--max-memory=64M"]);
     assert!(run.code == 3 && run.out.contains("memory limit"), "{run:?}");
 }
 
 #[test]
-fn a_runaway_query_stops_at_the_memory_limit() {
-    let run = prolog("up(N,[N|L]) :- M is N+1, up(M,L).").run(&["-q", "up(0,L)", "--max-memory=100M"]);
-    assert!(run.code == 3 && run.out.contains("memory limit of 100 MiB"), "{run:?}");
-}
-
-#[test]
-fn a_closed_pipe_ends_the_run_quietly() {
-    let mut child = command(&["-q", "between(1,inf,N)", "-n0"]).spawn().unwrap();
-    child.stdout.take().unwrap().read_exact(&mut [0; 8]).unwrap();
-    let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]));
+fn completions_and_man_pages_know_the_flags() {
+    for shell in ["bash", "zsh", "fish"] {
+        assert!(coasp(&["completions", shell], "").out.contains("in-some"), "{shell}");
+    }
+    assert!(coasp(&["man"], "").out.contains(r"\-\-max\-memory"));
+    let folder = Folder::with(&[]);
+    folder.coasp(&["man", "-o", "man1"], "");
+    assert!(std::fs::read_to_string(folder.0.path().join("man1/coasp-solve.1")).unwrap().contains("engine"));
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Seeded fuzzing of the front end, through the library.
 
+use std::time::Duration;
+
 use coasp::{Dialect, Program};
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
@@ -60,6 +62,23 @@ fn any_text_loads_or_is_refused_with_a_place() {
         }
     }
     assert!((1_000..39_000).contains(&loaded), "{loaded} texts loaded");
+}
+
+#[test]
+fn any_query_is_answered_or_refused_with_a_place() {
+    let pieces: Vec<&str> = PIECES.split(' ').collect();
+    let (mut rng, mut asked) = (StdRng::seed_from_u64(4), 0);
+    for dialect in DIALECTS.into_iter().cycle().take(3_000) {
+        let mut program = Program::from_text("p(1). q(a) :- not r. r :- not q(a).", dialect).unwrap();
+        program.set_time_limit(Some(Duration::from_millis(50)));
+        let text = mutant(&mut rng, &pieces);
+        let body = text.split_once(":-").map_or(&*text, |(_, body)| body);
+        match program.query(body) {
+            Ok(answers) => asked += 1 + answers.take(2).count(),
+            Err(error) => assert!(error.to_string().contains("<query>:"), "{body:?} gave {error}"),
+        }
+    }
+    assert!(asked > 100, "{asked} queries and answers");
 }
 
 fn term(rng: &mut StdRng, dialect: Dialect, depth: u32) -> String {

@@ -19,13 +19,17 @@ mod explanation_properties;
 mod explanations;
 mod fuzz;
 mod grounder_oracle;
+#[cfg(target_os = "linux")]
+mod limits;
 mod live_properties;
 #[cfg(unix)]
 mod manual;
 mod meta_calls;
 mod prelude;
 mod prolog_dialect;
+mod saved_files;
 mod search;
+mod tables;
 #[cfg(unix)]
 mod terminal;
 mod top_down_properties;

@@ -62,7 +62,9 @@ pub fn run(arguments: &CompareArguments, out: &mut impl Write) -> io::Result<Sta
         comparison.top_down = arguments.engines.iter().any(|name| name == TOP_DOWN);
         comparison.bottom_up.retain(|(name, _)| arguments.engines.contains(name));
     }
-    match arguments.program.load(&arguments.limits.start()) {
+    let loaded = arguments.program.load(&arguments.limits.start());
+    super::watchdog::dismiss();
+    match loaded {
         Ok(mut loaded) => comparison.run(&mut loaded, arguments.query.as_deref(), out),
         Err(unloaded) => Ok(unloaded.report()),
     }

@@ -89,8 +89,8 @@ impl LoadedTheory {
 
 pub fn run(arguments: &ExtensionsArguments, out: &mut impl Write) -> io::Result<Status> {
     let (limits, request) = (arguments.limits.start(), &arguments.request);
-    let files = if arguments.files.is_empty() { vec!["-".into()] } else { arguments.files.clone() };
-    let inputs = ProgramArguments { files, dialect: None, constants: Vec::new() }.inputs(&limits);
+    let files = ProgramArguments { files: arguments.files.clone(), ..ProgramArguments::default() };
+    let inputs = files.inputs_or_standard_input(&limits);
     match inputs.and_then(|inputs| LoadedTheory::read(&inputs, &limits)) {
         // The end of the process frees it more quickly.
         Ok(loaded) => request.answer(&mut ManuallyDrop::new(loaded), &limits, out),

@@ -8,18 +8,24 @@ use std::io::{self, Write};
 use clap::{Args, Subcommand};
 
 use super::Status;
+use super::arguments::LimitArguments;
+use super::limited::Limited;
 
 #[derive(Args)]
 #[command(
     args_conflicts_with_subcommands = true,
     subcommand_negates_reqs = true,
-    arg_required_else_help = true
+    arg_required_else_help = true,
+    mut_arg("timeout", |flag| flag.global(true)),
+    mut_arg("max_memory", |flag| flag.global(true))
 )]
 pub struct GenerateArguments {
     #[command(subcommand)]
     family: Option<Family>,
     #[command(flatten)]
     theory: theories::TheoryArguments,
+    #[command(flatten)]
+    limits: LimitArguments,
 }
 
 #[derive(Subcommand)]
@@ -29,8 +35,10 @@ enum Family {
 }
 
 pub fn run(arguments: &GenerateArguments, out: &mut impl Write) -> io::Result<Status> {
-    match &arguments.family {
-        Some(Family::Program(family)) => family.write(out),
-        None => arguments.theory.write(out),
-    }
+    let limits = arguments.limits.start();
+    let written = match &arguments.family {
+        Some(Family::Program(family)) => Limited::fill(out, &limits, |out| family.write(out)),
+        None => arguments.theory.write(&limits, out),
+    };
+    written.or_else(Limited::report)
 }

@@ -6,26 +6,15 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, value_parser};
 
-use crate::cli::arguments::LimitArguments;
+use crate::cli::limited::Limited;
 use crate::cli::loading::Unloaded;
 use crate::cli::{Status, diagnostics};
 use crate::generate::theory_base::{Encoding, Identifier, Problem, Solution, read_graph};
 use crate::limits::Limits;
 use crate::program;
-use crate::syntax::{Diagnostic, Dialect, Sources, decode};
-
-const IDENTIFIERS: &str = "\
-An identifier is ENCODING.GRAPH, or ENCODING alone with --graph.
-
-Encodings: kernel (KER2), kernel.b (KER1), colorK (COL1), colorK.b (COL2), hamilton (HAM2),
-           hamilton.b (HAM1), maxind, maxmatch, perfmatch
-Graphs:    board_n1,n2,n3,n4,piece,wrap,directed_   simplex_n,n0,n1,n2,n3,n4,directed_
-           random_vertices,edges,directed,seed_
-
-A parameter may be a range, FIRST..LAST or FIRST..LAST:STEP, which makes a family.";
+use crate::syntax::{Dialect, Sources};
 
 #[derive(Args)]
-#[command(after_help = IDENTIFIERS)]
 pub struct TheoryArguments {
     /// A theory of the TheoryBase, such as kernel.board_8,4,0,0,5,3,1_
     #[arg(required = true)]
@@ -45,8 +34,6 @@ pub struct TheoryArguments {
     /// Which solution to draw [default: 1]
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     solution: Option<u64>,
-    #[command(flatten)]
-    limits: LimitArguments,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -59,28 +46,30 @@ enum Format {
     Svg,
 }
 
+type Contents<'a> = &'a dyn Fn(&mut BufWriter<Limited>) -> io::Result<()>;
+
 fn refuse(message: impl Into<String>) -> io::Result<Status> {
     diagnostics::error(message.into());
     Ok(Status::BadInput)
 }
 
 impl TheoryArguments {
-    pub fn write(&self, out: &mut impl Write) -> io::Result<Status> {
+    pub fn write(&self, limits: &Limits, out: &mut impl Write) -> io::Result<Status> {
         let Some(Identifier { encoding, graphs }) = &self.identifier else {
             return refuse("name a family or a theory");
         };
         if self.solution.is_some() && self.format != Format::Svg {
             return refuse("--solution needs --format svg");
         }
-        let (limits, encoding) = (self.limits.start(), *encoding);
+        let encoding = *encoding;
         match (&self.graph, graphs.len()) {
             (None, 0) => {
                 refuse(format!("`{encoding}` needs a graph, such as `.board_8,4,0,0,5,3,1_`, or --graph"))
             }
             (Some(_), 1..) => refuse("the identifier names a graph, and so does --graph"),
             (None, 2..) if self.output.is_none() => refuse("a family needs a folder: give one with --output"),
-            (Some(path), 0) => match self.read_problem(path, encoding, &limits) {
-                Ok(problem) => self.write_problem(&problem, &limits, out),
+            (Some(path), 0) => match self.read_problem(path, encoding, limits) {
+                Ok(problem) => self.write_problem(&problem, limits, out),
                 Err(unloaded) => Ok(unloaded.report()),
             },
             (None, _) => {
@@ -90,7 +79,7 @@ impl TheoryArguments {
                         Ok(graph) => Problem { name: format!("{encoding}.{label}"), encoding, graph },
                         Err(error) => return refuse(format!("{label}: {error}")),
                     };
-                    match self.write_problem(&problem, &limits, out)? {
+                    match self.write_problem(&problem, limits, out)? {
                         Status::Yes => {}
                         Status::No => status = Status::No,
                         failure => return Ok(failure),
@@ -104,9 +93,8 @@ impl TheoryArguments {
     fn read_problem(&self, path: &Path, encoding: Encoding, limits: &Limits) -> Result<Problem, Unloaded> {
         let (mut sources, name) = (Sources::default(), path.display().to_string());
         let mut read = || {
-            let unreadable = |cause| Diagnostic::error(format!("cannot read {name}: {cause}"));
-            let bytes = program::read(File::open(path).map_err(unreadable)?, limits)?.map_err(unreadable)?;
-            Ok(read_graph(&*sources.add(&name, decode(bytes), Dialect::Asp)?, self.directed)?)
+            let text = program::read_file(path, None, limits)?;
+            Ok(read_graph(&*sources.add(&name, text, Dialect::Asp)?, self.directed)?)
         };
         let graph = read().map_err(|failure| Unloaded::new(&sources, failure))?;
         // The name has to be one that a `.dt` file can hold.
@@ -143,35 +131,6 @@ impl TheoryArguments {
                 Err(failure) => return Ok(Unloaded::new(&Sources::default(), failure).report()),
             },
         };
-        match (written, limits.check()) {
-            (Err(_), Err(stop)) => Ok(Unloaded::Stopped(stop).report()),
-            (written, _) => written.map(|()| Status::Yes),
-        }
-    }
-}
-
-/// A stream that fails once a limit is reached.
-struct Limited<'a> {
-    stream: &'a mut dyn Write,
-    limits: &'a Limits,
-}
-
-type Contents<'a> = &'a dyn Fn(&mut BufWriter<Limited>) -> io::Result<()>;
-
-impl Limited<'_> {
-    fn fill(stream: &mut dyn Write, limits: &Limits, contents: Contents) -> io::Result<()> {
-        let mut buffered = BufWriter::with_capacity(1 << 16, Limited { stream, limits });
-        contents(&mut buffered).and_then(|()| buffered.flush())
-    }
-}
-
-impl Write for Limited<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.limits.check().map_err(io::Error::other)?;
-        self.stream.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.stream.flush()
+        written.map(|()| Status::Yes)
     }
 }

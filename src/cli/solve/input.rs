@@ -6,12 +6,15 @@ use std::path::Path;
 
 use crate::cli::arguments::ProgramArguments;
 use crate::cli::diagnostics;
-use crate::cli::loading::{Unloaded, standard_input};
+use crate::cli::loading::Unloaded;
 use crate::ground::aspif;
 use crate::ground::propositional::GroundProgram;
 use crate::limits::Limits;
 use crate::program::{self, Input, Loaded};
 use crate::syntax::{Dialect, decode};
+
+/// Enough for a header in any encoding, after a few blank lines.
+const START_BYTES: u64 = 64;
 
 pub enum Source {
     Ground(Box<GroundProgram>),
@@ -19,8 +22,7 @@ pub enum Source {
 }
 
 pub fn read(arguments: &ProgramArguments, limits: &Limits) -> Result<Source, Unloaded> {
-    let mut inputs =
-        if arguments.files.is_empty() { vec![standard_input(limits)?] } else { arguments.inputs(limits)? };
+    let mut inputs = arguments.inputs_or_standard_input(limits)?;
     for input in &mut inputs {
         if let Input::File(path) = input
             && let Some(text) = text_if_ground(path, limits)?
@@ -50,8 +52,8 @@ pub fn read(arguments: &ProgramArguments, limits: &Limits) -> Result<Source, Unl
 fn text_if_ground(path: &Path, limits: &Limits) -> Result<Option<String>, Unloaded> {
     let Ok(mut file) = File::open(path) else { return Ok(None) };
     let mut start = Vec::new();
-    if (&mut file).take("asp 1".len() as u64).read_to_end(&mut start).is_err()
-        || path.is_file() && !aspif::is_aspif(&String::from_utf8_lossy(&start))
+    if (&mut file).take(START_BYTES).read_to_end(&mut start).is_err()
+        || path.is_file() && !aspif::is_aspif(&decode(start.clone()))
     {
         return Ok(None);
     }

@@ -72,15 +72,20 @@ impl Console {
     /// The file as a script, if it starts with `#!` and has something that only the toplevel understands.
     pub fn of_script(path: &Path) -> Option<Self> {
         let (mut file, mut bytes) =
-            (std::fs::File::open(Some(path).filter(|path| path.is_file())?).ok()?, vec![0; 2]);
-        file.read_exact(&mut bytes).ok().filter(|()| bytes == b"#!")?;
+            (std::fs::File::open(Some(path).filter(|path| path.is_file())?).ok()?, Vec::new());
+        (&mut file)
+            .take(16)
+            .read_to_end(&mut bytes)
+            .ok()
+            .filter(|_| decode(bytes.clone()).starts_with("#!"))?;
         file.read_to_end(&mut bytes).ok()?;
-        let script = |bytes| Self::Script(BufReader::new(Box::new(io::Cursor::new(bytes))));
-        let (mut trial, dialect) = (script(bytes.clone()), Dialect::of(path));
+        let text = decode(bytes);
+        let script = |text| Self::Script(BufReader::new(Box::new(io::Cursor::new(text))));
+        let (mut trial, dialect) = (script(text.clone()), Dialect::of(path));
         let mut entries = std::iter::from_fn(|| trial.entries(dialect).ok()?).flatten();
         entries
-            .any(|text| !matches!(Entry::read(&text, dialect), Entry::Query(_) | Entry::Rule(_)))
-            .then(|| script(bytes))
+            .any(|entry| !matches!(Entry::read(&entry, dialect), Entry::Query(_) | Entry::Rule(_)))
+            .then(|| script(text))
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -141,6 +146,11 @@ impl Console {
             Self::Terminal(editor) => read_line(editor, prompt),
             Self::Script(reader) => {
                 let mut bytes = Vec::new();
+                // Text in UTF-16 cannot be cut at the byte of a newline, so it is decoded as a whole.
+                if matches!(reader.fill_buf()?, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
+                    reader.read_to_end(&mut bytes)?;
+                    *reader = BufReader::new(Box::new(io::Cursor::new(decode(std::mem::take(&mut bytes)))));
+                }
                 Ok(if reader.read_until(b'\n', &mut bytes)? == 0 {
                     Line::End
                 } else {

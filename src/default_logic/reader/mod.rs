@@ -6,14 +6,13 @@
 mod parser;
 pub mod token;
 
-use std::fs::File;
 use std::path::Path;
 
 use super::formula::Formula;
 use super::theory::{DefaultRule, Theory};
 use crate::limits::{Limits, Stop};
 use crate::program::{self, Failure, Input};
-use crate::syntax::{Diagnostic, Dialect, Sources, Span, decode};
+use crate::syntax::{Diagnostic, Dialect, Sources, Span};
 use parser::Parser;
 
 lalrpop_util::lalrpop_mod!(
@@ -72,6 +71,7 @@ pub fn read(inputs: &[Input], sources: &mut Sources, limits: &Limits) -> Result<
     for input in inputs {
         match input {
             Input::File(path) => reader.file(path, None)?,
+            Input::Table(_) => reader.errors.push(Diagnostic::error("a default theory cannot take a table")),
             Input::Text { name, text, .. } => reader.text(Path::new(name), text.clone())?,
         }
     }
@@ -94,16 +94,10 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn file(&mut self, path: &Path, named_at: Option<Span>) -> Result<(), Stop> {
-        let bytes = match File::open(path) {
-            Ok(file) => program::read(file, self.limits)?,
-            Err(cause) => Err(cause),
-        };
-        match bytes {
-            Ok(bytes) => self.text(path, decode(bytes))?,
-            Err(cause) => {
-                let error = Diagnostic::error(format!("cannot read {}: {cause}", path.display()));
-                self.errors.push(named_at.into_iter().fold(error, Diagnostic::at));
-            }
+        match program::read_file(path, named_at, self.limits) {
+            Ok(text) => self.text(path, text)?,
+            Err(Failure::Invalid(errors)) => self.errors.extend(errors),
+            Err(Failure::Stopped(stop)) => return Err(stop),
         }
         Ok(())
     }

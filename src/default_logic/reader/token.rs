@@ -46,7 +46,7 @@ pub enum Token<'text> {
 }
 
 fn is_in_name(character: char) -> bool {
-    character.is_alphanumeric() || matches!(character, '_' | '\'')
+    character.is_alphanumeric() || character == '\'' || unicode_ident::is_xid_continue(character)
 }
 
 /// A name, and its arguments if they follow at once: `edge(a,f(1))`.

@@ -33,7 +33,14 @@ pub enum Cause {
 
 /// Whether a text starts with an aspif header, which no logic program does.
 pub fn is_aspif(text: &str) -> bool {
-    text.strip_prefix("asp ").is_some_and(|rest| rest.starts_with(|first: char| first.is_ascii_digit()))
+    let rest = text.trim_start().strip_prefix("asp").filter(|rest| rest.starts_with(is_blank));
+    rest.is_some_and(|rest| {
+        rest.trim_start_matches(is_blank).starts_with(|first: char| first.is_ascii_digit())
+    })
+}
+
+fn is_blank(character: char) -> bool {
+    character.is_whitespace() && character != '\n'
 }
 
 pub fn read(text: &str) -> Result<GroundProgram, Error> {
@@ -67,7 +74,8 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn step(&mut self) -> Result<(), Cause> {
-        self.rest = self.rest.strip_prefix("asp ").ok_or(Cause::Expected("the header `asp 1 0 0`"))?;
+        self.rest =
+            self.rest.trim_start().strip_prefix("asp").ok_or(Cause::Expected("the header `asp 1 0 0`"))?;
         match self.number("a version")? {
             1 => self.skip_line(),
             version => return Err(Cause::Version(version)),
@@ -129,7 +137,7 @@ impl Reader<'_> {
 
     fn output(&mut self) -> Result<(), Cause> {
         let length = self.length()?;
-        let split = self.rest.strip_prefix(' ').and_then(|rest| rest.split_at_checked(length));
+        let split = self.rest.strip_prefix(is_blank).and_then(|rest| rest.split_at_checked(length));
         let (text, rest) = split.ok_or(Cause::Expected("a text of the stated length"))?;
         self.rest = rest;
         let condition = self.list(Self::literal)?;
@@ -175,17 +183,17 @@ impl Reader<'_> {
     }
 
     fn end_line(&mut self) -> Result<(), Cause> {
-        self.rest = self.rest.trim_start_matches([' ', '\t', '\r']);
+        self.rest = self.rest.trim_start_matches(is_blank);
         let ended = self.rest.is_empty() || self.rest.starts_with('\n');
         if ended { Ok(()) } else { Err(Cause::Expected("the end of the line")) }
     }
 
     fn number(&mut self, what: &'static str) -> Result<i64, Cause> {
-        self.rest = self.rest.trim_start_matches([' ', '\t']);
+        self.rest = self.rest.trim_start_matches(is_blank);
         if self.rest.is_empty() {
             return Err(Cause::Truncated);
         }
-        let length = self.rest.bytes().position(|byte| byte.is_ascii_whitespace()).unwrap_or(self.rest.len());
+        let length = self.rest.find(char::is_whitespace).unwrap_or(self.rest.len());
         let (word, rest) = self.rest.split_at(length);
         self.rest = rest;
         word.parse().map_err(|_| Cause::Expected(what))

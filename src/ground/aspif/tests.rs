@@ -1,3 +1,7 @@
+use rand::rngs::StdRng;
+use rand::seq::{IndexedMutRandom, IndexedRandom};
+use rand::{RngExt, SeedableRng};
+
 use super::*;
 
 const EVERY_FORM: &str = "asp 1 0 0
@@ -65,4 +69,40 @@ fn every_truncation_is_an_error() {
     for (end, _) in EVERY_FORM.trim_end().char_indices() {
         assert!(read(&EVERY_FORM[..end]).is_err(), "cut at {end}");
     }
+}
+
+#[test]
+fn any_text_is_refused_or_reads_back_as_itself() {
+    let pieces = [
+        "0",
+        "1",
+        "2",
+        "3",
+        "5",
+        "6",
+        "-1",
+        "-2",
+        "10",
+        "\n",
+        "é",
+        "",
+        "9223372036854775807",
+        "-9223372036854775808",
+    ];
+    let (mut random, mut accepted) = (StdRng::seed_from_u64(0), 0);
+    for _ in 0..5_000 {
+        let mut words: Vec<String> = EVERY_FORM.split_inclusive([' ', '\n']).map(String::from).collect();
+        for _ in 0..random.random_range(1..3) {
+            let word = words[4..].choose_mut(&mut random).unwrap();
+            word.replace_range(..word.len() - 1, pieces.choose(&mut random).unwrap());
+        }
+        let text = words.concat();
+        if read(&text).is_ok() {
+            // Reading numbers the atoms in order, so from then on nothing changes.
+            let settled = rewritten(&rewritten(&text));
+            assert_eq!(rewritten(&settled), settled, "{text}");
+            accepted += 1;
+        }
+    }
+    assert!((200..4_800).contains(&accepted), "{accepted} texts were read");
 }

@@ -12,6 +12,9 @@ use crate::program::Builtin;
 use crate::syntax::{Diagnostic, Dialect};
 use crate::term::{ArithmeticError, Binary, Cell, Functor, Pool, Unary, View};
 
+/// No table holds more rows than this, and counting that far takes minutes.
+const WIDEST_INTERVAL: i64 = 1 << 32;
+
 const ONE: Cell = Cell::count(1);
 
 impl Grounder<'_> {
@@ -88,9 +91,9 @@ impl Grounder<'_> {
 
     fn integers(&self, low: Cell, high: Cell) -> Grounded<Range<i64>> {
         match low.as_small().zip(high.as_small()) {
-            Some((low, high)) => Ok(low..high + 1),
+            Some((low, high)) if high - low < WIDEST_INTERVAL => Ok(low..high + 1),
             None if self.pool.compare(low, high).is_gt() => Ok(0..0),
-            None => self.fail(Cause::Interval),
+            _ => self.fail(Cause::Interval),
         }
     }
 }

@@ -28,7 +28,7 @@ impl Document {
     pub(super) fn new(inputs: &[Input], files: &mut Files) -> Self {
         let (roots, included) = (std::mem::take(&mut files.roots), std::mem::take(&mut files.included));
         // The text of an input is in its source.
-        let inputs = inputs.iter().filter(|input| matches!(input, Input::File(_))).cloned().collect();
+        let inputs = inputs.iter().filter(|input| !matches!(input, Input::Text { .. })).cloned().collect();
         Self { inputs, roots, included, ..Self::default() }
     }
 

@@ -1,6 +1,7 @@
 //! Reads the inputs and the files that they include, and collects their `#const` definitions.
 
-use std::io::Read;
+use std::fs::File;
+use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -10,6 +11,7 @@ use super::constants::Definition;
 use super::{Failure, Input, Loader};
 use crate::limits::{Limits, Stop};
 use crate::syntax::ast::{Ast, Form, Kind, NodeId};
+use crate::syntax::table::{Rows, Table};
 use crate::syntax::{Diagnostic, Dialect, Directive, EVENT_CALCULUS, Parser, Source, Span, decode, literal};
 
 /// How long a chain of files that include each other may be.
@@ -51,6 +53,7 @@ impl Loader<'_> {
                 Input::File(path) => {
                     (self.file(path, Dialect::of(path), None, &mut files), Dialect::of(path))
                 }
+                Input::Table(table) => (self.table(table, &files).map(Some), self.loaded.dialect),
                 Input::Text { name, text, dialect } => {
                     let source = self.loaded.sources.add(name, text.clone(), forced.unwrap_or(*dialect))?;
                     (self.search(&source, Path::new(""), &mut files).map(|()| Some(source)), *dialect)
@@ -60,6 +63,25 @@ impl Loader<'_> {
             files.roots.extend(self.recover(source)?.flatten());
         }
         Ok(files)
+    }
+
+    /// The source of a table's facts. The table's own text is kept only if a message points into it.
+    fn table(&mut self, table: &Table, files: &Files) -> Result<Arc<Source>, Failure> {
+        let (name, before) = (table.path.display().to_string(), self.loaded.sources.clone());
+        let source =
+            self.loaded.sources.add(&name, read_file(&table.path, None, self.limits)?, Dialect::Asp)?;
+        let (mut rows, mut count) = (Rows::new(table, &source), 0u16);
+        while rows.advance()? {
+            count = count.wrapping_add(1);
+            if count == 0 {
+                self.limits.check()?;
+            }
+        }
+        if rows.warnings.is_empty() {
+            self.loaded.sources = before;
+        }
+        rows.warnings.into_iter().for_each(|warning| self.loaded.warn(warning));
+        Ok(self.source(&name, rows.facts, Dialect::Asp, files)?)
     }
 
     /// Reads and searches a file, unless that has been done.
@@ -84,9 +106,7 @@ impl Loader<'_> {
         if !files.read.insert(identity.clone()) {
             return Ok(None);
         }
-        let unreadable = |cause: std::io::Error| error(format!("cannot read {name}: {cause}"));
-        let text =
-            decode(read(std::fs::File::open(path).map_err(unreadable)?, self.limits)?.map_err(unreadable)?);
+        let text = read_file(path, named_at, self.limits)?;
         let source = self.source(&name, text, files.forced.unwrap_or(dialect), files)?;
         files.open.push(identity);
         self.search(&source, path.parent().unwrap_or(path), files)?;
@@ -171,6 +191,19 @@ impl Loader<'_> {
     }
 }
 
+/// The text of a file, however it was saved. An error points at the place that names the file.
+pub fn read_file(path: &Path, named_at: Option<Span>, limits: &Limits) -> Result<String, Failure> {
+    let unreadable = |cause: std::io::Error| {
+        let error = Diagnostic::error(format!("cannot read {}: {cause}", path.display()));
+        named_at.into_iter().fold(error, Diagnostic::at)
+    };
+    let file = File::open(path).map_err(unreadable)?;
+    if file.metadata().is_ok_and(|about| about.len() > u64::from(u32::MAX)) {
+        return Err(unreadable(std::io::Error::other("a file may have at most 4 GiB")).into());
+    }
+    Ok(decode(read(file, limits)?.map_err(unreadable)?))
+}
+
 /// Reads to the end in pieces, so that a stream with no end is stopped by the limits.
 pub fn read(mut stream: impl Read, limits: &Limits) -> Result<std::io::Result<Vec<u8>>, Stop> {
     const PIECE: u64 = 16 << 20;
@@ -179,6 +212,7 @@ pub fn read(mut stream: impl Read, limits: &Limits) -> Result<std::io::Result<Ve
         match stream.by_ref().take(PIECE).read_to_end(&mut bytes) {
             Ok(length) if (length as u64) < PIECE => return Ok(Ok(bytes)),
             Ok(_) => limits.check()?,
+            Err(error) if error.kind() == ErrorKind::OutOfMemory => return Err(limits.out_of_memory()),
             Err(error) => return Ok(Err(error)),
         }
     }

@@ -20,7 +20,7 @@ use super::{PredicateId, Signature};
 use crate::syntax::Span;
 
 pub use document::Document;
-pub use files::read;
+pub use files::{read, read_file};
 pub use staging::Mark;
 
 use constants::Definition;
@@ -30,7 +30,7 @@ use super::lower::Lowerer;
 use super::{Body, Program};
 use crate::limits::{Limits, Stop};
 use crate::syntax::ast::Form;
-use crate::syntax::{Diagnostic, Dialect, Parser, Sources, Token};
+use crate::syntax::{Diagnostic, Dialect, Parser, Sources, Table, Token};
 use crate::term::{Cell, Pool, Symbol};
 
 /// How many errors, and how many warnings, one run reports.
@@ -40,6 +40,7 @@ const MAX_DIAGNOSTICS: usize = 20;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Input {
     File(PathBuf),
+    Table(Table),
     Text { name: String, text: String, dialect: Dialect },
 }
 

@@ -1,14 +1,18 @@
 //! When to give up: the deadline, the memory ceiling and Ctrl-C.
 
+pub mod machine;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-/// The memory that a run may use unless told otherwise.
-pub const DEFAULT_MEMORY: u64 = 4 << 30;
+/// The memory that a run may use unless told otherwise: 4 GiB, or half of a smaller machine's.
+pub fn default_memory() -> u64 {
+    machine::memory().map_or(u64::MAX, |all| all / 2).min(4 << 30)
+}
 
 /// Reading the process's size is a system call, so it is done no more often than this.
-const MEMORY_INTERVAL_MS: u64 = 10;
+const MEMORY_INTERVAL_MS: u64 = 3;
 
 /// The limit that ended a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
@@ -17,6 +21,8 @@ pub enum Stop {
     Time(Duration),
     #[error("memory limit of {} MiB reached", .0 >> 20)]
     Memory(u64),
+    #[error("memory limit reached: `ulimit -v` allows {} MiB of address space", .0 >> 20)]
+    AddressSpace(u64),
     #[error("interrupted")]
     Interrupted,
 }
@@ -31,11 +37,13 @@ pub struct Limits {
     memory_read_at: Arc<AtomicU64>,
     /// The microseconds that do not count.
     excluded: Arc<AtomicU64>,
+    /// Whether a check has failed, so that the run knows.
+    is_heeded: Arc<AtomicBool>,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self::new(None, DEFAULT_MEMORY, Arc::default())
+        Self::new(None, default_memory(), Arc::default())
     }
 }
 
@@ -48,6 +56,7 @@ impl Limits {
             interrupt,
             memory_read_at: Arc::default(),
             excluded: Arc::default(),
+            is_heeded: Arc::default(),
         }
     }
 
@@ -69,6 +78,20 @@ impl Limits {
 
     /// Costs a clock reading: call it every few thousand steps.
     pub fn check(&self) -> Result<(), Stop> {
+        self.look().inspect_err(|_| self.is_heeded.store(true, Relaxed))
+    }
+
+    /// The limit to blame for an allocation that was refused.
+    pub fn out_of_memory(&self) -> Stop {
+        machine::address_space().map_or(Stop::Memory(self.memory), Stop::AddressSpace)
+    }
+
+    /// A limit that has been reached, and of which no check has yet told the run.
+    pub fn unheeded(&self) -> Option<Stop> {
+        self.look().err().filter(|_| !self.is_heeded.load(Relaxed))
+    }
+
+    fn look(&self) -> Result<(), Stop> {
         if self.interrupt.load(Relaxed) {
             return Err(Stop::Interrupted);
         }
@@ -78,11 +101,20 @@ impl Limits {
         }
         let now = elapsed.as_millis() as u64;
         if now >= self.memory_read_at.load(Relaxed) + MEMORY_INTERVAL_MS {
-            if memory_stats::memory_stats().is_some_and(|used| used.physical_mem as u64 > self.memory) {
-                return Err(Stop::Memory(self.memory));
-            }
+            self.look_at_memory()?;
             self.memory_read_at.store(now, Relaxed);
         }
         Ok(())
+    }
+
+    fn look_at_memory(&self) -> Result<(), Stop> {
+        let Some(used) = memory_stats::memory_stats() else { return Ok(()) };
+        let (resident, reserved) = (used.physical_mem as u64, used.virtual_mem as u64);
+        match machine::address_space() {
+            _ if resident > self.memory => Err(Stop::Memory(self.memory)),
+            // A refused allocation ends the process, so there must be room for what is in use to double.
+            Some(space) if reserved + resident > space => Err(Stop::AddressSpace(space)),
+            _ => Ok(()),
+        }
     }
 }

@@ -1,0 +1,225 @@
+//! Each limit of docs/limits.md: what lies within it works, and what lies past it gets a clear refusal.
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::process::{Command, Stdio};
+
+use crate::case::{asp, prolog};
+use crate::command::{Folder, Run, coasp, command, finish};
+
+/// No engine can finish with it: thirty pigeons in twenty-nine holes, with no symmetry and no counting.
+const ENDLESS: &str = "p(1..30). h(1..29). in(P,H) :- p(P), h(H), not out(P,H). out(P,H) :- p(P), h(H), not in(P,H).
+    has(P) :- in(P,H). :- p(P), not has(P). :- in(P,H), in(Q,H), P < Q. :- in(P,H), (P*P*7 + H*H*H*3 + P*H) \\ 11 = 0.";
+const GROWING: &str = "up(N,[N|L]) :- M is N+1, up(M,L).";
+
+#[track_caller]
+fn assert_ends(run: &Run, code: i32, words: &str) {
+    assert!(
+        run.code == code && (run.out.contains(words) || run.err.contains(words)),
+        "{words}: {:.2000}",
+        format!("{run:?}")
+    );
+}
+
+/// Runs coasp in a shell that has set a `ulimit`.
+fn under(ulimit: &str, arguments: &[&str], input: &str) -> Run {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &format!("ulimit {ulimit} && exec \"$0\" \"$@\""), env!("CARGO_BIN_EXE_coasp")]);
+    finish(shell.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()), input)
+}
+
+fn joined(count: usize, item: impl Fn(usize) -> String, between: &str) -> String {
+    (0..count).map(item).collect::<Vec<_>>().join(between)
+}
+
+#[test]
+fn five_million_facts_load() {
+    let facts = joined(5_000_000, |number| format!("e({number})."), "\n");
+    assert_ends(&coasp(&["-", "-q", "e(4999999)"], &facts), 0, "yes");
+}
+
+#[test]
+fn a_list_of_a_million_elements_loads_on_a_small_stack() {
+    let program = format!("l([{}]).", joined(1_000_000, |number| number.to_string(), ","));
+    let arguments = ["-", "--no-model", "-q", "l(_L), last(_L,X)"];
+    assert_ends(&under("-s 128", &arguments, &program), 0, "X = 999999");
+}
+
+#[test]
+fn depth_and_arity_are_bounded_only_by_memory() {
+    let deep = format!("p({}a{}).", "f(".repeat(100_000), ")".repeat(100_000));
+    let wide = format!("p(f({0})). q({0}).", joined(100_000, |number| number.to_string(), ","));
+    for program in [deep, wide] {
+        assert_ends(&under("-s 128", &["-", "-q", "p(X), p(Y), X = Y"], &program), 0, "yes");
+        assert_ends(&under("-s 128", &["solve"], &program), 0, "yes");
+    }
+}
+
+#[test]
+fn a_body_may_have_twenty_thousand_goals() {
+    let body = joined(20_000, |number| format!("e(X{number},X{})", number + 1), ", ");
+    let program = format!("e(1,2). e(2,1). p(X0) :- {body}.");
+    assert_ends(&asp(&program).run(&["-q", "p(2)"]), 0, "yes");
+}
+
+#[test]
+fn goals_and_arithmetic_nest_two_hundred_deep_on_any_stack() {
+    let goals = |depth| format!("q. p :- {}q{}.", "(fail ; ".repeat(depth), ", q)".repeat(depth));
+    let sum = |depth| format!("q(1). p :- q(X), Y = X{}, Y > 0.", "+1".repeat(depth));
+    for command in [&["-", "-q", "p"][..], &["solve"]] {
+        for (within, past) in [(goals(60), goals(1000)), (sum(190), sum(1000))] {
+            assert_ends(&under("-s 128", command, &within), 0, "yes");
+            assert_ends(&under("-s 128", command, &past), 2, "at most 200 deep");
+        }
+    }
+}
+
+#[test]
+fn includes_nest_a_hundred_deep() {
+    let folder = Folder::with(&[("101.lp", "p.")]);
+    (1..101).for_each(|at| folder.write(&format!("{at}.lp"), format!("#include \"{}.lp\".", at + 1)));
+    assert_ends(&folder.coasp(&["2.lp", "-q", "p"], ""), 0, "yes");
+    assert_ends(&folder.coasp(&["1.lp", "-q", "p"], ""), 2, "at most 100 deep");
+}
+
+#[test]
+fn a_file_past_four_gibibytes_is_refused_unread() {
+    let folder = Folder::with(&[]);
+    File::create(folder.0.path().join("sparse")).unwrap().set_len(5 << 30).unwrap();
+    for arguments in [&["solve", "sparse"][..], &["extensions", "sparse"], &["--facts", "t=sparse"]] {
+        assert_ends(&folder.coasp(arguments, ""), 2, "at most 4 GiB");
+    }
+}
+
+#[test]
+fn a_number_has_a_greatest_size() {
+    prolog("").yields("_X is 9**9**5, _X > 1e50000", "yes");
+    assert_ends(&coasp(&["-q", "X is 9**9**9"], ""), 3, "more than 16777216 bits");
+    assert_ends(&coasp(&["solve"], "p(9**9**9)."), 3, "more than 16777216 bits");
+    assert_ends(&coasp(&["-q", "X = 1e100001"], ""), 2, "beyond 100000");
+}
+
+#[test]
+fn a_grounding_has_a_greatest_size() {
+    let vast = "p(1..10**12).";
+    assert_ends(&coasp(&["-", "-q", "p(123456789012)"], vast), 0, "yes");
+    assert_ends(&coasp(&["solve"], vast), 3, "interval");
+    assert_ends(&coasp(&["ground"], "p(1..2**61)."), 3, "interval");
+    assert_ends(&coasp(&["solve", "--max-atoms=1000"], "n(0). n(X+1) :- n(X)."), 3, "<stdin>:1:7");
+    assert_ends(&coasp(&["solve"], "{a}. :- #sum { 2**61 : a } > 0."), 2, "weight");
+}
+
+#[test]
+fn a_generated_graph_has_a_greatest_size() {
+    assert_ends(&coasp(&["generate", "kernel.board_9999,9999,0,0,1,0,0_"], ""), 2, "at most 10000000");
+    assert_ends(&coasp(&["generate", "color1001.board_2,2,0,0,1,0,0_"], ""), 2, "from 1 to 1000");
+    assert_ends(&coasp(&["generate", "kernel.board_1..10001,1,0,0,1,0,0_"], ""), 2, "at most 10000");
+}
+
+#[test]
+fn memory_runs_out_as_unknown() {
+    let query = ["-", "--dialect=prolog", "--json", "-q", "up(0,L)"];
+    for (arguments, program) in
+        [(&query[..], GROWING), (&["solve"], "n(1..9999). p(X,Y,Z) :- n(X), n(Y), n(Z).")]
+    {
+        assert_ends(
+            &coasp(&[arguments, &["--max-memory=64M"]].concat(), program),
+            3,
+            "memory limit of 64 MiB",
+        );
+        assert_ends(&under("-v 300000", arguments, program), 3, "memory");
+    }
+    for command in ["check", "extensions"] {
+        assert_ends(&coasp(&[command, "/dev/zero", "--max-memory=64M"], ""), 3, "memory limit of 64 MiB");
+        assert_ends(&under("-v 300000", &[command, "/dev/zero"], ""), 3, "ulimit -v");
+    }
+}
+
+#[test]
+fn every_engine_heeds_the_time_limit() {
+    let run = |flags: &[&str]| coasp(&[flags, &["--timeout=1"]].concat(), ENDLESS);
+    assert_ends(&run(&["-", "-q", "has(1)"]), 3, "time limit");
+    for engine in ["cdcl", "branch", "mfc", "incremental", "deres"] {
+        assert_ends(&run(&["solve", "--count", "--engine", engine]), 3, "time limit");
+    }
+    let free = "{ p(1..14) }.";
+    assert_ends(&coasp(&["solve", "--engine=permute", "--cautious", "--timeout=0.2"], free), 3, "time limit");
+}
+
+/// Each command that reads a file, with its standard input left open and silent.
+const READERS: [&[&str]; 8] = [
+    &["-", "-q", "p"],
+    &["--facts", "t=/dev/stdin", "-q", "true", "--json"],
+    &["solve", "--json"],
+    &["compare"],
+    &["ground"],
+    &["check"],
+    &["extensions"],
+    &["generate", "maxind", "--graph", "/dev/stdin"],
+];
+
+#[test]
+fn every_command_heeds_the_time_limit_while_it_loads() {
+    let start = |arguments: &[&str]| {
+        let mut child = command(&[arguments, &["--timeout=0.1"]].concat()).spawn().unwrap();
+        (child.stdin.take(), child)
+    };
+    for (arguments, (_open, child)) in READERS.into_iter().zip(READERS.map(start)) {
+        let run = Run::from(child.wait_with_output().unwrap());
+        assert_ends(&run, 3, "time limit of 0.1 s");
+        assert!(!arguments.contains(&"--json") || run.json()["result"] == "unknown");
+    }
+}
+
+#[test]
+fn every_command_heeds_ctrl_c_while_it_loads() {
+    let start = |arguments: &[&str]| {
+        let mut child = command(arguments).spawn().unwrap();
+        // More than a pipe holds, so the command is reading, and has set its handler.
+        let mut input = child.stdin.take().unwrap();
+        input.write_all(&vec![b'\n'; 2 << 20]).unwrap();
+        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+        (input, child)
+    };
+    for (_open, child) in READERS.map(start) {
+        assert_ends(&child.wait_with_output().unwrap().into(), 3, "interrupted");
+    }
+}
+
+/// Commands whose output has no end in sight, with their input.
+const WRITERS: [(&[&str], &str); 5] = [
+    (&["-q", "between(1,inf,N)", "-n0"], ""),
+    (&["solve", "-n0"], "{ p(1..99) }."),
+    (&["ground"], "{ p(1..50000) }."),
+    (&["extensions", "-n0"], ""),
+    (&["generate", "schur", "3", "1000000"], ""),
+];
+
+fn start_writing((arguments, input): (&[&str], &str)) -> std::process::Child {
+    let theory = joined(99, |at| format!(": p{at} -> p{at}; : !p{at} -> !p{at};"), "\n");
+    let mut child = command(arguments).spawn().unwrap();
+    let input = if arguments[0] == "extensions" { &theory } else { input };
+    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    child.stdout.as_mut().unwrap().read_exact(&mut [0; 4]).unwrap();
+    child
+}
+
+#[test]
+fn ctrl_c_ends_a_command_that_is_writing() {
+    for writer in WRITERS {
+        let child = start_writing(writer);
+        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+        let code = if matches!(writer.0[0], "ground" | "generate") { 3 } else { 0 };
+        assert_ends(&child.wait_with_output().unwrap().into(), code, "interrupted");
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_any_command_quietly() {
+    for writer in WRITERS {
+        let mut child = start_writing(writer);
+        drop(child.stdout.take());
+        let run = Run::from(child.wait_with_output().unwrap());
+        assert_eq!((run.code, &*run.err), (0, ""), "{:?}", writer.0);
+    }
+}

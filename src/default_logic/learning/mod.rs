@@ -14,6 +14,7 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashSet;
 
 use super::Run;
+use super::search::greedy;
 use super::theory::DefaultId;
 use crate::engine::{self, End, Engine, Task, cdcl};
 use crate::learn::{Lit, Verdict};
@@ -22,11 +23,14 @@ use oracle::Oracle;
 use scope::Scopes;
 use translation::Translation;
 
+/// The candidates that may fail before a search for any one extension tries the greedy way.
+const PATIENCE: u64 = 16;
+
 pub fn search(run: &mut Run) -> Result<End, Stop> {
     // Justification-free defaults have just one extension. If it is inconsistent, so is the theory's.
     let mut is_consistent = false;
     let monotone = Translation::new(run.theory, &run.theory.justification_free(), None, run.limits)?;
-    refine(run, &monotone, |_, _| {
+    refine(run, &monotone, false, |_, _| {
         is_consistent = true;
         Ok(ControlFlow::Break(()))
     })?;
@@ -40,7 +44,8 @@ pub fn search(run: &mut Run) -> Result<End, Stop> {
     if translation.is_exact() {
         return solve_exactly(run, &translation);
     }
-    refine(run, &translation, |run, truth| run.accept(&translation.generating(truth)))
+    let wants_any = run.options.limit == Some(1) && run.options.selection.is_none();
+    refine(run, &translation, wants_any, |run, truth| run.accept(&translation.generating(truth)))
 }
 
 fn solve_exactly(run: &mut Run, translation: &Translation) -> Result<End, Stop> {
@@ -62,10 +67,12 @@ fn solve_exactly(run: &mut Run, translation: &Translation) -> Result<End, Stop> 
     stop.map_or(Ok(outcome.end), Err)
 }
 
-/// Passes on each stable model of the translation that is an extension.
+/// Passes on each stable model of the translation that is an extension. With `wants_any`, the run may
+/// be given one that was found otherwise.
 fn refine(
     run: &mut Run,
     translation: &Translation,
+    wants_any: bool,
     mut accept: impl FnMut(&mut Run, &[bool]) -> Result<ControlFlow<()>, Stop>,
 ) -> Result<End, Stop> {
     let (theory, limits) = (run.theory, run.limits);
@@ -76,6 +83,13 @@ fn refine(
     let mut oracle = scopes.as_ref().map(|scopes| Oracle::new(theory, translation, &facts, scopes, limits));
     let mut candidates = 0;
     let mut search = || loop {
+        if wants_any && candidates == PATIENCE {
+            let (found, calls) = greedy(theory, limits)?;
+            run.count("prover_calls", calls);
+            if let Some(generating) = found {
+                return run.accept(&generating).map(|_| End::Enough);
+            }
+        }
         if solver.resume(&[], u64::MAX, limits)? != Some(Verdict::Satisfiable) {
             return Ok(End::Exhausted);
         }

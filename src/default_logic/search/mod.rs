@@ -10,6 +10,7 @@
 //! open ones together could block has to be generating.
 
 mod base;
+mod greedy;
 mod prover;
 
 use std::ops::ControlFlow;
@@ -20,6 +21,7 @@ use super::{ProverName, Run, Selection};
 use crate::engine::End;
 use crate::limits::Stop;
 use base::Base;
+pub use greedy::greedy;
 use prover::{Full, Local, Lookup, Prover};
 
 pub fn search(run: &mut Run, prover: ProverName) -> Result<End, Stop> {

@@ -107,6 +107,33 @@ fn a_limit_bounds_the_count() {
 }
 
 #[test]
+fn what_the_greedy_way_finds_is_an_extension() {
+    let mut found = 0;
+    for seed in 50_000..51_500 {
+        let case = generator(seed).case();
+        if let (Some(defaults), _) = search::greedy(&theory(&case.text()), &Limits::default()).unwrap() {
+            let is_it = |extension: &(Vec<usize>, u64)| extension.0 == numbers(&defaults) && extension.1 != 0;
+            assert!(case.extensions().iter().any(is_it), "{}", case.text());
+            found += 1;
+        }
+    }
+    assert!(found > 500, "{found}");
+}
+
+#[test]
+fn one_extension_of_a_long_chain_takes_few_candidates() {
+    let links: String = (0..200).map(|n| format!("b{n} => a{}; a{n} : b{n} -> b{n};", n + 1)).collect();
+    let (options, mut size) = (Options { limit: Some(1), ..Options::default() }, 0);
+    let outcome =
+        extensions(&theory(&format!("a0; {links}")), &options, &Limits::default(), &mut |extension| {
+            size = extension.defaults.len();
+            ControlFlow::Continue(())
+        });
+    assert_eq!((outcome.models, size), (1, 200));
+    assert!(outcome.statistics.iter().any(|&(name, count)| name == "candidates" && count < 30));
+}
+
+#[test]
 fn the_examples_of_section_3() {
     assert_extensions("p; !p; p : q -> q;", None, &[(vec![], false)]);
     assert_extensions("p; p : -> !p; : x -> x; : !x -> !x;", None, &[(vec![1], false)]);

@@ -81,7 +81,7 @@ fn describe(class: &Class) -> String {
         Recursion::Coinductive => ", coinductive",
         Recursion::Mixed => ", inductive and coinductive",
     };
-    [if class.open { "open" } else { "determined" }, recursion, if class.tabled { ", tabled" } else { "" }]
+    [if class.open { "open" } else if class.conditional { "conditional" } else { "determined" }, recursion, if class.tabled { ", tabled" } else { "" }]
         .concat()
 }
 
@@ -110,7 +110,7 @@ fn draw(completion: &Completion, names: &[(PredicateId, String)], out: &mut impl
     )?;
     for (id, name) in names {
         let label = name.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
-        let shape = if completion[*id].class.open { "box" } else { "ellipse" };
+        let shape = if completion[*id].class.open || completion[*id].class.conditional { "box" } else { "ellipse" };
         writeln!(out, "  p{} [label=\"{label}\", shape={shape}];", id.0)?;
     }
     let constraints = completion.checks.iter().filter(|&&check| completion[check].role == Role::Constraint);

@@ -52,7 +52,7 @@ impl Machine {
     pub(super) fn can_skip_table(&mut self, engine: &mut Engine, id: ProcedureId) -> bool {
         let predicate = engine.code.at(id).predicate;
         let class = &engine.completion[predicate].class;
-        if class.safe || class.finite || engine.recording != Recording::Nothing {
+        if class.finite || engine.recording != Recording::Nothing {
             return false;
         }
         let is_all_that_is_left = self.frame == 0

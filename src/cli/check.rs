@@ -81,8 +81,18 @@ fn describe(class: &Class) -> String {
         Recursion::Coinductive => ", coinductive",
         Recursion::Mixed => ", inductive and coinductive",
     };
-    [if class.open { "open" } else if class.conditional { "conditional" } else { "determined" }, recursion, if class.tabled { ", tabled" } else { "" }]
-        .concat()
+    [
+        if class.open {
+            "open"
+        } else if class.conditional {
+            "conditional"
+        } else {
+            "determined"
+        },
+        recursion,
+        if class.tabled { ", tabled" } else { "" },
+    ]
+    .concat()
 }
 
 fn list_checks(completion: &Completion, sources: &Sources, out: &mut impl Write) -> io::Result<()> {
@@ -110,7 +120,8 @@ fn draw(completion: &Completion, names: &[(PredicateId, String)], out: &mut impl
     )?;
     for (id, name) in names {
         let label = name.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
-        let shape = if completion[*id].class.open || completion[*id].class.conditional { "box" } else { "ellipse" };
+        let shape =
+            if completion[*id].class.open || completion[*id].class.conditional { "box" } else { "ellipse" };
         writeln!(out, "  p{} [label=\"{label}\", shape={shape}];", id.0)?;
     }
     let constraints = completion.checks.iter().filter(|&&check| completion[check].role == Role::Constraint);

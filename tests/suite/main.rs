@@ -10,6 +10,7 @@ mod asp_dialect;
 mod bad_input;
 mod bottom_up;
 mod command_line;
+mod conjunctions;
 mod constraint_properties;
 mod constraints;
 mod default_logic;

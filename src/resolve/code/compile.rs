@@ -362,13 +362,28 @@ impl Compiler<'_, '_> {
         if self.mode == Mode::Expand || self.completion[self.clause.head.predicate].class.conditional {
             return self.assume(atom, negated);
         }
+        let (caller, callee) =
+            (&self.completion[self.clause.head.predicate].class, &self.completion[atom.predicate].class);
         if !negated {
+            // A table's answers have no notes, so it may as well be the one that other callers use.
+            let is_plain =
+                !callee.tabled && matches!(callee.recursion, Recursion::None | Recursion::Falling(_));
             let operands = self.operands(&atom.arguments);
-            self.call(atom, self.mode, operands);
-        } else if !self.completion[self.clause.head.predicate].class.finite {
+            self.call(
+                atom,
+                if self.mode == Mode::Noting && !is_plain { Mode::Possible } else { self.mode },
+                operands,
+            );
+        } else if !caller.finite {
             // What is certainly true may be all that keeps the caller's instances finite.
             let (procedure, operands) = (self.procedure(atom, Mode::Certain), self.operands(&atom.arguments));
             self.emit(Instruction::Negate { procedure, operands, site: None });
+        }
+        // A note after each recursive call would keep its frame, and read its arguments again.
+        if self.mode == Mode::Noting && (negated || callee.component != caller.component) {
+            let functor = literal_functor(atom.predicate, atom.arguments.len(), negated);
+            let operands = self.operands(&atom.arguments);
+            self.emit(Instruction::Note { functor, operands });
         }
     }
 

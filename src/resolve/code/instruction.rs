@@ -150,6 +150,11 @@ pub enum Instruction {
         functor: Functor,
         operands: Operands,
     },
+    /// Adds an open literal to the machine's notes, if it is ground.
+    Note {
+        functor: Functor,
+        operands: Operands,
+    },
     /// Marks the rule instance as a choice.
     Choose,
     /// Keeps the record in a slot, and sets it back, round a call that proves nothing.

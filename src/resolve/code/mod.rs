@@ -33,6 +33,8 @@ const SHORT_RUN: usize = 4;
 pub enum Mode {
     /// What may be true: an open negation succeeds. That is exact for a determined predicate.
     Possible,
+    /// As `Possible`, and the machine notes the open literals on its way.
+    Noting,
     /// What is true in every model: no rule with an open negation or a choice applies.
     Certain,
     /// One solution for each rule instance, with its open literals left as hypotheses.

@@ -73,6 +73,7 @@ impl Machine {
         if let Some(first) = self.choices.get(height) {
             self.saved.truncate(first.saved as usize);
             self.choices.truncate(height);
+            while self.notes.pop_if(|note| note.height > height).is_some() {}
             let (mark, protected) =
                 self.choices.last().map_or((Mark::default(), 0), |last| (last.mark, last.protected));
             self.store.protect(mark);

@@ -64,6 +64,12 @@ impl Machine {
                 self.address += 1;
                 Ok(())
             }
+            Instruction::Note { functor, operands } => {
+                self.load(engine.code.operands(operands));
+                self.address += 1;
+                self.note(engine, functor);
+                Ok(())
+            }
             Instruction::Solution => self.conclude(engine),
             Instruction::Refute => self.refute(engine),
             Instruction::Commit => {

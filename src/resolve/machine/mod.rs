@@ -11,6 +11,7 @@ mod execute;
 
 mod memory;
 mod negation;
+mod notes;
 mod operands;
 mod sprint;
 mod tabling;
@@ -97,6 +98,7 @@ pub struct Machine {
     pub store: Store,
     pub suspensions: Suspensions,
     pub lists: Lists,
+    pub notes: Vec<notes::Note>,
     /// The session that it works for, if it fills tables.
     pub session: Option<super::table::SessionId>,
     stack: Vec<Cell>,
@@ -126,6 +128,7 @@ impl Machine {
         self.store.clear();
         self.suspensions.truncate(0);
         self.choices.clear();
+        self.notes.clear();
         self.saved.clear();
         (self.lists, self.survivors, self.skipped) = Default::default();
         (self.frame, self.address, self.protected, self.failed) = (0, Address::SOLUTION.0 as usize, 0, false);

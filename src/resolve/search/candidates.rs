@@ -27,11 +27,8 @@ impl Search<'_> {
         let (values, mut goals) = unguarded(self.engine.pool, region);
         goals.extend(self.denials());
         let mut machine = self.engine.machine_for(values, &goals)?;
-        machine.call_on(
-            self.engine.procedure(self.query, Mode::Possible),
-            self.engine.pool,
-            machine.template(),
-        );
+        let mode = if self.is_open() { Mode::Noting } else { Mode::Possible };
+        machine.call_on(self.engine.procedure(self.query, mode), self.engine.pool, machine.template());
         Ok(machine)
     }
 

@@ -6,6 +6,7 @@
 mod candidates;
 mod cautious;
 mod justify;
+mod prefixes;
 mod recalling;
 
 use std::collections::VecDeque;
@@ -107,6 +108,8 @@ pub struct Search<'p> {
     head_cycle: Option<Option<Reason>>,
     halted: Option<Reason>,
     undecided: u32,
+    /// How many candidates have failed.
+    refuted: u32,
     /// The completion has taken something on trust, and can be read again without that.
     ventured: bool,
     counter_model: Option<CounterModel>,
@@ -152,6 +155,7 @@ impl<'p> Search<'p> {
             head_cycle: None,
             halted: None,
             undecided: 0,
+            refuted: 0,
             ventured: false,
             counter_model: None,
             aside: None,
@@ -308,6 +312,7 @@ impl<'p> Search<'p> {
                 if self.consistent.is_none() && !self.is_exhausted() {
                     self.check_consistency()?;
                 }
+                self.skip_refuted_prefix()?;
                 continue;
             }
             self.current = Some(Current { binding, proof, models: FxHashSet::default() });

@@ -4,6 +4,9 @@ use super::{Clause, Completion, Role};
 use crate::program::{Aggregate, Atom, Body, Goal, Head, PredicateId, Rule};
 use crate::term::{Cell, Functor, Pool};
 
+/// The fewest calls with variables of their own that are worth naming.
+const FACTORS: usize = 3;
+
 fn parameters(numbers: impl IntoIterator<Item = u32>) -> Vec<Cell> {
     numbers.into_iter().map(Cell::parameter).collect()
 }
@@ -44,7 +47,8 @@ impl<'p> Completion<'p> {
             }
             Head::Show(_) | Head::Cost { .. } => return,
         };
-        let body = flattener.conjunction(&rule.body.goals);
+        let mut body = flattener.conjunction(&rule.body.goals);
+        flattener.project(&mut body, &heads);
         for head in &heads {
             let mut goals = body.clone();
             goals.extend(
@@ -58,7 +62,13 @@ impl<'p> Completion<'p> {
 
     pub(super) fn add_query(&mut self, body: &'p Body, pool: &mut Pool) -> PredicateId {
         let variables = parameters(body.answer_variables(pool).into_iter().map(|(number, _)| number));
-        Flattener { completion: self, pool, body }.named(Role::Query, variables, [&body.goals[..]]).predicate
+        let mut flattener = Flattener { completion: self, pool, body };
+        let head = flattener.atom(Role::Query, variables);
+        let mut goals = flattener.conjunction(&body.goals);
+        flattener.project(&mut goals, std::slice::from_ref(&head));
+        let clause = flattener.clause(head.clone(), goals);
+        self.add(clause);
+        head.predicate
     }
 }
 
@@ -104,6 +114,34 @@ impl<'p> Flattener<'_, 'p> {
 
     fn conjunction(&mut self, goals: &[Goal]) -> Vec<Goal> {
         goals.iter().map(|goal| self.goal(goal)).collect()
+    }
+
+    /// Names each call that has variables of its own, if there are several: the instances of the body then
+    /// add up, where they would multiply.
+    fn project(&mut self, goals: &mut [Goal], heads: &[Atom]) {
+        if goals.len() < FACTORS || self.body.variables.len() < FACTORS {
+            return;
+        }
+        let mut uses = vec![0u32; self.body.variables.len()];
+        let heads: Vec<_> = heads.iter().cloned().map(Goal::Call).collect();
+        goals
+            .iter()
+            .chain(&heads)
+            .flat_map(|goal| goal.variables(self.pool))
+            .for_each(|number| uses[number as usize] += 1);
+        let is_factor = |goal: &&mut Goal| {
+            matches!(goal, Goal::Call(atom) if self.completion.facts(atom.predicate).1 == 0)
+                && goal.variables(self.pool).iter().any(|&number| uses[number as usize] == 1)
+        };
+        let factors: Vec<_> = goals.iter_mut().filter(is_factor).collect();
+        if factors.len() >= FACTORS {
+            for goal in factors {
+                let shared =
+                    goal.variables(self.pool).into_iter().filter(|&number| uses[number as usize] > 1);
+                *goal =
+                    Goal::Call(self.named(Role::Auxiliary, parameters(shared), [std::slice::from_ref(goal)]));
+            }
+        }
     }
 
     fn goal(&mut self, goal: &Goal) -> Goal {

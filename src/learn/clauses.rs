@@ -95,6 +95,14 @@ impl Clauses {
         &self.arena[start + HEADER..][..self.arena[start + LENGTH].index()]
     }
 
+    /// Keeps each binary clause once.
+    pub fn merge_binaries(&mut self) {
+        for watches in &mut self.watches {
+            watches.implied.sort_unstable_by_key(|lit| lit.index());
+            watches.implied.dedup();
+        }
+    }
+
     /// The number of binary clauses that have this literal.
     pub fn binaries_with(&self, lit: Lit) -> usize {
         self.watches[lit.index()].implied.len()

@@ -242,6 +242,11 @@ impl Solver {
         self.activity.set_phase(lit);
     }
 
+    /// Drops repeated binary clauses, which a caller that adds rules one at a time cannot avoid.
+    pub fn merge_binaries(&mut self) {
+        self.clauses.merge_binaries();
+    }
+
     /// Prefers for each variable the value that is likely to imply more.
     pub fn prefer_strong_phases(&mut self) {
         for var in (0..self.var_count()).map(Var::from_index) {

@@ -34,6 +34,8 @@ pub use world::World;
 
 /// Decisions follow goal order until a proof has met this many conflicts, and activity afterwards.
 const CONFLICTS_BEFORE_ACTIVITY: u64 = 16;
+/// After this many in all, most of what matters has been loaded, and the clauses are worth tidying.
+const CONFLICTS_BEFORE_TIDYING: u64 = 256;
 /// Each conflict allows this many atoms to be loaded before any goal needs them.
 const LOADS_PER_CONFLICT: usize = 32;
 /// How often the search may start again because symbolic hypotheses met new terms.
@@ -214,6 +216,11 @@ impl Hypotheses {
             round.agenda.backtrack(round.solver.take_lowest_level(), &mut round.atoms);
             if let met @ 1.. = (round.solver.conflicts() - conflicts) as usize {
                 round.allowance += LOADS_PER_CONFLICT * met + std::mem::take(&mut round.reserve);
+                if conflicts < CONFLICTS_BEFORE_TIDYING
+                    && round.solver.conflicts() >= CONFLICTS_BEFORE_TIDYING
+                {
+                    round.solver.merge_binaries();
+                }
                 conflicts = round.solver.conflicts();
             }
             if round.solver.level() == 0 && round.solver.value(guard) == Some(false) {

@@ -191,3 +191,14 @@ fn the_statute_is_explained_in_english() {
         "{out}"
     );
 }
+
+#[test]
+fn the_toplevel_has_each_of_them() {
+    let folder = Folder::with(&[("a.lp", "p :- not q. q :- not p. r :- s.")]);
+    let script = ":tree\np.\n:tree off\np.\n:why-not r\n:cautious p\n?? q.\n:html 'a b.html' p\n";
+    let reports = folder.coasp(&["a.lp", "--json"], script).reports();
+    let trees: Vec<_> = reports.iter().map(|report| report["answers"][0]["tree"].is_object()).collect();
+    assert_eq!(trees, [true, false, false, false, true, false]);
+    assert!(reports[2]["why_not"].is_object() && reports[3]["counter_model"].is_object(), "{reports:?}");
+    assert!(folder.0.path().join("a b.html").is_file());
+}

@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::{Done, Toplevel, changes, models, refuse, save};
+use super::{Done, Toplevel, changes, explain, models, refuse, save};
+use crate::cli::arguments::QueryArguments;
 use crate::cli::compare::Comparison;
 
 /// What completion offers for a command's argument.
@@ -53,7 +54,7 @@ const COMMANDS: &[Command] = &[
         argument: "[on|off|QUERY]",
         takes: Takes::Query,
         help: "show calls, hypotheses and coinductive successes",
-        run: trace,
+        run: |top, rest| switch_or_query(top, rest, "Tracing", |flags| &mut flags.trace),
     },
     Command {
         name: "stats",
@@ -123,7 +124,7 @@ An entry may run over several lines, up to its full stop. Tab completes.
 Ctrl-C stops a query, and keeps the program.";
 
 pub fn all() -> impl Iterator<Item = &'static Command> {
-    COMMANDS.iter()
+    explain::COMMANDS.iter().chain(COMMANDS)
 }
 
 pub fn named(name: &str) -> Option<&'static Command> {
@@ -171,22 +172,28 @@ fn compare(top: &mut Toplevel, query: &str) -> Done {
 }
 
 /// The setting that `on` or `off` asks for, or nothing for the other one.
-pub fn switch(word: &str, now: bool) -> Option<bool> {
+fn switch(word: &str, now: bool) -> Option<bool> {
     [("", !now), ("on", true), ("off", false)]
         .into_iter()
         .find(|choice| choice.0 == word)
         .map(|choice| choice.1)
 }
 
-fn trace(top: &mut Toplevel, rest: &str) -> Done {
-    let before = top.arguments.trace;
-    top.arguments.trace = switch(rest, before).unwrap_or(true);
-    if switch(rest, before).is_some() {
-        top.tell(if top.arguments.trace { "Tracing is on." } else { "Tracing is off." });
+/// Switches a flag, or sets it for the query that is given.
+pub fn switch_or_query(
+    top: &mut Toplevel,
+    rest: &str,
+    name: &str,
+    flag: fn(&mut QueryArguments) -> &mut bool,
+) -> Done {
+    let before = *flag(&mut top.arguments);
+    *flag(&mut top.arguments) = switch(rest, before).unwrap_or(true);
+    if let Some(on) = switch(rest, before) {
+        top.tell(&format!("{name} is {}.", if on { "on" } else { "off" }));
         return Ok(None);
     }
     let done = top.query(rest);
-    top.arguments.trace = before;
+    *flag(&mut top.arguments) = before;
     done
 }
 

@@ -6,6 +6,7 @@ mod console;
 mod editing;
 mod effect;
 mod entry;
+mod explain;
 mod models;
 mod save;
 mod theory;

@@ -62,6 +62,16 @@ impl Justifier<'_, '_> {
             return Ok(Basis::Rule);
         };
         let clause = self.engine.completion[predicate].clauses[instance.clause as usize].clone();
+        // An interval in a fact is a goal on a variable with no name.
+        if !clause.choice
+            && clause
+                .goals
+                .iter()
+                .all(|goal| matches!(goal, Goal::Between { .. }) && clause.names.iter().all(Option::is_none))
+        {
+            self.steps[step].place = Some(clause.span);
+            return Ok(Basis::Fact);
+        }
         let (values, scope) = (self.arguments(instance.values), self.scopes[instance.scope].clone());
         let (mut basis, mut because) =
             (if clause.choice { Basis::Assumption } else { Basis::Rule }, Vec::new());
@@ -80,7 +90,7 @@ impl Justifier<'_, '_> {
             }
         }
         (self.steps[step].because, self.steps[step].place) = (because, Some(clause.span));
-        Ok(if clause.goals.is_empty() && !clause.choice { Basis::Fact } else { basis })
+        Ok(basis)
     }
 
     /// A determined atom is the same in every model, so it is never merely certain.

@@ -53,6 +53,15 @@ impl Justifier<'_, '_> {
             return Ok(Basis::Unlisted);
         }
         let arguments = self.arguments(task.claim.case);
+        if let Role::Conditional { implication, .. } = definition.role
+            && let Some(&broken) =
+                self.request.world.atoms.get(&implication).into_iter().flatten().find(|&atom| {
+                    !self.request.world.values[atom] && pool.parts(*atom).1.starts_with(&arguments)
+                })
+        {
+            self.steps[task.step.index()].because = vec![self.open_literal(broken, false)];
+            return Ok(Basis::Negation);
+        }
         let agree = |(&left, &right): (&Cell, &Cell)| match (left.has_parameters(), right.has_parameters()) {
             (false, false) => left == right,
             _ => !(left.is_pooled() && right.is_pooled()) || pool.functor(left) == pool.functor(right),
@@ -389,10 +398,11 @@ impl Justifier<'_, '_> {
         let (mut because, claim) = (Vec::new(), |stance, case| Claim { stance, predicate: elements, case });
         for case in self.engine.cases(tuple, &[call], self.inferences)? {
             let atom = self.atom(elements, &self.arguments(case));
-            let stance = if self.request.world.values.get(&atom) == Some(&false) {
-                Stance::False
-            } else {
-                Stance::True
+            let stance = match self.request.world.values.get(&atom) {
+                Some(false) => Stance::False,
+                // The proof had no need of this one, as it cannot change the outcome.
+                None if self.engine.completion[elements].class.open => continue,
+                _ => Stance::True,
             };
             let names =
                 Scope::new(Vec::new(), self.engine.pool.parameter_count(case), std::iter::empty()).names;

@@ -71,8 +71,9 @@ impl<'a> Scanner<'a> {
         }
         match self.source.text.as_bytes()[self.lexer.span()] {
             [b'n', b'o', b't'] => Token::Not,
+            // s(CASP) too has predicates such as `_helper(X)`.
             [b'_', ..]
-                if self.source.dialect == Dialect::Asp
+                if (self.source.dialect == Dialect::Asp || self.next_byte() == b'(')
                     && self.lexer.slice().trim_start_matches('_').starts_with(char::is_lowercase) =>
             {
                 Token::Name

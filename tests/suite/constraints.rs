@@ -90,6 +90,11 @@ fn set_up_directives_are_not_constraints() {
 }
 
 #[test]
+fn a_predicate_may_start_with_an_underscore() {
+    prolog("_helper(1). p(X) :- _helper(X).").yields("p(X)", "X = 1");
+}
+
+#[test]
 fn a_template_changes_no_answer() {
     asp("#pred p(X) :: \"@(X) is p\". p(1).").yields("p(X)", "X = 1");
     assert!(prolog("#pred p(X) :: '@(Y)'. p(1).").run(&["-q", "p(1)"]).err.contains("has no variable `Y`"));

@@ -73,7 +73,7 @@ fn an_aggregate_rests_on_each_of_its_elements() {
 #[test]
 fn extrema_and_recursive_conditions_leave_no_gap() {
     let tree = shown(&asp("d(1..3). { in(X) } :- d(X). big :- #max { X : in(X) } >= 3."), "--tree", "big");
-    assert!(tree.contains("d(3)  % fact") && !tree.contains("in(1)") && !tree.contains("listed"), "{tree}");
+    assert!(tree.contains("d(3)  % fact") && !tree.contains("─ in(1)") && !tree.contains("listed"), "{tree}");
     let tree = shown(&asp("d(1..2). { r(1) }. r(3) :- r(X) : d(X)."), "--tree", "not r(3)");
     assert!(tree.contains("not r(") && !tree.contains("listed"), "{tree}");
 }

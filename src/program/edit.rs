@@ -30,6 +30,11 @@ pub enum Edit {
 }
 
 impl Edit {
+    /// Whether the next edit takes out the rule that this one has added.
+    pub fn is_undone_by(&self, next: &Self) -> bool {
+        matches!((self, next), (Self::Rule { added: true, position, rule }, Self::Rule { added: false, position: same, rule: removed }) if position == same && rule.meaning() == removed.meaning())
+    }
+
     pub fn inverse(mut self) -> Self {
         if let Self::Fact { added, .. } | Self::Rule { added, .. } = &mut self {
             *added = !*added;

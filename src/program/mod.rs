@@ -89,8 +89,22 @@ impl Predicate {
 
     /// The rows that have these arguments.
     pub fn rows_with(&self, arguments: &[Cell]) -> impl Iterator<Item = usize> {
-        (0..self.fact_count())
-            .filter(move |&row| self.fact(row).iter().zip(arguments).all(|(own, given)| own == given))
+        let (first, mut next) = (arguments.first().copied(), 0);
+        std::iter::from_fn(move || {
+            while next < self.fact_count() {
+                // Looking at the first column alone is several times quicker.
+                if let Some(first) = first {
+                    next += self.facts[next * arguments.len()..]
+                        .chunks_exact(arguments.len())
+                        .position(|row| row[0] == first)?;
+                }
+                next += 1;
+                if self.fact(next - 1) == arguments {
+                    return Some(next - 1);
+                }
+            }
+            None
+        })
     }
 
     pub fn fact_count(&self) -> usize {

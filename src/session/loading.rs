@@ -103,7 +103,7 @@ impl Session {
             self.recall = Recall::default();
             self.models.iter_mut().for_each(LiveModels::forget);
         }
-        self.garbage += usize::from(keep) * self.loaded.sources.end() / 4;
+        self.garbage += usize::from(keep) * self.loaded.sources.bytes() / 4;
         self.finder = None;
         self.history.iter_mut().for_each(|step| step.edits = None);
         Ok(())

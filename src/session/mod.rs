@@ -103,7 +103,7 @@ impl Session {
     fn tidy(&mut self) {
         self.roll_back().into_iter().for_each(|mark| self.loaded.pool.roll_back(mark));
         let garbage = self.garbage + 8 * self.recall.waste;
-        if garbage > SPARE_BYTES && garbage / GARBAGE_PER_BYTE > self.loaded.sources.end() {
+        if garbage > SPARE_BYTES && garbage / GARBAGE_PER_BYTE > self.loaded.sources.bytes() {
             // It has loaded before, and if it does not now the old one will do.
             let _ = self.reload(self.loaded.document.clone(), false, &Limits::default());
             (self.garbage, self.recall.waste) = (0, 0);

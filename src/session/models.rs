@@ -23,6 +23,9 @@ pub struct LiveModels {
 
 impl LiveModels {
     pub(super) fn note(&mut self, edit: Edit) {
+        if self.pending.pop_if(|last| last.is_undone_by(&edit)).is_some() {
+            return;
+        }
         match &self.grounding {
             Some(grounding) if self.pending.len() < grounding.budget() => self.pending.push(edit),
             _ => self.forget(),
@@ -63,7 +66,11 @@ impl Session {
     pub fn models(&mut self, settings: Settings) -> Grounded<LiveModels> {
         self.tidy();
         self.finder();
-        let (mut models, loaded) = (self.models.take().unwrap_or_default(), &mut self.loaded);
+        let loaded = &mut self.loaded;
+        if let Some(LiveModels { grounding: Some(grounding), pending, .. }) = &mut self.models {
+            grounding.check(&loaded.program, pending, &mut loaded.pool)?;
+        }
+        let mut models = self.models.take().unwrap_or_default();
         let edits = std::mem::take(&mut models.pending);
         if let Some(grounding) = &mut models.grounding {
             if edits.is_empty() {

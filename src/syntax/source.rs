@@ -91,9 +91,8 @@ impl Sources {
         self.sources.len()
     }
 
-    /// The offset at which the last one ends.
-    pub fn end(&self) -> usize {
-        self.sources.last().map_or(0, |last| last.end().end as usize)
+    pub fn bytes(&self) -> usize {
+        self.sources.iter().map(|source| source.text.len()).sum()
     }
 
     /// The offsets of those that go will be used again.
@@ -102,7 +101,9 @@ impl Sources {
     }
 
     pub fn remove(&mut self, source: &Source) {
-        self.sources.retain(|other| other.start != source.start);
+        if let Ok(position) = self.sources.binary_search_by_key(&source.start, |other| other.start) {
+            self.sources.remove(position);
+        }
     }
 
     /// Puts back one that was removed.

@@ -177,6 +177,7 @@ fn a_change_costs_only_what_it_reaches() {
     assert_eq!(work("assert(near(2))."), (false, false));
     assert_eq!(work("retract((close(X) :- near(X)))."), (false, false));
     assert_eq!(work("assert(e(7,9))."), (true, false));
+    assert_eq!(work("assert((odd(X) :- not n(X))).\n:undo"), (false, false));
     folder.write("a.lp", format!("near(3).\n{rules}"));
     assert!(!work("make.").1);
     drop(input);
@@ -241,4 +242,13 @@ fn a_file_with_a_shebang_and_a_command_is_a_script() {
     let run = folder.coasp(&["run", "a.lp", "-n0", "--no-model"], "fail.\n");
     assert!(run.out.contains("X = 2") && run.out.contains("Model 1: p(1) p(2)") && run.code == 0, "{run:?}");
     assert!(folder.coasp(&["program"], "").out.starts_with("X = 3"));
+}
+
+#[test]
+fn models_that_are_refused_still_print_their_line_and_cost_nothing() {
+    let script = ":models\nassert((q(X) :- not p(X))).\n:models\n:undo\n:models\n";
+    let run = Folder::with(&[("a.lp", "p(1).")]).coasp(&["a.lp", "--json", "--stats"], script);
+    let reports = run.reports();
+    assert!(text(&reports[1]["reason"]).contains("unsafe") && run.code == 2, "{run:?}");
+    assert_eq!((&reports[2]["count"], &reports[2]["stats"]["grounded_afresh"]), (&1.into(), &0.into()));
 }

@@ -58,7 +58,16 @@ impl<'a, W: Write> Listing<'a, W> {
             self.held.extend_from_slice(if self.listed == 1 { b"[" } else { b",[" });
             for (position, atom) in atoms.enumerate() {
                 self.held.extend((position > 0).then_some(b','));
-                serde_json::to_writer(&mut self.held, atom)?;
+                if atom
+                    .bytes()
+                    .fold(false, |escapes, byte| escapes | (byte < b' ') | (byte == b'"') | (byte == b'\\'))
+                {
+                    serde_json::to_writer(&mut self.held, atom)?;
+                } else {
+                    self.held.push(b'"');
+                    self.held.extend_from_slice(atom.as_bytes());
+                    self.held.push(b'"');
+                }
             }
             self.held.push(b']');
             return Ok(());
@@ -96,6 +105,14 @@ impl<'a, W: Write> Listing<'a, W> {
     /// Ends a run that reached a limit before its search.
     pub fn give_up(self, reason: String) -> io::Result<Status> {
         self.conclude(Status::Unknown, 0, false, Some(reason), None)
+    }
+
+    /// Ends a run whose error has been shown. A program that drives the toplevel still waits for its line.
+    pub fn refuse(self, reason: String) -> io::Result<Status> {
+        if self.request.is_toplevel && self.request.json {
+            self.give_up(reason)?;
+        }
+        Ok(Status::BadInput)
     }
 
     pub fn finish(self, outcome: &Outcome) -> io::Result<Status> {

@@ -139,7 +139,7 @@ impl Request {
                 Err(error) => {
                     diagnostics::report(&loaded.sources, &[error.diagnostic()]);
                     let reason = error.describe(&loaded.sources);
-                    return if error.is_limit() { listing.give_up(reason) } else { Ok(Status::BadInput) };
+                    return if error.is_limit() { listing.give_up(reason) } else { listing.refuse(reason) };
                 }
             };
         if query.is_some() {
@@ -189,7 +189,7 @@ impl Request {
         written?;
         if let End::Refused(refusal) = &outcome.end {
             diagnostics::error(refusal.to_string());
-            return Ok(Status::BadInput);
+            return listing.refuse(refusal.to_string());
         }
         listing.note("solving_seconds", started.elapsed().as_secs_f64());
         listing.note("atoms", program.atom_count());

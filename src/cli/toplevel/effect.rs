@@ -17,6 +17,7 @@ const NAMED: usize = 10;
 #[derive(Default)]
 pub struct Sample {
     models: Vec<String>,
+    room: usize,
     bytes: usize,
     overflowed: bool,
     /// It has them all.
@@ -24,11 +25,22 @@ pub struct Sample {
 }
 
 impl Sample {
+    /// An empty one, with room for a first model like that of another.
+    pub fn like(other: Option<&Self>) -> Self {
+        Self {
+            room: other
+                .and_then(|other| other.models.first())
+                .map_or(0, |model| model.len() + model.len() / 8),
+            ..Self::default()
+        }
+    }
+
     /// Passes a model's texts on, and keeps them if there is room.
     pub fn watch<'t>(&mut self, texts: impl Iterator<Item = &'t str>) -> impl Iterator<Item = &'t str> {
         self.bytes += self.models.last().filter(|_| !self.overflowed).map_or(0, String::len);
         self.overflowed |= self.models.len() == MOST_MODELS || self.bytes > MOST_BYTES;
-        let mut model = (!self.overflowed).then(|| self.models.push_mut(String::new()));
+        let mut model = (!self.overflowed)
+            .then(|| self.models.push_mut(String::with_capacity(std::mem::take(&mut self.room))));
         texts.inspect(move |text| {
             if let Some(model) = &mut model {
                 model.push_str(text);
@@ -65,12 +77,19 @@ pub struct Effect {
     atoms: Option<[Vec<String>; 2]>,
 }
 
+fn common_prefix(one: &[u8], other: &[u8]) -> usize {
+    const BLOCK: usize = 32;
+    let blocks = one.as_chunks::<BLOCK>().0.iter().zip(other.as_chunks::<BLOCK>().0);
+    let start = BLOCK * blocks.take_while(|pair| pair.0 == pair.1).count();
+    start + one[start..].iter().zip(&other[start..]).take_while(|pair| pair.0 == pair.1).count()
+}
+
 /// The lines of each text that the other lacks. Most are in the same order, and are passed over unread.
 fn differences(new: &str, old: &str) -> [Vec<String>; 2] {
     let (mut rest, mut unmatched) = ([new, old], [FxHashSet::default(), FxHashSet::default()]);
     let mut order = Vec::new();
     while rest != ["", ""] {
-        let same = rest[0].bytes().zip(rest[1].bytes()).take_while(|pair| pair.0 == pair.1).count();
+        let same = common_prefix(rest[0].as_bytes(), rest[1].as_bytes());
         let same =
             rest[0].as_bytes()[..same].iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
         rest = rest.map(|text| &text[same..]);

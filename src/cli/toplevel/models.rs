@@ -2,7 +2,7 @@
 
 use std::io;
 use std::num::NonZeroUsize;
-use std::ops::ControlFlow::Continue;
+use std::ops::ControlFlow::{Break, Continue};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError::Timeout};
@@ -100,26 +100,24 @@ fn list_live(top: &mut Toplevel, request: &Request, options: &Options) -> io::Re
             drop(meter);
             let sources = &top.session.loaded().sources;
             diagnostics::report(sources, &[error.diagnostic()]);
-            return if error.is_limit() {
-                listing.give_up(error.describe(sources))
-            } else {
-                Ok(Status::BadInput)
-            };
+            let reason = error.describe(sources);
+            return if error.is_limit() { listing.give_up(reason) } else { listing.refuse(reason) };
         }
     };
     show_warnings(top.session.loaded());
     listing.note("grounding_seconds", started.elapsed().as_secs_f64());
-    let (mut sample, mut written, started) = (Sample::default(), Ok(()), Instant::now());
+    let (mut sample, mut written, started) =
+        (Sample::like(top.models.listed.as_ref().map(|listed| &listed.0)), Ok(()), Instant::now());
     let mut outcome = models.solve(options, limits, &mut |texts, costs| {
         meter.take_if(|_| !top.arguments.json);
         written = listing.model(sample.watch(texts), costs);
-        if written.is_ok() { Continue(()) } else { std::ops::ControlFlow::Break(()) }
+        if written.is_ok() { Continue(()) } else { Break(()) }
     });
     drop(meter);
     listing.note("solving_seconds", started.elapsed().as_secs_f64());
     outcome.statistics.iter().for_each(|&(name, count)| listing.note(name, count));
     let is_small =
-        top.session.loaded().sources.end() <= SMALL_TEXT && models.statement_count() <= SMALL_GROUNDING;
+        models.statement_count() <= SMALL_GROUNDING && top.session.loaded().sources.bytes() <= SMALL_TEXT;
     let sample = sample.finish(outcome.end == End::Exhausted);
     if let Some(listed) =
         sample.filter(|_| top.models.listed.as_ref().is_none_or(|(_, then)| *then != changes))
@@ -146,15 +144,20 @@ fn list_live(top: &mut Toplevel, request: &Request, options: &Options) -> io::Re
     written?;
     if let End::Refused(refusal) = &outcome.end {
         diagnostics::error(refusal.to_string());
-        return Ok(Status::BadInput);
+        return listing.refuse(refusal.to_string());
     }
     listing.finish(&outcome)
 }
 
+/// All the models if they are few, and otherwise the first.
 fn survey(models: &mut LiveModels, limits: &Limits) -> Option<Sample> {
-    let (options, mut sample) =
-        (Options { limit: Some(MOST_MODELS as u64 + 1), ..Options::default() }, Sample::default());
-    let outcome = models.solve(&options, limits, &mut |texts, _| {
+    let mut count = 0;
+    let counted = models.solve(&Options::default(), limits, &mut |_, _| {
+        count += 1;
+        if count > MOST_MODELS { Break(()) } else { Continue(()) }
+    });
+    let (limit, mut sample) = ((counted.end != End::Exhausted).then_some(1), Sample::default());
+    let outcome = models.solve(&Options { limit, ..Options::default() }, limits, &mut |texts, _| {
         sample.watch(texts).for_each(drop);
         Continue(())
     });

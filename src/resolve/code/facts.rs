@@ -12,6 +12,9 @@ const SHORT_TABLE: usize = 8;
 /// An index costs several scans, so it is built only for a pattern that has been used this often.
 const SCANS_BEFORE_INDEX: u32 = 4;
 
+/// So many new rows are added to an index; for more it is built again.
+const FEW_ROWS: usize = 256;
+
 /// Rows with equal hashes are chained in source order.
 pub struct Index {
     bound: u64,
@@ -123,9 +126,9 @@ impl<'p> FactTable<'p> {
 }
 
 impl Index {
-    /// Adds the rows that it lacks. Each costs a walk along its chain, so many are left to a new build.
+    /// Adds the rows that it lacks. Each costs a walk along its chain.
     fn extend(&mut self, rows: &[Cell], arity: usize, count: usize) {
-        if count > 2 * self.first.len() || count > self.next.len() + SHORT_TABLE {
+        if count > 2 * self.first.len() || count > self.next.len() + FEW_ROWS {
             return self.build(rows, arity, count);
         }
         for number in self.next.len()..count {

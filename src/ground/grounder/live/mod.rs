@@ -24,7 +24,7 @@ use super::plan::Context;
 use super::prepare::{self, Special};
 use super::state::Grounder;
 use super::table::{Table, TableId, Tables};
-use super::{Settings, evaluate};
+use super::{Settings, check_safety, evaluate};
 use crate::ground::statement::{Changing, Effect, Statement};
 use crate::program::{Edit, Head, PredicateId, Program, Rule};
 use crate::syntax::{Diagnostic, Dialect};
@@ -150,6 +150,25 @@ impl LiveGrounding {
         }
     }
 
+    /// Finds a new rule of the program's own that cannot be grounded, and stays as it is.
+    pub fn check(&mut self, program: &Program, edits: &[Edit], pool: &mut Pool) -> Grounded<()> {
+        let mut clauses = Vec::new();
+        for edit in if self.has_room(program) { edits } else { &[] } {
+            if let Edit::Rule { added: true, position, .. } = edit
+                && let Some(rule) = program.rules.get(*position)
+                && rule.subject().is_none_or(|subject| !program[subject].signature.prelude)
+            {
+                prepare::add_rule(program, rule, pool, self.special, &mut 0, &mut clauses)?;
+            }
+        }
+        check_safety(program, &clauses, &mut self.tables, pool)
+    }
+
+    fn has_room(&self, program: &Program) -> bool {
+        program.predicates.len() <= self.special.answers.0 as usize
+            && self.formulas.program.atom_count() <= 2 * self.atoms + SLACK
+    }
+
     /// Follows the edits that have led to the program, and returns the warnings. If it returns `None`,
     /// neither it nor the target is of any more use.
     pub fn update(
@@ -160,9 +179,7 @@ impl LiveGrounding {
         settings: Settings,
         target: &mut dyn Changing,
     ) -> Option<Vec<Diagnostic>> {
-        let has_room = program.predicates.len() <= self.special.answers.0 as usize
-            && self.formulas.program.atom_count() <= 2 * self.atoms + SLACK;
-        (has_room && edits.len() <= self.budget()).then_some(())?;
+        (self.has_room(program) && edits.len() <= self.budget()).then_some(())?;
         let known = self.exclusions.len();
         self.admit(program, edits, pool);
         let (tables, exclusions) = (std::mem::take(&mut self.tables), std::mem::take(&mut self.exclusions));

@@ -1,7 +1,5 @@
 //! The texts that models show, kept in step with the rows that they stand for.
 
-use std::ops::Range;
-
 use rustc_hash::FxHashSet;
 
 use crate::ground::grounder::formula::Truth;
@@ -10,8 +8,11 @@ use crate::ground::grounder::table::TableId;
 #[derive(Default)]
 pub struct Shown {
     buffer: String,
+    /// Where a text is written first, since a printer counts its limit from the start.
+    text: String,
     /// In the order of their arrival, so a model lists what has not changed in the same order.
-    entries: Vec<(Range<usize>, Truth)>,
+    /// Each has the length of its text, which follows that of the one before.
+    entries: Vec<(u32, Truth)>,
     /// For each table, the entry of each row.
     places: Vec<Vec<Option<u32>>>,
     /// A term is shown, whose text may also be that of an atom.
@@ -26,10 +27,10 @@ impl Shown {
         let places = &mut self.places[table];
         places.resize(places.len().max(row + 1), None);
         let place = *places[row].get_or_insert_with(|| {
-            let (start, mut text) = (self.buffer.len(), String::new());
-            write(&mut text);
-            self.buffer.push_str(&text);
-            self.entries.push((start..self.buffer.len(), truth));
+            self.text.clear();
+            write(&mut self.text);
+            self.buffer.push_str(&self.text);
+            self.entries.push((self.text.len() as u32, truth));
             self.entries.len() as u32 - 1
         });
         self.entries[place as usize].1 = truth;
@@ -37,12 +38,21 @@ impl Shown {
 
     /// Those of a model, given the truth of each atom.
     pub fn texts<'a>(&'a self, model: &'a [bool]) -> impl Iterator<Item = &'a str> {
-        let holds = |entry: &&(_, Truth)| match entry.1 {
-            Truth::Open(literal) => model.get(literal.atom().index()) == Some(&true),
-            settled => settled == Truth::True,
-        };
-        let mut seen = FxHashSet::default();
-        let texts = self.entries.iter().filter(holds).map(|entry| &self.buffer[entry.0.clone()]);
-        texts.filter(move |&text| !self.may_repeat || seen.insert(text))
+        let (mut entries, mut end, mut seen) = (self.entries.iter(), 0, FxHashSet::default());
+        std::iter::from_fn(move || {
+            for &(length, truth) in entries.by_ref() {
+                end += length as usize;
+                let holds = truth
+                    .literal()
+                    .map_or(truth == Truth::True, |literal| model.get(literal.atom().index()) == Some(&true));
+                if holds {
+                    let text = &self.buffer[end - length as usize..end];
+                    if !self.may_repeat || seen.insert(text) {
+                        return Some(text);
+                    }
+                }
+            }
+            None
+        })
     }
 }

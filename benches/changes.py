@@ -137,13 +137,13 @@ def memory(bench: Bench) -> Table:
     """Each change is new, and is followed by a query and by `:models`."""
     marks = [CANCELLING_CHANGES * quarter // 4 for quarter in range(1, 5)]
     table = Table(["After so many changes", "0", *(f"{mark:,}" for mark in marks)])
-    for program in modular_programs(MODULES // 100)[1::2]:
+    for program in modular_programs(10)[1::2]:
         with Toplevel(bench, bench.save("small.lp", program.text(program.switch))) as toplevel:
             toplevel.ask(":models")
             sizes = [toplevel.megabytes()]
             for step in range(CANCELLING_CHANGES):
                 number = step // 2
-                rule = [f"unit({number + MODULES})", f"g({number % 100}) :- b({number % 97}), not new{number}"][number % 2]
+                rule = [f"unit({number + MODULES})", f"g({number % 10}) :- b({number % 7}), not new{number}"][number % 2]
                 toplevel.ask(change("retract" if step % 2 else "assert", [rule]) + "g(0).")
                 toplevel.ask(":models")
                 sizes += [toplevel.megabytes()] if step + 1 in marks else []

@@ -127,7 +127,9 @@ fn search(
         }
     };
     let outcome = match source {
-        Source::Live(models) => models.solve(&Options::default(), limits, &mut receive),
+        Source::Live(models) => models.solve(&Options::default(), limits, |_, _| {}, &mut |blocks, costs| {
+            receive(&mut blocks.iter().flat_map(|block| block.lines.split_terminator('\n')), costs)
+        }),
         Source::Fixed(program) => {
             EngineName::default().engine().solve(program, &Options::default(), limits, &mut |found| {
                 receive(&mut found.shown(program), found.costs)

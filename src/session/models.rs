@@ -2,13 +2,12 @@
 
 use super::Session;
 use crate::engine::{Incremental, Model, Options, Outcome};
-use crate::ground::grounder::{Grounded, LiveGrounding, Settings};
+use crate::ground::grounder::{Block, Format, Grounded, LiveGrounding, Settings};
 use crate::limits::Limits;
 use crate::program::Edit;
 
 /// Gets the texts that a model shows, and its costs.
-pub type Receiver<'a> =
-    &'a mut dyn FnMut(&mut dyn Iterator<Item = &str>, &[i64]) -> std::ops::ControlFlow<()>;
+pub type Receiver<'a> = &'a mut dyn FnMut(&[Block], &[i64]) -> std::ops::ControlFlow<()>;
 
 #[derive(Default)]
 pub struct LiveModels {
@@ -46,11 +45,17 @@ impl LiveModels {
         self.engine.prepare(options, limits);
     }
 
-    pub fn solve(&mut self, options: &Options, limits: &Limits, receive: Receiver) -> Outcome {
-        let shown = &self.grounding.as_ref().expect("the session has grounded the program").shown;
-        let mut outcome = self
-            .engine
-            .solve(options, limits, &mut |model: &Model| receive(&mut shown.texts(model.truth), model.costs));
+    pub fn solve(
+        &mut self,
+        options: &Options,
+        limits: &Limits,
+        format: Format,
+        receive: Receiver,
+    ) -> Outcome {
+        let shown = &mut self.grounding.as_mut().expect("the session has grounded the program").shown;
+        let mut outcome = self.engine.solve(options, limits, &mut |model: &Model| {
+            receive(shown.blocks(model.truth, format), model.costs)
+        });
         outcome.statistics.push(("grounded_afresh", std::mem::take(&mut self.groundings)));
         outcome
     }

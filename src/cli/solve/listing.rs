@@ -8,6 +8,7 @@ use super::Request;
 use super::repair::{self, Dropped};
 use crate::cli::Status;
 use crate::engine::{End, EngineName, Outcome, Task};
+use crate::ground::grounder::Format;
 
 /// A pipe gets this many models at once as they come, and later ones in blocks.
 const PROMPT_MODELS: u64 = 16;
@@ -19,6 +20,8 @@ pub struct Listing<'a, W> {
     listed: u64,
     /// JSON states the result first, so its models wait here.
     held: Vec<u8>,
+    /// The latest model.
+    text: String,
     costs: Vec<i64>,
     dropped: Vec<Dropped>,
     change: Option<(String, Value)>,
@@ -34,6 +37,7 @@ impl<'a, W: Write> Listing<'a, W> {
             terminal,
             listed: 0,
             held: Vec::new(),
+            text: String::new(),
             costs: Vec::new(),
             dropped: Vec::new(),
             change: None,
@@ -51,24 +55,39 @@ impl<'a, W: Write> Listing<'a, W> {
         self.change = Some((text, json));
     }
 
+    /// How an atom is written in a model, with what stands before it.
+    pub fn format(&self) -> Format {
+        match self.request.json {
+            true => |atom, out| match atom.bytes().any(|byte| byte < b' ' || byte == b'"' || byte == b'\\') {
+                true => out.extend([",", &Value::from(atom).to_string()]),
+                false => out.extend([",\"", atom, "\""]),
+            },
+            false => |atom, out| out.extend([" ", atom]),
+        }
+    }
+
     pub fn model<'t>(&mut self, atoms: impl Iterator<Item = &'t str>, costs: &[i64]) -> io::Result<()> {
+        let (mut text, format) = (std::mem::take(&mut self.text), self.format());
+        text.clear();
+        atoms.for_each(|atom| format(atom, &mut text));
+        let written = self.formatted_model([text.as_str()].into_iter(), costs);
+        self.text = text;
+        written
+    }
+
+    /// Takes the atoms in runs, as [`Self::format`] has written them.
+    pub fn formatted_model<'t>(
+        &mut self,
+        mut runs: impl Iterator<Item = &'t str> + Clone,
+        costs: &[i64],
+    ) -> io::Result<()> {
         self.listed += 1;
         costs.clone_into(&mut self.costs);
         if self.request.json {
+            self.held.reserve(runs.clone().map(str::len).sum::<usize>() + 3);
             self.held.extend_from_slice(if self.listed == 1 { b"[" } else { b",[" });
-            for (position, atom) in atoms.enumerate() {
-                self.held.extend((position > 0).then_some(b','));
-                if atom
-                    .bytes()
-                    .fold(false, |escapes, byte| escapes | (byte < b' ') | (byte == b'"') | (byte == b'\\'))
-                {
-                    serde_json::to_writer(&mut self.held, atom)?;
-                } else {
-                    self.held.push(b'"');
-                    self.held.extend_from_slice(atom.as_bytes());
-                    self.held.push(b'"');
-                }
-            }
+            let first = runs.find_map(|run| run.strip_prefix(','));
+            first.into_iter().chain(runs).for_each(|run| self.held.extend_from_slice(run.as_bytes()));
             self.held.push(b']');
             return Ok(());
         }
@@ -78,10 +97,7 @@ impl<'a, W: Write> Listing<'a, W> {
             Task::Cautious => write!(self.out, "In every model:")?,
             _ => write!(self.out, "Model {}:", self.listed)?,
         }
-        for atom in atoms {
-            self.out.write_all(b" ")?;
-            self.out.write_all(atom.as_bytes())?;
-        }
+        runs.try_for_each(|run| self.out.write_all(run.as_bytes()))?;
         writeln!(self.out)?;
         if self.terminal || self.listed <= PROMPT_MODELS { self.out.flush() } else { Ok(()) }
     }

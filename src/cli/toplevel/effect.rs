@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 use crate::cli::diagnostics::printable;
+use crate::ground::grounder::Block;
 
 /// A sample has the first model, and more up to so many models and bytes.
 pub const MOST_MODELS: usize = 256;
@@ -13,11 +14,10 @@ const MOST_BYTES: usize = 1 << 20;
 /// The most atoms that are named in text.
 const NAMED: usize = 10;
 
-/// The first models of a program, each as its texts with a line end after each. No text has one of its own.
+/// The first models of a program, each as the lines of its texts.
 #[derive(Default)]
 pub struct Sample {
     models: Vec<String>,
-    room: usize,
     bytes: usize,
     overflowed: bool,
     /// It has them all.
@@ -25,28 +25,15 @@ pub struct Sample {
 }
 
 impl Sample {
-    /// An empty one, with room for a first model like that of another.
-    pub fn like(other: Option<&Self>) -> Self {
-        Self {
-            room: other
-                .and_then(|other| other.models.first())
-                .map_or(0, |model| model.len() + model.len() / 8),
-            ..Self::default()
-        }
-    }
-
-    /// Passes a model's texts on, and keeps them if there is room.
-    pub fn watch<'t>(&mut self, texts: impl Iterator<Item = &'t str>) -> impl Iterator<Item = &'t str> {
-        self.bytes += self.models.last().filter(|_| !self.overflowed).map_or(0, String::len);
+    /// Keeps a model if there is room.
+    pub fn add(&mut self, blocks: &[Block]) {
         self.overflowed |= self.models.len() == MOST_MODELS || self.bytes > MOST_BYTES;
-        let mut model = (!self.overflowed)
-            .then(|| self.models.push_mut(String::with_capacity(std::mem::take(&mut self.room))));
-        texts.inspect(move |text| {
-            if let Some(model) = &mut model {
-                model.push_str(text);
-                model.push('\n');
-            }
-        })
+        if !self.overflowed {
+            let model = self
+                .models
+                .push_mut(blocks.iter().map(|block| block.lines.as_str()).collect::<Vec<_>>().concat());
+            self.bytes += model.len();
+        }
     }
 
     /// None if it says nothing.

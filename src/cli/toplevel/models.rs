@@ -18,8 +18,8 @@ use crate::cli::loading::{read_query, show_warnings};
 use crate::cli::progress::Meter;
 use crate::cli::solve::{Listing, Request};
 use crate::cli::{Status, diagnostics};
-use crate::engine::{End, EngineName, Options};
-use crate::ground::grounder::Settings;
+use crate::engine::{End, EngineName, Options, Task};
+use crate::ground::grounder::{Format, Settings};
 use crate::limits::{Limits, default_memory};
 use crate::session::{Figures, LiveModels, Session};
 
@@ -106,11 +106,12 @@ fn list_live(top: &mut Toplevel, request: &Request, options: &Options) -> io::Re
     };
     show_warnings(top.session.loaded());
     listing.note("grounding_seconds", started.elapsed().as_secs_f64());
-    let (mut sample, mut written, started) =
-        (Sample::like(top.models.listed.as_ref().map(|listed| &listed.0)), Ok(()), Instant::now());
-    let mut outcome = models.solve(options, limits, &mut |texts, costs| {
+    let (mut sample, mut written, started) = (Sample::default(), Ok(()), Instant::now());
+    let format = listing.format();
+    let mut outcome = models.solve(options, limits, format, &mut |blocks, costs| {
         meter.take_if(|_| !top.arguments.json);
-        written = listing.model(sample.watch(texts), costs);
+        sample.add(blocks);
+        written = listing.formatted_model(blocks.iter().map(|block| block.formatted.as_str()), costs);
         if written.is_ok() { Continue(()) } else { Break(()) }
     });
     drop(meter);
@@ -122,8 +123,9 @@ fn list_live(top: &mut Toplevel, request: &Request, options: &Options) -> io::Re
     if let Some(listed) =
         sample.filter(|_| top.models.listed.as_ref().is_none_or(|(_, then)| *then != changes))
     {
-        let fuller =
-            (is_small && listed.count().is_none()).then(|| survey(&mut models, &sampling())).flatten();
+        let fuller = (is_small && listed.count().is_none())
+            .then(|| survey(&mut models, format, &sampling()))
+            .flatten();
         let new = fuller.unwrap_or(listed);
         let before_last = || Some((survey_past(&top.session, &sampling())?, changes - 1));
         if let Some((old, then)) = top.models.listed.take().or_else(|| is_small.then(before_last)?) {
@@ -150,15 +152,13 @@ fn list_live(top: &mut Toplevel, request: &Request, options: &Options) -> io::Re
 }
 
 /// All the models if they are few, and otherwise the first.
-fn survey(models: &mut LiveModels, limits: &Limits) -> Option<Sample> {
-    let mut count = 0;
-    let counted = models.solve(&Options::default(), limits, &mut |_, _| {
-        count += 1;
-        if count > MOST_MODELS { Break(()) } else { Continue(()) }
-    });
-    let (limit, mut sample) = ((counted.end != End::Exhausted).then_some(1), Sample::default());
-    let outcome = models.solve(&Options { limit, ..Options::default() }, limits, &mut |texts, _| {
-        sample.watch(texts).for_each(drop);
+fn survey(models: &mut LiveModels, format: Format, limits: &Limits) -> Option<Sample> {
+    let counting = Options { task: Task::Count, limit: Some(MOST_MODELS as u64 + 1), ..Options::default() };
+    let are_few = models.solve(&counting, limits, format, &mut |_, _| Continue(())).end == End::Exhausted;
+    let (options, mut sample) =
+        (Options { limit: (!are_few).then_some(1), ..Options::default() }, Sample::default());
+    let outcome = models.solve(&options, limits, format, &mut |blocks, _| {
+        sample.add(blocks);
         Continue(())
     });
     sample.finish(outcome.end == End::Exhausted)
@@ -166,7 +166,7 @@ fn survey(models: &mut LiveModels, limits: &Limits) -> Option<Sample> {
 
 /// Of the program as it was before its last change.
 fn survey_past(session: &Session, limits: &Limits) -> Option<Sample> {
-    survey(&mut session.before_last_change(limits)?.models(Settings::new(limits)).ok()?, limits)
+    survey(&mut session.before_last_change(limits)?.models(Settings::new(limits)).ok()?, |_, _| {}, limits)
 }
 
 impl Toplevel<'_> {

@@ -30,7 +30,7 @@ mod unfold;
 pub use error::Grounded;
 pub use formula::Truth;
 pub use grounding::Grounding;
-pub use live::LiveGrounding;
+pub use live::{Block, Format, LiveGrounding};
 pub use text::Names;
 pub use unfold::Unfolder;
 

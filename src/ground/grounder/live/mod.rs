@@ -15,7 +15,7 @@ mod update;
 use std::ops::Range;
 
 pub(super) use constraints::violation;
-pub use shown::Shown;
+pub use shown::{Block, Format, Shown};
 
 use super::error::Grounded;
 use super::flatten::table_of;

@@ -1,22 +1,41 @@
 //! The texts that models show, kept in step with the rows that they stand for.
+//!
+//! After a local change, writing out the model would be most of the work. So the texts are in blocks, and
+//! each block remembers how it was last written.
+
+use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
 use crate::ground::grounder::formula::Truth;
 use crate::ground::grounder::table::TableId;
 
+const BLOCK: usize = u64::BITS as usize;
+
+/// Appends a text to a listing. It has to be the same for every model.
+pub type Format = fn(&str, &mut String);
+
+/// Some of a model's texts.
+#[derive(Default)]
+pub struct Block {
+    /// Which of the block's entries they are.
+    held: u64,
+    /// Each with a line end after it. No text has one of its own.
+    pub lines: String,
+    pub formatted: String,
+}
+
 #[derive(Default)]
 pub struct Shown {
     buffer: String,
-    /// Where a text is written first, since a printer counts its limit from the start.
-    text: String,
-    /// In the order of their arrival, so a model lists what has not changed in the same order.
-    /// Each has the length of its text, which follows that of the one before.
-    entries: Vec<(u32, Truth)>,
+    /// The entries are in the order of their arrival, so what has not changed is listed in the same order.
+    texts: Vec<Range<usize>>,
+    truths: Vec<Truth>,
     /// For each table, the entry of each row.
     places: Vec<Vec<Option<u32>>>,
+    blocks: Vec<Block>,
     /// A term is shown, whose text may also be that of an atom.
-    pub may_repeat: bool,
+    pub(super) may_repeat: bool,
 }
 
 impl Shown {
@@ -27,32 +46,45 @@ impl Shown {
         let places = &mut self.places[table];
         places.resize(places.len().max(row + 1), None);
         let place = *places[row].get_or_insert_with(|| {
-            self.text.clear();
-            write(&mut self.text);
-            self.buffer.push_str(&self.text);
-            self.entries.push((self.text.len() as u32, truth));
-            self.entries.len() as u32 - 1
+            let start = self.buffer.len();
+            write(&mut self.buffer);
+            self.texts.push(start..self.buffer.len());
+            self.truths.push(truth);
+            self.truths.len() as u32 - 1
         });
-        self.entries[place as usize].1 = truth;
+        self.truths[place as usize] = truth;
     }
 
-    /// Those of a model, given the truth of each atom.
-    pub fn texts<'a>(&'a self, model: &'a [bool]) -> impl Iterator<Item = &'a str> {
-        let (mut entries, mut end, mut seen) = (self.entries.iter(), 0, FxHashSet::default());
-        std::iter::from_fn(move || {
-            for &(length, truth) in entries.by_ref() {
-                end += length as usize;
-                let holds = truth
-                    .literal()
-                    .map_or(truth == Truth::True, |literal| model.get(literal.atom().index()) == Some(&true));
-                if holds {
-                    let text = &self.buffer[end - length as usize..end];
-                    if !self.may_repeat || seen.insert(text) {
-                        return Some(text);
-                    }
+    /// The texts of a model, given the truth of each atom.
+    pub fn blocks(&mut self, model: &[bool], format: Format) -> &[Block] {
+        let holds = |truth: &Truth| match *truth {
+            Truth::Open(literal) => model.get(literal.atom().index()).copied().unwrap_or(false),
+            settled => settled == Truth::True,
+        };
+        self.blocks.resize_with(self.truths.len().div_ceil(BLOCK), Block::default);
+        let mut seen = FxHashSet::default();
+        for ((block, truths), texts) in
+            self.blocks.iter_mut().zip(self.truths.chunks(BLOCK)).zip(self.texts.chunks(BLOCK))
+        {
+            let mut held = truths.iter().rev().fold(0, |held, truth| held << 1 | u64::from(holds(truth)));
+            let chosen = |held: u64| {
+                (0..)
+                    .zip(texts)
+                    .filter(move |(bit, _)| held >> bit & 1 == 1)
+                    .map(|(bit, text)| (bit, &self.buffer[text.clone()]))
+            };
+            if self.may_repeat {
+                held = chosen(held).filter(|entry| seen.insert(entry.1)).map(|entry| 1 << entry.0).sum();
+            }
+            if std::mem::replace(&mut block.held, held) != held {
+                block.lines.clear();
+                block.formatted.clear();
+                for (_, text) in chosen(held) {
+                    block.lines.extend([text, "\n"]);
+                    format(text, &mut block.formatted);
                 }
             }
-            None
-        })
+        }
+        &self.blocks
     }
 }

@@ -18,7 +18,7 @@ pub use models::LiveModels;
 use crate::limits::Limits;
 use crate::program::{Edit, LoadOptions, Loaded, Mark, Rejected, Rule};
 use crate::resolve::{Recall, Stats};
-use crate::syntax::{Dialect, Parser};
+use crate::syntax::{Dialect, Parser, Source};
 
 use crate::term::PoolMark;
 use finder::Finder;
@@ -60,11 +60,10 @@ pub struct Session {
 
 /// A text as statements: it gains the full stop that it may lack.
 pub fn terminated(text: &str, dialect: Dialect) -> String {
-    let mut sources = crate::syntax::Sources::default();
-    let Ok(source) = sources.add("", text.to_owned(), dialect) else { return text.to_owned() };
+    let source = Source::verbatim(text, dialect);
     match Parser::new(&source).extents() {
         (ref spans, false) if let Some(last) = spans.last() => {
-            format!("{}.", &text[..(last.end - source.start) as usize])
+            format!("{}.", &text[..last.end as usize])
         }
         _ => text.to_owned(),
     }

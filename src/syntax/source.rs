@@ -20,6 +20,11 @@ pub struct Source {
 }
 
 impl Source {
+    /// A text that is only to be cut into tokens. Its offsets count its own bytes, from 0.
+    pub fn verbatim(text: &str, dialect: Dialect) -> Self {
+        Self { name: String::new(), text: text.into(), dialect, start: 0, lines: OnceLock::new() }
+    }
+
     #[inline]
     pub fn slice(&self, span: Span) -> &str {
         &self.text[(span.start - self.start) as usize..(span.end - self.start) as usize]

@@ -252,3 +252,10 @@ fn models_that_are_refused_still_print_their_line_and_cost_nothing() {
     assert!(text(&reports[1]["reason"]).contains("unsafe") && run.code == 2, "{run:?}");
     assert_eq!((&reports[2]["count"], &reports[2]["stats"]["grounded_afresh"]), (&1.into(), &0.into()));
 }
+
+#[test]
+fn an_accent_may_follow_its_letter() {
+    let folder = Folder::with(&[("a.pl", "p(e\u{301}). p(b).")]);
+    let script = "assert(p(a\u{300}a\u{300})). retract(p(\u{e9})).\nmake.\np(X). p(e\u{301}).\n";
+    assert_eq!(outcomes(&folder.coasp(&["a.pl", "--json", "-n0"], script)), ["X = b | X = àà", "no"]);
+}

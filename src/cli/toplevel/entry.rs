@@ -1,10 +1,9 @@
 //! Cuts input into entries, and tells the toplevel's own from queries.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use crate::session::End;
-use crate::syntax::{Dialect, Lexeme, Parser, Source, Sources, Span, Token, literal};
+use crate::syntax::{Dialect, Lexeme, Parser, Source, Span, Token, literal};
 
 /// The goals that the toplevel carries out itself, as completion offers them.
 pub const GOALS: [&str; 10] = [
@@ -40,20 +39,16 @@ pub enum Entry<'a> {
 /// A text as the lexer sees it.
 pub struct Lexed<'a> {
     text: &'a str,
-    source: Option<Arc<Source>>,
+    source: Source,
 }
 
 impl<'a> Lexed<'a> {
     pub fn new(text: &'a str, dialect: Dialect) -> Self {
-        Self { text, source: Sources::default().add("", text.to_owned(), dialect).ok() }
+        Self { text, source: Source::verbatim(text, dialect) }
     }
 
-    /// The tokens of the statement that starts at a byte, with spans that count bytes of the text.
     fn statement(&self, from: u32) -> Vec<Lexeme> {
-        let Some(source) = &self.source else { return Vec::new() };
-        let own = |span: Span| Span { start: span.start - source.start, end: span.end - source.start };
-        let tokens = Parser::new(source).tokens_at(source.start + from).into_iter();
-        tokens.map(|Lexeme { token, span }| Lexeme { token, span: own(span) }).collect()
+        Parser::new(&self.source).tokens_at(from)
     }
 
     pub fn tokens(&self, from: u32) -> impl Iterator<Item = Lexeme> {

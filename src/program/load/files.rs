@@ -121,14 +121,12 @@ impl Loader<'_> {
         dialect: Dialect,
         files: &Files,
     ) -> Result<Arc<Source>, Diagnostic> {
-        match files
-            .known
-            .iter()
-            .find(|known| (&*known.name, known.dialect, &known.text) == (name, dialect, &text))
-        {
-            Some(known) => Ok(known.clone()),
-            None => self.loaded.sources.add(name, text, dialect),
-        }
+        let source = self.loaded.sources.add(name, text, dialect)?;
+        let same = |known: &&Arc<Source>| {
+            (&*known.name, known.dialect, &known.text) == (name, dialect, &source.text)
+        };
+        let known = files.known.iter().find(same).inspect(|_| self.loaded.sources.remove(&source));
+        Ok(known.cloned().unwrap_or(source))
     }
 
     fn search(&mut self, source: &Arc<Source>, folder: &Path, files: &mut Files) -> Result<(), Failure> {

@@ -2,13 +2,16 @@
 
 pub mod machine;
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 /// The memory that a run may use unless told otherwise: 4 GiB, or half of a smaller machine's.
 pub fn default_memory() -> u64 {
-    machine::memory().map_or(u64::MAX, |all| all / 2).min(4 << 30)
+    // Finding out takes several files, and the toplevel asks at every entry.
+    static MEMORY: LazyLock<u64> =
+        LazyLock::new(|| machine::memory().map_or(u64::MAX, |all| all / 2).min(4 << 30));
+    *MEMORY
 }
 
 /// Reading the process's size is a system call, so it is done no more often than this.

@@ -80,7 +80,7 @@ pub struct TableArguments {
     /// The first row of each table names its columns, and is no fact
     #[arg(long, requires = "facts")]
     header: bool,
-    /// What separates the cells: a character, or `tab` [default: as each table shows]
+    /// What separates the cells: a character, or `tab` [default: detected]
     #[arg(long, value_name = "CHARACTER", requires = "facts", value_parser = delimiter)]
     delimiter: Option<u8>,
 }
@@ -98,7 +98,7 @@ pub struct LimitArguments {
     /// Stop after this long, keeping the answers already found
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
-    /// Stop at this much memory, such as 512M or 2G [default: 4G, or half the machine's]
+    /// Stop at this much memory, such as 512M or 2G [default: up to 4G]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub max_memory: Option<u64>,
 }

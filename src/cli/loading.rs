@@ -62,6 +62,11 @@ impl LimitArguments {
     /// Starts the clock, and listens for Ctrl-C.
     pub fn start(&self) -> Limits {
         INTERRUPT.store(false, Relaxed);
+        self.restart()
+    }
+
+    /// Starts a new clock for the next stage of a command. A Ctrl-C in an earlier stage stops this one too.
+    pub fn restart(&self) -> Limits {
         let limits =
             Limits::new(self.timeout, self.max_memory.unwrap_or_else(default_memory), INTERRUPT.clone());
         watchdog::follow(&limits);

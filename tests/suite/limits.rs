@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{Read, Write};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 
 use crate::case::{asp, prolog};
 use crate::command::{Folder, Run, coasp, command, finish};
@@ -26,6 +26,10 @@ fn under(ulimit: &str, arguments: &[&str], input: &str) -> Run {
     let mut shell = Command::new("sh");
     shell.args(["-c", &format!("ulimit {ulimit} && exec \"$0\" \"$@\""), env!("CARGO_BIN_EXE_coasp")]);
     finish(shell.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()), input)
+}
+
+fn interrupt(child: &Child) {
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
 }
 
 fn joined(count: usize, item: impl Fn(usize) -> String, between: &str) -> String {
@@ -123,15 +127,15 @@ fn memory_runs_out_as_unknown() {
         [(&query[..], GROWING), (&["solve"], "n(1..9999). p(X,Y,Z) :- n(X), n(Y), n(Z).")]
     {
         assert_ends(
-            &coasp(&[arguments, &["--max-memory=64M"]].concat(), program),
+            &coasp(&[arguments, &["--max-memory=32M"]].concat(), program),
             3,
-            "memory limit of 64 MiB",
+            "memory limit of 32 MiB",
         );
-        assert_ends(&under("-v 300000", arguments, program), 3, "memory");
+        assert_ends(&under("-v 150000", arguments, program), 3, "memory");
     }
     for command in ["check", "extensions"] {
-        assert_ends(&coasp(&[command, "/dev/zero", "--max-memory=64M"], ""), 3, "memory limit of 64 MiB");
-        assert_ends(&under("-v 300000", &[command, "/dev/zero"], ""), 3, "ulimit -v");
+        assert_ends(&coasp(&[command, "/dev/zero", "--max-memory=32M"], ""), 3, "memory limit of 32 MiB");
+        assert_ends(&under("-v 150000", &[command, "/dev/zero"], ""), 3, "ulimit -v");
     }
 }
 
@@ -178,12 +182,23 @@ fn every_command_heeds_ctrl_c_while_it_loads() {
         // More than a pipe holds, so the command is reading, and has set its handler.
         let mut input = child.stdin.take().unwrap();
         input.write_all(&vec![b'\n'; 2 << 20]).unwrap();
-        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+        interrupt(&child);
         (input, child)
     };
     for (_open, child) in READERS.map(start) {
         assert_ends(&child.wait_with_output().unwrap().into(), 3, "interrupted");
     }
+}
+
+#[test]
+fn one_ctrl_c_stops_all_the_engines_of_a_comparison() {
+    let mut child = command(&["compare", "--engines=cdcl,branch,deres"]).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(format!("{ENDLESS} a :- undefined.").as_bytes()).unwrap();
+    // The warning shows that the program has been loaded.
+    child.stderr.as_mut().unwrap().read_exact(&mut [0; 4]).unwrap();
+    interrupt(&child);
+    let run = Run::from(child.wait_with_output().unwrap());
+    assert!(run.code == 3 && run.out.contains("interrupted") && !run.out.contains("time limit"), "{run:?}");
 }
 
 /// Commands whose output has no end in sight, with their input.
@@ -195,7 +210,7 @@ const WRITERS: [(&[&str], &str); 5] = [
     (&["generate", "schur", "3", "1000000"], ""),
 ];
 
-fn start_writing((arguments, input): (&[&str], &str)) -> std::process::Child {
+fn start_writing((arguments, input): (&[&str], &str)) -> Child {
     let theory = joined(99, |at| format!(": p{at} -> p{at}; : !p{at} -> !p{at};"), "\n");
     let mut child = command(arguments).spawn().unwrap();
     let input = if arguments[0] == "extensions" { &theory } else { input };
@@ -208,7 +223,7 @@ fn start_writing((arguments, input): (&[&str], &str)) -> std::process::Child {
 fn ctrl_c_ends_a_command_that_is_writing() {
     for writer in WRITERS {
         let child = start_writing(writer);
-        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+        interrupt(&child);
         let code = if matches!(writer.0[0], "ground" | "generate") { 3 } else { 0 };
         assert_ends(&child.wait_with_output().unwrap().into(), code, "interrupted");
     }

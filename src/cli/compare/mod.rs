@@ -94,7 +94,7 @@ impl Comparison {
     }
 
     fn limits(&self) -> Limits {
-        self.limits.start()
+        self.limits.restart()
     }
 
     /// Leaves the program as it was.

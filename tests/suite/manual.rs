@@ -119,6 +119,19 @@ fn the_commands_print_what_the_manual_shows() {
 }
 
 #[test]
+fn links_lead_to_files() {
+    for page in pages() {
+        let text = fs::read_to_string(&page).unwrap();
+        let prose = text.split("\n```").step_by(2);
+        let targets =
+            prose.flat_map(|it| it.split("](").skip(1)).filter_map(|it| it.split([')', '#']).next());
+        for target in targets.filter(|target| !target.is_empty() && !target.contains("://")) {
+            assert!(page.with_file_name(target).exists(), "{} links to {target}", page.display());
+        }
+    }
+}
+
+#[test]
 fn a_transcript_allows_only_for_times_and_ellipses() {
     assert!(fits("cdcl 4  0.1 ms agrees\n...\nyes", "cdcl  4 1.25 s agrees\nmore\nyes\n"));
     assert!(!fits("cdcl 4 0.1 ms", "cdcl 5 0.1 ms") && !fits("a ... c", "a b") && !fits("a", "a b"));

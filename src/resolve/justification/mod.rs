@@ -4,7 +4,9 @@
 //! by code that records each rule instance. A negated literal has no such record: each rule that could
 //! conclude it is run goal by goal, to see where it stops.
 
+mod aggregate;
 mod derivation;
+mod lookup;
 mod refutation;
 mod shape;
 mod statement;

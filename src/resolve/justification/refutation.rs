@@ -3,11 +3,11 @@
 
 use super::statement::Scope;
 use super::{Basis, Claim, Justifier, STEPS, Stance, StepId, Task};
-use crate::constraint::{Condition, Deferred, Reason, Site, SiteId};
+use crate::constraint::{Condition, Deferred, Reason, Site};
 use crate::program::completion::{Clause, Recursion, Role};
-use crate::program::{Atom, Expression, Goal, PredicateId};
+use crate::program::{Atom, Expression, Goal};
 use crate::resolve::code::{Mode, numbered};
-use crate::resolve::engine::Outcome;
+
 use crate::resolve::table::{guarded, unguarded};
 use crate::syntax::Dialect;
 use crate::term::Cell;
@@ -298,7 +298,7 @@ impl Justifier<'_, '_> {
     }
 
     /// The step that the claim's atom is false, but for these instances.
-    fn otherwise(
+    pub(super) fn otherwise(
         &mut self,
         claim: Claim,
         names: Vec<String>,
@@ -368,92 +368,5 @@ impl Justifier<'_, '_> {
             }
         }
         Ok(split)
-    }
-
-    fn has_proof(&mut self, predicate: PredicateId, arguments: &[Cell], mode: Mode) -> Result<bool, Reason> {
-        let call = self.engine.tuple(arguments);
-        let mut machine = self.engine.machine_for(call, &[])?;
-        machine.call_on(self.engine.procedure(predicate, mode), self.engine.pool, call);
-        let outcome = self.engine.run(&mut machine, self.engine.inferences + self.inferences)?;
-        self.engine.recycle(machine);
-        match outcome {
-            Outcome::Paused => Err(Reason { cause: crate::constraint::Cause::Effort, span: None }),
-            _ => Ok(outcome == Outcome::Solution),
-        }
-    }
-
-    /// An aggregate has its value because each of its elements has one.
-    pub(super) fn aggregate(&mut self, task: &Task) -> Result<Basis, Reason> {
-        let definition = &self.engine.completion[task.claim.predicate];
-        let Role::Aggregate { ref relations, elements, .. } = definition.role else {
-            unreachable!("the caller looked")
-        };
-        let (mut arguments, place) = (self.arguments(task.claim.case), definition.span);
-        arguments.truncate(arguments.len() - relations.len());
-        arguments.push(Cell::parameter(task.names.len() as u32));
-        let (tuple, call) = (
-            self.engine.tuple(&arguments),
-            self.engine.goal(Condition::Deferred(Deferred::Call(elements)), &arguments),
-        );
-        let (mut because, claim) = (Vec::new(), |stance, case| Claim { stance, predicate: elements, case });
-        for case in self.engine.cases(tuple, &[call], self.inferences)? {
-            let atom = self.atom(elements, &self.arguments(case));
-            let stance = match self.request.world.values.get(&atom) {
-                Some(false) => Stance::False,
-                // The proof had no need of this one, as it cannot change the outcome.
-                None if self.engine.completion[elements].class.open => continue,
-                _ => Stance::True,
-            };
-            let names =
-                Scope::new(Vec::new(), self.engine.pool.parameter_count(case), std::iter::empty()).names;
-            because.push(self.claim(claim(stance, case), names, None));
-        }
-        let case = self.engine.pool.renumber(tuple);
-        let names = Scope::new(Vec::new(), self.engine.pool.parameter_count(case), std::iter::empty()).names;
-        because.push(self.otherwise(claim(Stance::Otherwise, case), names, Vec::new()));
-        (self.steps[task.step.index()].because, self.steps[task.step.index()].place) = (because, Some(place));
-        Ok(Basis::Aggregate)
-    }
-
-    /// What is left of a case when its hypotheses are looked up, and its free atoms are those assumed.
-    pub(super) fn in_world(&mut self, case: Cell, surely: bool) -> Result<Vec<Cell>, Reason> {
-        let (term, goals) = unguarded(self.engine.pool, case);
-        let settled = if goals.iter().any(|&goal| self.engine.claim(goal).is_some()) {
-            let atoms = Cell::parameter(self.engine.pool.parameter_count(case) as u32);
-            let (world, assumed) =
-                (self.engine.tuple(&[term, atoms]), self.engine.membership(atoms, self.assumed));
-            let cases = self.engine.cases(world, &[&goals[..], &[assumed]].concat(), self.inferences)?;
-            let cases = self.engine.settle_claims(cases, &mut false, &mut None)?;
-            let parts = cases.into_iter().map(|case| unguarded(self.engine.pool, case));
-            parts.map(|(world, goals)| (self.engine.pool.argument(world, 0), goals)).collect()
-        } else {
-            vec![(term, goals.clone())]
-        };
-        let mut cases = Vec::new();
-        for (term, waiting) in settled {
-            match self.without_hypotheses(waiting, surely) {
-                Some(kept) if kept == goals => cases.push(case),
-                Some(kept) => cases.extend(self.engine.cases(term, &kept, self.inferences)?),
-                None => {}
-            }
-        }
-        Ok(cases)
-    }
-
-    /// The other goals, unless a hypothesis is false in the world, or `surely` and it is not true there.
-    pub(super) fn without_hypotheses(&mut self, goals: Vec<Cell>, surely: bool) -> Option<Vec<Cell>> {
-        let mut kept = Vec::new();
-        for goal in goals {
-            let Condition::Hypothesis(predicate, negated) =
-                self.engine.sites[SiteId::of_frozen(self.engine.pool, goal)].condition
-            else {
-                kept.push(goal);
-                continue;
-            };
-            let arguments = self.engine.pool.parts(goal).1.to_vec();
-            let atom = self.atom(predicate, &arguments);
-            self.request.world.values.get(&atom).map_or(!surely, |&value| value != negated).then_some(())?;
-        }
-        Some(kept)
     }
 }

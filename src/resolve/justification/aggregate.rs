@@ -1,0 +1,42 @@
+//! Why an aggregate holds, or does not.
+
+use super::statement::Scope;
+use super::{Basis, Claim, Justifier, Stance, Task};
+use crate::constraint::{Condition, Deferred, Reason};
+use crate::program::completion::Role;
+use crate::term::Cell;
+
+impl Justifier<'_, '_> {
+    /// An aggregate has its value because each of its elements has one.
+    pub(super) fn aggregate(&mut self, task: &Task) -> Result<Basis, Reason> {
+        let definition = &self.engine.completion[task.claim.predicate];
+        let Role::Aggregate { ref relations, elements, .. } = definition.role else {
+            unreachable!("the caller looked")
+        };
+        let (mut arguments, place) = (self.arguments(task.claim.case), definition.span);
+        arguments.truncate(arguments.len() - relations.len());
+        arguments.push(Cell::parameter(task.names.len() as u32));
+        let (tuple, call) = (
+            self.engine.tuple(&arguments),
+            self.engine.goal(Condition::Deferred(Deferred::Call(elements)), &arguments),
+        );
+        let (mut because, claim) = (Vec::new(), |stance, case| Claim { stance, predicate: elements, case });
+        for case in self.engine.cases(tuple, &[call], self.inferences)? {
+            let atom = self.atom(elements, &self.arguments(case));
+            let stance = match self.request.world.values.get(&atom) {
+                Some(false) => Stance::False,
+                // The proof had no need of this one, as it cannot change the outcome.
+                None if self.engine.completion[elements].class.open => continue,
+                _ => Stance::True,
+            };
+            let names =
+                Scope::new(Vec::new(), self.engine.pool.parameter_count(case), std::iter::empty()).names;
+            because.push(self.claim(claim(stance, case), names, None));
+        }
+        let case = self.engine.pool.renumber(tuple);
+        let names = Scope::new(Vec::new(), self.engine.pool.parameter_count(case), std::iter::empty()).names;
+        because.push(self.otherwise(claim(Stance::Otherwise, case), names, Vec::new()));
+        (self.steps[task.step.index()].because, self.steps[task.step.index()].place) = (because, Some(place));
+        Ok(Basis::Aggregate)
+    }
+}

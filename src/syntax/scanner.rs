@@ -92,6 +92,13 @@ impl<'a> Scanner<'a> {
     pub fn settle(&mut self) {
         self.settle_directive();
         self.drop_prefix();
+        // The loader reads a constant's `[override]` from the text, and `[default]` says nothing.
+        if let [first, .., stop, _, word, _] = self.tokens[..]
+            && (first.token, stop.token) == (Token::Directive(Directive::Const), Token::Stop)
+            && matches!(self.source.slice(word.span), "default" | "override")
+        {
+            self.tokens.truncate(self.tokens.len() - 3);
+        }
         let shows = self.tokens[0].token == Token::Directive(Directive::Show);
         let mut open = Vec::new();
         let mut after_operand = false;

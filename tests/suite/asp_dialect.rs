@@ -115,3 +115,9 @@ fn it_takes_what_of_prolog_does_not_conflict() {
         .yields("l(L)", "L = [1,2,'Three']")
         .yields("p(Y)", "Y = 1");
 }
+
+#[test]
+fn a_constant_may_be_marked_default_or_override() {
+    asp("#const n = 2. [override] #const n = 1. [default] #const m = 3. [default] p(n,m).")
+        .yields("p(N,M)", "M = 3, N = 2");
+}

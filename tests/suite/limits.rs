@@ -238,3 +238,25 @@ fn a_closed_pipe_ends_any_command_quietly() {
         assert_eq!((run.code, &*run.err), (0, ""), "{:?}", writer.0);
     }
 }
+
+#[test]
+fn a_model_too_large_to_print_leaves_the_answer() {
+    let doubling = "d(0,X,X). d(N,X,Y) :- N > 0, M is N-1, d(M,f(X,X),Y). #show big/1.";
+    let program = format!("{doubling} big(T) :- d(20,{},T).", "a".repeat(2000));
+    let report = prolog(&program).run(&["--json", "-q", "big(_)"]).json();
+    assert!(report["result"] == "yes" && report["answers"][0]["model"].is_null(), "{report}");
+}
+
+#[test]
+fn disjunctions_multiply_out_only_so_far() {
+    let body = joined(17, |number| format!("(d(X{number}) ; e(X{number}))"), ", ");
+    assert_ends(&prolog(&format!("d(1). e(2). p :- {body}.")).run(&["solve"]), 2, "65536");
+}
+
+#[test]
+fn an_atom_of_a_default_theory_has_bounded_arguments() {
+    for (length, code) in [(990, 0), (1010, 2)] {
+        let folder = Folder::with(&[("long.dt", &format!("p({});", "a".repeat(length)))]);
+        assert_eq!(folder.coasp(&["extensions", "long.dt"], "").code, code);
+    }
+}

@@ -15,13 +15,18 @@ pub struct Definition {
     ast: Ast,
     name: Span,
     value: NodeId,
+    /// It is marked `[override]`, and replaces one that is not.
+    overrides: bool,
 }
 
 impl Definition {
     pub fn new(source: Arc<Source>, ast: Ast, rows: Nodes, span: Span) -> Result<Self, Diagnostic> {
         match ast.only(rows).map(|only| ast[only].kind) {
             Some(Kind::Binary(Operator::Equal, name, value)) if ast[name].kind == Kind::Name => {
-                Ok(Self { source, name: ast[name].span, ast, value })
+                let rest = source.slice(Span { start: span.end, end: source.end().end }).trim_start();
+                let overrides =
+                    rest.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with("override"));
+                Ok(Self { source, name: ast[name].span, ast, value, overrides })
             }
             _ => Err(Diagnostic::error("expected `name = value`, with a name in lower case").at(span)),
         }
@@ -53,8 +58,11 @@ impl Loader<'_> {
             given.extend(self.recover(definition)?);
         }
         let mut waiting: FxHashMap<&str, &Definition> = FxHashMap::default();
-        for definition in written {
-            if let Some(first) = waiting.insert(definition.name(), definition) {
+        let (strong, weak): (Vec<_>, Vec<_>) = written.iter().partition(|definition| definition.overrides);
+        for definition in weak.into_iter().chain(strong) {
+            if let Some(first) = waiting.insert(definition.name(), definition)
+                && first.overrides == definition.overrides
+            {
                 let error = Diagnostic::error(format!("the constant `{}` is defined twice", first.name()));
                 self.recover::<()>(Err(error.at(definition.name).label(first.name, "and here")))?;
             }
@@ -93,7 +101,7 @@ impl Loader<'_> {
     }
 
     fn evaluate(&mut self, definition: &Definition) -> Result<(), Failure> {
-        let Definition { source, ast, name, value } = definition;
+        let Definition { source, ast, name, value, .. } = definition;
         let value = Lowerer::new(self.loaded, &mut self.evidence, self.limits, source, ast, *name)
             .ground_term(*value);
         if let Some(value) = self.recover(value)? {

@@ -28,8 +28,9 @@ use history::{Change, Step};
 /// so many times the text.
 const SPARE_BYTES: usize = 1 << 20;
 const GARBAGE_PER_BYTE: usize = 16;
-/// About what an edit or a new predicate leaves behind.
-const BYTES_PER_EDIT: usize = 128;
+/// About what a removed rule leaves behind, and what a predicate takes in all that follows the program.
+const BYTES_PER_RULE: usize = 128;
+const BYTES_PER_PREDICATE: usize = 2048;
 
 /// Named counts, under a heading.
 pub type Figures = (&'static str, Vec<(&'static str, u64)>);
@@ -170,7 +171,7 @@ impl Session {
         self.recall.note(edit);
         self.finder.iter_mut().for_each(|finder| finder.note(edit));
         self.models.iter_mut().for_each(|models| models.note(edit.clone()));
-        self.garbage += BYTES_PER_EDIT * usize::from(matches!(edit, Edit::Rule { added: false, .. }));
+        self.garbage += BYTES_PER_RULE * usize::from(matches!(edit, Edit::Rule { added: false, .. }));
     }
 
     /// Adds the rules and directives of a text, in the dialect of queries.
@@ -201,7 +202,7 @@ impl Session {
         } else {
             let undoable = !staged.rules.iter().any(|rule| loaded.calls_prelude(&rule.body.goals));
             self.garbage += source.text.len()
-                + BYTES_PER_EDIT * (self.loaded.program.predicates.len() - predicates)
+                + BYTES_PER_PREDICATE * (self.loaded.program.predicates.len() - predicates)
                 + 8 * (self.loaded.pool.size() - names);
             self.scratch = None;
             self.loaded.document.asserted[end as usize].push(source);

@@ -10,7 +10,7 @@ use signal_hook::flag;
 
 use super::arguments::{LimitArguments, ProgramArguments};
 use super::{Status, diagnostics, watchdog};
-use crate::limits::{Limits, Stop, default_memory};
+use crate::limits::{Limits, Stop};
 use crate::program::{self, Body, Failure, Input, LoadOptions, Loaded};
 use crate::syntax::{Dialect, Sources, decode};
 
@@ -67,8 +67,7 @@ impl LimitArguments {
 
     /// Starts a new clock for the next stage of a command. A Ctrl-C in an earlier stage stops this one too.
     pub fn restart(&self) -> Limits {
-        let limits =
-            Limits::new(self.timeout, self.max_memory.unwrap_or_else(default_memory), INTERRUPT.clone());
+        let limits = Limits::new(self.timeout, self.max_memory, INTERRUPT.clone());
         watchdog::follow(&limits);
         limits
     }

@@ -306,7 +306,7 @@ fn a_long_count_survives_restarts_deletion_and_threads() {
 #[test]
 fn an_interrupt_stops_the_search() {
     let interrupt = std::sync::Arc::new(std::sync::atomic::AtomicBool::new(false));
-    let limits = Limits::new(None, u64::MAX, interrupt.clone());
+    let limits = Limits::new(None, None, interrupt.clone());
     let outcome = EngineName::Cdcl.engine().solve(&circuits(14), &Options::default(), &limits, &mut |_| {
         interrupt.store(true, std::sync::atomic::Ordering::Relaxed);
         ControlFlow::Continue(())

@@ -12,7 +12,7 @@ use std::time::Duration;
 pub use explanation::Explanation;
 pub use models::{Model, Models};
 
-use crate::limits::{Limits, default_memory};
+use crate::limits::Limits;
 use crate::program::{Body, Failure, Input, LoadOptions, Loaded};
 use crate::resolve::{self, Options, Search, Step};
 use crate::session::Session;
@@ -26,7 +26,7 @@ pub struct Program {
     session: Session,
     warnings: Vec<String>,
     time_limit: Option<Duration>,
-    memory_limit: u64,
+    memory_limit: Option<u64>,
     latest: Option<Body>,
     /// The incremental engine, while a search for models has it.
     lent: Option<models::Lent>,
@@ -99,7 +99,7 @@ impl Program {
             session,
             warnings: Vec::new(),
             time_limit: None,
-            memory_limit: default_memory(),
+            memory_limit: None,
             latest: None,
             lent: None,
         };
@@ -148,7 +148,7 @@ impl Program {
     /// Ends each later search with [`Unknown`] once the whole process holds so many bytes. At first that is
     /// 4 GiB, or half of the memory of a smaller machine.
     pub fn set_memory_limit(&mut self, bytes: u64) {
-        self.memory_limit = bytes;
+        self.memory_limit = Some(bytes);
     }
 
     /// Starts a query. Its `?-` and its full stop are optional.

@@ -7,12 +7,14 @@ use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 /// The memory that a run may use unless told otherwise: 4 GiB, or half of a smaller machine's.
-pub fn default_memory() -> u64 {
-    // Finding out takes several files, and the toplevel asks at every entry.
+fn default_memory() -> u64 {
     static MEMORY: LazyLock<u64> =
         LazyLock::new(|| machine::memory().map_or(u64::MAX, |all| all / 2).min(4 << 30));
     *MEMORY
 }
+
+/// Finding the default takes several files, so a process of fewer bytes than this does not ask.
+const SMALL_PROCESS: u64 = 16 << 20;
 
 /// Reading the process's size is a system call, so it is done no more often than this.
 const MEMORY_INTERVAL_MS: u64 = 3;
@@ -35,7 +37,8 @@ pub enum Stop {
 pub struct Limits {
     started: Instant,
     time: Option<Duration>,
-    memory: u64,
+    /// None for the default.
+    memory: Option<u64>,
     interrupt: Arc<AtomicBool>,
     memory_read_at: Arc<AtomicU64>,
     /// The microseconds that do not count.
@@ -46,12 +49,12 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self::new(None, default_memory(), Arc::default())
+        Self::new(None, None, Arc::default())
     }
 }
 
 impl Limits {
-    pub fn new(time: Option<Duration>, memory: u64, interrupt: Arc<AtomicBool>) -> Self {
+    pub fn new(time: Option<Duration>, memory: Option<u64>, interrupt: Arc<AtomicBool>) -> Self {
         Self {
             started: Instant::now(),
             time,
@@ -86,7 +89,8 @@ impl Limits {
 
     /// The limit to blame for an allocation that was refused.
     pub fn out_of_memory(&self) -> Stop {
-        machine::address_space().map_or(Stop::Memory(self.memory), Stop::AddressSpace)
+        machine::address_space()
+            .map_or(Stop::Memory(self.memory.unwrap_or_else(default_memory)), Stop::AddressSpace)
     }
 
     /// A limit that has been reached, and of which no check has yet told the run.
@@ -113,8 +117,10 @@ impl Limits {
     fn look_at_memory(&self) -> Result<(), Stop> {
         let Some(used) = memory_stats::memory_stats() else { return Ok(()) };
         let (resident, reserved) = (used.physical_mem as u64, used.virtual_mem as u64);
+        let limit =
+            self.memory.unwrap_or_else(|| if resident < SMALL_PROCESS { u64::MAX } else { default_memory() });
         match machine::address_space() {
-            _ if resident > self.memory => Err(Stop::Memory(self.memory)),
+            _ if resident > limit => Err(Stop::Memory(limit)),
             // A refused allocation ends the process, so there must be room for what is in use to double.
             Some(space) if reserved + resident > space => Err(Stop::AddressSpace(space)),
             _ => Ok(()),

@@ -20,7 +20,7 @@ use crate::cli::solve::{Listing, Request};
 use crate::cli::{Status, diagnostics};
 use crate::engine::{End, EngineName, Options, Task};
 use crate::ground::grounder::{Format, Settings};
-use crate::limits::{Limits, default_memory};
+use crate::limits::Limits;
 use crate::session::{Figures, LiveModels, Session};
 
 /// Work ahead of time starts once the input has been silent for so long.
@@ -177,7 +177,7 @@ impl Toplevel<'_> {
 
     /// Starts the clock for work that nobody has asked for.
     fn background(&self, time: Option<Duration>, cancel: Arc<AtomicBool>) -> impl Fn() -> Limits + use<> {
-        let memory = self.arguments.limits.max_memory.unwrap_or_else(default_memory);
+        let memory = self.arguments.limits.max_memory;
         move || Limits::new(time, memory, cancel.clone())
     }
 

@@ -189,7 +189,7 @@ fn an_interrupt_stops_every_search() {
         PROVERS.map(|prover| (&theories[0], prover)).into_iter().chain([(&theories[1], None)])
     {
         let interrupt = std::sync::Arc::new(std::sync::atomic::AtomicBool::new(false));
-        let limits = Limits::new(None, u64::MAX, interrupt.clone());
+        let limits = Limits::new(None, None, interrupt.clone());
         let outcome = extensions(theory, &Options { prover, ..Options::default() }, &limits, &mut |_| {
             interrupt.store(true, std::sync::atomic::Ordering::Relaxed);
             ControlFlow::Continue(())

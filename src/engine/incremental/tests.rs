@@ -150,7 +150,7 @@ fn models_are_counted_part_by_part_and_listed_beyond_what_is_remembered() {
 #[test]
 fn cancelled_work_is_taken_up_again() {
     let mut engine = loops(100, false);
-    let cancelled = Limits::new(None, u64::MAX, Arc::new(AtomicBool::new(true)));
+    let cancelled = Limits::new(None, None, Arc::new(AtomicBool::new(true)));
     let outcome = engine.solve(&Options::default(), &cancelled, &mut |_| Continue(()));
     assert_eq!((outcome.end, outcome.models), (End::Stopped(Stop::Interrupted), 0));
     engine.prepare(&Options::default(), &Limits::default());

@@ -1,3 +1,5 @@
+//! Reading and writing aspif, whole and damaged.
+
 use rand::rngs::StdRng;
 use rand::seq::{IndexedMutRandom, IndexedRandom};
 use rand::{RngExt, SeedableRng};

@@ -1,0 +1,134 @@
+//! Compiles a clause's literals, as calls or as hypotheses, by the class of their predicate and the mode.
+
+use super::Compiler;
+use crate::constraint::{Condition, Deferred};
+use crate::program::completion::{Recursion, Role};
+use crate::program::{Atom, Goal};
+use crate::resolve::code::{Callee, Instruction, Mode, Operands, ProcedureId};
+use crate::resolve::literal::literal_functor;
+use crate::resolve::trace::Port;
+
+impl Compiler<'_, '_> {
+    fn procedure(&mut self, atom: &Atom, mode: Mode) -> ProcedureId {
+        self.code.procedure(self.completion, self.pool, atom.predicate, mode)
+    }
+
+    fn call(&mut self, atom: &Atom, mode: Mode, operands: Operands) {
+        let (caller, definition) =
+            (&self.completion[self.clause.head.predicate], &self.completion[atom.predicate]);
+        let once = definition.class.component != caller.class.component
+            && !definition.clauses.is_empty()
+            && !definition.class.tabled;
+        let procedure = self.procedure(atom, mode);
+        self.emit(Instruction::Call {
+            procedure,
+            operands,
+            callee: if once { Callee::Once } else { Callee::Plain },
+        });
+    }
+
+    pub(super) fn determined(&mut self, atom: &Atom, negated: bool) {
+        let definition = &self.completion[atom.predicate];
+        if self.mode == Mode::Unfold && !negated && !definition.class.finite {
+            return self.post(Condition::Unfolded(atom.predicate), &atom.arguments);
+        }
+        let mut operands = self.operands(&atom.arguments);
+        if self.records
+            && definition.role == Role::Source
+            && self.completion.program.shows(atom.predicate, !negated)
+        {
+            self.emit(Instruction::Record {
+                functor: literal_functor(atom.predicate, definition.arity, negated),
+                operands,
+            });
+            operands = self.again(operands);
+        }
+        if !negated {
+            return self.call(atom, Mode::Possible, operands);
+        }
+        if definition.class.conditional {
+            let site = self.site(Condition::Postponed(atom.predicate));
+            return self.emit(Instruction::Post { site, operands });
+        }
+        let site = Some(self.site(Condition::Deferred(Deferred::Negation(atom.predicate))));
+        let procedure = self.procedure(atom, Mode::Possible);
+        self.emit(Instruction::Negate { procedure, operands, site });
+    }
+
+    pub(super) fn open(&mut self, atom: &Atom, negated: bool) {
+        if self.mode == Mode::Expand || self.completion[self.clause.head.predicate].class.conditional {
+            return self.assume(atom, negated);
+        }
+        let (caller, callee) =
+            (&self.completion[self.clause.head.predicate].class, &self.completion[atom.predicate].class);
+        if !negated {
+            // A table's answers have no notes, so it may as well be the one that other callers use.
+            let is_plain =
+                !callee.tabled && matches!(callee.recursion, Recursion::None | Recursion::Falling(_));
+            let operands = self.operands(&atom.arguments);
+            self.call(
+                atom,
+                if self.mode == Mode::Noting && !is_plain { Mode::Possible } else { self.mode },
+                operands,
+            );
+        } else if !caller.finite {
+            // What is certainly true may be all that keeps the caller's instances finite.
+            let (procedure, operands) = (self.procedure(atom, Mode::Certain), self.operands(&atom.arguments));
+            self.emit(Instruction::Negate { procedure, operands, site: None });
+        }
+        // A note after each recursive call would keep its frame, and read its arguments again.
+        if self.mode == Mode::Noting && (negated || callee.component != caller.component) {
+            let functor = literal_functor(atom.predicate, atom.arguments.len(), negated);
+            let operands = self.operands(&atom.arguments);
+            self.emit(Instruction::Note { functor, operands });
+        }
+    }
+
+    /// A positive hypothesis gets its bindings from the instances that may be true.
+    fn assume(&mut self, atom: &Atom, negated: bool) {
+        let definition = &self.completion[atom.predicate];
+        let operands = self.operands(&atom.arguments);
+        let hypothesis = match self.mode {
+            Mode::Expand => Instruction::Assume {
+                functor: literal_functor(atom.predicate, definition.arity, negated),
+                operands,
+            },
+            _ => Instruction::Post {
+                site: self.sites.unplaced(Condition::Hypothesis(atom.predicate, negated)),
+                operands,
+            },
+        };
+        self.emit(hypothesis);
+        if negated {
+            return;
+        }
+        // Expanding calls that keep growing would not end, so even a ground one has to be possible.
+        let grows = definition.class.recursion == Recursion::General && !definition.class.finite;
+        let repeats = definition.clauses.len() > 1
+            || definition.clauses.iter().any(|clause| clause.variables > definition.arity);
+        let tabled = repeats && definition.class.recursion == Recursion::None;
+        let callee = if grows { Callee::Once } else { Callee::Enumerated { tabled } };
+        let (procedure, operands, slot) =
+            (self.procedure(atom, Mode::Possible), self.again(operands), self.slot());
+        self.emit(Instruction::SaveRecord(slot));
+        self.emit(Instruction::Call { procedure, operands, callee });
+        self.emit(Instruction::RestoreRecord(slot));
+    }
+
+    /// An open literal that is only assumed is traced when it becomes a hypothesis.
+    pub(super) fn traced_goal(&mut self, goal: &Goal) {
+        let is_open = |atom: &Atom| self.completion[atom.predicate].class.open;
+        let is_run =
+            |&(atom, negated): &(&Atom, bool)| !is_open(atom) || !negated && self.mode != Mode::Expand;
+        let Some((atom, negated)) = goal.literal().filter(is_run) else { return self.goal(goal) };
+        let (functor, exit) = (
+            literal_functor(atom.predicate, atom.arguments.len(), negated),
+            if is_open(atom) { Port::Possible } else { Port::Exit },
+        );
+        let operands = self.operands(&atom.arguments);
+        self.emit(Instruction::Trace { port: Port::Call, functor, operands });
+        self.goal(goal);
+        let operands = self.again(operands);
+        self.emit(Instruction::Trace { port: exit, functor, operands });
+    }
+}

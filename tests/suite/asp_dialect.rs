@@ -121,3 +121,10 @@ fn a_constant_may_be_marked_default_or_override() {
     asp("#const n = 2. [override] #const n = 1. [default] #const m = 3. [default] p(n,m).")
         .yields("p(N,M)", "M = 3, N = 2");
 }
+
+/// clingo 5.8 finds the model with `win(0)` only under `--eq=0`.
+#[test]
+fn equivalent_atoms_lose_no_model() {
+    asp("move(0,5; 1,2; 1,5; 2,0; 3,4; 4,0; 4,3; 5,3). win(X) :- move(X,Y), not win(Y).")
+        .yields("win(X)", "X = 0 | X = 1 | X = 2 | X = 3 | X = 4 | X = 5");
+}

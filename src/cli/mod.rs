@@ -92,14 +92,21 @@ fn run() -> ExitCode {
         Some(Command::Man(man)) => manual::man(man, &mut out),
         None => query::run(&arguments.query, &mut out),
     };
+    let verdict = outcome.as_ref().ok().copied();
     let status = match outcome.and_then(|status| out.flush().map(|()| status)) {
         Ok(status) => status,
-        // The reader has all that it wants.
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => Status::Yes,
+        // The reader has all that it wants. A verdict that has been reached still stands.
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => verdict.unwrap_or(Status::Yes),
         Err(error) => {
             diagnostics::error(format!("input or output failed: {error}"));
             Status::BadInput
         }
     };
     ExitCode::from(status as u8)
+}
+
+/// A terminal gets each item of a listing as it comes. A pipe gets the first few so, and later ones in blocks.
+fn flush_listing(out: &mut impl Write, terminal: bool, listed: u64) -> io::Result<()> {
+    const PROMPT_ITEMS: u64 = 16;
+    if terminal || listed <= PROMPT_ITEMS { out.flush() } else { Ok(()) }
 }

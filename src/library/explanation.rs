@@ -61,10 +61,11 @@ impl Answers<'_> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn explain(&mut self) -> Result<Explanation, Unknown> {
-        let mut page = Page { query: self.query.clone(), verdict: "yes".into(), ..Page::default() };
+        let mut page = Page { query: self.query.clone(), ..Page::default() };
         if let Some(answer) = self.latest.clone() {
             let tree = Tree::of(&mut self.search, self.program, self.sources, false);
             let tree = tree.map_err(|reason| Unknown(reason.describe(self.sources)))?;
+            page.verdict = "yes".into();
             page.findings.push(Finding { answer, model: self.model()?, tree: Some(tree) });
         }
         Ok(Explanation { page, sources: self.sources.clone() })

@@ -6,6 +6,10 @@ use super::{Diagnostic, Dialect, Directive, Source, Unsupported};
 /// How a program names the one library that has to be asked for.
 pub const EVENT_CALCULUS: &str = "library(event_calculus)";
 
+pub fn names_event_calculus(term: &str) -> bool {
+    term.replace(|letter: char| letter.is_whitespace() || letter == '\'', "") == EVENT_CALCULUS
+}
+
 /// Turns `:- name(…).` into a directive if it is one. In the ASP dialect, whatever could be a
 /// constraint of a clingo program stays one.
 pub fn recognise(source: &Source, ast: &Ast, form: Form) -> Result<Form, Diagnostic> {
@@ -32,7 +36,7 @@ pub fn recognise(source: &Source, ast: &Ast, form: Form) -> Result<Form, Diagnos
             Directive::Include
         }
         ("use_module" | "ensure_loaded", [Kind::Call(..)])
-            if ast.items(rows).any(|item| source.slice(ast[item].span) == EVENT_CALCULUS) =>
+            if ast.items(rows).any(|item| names_event_calculus(source.slice(ast[item].span))) =>
         {
             Directive::Include
         }

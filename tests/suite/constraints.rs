@@ -105,7 +105,7 @@ fn a_template_changes_no_answer() {
 fn the_event_calculus_is_loaded_only_on_request() {
     let rules = "initiallyP(open). happens(shut, 3). terminates(shut, open, _).";
     prolog(rules).yields("holdsAt(open, 1)", "no");
-    prolog(&format!(":- use_module(library(event_calculus)). {rules}"))
+    prolog(&format!(":- use_module(library( event_calculus )). {rules}"))
         .yields("holdsAt(open, T)", "T #=< 3, T #>= 0")
         .yields("-holdsAt(open, T)", "T #> 3");
 }

@@ -240,6 +240,14 @@ fn a_closed_pipe_ends_any_command_quietly() {
 }
 
 #[test]
+fn a_closed_pipe_does_not_turn_no_into_yes() {
+    let mut child = command(&["-", "-q", "p(2)"]).spawn().unwrap();
+    drop(child.stdout.take());
+    child.stdin.take().unwrap().write_all(b"p(1).").unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+}
+
+#[test]
 fn a_model_too_large_to_print_leaves_the_answer() {
     let doubling = "d(0,X,X). d(N,X,Y) :- N > 0, M is N-1, d(M,f(X,X),Y). #show big/1.";
     let program = format!("{doubling} big(T) :- d(20,{},T).", "a".repeat(2000));

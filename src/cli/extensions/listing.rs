@@ -10,9 +10,6 @@ use crate::cli::Status;
 use crate::default_logic::{Extension, Strata, Theory};
 use crate::engine::{End, Outcome};
 
-/// A pipe gets this many extensions at once as they come, and later ones in blocks.
-const PROMPT_EXTENSIONS: u64 = 16;
-
 pub struct Listing<'a, W> {
     request: &'a Request,
     out: &'a mut W,
@@ -81,7 +78,7 @@ impl<'a, W: Write> Listing<'a, W> {
         write!(self.out, "\n  base:")?;
         base.into_iter().try_for_each(|formula| write!(self.out, " {formula};"))?;
         writeln!(self.out)?;
-        if self.terminal || self.listed <= PROMPT_EXTENSIONS { self.out.flush() } else { Ok(()) }
+        crate::cli::flush_listing(self.out, self.terminal, self.listed)
     }
 
     /// `is_vacuous` says that `--in-all` holds because there is no extension.

@@ -10,9 +10,6 @@ use crate::cli::Status;
 use crate::engine::{End, EngineName, Outcome, Task};
 use crate::ground::grounder::Format;
 
-/// A pipe gets this many models at once as they come, and later ones in blocks.
-const PROMPT_MODELS: u64 = 16;
-
 pub struct Listing<'a, W> {
     request: &'a Request,
     out: &'a mut W,
@@ -99,7 +96,7 @@ impl<'a, W: Write> Listing<'a, W> {
         }
         runs.try_for_each(|run| self.out.write_all(run.as_bytes()))?;
         writeln!(self.out)?;
-        if self.terminal || self.listed <= PROMPT_MODELS { self.out.flush() } else { Ok(()) }
+        crate::cli::flush_listing(self.out, self.terminal, self.listed)
     }
 
     /// Lists the model of a subprogram, in place of any of the program's own.

@@ -31,6 +31,7 @@ enum Owner {
     OddLoop(PredicateId),
 }
 
+#[derive(Default)]
 pub struct Revision {
     /// Away during a query.
     completion: Option<Completion<'static>>,
@@ -68,35 +69,7 @@ impl Revision {
         let room = program.predicates.len() + program.predicates.len() / 16 + SPARE_IDS;
         let mut completion = Completion::empty(&NO_PROGRAM);
         (0..room).for_each(|_| _ = completion.define(Role::Source, 0, Span::default()));
-        let (
-            predicates,
-            lasting,
-            rules_of,
-            made,
-            callers,
-            rewritten,
-            touched,
-            size,
-            most,
-            disjunctive,
-            linear,
-        ) = Default::default();
-        let completion = Some(completion);
-        let mut revision = Self {
-            completion,
-            room,
-            predicates,
-            lasting,
-            rules_of,
-            made,
-            callers,
-            rewritten,
-            touched,
-            size,
-            most,
-            disjunctive,
-            linear,
-        };
+        let mut revision = Self { completion: Some(completion), room, ..Self::default() };
         program
             .rules
             .iter()

@@ -12,7 +12,10 @@ use super::{Failure, Input, Loader};
 use crate::limits::{Limits, Stop};
 use crate::syntax::ast::{Ast, Form, Kind, NodeId};
 use crate::syntax::table::{Rows, Table};
-use crate::syntax::{Diagnostic, Dialect, Directive, EVENT_CALCULUS, Parser, Source, Span, decode, literal};
+use crate::syntax::{
+    Diagnostic, Dialect, Directive, EVENT_CALCULUS, Parser, Source, Span, decode, literal,
+    names_event_calculus,
+};
 
 /// How long a chain of files that include each other may be.
 const MAX_INCLUDE_DEPTH: usize = 100;
@@ -34,8 +37,8 @@ pub struct Files {
 /// Whether a text may hold a `#const` or an include. Looking for words is far quicker than parsing.
 pub fn may_declare(text: &str, dialect: Dialect) -> bool {
     let words: &[&str] = match dialect {
-        Dialect::Asp => &["const", "include", EVENT_CALCULUS],
-        Dialect::Prolog => &["cons", "include", "ensure_loaded", "[", EVENT_CALCULUS],
+        Dialect::Asp => &["const", "include", "event_calculus"],
+        Dialect::Prolog => &["cons", "include", "ensure_loaded", "[", "event_calculus"],
     };
     words.iter().any(|word| text.contains(word))
 }
@@ -164,8 +167,8 @@ impl Loader<'_> {
         let span = ast[item].span;
         let text = source.slice(span);
         let name = match ast[item].kind {
-            Kind::Call(..) if text == EVENT_CALCULUS => {
-                if !files.read.insert(text.into()) {
+            Kind::Call(..) if names_event_calculus(text) => {
+                if !files.read.insert(EVENT_CALCULUS.into()) {
                     return Ok(None);
                 }
                 let rules = include_str!("../../../prelude/event_calculus.pl");

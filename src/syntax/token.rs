@@ -240,7 +240,7 @@ pub fn directive(name: &str) -> Option<Token> {
         "const" => Token::Directive(Directive::Const),
         "show" => Token::Directive(Directive::Show),
         "include" => Token::Directive(Directive::Include),
-        "table" => Token::Directive(Directive::Table),
+        "table" | "table_once" => Token::Directive(Directive::Table),
         "coinductive" => Token::Directive(Directive::Coinductive),
         "abducible" => Token::Directive(Directive::Abducible),
         "pred" => Token::Directive(Directive::Template),

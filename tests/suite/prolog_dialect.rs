@@ -105,7 +105,7 @@ fn set_up_directives_are_never_constraints() {
 
 #[test]
 fn tabling_and_coinduction_can_be_declared() {
-    for table in [":- table r/2.", ":- table(r/2).", "#table r/2."] {
+    for table in [":- table r/2.", ":- table(r/2).", "#table r/2.", "#table_once r/2."] {
         prolog(&format!("{table} e(1,2). e(2,1). r(X,Y) :- r(X,Z), e(Z,Y). r(X,Y) :- e(X,Y)."))
             .yields("r(1,Y)", "Y = 1 | Y = 2");
     }

@@ -58,6 +58,7 @@ impl Suspensions {
 
     pub fn truncate(&mut self, height: usize) {
         self.goals.truncate(height);
+        self.tableau.truncate(height);
     }
 
     /// The goals still waiting among those from `height` on, each with its token.

@@ -34,7 +34,7 @@ fn legacy(bytes: &[u8]) -> String {
     let windows = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
     let valid: usize =
         bytes.utf8_chunks().map(|it| it.valid().chars().filter(|it| !it.is_ascii()).count()).sum();
-    if valid < bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum() {
+    if valid < bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>() {
         return windows(bytes).into_owned();
     }
     bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), windows(chunk.invalid())]).collect()

@@ -27,6 +27,22 @@ fn what_equations_imply_is_bound() {
 }
 
 #[test]
+fn long_chains_are_solved_and_projected() {
+    prolog(
+        "gaps(0,X,X). gaps(N,X,Z) :- N > 0, Y #>= X + 1, M is N - 1, gaps(M,Y,Z).
+        falls(0,X,X). falls(N,X,Z) :- N > 0, Y #> 0, Y #< X, M is N - 1, falls(M,Y,Z).
+        tries(0,X,X). tries(N,X,Z) :- N > 0, X #< Y, step(X,Y), M is N - 1, tries(M,Y,Z).
+        step(X,Y) :- Y #= X + 1, Y #< X.
+        step(X,Y) :- Y #< X + 2.",
+    )
+    .yields("gaps(2000,0,Z)", "Z #>= 2000")
+    .yields("gaps(2000,X,Z), Z #< X + 2000", "no")
+    .yields("gaps(2000,X,Z), Z #=< X + 2000, X = 1", "X = 1, Z = 2001")
+    .yields("falls(2000,1,Z)", "Z #< 1, Z #> 0")
+    .yields("tries(2000,0,Z)", "Z #< 4000, Z #> 0");
+}
+
+#[test]
 fn bounds_and_products() {
     prolog("")
         .yields("_X #> 1, _X #=< 7/2, inf(_X, I), sup(2*_X, S)", "I = 1, S = 7")

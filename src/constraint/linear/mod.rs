@@ -1,12 +1,20 @@
 //! Linear constraints over exact rationals.
 //!
-//! Each is a waiting goal on its variables, so backtracking undoes it with the rest. Posting one solves
-//! the constraints that share variables with it, directly or not, and binds every variable that they
-//! determine or make equal to another. So disequalities, which only watch bindings, stay exact.
+//! Each is a waiting goal on its variables, and also a row of the machine's tableau. Posting one binds every
+//! variable that the rows determine or make equal to another. So disequalities, which only watch bindings,
+//! stay exact.
+//!
+//! Binding a variable wakes its goals, which are posted again as new rows. The old rows stay in the tableau
+//! until backtracking removes them: they are still true, and imply nothing that the new ones do not.
 
+mod bounds;
+mod matrix;
 mod row;
+mod simplex;
+mod solver;
 mod system;
-mod tableau;
+#[cfg(test)]
+mod tests;
 
 use dashu_ratio::RBig;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -18,13 +26,41 @@ pub use system::{entails, project};
 use super::evaluation::term_value;
 use super::{Condition, Constraints, SiteId, Sites};
 use crate::term::{Cell, Pool, Relation};
-use tableau::Implied;
+use solver::{Implied, Mark, Solver};
 
 /// A row that waits: its site, and its variables.
 type Key = (SiteId, SmallVec<[Cell; 3]>);
 
-/// The solved form of the rows that were posted last.
-pub type Tableau = tableau::Tableau<Key>;
+/// The rows of a machine's waiting goals, in solved form.
+#[derive(Default)]
+pub struct Tableau {
+    /// Made on first use, since most machines have no linear constraints.
+    solver: Option<Box<Solver>>,
+    /// For each row, the token of its goal and the solver's state before it.
+    rows: Vec<(usize, Mark)>,
+    /// Backtracking has removed the goals from this token on. Their rows go when the next one comes.
+    height: usize,
+}
+
+impl Tableau {
+    /// Has to be called whenever the waiting goals are truncated.
+    #[inline]
+    pub fn truncate(&mut self, height: usize) {
+        self.height = self.height.min(height);
+    }
+
+    /// The solver, ready for the row of the goal with this token.
+    fn solver_for(&mut self, token: usize) -> &mut Solver {
+        let solver = self.solver.get_or_insert_default();
+        let kept = self.rows.partition_point(|&(token, _)| token < self.height);
+        if let Some((_, mark)) = self.rows.drain(kept..).next() {
+            solver.undo(mark);
+        }
+        self.rows.push((token, solver.mark()));
+        self.height = token + 1;
+        solver
+    }
+}
 
 /// Why a term is not a linear sum.
 enum Obstacle {
@@ -37,15 +73,23 @@ enum Obstacle {
 #[derive(Default)]
 struct Unknowns {
     variables: Vec<Cell>,
+    /// The numbers of all but the first few, which are found by search.
     numbers: FxHashMap<Cell, u32>,
 }
 
 impl Unknowns {
     fn number(&mut self, variable: Cell) -> u32 {
-        *self.numbers.entry(variable).or_insert_with(|| {
+        const SEARCHED: usize = 8;
+        let next = self.variables.len();
+        let number = match self.variables.iter().take(SEARCHED).position(|&other| other == variable) {
+            Some(position) => position as u32,
+            None if next < SEARCHED => next as u32,
+            None => *self.numbers.entry(variable).or_insert(next as u32),
+        };
+        if number as usize == next {
             self.variables.push(variable);
-            self.variables.len() as u32 - 1
-        })
+        }
+        number
     }
 }
 
@@ -94,32 +138,36 @@ impl Constraints<'_> {
         if let Some(holds) = row.truth() {
             return holds;
         }
-        let (site, numbers) = self.sites.of_row(&row);
-        let variables: Vec<_> = numbers.iter().map(|&number| unknowns.variables[number as usize]).collect();
-        if let (Relation::Equal, &[number]) = (row.relation, &numbers[..]) {
-            let value = self.pool.rational(row.sum.solved_for(number).constant);
-            return self.store.unify(self.pool, variables[0], value);
+        if let (Relation::Equal, 1) = (row.relation, row.sum.terms.len())
+            && let Some(&number) = row.sum.terms.keys().next()
+        {
+            let value = self.pool.rational(-row.sum.constant);
+            return self.store.unify(self.pool, unknowns.variables[number as usize], value);
         }
-        // A variable that nothing else constrains can always be chosen to fit. With other equations about,
-        // though, a new one may determine it.
-        let unconstrained = |&variable: &Cell| {
-            self.store.watchers(variable).all(|token| self.suspensions.waiting(self.store, token).is_none())
+        let (site, numbers) = self.sites.of_row(&row);
+        let token = self.suspensions.height();
+        // Watching a variable may move it, and the solver knows it by its final address.
+        let watch = |number: u32| {
+            let variable = &mut unknowns.variables[number as usize];
+            self.store.watch(*variable, token as u32);
+            *variable = self.store.resolve(*variable);
+            *variable
         };
-        let may_equate = |site: SiteId| matches!(&self.sites[site].condition, Condition::Row(row) if row.relation != Relation::Less && row.relation != Relation::Unequal);
-        let implies = row.relation == Relation::Equal
-            && (variables.len() == 2 && row.sum.constant.is_zero()
-                || variables
-                    .iter()
-                    .flat_map(|&variable| self.rows_on(variable))
-                    .any(|(_, (site, _))| may_equate(site)));
-        let harmless = !implies && variables.iter().any(unconstrained);
-        // Watching a variable may move it, and a key needs its last place.
-        let token = self.suspensions.height() as u32;
-        variables.iter().for_each(|&variable| self.store.watch(variable, token));
-        let variables: Vec<_> = variables.into_iter().map(|variable| self.store.resolve(variable)).collect();
-        let goal = self.store.structure(site.functor(variables.len()), &variables);
+        let operands: SmallVec<[Cell; 3]> = numbers.into_iter().map(watch).collect();
+        let goal = self.store.structure(site.functor(operands.len()), &operands);
         self.suspend(goal, &[]);
-        harmless || self.solve(variables)
+        let solver = self.suspensions.tableau.solver_for(token);
+        if !solver.add_renamed(&row, |number| unknowns.variables[number as usize].variable_number()) {
+            return false;
+        }
+        let implied = solver.implied(|variable| self.store.is_unbound(Cell::numbered_variable(variable)));
+        implied.into_iter().all(|(variable, implied)| {
+            let value = match implied {
+                Implied::Number(number) => self.pool.rational(number),
+                Implied::Same(other) => Cell::numbered_variable(other),
+            };
+            self.store.unify(self.pool, Cell::numbered_variable(variable), value)
+        })
     }
 
     fn wait_until_linear(&mut self, goal: Cell, obstacle: Obstacle) -> bool {
@@ -143,7 +191,7 @@ impl Constraints<'_> {
         })
     }
 
-    /// The rows that are connected to some variables, oldest first. Those gain the rest of their variables.
+    /// The rows that are connected to some variables, oldest first. Their other variables are added to those.
     fn connected(&self, variables: &mut Vec<Cell>) -> Vec<Key> {
         variables.iter_mut().for_each(|variable| *variable = self.store.resolve(*variable));
         let (mut rows, mut next) = (Vec::new(), 0);
@@ -157,22 +205,6 @@ impl Constraints<'_> {
         }
         rows.sort_unstable_by_key(|&(token, _)| token);
         rows.into_iter().map(|(_, key)| key).collect()
-    }
-
-    fn solve(&mut self, mut variables: Vec<Cell>) -> bool {
-        let keys = self.connected(&mut variables);
-        let tableau = &mut self.suspensions.tableau;
-        if !tableau.solve(&keys, |key| self.sites.keyed_row(key)) {
-            return false;
-        }
-        let implied = tableau.implied(variables.into_iter().map(Cell::variable_number));
-        implied.into_iter().all(|(variable, implied)| {
-            let value = match implied {
-                Implied::Number(number) => self.pool.rational(number),
-                Implied::Same(other) => Cell::numbered_variable(other),
-            };
-            self.store.unify(self.pool, Cell::numbered_variable(variable), value)
-        })
     }
 
     /// `inf/2` or `sup/2`: the bound of an expression under the constraints posted so far.

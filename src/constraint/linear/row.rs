@@ -1,11 +1,28 @@
 //! Linear sums and constraints over exact rationals, on numbered variables.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use dashu_base::Abs;
 use dashu_ratio::RBig;
 
 use crate::term::Relation;
+
+/// Adds to a variable's coefficient, and says whether it has one afterwards: zeros are not stored.
+pub fn add_to_term<V: Ord>(terms: &mut BTreeMap<V, RBig>, variable: V, coefficient: RBig) -> bool {
+    match terms.entry(variable) {
+        Entry::Vacant(_) if coefficient.is_zero() => return false,
+        Entry::Vacant(entry) => _ = entry.insert(coefficient),
+        Entry::Occupied(mut entry) => {
+            *entry.get_mut() += coefficient;
+            if entry.get().is_zero() {
+                entry.remove();
+                return false;
+            }
+        }
+    }
+    true
+}
 
 /// No coefficient is zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -16,8 +33,7 @@ pub struct Sum {
 
 impl Sum {
     pub fn add_term(&mut self, variable: u32, coefficient: RBig) {
-        let total = self.terms.remove(&variable).unwrap_or_default() + coefficient;
-        self.terms.extend((!total.is_zero()).then_some((variable, total)));
+        add_to_term(&mut self.terms, variable, coefficient);
     }
 
     pub fn add(&mut self, other: &Self, factor: &RBig) {
@@ -62,14 +78,17 @@ pub struct Row {
 
 impl Row {
     /// Scaled so that equivalent rows are equal.
-    pub fn new(sum: Sum, relation: Relation) -> Self {
+    pub fn new(mut sum: Sum, relation: Relation) -> Self {
         let leading = sum.terms.values().next().cloned().unwrap_or(RBig::ONE);
         let (divisor, relation) = match relation {
             Relation::Equal | Relation::Unequal => (leading, relation),
             Relation::Less | Relation::LessOrEqual => (leading.abs(), relation),
             Relation::Greater | Relation::GreaterOrEqual => (-leading.abs(), relation.mirrored()),
         };
-        Self { sum: sum.times(&(RBig::ONE / divisor)), relation }
+        if !divisor.is_one() {
+            sum.terms.values_mut().chain([&mut sum.constant]).for_each(|number| *number /= &divisor);
+        }
+        Self { sum, relation }
     }
 
     pub fn negated(&self) -> Self {
@@ -83,9 +102,5 @@ impl Row {
 
     pub fn is_inequality(&self) -> bool {
         matches!(self.relation, Relation::Less | Relation::LessOrEqual)
-    }
-
-    pub fn mentions(&self, variable: u32) -> bool {
-        self.sum.terms.contains_key(&variable)
     }
 }

@@ -10,8 +10,11 @@ pub enum Cause {
     Limit(#[from] Stop),
     #[error("arithmetic error: {0}")]
     Arithmetic(#[from] ArithmeticError),
-    #[error("only a list can be sorted")]
-    NotAList,
+    /// A built-in predicate has an argument of the wrong type.
+    #[error("{0}")]
+    Argument(&'static str),
+    #[error("weights must be integers whose magnitudes add up to less than 2^60")]
+    Weight,
     #[error("a goal still waits for operands that never arrive")]
     Unbound,
     #[error("a constraint never becomes linear")]

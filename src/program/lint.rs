@@ -78,7 +78,7 @@ pub fn warn_of_undefined<'a>(
     loaded: &mut Loaded,
     predicate: PredicateId,
     span: Span,
-    library: impl Iterator<Item = &'a str>,
+    library: impl Iterator<Item = (&'a str, usize)>,
 ) {
     if !loaded.has_room_for_warnings() {
         return;
@@ -90,10 +90,9 @@ pub fn warn_of_undefined<'a>(
         let distance = slips(name, loaded.pool.name(other.signature.name))?;
         Some((distance, other.signature.arity != signature.arity, other.signature.indicator(&loaded.pool)))
     });
-    let library = library.filter_map(|indicator| {
-        let (other, arity) = indicator.split_once('/')?;
-        let differs = arity.parse() != Ok(signature.arity);
-        Some((slips(name, other).filter(|_| !differs || name == other)?, differs, indicator.to_owned()))
+    let library = library.filter_map(|(other, arity)| {
+        let differs = arity != signature.arity as usize;
+        Some((slips(name, other).filter(|_| !differs || name == other)?, differs, format!("{other}/{arity}")))
     });
     let mut near: Vec<_> = own.chain(library).collect();
     near.sort();

@@ -1,7 +1,10 @@
 //! A loaded program, and what can be known about it before any query runs.
 
+pub mod aggregate;
+pub mod builtin;
 pub mod completion;
 mod edit;
+mod expression;
 mod lint;
 mod load;
 mod lower;
@@ -12,9 +15,11 @@ use std::ops::{Index, IndexMut};
 
 use rustc_hash::FxHashMap;
 
+pub use builtin::Builtin;
 pub use edit::Edit;
+pub use expression::Expression;
 pub use load::{Document, Failure, Input, LoadOptions, Loaded, Mark, Rejected, read, read_file};
-pub use rule::{Aggregate, Atom, Body, Builtin, Element, Expression, Function, Goal, Head, Rule};
+pub use rule::{Aggregate, Atom, Body, Element, Function, Goal, Head, Rule};
 
 pub use template::{Part, Template};
 

@@ -5,9 +5,9 @@
 //! [`Goal::Evaluate`] on a new variable, its intervals into [`Goal::Between`], and its pools are
 //! expanded. Ground arithmetic may be folded. Goals and expressions nest to a bounded depth.
 
-use super::PredicateId;
+use super::{Builtin, Expression, PredicateId};
 use crate::syntax::{Dialect, Span};
-use crate::term::{Binary, Cell, Relation, Symbol, Unary};
+use crate::term::{Cell, Relation, Symbol};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Atom {
@@ -82,7 +82,7 @@ pub enum Goal {
         high: Cell,
         value: Cell,
     },
-    Builtin(Builtin, [Cell; 2]),
+    Builtin(Builtin, Vec<Cell>),
     /// A disjunction of conjunctions. With none it is `false`.
     Or(Vec<Vec<Goal>>),
     /// The conjunction holds for no value of the locals: `\+`, ASP's `not p(_)`, and `not` on
@@ -98,31 +98,6 @@ pub enum Goal {
         locals: Vec<u32>,
     },
     Aggregate(Box<Aggregate>),
-}
-
-/// Built-in relations of two arguments. Each waits until it can be decided.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Builtin {
-    /// `succ/2`: the second is the first plus one, and the first is a natural number. Either gives the other.
-    Successor,
-    /// `msort/2`.
-    SortKeepingDuplicates,
-    /// `sort/2`.
-    Sort,
-    /// A linear constraint between two terms that are sums of rational multiples of variables.
-    Linear(Relation),
-    /// `inf/2`: the greatest lower bound that the linear constraints so far put on an expression.
-    Infimum,
-    /// `sup/2`.
-    Supremum,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Expression {
-    /// In Prolog, a variable here may come to hold an expression such as `1+2`, which is evaluated.
-    Term(Cell),
-    Unary(Unary, Box<Expression>),
-    Binary(Binary, Box<[Expression; 2]>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -166,36 +141,6 @@ impl Function {
     }
 }
 
-impl Builtin {
-    /// The predicates and operators that stand for each.
-    pub const NAMES: [(&str, Self); 11] = [
-        ("succ", Self::Successor),
-        ("msort", Self::SortKeepingDuplicates),
-        ("sort", Self::Sort),
-        ("#=", Self::Linear(Relation::Equal)),
-        ("#<>", Self::Linear(Relation::Unequal)),
-        ("#<", Self::Linear(Relation::Less)),
-        ("#=<", Self::Linear(Relation::LessOrEqual)),
-        ("#>", Self::Linear(Relation::Greater)),
-        ("#>=", Self::Linear(Relation::GreaterOrEqual)),
-        ("inf", Self::Infimum),
-        ("sup", Self::Supremum),
-    ];
-
-    pub fn named(name: &str) -> Option<Self> {
-        Self::NAMES.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
-    }
-
-    pub fn name(self) -> &'static str {
-        Self::NAMES.iter().find(|entry| entry.1 == self).map_or("", |entry| entry.0)
-    }
-
-    /// Whether it belongs to the solver for linear constraints.
-    pub fn is_linear(self) -> bool {
-        matches!(self, Self::Linear(_) | Self::Infimum | Self::Supremum)
-    }
-}
-
 impl Head {
     /// The atoms that the rule may conclude.
     pub fn atoms(&self) -> &[Atom] {
@@ -216,17 +161,6 @@ impl Element {
         match self.condition.split_last()? {
             (Goal::Call(atom), condition) if self.tuple[0] == Self::ATOM => Some((atom, condition)),
             _ => None,
-        }
-    }
-}
-
-impl Expression {
-    /// Visits the terms at the leaves, left to right.
-    pub fn terms(&self, visit: &mut impl FnMut(Cell)) {
-        match self {
-            Self::Term(term) => visit(*term),
-            Self::Unary(_, operand) => operand.terms(visit),
-            Self::Binary(_, operands) => operands.iter().for_each(|operand| operand.terms(visit)),
         }
     }
 }
@@ -261,9 +195,10 @@ impl Goal {
             Self::Call(atom) | Self::Not(atom) | Self::NotNot(atom) => {
                 atom.arguments.iter().copied().for_each(&mut *visit);
             }
-            &Self::Unify(left, right) | &Self::Differ(left, right) | &Self::Builtin(_, [left, right]) => {
+            &Self::Unify(left, right) | &Self::Differ(left, right) => {
                 [left, right].into_iter().for_each(&mut *visit);
             }
+            Self::Builtin(_, arguments) => arguments.iter().copied().for_each(&mut *visit),
             Self::Evaluate(result, expression) => {
                 visit(*result);
                 expression.terms(visit);

@@ -1,10 +1,11 @@
-//! Exact arithmetic on frozen numbers.
+//! Exact arithmetic on frozen numbers: the operators, their inverses, and the value of a term such as `1+2`.
 
 use std::cmp::Ordering;
 
 use dashu_base::{Abs, BitTest, Gcd, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
+use rustc_hash::FxHashMap;
 
 use super::{Cell, Functor, Pool, Symbol, View};
 
@@ -149,6 +150,11 @@ impl Unary {
         Self::NAMES.iter().find(|entry| entry.1 == self).map_or("-", |entry| entry.0)
     }
 
+    /// Whether applying it to the result gives the operand back.
+    pub fn is_own_inverse(self) -> bool {
+        matches!(self, Self::Negate | Self::Opposite)
+    }
+
     /// The common cases, where operand and result each fit a cell.
     #[inline]
     pub fn small(self, operand: Cell) -> Option<Cell> {
@@ -189,6 +195,18 @@ impl Binary {
 
     pub fn name(self) -> &'static str {
         Self::NAMES.iter().find(|entry| entry.1 == self).map_or("**", |entry| entry.0)
+    }
+
+    /// The operation that gives operand `unknown` (0 or 1) from the result and the other operand. A quotient
+    /// may have been rounded, so the caller has to check it.
+    pub fn solved_for<T>(self, unknown: usize, result: T, known: T) -> Option<(Self, T, T)> {
+        match self {
+            Self::Add => Some((Self::Subtract, result, known)),
+            Self::Subtract if unknown == 0 => Some((Self::Add, result, known)),
+            Self::Subtract => Some((Self::Subtract, known, result)),
+            Self::Multiply => Some((Self::Quotient, result, known)),
+            _ => None,
+        }
     }
 
     /// The common cases, where operands and result each fit a cell.
@@ -287,10 +305,59 @@ impl Pool {
         (*number.denominator() == denominator).then_some(number)
     }
 
-    pub fn unary(&mut self, operator: Unary, operand: Cell) -> Result<Cell, ArithmeticError> {
-        if let Some(result) = operator.small(operand) {
-            return Ok(result);
+    /// Whether the term is `inf` or `infinite`, which in Prolog is an interval's missing upper end.
+    pub fn is_endless(&self, term: Cell) -> bool {
+        matches!(term.view(), View::Atom(name) if matches!(self.name(name), "inf" | "infinite"))
+    }
+
+    /// The value of a ground term such as `1+2`, as Prolog's `is` sees it.
+    #[inline]
+    pub fn evaluate(&mut self, term: Cell) -> Result<Cell, ArithmeticError> {
+        if term.as_small().is_some() { Ok(term) } else { self.evaluate_compound(term) }
+    }
+
+    /// Each shared subterm is evaluated once.
+    fn evaluate_compound(&mut self, term: Cell) -> Result<Cell, ArithmeticError> {
+        if self.as_number(term).is_some() {
+            return Ok(term);
         }
+        let mut values: FxHashMap<Cell, Cell> = FxHashMap::default();
+        let mut stack = vec![term];
+        while let Some(&top) = stack.last() {
+            let value = if self.as_number(top).is_some() {
+                top
+            } else if !top.is_pooled() || top.is_infinite() {
+                return Err(ArithmeticError::NotANumber);
+            } else {
+                let (functor, arguments) = self.parts(top);
+                if let Some(&next) = arguments.iter().find(|argument| !values.contains_key(argument)) {
+                    stack.push(next);
+                    continue;
+                }
+                let name = self.name(functor.name());
+                match *arguments {
+                    [operand] if name == "+" => values[&operand],
+                    [operand] if let Some(operator) = Unary::named(name) => {
+                        self.unary(operator, values[&operand])?
+                    }
+                    [left, right] if let Some(operator) = Binary::named(name) => {
+                        self.binary(operator, values[&left], values[&right])?
+                    }
+                    _ => return Err(ArithmeticError::NotANumber),
+                }
+            };
+            values.insert(top, value);
+            stack.pop();
+        }
+        Ok(values[&term])
+    }
+
+    #[inline]
+    pub fn unary(&mut self, operator: Unary, operand: Cell) -> Result<Cell, ArithmeticError> {
+        operator.small(operand).map_or_else(|| self.exact_unary(operator, operand), Ok)
+    }
+
+    fn exact_unary(&mut self, operator: Unary, operand: Cell) -> Result<Cell, ArithmeticError> {
         let Some(number) = self.as_number(operand) else {
             return self
                 .opposite(operand)
@@ -320,10 +387,10 @@ impl Pool {
 
     #[inline]
     pub fn binary(&mut self, operator: Binary, left: Cell, right: Cell) -> Result<Cell, ArithmeticError> {
-        operator.small(left, right).map_or_else(|| self.exact(operator, left, right), Ok)
+        operator.small(left, right).map_or_else(|| self.exact_binary(operator, left, right), Ok)
     }
 
-    fn exact(&mut self, operator: Binary, left: Cell, right: Cell) -> Result<Cell, ArithmeticError> {
+    fn exact_binary(&mut self, operator: Binary, left: Cell, right: Cell) -> Result<Cell, ArithmeticError> {
         let (left, right) =
             self.as_number(left).zip(self.as_number(right)).ok_or(ArithmeticError::NotANumber)?;
         let result = match operator {

@@ -142,6 +142,12 @@ impl Cell {
         if self.0 & TAG == INTEGER { Some(self.0 as i64 >> 3) } else { None }
     }
 
+    /// Whether it is an integer of any size.
+    #[inline]
+    pub const fn is_integer(self) -> bool {
+        self.0 & TAG == INTEGER || self.0 & KIND == BIG
+    }
+
     #[inline]
     pub const fn as_parameter(self) -> Option<u32> {
         if self.0 & KIND == PARAMETER { Some((self.0 >> 6) as u32) } else { None }

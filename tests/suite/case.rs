@@ -36,6 +36,11 @@ pub fn asp(program: &str) -> Case {
 }
 
 impl Case {
+    /// For a Prolog program that can be grounded.
+    pub fn on_both_sides(self) -> Self {
+        Self { engines: &[Engine::TopDown, Engine::BottomUp], ..self }
+    }
+
     pub fn run(&self, arguments: &[&str]) -> Run {
         coasp(&[arguments, &["-", self.dialect, PATIENCE]].concat(), &self.program)
     }

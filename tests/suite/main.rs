@@ -9,6 +9,7 @@ mod aggregates;
 mod asp_dialect;
 mod bad_input;
 mod bottom_up;
+mod built_ins;
 mod command_line;
 mod conjunctions;
 mod constraint_properties;

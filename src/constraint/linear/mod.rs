@@ -23,7 +23,6 @@ use smallvec::SmallVec;
 pub use row::{Row, Sum};
 pub use system::{entails, project};
 
-use super::evaluation::term_value;
 use super::{Condition, Constraints, SiteId, Sites};
 use crate::term::{Cell, Pool, Relation};
 use solver::{Implied, Mark, Solver};
@@ -252,7 +251,7 @@ impl Constraints<'_> {
             return Ok(None);
         }
         let term = self.store.freeze(self.pool, term);
-        term_value(self.pool, term).map(|value| self.pool.as_number(value)).map_err(|_| Obstacle::NotANumber)
+        self.pool.evaluate(term).map(|value| self.pool.as_number(value)).map_err(|_| Obstacle::NotANumber)
     }
 
     fn add_linear(

@@ -103,4 +103,8 @@ impl Row {
     pub fn is_inequality(&self) -> bool {
         matches!(self.relation, Relation::Less | Relation::LessOrEqual)
     }
+
+    pub fn mentions(&self, variable: u32) -> bool {
+        self.sum.terms.contains_key(&variable)
+    }
 }

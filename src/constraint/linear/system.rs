@@ -156,7 +156,9 @@ impl System {
 
     fn remove_mentions(&mut self, variable: u32) -> Vec<Row> {
         let ids = self.uses.get_mut(&variable).map(|uses| std::mem::take(&mut uses.rows));
-        ids.into_iter().flatten().filter_map(|id| self.remove(id)).collect()
+        let rows: Vec<_> = ids.into_iter().flatten().filter_map(|id| self.remove(id)).collect();
+        debug_assert!(rows.iter().all(|row| row.mentions(variable)));
+        rows
     }
 
     /// Solves each equation for a variable that is not kept, if it has one, and substitutes the result.

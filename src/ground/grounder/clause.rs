@@ -8,7 +8,8 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::table::TableId;
-use crate::program::{Body, Builtin, Function};
+use crate::program::builtin::Computed;
+use crate::program::{Body, Function};
 use crate::term::{Binary, Cell, Functor, Relation, Unary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,7 +50,8 @@ pub enum Kind {
     Binary(Binary),
     /// The value, then the two ends.
     Between,
-    Builtin(Builtin),
+    /// The predicate's arguments, in their own order.
+    Builtin(&'static Computed),
     /// An aggregate's guards, then the variables that the parts share with the rule.
     Nested(Rc<Nested>),
 }

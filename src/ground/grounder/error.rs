@@ -1,6 +1,8 @@
 //! Why a grounding failed, and at which rule.
 
 use crate::limits::Stop;
+use crate::program::aggregate::BadWeight;
+use crate::program::builtin::Undefined;
 use crate::syntax::{Diagnostic, Sources, Span};
 use crate::term::ArithmeticError;
 
@@ -22,6 +24,9 @@ pub enum Cause {
     RecursiveCondition,
     #[error("arithmetic failed: {0}")]
     Arithmetic(ArithmeticError),
+    /// A built-in predicate has an argument of the wrong type.
+    #[error("{0}")]
+    Argument(&'static str),
     #[error("weights and priorities must be integers whose magnitudes add up to less than 2^60")]
     Weight,
     #[error("an interval is too wide to ground")]
@@ -37,6 +42,21 @@ pub enum Cause {
 pub struct GroundError {
     pub cause: Cause,
     pub span: Span,
+}
+
+impl From<Undefined> for Cause {
+    fn from(undefined: Undefined) -> Self {
+        match undefined {
+            Undefined::Arithmetic(error) => Self::Arithmetic(error),
+            Undefined::Argument(message) => Self::Argument(message),
+        }
+    }
+}
+
+impl From<BadWeight> for Cause {
+    fn from(_: BadWeight) -> Self {
+        Self::Weight
+    }
 }
 
 impl Cause {
@@ -77,7 +97,7 @@ impl GroundError {
                 Some("bound the recursion, raise --max-atoms, or ask top-down: coasp FILE -q QUERY"),
             ),
             Cause::Stopped(_) => ("this rule was still growing", None),
-            Cause::Arithmetic(_) | Cause::Weight => ("in this rule", None),
+            Cause::Arithmetic(_) | Cause::Argument(_) | Cause::Weight => ("in this rule", None),
         };
         let diagnostic = Diagnostic::error(self.to_string()).label(self.span, label);
         Diagnostic { help: help.map(String::from), ..diagnostic }

@@ -15,8 +15,8 @@ use super::plan::{Planner, Unbound};
 use super::schedule::Stage;
 use super::state::Grounder;
 use super::step::Plan;
-use super::table::{TableId, Window, hash};
-use crate::term::Pool;
+use super::table::{TableId, Window};
+use crate::term::{Pool, hash};
 
 /// A body with more recursive calls is surveyed whole in each round, as its variants would be too many.
 const MAX_VARIANTS: usize = 32;

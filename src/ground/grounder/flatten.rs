@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::clause::{Clause, Conjunction, Goal, Head, Kind, Nested, Register, Registers, Shape, UNSET};
 use super::error::{Cause, Grounded};
 use super::table::TableId;
-use crate::program::{self, Aggregate, Body, Expression, Function};
+use crate::program::{self, Aggregate, Body, Builtin, Expression, Function};
 use crate::syntax::Dialect;
 use crate::term::{Cell, Functor, Pool, Relation};
 
@@ -143,7 +143,8 @@ impl<'a, 'p> Flattener<'a, 'p> {
         let mut goals = Vec::new();
         let mut on_terms = |kind, terms: &[Cell]| Goal { kind, operands: self.terms(terms, &mut goals) };
         let last = match goal {
-            Source::Builtin(builtin, _) if builtin.is_linear() => {
+            Source::Builtin(Builtin::Computed(predicate), terms) => on_terms(Kind::Builtin(predicate), terms),
+            Source::Builtin(builtin, _) => {
                 return Err(Cause::Library(format!("{}/2", builtin.name())).at(self.source.span));
             }
             Source::Aggregate(aggregate) if aggregate.function == Function::List => {
@@ -155,7 +156,6 @@ impl<'a, 'p> Flattener<'a, 'p> {
             &Source::Unify(left, right) => on_terms(Kind::Same, &[left, right]),
             &Source::Differ(left, right) => on_terms(Kind::Differ, &[left, right]),
             &Source::Between { low, high, value } => on_terms(Kind::Between, &[value, low, high]),
-            Source::Builtin(builtin, terms) => on_terms(Kind::Builtin(*builtin), terms),
             Source::Evaluate(result, expression) => {
                 let result = self.terms(&[*result], &mut goals)[0];
                 Goal::new(Kind::Same, [result, self.expression(expression, &mut goals)])

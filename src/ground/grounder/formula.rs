@@ -113,10 +113,10 @@ impl Formulas {
     }
 
     /// Whether the weights of the true literals reach the bound. The magnitudes add up to less than 2^60.
-    pub fn at_least(&mut self, bound: i128, weighted: &[Weighted]) -> Truth {
-        let weights = weighted.iter().map(|&(_, weight)| i128::from(weight));
-        let least: i128 = weights.clone().filter(|&weight| weight < 0).sum();
-        let most: i128 = weights.clone().filter(|&weight| weight > 0).sum();
+    pub fn at_least(&mut self, bound: i64, weighted: &[Weighted]) -> Truth {
+        let weights = weighted.iter().map(|&(_, weight)| weight);
+        let least: i64 = weights.clone().filter(|&weight| weight < 0).sum();
+        let most: i64 = weights.clone().filter(|&weight| weight > 0).sum();
         let lightest = weights.min().unwrap_or(0);
         let parts = weighted.iter().map(|&(literal, _)| Truth::Open(literal));
         if bound <= least {
@@ -130,7 +130,7 @@ impl Formulas {
         } else if lightest > 0 && bound > most - lightest {
             self.all(parts)
         } else {
-            Truth::Open(self.program.atom_for(Body::AtLeast(bound as i64, weighted)).positive())
+            Truth::Open(self.program.atom_for(Body::AtLeast(bound, weighted)).positive())
         }
     }
 

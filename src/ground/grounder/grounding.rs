@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::aggregate::{MAX_WEIGHT, weight_of};
 use super::error::{Cause, Grounded};
 use super::formula::{Formulas, Truth};
 use super::origins::Origins;
 use super::prepare::Special;
 use super::table::{TableId, Tables};
 use crate::ground::propositional::{Body, GroundProgram};
+use crate::program::aggregate::{MAX_WEIGHT, small_weight};
 use crate::program::{Head, PredicateId, Program, Signature};
 use crate::syntax::{Diagnostic, Dialect};
 use crate::term::{Cell, Pool, Printer};
@@ -116,7 +116,8 @@ impl<'a> Grounding<'a> {
         let mut magnitudes: BTreeMap<i64, i128> = BTreeMap::new();
         let mut always = None;
         for (cost, truth) in rows(&self.tables, self.special.costs) {
-            let Some((weight, priority)) = weight_of(pool, cost[0])?.zip(weight_of(pool, cost[1])?) else {
+            let Some((weight, priority)) = small_weight(pool, cost[0])?.zip(small_weight(pool, cost[1])?)
+            else {
                 continue;
             };
             let magnitude = magnitudes.entry(priority).or_default();

@@ -9,8 +9,8 @@ use super::error::{Cause, Grounded};
 use super::formula::Truth;
 use super::state::Grounder;
 use super::step::{Step, Target};
-use super::table::{TableId, hash};
-use crate::term::Cell;
+use super::table::TableId;
+use crate::term::{Cell, hash};
 
 /// A step that has more solutions to try.
 pub struct Choice {
@@ -124,8 +124,15 @@ impl Grounder<'_> {
             }
             Step::Compute(target, operation) | Step::Solve(target, operation) => {
                 match self.compute(operation) {
-                    Ok(value) => self.give(target, value),
-                    Err(error) => self.undefined(error, matches!(step, Step::Compute(..)))?,
+                    Ok(value) => target.accept(&mut self.registers, value),
+                    Err(error) => self.undefined(error.into(), matches!(step, Step::Compute(..)))?,
+                }
+            }
+            Step::Builtin(mode, output, ref inputs) => {
+                self.load(inputs);
+                match (mode.run)(self.pool, &self.tuple) {
+                    Ok(value) => output.map_or(value.is_some(), |target| self.give(target, value)),
+                    Err(error) => self.undefined(error, true)?,
                 }
             }
             Step::Range(target, low, high) if target.bound => self.within(target.register, low, high)?,

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::clause::{Nested, Register, Registers};
 use super::table::{IndexId, TableId, Window};
-use crate::program::Builtin;
+use crate::program::builtin::Mode;
 use crate::term::{Binary, Cell, Functor, Relation, Unary};
 
 /// Where a result goes: it binds the register, or must equal what the register holds.
@@ -67,6 +67,8 @@ pub enum Step {
     Compute(Target, Operation),
     /// Solves for an operand. Where the operation is undefined there is merely no solution.
     Solve(Target, Operation),
+    /// A built-in predicate in one of its modes: the output, if it has one, and the inputs.
+    Builtin(&'static Mode, Option<Target>, Registers),
     /// The integers from one register to another.
     Range(Target, Register, Register),
     /// The integers between some lower and some upper bounds; the comparisons are still made.
@@ -79,8 +81,6 @@ pub enum Operation {
     Value(Register),
     Unary(Unary, Register),
     Binary(Binary, Register, Register),
-    Builtin(Builtin, Register),
-    Predecessor(Register),
 }
 
 #[derive(Debug)]

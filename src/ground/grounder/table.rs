@@ -3,14 +3,12 @@
 //! Rows are only appended, so a row's number tells its age, and an index lists rows oldest first.
 //! An index knows a key by its hash alone: whoever reads a row from it checks the row.
 
-use std::hash::Hasher;
 use std::ops::{Index, IndexMut, Range};
 
 use hashbrown::HashTable;
-use rustc_hash::{FxHashMap, FxHasher};
 
 use crate::ground::propositional::Atom;
-use crate::term::{Cell, Functor, Pool};
+use crate::term::{Cell, Functor, Pool, RowIndex, hash};
 
 /// A program's predicates have the tables of the same number; the grounder's own follow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,16 +16,6 @@ pub struct TableId(pub u32);
 
 #[derive(Clone, Copy, Debug)]
 pub struct IndexId(usize);
-
-/// Ends a chain of rows. It is beyond every window.
-const END: u32 = u32::MAX;
-
-#[inline]
-pub fn hash(cells: impl IntoIterator<Item = Cell>) -> u64 {
-    let mut hasher = FxHasher::default();
-    cells.into_iter().for_each(|cell| hasher.write_u64(cell.bits()));
-    hasher.finish()
-}
 
 /// A set of tuples of one length, numbered in the order of their arrival.
 #[derive(Default)]
@@ -94,34 +82,22 @@ pub struct Path {
     pub descent: Vec<(Functor, usize)>,
 }
 
-struct RowIndex {
+struct KeyedIndex {
     key: Vec<Path>,
-    /// The first and the last row of each key.
-    chains: FxHashMap<u32, (u32, u32)>,
-    /// For each row seen so far, the next with its key.
-    next: Vec<u32>,
+    rows: RowIndex,
 }
 
-impl RowIndex {
-    /// A row that lacks the shape of a path joins no chain.
-    fn add(&mut self, row: &[Cell], pool: &Pool) {
-        let number = self.next.len() as u32;
-        self.next.push(END);
-        let mut fits = true;
-        let code = hash(self.key.iter().map_while(|path| {
-            let descend = |term, &(functor, at): &(Functor, usize)| Some(pool.matching(term, functor)?[at]);
-            let term = path.descent.iter().try_fold(row[path.column], descend);
-            fits = term.is_some();
-            term
-        }));
-        if fits {
-            let (_, last) = self.chains.entry(code as u32).or_insert((number, END));
-            if *last != END {
-                self.next[*last as usize] = number;
-            }
-            *last = number;
-        }
-    }
+/// The hash of a row's key, unless the row lacks the shape of one of its paths.
+#[inline]
+fn hash_of_key(key: &[Path], row: &[Cell], pool: &Pool) -> Option<u64> {
+    let mut fits = true;
+    let code = hash(key.iter().map_while(|path| {
+        let descend = |term, &(functor, at): &(Functor, usize)| Some(pool.matching(term, functor)?[at]);
+        let term = path.descent.iter().try_fold(row[path.column], descend);
+        fits = term.is_some();
+        term
+    }));
+    fits.then_some(code)
 }
 
 /// The rows that a call reads in one round of semi-naive evaluation.
@@ -144,7 +120,7 @@ pub struct Table {
     /// The atoms that were negated before any rule had derived them.
     awaited: Rows,
     awaited_atoms: Vec<Atom>,
-    indexes: Vec<RowIndex>,
+    indexes: Vec<KeyedIndex>,
     /// The rows that the last round found.
     pub new: Range<u32>,
     /// The table gains no row after this stage of the schedule.
@@ -218,7 +194,7 @@ impl Table {
 
     pub fn index(&mut self, key: Vec<Path>) -> IndexId {
         IndexId(self.indexes.iter().position(|index| index.key == key).unwrap_or_else(|| {
-            self.indexes.push(RowIndex { key, chains: FxHashMap::default(), next: Vec::new() });
+            self.indexes.push(KeyedIndex { key, rows: RowIndex::default() });
             self.indexes.len() - 1
         }))
     }
@@ -226,16 +202,14 @@ impl Table {
     /// The first row whose key may have this hash, once the index has seen the rows before `end`.
     #[inline]
     pub fn first(&mut self, index: IndexId, code: u64, end: u32, pool: &Pool) -> u32 {
-        let index = &mut self.indexes[index.0];
-        for row in index.next.len() as u32..end {
-            index.add(self.rows.get(row), pool);
-        }
-        index.chains.get(&(code as u32)).map_or(END, |chain| chain.0)
+        let KeyedIndex { key, rows } = &mut self.indexes[index.0];
+        rows.extend(end, |row| hash_of_key(key, self.rows.get(row), pool));
+        rows.first(code)
     }
 
     #[inline]
     pub fn next(&self, index: IndexId, row: u32) -> u32 {
-        self.indexes[index.0].next[row as usize]
+        self.indexes[index.0].rows.next(row)
     }
 }
 

@@ -60,7 +60,7 @@ impl Turn<'_> {
         if self
             .before
             .iter()
-            .any(|goal| matches!(*goal, Goal::Builtin(Builtin::Successor, pair) if pair == [new, old]))
+            .any(|goal| matches!(goal, Goal::Builtin(id, pair) if *id == Builtin::SUCCESSOR && *pair == [new, old]))
         {
             return Some(Change::Counts { down: true, bound: None });
         }

@@ -20,7 +20,6 @@ use std::ops::Index;
 pub use class::{Class, Recursion};
 pub use dependency::Dependency;
 pub use revision::Revision;
-pub use schedule::is_invertible;
 
 use super::{Atom, Body, Function, Goal, PredicateId, Program};
 use crate::syntax::{Dialect, Span};

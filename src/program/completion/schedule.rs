@@ -4,32 +4,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::{Clause, Completion, Role};
-use crate::program::{Atom, Builtin, Expression, Goal};
+use crate::program::{Atom, Builtin, Goal};
 use crate::syntax::Dialect;
-use crate::term::{Binary, Cell, Pool, Relation, Unary};
+use crate::term::{Cell, Pool, Relation};
 
 /// The cost of a goal that would have to wait, or whose answers may have no end.
 const LAST: f64 = f64::MAX;
-
-/// Whether the expression has one unknown leaf, which its value determines.
-pub fn is_invertible(expression: &Expression, known: &impl Fn(Cell) -> bool) -> bool {
-    let all_known = |expression: &Expression| {
-        let mut all = true;
-        expression.terms(&mut |term| all &= known(term));
-        all
-    };
-    match expression {
-        Expression::Term(_) => true,
-        Expression::Unary(operator, operand) => {
-            matches!(operator, Unary::Negate | Unary::Opposite) && is_invertible(operand, known)
-        }
-        Expression::Binary(Binary::Add | Binary::Subtract | Binary::Multiply, operands) => {
-            let [left, right] = &**operands;
-            all_known(left) && is_invertible(right, known) || all_known(right) && is_invertible(left, known)
-        }
-        Expression::Binary(..) => false,
-    }
-}
 
 /// The variables of a clause that are bound so far.
 struct Bound<'a> {
@@ -62,10 +42,9 @@ impl Completion<'_> {
             Goal::Call(atom) => return self.call_cost(atom, bound),
             &Goal::Unify(left, right) => bound.has(left) || bound.has(right),
             Goal::Evaluate(result, expression) => {
-                let mut forwards = true;
-                expression.terms(&mut |term| forwards &= bound.has(term));
-                let backwards = dialect == Dialect::Asp && bound.has(*result);
-                forwards || backwards && is_invertible(expression, &|term| bound.has(term))
+                let (known, backwards) =
+                    (|term| bound.has(term), dialect == Dialect::Asp && bound.has(*result));
+                expression.all_terms(&known) || backwards && expression.is_invertible(&known)
             }
             &Goal::Between { low, high, value } if !bound.has(value) => {
                 let width = low.as_small().zip(high.as_small()).map(|(low, high)| (high - low).max(1) as f64);
@@ -78,9 +57,10 @@ impl Completion<'_> {
                     .filter(|&variable| !bound.variables[variable as usize]);
                 free.count() <= usize::from(*relation == Relation::Equal)
             }
-            &Goal::Builtin(builtin, [left, right]) => {
-                bound.has(left) || builtin == Builtin::Successor && bound.has(right)
+            Goal::Builtin(Builtin::Computed(predicate), arguments) => {
+                predicate.mode(|position| bound.has(arguments[position])).is_some()
             }
+            Goal::Builtin(_, arguments) => bound.has(arguments[0]),
             _ => bound.has_all(goal),
         };
         // A test on facts or numbers goes before a negation, which may be a long proof.

@@ -4,6 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Failure, Loaded, Loader};
+use crate::program::builtin::Computed;
 use crate::program::lower::{Lowerer, never};
 use crate::program::{Atom, Body, Builtin, Expression, Goal, PredicateId, Signature, lint};
 use crate::syntax::{Diagnostic, Dialect, Parser, Span, Statement, Unsupported};
@@ -29,11 +30,10 @@ fn built_in(name: &str, arity: u32) -> Option<Target> {
         ("dif" | "\\=" | "\\==", 2) => |terms| Goal::Differ(terms[0], terms[1]),
         ("is", 2) => |terms| Goal::Evaluate(terms[0], Expression::Term(terms[1])),
         ("between", 3) => |terms| Goal::Between { low: terms[0], high: terms[1], value: terms[2] },
-        (_, 2) => {
-            let relation = Relation::ALL.into_iter().find(|relation| relation.name() == name);
-            return relation.map(Target::Compare).or(Builtin::named(name).map(Target::Builtin));
+        (_, 2) if let Some(relation) = Relation::ALL.into_iter().find(|each| each.name() == name) => {
+            return Some(Target::Compare(relation));
         }
-        _ => return None,
+        _ => return Builtin::named(name, arity as usize).map(Target::Builtin),
     }))
 }
 
@@ -51,9 +51,11 @@ fn clauses(name: &str, arity: u32, from_prelude: bool) -> Option<std::ops::Range
 }
 
 /// The names and arities that a program may call without defining them, for suggestions.
-fn library() -> impl Iterator<Item = &'static str> + Clone {
-    let built_in = ["between/3", "succ/2", "msort/2", "sort/2", "dif/2"];
-    PRELUDE.lines().filter_map(|line| line.strip_prefix("%! ")).chain(built_in)
+fn library() -> impl Iterator<Item = (&'static str, usize)> {
+    let indicators = PRELUDE.lines().filter_map(|line| line.strip_prefix("%! ")?.split_once('/'));
+    let prelude = indicators.filter_map(|(name, arity)| Some((name, arity.parse().ok()?)));
+    let computed = Computed::all().map(|predicate| (predicate.name, predicate.arity));
+    prelude.chain(computed).chain([("between", 3), ("dif", 2)])
 }
 
 impl Loader<'_> {
@@ -78,13 +80,12 @@ impl Loader<'_> {
             return Ok(());
         }
         let Loaded { program, pool, .. } = &mut *self.loaded;
-        let unbounded = ["inf", "infinite"].map(|name| Cell::atom(pool.symbol(name)));
         for body in program.rules[first_rule..].iter_mut().map(|rule| &mut rule.body).chain(query) {
             let mut built = Vec::new();
             redirect(&mut body.goals, &targets, body.dialect, &mut built);
             // The ASP dialect would take the bound for an ordinary atom, and the range for empty.
             let is_unbounded =
-                |goal: &Goal| matches!(goal, Goal::Between { high, .. } if unbounded.contains(high));
+                |goal: &Goal| matches!(goal, Goal::Between { high, .. } if pool.is_endless(*high));
             if body.dialect == Dialect::Asp && built.iter().any(is_unbounded) && self.errors.is_empty() {
                 let error = Diagnostic::error("`between/3` with no upper bound needs the Prolog dialect");
                 self.errors.push(error.at(body.span));
@@ -167,7 +168,7 @@ fn redirect(
         let terms = &atom.arguments;
         let own = match targets.get(&atom.predicate) {
             Some(Target::Goal(build)) => build(terms),
-            Some(&Target::Builtin(builtin)) => Goal::Builtin(builtin, [terms[0], terms[1]]),
+            Some(&Target::Builtin(builtin)) => Goal::Builtin(builtin, terms.clone()),
             Some(&Target::Compare(relation)) => {
                 Goal::Compare(relation, Expression::Term(terms[0]), Expression::Term(terms[1]))
             }
@@ -192,12 +193,11 @@ mod tests {
 
     #[test]
     fn every_library_predicate_links_with_no_warning() {
-        for indicator in super::library() {
-            let (name, arity) = indicator.split_once('/').unwrap();
-            let query = format!("{name}({})", vec!["_"; arity.parse().unwrap()].join(","));
+        for (name, arity) in super::library() {
+            let query = format!("{name}({})", vec!["_"; arity].join(","));
             let mut loaded = Loaded::new(&[], &LoadOptions::default(), &Limits::default()).unwrap();
             loaded.read_query(&query, &Limits::default()).unwrap();
-            assert_eq!(loaded.warnings, [], "{indicator}");
+            assert_eq!(loaded.warnings, [], "{name}/{arity}");
         }
     }
 }

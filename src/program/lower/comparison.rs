@@ -38,7 +38,7 @@ impl Lowerer<'_> {
     /// `A < B < C` is `A < B, B < C`, with one value for `B`.
     pub(super) fn comparisons(&mut self, node: NodeId, positive: bool) -> Lowered<Vec<Goal>> {
         let (first, links) = self.links(node);
-        self.unevaluated = links.iter().all(|link| Builtin::named(link.0.name()).is_some());
+        self.unevaluated = links.iter().all(|link| Builtin::linear(link.0.name()).is_some());
         let goals = self.chain(node, first, links, positive);
         self.unevaluated = false;
         goals
@@ -91,7 +91,9 @@ impl Lowerer<'_> {
         Ok(match operator {
             Operator::Equal | Operator::Identical => Goal::Unify(left, right),
             Operator::NotEqual | Operator::NotIdentical => Goal::Differ(left, right),
-            _ if let Some(linear) = Builtin::named(operator.name()) => Goal::Builtin(linear, [left, right]),
+            _ if let Some(linear) = Builtin::linear(operator.name()) => {
+                Goal::Builtin(linear, vec![left, right])
+            }
             _ => Goal::Compare(
                 self.relation(chain, operator)?,
                 Expression::Term(left),

@@ -1,26 +1,19 @@
 //! Tables of ground facts, with a hash index for each pattern of bound arguments that calls use.
 
-use std::hash::Hasher;
+use crate::term::{self, Cell, RowIndex};
 
-use rustc_hash::FxHasher;
-
-use crate::term::Cell;
-
+/// In a cursor: the table is scanned, with no index.
 const NONE: u32 = u32::MAX;
 /// A table this short is always scanned.
 const SHORT_TABLE: usize = 8;
 /// An index costs several scans, so it is built only for a pattern that has been used this often.
 const SCANS_BEFORE_INDEX: u32 = 4;
 
-/// So many new rows are added to an index; for more it is built again.
-const FEW_ROWS: usize = 256;
-
-/// Rows with equal hashes are chained in source order.
 pub struct Index {
+    /// A bit for each column of the key.
     bound: u64,
     scans: u32,
-    first: Vec<u32>,
-    next: Vec<u32>,
+    rows: RowIndex,
 }
 
 pub struct FactTable<'p> {
@@ -38,13 +31,12 @@ pub struct FactCursor {
 }
 
 #[inline]
-fn hash(arguments: &[Cell], mut bound: u64) -> usize {
-    let mut hasher = FxHasher::default();
-    while bound != 0 {
-        hasher.write_u64(arguments[bound.trailing_zeros() as usize].bits());
+fn hash(arguments: &[Cell], mut bound: u64) -> u64 {
+    term::hash(std::iter::from_fn(|| {
+        let column = (bound != 0).then(|| bound.trailing_zeros())?;
         bound &= bound - 1;
-    }
-    hasher.finish() as usize
+        Some(arguments[column as usize])
+    }))
 }
 
 impl<'p> FactTable<'p> {
@@ -55,10 +47,6 @@ impl<'p> FactTable<'p> {
     /// Takes over the indexes of its first rows.
     pub(super) fn adopt(&mut self, indexes: Vec<Index>) {
         self.indexes = indexes;
-        self.indexes
-            .iter_mut()
-            .filter(|index| !index.first.is_empty())
-            .for_each(|index| index.extend(self.rows, self.arity, self.count));
     }
 
     #[inline]
@@ -83,7 +71,7 @@ impl<'p> FactTable<'p> {
     #[inline]
     fn step(&self, FactCursor { row, index }: FactCursor) -> FactCursor {
         FactCursor {
-            row: self.indexes.get(index as usize).map_or(row + 1, |index| index.next[row as usize]),
+            row: self.indexes.get(index as usize).map_or(row + 1, |index| index.rows.next(row)),
             index,
         }
     }
@@ -107,62 +95,24 @@ impl<'p> FactTable<'p> {
     #[inline]
     fn lookup(&mut self, arguments: &[Cell], bound: u64) -> Option<FactCursor> {
         let number = self.indexes.iter().position(|index| index.bound == bound).unwrap_or_else(|| {
-            self.indexes.push(Index { bound, scans: 0, first: Vec::new(), next: Vec::new() });
+            self.indexes.push(Index { bound, scans: 0, rows: RowIndex::default() });
             self.indexes.len() - 1
         });
         let index = &mut self.indexes[number];
-        if index.first.is_empty() {
+        if index.scans < SCANS_BEFORE_INDEX {
             index.scans += 1;
-            if index.scans <= SCANS_BEFORE_INDEX {
-                return None;
-            }
-            index.build(self.rows, self.arity, self.count);
+            return None;
         }
-        Some(FactCursor {
-            row: index.first[hash(arguments, bound) & (index.first.len() - 1)],
-            index: number as u32,
-        })
+        index
+            .rows
+            .extend(self.count as u32, |row| Some(hash(&self.rows[row as usize * self.arity..], bound)));
+        Some(FactCursor { row: index.rows.first(hash(arguments, bound)), index: number as u32 })
     }
 }
 
 impl Index {
-    /// Adds the rows that it lacks. Each costs a walk along its chain.
-    fn extend(&mut self, rows: &[Cell], arity: usize, count: usize) {
-        if count > 2 * self.first.len() || count > self.next.len() + FEW_ROWS {
-            return self.build(rows, arity, count);
-        }
-        for number in self.next.len()..count {
-            let bucket = hash(&rows[number * arity..], self.bound) & (self.first.len() - 1);
-            let link = |&row: &u32| Some(row).filter(|&row| row != NONE);
-            let last =
-                std::iter::successors(link(&self.first[bucket]), |&row| link(&self.next[row as usize]))
-                    .last();
-            *last.map_or(&mut self.first[bucket], |last| &mut self.next[last as usize]) = number as u32;
-            self.next.push(NONE);
-        }
-    }
-
     /// Takes out a row, after which the later ones move up.
     pub(super) fn remove(&mut self, row: u32) {
-        if self.first.is_empty() {
-            return;
-        }
-        let after = self.next.remove(row as usize);
-        for links in [&mut self.first, &mut self.next] {
-            for link in links {
-                let to = if *link == row { after } else { *link };
-                *link = to - u32::from(to > row && to != NONE);
-            }
-        }
-    }
-
-    #[cold]
-    fn build(&mut self, rows: &[Cell], arity: usize, count: usize) {
-        let buckets = count.next_power_of_two();
-        (self.first, self.next) = (vec![NONE; buckets], vec![NONE; count]);
-        for (number, row) in rows.chunks_exact(arity).enumerate().rev() {
-            self.next[number] =
-                std::mem::replace(&mut self.first[hash(row, self.bound) & (buckets - 1)], number as u32);
-        }
+        self.rows.remove(row);
     }
 }

@@ -3,9 +3,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::compile::numbered;
 use crate::program::completion::Clause;
 use crate::program::{Expression, Goal};
-use crate::term::{Binary, Cell, Pool, Relation, Store};
+use crate::term::{Cell, Pool, Relation, Store};
 
 /// A clause keeps only its first guards.
 const GUARDS: usize = 3;
@@ -16,7 +17,8 @@ enum Side {
     /// An argument of a compound argument.
     Inside(usize, usize),
     Constant(Cell),
-    Binary(Binary, Box<[Side; 2]>),
+    /// Parameter `n` of the expression is side `n`.
+    Computed(Box<(Expression, Vec<Side>)>),
 }
 
 pub struct Guard {
@@ -31,11 +33,12 @@ impl Side {
         match expression {
             Expression::Term(term) if term.has_parameters() => places.get(term).cloned(),
             Expression::Term(term) => Some(Self::Constant(*term)),
-            Expression::Binary(operator, sides) => Some(Self::Binary(
-                *operator,
-                Box::new([Self::of(&sides[0], places)?, Self::of(&sides[1], places)?]),
-            )),
-            Expression::Unary(..) => None,
+            _ => {
+                let mut terms = Vec::new();
+                let expression = numbered(expression, &mut terms);
+                let leaves = terms.iter().map(|term| places.get(term).cloned()).collect::<Option<_>>()?;
+                Some(Self::Computed(Box::new((expression, leaves))))
+            }
         }
     }
 
@@ -47,22 +50,22 @@ impl Side {
             Self::Inside(position, _) if arguments[position].is_variable() => return None,
             Self::Inside(position, inner) => store.resolve(store.argument(pool, arguments[position], inner)),
             Self::Constant(term) => term,
-            Self::Binary(operator, ref sides) => {
-                return Self::computed(operator, sides, arguments, store, pool);
-            }
+            Self::Computed(ref computed) => return Self::computed(computed, arguments, store, pool),
         };
         value.is_frozen().then_some(value)
     }
 
     #[inline(never)]
     fn computed(
-        operator: Binary,
-        sides: &[Side; 2],
+        (expression, leaves): &(Expression, Vec<Side>),
         arguments: &[Cell],
         store: &Store,
         pool: &Pool,
     ) -> Option<Cell> {
-        operator.small(sides[0].value(arguments, store, pool)?, sides[1].value(arguments, store, pool)?)
+        expression.small_value(|term| match term.as_parameter() {
+            Some(leaf) => leaves[leaf as usize].value(arguments, store, pool),
+            None => Some(term),
+        })
     }
 }
 

@@ -1,50 +1,30 @@
 //! The bodies of open aggregates, as thresholds on their elements, and of recursive conditional literals.
 
-use std::cmp::Ordering;
-
 use super::Hypotheses;
 use super::atoms::{Kind, Literal, Threshold};
 use crate::constraint::{Cause, Reason};
+use crate::program::aggregate::{Comparison, Summary};
 use crate::program::completion::{Recursion, Role};
 use crate::program::{Function, PredicateId};
 use crate::resolve::code::Mode;
 use crate::resolve::engine::Engine;
 use crate::resolve::literal::literal_functor;
-use crate::resolve::machine::weight;
-use crate::term::{Cell, Pool, Relation, Symbol};
+use crate::term::{Cell, Pool, Relation};
 
-/// The threshold that says that an aggregate's value is above the guard, or if not `strict` at least
-/// the guard; and whether it says so by being true. None if a number is too large for the solver.
+/// A comparison as a threshold with positive weights, and whether it holds by that being true.
 fn threshold(
     pool: &Pool,
-    function: Function,
-    elements: &[(Literal, Cell)],
+    summary: &Summary<Literal>,
+    comparison: Comparison,
     guard: Cell,
-    strict: bool,
-) -> Option<(Threshold, bool)> {
-    let above = |term| pool.compare(term, guard) > if strict { Ordering::Equal } else { Ordering::Less };
-    let those = |wanted| {
-        elements.iter().filter(|element| above(element.1) == wanted).map(|element| (element.0, 1)).collect()
-    };
-    let (bound, terms) = match (function, pool.as_number(guard)) {
-        (Function::Maximum, _) => (i64::from(!above(Cell::atom(Symbol::INFIMUM))), those(true)),
-        (Function::Minimum, _) => (i64::from(above(Cell::atom(Symbol::SUPREMUM))), those(false)),
-        (_, None) => (i64::from(!above(Cell::count(0))), Vec::new()),
-        (_, Some(number)) => {
-            let mut bound = if strict { number.floor() + 1 } else { number.ceil() };
-            let (mut terms, mut total) = (Vec::new(), 0i64);
-            for &(literal, weight) in elements {
-                let weight = weight.as_small()?;
-                bound += (-weight).max(0);
-                total = total.checked_add(weight.abs()).filter(|&total| total < i64::MAX / 4)?;
-                terms.extend(
-                    (weight != 0).then_some((if weight < 0 { !literal } else { literal }, weight.abs())),
-                );
-            }
-            (i64::try_from(bound.clamp(0.into(), (total + 1).into())).ok()?, terms)
-        }
-    };
-    Some((Threshold { bound, terms }, function != Function::Minimum))
+) -> (Threshold, bool) {
+    let signed = summary.threshold(pool, comparison, guard);
+    let positive =
+        |&(literal, weight): &(Literal, i64)| (if weight < 0 { !literal } else { literal }, weight.abs());
+    let terms: Vec<_> = signed.terms.iter().map(positive).collect();
+    let bound = signed.bound - signed.terms.iter().map(|term| term.1.min(0)).sum::<i64>();
+    let total: i64 = terms.iter().map(|term| term.1).sum();
+    (Threshold { bound: bound.clamp(0, total + 1), terms }, signed.holds_if_reached)
 }
 
 impl Hypotheses {
@@ -104,7 +84,7 @@ impl Hypotheses {
         let mut shared = engine.pool.parts(key).1.to_vec();
         let guards = shared.split_off(shared.len() - relations.len());
         let found = self.elements(engine, elements, elements, &shared)?.filter(|_| !key.has_skolems());
-        let weighed = |(literal, tuple)| Some((literal, weight(engine.pool, function, tuple)?));
+        let weighed = |(literal, tuple)| Some((literal, function.weight(engine.pool.parts(tuple).1)?));
         let elements = found.map(|found| found.into_iter().filter_map(weighed).collect::<Vec<_>>());
         let recursive = engine.completion[owner].class.recursion != Recursion::None;
         if let (Function::List, false, Some(elements)) = (function, recursive, &elements) {
@@ -115,7 +95,7 @@ impl Hypotheses {
             return Ok(());
         }
         let falls = |element: &(Literal, Cell)| {
-            function == Function::Sum && engine.pool.compare(element.1, Cell::count(0)).is_lt()
+            function == Function::Sum && element.1.as_small().is_some_and(|weight| weight < 0)
         };
         if recursive
             && (function == Function::List
@@ -169,22 +149,17 @@ impl Hypotheses {
         guards: &[(Relation, Cell)],
         owner: PredicateId,
     ) -> Option<Vec<Vec<Literal>>> {
-        let mut bodies = vec![Vec::new()];
+        let weighted = elements.iter().map(|&(literal, weight)| (Some(literal), weight));
+        let (summary, mut bodies) = (Summary::new(function, weighted, pool).ok()?, vec![Vec::new()]);
         for &(relation, guard) in guards {
-            let mut above = |strict| {
-                let (threshold, positive) = threshold(pool, function, elements, guard, strict)?;
-                Some(Literal::new(
-                    self.round.atoms.add(Cell::NIL, Kind::Threshold(Box::new(threshold)), owner),
-                    positive,
-                ))
-            };
-            let ways = match relation {
-                Relation::Less => vec![vec![!above(false)?]],
-                Relation::LessOrEqual => vec![vec![!above(true)?]],
-                Relation::Greater => vec![vec![above(true)?]],
-                Relation::GreaterOrEqual => vec![vec![above(false)?]],
-                Relation::Equal => vec![vec![above(false)?, !above(true)?]],
-                Relation::Unequal => vec![vec![!above(false)?], vec![above(true)?]],
+            let literals = Comparison::of(relation).iter().map(|&comparison| {
+                let (threshold, positive) = threshold(pool, &summary, comparison, guard);
+                let atom = self.round.atoms.add(Cell::NIL, Kind::Threshold(Box::new(threshold)), owner);
+                Literal::new(atom, positive)
+            });
+            let ways: Vec<Vec<_>> = match relation {
+                Relation::Unequal => literals.rev().map(|literal| vec![literal]).collect(),
+                _ => vec![literals.collect()],
             };
             bodies = bodies
                 .iter()

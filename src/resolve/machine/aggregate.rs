@@ -1,66 +1,47 @@
 //! Aggregates as goals. A determined one is computed from the table of its elements. An open one is
 //! only a possibility here: it binds an assigned variable to each value that it might have.
 
-use std::collections::BTreeSet;
-
 use super::{Exit, Flow, Machine, require};
-use crate::constraint::{Cause, Condition, Deferred};
+use crate::constraint::{Cause, Condition, Deferred, Reason};
+use crate::limits::Limits;
+use crate::program::aggregate::Summary;
 use crate::program::completion::Role;
 use crate::program::{Function, PredicateId};
 use crate::resolve::code::Mode;
 use crate::resolve::engine::Engine;
 use crate::resolve::table::{GUARDED, TableId};
-use crate::term::{Cell, Functor, Pool, Relation, Symbol};
+use crate::term::{Cell, Functor, Pool, Relation};
 
 /// The lists that findall/3 may give on open goals are tried one by one, from at most this many solutions.
 const OPEN_SOLUTIONS: usize = 18;
 
-/// What a tuple adds to an aggregate, if anything.
-pub fn weight(pool: &Pool, function: Function, tuple: Cell) -> Option<Cell> {
-    let first = pool.parts(tuple).1.first().copied();
-    let integer = first.and_then(|weight| pool.as_integer(weight));
-    match function {
-        Function::Count => Some(Cell::count(1)),
-        Function::Sum => integer.and(first),
-        Function::PositiveSum => integer.filter(|weight| *weight > 0.into()).and(first),
-        Function::Minimum | Function::Maximum | Function::List => first,
-    }
-}
-
 /// The values of an aggregate over all the weights, or if they are `optional` over any of them.
-fn values(pool: &mut Pool, function: Function, weights: &[Cell], optional: bool) -> Vec<Cell> {
-    let mut values = match function {
-        Function::List if optional => {
-            return weights.iter().rev().fold(vec![Cell::NIL], |lists, &first| {
-                lists
-                    .iter()
-                    .map(|&rest| pool.compound(Functor::CONS, &[first, rest]))
-                    .chain(lists.iter().copied())
-                    .collect()
-            });
-        }
-        Function::List => return vec![pool.list(weights, Cell::NIL)],
-        Function::Minimum => vec![Cell::atom(Symbol::SUPREMUM)],
-        Function::Maximum => vec![Cell::atom(Symbol::INFIMUM)],
-        Function::Count => {
-            return (if optional { 0 } else { weights.len() }..=weights.len()).map(Cell::count).collect();
-        }
-        Function::Sum | Function::PositiveSum => {
-            let mut sums = BTreeSet::from([dashu_int::IBig::ZERO]);
-            for weight in weights.iter().filter_map(|&weight| pool.as_integer(weight)) {
-                let with: BTreeSet<_> = sums.iter().map(|sum| sum + &weight).collect();
-                sums = if optional { &sums | &with } else { with };
+fn values(
+    pool: &mut Pool,
+    function: Function,
+    weights: &[Cell],
+    optional: bool,
+    limits: &Limits,
+) -> Result<Vec<Cell>, Cause> {
+    match function {
+        Function::List if optional => Ok(weights.iter().rev().fold(vec![Cell::NIL], |lists, &first| {
+            lists
+                .iter()
+                .map(|&rest| pool.compound(Functor::CONS, &[first, rest]))
+                .chain(lists.iter().copied())
+                .collect()
+        })),
+        Function::List => Ok(vec![pool.list(weights, Cell::NIL)]),
+        _ => {
+            let elements = weights.iter().map(|&weight| (optional.then_some(()), weight));
+            let summary = Summary::new(function, elements, pool).map_err(|_| Cause::Weight)?;
+            let mut values = summary.values(pool, |_| limits.check())?.into_vec();
+            if function == Function::Maximum {
+                values.reverse();
             }
-            return sums.into_iter().map(|sum| pool.integer(sum)).collect();
+            Ok(values)
         }
-    };
-    values.extend(weights);
-    values.sort_by(|&left, &right| {
-        if function == Function::Minimum { pool.compare(left, right) } else { pool.compare(right, left) }
-    });
-    values.dedup();
-    values.truncate(if optional { values.len() } else { 1 });
-    values
+    }
 }
 
 impl Machine {
@@ -124,8 +105,12 @@ impl Machine {
             return Ok(());
         }
         let weights: Vec<_> =
-            tuples.iter().filter_map(|&tuple| weight(engine.pool, function, tuple)).collect();
-        let mut values = values(engine.pool, function, &weights, open);
+            tuples.iter().filter_map(|&tuple| function.weight(engine.pool.parts(tuple).1)).collect();
+        let mut values = match values(engine.pool, function, &weights, open, &engine.limits) {
+            Ok(values) => values,
+            Err(Cause::Limit(stop)) => return Err(Reason::from(stop).into()),
+            Err(cause) => return self.doubt(engine, cause, span),
+        };
         let mut equal = Vec::new();
         for (relation, guard) in relations.into_iter().zip(guards) {
             let bound = self.store.freeze(engine.pool, guard);

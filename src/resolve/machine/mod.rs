@@ -18,8 +18,6 @@ mod tabling;
 mod tracing;
 mod waiting;
 
-pub use aggregate::weight;
-
 use super::code::{Address, NEAR_SLOTS, ProcedureId};
 use super::engine::Engine;
 use super::table::TableId;

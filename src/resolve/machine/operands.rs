@@ -110,23 +110,9 @@ impl Frame<'_> {
     /// The value of an expression, if small integers are all that it takes.
     #[inline(always)]
     pub fn small(&self, expression: &Expression, operands: &[Operand]) -> Option<Cell> {
-        match expression {
-            Expression::Term(term) => match term.as_parameter().map(|position| operands[position as usize]) {
-                Some(Operand::Slot(slot)) => Some(self.store.resolve(self.slots[slot as usize])),
-                _ => Some(*term),
-            }
-            .filter(|value| value.as_small().is_some()),
-            _ => self.small_operation(expression, operands),
-        }
-    }
-
-    fn small_operation(&self, expression: &Expression, operands: &[Operand]) -> Option<Cell> {
-        match expression {
-            Expression::Binary(operator, sides) => {
-                operator.small(self.small(&sides[0], operands)?, self.small(&sides[1], operands)?)
-            }
-            Expression::Unary(operator, operand) => operator.small(self.small(operand, operands)?),
-            Expression::Term(_) => None,
-        }
+        expression.small_value(|term| match term.as_parameter().map(|position| operands[position as usize]) {
+            Some(Operand::Slot(slot)) => Some(self.store.resolve(self.slots[slot as usize])),
+            _ => Some(term),
+        })
     }
 }

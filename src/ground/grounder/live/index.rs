@@ -6,9 +6,9 @@ use smallvec::SmallVec;
 use crate::ground::grounder::clause::UNSET;
 use crate::ground::grounder::flatten::table_of;
 use crate::ground::grounder::prepare::{self, Special};
-use crate::ground::grounder::table::{TableId, hash};
+use crate::ground::grounder::table::TableId;
 use crate::program::{Goal, Rule};
-use crate::term::{Cell, Pool};
+use crate::term::{Cell, Pool, hash};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum RuleId {

@@ -6,10 +6,10 @@ use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
-use crate::ground::grounder::aggregate::{MAX_WEIGHT, weight_of};
 use crate::ground::grounder::error::Cause;
 use crate::ground::propositional::{Atom, Body};
 use crate::ground::statement::{Changing, Effect, Statement, StatementId};
+use crate::program::aggregate::{MAX_WEIGHT, small_weight};
 use crate::term::{Cell, Pool};
 
 #[derive(Default)]
@@ -82,7 +82,7 @@ impl Ledger {
 
     /// The statement for a row of the table of costs, if its weight and its priority are numbers.
     pub fn cost(&mut self, row: &[Cell], atom: Atom, pool: &Pool) -> Result<Option<Statement>, Cause> {
-        let Some((weight, priority)) = weight_of(pool, row[0])?.zip(weight_of(pool, row[1])?) else {
+        let Some((weight, priority)) = small_weight(pool, row[0])?.zip(small_weight(pool, row[1])?) else {
             return Ok(None);
         };
         let magnitude = self.magnitudes.entry(priority).or_default();

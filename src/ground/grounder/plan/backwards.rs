@@ -6,31 +6,30 @@ use super::{Pending, Planner};
 use crate::ground::grounder::clause::{Goal, Kind, Register, Registers};
 use crate::ground::grounder::step::{Operation, Step, Target};
 use crate::syntax::Dialect;
-use crate::term::{Binary, Cell, Relation, Unary};
+use crate::term::{Binary, Cell, Relation};
 
 impl Planner<'_> {
     /// Solves a linear operation of the ASP dialect for its one unbound operand.
     pub(super) fn place_backwards(&mut self, goal: &Goal, divides: bool) -> bool {
         let factor = |register| self.clause.constant(register).is_some_and(|cell| cell != Cell::count(0));
         let (unknown, operation) = match (&goal.kind, &goal.operands[..]) {
-            (&Kind::Unary(sign @ (Unary::Negate | Unary::Opposite)), &[result, operand]) => {
-                (operand, Operation::Unary(sign, result))
+            (&Kind::Unary(operator), &[result, operand]) if operator.is_own_inverse() => {
+                (operand, Operation::Unary(operator, result))
             }
-            (Kind::Binary(Binary::Add), &[sum, known, unknown] | &[sum, unknown, known])
-                if self.is_bound(known) =>
-            {
-                (unknown, Operation::Binary(Binary::Subtract, sum, known))
-            }
-            (Kind::Binary(Binary::Subtract), &[difference, left, right]) if self.is_bound(right) => {
-                (left, Operation::Binary(Binary::Add, difference, right))
-            }
-            (Kind::Binary(Binary::Subtract), &[difference, left, right]) if self.is_bound(left) => {
-                (right, Operation::Binary(Binary::Subtract, left, difference))
-            }
-            (Kind::Binary(Binary::Multiply), &[product, known, unknown] | &[product, unknown, known])
-                if divides && factor(known) =>
-            {
-                (unknown, Operation::Binary(Binary::Quotient, product, known))
+            (&Kind::Binary(operator), &[result, left, right]) => {
+                let side = usize::from(self.is_bound(left));
+                let (unknown, known) = if side == 0 { (left, right) } else { (right, left) };
+                let is_ready = if operator == Binary::Multiply {
+                    divides && factor(known)
+                } else {
+                    self.is_bound(known)
+                };
+                let Some((inverse, left, right)) =
+                    operator.solved_for(side, result, known).filter(|_| is_ready)
+                else {
+                    return false;
+                };
+                (unknown, Operation::Binary(inverse, left, right))
             }
             _ => return false,
         };

@@ -12,7 +12,7 @@ use std::rc::Rc;
 use super::clause::{Clause, Conjunction, Goal, Kind, Nested, Register, Registers, UNSET};
 use super::step::{NestedPlan, Operation, Pattern, Plan, Step, Target};
 use super::table::{Path, Tables, Window};
-use crate::program::Builtin;
+use crate::program::builtin::Mode;
 use crate::syntax::Dialect;
 use crate::term::Relation;
 
@@ -145,6 +145,10 @@ impl<'a> Planner<'a> {
             (&Kind::Compound(functor), &[term, ref parts @ ..]) if self.all_bound(parts) => {
                 Step::Pack(self.target(term), functor, parts.into())
             }
+            (_, operands) if let Some(mode) = self.mode(goal) => {
+                let output = mode.output.map(|position| self.target(operands[position]));
+                Step::Builtin(mode, output, mode.inputs(operands).collect())
+            }
             _ => {
                 if let Some((result, operation)) = self.forwards(goal) {
                     Step::Compute(self.target(result), operation)
@@ -159,14 +163,14 @@ impl<'a> Planner<'a> {
         true
     }
 
+    /// The mode in which a built-in predicate can run now.
+    fn mode(&self, goal: &Goal) -> Option<&'static Mode> {
+        let Kind::Builtin(predicate) = goal.kind else { return None };
+        predicate.mode(|position| self.is_bound(goal.operands[position]))
+    }
+
     fn forwards(&self, goal: &Goal) -> Option<(Register, Operation)> {
         Some(match (&goal.kind, &goal.operands[..]) {
-            (&Kind::Builtin(builtin), &[from, to]) if self.is_bound(from) => {
-                (to, Operation::Builtin(builtin, from))
-            }
-            (Kind::Builtin(Builtin::Successor), &[to, from]) if self.is_bound(from) => {
-                (to, Operation::Predecessor(from))
-            }
             (_, [_, operands @ ..]) if !self.all_bound(operands) => return None,
             (Kind::Value, &[result, term]) => (result, Operation::Value(term)),
             (&Kind::Unary(operator), &[result, operand]) => (result, Operation::Unary(operator, operand)),
@@ -182,6 +186,7 @@ impl<'a> Planner<'a> {
     fn held_back(&self, pending: &[Pending]) -> Option<usize> {
         pending.iter().position(|&(goal, window)| {
             self.forwards(goal).is_some()
+                || self.mode(goal).is_some()
                 || self.estimate((goal, window), pending).is_some()
                 || self.assigned(goal).is_some()
         })

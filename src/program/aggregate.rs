@@ -1,0 +1,209 @@
+//! What an aggregate means, given its ground elements: the values that it may take, and its guards as weight
+//! constraints. The grounder and the top-down engine both translate through this, each with its own type of
+//! literal `L`.
+//!
+//! Every guard is made of [`Comparison`]s, and each of those is one [`Threshold`].
+
+use std::borrow::Cow;
+use std::cmp::Ordering::{self, Greater, Less};
+
+use dashu_int::IBig;
+use smallvec::{SmallVec, smallvec};
+
+use super::Function;
+use crate::term::{Cell, Pool, Relation, Symbol};
+
+/// The magnitudes of the uncertain weights in one sum add up to less than this.
+pub const MAX_WEIGHT: i128 = 1 << 60;
+
+/// A weight is a fraction, or the weights pass [`MAX_WEIGHT`].
+#[derive(Clone, Copy, Debug)]
+pub struct BadWeight;
+
+/// Whether the value lies on one side of a guard or, unless that is `strict`, equals it.
+#[derive(Clone, Copy, Debug)]
+pub struct Comparison {
+    pub side: Ordering,
+    pub strict: bool,
+}
+
+impl Comparison {
+    /// The comparisons of `value RELATION guard`. It needs them all, except that `!=` needs either.
+    pub fn of(relation: Relation) -> &'static [Self] {
+        match relation {
+            Relation::Less => &[Self { side: Less, strict: true }],
+            Relation::LessOrEqual => &[Self { side: Less, strict: false }],
+            Relation::Greater => &[Self { side: Greater, strict: true }],
+            Relation::GreaterOrEqual => &[Self { side: Greater, strict: false }],
+            Relation::Equal => &[Self { side: Greater, strict: false }, Self { side: Less, strict: false }],
+            Relation::Unequal => &[Self { side: Greater, strict: true }, Self { side: Less, strict: true }],
+        }
+    }
+}
+
+/// A weight constraint: the weights of the true literals add up to at least the bound.
+pub struct Threshold<'a, L: Clone> {
+    /// It lies within ±[`MAX_WEIGHT`].
+    pub bound: i64,
+    /// No weight is zero, and only those of a `#sum` can be negative.
+    pub terms: Cow<'a, [(L, i64)]>,
+    /// Whether the comparison holds when the bound is reached, or when it is not.
+    pub holds_if_reached: bool,
+}
+
+/// An aggregate's elements, with the certain ones folded into one value.
+pub enum Summary<L> {
+    Sum {
+        certain: IBig,
+        open: Vec<(L, i64)>,
+    },
+    /// `#min` or `#max`. `toward` is the side to which an element can move the value.
+    Extreme {
+        toward: Ordering,
+        certain: Cell,
+        open: Vec<(L, Cell)>,
+    },
+}
+
+impl Function {
+    /// The term that a tuple contributes.
+    pub fn weight(self, tuple: &[Cell]) -> Option<Cell> {
+        if self == Self::Count { Some(Cell::count(1)) } else { tuple.first().copied() }
+    }
+}
+
+/// A weight or a priority as an integer. A term that is no number counts for nothing, and gives `None`.
+pub fn small_weight(pool: &Pool, term: Cell) -> Result<Option<i64>, BadWeight> {
+    match term.as_small() {
+        None if pool.as_number(term).is_some() => Err(BadWeight),
+        small => Ok(small),
+    }
+}
+
+impl<L: Copy> Summary<L> {
+    /// Takes the weight of each distinct tuple, with the literal that makes it count unless it is certain.
+    pub fn new(
+        function: Function,
+        elements: impl Iterator<Item = (Option<L>, Cell)>,
+        pool: &Pool,
+    ) -> Result<Self, BadWeight> {
+        match function {
+            Function::Minimum => Ok(Self::extreme(Less, Symbol::SUPREMUM, elements, pool)),
+            Function::Maximum => Ok(Self::extreme(Greater, Symbol::INFIMUM, elements, pool)),
+            Function::Count | Function::Sum => Self::sum(elements, pool),
+            Function::PositiveSum => {
+                Self::sum(elements.filter(|element| pool.compare(element.1, Cell::count(0)).is_gt()), pool)
+            }
+            Function::List => unreachable!("the result of findall/3 is not compared or summed"),
+        }
+    }
+
+    fn extreme(
+        toward: Ordering,
+        empty: Symbol,
+        elements: impl Iterator<Item = (Option<L>, Cell)>,
+        pool: &Pool,
+    ) -> Self {
+        let (mut certain, mut open) = (Cell::atom(empty), Vec::new());
+        for (literal, weight) in elements {
+            match literal {
+                Some(literal) => open.push((literal, weight)),
+                None if pool.compare(weight, certain) == toward => certain = weight,
+                None => {}
+            }
+        }
+        Self::Extreme { toward, certain, open }
+    }
+
+    fn sum(elements: impl Iterator<Item = (Option<L>, Cell)>, pool: &Pool) -> Result<Self, BadWeight> {
+        let (mut small, mut large, mut open) = (0i128, IBig::ZERO, Vec::new());
+        for (literal, term) in elements {
+            match (literal, small_weight(pool, term)) {
+                (_, Ok(None | Some(0))) => {}
+                (Some(literal), Ok(Some(weight))) => open.push((literal, weight)),
+                (None, Ok(Some(weight))) => small += i128::from(weight),
+                (None, Err(bad)) => large += pool.as_integer(term).ok_or(bad)?,
+                (Some(_), Err(bad)) => return Err(bad),
+            }
+        }
+        let magnitude: i128 = open.iter().map(|term| i128::from(term.1.abs())).sum();
+        if magnitude < MAX_WEIGHT { Ok(Self::Sum { certain: large + small, open }) } else { Err(BadWeight) }
+    }
+
+    /// Whether some element can lower the value of a sum, which is then not monotone.
+    pub fn has_negative_weight(&self) -> bool {
+        matches!(self, Self::Sum { open, .. } if open.iter().any(|term| term.1 < 0))
+    }
+
+    pub fn threshold(
+        &self,
+        pool: &Pool,
+        Comparison { side, strict }: Comparison,
+        guard: Cell,
+    ) -> Threshold<'_, L> {
+        match *self {
+            Self::Sum { ref certain, ref open } => {
+                let holds_if_reached = side == Greater;
+                let bound = missing_weight(pool, certain, guard, strict == holds_if_reached);
+                Threshold { bound, terms: Cow::Borrowed(open), holds_if_reached }
+            }
+            Self::Extreme { toward, certain, ref open } => {
+                let holds_if_reached = side == toward;
+                let must_pass = strict == holds_if_reached;
+                let reaches = |weight| pool.compare(weight, guard) == toward || !must_pass && weight == guard;
+                let terms = open.iter().filter(|element| reaches(element.1)).map(|element| (element.0, 1));
+                Threshold { bound: i64::from(!reaches(certain)), terms: terms.collect(), holds_if_reached }
+            }
+        }
+    }
+
+    /// The values that the aggregate may take, in order. A sum may have exponentially many, so `spend` is told
+    /// of the work as it is done, and may stop it.
+    pub fn values<E>(
+        &self,
+        pool: &mut Pool,
+        mut spend: impl FnMut(usize) -> Result<(), E>,
+    ) -> Result<SmallVec<[Cell; 1]>, E> {
+        match *self {
+            Self::Extreme { toward, certain, ref open } => {
+                let mut values: SmallVec<[Cell; 1]> = smallvec![certain];
+                values
+                    .extend(open.iter().map(|each| each.1).filter(|&it| pool.compare(it, certain) == toward));
+                values.sort_unstable_by(|&left, &right| pool.compare(left, right));
+                values.dedup();
+                Ok(values)
+            }
+            Self::Sum { ref certain, ref open } if open.iter().all(|term| term.1 == 1) => {
+                Ok((0..=open.len()).map(|count| pool.integer(certain + count)).collect())
+            }
+            Self::Sum { ref certain, ref open } => {
+                let mut sums = vec![0];
+                for &(_, weight) in open {
+                    let count = sums.len();
+                    sums.extend_from_within(..);
+                    sums[count..].iter_mut().for_each(|total| *total += weight);
+                    // Two sorted runs, which a stable sort merges in one pass.
+                    sums.sort();
+                    sums.dedup();
+                    spend(count)?;
+                }
+                Ok(sums.into_iter().map(|total| pool.integer(certain + total)).collect())
+            }
+        }
+    }
+}
+
+/// What a sum has to gain to reach a guard, or with `must_pass` to pass it. The guard may be any term.
+fn missing_weight(pool: &Pool, certain: &IBig, guard: Cell, must_pass: bool) -> i64 {
+    const FAR: i64 = MAX_WEIGHT as i64;
+    let least = match guard.as_small() {
+        Some(integer) => IBig::from(integer + i64::from(must_pass)),
+        None => match pool.as_number(guard) {
+            Some(number) if must_pass => number.floor() + 1,
+            Some(number) => number.ceil(),
+            None => return if pool.compare(guard, Cell::count(0)).is_lt() { -FAR } else { FAR },
+        },
+    };
+    let missing = least - certain;
+    i64::try_from(&missing).unwrap_or(if missing < IBig::ZERO { -FAR } else { FAR }).clamp(-FAR, FAR)
+}

@@ -28,7 +28,7 @@ pub use diagnostic::{Diagnostic, Severity};
 pub use flat_fact::{Argument, FlatFact};
 pub use parser::{Parser, Statement};
 pub use prefix::Prefix;
-pub use set_up::{EVENT_CALCULUS, names_event_calculus};
+pub use set_up::{EVENT_CALCULUS, may_be_directive, names_event_calculus};
 pub use source::{Source, Sources};
 pub use span::Span;
 pub use table::Table;

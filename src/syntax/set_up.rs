@@ -10,6 +10,23 @@ pub fn names_event_calculus(term: &str) -> bool {
     term.replace(|letter: char| letter.is_whitespace() || letter == '\'', "") == EVENT_CALCULUS
 }
 
+/// Whether the ASP dialect may read `:- name(…).` as a directive. It has to agree with [`recognise`].
+pub fn may_be_directive(name: &str) -> bool {
+    const DECLARATIONS: [&str; 4] = ["table", "coinductive", "dynamic", "show"];
+    const SET_UP: [&str; 9] = [
+        "use_module",
+        "ensure_loaded",
+        "style_check",
+        "module",
+        "discontiguous",
+        "multifile",
+        "begin_scasp",
+        "set_prolog_flag",
+        "end_scasp",
+    ];
+    DECLARATIONS.contains(&name) || SET_UP.contains(&name)
+}
+
 /// Turns `:- name(…).` into a directive if it is one. In the ASP dialect, whatever could be a
 /// constraint of a clingo program stays one.
 pub fn recognise(source: &Source, ast: &Ast, form: Form) -> Result<Form, Diagnostic> {
@@ -52,5 +69,6 @@ pub fn recognise(source: &Source, ast: &Ast, form: Form) -> Result<Form, Diagnos
         }
         _ => return Ok(form),
     };
+    debug_assert!(prolog || may_be_directive(source.slice(name)));
     Ok(Form::Directive(directive, rows))
 }

@@ -24,7 +24,8 @@ fn infix(name: &str) -> Option<(u16, u16, u16)> {
     }
 }
 
-enum Task {
+/// A part of the output that is still to be written.
+enum Piece {
     Term(Cell, u16),
     /// What follows an element of a list.
     Tail(Cell),
@@ -44,9 +45,11 @@ pub struct Printer<'a> {
     pub limit: usize,
     /// Writes a fraction as a decimal, rounded to so many places.
     pub decimals: Option<u16>,
+    /// Writes no operator that the ASP dialect would evaluate.
+    verbatim: bool,
     /// The infinite terms being written: meeting one again closes a cycle.
     inside: FxHashSet<Cell>,
-    tasks: Vec<Task>,
+    pending: Vec<Piece>,
 }
 
 impl<'a> Printer<'a> {
@@ -58,9 +61,16 @@ impl<'a> Printer<'a> {
             unnamed_cycles: Vec::new(),
             limit: usize::MAX,
             decimals: None,
+            verbatim: false,
             inside: FxHashSet::default(),
-            tasks: Vec::new(),
+            pending: Vec::new(),
         }
+    }
+
+    /// For terms in a program of the ASP dialect, which would read `1+2` as 3 and `3/2` as 1. It writes them
+    /// as `'+'(1,2)` and `'/'(3,2)`.
+    pub fn verbatim(pool: &'a Pool) -> Self {
+        Self { verbatim: true, ..Self::new(pool, Dialect::Asp) }
     }
 
     pub fn text(&mut self, term: Cell) -> String {
@@ -70,7 +80,7 @@ impl<'a> Printer<'a> {
     }
 
     pub fn term(&mut self, out: &mut String, term: Cell) {
-        self.tasks.push(Task::Term(term, ARGUMENT));
+        self.pending.push(Piece::Term(term, ARGUMENT));
         self.run(out);
     }
 
@@ -90,7 +100,7 @@ impl<'a> Printer<'a> {
 
     /// Writes `name(arguments)`, or the name alone.
     pub fn application(&mut self, out: &mut String, name: Symbol, arguments: &[Cell]) {
-        self.name(out, name);
+        self.functor(out, name);
         if !arguments.is_empty() {
             self.arguments(out, arguments, ")");
             self.run(out);
@@ -98,18 +108,18 @@ impl<'a> Printer<'a> {
     }
 
     fn run(&mut self, out: &mut String) {
-        while let Some(task) = self.tasks.pop() {
+        while let Some(piece) = self.pending.pop() {
             if out.len() > self.limit {
-                self.tasks.clear();
+                self.pending.clear();
                 self.inside.clear();
                 return out.push('…');
             }
-            match task {
-                Task::Term(term, priority) => self.step(out, term, priority),
-                Task::Tail(tail) => self.tail(out, tail),
-                Task::Text(text) => out.push_str(text),
-                Task::Name(name) => out.push_str(self.pool.name(name)),
-                Task::Leave(term) => drop(self.inside.remove(&term)),
+            match piece {
+                Piece::Term(term, priority) => self.step(out, term, priority),
+                Piece::Tail(tail) => self.tail(out, tail),
+                Piece::Text(text) => out.push_str(text),
+                Piece::Name(name) => out.push_str(self.pool.name(name)),
+                Piece::Leave(term) => drop(self.inside.remove(&term)),
             }
         }
     }
@@ -122,7 +132,7 @@ impl<'a> Printer<'a> {
         if !self.inside.is_empty() && self.names.contains_key(&term) || !self.inside.insert(term) {
             return false;
         }
-        self.tasks.push(Task::Leave(term));
+        self.pending.push(Piece::Leave(term));
         true
     }
 
@@ -140,7 +150,7 @@ impl<'a> Printer<'a> {
                 let value = &self.pool.bigs[index as usize];
                 number(out, value, *value < dashu_int::IBig::ZERO && priority < 500 && priority != 400);
             }
-            View::Atom(name) => self.name(out, name),
+            View::Atom(name) => self.atom(out, name),
             View::Text(contents) => quote(out, self.pool.name(contents), '"'),
             View::Pooled
                 if let Some(places) = self.decimals
@@ -160,13 +170,13 @@ impl<'a> Printer<'a> {
         let mut bracket = |own: u16| {
             if own > priority {
                 out.push('(');
-                self.tasks.push(Task::Text(")"));
+                self.pending.push(Piece::Text(")"));
             }
         };
         match *arguments {
             [head, tail] if functor == Functor::CONS => {
                 out.push('[');
-                self.tasks.extend([Task::Text("]"), Task::Tail(tail), Task::Term(head, ARGUMENT)]);
+                self.pending.extend([Piece::Text("]"), Piece::Tail(tail), Piece::Term(head, ARGUMENT)]);
             }
             _ if functor.name() == Symbol::TUPLE => {
                 self.arguments(out, arguments, if arguments.len() == 1 { ",)" } else { ")" });
@@ -175,18 +185,21 @@ impl<'a> Printer<'a> {
                 // As a right operand it is bracketed, so that two signs never touch.
                 bracket(if priority % 100 == 99 && priority != ARGUMENT { ARGUMENT } else { PREFIX_MINUS });
                 out.push('-');
-                self.tasks.push(Task::Term(operand, PREFIX_MINUS - 1));
+                self.pending.push(Piece::Term(operand, PREFIX_MINUS - 1));
             }
-            [left, right] if let Some((own, on_left, on_right)) = infix(self.pool.name(functor.name())) => {
+            [left, right]
+                if !self.verbatim
+                    && let Some((own, on_left, on_right)) = infix(self.pool.name(functor.name())) =>
+            {
                 bracket(own);
-                self.tasks.extend([
-                    Task::Term(right, on_right),
-                    Task::Name(functor.name()),
-                    Task::Term(left, on_left),
+                self.pending.extend([
+                    Piece::Term(right, on_right),
+                    Piece::Name(functor.name()),
+                    Piece::Term(left, on_left),
                 ]);
             }
             _ => {
-                self.name(out, functor.name());
+                self.functor(out, functor.name());
                 self.arguments(out, arguments, ")");
             }
         }
@@ -196,15 +209,25 @@ impl<'a> Printer<'a> {
     fn takes_sign(&self, term: Cell) -> bool {
         let is_tuple = term == Cell::atom(Symbol::TUPLE)
             || term.is_pooled() && self.pool.functor(term).name() == Symbol::TUPLE;
-        self.pool.as_number(term).is_none() && !(is_tuple && self.dialect == Dialect::Prolog)
+        // ASP's minus is defined only on an atom or a compound, and cancels another minus.
+        let keeps_sign = match term.view() {
+            View::Atom(name) => !matches!(name, Symbol::INFIMUM | Symbol::SUPREMUM),
+            View::Pooled => self.pool.functor(term) != Functor::MINUS,
+            _ => false,
+        };
+        self.pool.as_number(term).is_none()
+            && !(is_tuple && self.dialect == Dialect::Prolog)
+            && (keeps_sign || !self.verbatim)
     }
 
     fn arguments(&mut self, out: &mut String, arguments: &[Cell], close: &'static str) {
         out.push('(');
-        self.tasks.push(Task::Text(close));
+        self.pending.push(Piece::Text(close));
         for (position, &argument) in arguments.iter().enumerate().rev() {
-            self.tasks.push(Task::Term(argument, ARGUMENT));
-            self.tasks.extend((position > 0).then_some(Task::Text(",")));
+            self.pending.push(Piece::Term(argument, ARGUMENT));
+            if position > 0 {
+                self.pending.push(Piece::Text(","));
+            }
         }
     }
 
@@ -212,24 +235,33 @@ impl<'a> Printer<'a> {
         match self.pool.matching(tail, Functor::CONS) {
             Some(&[head, rest]) if self.enter(tail) => {
                 out.push(',');
-                self.tasks.extend([Task::Tail(rest), Task::Term(head, ARGUMENT)]);
+                self.pending.extend([Piece::Tail(rest), Piece::Term(head, ARGUMENT)]);
             }
             _ if tail == Cell::NIL => {}
             _ => {
                 out.push('|');
-                self.tasks.push(Task::Term(tail, ARGUMENT));
+                self.pending.push(Piece::Term(tail, ARGUMENT));
             }
         }
     }
 
-    fn name(&self, out: &mut String, symbol: Symbol) {
+    fn atom(&self, out: &mut String, symbol: Symbol) {
+        if matches!(symbol, Symbol::NIL | Symbol::TUPLE | Symbol::INFIMUM | Symbol::SUPREMUM) {
+            out.push_str(self.pool.name(symbol));
+        } else {
+            self.functor(out, symbol);
+        }
+    }
+
+    /// The name of a compound term or of a predicate.
+    fn functor(&self, out: &mut String, symbol: Symbol) {
         let name = self.pool.name(symbol);
         let asp = self.dialect == Dialect::Asp;
         let mut letters = if asp { name.trim_start_matches('_') } else { name }.chars();
         let plain = letters.next().is_some_and(|first| first.is_alphabetic() && !first.is_uppercase())
             && letters.all(|letter| letter.is_alphanumeric() || letter == '_' || asp && letter == '\'')
             && name != "not";
-        if plain || matches!(symbol, Symbol::NIL | Symbol::TUPLE | Symbol::INFIMUM | Symbol::SUPREMUM) {
+        if plain {
             out.push_str(name);
         } else {
             quote(out, name, '\'');
@@ -261,6 +293,7 @@ fn quote(out: &mut String, text: &str, mark: char) {
             '\t' => out.push_str("\\t"),
             '\r' => out.push_str("\\r"),
             _ if letter == mark || letter == '\\' => out.extend(['\\', letter]),
+            _ if letter.is_control() => out.push_str(&format!("\\x{:x}\\", u32::from(letter))),
             _ => out.push(letter),
         }
     }

@@ -29,6 +29,7 @@ mod manual;
 mod meta_calls;
 mod prelude;
 mod prolog_dialect;
+mod read_back;
 mod saved_files;
 mod search;
 mod tables;

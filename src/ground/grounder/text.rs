@@ -1,7 +1,7 @@
 //! Writes a grounding as a program of the ASP dialect that has the same models and shows the same.
 //!
 //! An atom that stands for none of the source's is written `aux(N)`, with as many `_` before it as
-//! make the name new.
+//! make the name new. Terms are written so that reading them evaluates nothing.
 
 use std::io::{self, Write};
 
@@ -10,7 +10,7 @@ use super::grounding::{Grounding, rows};
 use super::table::TableId;
 use crate::ground::propositional::{Atom, Body, Head, Literal, Rule, Weighted};
 use crate::program::Signature;
-use crate::syntax::Dialect;
+use crate::syntax::{Dialect, may_be_directive};
 use crate::term::{Cell, Pool, Printer};
 
 pub struct Names {
@@ -62,6 +62,9 @@ impl Names {
         let body = match body {
             Body::Conjunction([]) if head.is_empty() => "#true".to_owned(),
             Body::Conjunction([]) => return format!("{head}."),
+            Body::Conjunction(&[only]) if head.is_empty() && is_like_directive(&goal(only)) => {
+                format!("{}, #true", goal(only))
+            }
             Body::Conjunction(literals) => literals.iter().copied().map(goal).collect::<Vec<_>>().join(", "),
             Body::AtLeast(bound, weighted) => {
                 format!("#sum {{ {} }} >= {bound}", self.elements(weighted, ""))
@@ -69,6 +72,11 @@ impl Names {
         };
         format!("{head}{}:- {body}.", if head.is_empty() { "" } else { " " })
     }
+}
+
+/// Whether a headless rule with this one goal would be read as a directive, as `:- use_module(a).` is.
+fn is_like_directive(goal: &str) -> bool {
+    goal.split('(').next().is_some_and(may_be_directive)
 }
 
 impl Grounding<'_> {
@@ -79,8 +87,30 @@ impl Grounding<'_> {
         all.filter(|(_, signature)| !signature.prelude)
     }
 
+    /// The predicates that occur in the ground program only in bodies. Undeclared, one of them would draw a
+    /// warning, or be taken for the library predicate of that name.
+    fn headless_predicates(&self) -> impl Iterator<Item = Signature> {
+        let mut is_head = vec![false; self.program().atom_count()];
+        self.program()
+            .rules()
+            .flat_map(|rule| rule.head.atoms())
+            .for_each(|atom| is_head[atom.index()] = true);
+        let is_headless = move |table: TableId| {
+            let mut atoms = self.tables[table].named().peekable();
+            atoms.peek().is_some()
+                && atoms.all(|(_, atom)| !is_head[atom.index()])
+                && rows(&self.tables, table).all(|row| row.1 != Truth::True)
+        };
+        self.own_predicates().filter(move |&(table, _)| is_headless(table)).map(|(_, signature)| signature)
+    }
+
+    /// The atoms' names, for a person to read.
     pub fn names(&self, pool: &Pool) -> Names {
-        let mut printer = Printer::new(pool, Dialect::Asp);
+        self.names_by(Printer::new(pool, Dialect::Asp))
+    }
+
+    fn names_by(&self, mut printer: Printer) -> Names {
+        let pool = printer.pool();
         let mut of_atoms = vec![String::new(); self.program().atom_count()];
         let mut auxiliary = "_aux".to_owned();
         while self.source.predicates.iter().any(|predicate| pool.name(predicate.signature.name) == auxiliary)
@@ -97,7 +127,7 @@ impl Grounding<'_> {
     }
 
     pub fn write_text(&self, pool: &Pool, out: &mut impl Write) -> io::Result<()> {
-        let mut printer = Printer::new(pool, Dialect::Asp);
+        let mut printer = Printer::verbatim(pool);
         let mut text = |signature: Signature, arguments: &[Cell]| {
             let mut text = String::new();
             signature.write(&mut printer, &mut text, arguments);
@@ -108,11 +138,14 @@ impl Grounding<'_> {
                 writeln!(out, "{}.", text(signature, arguments))?;
             }
         }
-        let names = self.names(pool);
+        let names = self.names_by(Printer::verbatim(pool));
         let hides = self.source.narrowed || names.auxiliary.contains(&true);
         self.program().rules().try_for_each(|rule| writeln!(out, "{}", names.rule(rule)))?;
         for (priority, weighted) in self.program().objectives() {
             writeln!(out, "#minimize {{ {} }}.", names.elements(weighted, &format!("@{priority}")))?;
+        }
+        for signature in self.headless_predicates() {
+            writeln!(out, "#defined {}/{}.", text(signature, &[]), signature.arity)?;
         }
         if hides {
             writeln!(out, "#show.")?;

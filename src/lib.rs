@@ -14,9 +14,34 @@
 //! assert_eq!(answers[0].binding("X"), Some("b"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | load several texts, or set constants | [`Program::builder`] |
+//! | pass values in, and read them out | [`Term`], [`Query::bind`], [`Program::add_facts`], [`Answer::value`] |
+//! | keep a search, or run several at once | [`Program::ask`] |
+//! | choose a bottom-up engine | [`Program::solve`] |
+//! | bound or cancel a search | [`Limits`], [`CancelHandle`] |
+//! | show errors and warnings in place | [`Error::diagnostics`], [`Program::take_diagnostics`] |
+//! | compute the extensions of a default theory | [`Theory`] |
+//!
+//! # Threads
+//!
+//! Every type here is `Send` and `Sync`. A [`Program`] can be queried from several threads at once, through
+//! [`Program::ask`] and [`Program::solve`]; changing it takes `&mut`. A top-down search runs on the thread that
+//! asks for its next answer. [`Models`] and [`Extensions`] each have a thread of their own, which runs only while
+//! the caller waits for the next item.
+//!
+//! # Features
+//!
+//! The default feature, `cli`, builds the `coasp` command. Without it the crate uses no terminal and no signal, and
+//! builds for `wasm32-unknown-unknown`, where it starts no thread.
 
 #![warn(missing_docs)]
+// Parts of the core, such as the generators, have the command line as their only caller.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+#[cfg(feature = "cli")]
 mod cli;
 mod constraint;
 mod default_logic;
@@ -34,7 +59,13 @@ mod session;
 mod syntax;
 mod term;
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;
-pub use library::{Answer, Answers, Error, Explanation, Model, Models, Program, Unknown};
+pub use library::{
+    Answer, Answers, Diagnostic, Engine, Error, Explanation, Extension, ExtensionOptions, Extensions, Limits,
+    Location, Model, Models, Number, Program, ProgramBuilder, Query, SolveOptions, Term, TermKind, Theory,
+    Unknown, UnknownKind,
+};
+pub use limits::CancelHandle;
 pub use syntax::Dialect;

@@ -3,6 +3,7 @@
 mod answers;
 mod arguments;
 mod check;
+mod choice;
 mod compare;
 mod diagnostics;
 mod explanations;

@@ -14,7 +14,7 @@ use crate::explain::{Question, Tree, Writer};
 use crate::limits::Limits;
 use crate::program::completion::Completion;
 use crate::program::{Body, Loaded};
-use crate::resolve::{Options, Recall, Search, Step};
+use crate::resolve::{Options, QueryCache, Search, Step};
 use crate::syntax::Prefix;
 use crate::term::Pool;
 
@@ -74,7 +74,7 @@ pub fn run(arguments: &QueryArguments, out: &mut impl Write) -> io::Result<Statu
 
 /// The toplevel also gives what its earlier queries have left.
 pub fn answer_text(
-    (loaded, recall): (&mut Loaded, Option<&mut Recall>),
+    (loaded, cache): (&mut Loaded, Option<&mut QueryCache>),
     text: &str,
     arguments: &QueryArguments,
     limits: &Limits,
@@ -85,7 +85,7 @@ pub fn answer_text(
         Ok(query) => query,
         Err(unloaded) => return give_up(unloaded, arguments, limits, out),
     };
-    answer((loaded, recall), &query, arguments, limits, pace, out)
+    answer((loaded, cache), &query, arguments, limits, pace, out)
 }
 
 fn give_up(
@@ -101,7 +101,7 @@ fn give_up(
 }
 
 fn answer(
-    (loaded, recall): (&mut Loaded, Option<&mut Recall>),
+    (loaded, cache): (&mut Loaded, Option<&mut QueryCache>),
     query: &Body,
     arguments: &QueryArguments,
     limits: &Limits,
@@ -126,8 +126,8 @@ fn answer(
     let mut report = Report::new(&arguments, variable_names(query, pool), out);
     // A trace and a tree have to show the work that is spared otherwise.
     let mut search =
-        match recall.filter(|_| !arguments.trace && !explain.shows_tree() && explain.html.is_none()) {
-            Some(recall) => Search::recalling(recall, program, pool, query, options, limits.clone()),
+        match cache.filter(|_| !arguments.trace && !explain.shows_tree() && explain.html.is_none()) {
+            Some(cache) => Search::with_cache(cache, program, pool, query, options, limits.clone()),
             None => Search::new(program, pool, query, options, limits.clone()),
         };
     if arguments.trace {

@@ -54,7 +54,7 @@ pub fn start(matches: &ArgMatches) {
             if watch.is_dismissed {
                 return;
             }
-            let stop = watch.limits.as_ref().and_then(Limits::unheeded);
+            let stop = watch.limits.as_ref().and_then(Limits::unnoticed);
             overdue = if stop.is_some() { overdue + 1 } else { 0 };
             let is_memory = matches!(stop, Some(Stop::Memory(_) | Stop::AddressSpace(_)));
             let is_due = if is_memory { overdue >= PATIENCE_WITH_MEMORY } else { overdue >= PATIENCE };

@@ -1,7 +1,7 @@
 //! The fixed part of a waiting goal.
 
 use std::ops::Index;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -124,8 +124,8 @@ impl SiteId {
 /// Sites are interned, so equal goals freeze to equal terms.
 #[derive(Default)]
 pub struct Sites {
-    sites: Vec<Rc<Site>>,
-    ids: FxHashMap<Rc<Site>, SiteId>,
+    sites: Vec<Arc<Site>>,
+    ids: FxHashMap<Arc<Site>, SiteId>,
 }
 
 impl Sites {
@@ -133,7 +133,7 @@ impl Sites {
         if let Some(&id) = self.ids.get(&site) {
             return id;
         }
-        let (id, site) = (SiteId(self.sites.len() as u32), Rc::new(site));
+        let (id, site) = (SiteId(self.sites.len() as u32), Arc::new(site));
         self.sites.push(site.clone());
         self.ids.insert(site, id);
         id
@@ -149,7 +149,7 @@ impl Sites {
         self.at(condition, Span::default())
     }
 
-    pub(super) fn shared(&self, id: SiteId) -> Rc<Site> {
+    pub(super) fn shared(&self, id: SiteId) -> Arc<Site> {
         self.sites[id.0 as usize].clone()
     }
 }

@@ -26,7 +26,10 @@ use crate::engine::{End, Outcome};
 use crate::limits::{Limits, Stop};
 use crate::syntax::Diagnostic;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, strum::EnumMessage, strum::IntoStaticStr, strum::VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
 pub enum ProverName {
     /// Consults every formula
     Full,

@@ -34,7 +34,10 @@ pub trait Engine {
     fn solve(&self, program: &GroundProgram, options: &Options, limits: &Limits, report: Report) -> Outcome;
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, strum::EnumMessage, strum::IntoStaticStr, strum::VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
 pub enum EngineName {
     /// Conflict-driven clause learning
     #[default]
@@ -66,14 +69,7 @@ impl EngineName {
 
 impl fmt::Display for EngineName {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
-            Self::Cdcl => "cdcl",
-            Self::Branch => "branch",
-            Self::Permute => "permute",
-            Self::Mfc => "mfc",
-            Self::Incremental => "incremental",
-            Self::Deres => "deres",
-        })
+        f.write_str(self.into())
     }
 }
 

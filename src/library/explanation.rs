@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::{Answers, Error, Program, Unknown};
+use super::answers::Running;
+use super::{Answers, Error, Program, Query, Unknown};
 use crate::explain::{Finding, Page, Question, Style, Tree};
 use crate::program::Loaded;
 use crate::resolve::{Options, Search, Step};
@@ -61,20 +62,25 @@ impl Answers<'_> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn explain(&mut self) -> Result<Explanation, Unknown> {
-        let mut page = Page { query: self.query.clone(), ..Page::default() };
-        if let Some(answer) = self.latest.clone() {
-            let tree = Tree::of(&mut self.search, self.program, self.sources, false);
-            let tree = tree.map_err(|reason| Unknown(reason.describe(self.sources)))?;
+        let mut page = Page { query: self.query.to_string(), ..Page::default() };
+        let Some(answer) = &self.latest else { return Ok(Explanation { page, sources: Sources::default() }) };
+        let sources = self.with_search(|Running { search, program, sources }| {
+            let tree = Some(search.with_all_checks(|search| Tree::of(search, program, sources, false))?);
             page.verdict = "yes".into();
-            page.findings.push(Finding { answer, model: self.model()?, tree: Some(tree) });
-        }
-        Ok(Explanation { page, sources: self.sources.clone() })
+            page.findings.push(Finding {
+                answer: answer.as_text().clone(),
+                model: search.model(None)?.literals,
+                tree,
+            });
+            Ok(sources.clone())
+        })?;
+        Ok(Explanation { page, sources: sources.unwrap_or_default() })
     }
 
-    /// For [`Program::cautious`]: a partial model in which the first instance that was turned down fails.
-    /// It is `None` while no instance that holds in some stable model has been.
+    /// For a cautious query: a partial model that refutes the first instance that holds in some stable models but
+    /// not in all. It is `None` until the search has met such an instance.
     pub fn counter_model(&self) -> Option<&[String]> {
-        self.search.counter_model().map(|counter| &counter.model.literals[..])
+        self.counter_model.as_deref()
     }
 }
 
@@ -89,7 +95,7 @@ impl Program {
     /// # Ok::<(), coasp::Error>(())
     /// ```
     pub fn cautious(&mut self, text: &str) -> Result<Answers<'_>, Error> {
-        self.start(text, Options { cautious: true, ..Options::default() })
+        self.ask_borrowing(&Query::new(text).cautious(true))
     }
 
     /// Why a query has no answer: where its rules stop, or which rules leave the program with no stable
@@ -102,24 +108,31 @@ impl Program {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn why_not(&mut self, text: &str) -> Result<Option<Result<Explanation, Unknown>>, Error> {
-        let (query, limits) = self.read(text)?;
-        let Loaded { program, sources, pool, .. } = self.session.loaded();
-        let question =
-            Question { program, sources, query: &query, options: Options::default(), limits: &limits };
-        let step = Search::new(program, pool, &query, question.options, limits.clone()).next_answer();
+        self.ask_why_not(&Query::new(text))
+    }
+
+    /// As [`Program::why_not`], for a query with parameters or limits. Its other options are not used.
+    pub fn ask_why_not(&self, query: &Query) -> Result<Option<Result<Explanation, Unknown>>, Error> {
+        let (mut session, limits) = self.begin(&query.limits)?;
+        let body = query.read(&mut session, &limits)?;
+        let Loaded { program, sources, pool, .. } = session.loaded();
+        let options = Options::default();
+        let question = Question { program, sources, query: &body, options, limits: &limits };
+        let step = Search::new(program, pool, &body, options, limits.clone()).next_answer();
         let why_not = match step {
             Step::Answer(_) => return Ok(None),
             Step::Exhausted => question.why_not(pool, false),
             Step::Unknown(reason) => Err(reason),
         };
-        let page = |why_not| Page {
-            query: text.into(),
-            verdict: "no".into(),
-            why_not: Some(why_not),
-            ..Page::default()
+        let explain = |why_not| {
+            let page = Page {
+                query: query.text.to_string(),
+                verdict: "no".into(),
+                why_not: Some(why_not),
+                ..Page::default()
+            };
+            Explanation { page, sources: sources.clone() }
         };
-        let explanation =
-            why_not.map(|why_not| Explanation { page: page(why_not), sources: sources.clone() });
-        Ok(Some(explanation.map_err(|reason| Unknown(reason.describe(sources)))))
+        Ok(Some(why_not.map(explain).map_err(|reason| Unknown::of_search(reason, sources))))
     }
 }

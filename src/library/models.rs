@@ -1,35 +1,105 @@
-//! The public face of the bottom-up side: iterate over whole stable models.
-//!
-//! An engine hands models to a callback, so it runs on a thread of its own, a model ahead of the iterator.
+//! The bottom-up side of the API: grounds a program, and iterates over its whole stable models.
 
+use std::fmt;
+use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{self, Receiver, SyncSender};
-use std::thread::{self, JoinHandle};
+use std::str::FromStr;
 
-use super::{Error, Program, Unknown};
-use crate::engine::{End, EngineName, Options};
-use crate::ground::grounder::{self, Settings};
+use strum::VariantArray;
+
+use super::sessions::SessionGuard;
+use super::stream::{Emit, HAS_THREADS, Stream};
+use super::{Error, Limits, Program, Query, Term, Unknown};
+use crate::engine::{EngineName, Options};
+use crate::ground::grounder::{self, Grounded, Settings};
 use crate::ground::propositional::GroundProgram;
-use crate::limits::Limits;
+use crate::limits;
+use crate::program::Body;
 use crate::session::LiveModels;
+use crate::syntax::Dialect;
 
 /// The stable models of a program, found one at a time. If it ends with no [`Unknown`], there are no
 /// others. Dropping it ends the search.
-#[derive(Debug)]
-pub struct Models {
-    found: Receiver<Result<Model, Unknown>>,
-    interrupt: Arc<AtomicBool>,
-    search: Option<JoinHandle<()>>,
-}
+pub struct Models(Stream<Model>);
 
 /// A stable model, as far as the program's `#show` statements show it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct Model {
     /// Sorted.
     atoms: Vec<String>,
     costs: Vec<i64>,
+    dialect: Dialect,
+}
+
+/// A bottom-up engine. It is parsed from its name, and prints as that: `cdcl`, `branch` and so on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Engine(EngineName);
+
+/// How [`Program::solve`] searches.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct SolveOptions {
+    engine: Option<Engine>,
+    query: Option<Query>,
+    seed: u64,
+    threads: Option<NonZeroUsize>,
+    limits: Limits,
+}
+
+impl Engine {
+    /// Every engine.
+    pub fn all() -> impl Iterator<Item = Self> {
+        EngineName::VARIANTS.iter().copied().map(Self)
+    }
+}
+
+impl FromStr for Engine {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Self::all().find(|engine| engine.to_string() == name).ok_or_else(|| {
+            let names: Vec<_> = Self::all().map(|engine| engine.to_string()).collect();
+            Error::unplaced(format!("no engine is called `{name}`; there are {}", names.join(", ")))
+        })
+    }
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
+}
+
+impl SolveOptions {
+    /// The options that [`Program::models`] uses.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the engine. By default it is `cdcl`, or `incremental` once the program has been changed.
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { engine: Some(engine), ..self }
+    }
+
+    /// Gives only the models in which some instance of a query holds. Only its text and parameters are used.
+    pub fn satisfying(self, query: Query) -> Self {
+        Self { query: Some(query), ..self }
+    }
+
+    /// Seeds the engine's random choices. On one thread, the same seed gives the same run.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Searches with so many threads, where the platform has threads. The default is one.
+    pub fn threads(self, count: NonZeroUsize) -> Self {
+        Self { threads: Some(count), ..self }
+    }
+
+    /// Limits the grounding and the search together.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
 }
 
 impl Program {
@@ -44,106 +114,116 @@ impl Program {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn models(&mut self) -> Result<Models, Error> {
-        let interrupt = Arc::<AtomicBool>::default();
-        let limits = Limits::new(self.time_limit, self.memory_limit, interrupt.clone());
-        let source = self.ground(&limits)?;
-        let ((sender, found), (returner, returned)) = (mpsc::sync_channel(0), mpsc::channel());
-        self.lent = Some(Lent { returned, abandoned: interrupt.clone() });
-        // Either sending fails only if nobody is listening any more.
-        let work = move || {
-            let (outcome, source) = match source {
-                Ok(mut source) => (search(&mut source, &limits, &sender), Some(source)),
-                Err(unknown) => (Err(unknown), None),
-            };
-            if let Some(Source::Live(models)) = source {
-                let _ = returner.send(models);
+        self.solve(&SolveOptions::new())
+    }
+
+    /// As [`Program::models`], with a choice of engine and limits.
+    ///
+    /// ```
+    /// use coasp::{Dialect, Program, Query, SolveOptions};
+    ///
+    /// let program = Program::from_text("{ p(1..3) }.", Dialect::Asp)?;
+    /// let options = SolveOptions::new().engine("branch".parse()?).satisfying(Query::new("p(N)").bind("N", 2));
+    /// assert_eq!(program.solve(&options)?.count(), 4);
+    /// # Ok::<(), coasp::Error>(())
+    /// ```
+    pub fn solve(&self, options: &SolveOptions) -> Result<Models, Error> {
+        let (mut session, limits) = self.begin(&options.limits)?;
+        let query = options.query.as_ref().map(|query| query.read(&mut session, &limits)).transpose()?;
+        let usual = if session.is_changed() { EngineName::Incremental } else { EngineName::default() };
+        let engine = options.engine.map_or(usual, |engine| engine.0);
+        // Without threads a run is repeated, and the live engine's order of models depends on its earlier runs.
+        let is_live = engine == EngineName::Incremental && query.is_none() && HAS_THREADS;
+        let grounded = if is_live {
+            session.models(Settings::new(&limits)).map(|models| Source::Live(Box::new(models), None))
+        } else {
+            ground(&mut session, query.as_ref(), &limits)
+                .map(|program| Source::Ground(Box::new(program), engine))
+        };
+        session.collect_warnings();
+        let sources = &session.loaded().sources;
+        let mut source = match grounded {
+            Ok(source) => Ok(source),
+            Err(error) if error.is_limit() => Err(Unknown::of_grounding(&error, sources)),
+            Err(error) => return Err(Error::new(sources, error.diagnostic())),
+        };
+        if let Ok(Source::Live(_, home)) = &mut source {
+            *home = Some(session);
+        }
+        let threads = options.threads.filter(|_| HAS_THREADS).unwrap_or(NonZeroUsize::MIN);
+        let (options, dialect) =
+            (Options { seed: options.seed, threads, ..Options::default() }, self.dialect());
+        let run = {
+            let limits = limits.clone();
+            move |emit: Emit<Model>| {
+                source.as_mut().map_err(|unknown| unknown.clone())?.search(&options, &limits, dialect, emit)
             }
-            drop(returner);
-            outcome.err().into_iter().for_each(|unknown| _ = sender.send(Err(unknown)));
         };
-        let search = thread::Builder::new().spawn(work).map_err(|error| Error(error.to_string()))?;
-        Ok(Models { found, interrupt, search: Some(search) })
-    }
-
-    fn ground(&mut self, limits: &Limits) -> Result<Result<Source, Unknown>, Error> {
-        self.reclaim_models();
-        let grounded = if self.session.changes() > 0 {
-            self.session.models(Settings::new(limits)).map(|models| Source::Live(Box::new(models)))
-        } else {
-            let loaded = self.session.lend().0;
-            grounder::ground(&loaded.program, None, &mut loaded.pool, Settings::new(limits)).map(
-                |mut grounding| {
-                    grounding.show(&loaded.pool, loaded.dialect);
-                    loaded.warnings.append(&mut grounding.warnings);
-                    Source::Fixed(Box::new(grounding.into_program()))
-                },
-            )
-        };
-        self.collect_warnings();
-        let sources = &self.session.loaded().sources;
-        match grounded {
-            Ok(source) => Ok(Ok(source)),
-            Err(error) if error.is_limit() => Ok(Err(Unknown(error.describe(sources)))),
-            Err(error) => Err(Error(error.diagnostic().plain(sources))),
-        }
-    }
-
-    /// Takes the incremental engine back from the last search. One that still runs keeps it, and the next
-    /// starts afresh.
-    pub(super) fn reclaim_models(&mut self) {
-        let Some(Lent { returned, abandoned }) = self.lent.take() else { return };
-        let is_ending = abandoned.load(Relaxed) && self.session.changes() > 0;
-        let models = if is_ending { returned.recv().ok() } else { returned.try_recv().ok() };
-        models.into_iter().for_each(|models| self.session.take_back(*models));
+        Stream::new(limits, run).map(Models)
     }
 }
 
-/// What a search runs on.
+fn ground(
+    session: &mut SessionGuard,
+    query: Option<&Body>,
+    limits: &limits::Limits,
+) -> Grounded<GroundProgram> {
+    // Reading a query has already readied the session.
+    let loaded = if query.is_some() { session.loaded() } else { session.for_query().0 };
+    let mut grounding = grounder::ground(&loaded.program, query, &mut loaded.pool, Settings::new(limits))?;
+    if query.is_some() {
+        grounding.require_query();
+    }
+    grounding.show(&loaded.pool, loaded.dialect);
+    loaded.warnings.append(&mut grounding.warnings);
+    Ok(grounding.into_program())
+}
+
+/// What a search for models runs on.
 enum Source {
-    Fixed(Box<GroundProgram>),
-    Live(Box<LiveModels>),
+    Ground(Box<GroundProgram>, EngineName),
+    /// The models that a session keeps up to date, with that session.
+    Live(Box<LiveModels>, Option<SessionGuard>),
 }
 
-pub(super) struct Lent {
-    returned: Receiver<Box<LiveModels>>,
-    abandoned: Arc<AtomicBool>,
-}
-
-fn search(
-    source: &mut Source,
-    limits: &Limits,
-    sender: &SyncSender<Result<Model, Unknown>>,
-) -> Result<(), Unknown> {
-    // An engine that is stopped reports its best model, so one with costs waits until it is known to be optimal.
-    let mut held = None;
-    let mut receive = |texts: &mut dyn Iterator<Item = &str>, costs: &[i64]| {
-        let mut model = Model { atoms: texts.map(String::from).collect(), costs: costs.to_vec() };
-        model.atoms.sort_unstable();
-        let ready = if costs.is_empty() { Some(model) } else { held.replace(model) };
-        if ready.is_none_or(|model| sender.send(Ok(model)).is_ok()) {
-            ControlFlow::Continue(())
-        } else {
-            ControlFlow::Break(())
-        }
-    };
-    let outcome = match source {
-        Source::Live(models) => models.solve(&Options::default(), limits, |_, _| {}, &mut |blocks, costs| {
-            receive(&mut blocks.iter().flat_map(|block| block.lines.split_terminator('\n')), costs)
-        }),
-        Source::Fixed(program) => {
-            EngineName::default().engine().solve(program, &Options::default(), limits, &mut |found| {
+impl Source {
+    fn search(
+        &mut self,
+        options: &Options,
+        limits: &limits::Limits,
+        dialect: Dialect,
+        emit: Emit<Model>,
+    ) -> Result<(), Unknown> {
+        // An engine that is stopped reports its best model so far. So a model with costs is held back until the next
+        // one, or the end of the run, shows that it is optimal.
+        let mut held = None;
+        let mut receive = |texts: &mut dyn Iterator<Item = &str>, costs: &[i64]| {
+            let mut model =
+                Model { atoms: texts.map(String::from).collect(), costs: costs.to_vec(), dialect };
+            model.atoms.sort_unstable();
+            let ready = if costs.is_empty() { Some(model) } else { held.replace(model) };
+            ready.map_or(ControlFlow::Continue(()), &mut *emit)
+        };
+        let outcome = match self {
+            Self::Live(models, _) => models.solve(options, limits, |_, _| {}, &mut |blocks, costs| {
+                receive(&mut blocks.iter().flat_map(|block| block.lines.split_terminator('\n')), costs)
+            }),
+            Self::Ground(program, engine) => engine.engine().solve(program, options, limits, &mut |found| {
                 receive(&mut found.shown(program), found.costs)
-            })
+            }),
+        };
+        if let Some(model) = held.filter(|_| outcome.optimum.is_some()) {
+            let _ = emit(model);
         }
-    };
-    if let Some(model) = held.filter(|_| outcome.optimum.is_some()) {
-        let _ = sender.send(Ok(model));
+        Unknown::check(outcome.end)
     }
-    match outcome.end {
-        End::Exhausted | End::Enough => Ok(()),
-        End::Stopped(stop) => Err(Unknown(stop.to_string())),
-        End::GaveUp => Err(Unknown("the engine gave up".to_owned())),
-        End::Refused(refusal) => Err(Unknown(refusal.to_string())),
+}
+
+impl Drop for Source {
+    fn drop(&mut self) {
+        if let Self::Live(models, Some(session)) = self {
+            session.restore_models(std::mem::take(models));
+        }
     }
 }
 
@@ -151,24 +231,33 @@ impl Iterator for Models {
     type Item = Result<Model, Unknown>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        // A search that died must not pass for one that found everything.
-        self.found
-            .recv()
-            .ok()
-            .or_else(|| self.search.take()?.join().err().map(|panic| std::panic::resume_unwind(panic)))
+        self.0.next()
     }
 }
 
-impl Drop for Models {
-    fn drop(&mut self) {
-        self.interrupt.store(true, Relaxed);
+impl fmt::Debug for Models {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("Models").finish_non_exhaustive()
     }
 }
+
+impl PartialEq for Model {
+    fn eq(&self, other: &Self) -> bool {
+        self.atoms == other.atoms && self.costs == other.costs
+    }
+}
+
+impl Eq for Model {}
 
 impl Model {
     /// The atoms that hold, as text that can be read back, in the order of that text.
     pub fn atoms(&self) -> impl Iterator<Item = &str> {
         self.atoms.iter().map(String::as_str)
+    }
+
+    /// The same atoms as terms. They are read from their text on each call.
+    pub fn terms(&self) -> Result<Vec<Term>, Error> {
+        Term::parse_all(self.atoms(), self.dialect)
     }
 
     /// Whether [`Model::atoms`] has this one. Atoms are written with no space after a comma.

@@ -1,4 +1,5 @@
-//! What the machine, the container and `ulimit` allow this process. Only Linux says; elsewhere each is `None`.
+//! What the machine, the container and `ulimit` allow this process. The figures come from Linux's `/proc` and
+//! `/sys`; on other systems each is `None`.
 
 use std::fs;
 use std::path::Path;

@@ -4,6 +4,7 @@ use dashu_ratio::RBig;
 
 use super::table::unguarded;
 use crate::constraint::{Condition, Row, SiteId, Sites};
+use crate::limits::{Limits, Stop};
 use crate::program::{Body, Builtin};
 use crate::syntax::Dialect;
 use crate::term::{Cell, Functor, Pool, Printer, Relation};
@@ -73,20 +74,24 @@ impl Naming {
         printer
     }
 
-    pub fn answer(&self, pool: &mut Pool, sites: &Sites, binding: Cell) -> Answer {
+    pub fn answer(
+        &self,
+        pool: &mut Pool,
+        sites: &Sites,
+        binding: Cell,
+        limits: &Limits,
+    ) -> Result<Answer, Stop> {
         let (values, constraints) = (unguarded(pool, binding).0, constraints(pool, sites, binding));
         let mut printer = self.printer(pool, binding, &[]);
-        let bindings = self
-            .names
-            .iter()
-            .zip(pool.parts(values).1)
-            .map(|(name, &value)| (name.clone(), printer.text(value)));
-        let bindings = bindings.collect();
+        let mut bindings = Vec::with_capacity(self.names.len());
+        for (name, &value) in self.names.iter().zip(pool.parts(values).1) {
+            bindings.push((name.clone(), printer.text_within(value, limits)?));
+        }
         let mut constraints: Vec<_> =
             constraints.iter().map(|constraint| constraint.text(&mut printer)).collect();
         constraints.dedup();
         constraints.extend(printer.cycle_equations());
-        Answer { bindings, constraints }
+        Ok(Answer { bindings, constraints })
     }
 }
 

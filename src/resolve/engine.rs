@@ -1,9 +1,9 @@
 //! What all the machines of a query share, and the loop that switches between them.
 
+use super::cache::TableCache;
 use super::code::{Code, Mode, ProcedureId};
 use super::machine::{Exit, Machine};
 use super::proof::{ProofId, Proofs};
-use super::recall::KeptTables;
 use super::table::{Answer, GUARDED, Loop, SessionId, TableId, Tables, Task};
 use super::trace::Tracer;
 use crate::constraint::{Cause, Reason, Sites};
@@ -22,7 +22,7 @@ pub struct Engine<'p> {
     pub sites: Sites,
     pub tables: Tables,
     /// Those of earlier queries.
-    pub kept: KeptTables,
+    pub kept: TableCache,
     pub proofs: Proofs,
     pub limits: Limits,
     pub recording: Recording,
@@ -72,7 +72,7 @@ impl<'p> Engine<'p> {
             code: Code::new(),
             sites: Sites::default(),
             tables: Tables::default(),
-            kept: KeptTables::default(),
+            kept: TableCache::default(),
             proofs: Proofs::default(),
             limits,
             recording: if records { Recording::Literals } else { Recording::Nothing },

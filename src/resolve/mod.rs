@@ -4,6 +4,7 @@
 
 mod abduction;
 mod answer;
+mod cache;
 mod cases;
 mod code;
 mod engine;
@@ -13,14 +14,13 @@ mod literal;
 mod machine;
 mod model;
 mod proof;
-mod recall;
 mod search;
 mod subsumption;
 mod table;
 mod trace;
 
 pub use answer::{Answer, Constraint};
+pub use cache::QueryCache;
 pub use justification::{Basis, Statement, StepId, Subject};
 pub use model::Model;
-pub use recall::Recall;
 pub use search::{CounterModel, Options, Search, Stats, Step};

@@ -30,7 +30,7 @@ pub struct Step {
 impl Session {
     /// The program as it was, loaded afresh. None unless the last thing done to it was a change.
     pub fn before_last_change(&self, limits: &Limits) -> Option<Self> {
-        let mut document = self.loaded.document.clone();
+        let mut document = Document::clone(&self.loaded.document);
         self.history.back().filter(|_| self.version == self.changes)?.change.revert(&mut document);
         Some(Self::new(
             self.loaded.reload(document, &self.options, false, limits).ok()?,
@@ -49,16 +49,16 @@ impl Session {
 
     /// Takes back the last change, and says what that was. None if there is none.
     pub fn undo(&mut self, limits: &Limits) -> Result<Option<String>, Rejected> {
-        self.tidy();
+        self.clean_up();
         let Some(mut step) = self.history.pop_back() else { return Ok(None) };
         if let Some(edits) = step.edits.take() {
             let Loaded { document, sources, .. } = &mut self.loaded;
-            let (gone, back) = step.change.revert(document);
+            let (gone, back) = step.change.revert(Arc::make_mut(document));
             gone.into_iter().for_each(|source| sources.remove(&source));
             back.into_iter().for_each(|source| sources.insert(source));
             edits.into_iter().rev().for_each(|edit| self.apply(&edit.inverse()));
         } else {
-            let mut document = self.loaded.document.clone();
+            let mut document = Document::clone(&self.loaded.document);
             step.change.revert(&mut document);
             if let Err(rejected) = self.reload(document, true, limits) {
                 self.history.push_back(step);

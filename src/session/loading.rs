@@ -7,7 +7,7 @@ use super::history::Change;
 use super::{LiveModels, Session};
 use crate::limits::Limits;
 use crate::program::{Document, Edit, Input, Rejected};
-use crate::resolve::Recall;
+use crate::resolve::QueryCache;
 use crate::syntax::{Dialect, Source, Span};
 
 impl Session {
@@ -20,7 +20,7 @@ impl Session {
         limits: &Limits,
     ) -> Result<Option<Vec<String>>, Rejected> {
         let options = self.options.clone();
-        let loaded = self.lend().0;
+        let loaded = self.for_query().0;
         let (mut document, dialect) =
             loaded.read_inputs(inputs, &options, limits).map_err(|failure| loaded.reject(failure))?;
         for input in afresh {
@@ -47,7 +47,7 @@ impl Session {
     /// Makes a file that holds the whole program its only input.
     pub fn adopt(&mut self, input: Input, limits: &Limits) -> Result<(), Rejected> {
         let options = self.options.clone();
-        let loaded = self.lend().0;
+        let loaded = self.for_query().0;
         let (mut document, dialect) =
             loaded.read_inputs(&[input], &options, limits).map_err(|failure| loaded.reject(failure))?;
         (document.asserted, document.retracted) = Default::default();
@@ -63,7 +63,7 @@ impl Session {
         description: String,
         limits: &Limits,
     ) -> Result<(), Rejected> {
-        let before = (Box::new(self.loaded.document.clone()), self.loaded.dialect);
+        let before = (Box::new(Document::clone(&self.loaded.document)), self.loaded.dialect);
         self.reload(document, true, limits)?;
         self.set_dialect(dialect);
         self.record(Change::Loaded(before.0, before.1), None, description);
@@ -92,7 +92,7 @@ impl Session {
         let old = std::mem::replace(&mut self.loaded, new).program;
         let program = &self.loaded.program;
         if keep && program.declares_as(&old) {
-            self.recall.reloaded(program.redefined_since(&old));
+            self.cache.reloaded(program.redefined_since(&old));
             if let Some(models) = &mut self.models {
                 [Edit::Reloaded]
                     .into_iter()
@@ -100,11 +100,11 @@ impl Session {
                     .for_each(|edit| models.note(edit));
             }
         } else {
-            self.recall = Recall::default();
+            self.cache = QueryCache::default();
             self.models.iter_mut().for_each(LiveModels::forget);
         }
         self.garbage += usize::from(keep) * self.loaded.sources.bytes() / 4;
-        self.finder = None;
+        self.rule_index = None;
         self.history.iter_mut().for_each(|step| step.edits = None);
         Ok(())
     }

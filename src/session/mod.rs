@@ -1,36 +1,39 @@
-//! A program that is kept open and edited, with what has been worked out from it.
+//! A program that is kept loaded between queries and changes, with the results that have been computed from it.
 //!
-//! The document is the truth, and can always be loaded again. Most changes are spared that: they are
-//! made in place, as edits that the top-down engine and the models follow. A change that fails leaves
-//! everything as it was.
+//! The program's texts, its [`Document`], define it, and it can always be loaded from them again. Most changes avoid
+//! that: they are made in place, as [`Edit`]s that the query cache and the live models follow. A change that fails
+//! leaves everything as it was.
 
-mod finder;
 mod history;
 mod loading;
 mod models;
 mod retraction;
+mod rule_index;
 mod source;
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 pub use models::LiveModels;
 
 use crate::limits::Limits;
-use crate::program::{Edit, LoadOptions, Loaded, Mark, Rejected, Rule};
-use crate::resolve::{Recall, Stats};
-use crate::syntax::{Dialect, Parser, Source};
-
-use crate::term::PoolMark;
-use finder::Finder;
+use crate::program::{Document, Edit, LoadOptions, Loaded, Mark, Rejected, Rule};
+use crate::resolve::{QueryCache, Stats};
+use crate::syntax::{Diagnostic, Dialect, Parser, Source};
+use crate::term::{Cell, PoolMark};
 use history::{Change, Step};
+use rule_index::RuleIndex;
 
-/// Loading afresh is how garbage goes. It is done when there are more bytes of that than this, and than
-/// so many times the text.
+/// Garbage is collected by loading the program again. That is done once it has more bytes than `SPARE_BYTES`, and
+/// more than `GARBAGE_PER_BYTE` times the text, so that its cost is spread over many changes.
 const SPARE_BYTES: usize = 1 << 20;
 const GARBAGE_PER_BYTE: usize = 16;
-/// About what a removed rule leaves behind, and what a predicate takes in all that follows the program.
+/// Estimates of the garbage of a removed rule, of a predicate in all the caches, and of a name beyond its text.
 const BYTES_PER_RULE: usize = 128;
 const BYTES_PER_PREDICATE: usize = 2048;
+const BYTES_PER_NAME: usize = 16;
+/// Loading reads plain facts about so many times as fast as adding them in place does.
+const LOADING_SPEEDUP: usize = 8;
 
 /// Named counts, under a heading.
 pub type Figures = (&'static str, Vec<(&'static str, u64)>);
@@ -45,21 +48,47 @@ pub enum End {
 pub struct Session {
     loaded: Loaded,
     options: LoadOptions,
-    recall: Recall,
+    cache: QueryCache,
     /// None until models are asked for.
     models: Option<LiveModels>,
-    finder: Option<Finder>,
+    rule_index: Option<RuleIndex>,
     history: VecDeque<Step>,
-    /// What the program is rolled back to before anything else is done.
-    scratch: Option<Mark>,
-    /// Each state has its own, and an undo brings the old one back.
+    /// The state before the current query, to which the program is rolled back when it is next used, and how many names
+    /// the pool had then.
+    scratch: Option<(Mark, usize)>,
+    /// The warning that queries ignore costs, with the count of changes for which it was worked out.
+    ignored_costs: Option<(u64, Option<Diagnostic>)>,
+    /// Identifies the program's current state. An undo restores the earlier value.
     version: u64,
     /// How many changes have been made or undone.
     changes: u64,
+    /// An estimate of the bytes that loading the program again would free.
     garbage: usize,
 }
 
-/// A text as statements: it gains the full stop that it may lack.
+/// What it takes to load a copy of a session's program. It shares the texts.
+#[derive(Clone)]
+pub struct Snapshot {
+    document: Arc<Document>,
+    options: LoadOptions,
+    dialect: Dialect,
+}
+
+impl Snapshot {
+    /// The copy has no history and no warnings.
+    pub fn load(self, limits: &Limits) -> Result<Session, Rejected> {
+        let mut loaded = Loaded::empty(self.dialect).reload(
+            Document::clone(&self.document),
+            &self.options,
+            false,
+            limits,
+        )?;
+        loaded.warnings.clear();
+        Ok(Session::new(loaded, self.options))
+    }
+}
+
+/// The text, with a final full stop if it lacks one.
 pub fn terminated(text: &str, dialect: Dialect) -> String {
     let source = Source::verbatim(text, dialect);
     match Parser::new(&source).extents() {
@@ -72,8 +101,28 @@ pub fn terminated(text: &str, dialect: Dialect) -> String {
 
 impl Session {
     pub fn new(loaded: Loaded, options: LoadOptions) -> Self {
-        let (recall, models, finder, history, scratch, version, changes, garbage) = Default::default();
-        Self { loaded, options, recall, models, finder, history, scratch, version, changes, garbage }
+        let (cache, models, rule_index, history, scratch, version, changes, garbage) = Default::default();
+        Self {
+            loaded,
+            options,
+            cache,
+            models,
+            rule_index,
+            history,
+            scratch,
+            ignored_costs: None,
+            version,
+            changes,
+            garbage,
+        }
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot {
+            document: self.loaded.document.clone(),
+            options: self.options.clone(),
+            dialect: self.loaded.dialect,
+        }
     }
 
     /// The program as the last call has left it, with the sources and the warnings of that call.
@@ -81,36 +130,56 @@ impl Session {
         &mut self.loaded
     }
 
-    /// The program, for one query or one command. What that adds to it is taken back afterwards.
-    pub fn lend(&mut self) -> (&mut Loaded, &mut Recall) {
-        self.tidy();
+    /// Starts a query or a command. What that adds to the program is rolled back when the session is next used.
+    pub fn for_query(&mut self) -> (&mut Loaded, &mut QueryCache) {
+        self.clean_up();
         let mark = self.loaded.mark();
-        self.recall.begin(&mark, &self.loaded.pool);
-        self.scratch = Some(mark);
-        (&mut self.loaded, &mut self.recall)
+        self.cache.begin(&mark, &self.loaded.pool);
+        self.scratch = Some((mark, self.loaded.pool.symbol_count()));
+        self.loaded_with_cache()
     }
 
-    /// Returns how much of the pool has to stay, if nothing refers to the terms just read.
+    /// What [`Self::for_query`] returned, with all that has been added since.
+    pub fn loaded_with_cache(&mut self) -> (&mut Loaded, &mut QueryCache) {
+        (&mut self.loaded, &mut self.cache)
+    }
+
+    /// Adds the warning that a query ignores optimisation, if the program has costs.
+    pub fn warn_of_ignored_costs(&mut self) {
+        self.ignored_costs.take_if(|known| known.0 != self.changes);
+        let (_, warning) =
+            self.ignored_costs.get_or_insert_with(|| (self.changes, self.loaded.program.ignored_costs()));
+        self.loaded.warnings.extend(warning.clone());
+    }
+
+    /// Removes the rules and sources of the current query. Returns how far the pool may be rolled back, which the
+    /// caller does unless it still needs the query's terms.
     fn roll_back(&mut self) -> Option<PoolMark> {
-        let mark = self.scratch.take()?;
-        let pool = self.recall.end(&self.loaded.program, &mark);
-        // Their places are about to mean something else.
+        let (mark, names) = self.scratch.take()?;
+        let pool = self.cache.end(&self.loaded.program, &mark);
+        // The pool never forgets a name.
+        self.garbage +=
+            self.loaded.pool.names_since(names).map(|name| name.len() + BYTES_PER_NAME).sum::<usize>();
+        // Their offsets are about to be reused by other sources.
         self.loaded.warnings.clear();
         self.loaded.roll_back(mark);
         pool
     }
 
-    fn tidy(&mut self) {
-        self.roll_back().into_iter().for_each(|mark| self.loaded.pool.roll_back(mark));
-        let garbage = self.garbage + 8 * self.recall.waste;
+    /// Rolls back the current query, and collects the garbage if there is much.
+    fn clean_up(&mut self) {
+        if let Some(mark) = self.roll_back() {
+            self.loaded.pool.roll_back(mark);
+        }
+        let garbage = self.garbage + size_of::<Cell>() * self.cache.garbage;
         if garbage > SPARE_BYTES && garbage / GARBAGE_PER_BYTE > self.loaded.sources.bytes() {
-            // It has loaded before, and if it does not now the old one will do.
-            let _ = self.reload(self.loaded.document.clone(), false, &Limits::default());
-            (self.garbage, self.recall.waste) = (0, 0);
+            // If this fails, for want of memory, the loaded program is still valid.
+            let _ = self.reload(Document::clone(&self.loaded.document), false, &Limits::default());
+            (self.garbage, self.cache.garbage) = (0, 0);
         }
     }
 
-    /// Changes with every change, and is the same again once that is undone.
+    /// Identifies the current state of the program. Undoing a change restores the earlier value.
     pub fn version(&self) -> u64 {
         self.version
     }
@@ -121,9 +190,9 @@ impl Session {
 
     /// Sizes, and the work of the last query.
     pub fn figures(&mut self) -> [Figures; 3] {
-        self.tidy();
+        self.clean_up();
         let (program, Stats { inferences, hypotheses, tables, conflicts }) =
-            (&self.loaded.program, self.recall.latest);
+            (&self.loaded.program, self.cache.latest);
         let own = || {
             program.predicates.iter().filter(|predicate| predicate.defined && !predicate.signature.prelude)
         };
@@ -135,7 +204,7 @@ impl Session {
             program.rules.iter().filter(|rule| !rule.is_vacant()).count(),
         );
         let (kept, ground) =
-            (self.recall.counts(), self.models.as_ref().map_or(0, LiveModels::statement_count));
+            (self.cache.counts(), self.models.as_ref().map_or(0, LiveModels::statement_count));
         [
             (
                 "program",
@@ -168,52 +237,93 @@ impl Session {
 
     fn apply(&mut self, edit: &Edit) {
         self.loaded.program.apply(edit);
-        self.recall.note(edit);
-        self.finder.iter_mut().for_each(|finder| finder.note(edit));
-        self.models.iter_mut().for_each(|models| models.note(edit.clone()));
+        self.cache.note(edit);
+        if let Some(rule_index) = &mut self.rule_index {
+            rule_index.note(edit);
+        }
+        if let Some(models) = &mut self.models {
+            models.note(edit.clone());
+        }
         self.garbage += BYTES_PER_RULE * usize::from(matches!(edit, Edit::Rule { added: false, .. }));
     }
 
     /// Adds the rules and directives of a text, in the dialect of queries.
     pub fn assert(&mut self, text: &str, end: End, limits: &Limits) -> Result<(), Rejected> {
-        let loaded = self.lend().0;
-        let (text, predicates, names) =
-            (terminated(text, loaded.dialect), loaded.program.predicates.len(), loaded.pool.size());
+        let loaded = self.for_query().0;
+        let text = terminated(text, loaded.dialect);
         let source =
             loaded.sources.add("<assert>", text, loaded.dialect).map_err(|error| loaded.reject(error))?;
-        let staged = loaded.stage(&source, limits);
         let description = format!("the assertion of {}", source.text.trim());
+        self.add(source, end, description, limits)
+    }
+
+    /// Adds a text of ground facts in the Prolog dialect, which evaluates no argument.
+    pub fn add_facts(&mut self, text: String, limits: &Limits) -> Result<(), Rejected> {
+        let loaded = self.for_query().0;
+        let is_large = text.len() > SPARE_BYTES / 16 && text.len() * LOADING_SPEEDUP > loaded.sources.bytes();
+        let source =
+            loaded.sources.add("<facts>", text, Dialect::Prolog).map_err(|error| loaded.reject(error))?;
+        let description = "the addition of facts".to_owned();
+        if is_large {
+            self.add_by_reloading(source, End::Back, description, limits)
+        } else {
+            self.add(source, End::Back, description, limits)
+        }
+    }
+
+    fn add_by_reloading(
+        &mut self,
+        source: Arc<Source>,
+        end: End,
+        description: String,
+        limits: &Limits,
+    ) -> Result<(), Rejected> {
+        let mut document = Document::clone(&self.loaded.document);
+        document.asserted[end as usize].push(source);
+        self.reload(document, true, limits)?;
+        self.record(Change::Asserted(end), None, description);
+        Ok(())
+    }
+
+    /// Adds the statements of a source in place, unless they can change what other statements mean.
+    fn add(
+        &mut self,
+        source: Arc<Source>,
+        end: End,
+        description: String,
+        limits: &Limits,
+    ) -> Result<(), Rejected> {
+        let loaded = &mut self.loaded;
+        let (predicates, cells) = (loaded.program.predicates.len(), loaded.pool.size());
+        let staged = loaded.stage(&source, limits).map_err(|failure| loaded.reject(failure))?;
+        // Calls of a predicate that is not yet defined may be linked to a built-in or to the prelude.
         let relinks = |rule: &Rule| {
             rule.head
                 .atoms()
                 .iter()
                 .any(|head| !loaded.program[head.predicate].defined && loaded.overrides(head.predicate))
         };
-        let staged = staged.map_err(|failure| loaded.reject(failure))?;
-        let edits = if staged.has_directive
+        if staged.has_directive
             || end == End::Front
             || loaded.dispatches()
             || staged.rules.iter().any(relinks)
         {
-            let mut document = loaded.document.clone();
-            document.asserted[end as usize].push(source);
-            self.reload(document, true, limits)?;
-            None
-        } else {
-            let undoable = !staged.rules.iter().any(|rule| loaded.calls_prelude(&rule.body.goals));
-            self.garbage += source.text.len()
-                + BYTES_PER_PREDICATE * (self.loaded.program.predicates.len() - predicates)
-                + 8 * (self.loaded.pool.size() - names);
-            self.scratch = None;
-            self.loaded.document.asserted[end as usize].push(source);
-            let add = |rule| {
-                let edit = self.loaded.program.appending(rule);
-                self.apply(&edit);
-                edit
-            };
-            Some(staged.rules.into_iter().map(add).collect()).filter(|_| undoable)
-        };
-        self.record(Change::Asserted(end), edits, description);
+            return self.add_by_reloading(source, end, description, limits);
+        }
+        // A rule that calls the prelude has changed how the program is linked, so undoing it takes a reload.
+        let is_undoable = !staged.rules.iter().any(|rule| loaded.calls_prelude(&rule.body.goals));
+        self.garbage += source.text.len()
+            + BYTES_PER_PREDICATE * (loaded.program.predicates.len() - predicates)
+            + size_of::<Cell>() * (loaded.pool.size() - cells);
+        self.scratch = None;
+        Arc::make_mut(&mut self.loaded.document).asserted[end as usize].push(source);
+        let mut edits = Vec::with_capacity(staged.rules.len());
+        for rule in staged.rules {
+            let edit = self.loaded.program.appending(rule);
+            self.apply(&edit);
+            edits.push(edit);
+        }
+        self.record(Change::Asserted(end), is_undoable.then_some(edits), description);
         Ok(())
     }
 }

@@ -67,10 +67,10 @@ impl Session {
         self.models.is_some()
     }
 
-    /// Brings the ground program up to date, and hands the models over until [`Self::take_back`].
+    /// Brings the ground program up to date, and hands the models over until [`Self::restore_models`].
     pub fn models(&mut self, settings: Settings) -> Grounded<LiveModels> {
-        self.tidy();
-        self.finder();
+        self.clean_up();
+        self.rule_index();
         let loaded = &mut self.loaded;
         if let Some(LiveModels { grounding: Some(grounding), pending, .. }) = &mut self.models {
             grounding.check(&loaded.program, pending, &mut loaded.pool)?;
@@ -102,7 +102,7 @@ impl Session {
     }
 
     /// The program must not have changed since they were handed over.
-    pub fn take_back(&mut self, models: LiveModels) {
+    pub fn restore_models(&mut self, models: LiveModels) {
         self.models = Some(models);
     }
 }

@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::finder::Finder;
 use super::history::Change;
+use super::rule_index::RuleIndex;
 use super::{Session, terminated};
 use crate::limits::Limits;
-use crate::program::{Atom, Edit, Failure, Head, Rejected, Rule};
+use crate::program::{Atom, Document, Edit, Failure, Head, Rejected, Rule};
 use crate::syntax::{Diagnostic, Parser, Source, Span};
 use crate::term::{Cell, Pool};
 
@@ -71,14 +71,14 @@ impl Session {
     }
 
     fn pattern(&mut self, text: &str) -> Result<Arc<Source>, Rejected> {
-        let loaded = self.lend().0;
+        let loaded = self.for_query().0;
         let source = loaded.sources.add("<retract>", terminated(text, loaded.dialect), loaded.dialect);
-        self.finder();
+        self.rule_index();
         source.map_err(|error| self.loaded.reject(error))
     }
 
-    pub(super) fn finder(&mut self) -> &Finder {
-        self.finder.get_or_insert_with(|| Finder::new(&self.loaded.program))
+    pub(super) fn rule_index(&mut self) -> &RuleIndex {
+        self.rule_index.get_or_insert_with(|| RuleIndex::new(&self.loaded.program))
     }
 
     /// The statement that starts at an offset.
@@ -112,9 +112,9 @@ impl Session {
                 .map(|row| program[atom.predicate].fact_offsets[row])
                 .collect(),
             None => self
-                .finder
+                .rule_index
                 .iter()
-                .flat_map(|finder| finder.alike(rule, program))
+                .flat_map(|rule_index| rule_index.alike(rule, program))
                 .map(|at| program.rules[at].body.span.start)
                 .collect(),
         }
@@ -166,10 +166,10 @@ impl Session {
         let rows = (0..predicate.fact_count())
             .filter(|&row| subsumes(pool, &pattern.arguments, predicate.fact(row)));
         let rules = self
-            .finder
+            .rule_index
             .iter()
             .filter(|_| most == usize::MAX)
-            .flat_map(|finder| finder.rules_of(pattern.predicate));
+            .flat_map(|rule_index| rule_index.rules_of(pattern.predicate));
         let rules = rules.map(|position| &program.rules[position]).filter(|rule| fits(pool, rule));
         let mut seen: FxHashSet<_> = taken.iter().map(|statement| statement.start).collect();
         let starts =
@@ -219,8 +219,9 @@ impl Session {
         };
         let parts = self.parts(&statements, limits).map_err(|failure| self.loaded.reject(failure))?;
         self.loaded.warnings.clear();
-        let mut copy = parts.is_none().then(|| self.loaded.document.clone());
-        let (document, mut emptied) = (copy.as_mut().unwrap_or(&mut self.loaded.document), Vec::new());
+        let mut copy = parts.is_none().then(|| Document::clone(&self.loaded.document));
+        let (document, mut emptied) =
+            (copy.as_mut().unwrap_or_else(|| Arc::make_mut(&mut self.loaded.document)), Vec::new());
         for (statement, text) in statements.iter().zip(&texts) {
             let alone = document.asserted.iter().enumerate().find_map(|(end, list)| {
                 let place = list.partition_point(|source| source.start <= statement.start).checked_sub(1)?;
@@ -276,14 +277,15 @@ impl Session {
 
     fn remove(&mut self, start: u32, rule: &Rule) -> Edit {
         const FOUND: &str = "the statement has been seen to have it";
-        let (program, finder) =
-            (&self.loaded.program, self.finder.as_ref().expect("a retraction starts by making it"));
+        let (program, rule_index) =
+            (&self.loaded.program, self.rule_index.as_ref().expect("a retraction starts by making it"));
         let edit = if let Some(atom) = rule.as_fact() {
             let predicate = &program[atom.predicate];
             let rows: Vec<_> = predicate.rows_with(&atom.arguments).collect();
             let row = *rows.iter().find(|&&row| predicate.fact_offsets[row] == start).expect(FOUND);
-            let followers =
-                finder.rules_of(atom.predicate).filter(|&at| program.rules[at].facts_before as usize > row);
+            let followers = rule_index
+                .rules_of(atom.predicate)
+                .filter(|&at| program.rules[at].facts_before as usize > row);
             let followers = followers.map(|position| position as u32).collect();
             Edit::Fact {
                 atom: atom.clone(),
@@ -294,7 +296,7 @@ impl Session {
                 followers,
             }
         } else {
-            let position = finder
+            let position = rule_index
                 .alike(rule, program)
                 .find(|&at| program.rules[at].body.span.start == start)
                 .expect(FOUND);

@@ -9,7 +9,7 @@ impl Session {
     /// Its files with their comments, less what has been retracted, with includes written out; and then
     /// what has been asserted.
     pub fn text(&mut self) -> String {
-        self.tidy();
+        self.clean_up();
         let mut text = String::new();
         self.loaded.document.roots().for_each(|root| self.write(root, &mut text));
         text
@@ -44,7 +44,7 @@ impl Session {
             return Ok(text);
         }
         let mut scratch = self.loaded.clone();
-        scratch.document = Document::default();
+        scratch.document = Document::default().into();
         let input = Input::Text { name: "<saved>".into(), text: text.clone(), dialect };
         let (document, _) = scratch
             .read_inputs(&[input], &LoadOptions::default(), limits)
@@ -67,7 +67,7 @@ impl Session {
 
     /// The program's own predicates that have been given a fact or a rule, each with its `name/arity`.
     pub fn predicates(&mut self) -> Vec<(PredicateId, String)> {
-        self.tidy();
+        self.clean_up();
         let all = (0..).map(PredicateId).zip(&self.loaded.program.predicates);
         let own = all.filter(|(_, predicate)| predicate.defined && !predicate.signature.prelude);
         own.map(|(id, predicate)| (id, predicate.signature.indicator(&self.loaded.pool))).collect()
@@ -75,7 +75,7 @@ impl Session {
 
     /// The statements that have a predicate in their head, in the order in which they are tried.
     pub fn listing(&mut self, id: PredicateId) -> Vec<&str> {
-        self.tidy();
+        self.clean_up();
         let (program, mut starts, mut listed) = (&self.loaded.program, Vec::new(), 0);
         let facts = &program[id].fact_offsets;
         for rule in

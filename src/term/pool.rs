@@ -54,6 +54,15 @@ impl Pool {
         self.symbols.name(symbol)
     }
 
+    pub fn symbol_count(&self) -> usize {
+        self.symbols.count()
+    }
+
+    /// The names from the given count on, in the order in which they were first used.
+    pub fn names_since(&self, count: usize) -> impl Iterator<Item = &str> {
+        (count..self.symbol_count()).map(|number| self.name(Symbol(number as u32)))
+    }
+
     pub fn integer(&mut self, value: IBig) -> Cell {
         if let Some(small) = i64::try_from(&value).ok().and_then(Cell::small) {
             return small;

@@ -1,6 +1,7 @@
 //! Writes frozen terms so that they can be read back.
 
 use std::fmt::Write;
+use std::ops::ControlFlow;
 
 use dashu_base::UnsignedAbs;
 use dashu_int::UBig;
@@ -8,6 +9,7 @@ use dashu_ratio::RBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Cell, Functor, Pool, Symbol, View};
+use crate::limits::{Limits, Stop};
 use crate::syntax::Dialect;
 
 /// The priority of an argument: any operator may stand there without parentheses.
@@ -79,6 +81,18 @@ impl<'a> Printer<'a> {
         out
     }
 
+    /// As [`Self::text`], but checks the limits between pieces. The text of a term with shared subterms can be
+    /// exponentially longer than the term.
+    pub fn text_within(&mut self, term: Cell, limits: &Limits) -> Result<String, Stop> {
+        const PIECE: usize = 1 << 16;
+        let mut out = String::new();
+        self.pending.push(Piece::Term(term, ARGUMENT));
+        while self.run_until(out.len() + PIECE, &mut out).is_break() {
+            limits.check()?;
+        }
+        Ok(out)
+    }
+
     pub fn term(&mut self, out: &mut String, term: Cell) {
         self.pending.push(Piece::Term(term, ARGUMENT));
         self.run(out);
@@ -108,11 +122,19 @@ impl<'a> Printer<'a> {
     }
 
     fn run(&mut self, out: &mut String) {
+        if self.run_until(self.limit, out).is_break() {
+            self.pending.clear();
+            self.inside.clear();
+            out.push('…');
+        }
+    }
+
+    /// Breaks if there is more to write once the output is longer than `length`.
+    fn run_until(&mut self, length: usize, out: &mut String) -> ControlFlow<()> {
         while let Some(piece) = self.pending.pop() {
-            if out.len() > self.limit {
-                self.pending.clear();
-                self.inside.clear();
-                return out.push('…');
+            if out.len() > length {
+                self.pending.push(piece);
+                return ControlFlow::Break(());
             }
             match piece {
                 Piece::Term(term, priority) => self.step(out, term, priority),
@@ -122,6 +144,7 @@ impl<'a> Printer<'a> {
                 Piece::Leave(term) => drop(self.inside.remove(&term)),
             }
         }
+        ControlFlow::Continue(())
     }
 
     /// Whether the term is to be written out, rather than named as one that encloses it.

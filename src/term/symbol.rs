@@ -37,6 +37,10 @@ impl Symbols {
         Symbol(self.0.get_or_intern(name).to_usize() as u32)
     }
 
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn name(&self, symbol: Symbol) -> &str {
         SymbolU32::try_from_usize(symbol.0 as usize)
             .and_then(|symbol| self.0.resolve(symbol))

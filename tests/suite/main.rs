@@ -21,6 +21,8 @@ mod explanation_properties;
 mod explanations;
 mod fuzz;
 mod grounder_oracle;
+mod library;
+mod library_terms;
 #[cfg(target_os = "linux")]
 mod limits;
 mod live_properties;

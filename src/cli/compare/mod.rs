@@ -12,13 +12,14 @@ mod verdict;
 use std::io::{self, Write};
 use std::time::Duration;
 
+use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser};
-use clap::{Args, ValueEnum};
+use strum::VariantArray;
 
-use super::Status;
 use super::arguments::{LimitArguments, ProgramArguments};
 use super::ground::GrounderArguments;
 use super::loading::read_query;
+use super::{Status, choice};
 use crate::engine::{Engine, EngineName};
 use crate::limits::Limits;
 use crate::program::{Body, Loaded};
@@ -51,7 +52,7 @@ pub struct CompareArguments {
 }
 
 fn engine_names() -> impl Iterator<Item = PossibleValue> {
-    let bottom_up = EngineName::value_variants().iter().filter_map(ValueEnum::to_possible_value);
+    let bottom_up = choice::values::<EngineName>();
     std::iter::once(PossibleValue::new(TOP_DOWN).help("co-SLDNF, with no grounding")).chain(bottom_up)
 }
 
@@ -83,10 +84,7 @@ impl Comparison {
     pub fn new(limits: LimitArguments, json: bool) -> Self {
         Self {
             top_down: true,
-            bottom_up: EngineName::value_variants()
-                .iter()
-                .map(|name| (name.to_string(), name.engine()))
-                .collect(),
+            bottom_up: EngineName::VARIANTS.iter().map(|name| (name.to_string(), name.engine())).collect(),
             grounder: GrounderArguments::default(),
             limits: LimitArguments { timeout: limits.timeout.or(Some(DEFAULT_TIMEOUT)), ..limits },
             json,

@@ -14,7 +14,7 @@ use clap::Args;
 use super::arguments::{LimitArguments, ProgramArguments};
 use super::loading::Unloaded;
 use super::progress::Meter;
-use super::{Status, diagnostics};
+use super::{Status, choice, diagnostics};
 use crate::default_logic::{self, Options, ProverName, Selection, Strata, Theory};
 use crate::engine::{End, Outcome};
 use crate::limits::Limits;
@@ -50,7 +50,7 @@ pub struct Request {
     #[arg(long, value_name = "FORMULA")]
     in_all: Option<String>,
     /// Search stratum by stratum as DeReS does, with this prover, in place of clause learning
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = choice::parser::<ProverName>())]
     prover: Option<ProverName>,
     /// Also show the finest relaxed stratification
     #[arg(long)]

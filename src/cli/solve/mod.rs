@@ -16,7 +16,7 @@ use super::arguments::{LimitArguments, ProgramArguments, QueryArguments};
 use super::ground::GrounderArguments;
 use super::loading::{Unloaded, read_query};
 use super::progress::Meter;
-use super::{Status, diagnostics};
+use super::{Status, choice, diagnostics};
 use crate::engine::{End, EngineName, Model, Options, Task};
 use crate::ground::propositional::GroundProgram;
 use crate::limits::Limits;
@@ -55,7 +55,7 @@ pub struct Request {
     #[arg(long, conflicts_with = "count")]
     cautious: bool,
     /// The propositional engine
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_parser = choice::parser::<EngineName>(), default_value_t)]
     engine: EngineName,
     /// The same seed gives the same run, on one thread
     #[arg(long, value_name = "N", default_value_t)]

@@ -2,6 +2,7 @@
 
 use clap::{Args, value_parser};
 
+use crate::cli::choice;
 use crate::engine::{Effort, EngineName, Metropolis, Options, ProverName, Shard, Strategy, Theta};
 use crate::limits::Limits;
 
@@ -11,7 +12,7 @@ const MFC: &str = "For --engine mfc";
 #[derive(Args, Default)]
 pub struct Tuning {
     /// How to branch [default: auto]
-    #[arg(long, value_enum, help_heading = BRANCH)]
+    #[arg(long, value_parser = choice::parser::<Strategy>(), help_heading = BRANCH)]
     strategy: Option<Strategy>,
     /// Search only the Ith of N disjoint parts, counted from 1; permute takes it too
     #[arg(long, value_name = "I/N", help_heading = BRANCH)]
@@ -33,7 +34,7 @@ pub struct Tuning {
     #[arg(long, help_heading = MFC)]
     full_passes: bool,
     /// Search stratum by stratum as DeReS does, with this prover, in place of clause learning
-    #[arg(long, value_enum, help_heading = "For --engine deres")]
+    #[arg(long, value_parser = choice::parser::<ProverName>(), help_heading = "For --engine deres")]
     prover: Option<ProverName>,
 }
 

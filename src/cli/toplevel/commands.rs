@@ -167,7 +167,7 @@ fn help(top: &mut Toplevel, _: &str) -> Done {
 fn compare(top: &mut Toplevel, query: &str) -> Done {
     let comparison = Comparison::new(top.arguments.limits, top.arguments.json);
     comparison
-        .run(top.session.lend().0, Some(query).filter(|query| !query.is_empty()), &mut top.out)
+        .run(top.session.for_query().0, Some(query).filter(|query| !query.is_empty()), &mut top.out)
         .map(Some)
 }
 

@@ -131,8 +131,8 @@ impl Toplevel<'_> {
     fn query(&mut self, text: &str) -> Done {
         let asks = self.console.is_terminal() && !self.arguments.json;
         let pace = if asks { Pace::Ask(console::ask) } else { Pace::Script };
-        let (loaded, recall) = self.session.lend();
-        query::answer_text((loaded, Some(recall)), text, &self.arguments, &self.limits, pace, &mut self.out)
+        let (loaded, cache) = self.session.for_query();
+        query::answer_text((loaded, Some(cache)), text, &self.arguments, &self.limits, pace, &mut self.out)
             .map(Some)
     }
 

@@ -9,7 +9,7 @@ use std::sync::mpsc::{self, RecvTimeoutError::Timeout};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use clap::ValueEnum;
+use strum::VariantArray;
 
 use super::effect::{Effect, MOST_MODELS, Sample};
 use super::entry::Entry;
@@ -17,7 +17,7 @@ use super::{Done, Toplevel, refuse};
 use crate::cli::loading::{read_query, show_warnings};
 use crate::cli::progress::Meter;
 use crate::cli::solve::{Listing, Request};
-use crate::cli::{Status, diagnostics};
+use crate::cli::{Status, choice, diagnostics};
 use crate::engine::{End, EngineName, Options, Task};
 use crate::ground::grounder::{Format, Settings};
 use crate::limits::Limits;
@@ -53,17 +53,17 @@ impl Models {
 }
 
 pub fn engine_names() -> Vec<String> {
-    EngineName::value_variants().iter().map(ToString::to_string).collect()
+    EngineName::VARIANTS.iter().map(ToString::to_string).collect()
 }
 
 pub fn engine(top: &mut Toplevel, name: &str) -> Done {
     let names = engine_names().join(", ");
-    match EngineName::from_str(name, false) {
-        Ok(engine) => top.models.engine = engine,
-        Err(_) if name.is_empty() => {
+    match choice::named(name) {
+        Some(engine) => top.models.engine = engine,
+        None if name.is_empty() => {
             return top.say(&format!("{} (one of {names})", top.models.engine)).map(|()| None);
         }
-        Err(_) => return refuse(format!("no engine is called `{name}`; there are {names}")),
+        None => return refuse(format!("no engine is called `{name}`; there are {names}")),
     }
     top.tell(&format!(":models now uses {name}."));
     Ok(None)
@@ -79,7 +79,7 @@ pub fn list(top: &mut Toplevel, rest: &str) -> Done {
     if top.models.engine == EngineName::Incremental && query.is_empty() {
         return list_live(top, &request, &top.options(count)).map(Some);
     }
-    let loaded = top.session.lend().0;
+    let loaded = top.session.for_query().0;
     match Some(query)
         .filter(|query| !query.is_empty())
         .map(|text| read_query(loaded, text, &top.limits))
@@ -140,7 +140,7 @@ fn list_live(top: &mut Toplevel, request: &Request, options: &Options) -> io::Re
     if outcome.end == End::Enough && known == Some(outcome.models as usize) {
         outcome.end = End::Exhausted;
     }
-    top.session.take_back(models);
+    top.session.restore_models(models);
     top.models.statistics.clone_from(&outcome.statistics);
     top.models.prepared = Some(top.session.version());
     written?;
@@ -203,7 +203,7 @@ impl Toplevel<'_> {
                     models.prepare(&Options { limit: Some(1), ..options.clone() }, &limits);
                     drop(seeking);
                     models.prepare(&options, &limits);
-                    session.take_back(models);
+                    session.restore_models(models);
                     *prepared = limits.check().is_ok().then_some(version);
                 }
             });

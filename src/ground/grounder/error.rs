@@ -75,6 +75,11 @@ impl GroundError {
         matches!(self.cause, Growth(_) | Stopped(_) | Interval | Arithmetic(ArithmeticError::TooLarge))
     }
 
+    /// The limit of the run that was reached, if that is the cause.
+    pub fn stop(&self) -> Option<Stop> {
+        if let Cause::Stopped(stop) = self.cause { Some(stop) } else { None }
+    }
+
     /// The cause in words, with its place.
     pub fn describe(&self, sources: &Sources) -> String {
         format!("{self}, at {}", sources.locate(self.span))

@@ -12,6 +12,7 @@ mod fixpoint;
 mod flatten;
 mod formula;
 mod grounding;
+mod growth;
 mod join;
 mod live;
 mod loops;
@@ -27,7 +28,7 @@ mod table;
 mod text;
 mod unfold;
 
-pub use error::Grounded;
+pub use error::{GroundError, Grounded};
 pub use formula::Truth;
 pub use grounding::Grounding;
 pub use live::{Block, Format, LiveGrounding};
@@ -96,6 +97,7 @@ fn evaluate<'a>(
         !pool.mentions(Functor::RATIO) && clauses.iter().all(|clause| clause.source.dialect == Dialect::Asp);
     let mut grounder = Grounder::new(pool, settings, tables, Context { integral, ..Context::default() });
     grounder.ground_stages(clauses, &stages)?;
+    settings.limits.set_rule(grounder.largest_rule().start);
     grounder.check_loops()?;
     Ok(grounder)
 }

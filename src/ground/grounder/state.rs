@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::clause::{Clause, Head, Register, UNSET};
 use super::error::{Cause, Grounded};
 use super::formula::Formulas;
+use super::growth::Growth;
 use super::join::Choice;
 use super::loops::Hazard;
 use super::nested::Memo;
@@ -45,6 +46,7 @@ pub struct Grounder<'a> {
     /// While a recursion that invents terms runs: the value of `derived` at which it is stopped.
     pub ceiling: Option<u64>,
     pub ticks: usize,
+    growth: Growth,
 
     pub hazards: Vec<Hazard>,
     /// The disjunctive ground rules, by number.
@@ -76,6 +78,7 @@ impl<'a> Grounder<'a> {
             derived: 0,
             ceiling: None,
             ticks: 0,
+            growth: Growth::default(),
             hazards: Vec::new(),
             disjunctions: Vec::new(),
             shifted: Vec::new(),
@@ -97,12 +100,25 @@ impl<'a> Grounder<'a> {
         if let Some(progress) = self.settings.progress {
             progress(Progress { atoms: self.derived, rules: self.formulas.program.rule_count() });
         }
-        self.settings.limits.check().or_else(|stop| self.fail(Cause::Stopped(stop)))
+        let largest = self.largest_rule();
+        self.settings.limits.check().map_err(|stop| {
+            Cause::Stopped(stop).at(if stop.is_memory() || self.span == Span::default() {
+                largest
+            } else {
+                self.span
+            })
+        })
+    }
+
+    /// The rule that has made the most atoms and ground rules so far.
+    pub fn largest_rule(&mut self) -> Span {
+        self.growth.sample(self.span, self.derived + self.formulas.program.rule_count() as u64)
     }
 
     /// Derives the heads of a plan's solutions. A survey adds no rule for them.
     pub fn run(&mut self, clause: &Clause, plan: &Plan, registers: usize, survey: bool) -> Grounded<()> {
         (self.span, self.dialect) = (clause.source.span, clause.source.dialect);
+        self.settings.limits.set_rule(self.span.start);
         self.origins.begin(self.formulas.program.rule_count(), Some(self.span));
         self.registers.clone_from(&clause.registers);
         self.registers.resize(registers, UNSET);

@@ -13,6 +13,7 @@ mod staging;
 mod statements;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -29,7 +30,7 @@ use super::lint::Evidence;
 use super::lower::Lowerer;
 use super::{Body, Program};
 use crate::limits::{Limits, Stop};
-use crate::syntax::ast::Form;
+use crate::syntax::ast::{Form, Kind};
 use crate::syntax::{Diagnostic, Dialect, Parser, Sources, Table, Token};
 use crate::term::{Cell, Pool, Symbol};
 
@@ -92,7 +93,7 @@ pub struct Loaded {
     pub program: Program,
     pub pool: Pool,
     pub sources: Sources,
-    pub document: Document,
+    pub document: Arc<Document>,
     /// The dialect of queries and answers: that of the last input.
     pub dialect: Dialect,
     /// The last `?-` query of the sources.
@@ -115,9 +116,9 @@ struct Loader<'a> {
 }
 
 impl Loaded {
-    fn empty(dialect: Dialect) -> Self {
+    pub fn empty(dialect: Dialect) -> Self {
         Self {
-            document: Document::default(),
+            document: Arc::default(),
             program: Program::default(),
             pool: Pool::default(),
             sources: Sources::default(),
@@ -141,14 +142,46 @@ impl Loaded {
     /// Reads a query, whose `?-` and full stop are optional. The program gains the predicates that the
     /// query is the first to mention, and the prelude's rules for them.
     pub fn read_query(&mut self, text: &str, limits: &Limits) -> Result<Body, Failure> {
+        self.read_query_with(text, &[], limits)
+    }
+
+    /// Reads a query in which the named variables stand for ground terms.
+    pub fn read_query_with(
+        &mut self,
+        text: &str,
+        parameters: &[(&str, Cell)],
+        limits: &Limits,
+    ) -> Result<Body, Failure> {
         let source = self.sources.add("<query>", text.to_owned(), self.dialect)?;
         let (ast, form, span) = Parser::new(&source).fragment(Token::Query)?;
+        for &(name, _) in parameters {
+            if name == "_"
+                || !ast
+                    .nodes()
+                    .iter()
+                    .any(|node| node.kind == Kind::Variable && source.slice(node.span) == name)
+            {
+                return Err(Diagnostic::error(format!("the query has no variable `{name}` to bind"))
+                    .at(span)
+                    .into());
+            }
+        }
         let Form::Query(goals) = form else { unreachable!("the statement starts with `?-`") };
         let mut loader = Loader::new(self, limits);
-        let mut query =
-            Lowerer::new(loader.loaded, &mut loader.evidence, limits, &source, &ast, span).query(goals)?;
+        let mut query = Lowerer::new(loader.loaded, &mut loader.evidence, limits, &source, &ast, span)
+            .with_parameters(parameters)
+            .query(goals)?;
         loader.finish(loader.loaded.program.rules.len(), Some(&mut query))?;
         Ok(query)
+    }
+
+    /// Reads one term as it is written, with no arithmetic evaluated. Also returns the names of its variables.
+    pub fn read_term(&mut self, text: &str, limits: &Limits) -> Result<(Cell, Vec<Option<Symbol>>), Failure> {
+        let source = self.sources.add("<term>", text.to_owned(), self.dialect)?;
+        let (ast, form, span) = Parser::new(&source).fragment(Token::Query)?;
+        let Form::Query(rows) = form else { unreachable!("the statement starts with `?-`") };
+        let node = ast.only(rows).ok_or_else(|| Diagnostic::error("expected one term").at(span))?;
+        Lowerer::new(self, &mut Evidence::default(), limits, &source, &ast, span).verbatim_term(node)
     }
 
     /// A failure, with the sources that it refers to.
@@ -185,7 +218,7 @@ impl<'a> Loader<'a> {
     ) -> Result<(), Failure> {
         self.define(&options.constants, constants)?;
         document.roots().try_for_each(|source| self.statements(source, &document))?;
-        self.loaded.document = document;
+        self.loaded.document = Arc::new(document);
         // A statement with an error may have been a definition, so no call is judged.
         self.verdict()?;
         let mut query = self.loaded.query.take();

@@ -22,7 +22,7 @@ use super::{Body, Goal, PredicateId, Signature};
 use crate::limits::Limits;
 use crate::syntax::ast::{Ast, NodeId};
 use crate::syntax::{Diagnostic, Dialect, Source, Span};
-use crate::term::Symbol;
+use crate::term::{Cell, Symbol};
 use pools::Odometer;
 use scope::Variables;
 
@@ -41,6 +41,8 @@ pub struct Lowerer<'a> {
     span: Span,
     /// Whether the statement is the prelude's, which has its own predicates and none of the constants.
     in_prelude: bool,
+    /// The variables of a query that stand for given ground terms.
+    parameters: &'a [(&'a str, Cell)],
     variables: Variables<'a>,
     /// The goals that compute the arithmetic and the intervals taken out of terms, not yet placed.
     computed: Vec<Goal>,
@@ -67,6 +69,7 @@ impl<'a> Lowerer<'a> {
             ast,
             span,
             in_prelude: false,
+            parameters: &[],
             variables: Variables::default(),
             computed: Vec::new(),
             odometer: Odometer::default(),
@@ -77,6 +80,10 @@ impl<'a> Lowerer<'a> {
 
     pub fn in_prelude(self) -> Self {
         Self { in_prelude: true, ..self }
+    }
+
+    pub fn with_parameters(self, parameters: &'a [(&'a str, Cell)]) -> Self {
+        Self { parameters, ..self }
     }
 
     fn is_asp(&self) -> bool {

@@ -81,6 +81,9 @@ impl Lowerer<'_> {
 
     pub(super) fn variable(&mut self, node: NodeId) -> Cell {
         let name = self.text(node);
+        if let Some(&(_, value)) = self.parameters.iter().find(|parameter| parameter.0 == name) {
+            return value;
+        }
         let variables = &mut self.variables;
         if name == "_" {
             return Cell::parameter(variables.add(variables.innermost(|binds| binds.anonymous), None));

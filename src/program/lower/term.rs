@@ -1,5 +1,6 @@
 //! Lowers terms and atoms, on an explicit stack since data may be of any depth.
 
+use super::scope::Binds;
 use super::{Lowered, Lowerer};
 use crate::program::Atom;
 use crate::program::load::Loaded;
@@ -67,6 +68,19 @@ impl<'a> Lowerer<'a> {
             values.push(value);
         }
         Ok(values[0])
+    }
+
+    /// A term with no arithmetic evaluated, and the names of its variables.
+    pub fn verbatim_term(&mut self, node: NodeId) -> Lowered<(Cell, Vec<Option<Symbol>>)> {
+        let mut values = Vec::new();
+        self.unevaluated = true;
+        self.scoped(Binds::ALL, &[node], |this| {
+            this.expand(|this| this.term(node).map(|value| values.push(value)))
+        })?;
+        match values[..] {
+            [value] if self.computed.is_empty() => Ok((value, self.variables.take_names())),
+            _ => Err(self.error(node, "expected one term, with no interval or pool").into()),
+        }
     }
 
     pub(super) fn terms(&mut self, nodes: &[NodeId]) -> Lowered<Vec<Cell>> {

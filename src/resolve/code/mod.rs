@@ -4,9 +4,9 @@
 mod compile;
 mod facts;
 mod guard;
+mod index_cache;
 mod instruction;
 mod select;
-mod shelf;
 mod shortcut;
 
 use std::ops::Range;
@@ -16,9 +16,9 @@ use smallvec::SmallVec;
 
 pub use compile::numbered;
 pub use facts::{FactCursor, FactTable};
+pub use index_cache::IndexCache;
 pub use instruction::{Address, Callee, Instruction, NEAR_SLOTS, Near, Operand, Operands, REGISTERS};
 pub use select::ClauseCursor;
-pub use shelf::Shelf;
 
 use crate::program::completion::{Clause, Completion, Recursion, Role};
 use crate::program::{Goal, PredicateId};
@@ -118,7 +118,7 @@ pub struct Code<'p> {
     pub facts: Vec<FactTable<'p>>,
     /// The predicate and the clause that each functor in a record of rules stands for.
     pub recorded: Vec<(PredicateId, u32)>,
-    pub shelf: Shelf,
+    pub index_cache: IndexCache,
 }
 
 impl<'p> Code<'p> {
@@ -134,7 +134,7 @@ impl<'p> Code<'p> {
             candidates: Vec::new(),
             facts: Vec::new(),
             recorded: Vec::new(),
-            shelf: Shelf::default(),
+            index_cache: IndexCache::default(),
         }
     }
 
@@ -243,7 +243,7 @@ impl<'p> Code<'p> {
             let rows = &rows[start * arity..][..step * arity];
             let mut table = FactTable::new(rows, arity, step);
             if step > 1 {
-                self.shelf.equip(&mut table, self.facts.len(), predicate, start..start + step);
+                self.index_cache.attach(&mut table, self.facts.len(), predicate, start..start + step);
             }
             self.facts.push(table);
             self.add_alternative(

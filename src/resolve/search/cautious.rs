@@ -83,7 +83,7 @@ impl Search<'_> {
             self.current = Some(Current { binding, proof: None, models: Default::default() });
             let model = self.model(None);
             self.current = None;
-            self.counter_model = Some(CounterModel { instance: self.answer(binding), model: model? });
+            self.counter_model = Some(CounterModel { instance: self.answer(binding)?, model: model? });
         }
         Ok(())
     }

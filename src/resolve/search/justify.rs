@@ -4,6 +4,7 @@ use super::Search;
 use crate::constraint::Reason;
 use crate::resolve::justification::{self, Justification, Request, Statement};
 use crate::resolve::model;
+use crate::resolve::table::unguarded;
 use crate::term::{Cell, Printer};
 
 impl Search<'_> {
@@ -35,6 +36,12 @@ impl Search<'_> {
     /// A printer for the terms of this search that knows no variable.
     pub fn blank_printer(&self) -> Printer<'_> {
         self.naming.blank_printer(self.engine.pool)
+    }
+
+    /// The values of the latest answer's variables, and a printer that has the names of their parts.
+    pub fn values(&self) -> Option<(&[Cell], Printer<'_>)> {
+        let (pool, binding) = (&*self.engine.pool, self.current.as_ref()?.binding);
+        Some((pool.parts(unguarded(pool, binding).0).1, self.printer(binding)))
     }
 
     /// The first literals of the latest answer's partial model.

@@ -3,11 +3,11 @@
 //! A determined query is simply run, once nmr_check has a proof. An open query is run for the bindings
 //! that may hold, and each is then proved as a hypothesis.
 
+mod cached;
 mod candidates;
 mod cautious;
 mod justify;
 mod prefixes;
-mod recalling;
 
 use std::collections::VecDeque;
 
@@ -18,13 +18,13 @@ use crate::limits::Limits;
 use crate::program::completion::Completion;
 use crate::program::{Body, PredicateId, Program};
 use crate::resolve::answer::{Answer, Naming};
+use crate::resolve::cache::ActiveCache;
 use crate::resolve::engine::{Aside, Engine};
 use crate::resolve::hypothesis::{Hypotheses, Support};
 use crate::resolve::literal::literal_functor;
 use crate::resolve::machine::Machine;
 use crate::resolve::model::{self, Model, Shown};
 use crate::resolve::proof::ProofId;
-use crate::resolve::recall::Loan;
 use crate::resolve::trace::Tracer;
 use crate::term::{Cell, Pool};
 
@@ -115,7 +115,7 @@ pub struct Search<'p> {
     counter_model: Option<CounterModel>,
     /// The code and tables that justify answers.
     aside: Option<Box<Aside<'p>>>,
-    loan: Option<Loan<'p>>,
+    cache: Option<ActiveCache<'p>>,
 }
 
 impl<'p> Search<'p> {
@@ -159,7 +159,7 @@ impl<'p> Search<'p> {
             ventured: false,
             counter_model: None,
             aside: None,
-            loan: None,
+            cache: None,
         }
     }
 
@@ -224,7 +224,7 @@ impl<'p> Search<'p> {
 
     /// Whether an answer may have more than one partial model.
     pub fn has_assumed(&self) -> bool {
-        self.hypotheses.counts().0 > 0 || !self.spared().is_empty()
+        self.hypotheses.counts().0 > 0 || !self.cached_supports().is_empty()
     }
 
     /// The latest answer's partial model. With `limit`, at most so many literals, and long ones shortened.
@@ -279,7 +279,7 @@ impl<'p> Search<'p> {
             .map(Support::Proof)
             .into_iter()
             .chain(self.hypotheses.supports())
-            .chain(self.spared().iter().copied());
+            .chain(self.cached_supports().iter().copied());
         model::literals(&self.engine, supports, self.hypotheses.exceptions().0)
     }
 
@@ -316,7 +316,7 @@ impl<'p> Search<'p> {
                 continue;
             }
             self.current = Some(Current { binding, proof, models: FxHashSet::default() });
-            let answer = self.answer(binding);
+            let answer = self.answer(binding)?;
             let is_kept = binding.has_parameters() || self.ventured || !self.given.is_empty();
             if !is_kept || self.given.insert(answer.clone()) {
                 return Ok(Some(answer));
@@ -379,11 +379,11 @@ impl<'p> Search<'p> {
             let literals = model::fingerprint(self.literals());
             let new = self.current.as_mut().is_some_and(|current| current.models.insert(literals));
             if new && !std::mem::take(&mut first) {
-                return Ok(Some(self.answer(binding)));
+                return self.answer(binding).map(Some);
             }
             first = false;
-            // The checks that it was spared have other models too.
-            match self.loan.as_mut().is_some_and(|loan| loan.restore_checks(&mut self.engine)) {
+            // The checks whose proofs came from the cache have other models too.
+            match self.cache.as_mut().is_some_and(|cache| cache.restore_checks(&mut self.engine)) {
                 true => self.hypotheses.restart(),
                 false => self.hypotheses.block(),
             }
@@ -395,7 +395,7 @@ impl<'p> Search<'p> {
     }
 
     /// The binding as text, with the exceptions of its symbolic proof as disequalities.
-    fn answer(&mut self, binding: Cell) -> Answer {
+    fn answer(&mut self, binding: Cell) -> Result<Answer, Reason> {
         let (skolems, exceptions) = self.hypotheses.exceptions();
         let mut constrained = binding;
         if !exceptions.is_empty() {
@@ -407,6 +407,6 @@ impl<'p> Search<'p> {
             }
             constrained = machine.freeze_constrained(&mut self.engine, values);
         }
-        self.naming.answer(self.engine.pool, &self.engine.sites, constrained)
+        Ok(self.naming.answer(self.engine.pool, &self.engine.sites, constrained, &self.engine.limits)?)
     }
 }

@@ -1,4 +1,5 @@
-//! Complete tables of the program's own predicates, by their calls.
+//! The complete tables of earlier queries, by predicate and call. Auxiliary predicates are left out, since their ids
+//! do not last.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -13,25 +14,25 @@ use crate::term::Cell;
 type Call = (Mode, SmallVec<[Cell; 3]>);
 
 #[derive(Default)]
-struct Kept {
+struct PredicateTables {
     answers: FxHashMap<Call, SmallVec<[Answer; 1]>>,
-    /// Its share of the cells that the searches which made it have left behind.
+    /// The predicate's share of the pool and proof cells that were kept for the sake of tables.
     cells: usize,
 }
 
 #[derive(Default)]
-pub struct KeptTables {
-    of: FxHashMap<PredicateId, Kept>,
+pub struct TableCache {
+    of: FxHashMap<PredicateId, PredicateTables>,
     cells: usize,
 }
 
-impl KeptTables {
+impl TableCache {
     pub fn cells(&self) -> usize {
         self.cells
     }
 
     pub(super) fn count(&self) -> usize {
-        self.of.values().map(|kept| kept.answers.len()).sum()
+        self.of.values().map(|tables| tables.answers.len()).sum()
     }
 
     #[inline]
@@ -43,17 +44,17 @@ impl KeptTables {
             .map(|answers| &answers[..])
     }
 
-    /// Returns the cells that the predicate's tables had.
+    /// Drops a predicate's tables, and returns how many cells become garbage.
     pub(super) fn forget(&mut self, predicate: PredicateId) -> usize {
-        let cells = self.of.remove(&predicate).map_or(0, |kept| kept.cells);
+        let cells = self.of.remove(&predicate).map_or(0, |tables| tables.cells);
         self.cells -= cells;
         cells
     }
 
-    /// Takes the tables that a search has completed, if it has any that are new. An answer with goals
-    /// that wait, or a call with a skolem, means nothing outside its search.
-    pub(super) fn gather(&mut self, engine: &Engine, cells: usize) -> bool {
-        let mut gainers = Vec::new();
+    /// Copies the tables that a search has completed, and returns whether any was new. They share the cost of `cells`.
+    /// A table with a delayed goal in an answer, or a skolem in its call, means nothing outside its search.
+    pub(super) fn add_complete(&mut self, engine: &Engine, cells: usize) -> bool {
+        let mut added = Vec::new();
         for table in engine
             .tables
             .iter()
@@ -67,16 +68,16 @@ impl KeptTables {
                 && self.find(procedure, arguments).is_none()
                 && table.answers.iter().all(plain)
             {
-                let kept = self.of.entry(procedure.predicate).or_default();
-                kept.answers.insert((procedure.mode, arguments.into()), table.answers.clone());
-                gainers.push(procedure.predicate);
+                let tables = self.of.entry(procedure.predicate).or_default();
+                tables.answers.insert((procedure.mode, arguments.into()), table.answers.clone());
+                added.push(procedure.predicate);
             }
         }
-        for predicate in &gainers {
-            let share = cells.div_ceil(gainers.len());
+        for predicate in &added {
+            let share = cells.div_ceil(added.len());
             self.of.entry(*predicate).or_default().cells += share;
             self.cells += share;
         }
-        !gainers.is_empty()
+        !added.is_empty()
     }
 }

@@ -1,4 +1,4 @@
-//! The indexes of facts between two queries, which follow each fact that is added or removed.
+//! Keeps the hash indexes of facts from one query to the next, and updates them when a fact is added or removed.
 
 use std::ops::Range;
 
@@ -8,20 +8,21 @@ use super::Code;
 use super::facts::{FactTable, Index};
 use crate::program::PredicateId;
 
-/// The indexes of a run of a predicate's rows.
+/// Consecutive facts of a predicate, with no rule between them, and their indexes.
 struct Run {
     rows: Range<usize>,
     indexes: Vec<Index>,
 }
 
 #[derive(Default)]
-pub struct Shelf {
+pub struct IndexCache {
     runs: FxHashMap<PredicateId, Vec<Run>>,
-    /// The tables of the query in hand, each with its predicate and its rows.
-    lent: Vec<(usize, PredicateId, Range<usize>)>,
+    /// The fact tables of the current query, by number, each with its predicate and its rows.
+    in_use: Vec<(usize, PredicateId, Range<usize>)>,
 }
 
-impl Shelf {
+impl IndexCache {
+    /// A row that is inserted inside a run discards its indexes. One that is appended is indexed on their next use.
     pub fn note(&mut self, predicate: PredicateId, row: usize, added: bool) {
         let Some(runs) = self.runs.get_mut(&predicate) else { return };
         runs.retain(|run| !(added && run.rows.contains(&row)));
@@ -39,8 +40,8 @@ impl Shelf {
         self.runs.remove(&predicate);
     }
 
-    /// Gives table `number` the indexes of the rows that it starts with.
-    pub(super) fn equip(
+    /// Moves into a fact table the cached indexes of a prefix of its rows. Other runs that overlap it are dropped.
+    pub(super) fn attach(
         &mut self,
         table: &mut FactTable,
         number: usize,
@@ -52,23 +53,25 @@ impl Shelf {
                 runs.extract_if(.., |run| run.rows.start < rows.end && rows.start < run.rows.end);
             let fitting =
                 overlapping.filter(|run| run.rows.start == rows.start && run.rows.end <= rows.end).last();
-            fitting.into_iter().for_each(|run| table.adopt(run.indexes));
+            if let Some(run) = fitting {
+                table.adopt(run.indexes);
+            }
         }
-        self.lent.push((number, predicate, rows));
+        self.in_use.push((number, predicate, rows));
     }
 }
 
 impl Code<'_> {
-    /// The shelf, with the indexes that this code has used or built.
-    pub fn shelve(&mut self) -> Shelf {
-        let mut shelf = std::mem::take(&mut self.shelf);
-        for (number, predicate, rows) in std::mem::take(&mut shelf.lent) {
+    /// Takes the cache back, with the indexes that this code has used or built.
+    pub fn take_index_cache(&mut self) -> IndexCache {
+        let mut cache = std::mem::take(&mut self.index_cache);
+        for (number, predicate, rows) in std::mem::take(&mut cache.in_use) {
             let (indexes, runs) =
-                (std::mem::take(&mut self.facts[number].indexes), shelf.runs.entry(predicate).or_default());
+                (std::mem::take(&mut self.facts[number].indexes), cache.runs.entry(predicate).or_default());
             if !indexes.is_empty() && runs.iter().all(|run| run.rows != rows) {
                 runs.push(Run { rows, indexes });
             }
         }
-        shelf
+        cache
     }
 }

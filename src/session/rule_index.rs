@@ -7,13 +7,13 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::program::{Edit, PredicateId, Program, Rule};
 
 /// By subject, each rule's position with a hash of its meaning, in order.
-pub struct Finder(FxHashMap<Option<PredicateId>, Vec<(u32, u32)>>);
+pub struct RuleIndex(FxHashMap<Option<PredicateId>, Vec<(u32, u32)>>);
 
 fn code(rule: &Rule) -> u32 {
     FxBuildHasher.hash_one(rule.meaning()) as u32
 }
 
-impl Finder {
+impl RuleIndex {
     pub fn new(program: &Program) -> Self {
         let mut lists: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for (position, rule) in (0..).zip(&program.rules).filter(|(_, rule)| !rule.is_vacant()) {

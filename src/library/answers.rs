@@ -1,0 +1,233 @@
+//! The answers to a query, and the search that finds them.
+//!
+//! A [`Search`] borrows its program, so [`OwnedSearch`] keeps the two together. [`Answers`] is the same type
+//! whether or not it borrows a [`Program`](super::Program); the lifetime only says how long it may be used.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::{Arc, Mutex, Weak};
+
+use self_cell::{MutBorrow, self_cell};
+
+use super::sessions::SessionGuard;
+use super::{Error, Query, Term, Unknown, lock};
+use crate::constraint::Reason;
+use crate::limits::Limits;
+use crate::program::{Body, Loaded, Program};
+use crate::resolve::{self, Search, Step};
+use crate::syntax::Sources;
+
+/// The answers to a query, found one at a time. If it ends with no [`Unknown`], there are no others.
+pub struct Answers<'p> {
+    /// `None` once the search has ended.
+    search: Arc<Mutex<Option<OwnedSearch>>>,
+    pub(super) query: Arc<str>,
+    pub(super) latest: Option<Answer>,
+    pub(super) counter_model: Option<Vec<String>>,
+    program: PhantomData<&'p mut ()>,
+}
+
+/// Values for a query's variables, and the constraints left on them. Every instance of it holds in
+/// some stable model.
+#[derive(Clone, Debug)]
+pub struct Answer(Arc<(resolve::Answer, Vec<Term>)>);
+
+/// A search with the parts of its session that its results refer to.
+pub(super) struct Running<'p> {
+    pub search: Search<'p>,
+    pub program: &'p Program,
+    pub sources: &'p Sources,
+}
+
+/// `None` once the search has been closed.
+type Dependent<'p> = Option<Running<'p>>;
+
+self_cell!(
+    struct SearchCell {
+        owner: MutBorrow<(SessionGuard, Body)>,
+        #[not_covariant]
+        dependent: Dependent,
+    }
+);
+
+struct OwnedSearch {
+    /// `None` only while this is dropped.
+    cell: Option<SearchCell>,
+    limits: Limits,
+    /// Stays set if a call into the search panics.
+    is_in_call: bool,
+}
+
+/// Lets a program end the search of answers that borrowed it.
+#[derive(Default)]
+pub(super) struct BorrowedSearch(Weak<Mutex<Option<OwnedSearch>>>);
+
+impl BorrowedSearch {
+    pub fn end(self) {
+        if let Some(search) = self.0.upgrade() {
+            *lock(&search) = None;
+        }
+    }
+}
+
+impl OwnedSearch {
+    fn call<T>(&mut self, call: impl FnOnce(&mut Running) -> T) -> Option<T> {
+        assert!(!self.is_in_call, "the search cannot go on after a panic");
+        self.is_in_call = true;
+        self.limits.resume();
+        let result = self.cell.as_mut()?.with_dependent_mut(|_, running| running.as_mut().map(call));
+        self.limits.suspend();
+        self.is_in_call = false;
+        result
+    }
+}
+
+impl Drop for OwnedSearch {
+    /// Passes the search's tables and indexes on to its session, and the session back to the program.
+    fn drop(&mut self) {
+        let Some(mut cell) = self.cell.take() else { return };
+        if self.is_in_call {
+            return cell.into_owner().into_inner().0.discard();
+        }
+        cell.with_dependent_mut(|_, running| {
+            if let Some(running) = running.take() {
+                running.search.close();
+            }
+        });
+    }
+}
+
+impl Answers<'static> {
+    pub(super) fn start(mut session: SessionGuard, query: &Query, limits: Limits) -> Result<Self, Error> {
+        let body = query.read(&mut session, &limits)?;
+        session.warn_of_ignored_costs();
+        session.collect_warnings();
+        let cell = SearchCell::new(MutBorrow::new((session, body)), |owner| {
+            let (session, body) = owner.borrow_mut();
+            let (Loaded { program, pool, sources, .. }, cache) = session.loaded_with_cache();
+            let search = Search::with_cache(cache, program, pool, body, query.options, limits.clone());
+            Some(Running { search, program, sources })
+        });
+        limits.suspend();
+        let search = Arc::new(Mutex::new(Some(OwnedSearch { cell: Some(cell), limits, is_in_call: false })));
+        Ok(Self {
+            search,
+            query: query.text.clone(),
+            latest: None,
+            counter_model: None,
+            program: PhantomData,
+        })
+    }
+
+    pub(super) fn as_borrowed(&self) -> BorrowedSearch {
+        BorrowedSearch(Arc::downgrade(&self.search))
+    }
+}
+
+impl Answers<'_> {
+    /// `None` if the search has ended.
+    pub(super) fn with_search<T>(
+        &self,
+        call: impl FnOnce(&mut Running) -> Result<T, Reason>,
+    ) -> Result<Option<T>, Unknown> {
+        let described = |running: &mut Running| {
+            call(running).map_err(|reason| Unknown::of_search(reason, running.sources))
+        };
+        lock(&self.search).as_mut().and_then(|search| search.call(described)).transpose()
+    }
+
+    /// The partial model of the latest answer: the literals that its proof used. [`Term::parse`] reads one as a term.
+    ///
+    /// ```
+    /// let mut program = coasp::Program::from_text("p :- not q. q :- not p.", coasp::Dialect::Asp)?;
+    /// let mut answers = program.query("p")?;
+    /// answers.next();
+    /// assert_eq!(answers.model()?, ["p", "not q"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn model(&self) -> Result<Vec<String>, Unknown> {
+        Ok(self.with_search(|running| running.search.model(None))?.unwrap_or_default().literals)
+    }
+}
+
+impl Iterator for Answers<'_> {
+    type Item = Result<Answer, Unknown>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let (mut counter_model, lacks_counter_model) = (None, self.counter_model.is_none());
+        let found = self.with_search(|Running { search, .. }| {
+            let step = search.next_answer();
+            if lacks_counter_model {
+                counter_model = search.counter_model().map(|counter| counter.model.literals.clone());
+            }
+            match step {
+                Step::Answer(answer) => {
+                    let values = search.values().map(|(values, printer)| Term::of_values(values, printer));
+                    Ok(Some(Answer(Arc::new((answer, values.unwrap_or_default())))))
+                }
+                Step::Exhausted => Ok(None),
+                Step::Unknown(reason) => Err(reason),
+            }
+        });
+        let item = found.map(Option::flatten).transpose();
+        self.counter_model = self.counter_model.take().or(counter_model);
+        self.latest = item.clone().and_then(Result::ok);
+        if self.latest.is_none() {
+            *lock(&self.search) = None;
+        }
+        item
+    }
+}
+
+impl fmt::Debug for Answers<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("Answers").finish_non_exhaustive()
+    }
+}
+
+impl Answer {
+    pub(super) fn as_text(&self) -> &resolve::Answer {
+        &self.0.0
+    }
+
+    /// The value of a variable, as text that can be read back. A free variable's is its own name.
+    pub fn binding(&self, variable: &str) -> Option<&str> {
+        self.bindings().find(|(name, _)| *name == variable).map(|(_, value)| value)
+    }
+
+    /// Each variable with its value, but for those that start with `_` or are local to a goal.
+    pub fn bindings(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.as_text().bindings.iter().map(|(name, value)| (&**name, &**value))
+    }
+
+    /// The value of a variable, as a term. A part that is still free is a variable with the name that it has in
+    /// [`Self::constraints`]. A cycle is cut at a variable too, as in `[0,1|X]`.
+    pub fn value(&self, variable: &str) -> Option<&Term> {
+        self.values().find(|(name, _)| *name == variable).map(|(_, value)| value)
+    }
+
+    /// The variables of [`Self::bindings`], each with its value as a term.
+    pub fn values(&self) -> impl Iterator<Item = (&str, &Term)> {
+        self.bindings().map(|(name, _)| name).zip(&self.0.1)
+    }
+
+    /// The constraints on the variables that are still free.
+    ///
+    /// ```
+    /// let mut program = coasp::Program::from_text("p(a).", coasp::Dialect::Prolog)?;
+    /// let answer = program.query("not p(X)")?.next().unwrap()?;
+    /// assert_eq!(answer.constraints().collect::<Vec<_>>(), [r"X \= a"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn constraints(&self) -> impl Iterator<Item = &str> {
+        self.as_text().constraints.iter().map(String::as_str)
+    }
+}
+
+impl PartialEq for Answer {
+    fn eq(&self, other: &Self) -> bool {
+        self.as_text() == other.as_text()
+    }
+}
+
+impl Eq for Answer {}

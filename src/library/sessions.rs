@@ -1,0 +1,148 @@
+//! The loaded copies of one program.
+//!
+//! A search changes the [`Session`] that it runs on: it adds terms and tables, and takes them back. So it takes a
+//! session out of this pool, and returns it when it ends. One session serves a caller who runs one search at a
+//! time. If none is idle, another is loaded from the program's texts. A change is made to one session, and makes
+//! the others obsolete.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::{Arc, Mutex, Weak};
+
+use super::{Diagnostic, Error, lock};
+use crate::limits::Limits;
+use crate::program::{Loaded, Rejected};
+use crate::session::{Session, Snapshot};
+
+/// At most so many sessions are kept for later searches.
+const MOST_IDLE: usize = 32;
+/// At most so many warnings wait to be taken.
+const MOST_WARNINGS: usize = 20;
+
+pub struct Sessions(Arc<Mutex<Pool>>);
+
+struct Pool {
+    #[expect(clippy::vec_box, reason = "a session is large, and moves at every query")]
+    idle: Vec<Box<Session>>,
+    /// `None` during a change, so that the change need not copy the texts; and after one that panicked.
+    snapshot: Option<Snapshot>,
+    /// How many changes have been made.
+    version: u64,
+    warnings: Vec<Diagnostic>,
+}
+
+/// A session that is in use. Dropping this returns it to its pool.
+pub struct SessionGuard {
+    /// `None` only while this is dropped.
+    session: Option<Box<Session>>,
+    pool: Weak<Mutex<Pool>>,
+    version: u64,
+}
+
+impl Sessions {
+    pub fn new(session: Session) -> Self {
+        let pool =
+            Pool { idle: Vec::new(), snapshot: Some(session.snapshot()), version: 0, warnings: Vec::new() };
+        let sessions = Self(Arc::new(Mutex::new(pool)));
+        sessions.guard(Box::new(session), 0).collect_warnings();
+        sessions
+    }
+
+    fn guard(&self, session: Box<Session>, version: u64) -> SessionGuard {
+        SessionGuard { session: Some(session), pool: Arc::downgrade(&self.0), version }
+    }
+
+    /// A session of the program as it is now.
+    pub fn take(&self, limits: &Limits) -> Result<SessionGuard, Error> {
+        let mut pool = lock(&self.0);
+        let version = pool.version;
+        if let Some(session) = pool.idle.pop() {
+            return Ok(self.guard(session, version));
+        }
+        let snapshot =
+            pool.snapshot.clone().ok_or_else(|| Error::unplaced("the program was lost in a panic"))?;
+        drop(pool);
+        Ok(self.guard(Box::new(snapshot.load(limits).map_err(Error::rejected)?), version))
+    }
+
+    /// Searches that are running go on with the program as it was.
+    pub fn change(
+        &mut self,
+        limits: &Limits,
+        change: impl FnOnce(&mut Session) -> Result<(), Rejected>,
+    ) -> Result<(), Error> {
+        let mut session = self.take(limits)?;
+        let changes = session.changes();
+        lock(&self.0).snapshot = None;
+        let outcome = change(&mut session).map_err(Error::rejected);
+        if outcome.is_ok() {
+            session.collect_warnings();
+        }
+        let mut pool = lock(&self.0);
+        pool.snapshot = Some(session.snapshot());
+        if session.changes() != changes {
+            pool.idle.clear();
+            pool.version += 1;
+            session.version = pool.version;
+        }
+        drop(pool);
+        outcome
+    }
+
+    pub fn take_warnings(&self) -> Vec<Diagnostic> {
+        std::mem::take(&mut lock(&self.0).warnings)
+    }
+}
+
+impl SessionGuard {
+    /// Whether the program has been changed since it was loaded.
+    pub fn is_changed(&self) -> bool {
+        self.version > 0
+    }
+
+    /// Moves the session's warnings to the pool. They are put into words now, while their sources are there.
+    pub fn collect_warnings(&mut self) {
+        if self.loaded().warnings.is_empty() {
+            return;
+        }
+        let Some(pool) = self.pool.upgrade() else { return };
+        let (kept, Loaded { warnings, sources, .. }) = (&mut lock(&pool).warnings, self.loaded());
+        for warning in warnings.drain(..) {
+            if kept.len() == MOST_WARNINGS {
+                break;
+            }
+            let warning = Diagnostic::new(&warning, sources);
+            if !kept.contains(&warning) {
+                kept.push(warning);
+            }
+        }
+    }
+
+    /// Drops a session that a panic may have left inconsistent.
+    pub fn discard(mut self) {
+        self.pool = Weak::new();
+    }
+}
+
+impl Deref for SessionGuard {
+    type Target = Session;
+
+    fn deref(&self) -> &Session {
+        self.session.as_deref().expect("the guard has its session until it is dropped")
+    }
+}
+
+impl DerefMut for SessionGuard {
+    fn deref_mut(&mut self) -> &mut Session {
+        self.session.as_deref_mut().expect("the guard has its session until it is dropped")
+    }
+}
+
+impl Drop for SessionGuard {
+    fn drop(&mut self) {
+        let Some(pool) = self.pool.upgrade().filter(|_| !std::thread::panicking()) else { return };
+        let mut pool = lock(&pool);
+        if pool.version == self.version && pool.idle.len() < MOST_IDLE {
+            pool.idle.extend(self.session.take());
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! A search that starts from the [`QueryCache`] of earlier queries, and adds to it.
+
+use super::{Options, Search};
+use crate::constraint::Reason;
+use crate::limits::Limits;
+use crate::program::{Body, Program};
+use crate::resolve::cache::QueryCache;
+use crate::resolve::hypothesis::Support;
+use crate::term::Pool;
+
+impl<'p> Search<'p> {
+    /// The search must be [closed](Self::close), or the cache loses its contents. It does not prove again what is
+    /// cached, so it cannot be traced, nor justify the global constraints one by one.
+    pub fn with_cache(
+        cache: &'p mut QueryCache,
+        program: &'p Program,
+        pool: &'p mut Pool,
+        query: &'p Body,
+        options: Options,
+        limits: Limits,
+    ) -> Self {
+        if options.cautious || !cache.prepare(program, query) {
+            return Self::new(program, pool, query, options, limits);
+        }
+        let (engine, cache) = cache.activate((program, query), pool, limits, options.model);
+        let mut search = Self { cache: Some(cache), ..Self::on(engine, query, options) };
+        search.begin();
+        search
+    }
+
+    /// Ends the search, and moves what later queries can use into the cache.
+    pub fn close(self) {
+        let stats = self.stats();
+        if let Some(cache) = self.cache {
+            cache.close(self.engine, stats, self.halted.is_some());
+        }
+    }
+
+    /// Runs `work` with all of nmr_check in the completion, the cached parts included. A justification has to say that
+    /// the global constraints hold even if this search proved none of them.
+    pub fn with_all_checks<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let Some(all) = self.cache.as_ref().map(|cache| cache.checks.clone()) else { return work(self) };
+        let unproved = std::mem::replace(&mut self.engine.completion.checks, all);
+        let result = work(self);
+        self.engine.completion.checks = unproved;
+        result
+    }
+
+    /// The partial model of the checks that earlier queries have proved.
+    pub(super) fn cached_supports(&self) -> &[Support] {
+        self.cache.as_ref().filter(|_| self.options.nmr).map_or(&[], |cache| &cache.supports)
+    }
+
+    pub(super) fn run_proof(&mut self) -> Result<bool, Reason> {
+        let proved = self.hypotheses.prove(&mut self.engine)?;
+        if proved && let Some(cache) = &mut self.cache {
+            cache.record_checks(&self.engine, &self.hypotheses);
+        }
+        Ok(proved)
+    }
+}

@@ -59,6 +59,11 @@ mod session;
 mod syntax;
 mod term;
 
+/// Runs the example in the manual as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;

@@ -6,8 +6,8 @@ use std::io::{self, Write};
 use clap::Args;
 use rustc_hash::FxHashSet;
 
-use super::Status;
-use super::arguments::{LimitArguments, ProgramArguments};
+use super::flags::{LimitArguments, ProgramArguments};
+use super::status::Status;
 use crate::program::completion::{Class, Completion, Recursion, Role};
 use crate::program::{Loaded, PredicateId};
 use crate::syntax::{Sources, Span};

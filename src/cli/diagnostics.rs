@@ -16,7 +16,7 @@ pub fn error(message: String) {
     report(&Sources::default(), &[Diagnostic::error(message)]);
 }
 
-/// On a terminal.
+/// Whether colour may be used on a terminal.
 pub fn wants_colour() -> bool {
     std::env::var_os("NO_COLOR").is_none_or(|set| set.is_empty())
 }
@@ -27,7 +27,7 @@ pub fn report(sources: &Sources, diagnostics: &[Diagnostic]) {
     }
     let colour = io::stderr().is_terminal() && wants_colour();
     let mut text = Vec::new();
-    // With standard error closed there is nobody left to tell.
+    // A failure to write to standard error cannot be reported anywhere.
     let _ = diagnostics
         .iter()
         .try_for_each(|diagnostic| render(sources, diagnostic, colour, &mut text))
@@ -87,7 +87,8 @@ fn render(sources: &Sources, diagnostic: &Diagnostic, colour: bool, out: &mut Ve
     report.finish().write(cache.with_sources(lines.collect()), out)
 }
 
-/// Keeps a program's text from steering the terminal, or from passing for more lines than it has.
+/// Replaces control characters and Unicode line separators, so that a program's text cannot send escape sequences
+/// to the terminal or fake a line of output.
 pub fn printable(text: &str) -> String {
     let is_unsafe =
         |c: char| c.is_control() && c != '\t' && c != '\n' || matches!(c, '\u{2028}' | '\u{2029}');

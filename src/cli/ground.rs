@@ -4,14 +4,14 @@ use std::io::{self, Write};
 
 use clap::{Args, ValueEnum};
 
-use super::arguments::{LimitArguments, ProgramArguments};
+use super::flags::{LimitArguments, ProgramArguments};
 use super::limited::Limited;
-use super::loading::Unloaded;
 use super::progress::Meter;
-use super::{Status, diagnostics};
+use super::status::Status;
+use super::{diagnostics, watchdog};
 use crate::ground::aspif;
 use crate::ground::grounder::{self, DEFAULT_MAX_ATOMS, Grounded, Grounding, Progress, Settings};
-use crate::limits::Limits;
+use crate::limits::{Limits, Stop};
 use crate::program::{Body, Program};
 use crate::syntax::Sources;
 use crate::term::Pool;
@@ -78,6 +78,7 @@ pub fn run(arguments: &GroundArguments, out: &mut impl Write) -> io::Result<Stat
         Ok(loaded) => loaded,
         Err(unloaded) => return Ok(unloaded.report()),
     };
+    let _watched = watchdog::Grounding::of(&loaded.document);
     let grounded =
         arguments.grounder.ground((&loaded.program, None), &mut loaded.pool, &loaded.sources, &limits);
     let written = match (grounded, arguments.format) {
@@ -86,15 +87,15 @@ pub fn run(arguments: &GroundArguments, out: &mut impl Write) -> io::Result<Stat
         }
         (Ok(mut grounding), Format::Aspif) => {
             grounding.show(&loaded.pool, loaded.dialect);
-            match aspif::for_clasp(grounding.program(), &limits) {
-                Ok(program) => Limited::fill(out, &limits, |out| aspif::write(&program, out)),
-                Err(stop) => return Ok(Unloaded::Stopped(stop).report()),
-            }
+            let program = aspif::for_clasp(grounding.program(), &limits).map_err(io::Error::other);
+            program.and_then(|program| Limited::fill(out, &limits, |out| aspif::write(&program, out)))
         }
         (Err(error), _) => {
             diagnostics::report(&loaded.sources, &[error.diagnostic()]);
             return Ok(if error.is_limit() { Status::Unknown } else { Status::BadInput });
         }
     };
-    written.map_or_else(Limited::report, |()| Ok(Status::Yes))
+    let Err(error) = written else { return Ok(Status::Yes) };
+    diagnostics::error(watchdog::describe(error.downcast::<Stop>()?, &limits));
+    Ok(Status::Unknown)
 }

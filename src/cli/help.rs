@@ -64,24 +64,3 @@ pub const MAN: &str = "\
 Examples:
   coasp man > coasp.1
   coasp man -o ~/.local/share/man/man1  # a page for each command";
-
-#[cfg(test)]
-mod tests {
-    use clap::{CommandFactory, Parser};
-
-    use crate::cli::arguments::Arguments;
-
-    #[test]
-    fn every_command_has_examples_that_it_accepts() {
-        let main = Arguments::command();
-        for command in main.get_subcommands().chain([&main]) {
-            let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-            let examples: Vec<&str> = help.lines().filter(|line| line.starts_with("  coasp ")).collect();
-            assert!(!examples.is_empty(), "{command} has no example");
-            for example in examples {
-                let words = example.split_whitespace().take_while(|word| !matches!(*word, "#" | ">"));
-                assert!(Arguments::try_parse_from(words).is_ok(), "{example}");
-            }
-        }
-    }
-}

@@ -1,9 +1,9 @@
-//! Holds a long piece of output to the limits.
+//! Checks the limits while a long output, such as a ground program, is written.
 
 use std::io::{self, BufWriter, Write};
 
-use super::Status;
 use super::loading::Unloaded;
+use super::status::Status;
 use crate::limits::{Limits, Stop};
 
 /// A stream that fails once a limit is reached.
@@ -13,6 +13,7 @@ pub struct Limited<'a> {
 }
 
 impl Limited<'_> {
+    /// Writes `contents` through a buffer, and checks the limits each time that it is flushed.
     pub fn fill<T>(
         stream: &mut dyn Write,
         limits: &Limits,

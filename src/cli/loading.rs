@@ -8,16 +8,18 @@ use std::sync::{Arc, LazyLock};
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
-use super::arguments::{LimitArguments, ProgramArguments};
-use super::{Status, diagnostics, watchdog};
+use super::flags::{LimitArguments, ProgramArguments};
+use super::status::Status;
+use super::{diagnostics, watchdog};
+use crate::default_logic::is_theory_file;
 use crate::limits::{Limits, Stop};
-use crate::program::{self, Body, Failure, Input, LoadOptions, Loaded};
+use crate::program::{self, Body, Failure, Input, LoadOptions, Loaded, Rejected};
 use crate::syntax::{Dialect, Sources, decode};
 
 /// The exit code of a process that Ctrl-C has ended.
 const INTERRUPTED: i32 = 130;
 
-/// Set by Ctrl-C. A second one, before the first has been heeded, ends the process.
+/// Set by Ctrl-C. A second one, before the next run starts, ends the process.
 static INTERRUPT: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
     let seen = Arc::<AtomicBool>::default();
     // Without a handler Ctrl-C simply ends the process, which will do.
@@ -31,7 +33,7 @@ static INTERRUPT: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
 pub enum Unloaded {
     /// The errors have been shown.
     Invalid,
-    /// The command has yet to say so, in its own format.
+    /// A limit was reached. The command still has to report that, in its own format.
     Stopped(Stop),
 }
 
@@ -47,6 +49,7 @@ impl Unloaded {
         }
     }
 
+    /// Shows the errors, if that is what the failure is.
     pub fn new(sources: &Sources, failure: Failure) -> Self {
         match failure {
             Failure::Stopped(stop) => Self::Stopped(stop),
@@ -70,6 +73,12 @@ impl LimitArguments {
         let limits = Limits::new(self.timeout, self.max_memory, INTERRUPT.clone());
         watchdog::follow(&limits);
         limits
+    }
+}
+
+impl From<Rejected> for Unloaded {
+    fn from(rejected: Rejected) -> Self {
+        Self::new(&rejected.sources, rejected.failure)
     }
 }
 
@@ -105,16 +114,20 @@ impl ProgramArguments {
 
     /// Loads some inputs under these flags, and shows the warnings or the errors.
     pub fn load_inputs(&self, inputs: &[Input], limits: &Limits) -> Result<Loaded, Unloaded> {
-        if inputs.iter().any(super::toplevel::is_theory) {
+        if inputs.iter().any(is_theory) {
             diagnostics::error("a default theory is not a logic program; use `coasp extensions`".to_owned());
             return Err(Unloaded::Invalid);
         }
 
-        let mut loaded = Loaded::new(inputs, &self.options(), limits)
-            .map_err(|rejected| Unloaded::new(&rejected.sources, rejected.failure))?;
+        let mut loaded = Loaded::new(inputs, &self.options(), limits)?;
         show_warnings(&mut loaded);
         Ok(loaded)
     }
+}
+
+/// Whether an input is a default theory, and so no logic program.
+pub fn is_theory(input: &Input) -> bool {
+    matches!(input, Input::File(path) if is_theory_file(path))
 }
 
 /// Reads a query, and shows its warnings or its errors.

@@ -4,11 +4,10 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use clap_complete::Shell;
 
-use super::Status;
-use super::arguments::Arguments;
+use super::status::Status;
 
 #[derive(Args)]
 pub struct CompletionsArguments {
@@ -23,15 +22,19 @@ pub struct ManArguments {
     output: Option<PathBuf>,
 }
 
-pub fn completions(arguments: &CompletionsArguments, out: &mut impl Write) -> io::Result<Status> {
+pub fn completions(
+    arguments: &CompletionsArguments,
+    mut command: Command,
+    out: &mut impl Write,
+) -> io::Result<Status> {
     // The generator panics if it cannot write.
     let mut script = Vec::new();
-    clap_complete::generate(arguments.shell, &mut Arguments::command(), "coasp", &mut script);
+    clap_complete::generate(arguments.shell, &mut command, "coasp", &mut script);
     out.write_all(&script).map(|()| Status::Yes)
 }
 
-pub fn man(arguments: &ManArguments, out: &mut impl Write) -> io::Result<Status> {
-    let command = Arguments::command().disable_help_subcommand(true);
+pub fn man(arguments: &ManArguments, command: Command, out: &mut impl Write) -> io::Result<Status> {
+    let command = command.disable_help_subcommand(true);
     match &arguments.output {
         Some(folder) => {
             fs::create_dir_all(folder)

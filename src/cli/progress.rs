@@ -36,7 +36,7 @@ impl Meter {
         Self { status, drawing }
     }
 
-    /// For other threads to write the status in, if it is shown.
+    /// The status text, for an engine to update from any thread. `None` if no meter is shown.
     pub fn line(&self) -> Option<Arc<Mutex<String>>> {
         self.drawing.is_some().then(|| self.status.clone())
     }

@@ -29,7 +29,7 @@ use crate::limits::{Limits, Stop};
 /// Receives each model as it is found, and may end the run.
 pub type Report<'a> = &'a mut dyn FnMut(&Model) -> ControlFlow<()>;
 
-pub trait Engine {
+pub trait Engine: Sync {
     /// Reports each model at most once. Models differ in some atom, shown or not.
     fn solve(&self, program: &GroundProgram, options: &Options, limits: &Limits, report: Report) -> Outcome;
 }

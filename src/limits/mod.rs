@@ -97,6 +97,10 @@ impl Limits {
         }))
     }
 
+    pub fn is_same_run(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     pub fn has_deadline(&self) -> bool {
         self.0.time.is_some()
     }
@@ -153,10 +157,13 @@ impl Limits {
         machine::address_space().map_or_else(limit, Stop::AddressSpace)
     }
 
-    /// A limit that has been reached, although no check of the run has failed yet.
+    /// A limit that has been reached, although no check of the run has failed yet. `None` during a wait.
     pub fn unnoticed(&self) -> Option<Stop> {
-        let stop = if self.0.is_waiting.load(Relaxed) { self.test_memory() } else { self.test() };
-        stop.err().filter(|_| !self.0.is_noticed.load(Relaxed))
+        if self.0.is_waiting.load(Relaxed) || self.0.is_noticed.load(Relaxed) {
+            None
+        } else {
+            self.test().err()
+        }
     }
 
     fn test(&self) -> Result<(), Stop> {

@@ -23,6 +23,6 @@ pub use cell::{Cell, Functor, View};
 pub use freeze::Freezer;
 pub use index::{RowIndex, hash};
 pub use pool::{Pool, PoolMark};
-pub use print::Printer;
+pub use print::{Printer, quote};
 pub use store::{Mark, Store};
 pub use symbol::Symbol;

@@ -7,6 +7,8 @@ use dashu_base::UnsignedAbs;
 use dashu_int::UBig;
 use dashu_ratio::RBig;
 use rustc_hash::{FxHashMap, FxHashSet};
+use unicode_normalization::char::is_combining_mark;
+use unicode_normalization::is_nfc;
 
 use super::{Cell, Functor, Pool, Symbol, View};
 use crate::limits::{Limits, Stop};
@@ -308,13 +310,19 @@ fn decimal(value: &RBig, places: u16) -> String {
     format!("{sign}{whole}.{}", fraction.unwrap_or("0"))
 }
 
-fn quote(out: &mut String, text: &str, mark: char) {
+/// Writes a text in quotes. The loader composes accents, so an accent is escaped if it would join the letter of an
+/// escape, or a letter from which the text keeps it apart.
+pub fn quote(out: &mut String, text: &str, mark: char) {
+    let (is_composed, mut follows_escape) = (text.is_ascii() || is_nfc(text), false);
     out.push(mark);
     for letter in text.chars() {
+        let is_at_risk = !letter.is_ascii() && (!is_composed || follows_escape && is_combining_mark(letter));
+        follows_escape = is_at_risk || matches!(letter, '\n' | '\t' | '\r');
         match letter {
             '\n' => out.push_str("\\n"),
             '\t' => out.push_str("\\t"),
             '\r' => out.push_str("\\r"),
+            _ if is_at_risk => out.push_str(&format!("\\U{:08x}", u32::from(letter))),
             _ if letter == mark || letter == '\\' => out.extend(['\\', letter]),
             _ if letter.is_control() => out.push_str(&format!("\\x{:x}\\", u32::from(letter))),
             _ => out.push(letter),

@@ -211,7 +211,7 @@ const WRITERS: [(&[&str], &str); 5] = [
 ];
 
 fn start_writing((arguments, input): (&[&str], &str)) -> Child {
-    let theory = joined(99, |at| format!(": p{at} -> p{at}; : !p{at} -> !p{at};"), "\n");
+    let theory = choices(99);
     let mut child = command(arguments).spawn().unwrap();
     let input = if arguments[0] == "extensions" { &theory } else { input };
     child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
@@ -230,27 +230,123 @@ fn ctrl_c_ends_a_command_that_is_writing() {
 }
 
 #[test]
-fn a_closed_pipe_ends_any_command_quietly() {
-    for writer in WRITERS {
+fn a_closed_pipe_ends_any_command_quietly_as_unknown() {
+    let json = [(&["solve", "-n0", "--json"][..], "{ p(1..99) }."), (&["extensions", "-n0", "--json"], "")];
+    for writer in WRITERS.into_iter().chain(json) {
         let mut child = start_writing(writer);
         drop(child.stdout.take());
         let run = Run::from(child.wait_with_output().unwrap());
-        assert_eq!((run.code, &*run.err), (0, ""), "{:?}", writer.0);
+        assert_eq!((run.code, &*run.err), (3, ""), "{:?}", writer.0);
     }
 }
 
 #[test]
-fn a_closed_pipe_does_not_turn_no_into_yes() {
-    let mut child = command(&["-", "-q", "p(2)"]).spawn().unwrap();
-    drop(child.stdout.take());
-    child.stdin.take().unwrap().write_all(b"p(1).").unwrap();
-    assert_eq!(child.wait().unwrap().code(), Some(1));
+fn a_closed_pipe_keeps_a_no_and_never_passes_for_a_yes() {
+    for (query, code) in [("p(2)", 1), ("p(1)", 3)] {
+        let mut child = command(&["-", "-q", query, "--json"]).spawn().unwrap();
+        drop(child.stdout.take());
+        child.stdin.take().unwrap().write_all(b"p(1).").unwrap();
+        assert_eq!(child.wait().unwrap().code(), Some(code));
+    }
+}
+
+/// A default theory with 2^count extensions.
+fn choices(count: usize) -> String {
+    joined(count, |at| format!(": p{at} -> p{at}; : !p{at} -> !p{at};"), "\n")
+}
+
+#[test]
+fn a_long_json_list_is_streamed() {
+    // The list alone takes 40 MB.
+    let program = format!("{{ p(1..12) }}. {}.", "a".repeat(10_000));
+    let report = coasp(&["solve", "-n0", "--json", "--max-memory=32M"], &program).json();
+    assert!(report["result"] == "yes" && report["exhausted"] == true && report["count"] == 4096);
+    assert_eq!(report["models"].as_array().unwrap().len(), 4096);
+    for (flag, result) in [("--in-some", "yes"), ("--in-all", "no")] {
+        let report = coasp(&["extensions", "-n0", "--json", "--strata", flag, "p0"], &choices(12)).json();
+        assert!(report["result"] == result && report["count"] == 2048 && report["strata"].is_array());
+        assert_eq!(report["extensions"].as_array().unwrap().len(), 2048);
+    }
+}
+
+#[test]
+fn a_count_that_is_cut_short_is_unknown() {
+    let free = "{ p(1..60) }. :- #count { X : p(X) } = 30.";
+    for (command, input) in [("solve", free), ("extensions", &choices(60))] {
+        let run = coasp(&[command, "--count", "--timeout=0.5"], input);
+        assert!(run.code == 3 && run.out.is_empty() && run.err.contains("time limit"), "{run:?}");
+        let run = coasp(&[command, "--count", "--timeout=0.5", "--json"], input);
+        assert!(run.code == 3 && run.json()["result"] == "unknown", "{run:?}");
+        assert_ends(&coasp(&[command, "--count", "-n5"], input), 0, "5\n");
+    }
+    assert_ends(&coasp(&["solve", "--count", "--engine=mfc"], "{ a }."), 3, "at least");
+}
+
+/// One division that takes minutes, and never checks the limits.
+const ONE_LONG_STEP: &str = "N = 9000000, _X is (3**N+1)/(7**5000000+5)";
+/// `d(60,a,T)` has a small answer, whose text has 2^60 letters.
+const DOUBLING: &str = "d(0,X,X). d(N,X,Y) :- N > 0, M is N-1, d(M,f(X,X),Y).";
+
+#[test]
+fn the_limits_hold_at_the_toplevel() {
+    let folder = Folder::with(&[("rules.pl", &format!("{GROWING} {DOUBLING}"))]);
+    let run = folder.coasp(&["rules.pl", "--json", "--max-memory=32M"], "up(0,L).\nd(60,a,T).\ntrue.\n");
+    let results: Vec<_> = run.reports().iter().map(|report| report["result"].clone()).collect();
+    assert_eq!(results, ["unknown", "unknown", "yes"]);
+    let run = coasp(&["--json", "--timeout=0.5"], &format!("true.\n{ONE_LONG_STEP}.\n"));
+    assert!(run.code == 3 && run.reports()[1]["reason"] == "time limit of 0.5 s reached", "{run:?}");
+}
+
+#[test]
+fn the_toplevel_has_no_deadline_while_it_waits_for_input() {
+    let mut child = command(&["--timeout=0.2"]).spawn().unwrap();
+    let mut input = child.stdin.take().unwrap();
+    input.write_all(b"fail.\n").unwrap();
+    std::thread::sleep(std::time::Duration::from_secs(1));
+    input.write_all(b"true.\n").unwrap();
+    drop(input);
+    assert_ends(&child.wait_with_output().unwrap().into(), 0, "no\nyes");
+}
+
+/// Its few atoms are too long to print.
+const VAST_ATOMS: &str = "p(a,0).\np(f(X,X),N+1) :- p(X,N), N < 60.";
+
+#[test]
+fn the_limits_hold_in_a_comparison() {
+    let stuck =
+        ["compare", "--json", "--engines=top-down", "--dialect=prolog", "--timeout=0.5", "-q", ONE_LONG_STEP];
+    let run = coasp(&stuck, "");
+    assert!(run.code == 3 && run.json()["engines"][0]["reason"] == "time limit of 0.5 s reached", "{run:?}");
+    let run = coasp(&["compare", "--json", "--max-memory=32M"], VAST_ATOMS);
+    assert_ends(&run, 3, "memory limit of 32 MiB reached while grounding, at <stdin>:2:1");
+    assert_eq!(run.json()["engines"].as_array().unwrap().last().unwrap()["result"], "unknown");
+}
+
+#[test]
+fn a_grounding_that_reaches_a_limit_names_the_rule_that_grew() {
+    let long_step = "n(9000000).\np(X) :- n(N), X is (3**N+1)/(7**5000000+5).";
+    let product = "n(1..9999).\np(X,Y,Z) :- n(X), n(Y), n(Z).";
+    for (program, flags) in [
+        (long_step, &["--timeout=0.5", "--dialect=prolog"][..]),
+        (product, &["--timeout=0.5"]),
+        (product, &["--max-memory=32M"]),
+        (VAST_ATOMS, &["--max-memory=32M"]),
+    ] {
+        let folder = Folder::with(&[("grows.lp", program)]);
+        for (command, input) in [("solve", ""), ("ground", ""), ("-i", ":models\n")] {
+            assert_ends(&folder.coasp(&[&[command, "grows.lp"], flags].concat(), input), 3, "grows.lp:2:1");
+        }
+    }
+    let script = "assert(n(1..9999)).\nassert(q(X) :- n(X)).\n:models\nassert((p(X,Y,Z) :- q(X), q(Y), q(Z))).\n:models\n";
+    for limit in ["--timeout=2", "--max-memory=48M"] {
+        let run = coasp(&["--dialect=asp", limit], script);
+        assert!(run.code == 3 && run.err.contains("p(X,Y,Z)"), "{}", run.err);
+    }
 }
 
 #[test]
 fn a_model_too_large_to_print_leaves_the_answer() {
-    let doubling = "d(0,X,X). d(N,X,Y) :- N > 0, M is N-1, d(M,f(X,X),Y). #show big/1.";
-    let program = format!("{doubling} big(T) :- d(20,{},T).", "a".repeat(2000));
+    let program = format!("{DOUBLING} #show big/1. big(T) :- d(20,{},T).", "a".repeat(2000));
     let report = prolog(&program).run(&["--json", "-q", "big(_)"]).json();
     assert!(report["result"] == "yes" && report["answers"][0]["model"].is_null(), "{report}");
 }

@@ -1,7 +1,8 @@
 //! `coasp compare`: puts one query to every engine, and says whether they agree.
 //!
 //! The top-down engine shares no rule instance with the grounder, so their agreement is evidence.
-//! Each engine, the grounding and the check of the partial models has the limits to itself.
+//! The limits apply afresh to each stage: the grounding, each engine, and the check of the partial models. Each stage
+//! runs on a thread of its own, so that one which is stuck past its deadline can be left behind.
 
 mod rows;
 mod table;
@@ -10,23 +11,26 @@ mod tests;
 mod verdict;
 
 use std::io::{self, Write};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use strum::VariantArray;
 
-use super::arguments::{LimitArguments, ProgramArguments};
+use super::choice;
+use super::flags::{LimitArguments, ProgramArguments};
 use super::ground::GrounderArguments;
 use super::loading::read_query;
-use super::{Status, choice};
+use super::progress::Meter;
+use super::status::Status;
+use super::watchdog::{self, Format, Guards};
 use crate::engine::{Engine, EngineName};
 use crate::limits::Limits;
 use crate::program::{Body, Loaded};
 use crate::syntax::Span;
-use rows::{Grounded, Row};
+use rows::{Grounded, Question, Row, TOP_DOWN};
 
-const TOP_DOWN: &str = "top-down";
 /// Without a limit, one engine that does not end would keep the others from running.
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
 
@@ -64,7 +68,6 @@ pub fn run(arguments: &CompareArguments, out: &mut impl Write) -> io::Result<Sta
         comparison.bottom_up.retain(|(name, _)| arguments.engines.contains(name));
     }
     let loaded = arguments.program.load(&arguments.limits.start());
-    super::watchdog::dismiss();
     match loaded {
         Ok(mut loaded) => comparison.run(&mut loaded, arguments.query.as_deref(), out),
         Err(unloaded) => Ok(unloaded.report()),
@@ -80,7 +83,7 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    /// Of all the engines.
+    /// A comparison of all the engines.
     pub fn new(limits: LimitArguments, json: bool) -> Self {
         Self {
             top_down: true,
@@ -109,30 +112,103 @@ impl Comparison {
             span: Span::default(),
         };
         let query = query.unwrap_or_else(truth);
+        let mut own = std::mem::replace(loaded, Loaded::empty(loaded.dialect));
         // `#show` would hide literals from the checks.
-        let narrowed = std::mem::replace(&mut loaded.program.narrowed, false);
-        let (rows, grounding) = self.rows(loaded, &query, whole_models);
+        let narrowed = std::mem::replace(&mut own.program.narrowed, false);
+        let question = Arc::new(Question { loaded: own, query, whole_models });
+        let findings = Arc::new(Mutex::<Findings>::default());
+        self.report_if_memory_runs_out(findings.clone());
+        self.run_stages(&question, &findings);
+        watchdog::rest();
+        // A stage that was left behind still has its reference.
+        *loaded =
+            Arc::try_unwrap(question).map_or_else(|shared| shared.loaded.clone(), |question| question.loaded);
         loaded.program.narrowed = narrowed;
-        let verdict = verdict::judge(rows);
-        if self.json {
-            table::write_json(&verdict, grounding, out)
-        } else {
-            table::write_text(&verdict, grounding, out)
-        }?;
-        Ok(verdict.status())
+        let findings = std::mem::take(&mut *lock(&findings));
+        findings.write(self.json, out)
     }
 
-    /// Also returns the time that grounding took, if it succeeded.
-    fn rows(&self, loaded: &Loaded, query: &Body, whole_models: bool) -> (Vec<Row>, Option<Duration>) {
-        let grounded = (!self.bottom_up.is_empty()).then(|| Grounded::new(self, loaded, query, whole_models));
+    /// A stage that is stuck past the memory limit ends the process. The table then has the rows so far.
+    fn report_if_memory_runs_out(&self, findings: Arc<Mutex<Findings>>) {
+        let top_down = self.top_down.then(|| TOP_DOWN.to_owned());
+        let names: Vec<_> =
+            top_down.into_iter().chain(self.bottom_up.iter().map(|engine| engine.0.clone())).collect();
+        let json = self.json;
+        watchdog::guard(Guards::Memory);
+        watchdog::begin(Format::Custom(Box::new(move |reason| {
+            let mut findings = std::mem::take(&mut *lock(&findings));
+            for (position, name) in names.iter().skip(findings.rows.len()).enumerate() {
+                let reason = if position == 0 { reason.clone() } else { format!("not run: {reason}") };
+                findings.rows.push(Row::stopped(name, reason));
+            }
+            findings.write(json, &mut io::stdout())
+        })));
+    }
+
+    fn run_stages(&self, question: &Arc<Question>, findings: &Mutex<Findings>) {
+        let grounded = (!self.bottom_up.is_empty()).then(|| self.ground(question));
         let usable = grounded.as_ref().and_then(|grounded| grounded.as_ref().ok());
-        let mut rows = Vec::from_iter(self.top_down.then(|| rows::top_down(self, loaded, query, usable)));
-        for (name, engine) in &self.bottom_up {
-            rows.extend(grounded.as_ref().map(|grounded| match grounded {
-                Ok(grounded) => grounded.solve(name, *engine, &self.limits()),
-                Err(reason) => Row { reason: Some(reason.clone()), ..Row::new(name) },
-            }));
+        lock(findings).grounding = usable.map(|grounded| grounded.time);
+        if self.top_down {
+            let (question, grounded) = (question.clone(), usable.cloned());
+            let limits = [self.limits(), self.limits()];
+            watchdog::follow_also(&limits[0]);
+            let row =
+                stage(TOP_DOWN, limits, move |limits| rows::top_down(&question, grounded.as_deref(), limits));
+            lock(findings).rows.push(row);
         }
-        (rows, usable.map(|grounded| grounded.time))
+        let Some(grounded) = grounded else { return };
+        for &(ref name, engine) in &self.bottom_up {
+            let row = match grounded.clone() {
+                Ok(grounded) => {
+                    let own_name = name.clone();
+                    stage(name, [self.limits()], move |[limits]| grounded.solve(&own_name, engine, limits))
+                }
+                Err(reason) => Row::stopped(name, reason),
+            };
+            lock(findings).rows.push(row);
+        }
+    }
+
+    fn ground(&self, question: &Arc<Question>) -> Result<Arc<Grounded>, String> {
+        let _watched = watchdog::Grounding::of(&question.loaded.document);
+        let (question, grounder, limits) = (question.clone(), self.grounder, self.limits());
+        let watched_limits = [limits.clone()];
+        watchdog::run_or_abandon(&watched_limits, move || Grounded::new(&question, grounder, &limits))?
+            .map(Arc::new)
+    }
+}
+
+/// Runs one engine, with a progress meter.
+fn stage<const N: usize>(
+    name: &str,
+    limits: [Limits; N],
+    work: impl FnOnce(&[Limits; N]) -> Row + Send + 'static,
+) -> Row {
+    let (_meter, own) = (Meter::start(name), limits.clone());
+    watchdog::run_or_abandon(&limits, move || work(&own)).unwrap_or_else(|reason| Row::stopped(name, reason))
+}
+
+/// What the stages so far have found. The watchdog shares it.
+#[derive(Default)]
+struct Findings {
+    rows: Vec<Row>,
+    /// The time that grounding took, if it succeeded.
+    grounding: Option<Duration>,
+}
+
+fn lock(findings: &Mutex<Findings>) -> MutexGuard<'_, Findings> {
+    findings.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Findings {
+    fn write(self, json: bool, out: &mut impl Write) -> io::Result<Status> {
+        let verdict = verdict::judge(self.rows);
+        if json {
+            table::write_json(&verdict, self.grounding, out)
+        } else {
+            table::write_text(&verdict, self.grounding, out)
+        }?;
+        Ok(verdict.status())
     }
 }

@@ -6,8 +6,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use super::{Comparison, TOP_DOWN};
-use crate::cli::progress::Meter;
+use crate::cli::ground::GrounderArguments;
 use crate::engine::{Effort, End, Engine, EngineName, Metropolis, Model, Options, Task};
 use crate::ground::grounder::Truth;
 use crate::ground::propositional::{GroundProgram, Literal};
@@ -16,9 +15,20 @@ use crate::program::{Body, Loaded, PredicateId};
 use crate::resolve::{self, Search, Step};
 use crate::term::Printer;
 
-/// How many stable models are kept to try the next partial model against, before solving for it.
+pub const TOP_DOWN: &str = "top-down";
+
+/// So many stable models are kept. A partial model that one of them extends needs no search.
 const RECENT_MODELS: usize = 32;
 
+/// What every engine is asked.
+pub struct Question {
+    pub loaded: Loaded,
+    /// It is `true` if whole models are compared.
+    pub query: Body,
+    pub whole_models: bool,
+}
+
+/// What one engine has found.
 #[derive(Default)]
 pub struct Row {
     pub engine: String,
@@ -40,6 +50,11 @@ impl Row {
     pub fn new(engine: &str) -> Self {
         Self { engine: engine.to_owned(), ..Self::default() }
     }
+
+    /// The row of an engine that did not run, or was left behind.
+    pub fn stopped(engine: &str, reason: String) -> Self {
+        Self { reason: Some(reason), ..Self::new(engine) }
+    }
 }
 
 fn answer_text(parts: impl Iterator<Item = String>) -> String {
@@ -56,16 +71,11 @@ pub struct Grounded {
 }
 
 impl Grounded {
-    pub fn new(
-        comparison: &Comparison,
-        loaded: &Loaded,
-        query: &Body,
-        whole_models: bool,
-    ) -> Result<Self, String> {
+    pub fn new(question: &Question, grounder: GrounderArguments, limits: &Limits) -> Result<Self, String> {
+        let &Question { ref loaded, ref query, whole_models } = question;
         let (mut pool, started) = (loaded.pool.clone(), Instant::now());
-        let grounding = comparison
-            .grounder
-            .ground((&loaded.program, Some(query)), &mut pool, &loaded.sources, &comparison.limits())
+        let grounding = grounder
+            .ground((&loaded.program, Some(query)), &mut pool, &loaded.sources, limits)
             .map_err(|error| error.describe(&loaded.sources))?;
         let time = started.elapsed();
         let (mut printer, mut atoms) = (Printer::new(&pool, query.dialect), FxHashMap::default());
@@ -76,7 +86,9 @@ impl Grounded {
             for (arguments, truth) in grounding.atoms(PredicateId(id)) {
                 let mut text = String::new();
                 predicate.signature.write(&mut printer, &mut text, arguments);
-                shown.extend((whole_models && truth != Truth::True).then(|| (text.clone(), truth)));
+                if whole_models && truth != Truth::True {
+                    shown.push((text.clone(), truth));
+                }
                 atoms.insert(text, truth);
             }
         }
@@ -84,7 +96,9 @@ impl Grounded {
         for (values, truth) in grounding.answers() {
             let binding = |(&(_, name), &value)| format!("{} = {}", pool.name(name), printer.text(value));
             let text = answer_text(names.iter().zip(values).map(binding));
-            shown.extend((!whole_models).then(|| (text.clone(), truth)));
+            if !whole_models {
+                shown.push((text.clone(), truth));
+            }
             answers.insert(text, truth);
         }
         let mut program = grounding.into_program();
@@ -94,7 +108,7 @@ impl Grounded {
 
     /// The top-down engine ignores costs, so every stable model counts here too.
     pub fn solve(&self, name: &str, engine: &dyn Engine, limits: &Limits) -> Row {
-        let (_meter, started) = (Meter::start(name), Instant::now());
+        let started = Instant::now();
         let task = if self.whole_models { Task::Enumerate } else { Task::Brave };
         let mut row = Row { models: self.whole_models.then(BTreeMap::new), ..Row::new(name) };
         let metropolis = Metropolis { effort: Effort::Brief, ..Metropolis::default() };
@@ -144,12 +158,12 @@ impl Grounded {
 }
 
 /// Checks that partial models extend to stable models.
-pub struct Extender<'a> {
+pub struct ModelChecker<'a> {
     grounded: &'a Grounded,
     recent: VecDeque<Vec<bool>>,
 }
 
-impl<'a> Extender<'a> {
+impl<'a> ModelChecker<'a> {
     pub fn new(grounded: &'a Grounded) -> Self {
         Self { grounded, recent: VecDeque::new() }
     }
@@ -187,13 +201,13 @@ impl<'a> Extender<'a> {
     }
 }
 
-/// The checks of the partial models do not count towards the engine's time.
-pub fn top_down(comparison: &Comparison, loaded: &Loaded, query: &Body, grounded: Option<&Grounded>) -> Row {
-    let (_meter, mut pool) = (Meter::start(TOP_DOWN), loaded.pool.clone());
-    let (limits, for_checks) = (comparison.limits(), comparison.limits());
-    let (mut row, mut extender) = (Row::new(TOP_DOWN), grounded.map(Extender::new));
+/// The search and the checks of its partial models each have their own limits, whose clock stops during the other.
+pub fn top_down(question: &Question, grounded: Option<&Grounded>, [limits, for_checks]: &[Limits; 2]) -> Row {
+    let Question { loaded, query, .. } = question;
+    let mut pool = loaded.pool.clone();
+    let (mut row, mut checker) = (Row::new(TOP_DOWN), grounded.map(ModelChecker::new));
     let (started, mut checking) = (Instant::now(), Duration::ZERO);
-    let options = resolve::Options { model: extender.is_some(), ..resolve::Options::default() };
+    let options = resolve::Options { model: checker.is_some(), ..resolve::Options::default() };
     let mut search = Search::new(&loaded.program, &mut pool, query, options, limits.clone());
     row.reason = loop {
         let answer = match for_checks.excluding(|| search.next_answer()) {
@@ -204,12 +218,11 @@ pub fn top_down(comparison: &Comparison, loaded: &Loaded, query: &Body, grounded
         let bindings = answer.bindings.iter().map(|(name, value)| format!("{name} = {value}"));
         let (text, found) = (answer_text(bindings.chain(answer.constraints)), Instant::now());
         limits.excluding(|| {
-            let literals =
-                extender.as_ref().and_then(|_| search.model(None).ok()).map(|model| model.literals);
-            let checked = extender.as_mut().zip(literals).and_then(|(extender, literals)| {
-                for_checks.check().ok().and_then(|()| extender.check(&mut row, &text, &literals, &for_checks))
+            let literals = checker.as_ref().and_then(|_| search.model(None).ok()).map(|model| model.literals);
+            let checked = checker.as_mut().zip(literals).and_then(|(checker, literals)| {
+                for_checks.check().ok().and_then(|()| checker.check(&mut row, &text, &literals, for_checks))
             });
-            extender.take_if(|_| checked.is_none() || row.witness.is_some());
+            checker.take_if(|_| checked.is_none() || row.witness.is_some());
         });
         checking += found.elapsed();
         if let Some(repeated) = row.answers.replace(text) {

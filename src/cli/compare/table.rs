@@ -64,7 +64,9 @@ pub fn write_text(verdict: &Verdict, grounding: Option<Duration>, out: &mut impl
     match (verdict.agreement(), verdict.rows.iter().find(|(_, agreement)| *agreement == Agreement::Agrees)) {
         (Agreement::Agrees, Some((row, _))) => {
             let mut listed: Vec<_> = row.answers.iter().take(LISTED_ANSWERS).map(String::as_str).collect();
-            listed.extend((row.answers.len() > LISTED_ANSWERS).then_some("…"));
+            if row.answers.len() > LISTED_ANSWERS {
+                listed.push("…");
+            }
             writeln!(
                 out,
                 "The engines agree: {}",

@@ -1,6 +1,6 @@
 //! The paths that sound engines never take, reached with engines that are wrong on purpose.
 
-use super::rows::{Extender, Grounded, Row};
+use super::rows::{Grounded, ModelChecker, Row};
 use super::*;
 use crate::engine::{End, Model, Options, Outcome, Report};
 use crate::ground::propositional::GroundProgram;
@@ -14,8 +14,10 @@ enum Faulty {
     /// Reports that every atom has this value.
     Constant(bool),
     /// Reports each model twice.
-    Stuttering,
+    Repeating,
     OutOfTime,
+    /// Never checks the limits.
+    Stuck,
 }
 
 impl Engine for Faulty {
@@ -25,11 +27,14 @@ impl Engine for Faulty {
                 let _ = report(&Model { truth: &vec![value; program.atom_count()], costs: &[] });
                 Outcome { models: 1, ..Outcome::without_search(End::Exhausted) }
             }
-            Self::Stuttering => EngineName::Cdcl.engine().solve(program, options, limits, &mut |model| {
+            Self::Repeating => EngineName::Cdcl.engine().solve(program, options, limits, &mut |model| {
                 report(model)?;
                 report(model)
             }),
             Self::OutOfTime => Outcome::without_search(End::Stopped(Stop::Time(Duration::from_secs(3)))),
+            Self::Stuck => loop {
+                std::thread::park();
+            },
         }
     }
 }
@@ -56,7 +61,7 @@ fn a_wrong_or_missing_finding_is_shown_as_a_witness() {
         (&Faulty::Constant(true), Some("p(X)"), "faulty answers `X = 2`, and top-down does not"),
         (&Faulty::Constant(false), Some("p(X)"), "top-down answers `X = 1`, and faulty does not"),
         (&Faulty::Constant(false), None, "faulty finds the model {}, beside the facts, and cdcl does not"),
-        (&Faulty::Stuttering, None, "and cdcl finds it less often"),
+        (&Faulty::Repeating, None, "and cdcl finds it less often"),
     ] {
         let (status, text) = compare_with(faulty, query);
         assert_eq!(status as u8, 4, "{text}");
@@ -75,11 +80,26 @@ fn an_engine_that_runs_out_of_time_does_not_stop_the_others() {
 }
 
 #[test]
+fn an_engine_that_is_stuck_is_left_behind() {
+    let limits = LimitArguments { timeout: Some(Duration::from_millis(10)), max_memory: None };
+    let (mut comparison, mut loaded, mut out) = (Comparison::new(limits, true), load(EITHER), Vec::new());
+    comparison.bottom_up.insert(0, ("stuck".into(), &Faulty::Stuck));
+    comparison.run(&mut loaded, Some("p(X)"), &mut out).unwrap();
+    let rows = serde_json::from_slice::<serde_json::Value>(&out).unwrap()["engines"].take();
+    assert!(
+        rows[1]["reason"].as_str().unwrap().contains("time limit") && rows[2]["engine"] == "cdcl",
+        "{rows}"
+    );
+    assert!(loaded.program.narrowed && !loaded.program.rules.is_empty());
+}
+
+#[test]
 fn a_right_binding_with_a_wrong_partial_model_is_a_witness() {
     let (mut loaded, limits) = (load(EITHER), Limits::default());
     let query = loaded.read_query("p(X)", &limits).unwrap();
-    let grounded = Grounded::new(&comparison(), &loaded, &query, false).unwrap();
-    let mut extender = Extender::new(&grounded);
+    let question = Question { loaded, query, whole_models: false };
+    let grounded = Grounded::new(&question, GrounderArguments::default(), &limits).unwrap();
+    let mut checker = ModelChecker::new(&grounded);
     for (model, extends) in [
         ("p(1); not q(1); d(1); not d(3)", true),
         ("p(1); q(1)", false),
@@ -90,7 +110,7 @@ fn a_right_binding_with_a_wrong_partial_model_is_a_witness() {
     ] {
         let (mut row, literals) =
             (Row::new(TOP_DOWN), model.split("; ").map(String::from).collect::<Vec<_>>());
-        extender.check(&mut row, "X = 1", &literals, &limits).unwrap();
+        checker.check(&mut row, "X = 1", &literals, &limits).unwrap();
         assert_eq!(verdict::judge(vec![row]).status() != Status::Disagreement, extends, "{model}");
     }
 }

@@ -1,10 +1,10 @@
-//! Holds each engine's findings against the others'.
+//! Decides whether the engines agree.
 //!
 //! Whatever an engine found before a limit stopped it must be among the findings of every engine that
 //! finished. Nothing is said about who is right: a witness is there for the user to check.
 
 use super::rows::Row;
-use crate::cli::Status;
+use crate::cli::status::Status;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Agreement {
@@ -68,7 +68,7 @@ impl Row {
 }
 
 impl Verdict {
-    /// Short of a disagreement, that of the query.
+    /// The result of the query, unless the engines disagree.
     pub fn status(&self) -> Status {
         let settled = self.rows.iter().map(|(row, _)| row.status()).find(|&status| status != Status::Unknown);
         if self.witnesses.is_empty() { settled.unwrap_or(Status::Unknown) } else { Status::Disagreement }

@@ -5,8 +5,9 @@ use std::io::{self, IsTerminal, Write};
 
 use serde_json::Value;
 
-use super::{Request, is_empty};
-use crate::cli::Status;
+use super::request::Request;
+use crate::cli::listing::{JsonList, flush_text};
+use crate::cli::status::Status;
 use crate::default_logic::{Extension, Strata, Theory};
 use crate::engine::{End, Outcome};
 
@@ -15,9 +16,14 @@ pub struct Listing<'a, W> {
     out: &'a mut W,
     terminal: bool,
     listed: u64,
-    /// JSON states the result first, so its extensions and strata wait here.
-    held: Vec<u8>,
+    extensions: JsonList,
+    /// In JSON the strata come last, and wait here.
     strata: Option<Strata>,
+}
+
+/// Whether the search proved that there is nothing to find.
+pub fn is_empty(outcome: &Outcome) -> bool {
+    outcome.models == 0 && outcome.end == End::Exhausted
 }
 
 fn write_joined(
@@ -40,7 +46,24 @@ pub fn write_strata(strata: &Strata, out: &mut impl Write) -> io::Result<()> {
 
 impl<'a, W: Write> Listing<'a, W> {
     pub fn new(request: &'a Request, out: &'a mut W) -> Self {
-        Self { request, out, terminal: io::stdout().is_terminal(), listed: 0, held: Vec::new(), strata: None }
+        Self {
+            request,
+            out,
+            terminal: io::stdout().is_terminal(),
+            listed: 0,
+            extensions: JsonList::new("extensions"),
+            strata: None,
+        }
+    }
+
+    /// Whether the next extension may be written out, and not held back.
+    pub fn may_write(&self) -> bool {
+        !self.request.json || self.extensions.may_stream()
+    }
+
+    /// The result once an extension has been found. Those of `--in-all` are counterexamples.
+    fn status_if_found(&self) -> Status {
+        if self.request.in_all.is_some() { Status::No } else { Status::Yes }
     }
 
     pub fn strata(&mut self, strata: Strata) -> io::Result<()> {
@@ -55,8 +78,7 @@ impl<'a, W: Write> Listing<'a, W> {
         self.listed += 1;
         let base = theory.base(extension.defaults).map(|formula| theory.formulas.display(formula));
         if self.request.json {
-            let held = &mut self.held;
-            held.extend((self.listed > 1).then_some(b','));
+            let held = self.extensions.next_item(self.status_if_found(), self.out)?;
             held.extend_from_slice(br#"{"defaults":["#);
             write_joined(held, extension.defaults, ",")?;
             held.extend_from_slice(br#"],"base":["#);
@@ -78,15 +100,18 @@ impl<'a, W: Write> Listing<'a, W> {
         write!(self.out, "\n  base:")?;
         base.into_iter().try_for_each(|formula| write!(self.out, " {formula};"))?;
         writeln!(self.out)?;
-        crate::cli::flush_listing(self.out, self.terminal, self.listed)
+        flush_text(self.out, self.terminal, self.listed)
     }
 
     /// `is_vacuous` says that `--in-all` holds because there is no extension.
     pub fn finish(mut self, outcome: &Outcome, seconds: f64, is_vacuous: bool) -> io::Result<Status> {
-        let status = match (outcome.models > 0, self.request.in_all.is_some()) {
-            (false, _) if !is_empty(outcome) => Status::Unknown,
-            (true, false) | (false, true) => Status::Yes,
-            _ => Status::No,
+        let status = match outcome.models {
+            // A count that was cut short is only a lower bound.
+            _ if self.request.count && matches!(outcome.end, End::Stopped(_)) => Status::Unknown,
+            1.. => self.status_if_found(),
+            0 if !is_empty(outcome) => Status::Unknown,
+            0 if self.request.in_all.is_some() => Status::Yes,
+            0 => Status::No,
         };
         let counters = outcome.statistics.iter().map(|&(name, count)| (name, Value::from(count)));
         let statistics = counters.chain([("seconds", Value::from((seconds * 1e6).round() / 1e6))]);
@@ -99,8 +124,8 @@ impl<'a, W: Write> Listing<'a, W> {
         let statistics = statistics.filter(|_| self.request.stats);
         remarks.extend(statistics.map(|(name, value)| format!("{}: {value}", name.replace('_', " "))));
         // With `--count` the number stands alone on standard output.
-        let aside: &mut dyn Write = if self.request.count { &mut io::stderr() } else { self.out };
-        remarks.iter().try_for_each(|remark| writeln!(aside, "{remark}"))?;
+        let remarks_out: &mut dyn Write = if self.request.count { &mut io::stderr() } else { self.out };
+        remarks.iter().try_for_each(|remark| writeln!(remarks_out, "{remark}"))?;
         if self.request.count && status != Status::Unknown {
             writeln!(self.out, "{}", outcome.models)?;
         }
@@ -121,7 +146,7 @@ impl<'a, W: Write> Listing<'a, W> {
             (_, Some(formula), _) => format!("`{formula}` is missing from {found}"),
         };
         match &outcome.end {
-            End::Stopped(stop) if status == Status::Unknown => format!("unknown: {stop}"),
+            End::Stopped(stop) if outcome.models == 0 => format!("unknown: {stop}"),
             End::Stopped(stop) => format!("{}: {finding} so far; {stop}", status.word()),
             End::Enough => format!("{}: {finding}, and there may be more (-n 0 finds all)", status.word()),
             _ => format!("{}: {finding}", status.word()),
@@ -136,13 +161,14 @@ impl<'a, W: Write> Listing<'a, W> {
         stats: Value,
     ) -> io::Result<()> {
         let out = &mut *self.out;
-        write!(out, r#"{{"result":"{}","exhausted":{}"#, status.word(), outcome.end == End::Exhausted)?;
+        self.extensions.begin_summary(status, out)?;
+        write!(out, r#","exhausted":{}"#, outcome.end == End::Exhausted)?;
         if let End::Stopped(stop) = outcome.end {
             write!(out, r#","reason":{}"#, Value::from(stop.to_string()))?;
         }
         write!(out, r#"{},"count":{}"#, if is_vacuous { r#","vacuous":true"# } else { "" }, outcome.models)?;
         if !self.request.count {
-            [&br#","extensions":["#[..], &self.held, b"]"].iter().try_for_each(|part| out.write_all(part))?;
+            self.extensions.end_summary(out)?;
         }
         if let Some(strata) = &self.strata {
             write!(out, r#","strata":["#)?;

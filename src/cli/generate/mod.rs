@@ -7,9 +7,9 @@ use std::io::{self, Write};
 
 use clap::{Args, Subcommand};
 
-use super::Status;
-use super::arguments::LimitArguments;
+use super::flags::LimitArguments;
 use super::limited::Limited;
+use super::status::Status;
 
 #[derive(Args)]
 #[command(

@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use clap::{Args, Subcommand, value_parser};
 
-use crate::cli::{Status, diagnostics};
+use crate::cli::diagnostics;
+use crate::cli::status::Status;
 use crate::generate::colouring::{self, MOST_COLOURS};
 use crate::generate::extremal;
 use crate::generate::random::{self, Shape};
@@ -74,7 +75,7 @@ pub struct Random {
 }
 
 impl Random {
-    /// With the fewest atoms that it needs.
+    /// The shape of the rules, with the fewest atoms that it needs.
     fn shape(&self) -> (Shape, u32) {
         let positive_share = f64::from(self.positive_share) / 100.0;
         match self.width {

@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, value_parser};
 
+use crate::cli::diagnostics;
 use crate::cli::limited::Limited;
 use crate::cli::loading::Unloaded;
-use crate::cli::{Status, diagnostics};
+use crate::cli::status::Status;
 use crate::generate::theory_base::{Encoding, Identifier, Problem, Solution, read_graph};
 use crate::limits::Limits;
 use crate::program;
@@ -111,7 +112,7 @@ impl TheoryArguments {
             let created = fs::create_dir_all(folder).and_then(|()| File::create(&path));
             let file = created
                 .map_err(|cause| io::Error::other(format!("cannot write {}: {cause}", path.display())));
-            // Half a theory would pass for a whole one.
+            // A partial file would be taken for a whole theory, so it is removed.
             Limited::fill(&mut file?, limits, contents).inspect_err(|_| drop(fs::remove_file(&path)))?;
             if matches!(extension, "thc" | "dc") { Ok(()) } else { writeln!(out, "{}", path.display()) }
         };

@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::cli::arguments::ProgramArguments;
 use crate::cli::diagnostics;
+use crate::cli::flags::ProgramArguments;
 use crate::cli::loading::Unloaded;
 use crate::ground::aspif;
 use crate::ground::propositional::GroundProgram;

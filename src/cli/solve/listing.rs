@@ -4,9 +4,10 @@ use std::io::{self, IsTerminal, Write};
 
 use serde_json::Value;
 
-use super::Request;
 use super::repair::{self, Dropped};
-use crate::cli::Status;
+use super::request::Request;
+use crate::cli::listing::{JsonList, flush_text};
+use crate::cli::status::Status;
 use crate::engine::{End, EngineName, Outcome, Task};
 use crate::ground::grounder::Format;
 
@@ -15,9 +16,8 @@ pub struct Listing<'a, W> {
     out: &'a mut W,
     terminal: bool,
     listed: u64,
-    /// JSON states the result first, so its models wait here.
-    held: Vec<u8>,
-    /// The latest model.
+    models: JsonList,
+    /// A buffer for the text of one model.
     text: String,
     costs: Vec<i64>,
     dropped: Vec<Dropped>,
@@ -33,13 +33,18 @@ impl<'a, W: Write> Listing<'a, W> {
             out,
             terminal,
             listed: 0,
-            held: Vec::new(),
+            models: JsonList::new("models"),
             text: String::new(),
             costs: Vec::new(),
             dropped: Vec::new(),
             change: None,
             statistics: Vec::new(),
         }
+    }
+
+    /// Whether the next model may be written out, and not held back.
+    pub fn may_write(&self) -> bool {
+        !self.request.json || self.models.may_stream()
     }
 
     /// Adds to what `--stats` reports.
@@ -52,7 +57,7 @@ impl<'a, W: Write> Listing<'a, W> {
         self.change = Some((text, json));
     }
 
-    /// How an atom is written in a model, with what stands before it.
+    /// How an atom is written in a model, with the separator that precedes it.
     pub fn format(&self) -> Format {
         match self.request.json {
             true => |atom, out| match atom.bytes().any(|byte| byte < b' ' || byte == b'"' || byte == b'\\') {
@@ -72,7 +77,7 @@ impl<'a, W: Write> Listing<'a, W> {
         written
     }
 
-    /// Takes the atoms in runs, as [`Self::format`] has written them.
+    /// Lists a model whose atoms [`Self::format`] has already written, in several pieces.
     pub fn formatted_model<'t>(
         &mut self,
         mut runs: impl Iterator<Item = &'t str> + Clone,
@@ -81,11 +86,12 @@ impl<'a, W: Write> Listing<'a, W> {
         self.listed += 1;
         costs.clone_into(&mut self.costs);
         if self.request.json {
-            self.held.reserve(runs.clone().map(str::len).sum::<usize>() + 3);
-            self.held.extend_from_slice(if self.listed == 1 { b"[" } else { b",[" });
+            let item = self.models.next_item(Status::Yes, self.out)?;
+            item.reserve(runs.clone().map(str::len).sum::<usize>() + 2);
+            item.push(b'[');
             let first = runs.find_map(|run| run.strip_prefix(','));
-            first.into_iter().chain(runs).for_each(|run| self.held.extend_from_slice(run.as_bytes()));
-            self.held.push(b']');
+            first.into_iter().chain(runs).for_each(|run| item.extend_from_slice(run.as_bytes()));
+            item.push(b']');
             return Ok(());
         }
         match self.request.task() {
@@ -96,10 +102,10 @@ impl<'a, W: Write> Listing<'a, W> {
         }
         runs.try_for_each(|run| self.out.write_all(run.as_bytes()))?;
         writeln!(self.out)?;
-        crate::cli::flush_listing(self.out, self.terminal, self.listed)
+        flush_text(self.out, self.terminal, self.listed)
     }
 
-    /// Lists the model of a subprogram, in place of any of the program's own.
+    /// Lists the model that `mfc` has found for a subprogram, having found none for the whole program.
     pub fn repair<'t>(
         &mut self,
         atoms: impl Iterator<Item = &'t str>,
@@ -135,11 +141,14 @@ impl<'a, W: Write> Listing<'a, W> {
             End::GaveUp => {
                 Some("the iterations ran out with no stable model found; there may still be one".to_owned())
             }
+            End::Enough if self.request.count && Some(outcome.models) != self.request.limit() => {
+                Some("the engine does not search exhaustively".to_owned())
+            }
             _ => None,
         };
         let status = match outcome.models {
-            // Consequences that were cut short may be wrong.
-            _ if reason.is_some() && self.lists_consequences() => Status::Unknown,
+            // A count or a set of consequences that was cut short is only a bound on the true one.
+            _ if reason.is_some() && (self.request.count || self.lists_consequences()) => Status::Unknown,
             1.. => Status::Yes,
             0 if outcome.end == End::Exhausted => Status::No,
             0 => Status::Unknown,
@@ -168,7 +177,8 @@ impl<'a, W: Write> Listing<'a, W> {
     }
 
     fn write_json(&mut self, ending: &Ending) -> io::Result<()> {
-        write!(self.out, r#"{{"result":"{}","exhausted":{}"#, ending.status.word(), ending.exhausted)?;
+        self.models.begin_summary(ending.status, self.out)?;
+        write!(self.out, r#","exhausted":{}"#, ending.exhausted)?;
         if let Some(reason) = &ending.reason {
             write!(self.out, r#","reason":{}"#, Value::from(reason.as_str()))?;
         }
@@ -187,9 +197,7 @@ impl<'a, W: Write> Listing<'a, W> {
             repair::write_json(&self.dropped, self.out)?;
         }
         if !self.request.count {
-            self.out.write_all(br#","models":["#)?;
-            self.out.write_all(&self.held)?;
-            self.out.write_all(b"]")?;
+            self.models.end_summary(self.out)?;
         }
         if let Some((_, change)) = &self.change {
             write!(self.out, r#","change":{change}"#)?;
@@ -225,6 +233,9 @@ impl<'a, W: Write> Listing<'a, W> {
                 format!("yes: {models}, and there may be more ({how} finds all)")
             }
             (Status::Yes, Some(reason)) => format!("yes: {models} so far; {reason}"),
+            (_, Some(reason)) if self.request.count && ending.count > 0 => {
+                format!("unknown: at least {models}; {reason}")
+            }
             (_, reason) => format!("unknown: {}", reason.as_deref().unwrap_or("the engine found no model")),
         });
         remarks.extend(self.change.take().map(|change| change.0));
@@ -254,6 +265,6 @@ struct Ending {
     count: u64,
     exhausted: bool,
     reason: Option<String>,
-    /// Those of the models listed, and whether they are proved least.
+    /// The costs of the models listed, and whether they are proved least.
     costs: Option<(Vec<i64>, bool)>,
 }

@@ -3,6 +3,7 @@
 mod input;
 mod listing;
 mod repair;
+mod request;
 mod tuning;
 
 use std::io::{self, Write};
@@ -12,19 +13,20 @@ use std::time::Instant;
 
 use clap::Args;
 
-use super::arguments::{LimitArguments, ProgramArguments, QueryArguments};
-use super::ground::GrounderArguments;
+use super::diagnostics;
+use super::flags::{LimitArguments, ProgramArguments};
 use super::loading::{Unloaded, read_query};
 use super::progress::Meter;
-use super::{Status, choice, diagnostics};
-use crate::engine::{End, EngineName, Model, Options, Task};
+use super::status::Status;
+use super::watchdog::{self, Format};
+use crate::engine::{End, EngineName, Model, Options};
 use crate::ground::propositional::GroundProgram;
 use crate::limits::Limits;
 use crate::program::{Body, Loaded};
 use input::Source;
 pub use listing::Listing;
 use repair::Dropped;
-use tuning::Tuning;
+pub use request::Request;
 
 #[derive(Args)]
 pub struct SolveArguments {
@@ -39,46 +41,10 @@ pub struct SolveArguments {
     limits: LimitArguments,
 }
 
-/// What to compute, and how to show it.
-#[derive(Args, Default)]
-pub struct Request {
-    /// Find at most N models; 0 for all [default: 1, and all with --count]
-    #[arg(short = 'n', short_alias = 's', value_name = "N")]
-    models: Option<u64>,
-    /// Print only the number of models
-    #[arg(long)]
-    count: bool,
-    /// Print the atoms that hold in some model
-    #[arg(long, conflicts_with_all = ["count", "cautious"])]
-    brave: bool,
-    /// Print the atoms that hold in every model
-    #[arg(long, conflicts_with = "count")]
-    cautious: bool,
-    /// The propositional engine
-    #[arg(long, value_parser = choice::parser::<EngineName>(), default_value_t)]
-    engine: EngineName,
-    /// The same seed gives the same run, on one thread
-    #[arg(long, value_name = "N", default_value_t)]
-    seed: u64,
-    /// Search with N threads [default: 1]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
-    threads: Option<u8>,
-    /// Print one JSON object
-    #[arg(long)]
-    json: bool,
-    /// Report the work done and the time taken
-    #[arg(long)]
-    stats: bool,
-    #[command(flatten)]
-    grounder: GrounderArguments,
-    #[command(flatten)]
-    tuning: Tuning,
-    #[arg(skip)]
-    is_toplevel: bool,
-}
-
 pub fn run(arguments: &SolveArguments, out: &mut impl Write) -> io::Result<Status> {
-    let (limits, request) = (arguments.limits.start(), &arguments.request);
+    let request = &arguments.request;
+    watchdog::begin(Format::of_listing("models", request.json, request.count));
+    let limits = arguments.limits.start();
     if let Some((flag, engines)) = request.tuning.foreign_flag(request.engine) {
         diagnostics::error(format!("{flag} needs --engine {engines}"));
         return Ok(Status::BadInput);
@@ -110,20 +76,6 @@ pub fn run(arguments: &SolveArguments, out: &mut impl Write) -> io::Result<Statu
 }
 
 impl Request {
-    /// At most so many models, or all for 0.
-    pub fn for_toplevel(limit: u64, engine: EngineName, arguments: &QueryArguments) -> Self {
-        let QueryArguments { json, stats, threads, .. } = *arguments;
-        Self {
-            models: Some(limit),
-            engine,
-            threads: Some(threads),
-            json,
-            stats,
-            is_toplevel: true,
-            ..Self::default()
-        }
-    }
-
     /// Grounds a program and shows its models, or those where the query holds.
     pub fn answer(
         &self,
@@ -133,6 +85,7 @@ impl Request {
         out: &mut impl Write,
     ) -> io::Result<Status> {
         let (mut listing, started) = (Listing::new(self, out), Instant::now());
+        let watched = watchdog::Grounding::of(&loaded.document);
         let mut grounding =
             match self.grounder.ground((&loaded.program, query), &mut loaded.pool, &loaded.sources, limits) {
                 Ok(grounding) => grounding,
@@ -148,6 +101,7 @@ impl Request {
         if !self.count {
             grounding.show(&loaded.pool, loaded.dialect);
         }
+        drop(watched);
         listing.note("grounding_seconds", started.elapsed().as_secs_f64());
         if self.engine == EngineName::Mfc {
             let describe = |rules: &[usize]| Dropped::in_source(&grounding, loaded, rules);
@@ -155,11 +109,6 @@ impl Request {
         }
         // No other engine drops rules, so the tables that name them can go.
         self.search(&grounding.into_program(), limits, listing, |_| Vec::new())
-    }
-
-    fn task(&self) -> Task {
-        let flags = [(self.count, Task::Count), (self.brave, Task::Brave), (self.cautious, Task::Cautious)];
-        flags.into_iter().find(|flag| flag.0).map_or(Task::Enumerate, |flag| flag.1)
     }
 
     fn search(
@@ -172,7 +121,7 @@ impl Request {
         let (mut meter, started) = (Some(Meter::start("solving")), Instant::now());
         let options = Options {
             task: self.task(),
-            limit: self.models.or((!self.count).then_some(1)).filter(|&limit| limit > 0),
+            limit: self.limit(),
             seed: self.seed,
             threads: NonZeroUsize::new(self.threads.unwrap_or(1).into()).unwrap_or(NonZeroUsize::MIN),
             progress: meter.as_ref().and_then(Meter::line),
@@ -180,8 +129,8 @@ impl Request {
         };
         let mut written = Ok(());
         let outcome = self.engine.engine().solve(program, &options, limits, &mut |model| {
-            // Models that are printed as they come show the progress themselves.
-            meter.take_if(|_| !self.json);
+            // The meter must not draw over the models.
+            meter.take_if(|_| listing.may_write());
             written = listing.model(model.shown(program), model.costs);
             if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });

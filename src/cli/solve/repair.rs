@@ -10,7 +10,7 @@ use crate::program::Loaded;
 
 pub struct Dropped {
     rule: String,
-    /// With no auxiliary atoms, and shortened.
+    /// The same rule for people to read: shortened, and with its auxiliary atoms unfolded.
     readable: String,
     /// The place of the rule that it is an instance of, and that rule's text on one line.
     source: Option<(String, String)>,

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::{Done, Toplevel, is_theory};
+use super::state::{Done, Toplevel, refuse};
 use crate::cli::diagnostics;
-use crate::cli::loading::{Unloaded, show_warnings};
+use crate::cli::loading::{Unloaded, is_theory, show_warnings};
 use crate::program::{Input, Rejected};
 use crate::session::End;
 use crate::syntax::{Diagnostic, Sources};
@@ -23,16 +23,16 @@ fn shortened(text: &str) -> String {
 }
 
 impl Toplevel<'_> {
-    /// Shows how a change has ended: its warnings and what it has to say, or why it failed.
+    /// Shows how a change has ended: its warnings and its message, or why it failed.
     pub(super) fn conclude(&mut self, outcome: Result<String, Rejected>) -> Done {
         match outcome {
-            Ok(news) => {
+            Ok(message) => {
                 show_warnings(self.session.loaded());
-                self.tell(&news);
+                self.tell(&message);
                 Ok(None)
             }
-            Err(Rejected { sources, failure }) => {
-                let status = Unloaded::new(&sources, failure).report();
+            Err(rejected) => {
+                let status = Unloaded::from(rejected).report();
                 self.tell("The program is as it was.");
                 Ok(Some(status))
             }
@@ -61,8 +61,9 @@ impl Toplevel<'_> {
         let mut inputs = self.session.loaded().document.inputs.clone();
         for file in &mut files {
             // A file keeps the name that it was first given.
-            let known = inputs.iter().position(|input| input.is_same_file(file));
-            known.into_iter().for_each(|position| *file = inputs.remove(position));
+            if let Some(position) = inputs.iter().position(|input| input.is_same_file(file)) {
+                *file = inputs.remove(position);
+            }
             inputs.push(file.clone());
         }
         self.load(&inputs, &files)
@@ -82,7 +83,7 @@ impl Toplevel<'_> {
         }))
     }
 
-    /// Of `name`, of `name/arity`, or of everything.
+    /// Lists the statements of `name` or `name/arity`, or the whole program.
     pub(super) fn listing(&mut self, wanted: Option<&str>) -> Done {
         let Some(wanted) = wanted else {
             let text = self.session.text();
@@ -113,6 +114,6 @@ impl Toplevel<'_> {
 pub fn undo(top: &mut Toplevel, _: &str) -> Done {
     match top.session.undo(&top.limits).transpose() {
         Some(outcome) => top.conclude(outcome.map(|change| format!("Undid {}", shortened(&change)))),
-        None => super::refuse("there is no change to undo"),
+        None => refuse("there is no change to undo"),
     }
 }

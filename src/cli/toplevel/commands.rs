@@ -2,30 +2,75 @@
 
 use std::io::{self, Write};
 
-use super::{Done, Toplevel, changes, explain, models, refuse, save};
-use crate::cli::arguments::QueryArguments;
+use super::editing::{Takes, Usage};
+use super::state::{Done, Toplevel, refuse};
+use super::{changes, models, save};
 use crate::cli::compare::Comparison;
+use crate::cli::query::QueryArguments;
 
-/// What completion offers for a command's argument.
-#[derive(Clone, Copy)]
-pub enum Takes {
-    Query,
-    Path,
-    Word(fn() -> Vec<String>),
-    Other,
-}
-
-pub struct Command {
-    pub name: &'static str,
-    /// As help shows it. A command with none here refuses any.
-    pub argument: &'static str,
-    pub takes: Takes,
-    pub help: &'static str,
+struct Command {
+    name: &'static str,
+    /// The argument as `:help` shows it. If this is empty, the command refuses any argument.
+    argument: &'static str,
+    takes: Takes,
+    help: &'static str,
     /// Gets the rest of the line, without a full stop.
-    pub run: fn(&mut Toplevel, &str) -> Done,
+    run: fn(&mut Toplevel, &str) -> Done,
 }
 
-pub const ON_OR_OFF: Takes = Takes::Word(|| vec!["on".into(), "off".into()]);
+const ON_OR_OFF: Takes = Takes::Word(|| vec!["on".into(), "off".into()]);
+
+const SWITCH: &str = "[on|off|QUERY]";
+
+/// Each switches a flag for explanations, or sets it for one query.
+const EXPLAINING: &[Command] = &[
+    Command {
+        name: "tree",
+        argument: SWITCH,
+        takes: Takes::Query,
+        help: "show why each answer holds",
+        run: |top, rest| switch_or_query(top, rest, "The tree", |flags| &mut flags.explain.tree),
+    },
+    Command {
+        name: "human",
+        argument: SWITCH,
+        takes: Takes::Query,
+        help: "the same in English",
+        run: |top, rest| switch_or_query(top, rest, "English", |flags| &mut flags.explain.human),
+    },
+    Command {
+        name: "long",
+        argument: SWITCH,
+        takes: Takes::Query,
+        help: "the same, with the global constraints",
+        run: |top, rest| switch_or_query(top, rest, "The long tree", |flags| &mut flags.explain.long),
+    },
+    Command {
+        name: "why-not",
+        argument: SWITCH,
+        takes: Takes::Query,
+        help: "show why a query fails",
+        run: |top, rest| {
+            switch_or_query(top, rest, "Explaining failures", |flags| &mut flags.explain.why_not)
+        },
+    },
+    Command {
+        name: "cautious",
+        argument: SWITCH,
+        takes: Takes::Query,
+        help: "ask what holds in every stable model",
+        run: |top, rest| {
+            switch_or_query(top, rest, "Cautious answering", |flags| &mut flags.explain.cautious)
+        },
+    },
+    Command {
+        name: "html",
+        argument: "FILE QUERY",
+        takes: Takes::Path,
+        help: "explain a query as a page",
+        run: html,
+    },
+];
 
 const COMMANDS: &[Command] = &[
     Command {
@@ -123,12 +168,23 @@ const NOTES: &str = "
 An entry may run over several lines, up to its full stop. Tab completes.
 Ctrl-C stops a query, and keeps the program.";
 
-pub fn all() -> impl Iterator<Item = &'static Command> {
-    explain::COMMANDS.iter().chain(COMMANDS)
+fn all() -> impl Iterator<Item = &'static Command> {
+    EXPLAINING.iter().chain(COMMANDS)
 }
 
-pub fn named(name: &str) -> Option<&'static Command> {
+fn named(name: &str) -> Option<&'static Command> {
     all().find(|command| command.name == name)
+}
+
+/// What the line editor needs to know of the commands.
+pub fn usages() -> Vec<Usage> {
+    all()
+        .map(|command| Usage {
+            name: command.name,
+            has_argument: !command.argument.is_empty(),
+            takes: command.takes,
+        })
+        .collect()
 }
 
 pub fn run(top: &mut Toplevel, name: &str, rest: &str) -> Done {
@@ -171,7 +227,7 @@ fn compare(top: &mut Toplevel, query: &str) -> Done {
         .map(Some)
 }
 
-/// The setting that `on` or `off` asks for, or nothing for the other one.
+/// The setting that `on` or `off` asks for. No word at all toggles it.
 fn switch(word: &str, now: bool) -> Option<bool> {
     [("", !now), ("on", true), ("off", false)]
         .into_iter()
@@ -180,7 +236,7 @@ fn switch(word: &str, now: bool) -> Option<bool> {
 }
 
 /// Switches a flag, or sets it for the query that is given.
-pub fn switch_or_query(
+fn switch_or_query(
     top: &mut Toplevel,
     rest: &str,
     name: &str,
@@ -212,4 +268,15 @@ fn stats(top: &mut Toplevel, rest: &str) -> Done {
         writeln!(text, "{subject:<12}  {}", figures.join(", "))?;
     }
     top.say(String::from_utf8(text).map_err(io::Error::other)?.trim_end()).map(|()| None)
+}
+
+fn html(top: &mut Toplevel, rest: &str) -> Done {
+    let quoted = rest.strip_prefix(['\'', '"']).and_then(|inside| inside.split_once(&rest[..1]));
+    let Some((file, query)) = quoted.or_else(|| rest.split_once(char::is_whitespace)) else {
+        return refuse("`:html` takes a file and a query");
+    };
+    let before = top.arguments.explain.html.replace(file.into());
+    let done = top.query(query);
+    top.arguments.explain.html = before;
+    done
 }

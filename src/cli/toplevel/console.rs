@@ -12,7 +12,7 @@ use rustyline::{
     EventHandler, Helper, KeyCode, KeyEvent, Modifiers, RepeatCount,
 };
 
-use super::editing::Editing;
+use super::editing::{Editing, Usage};
 use super::entry::{Entry, split};
 use crate::cli::diagnostics;
 use crate::cli::query::Next;
@@ -46,7 +46,7 @@ fn read_line<H: Helper>(editor: &mut Editor<H, FileHistory>, prompt: &str) -> io
         Ok(line) => Ok(Line::Text(line)),
         Err(ReadlineError::Interrupted) => Ok(Line::Cancelled),
         Err(ReadlineError::Eof) => Ok(Line::End),
-        // Bytes that are no text cost their line, and not the program.
+        // A line that is not valid UTF-8 is discarded, and the toplevel goes on.
         Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => Ok(Line::Cancelled),
         Err(error) => Err(io::Error::other(error)),
     }
@@ -58,14 +58,16 @@ fn history_file() -> Option<PathBuf> {
 }
 
 impl Console {
-    pub fn open() -> io::Result<Self> {
+    pub fn open(commands: Vec<Usage>) -> io::Result<Self> {
         if !io::stdin().is_terminal() {
             return Ok(Self::Script(BufReader::new(Box::new(io::stdin()))));
         }
         let mut editor = editor()?;
-        editor.set_helper(Some(Editing::default()));
-        // The toplevel works as well with no history.
-        history_file().into_iter().for_each(|file| _ = editor.load_history(&file));
+        editor.set_helper(Some(Editing { commands, ..Editing::default() }));
+        if let Some(file) = history_file() {
+            // The toplevel works without a history too.
+            let _ = editor.load_history(&file);
+        }
         Ok(Self::Terminal(Box::new(editor)))
     }
 
@@ -101,14 +103,14 @@ impl Console {
         if let Self::Terminal(editor) = self { editor.helper_mut() } else { None }
     }
 
-    /// Reads lines until they have an entry and the last is complete. None at the end of the input.
+    /// Reads lines until they hold one or more complete entries. `None` at the end of the input.
     pub fn entries(&mut self, dialect: Dialect) -> io::Result<Option<Vec<String>>> {
         let mut text = String::new();
         loop {
             let line = self.line(if text.is_empty() { "?- " } else { "|  " })?;
             let is_last = matches!(line, Line::End);
             match line {
-                // Only a full stop or a command can finish what has been begun.
+                // Only a full stop, a command or a comment can finish an entry, so other lines need no lexing.
                 Line::Text(line) => {
                     let may_finish = text.is_empty() || line.contains(['.', ':', '/', '%']);
                     text.extend([line.trim_end_matches('\n'), "\n"]);
@@ -160,14 +162,14 @@ impl Console {
         }
     }
 
-    /// Whether the user says yes. A script cannot.
+    /// Asks the user a question. In a script the answer is always no.
     pub fn confirm(&mut self, question: &str) -> io::Result<bool> {
         let answer = if self.is_terminal() { self.line(&format!("{question} [y/N] "))? } else { Line::End };
         Ok(matches!(answer, Line::Text(text) if ["y", "yes"].contains(&&*text.trim().to_lowercase())))
     }
 }
 
-/// Ends a line at its first key, and notes whether that asked for more.
+/// Ends the line at the first key, and records whether that asked for another binding or another model.
 struct FirstKey {
     binding: Arc<AtomicBool>,
     model: Arc<AtomicBool>,

@@ -7,19 +7,35 @@ use rustyline::completion::{Completer, Pair};
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::{Context, Helper, hint, validate};
 
-use super::commands::{self, Takes};
 use super::entry::{GOALS, Lexed};
 use crate::syntax::{Dialect, Token};
 
 /// A longer line, as from a paste, is not coloured.
 const LONGEST_COLOURED: usize = 2000;
 
+/// What completion offers for a command's argument.
+#[derive(Clone, Copy)]
+pub enum Takes {
+    Query,
+    Path,
+    Word(fn() -> Vec<String>),
+    Other,
+}
+
+/// A command that starts with a colon.
+pub struct Usage {
+    pub name: &'static str,
+    pub has_argument: bool,
+    pub takes: Takes,
+}
+
 #[derive(Default)]
 pub struct Editing {
+    pub commands: Vec<Usage>,
     /// Each as `name/arity`.
     pub predicates: Vec<String>,
     pub dialect: Option<Dialect>,
-    /// That of the program which they come from.
+    /// The version of the program that the predicates come from.
     pub version: Option<u64>,
 }
 
@@ -31,7 +47,7 @@ impl hint::Hinter for Editing {
 
 impl validate::Validator for Editing {}
 
-/// Where the last word of a text starts, given what else than letters and digits a word may have.
+/// Where the last word of a text starts, if a word has letters, digits and the characters of `others`.
 fn word_start(text: &str, others: &str) -> usize {
     text.trim_end_matches(|letter: char| letter.is_alphanumeric() || others.contains(letter)).len()
 }
@@ -61,17 +77,22 @@ fn paths(text: &str, start: usize) -> (usize, Vec<Pair>) {
 }
 
 impl Editing {
-    /// For the text before the cursor: where the word in hand starts, and what it may become.
+    fn command(&self, name: &str) -> Option<&Usage> {
+        self.commands.iter().find(|command| command.name == name)
+    }
+
+    /// For the text before the cursor: where its last word starts, and what it may become.
     fn completions(&self, text: &str) -> (usize, Vec<Pair>) {
         let entry = text.trim_start();
         if let Some(command) = entry.strip_prefix(':').filter(|command| !command.starts_with(['-', '~'])) {
             let Some((name, rest)) = command.split_once(' ') else {
-                let names = commands::all().map(|it| {
-                    (it.name, format!("{}{}", it.name, if it.argument.is_empty() { "" } else { " " }))
-                });
+                let names = self
+                    .commands
+                    .iter()
+                    .map(|it| (it.name, format!("{}{}", it.name, if it.has_argument { " " } else { "" })));
                 return choices(text, text.len() - command.len(), names);
             };
-            match commands::named(name).map(|command| command.takes) {
+            match self.command(name).map(|command| command.takes) {
                 Some(Takes::Path) => {
                     return paths(text, text.len() - rest.trim_start_matches([' ', '\'', '"']).len());
                 }
@@ -126,8 +147,10 @@ impl Highlighter for Editing {
         if line.len() > LONGEST_COLOURED {
             return line.into();
         }
-        let name =
-            line.split(' ').next().filter(|word| word.strip_prefix(':').and_then(commands::named).is_some());
+        let name = line
+            .split(' ')
+            .next()
+            .filter(|word| word.strip_prefix(':').and_then(|name| self.command(name)).is_some());
         let (mut text, mut done) =
             (name.map_or_else(String::new, |name| painted(name, "1")), name.map_or(0, str::len));
         for lexeme in Lexed::new(line, self.dialect.unwrap_or(Dialect::Prolog)).tokens(done as u32) {
@@ -158,7 +181,10 @@ mod tests {
     use super::*;
 
     fn completed(text: &str) -> Vec<String> {
+        let engines = Takes::Word(|| vec!["cdcl".into(), "incremental".into()]);
+        let commands = [("compare", Takes::Query), ("engine", engines), ("save", Takes::Path)];
         let editing = Editing {
+            commands: commands.map(|(name, takes)| Usage { name, has_argument: true, takes }).into(),
             predicates: ["reach/2", "ready/0", "-rich/1"].map(String::from).into(),
             ..Editing::default()
         };

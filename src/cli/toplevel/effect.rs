@@ -20,7 +20,7 @@ pub struct Sample {
     models: Vec<String>,
     bytes: usize,
     overflowed: bool,
-    /// It has them all.
+    /// Whether these are all the models of the program.
     complete: bool,
 }
 
@@ -36,13 +36,13 @@ impl Sample {
         }
     }
 
-    /// None if it says nothing.
+    /// `None` if the search ended before it found a model or proved that there is none.
     pub fn finish(self, exhausted: bool) -> Option<Self> {
         (exhausted || !self.models.is_empty())
             .then_some(Self { complete: exhausted && !self.overflowed, ..self })
     }
 
-    /// How many models the program has, if it has them all.
+    /// How many models the program has, if the sample is complete.
     pub fn count(&self) -> Option<usize> {
         self.complete.then_some(self.models.len())
     }
@@ -81,7 +81,7 @@ fn differences(new: &str, old: &str) -> [Vec<String>; 2] {
             rest[0].as_bytes()[..same].iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
         rest = rest.map(|text| &text[same..]);
         let lines = rest.map(|text| text.split_inclusive('\n').next());
-        // A line that the other side has passed already is taken alone, which brings the two into step.
+        // If the other text has already passed one side's line, only that side advances, so the two line up again.
         let behind = (0..2).find(|&side| lines[side].is_some_and(|line| unmatched[1 - side].contains(line)));
         for side in (0..2).filter(|&side| behind.is_none_or(|behind| behind == side)) {
             let Some(line) = lines[side] else { continue };

@@ -1,4 +1,4 @@
-//! Cuts input into entries, and tells the toplevel's own from queries.
+//! Cuts input into entries, and tells queries from the entries that the toplevel carries out itself.
 
 use std::path::PathBuf;
 
@@ -22,7 +22,7 @@ pub const GOALS: [&str; 10] = [
 #[derive(Debug, PartialEq, Eq)]
 pub enum Entry<'a> {
     Query(&'a str),
-    /// A rule where a query was due.
+    /// A rule that was typed without `assert`.
     Rule(&'a str),
     Consult(Vec<PathBuf>),
     /// Statements, each with its full stop.
@@ -73,7 +73,7 @@ impl<'a> Lexed<'a> {
         self.tokens(from).find(ends).map(|stop| stop.span.end)
     }
 
-    /// What stands inside the brackets that some tokens start and end with, if those belong together.
+    /// What stands inside the brackets that some tokens start and end with, if those two match.
     fn inside(tokens: &[Lexeme]) -> Option<&[Lexeme]> {
         let [first, inner @ .., last] = tokens else { return None };
         let depths = inner.iter().scan(0, |depth, lexeme| {

@@ -6,45 +6,26 @@ mod console;
 mod editing;
 mod effect;
 mod entry;
-mod explain;
 mod models;
 mod save;
+mod state;
 mod theory;
 
 use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 
 pub use console::Console;
-pub use theory::is_theory;
 
-use super::arguments::QueryArguments;
-use super::query::{self, Pace};
-use super::{Status, diagnostics};
+use super::loading::is_theory;
+use super::query::QueryArguments;
+use super::status::Status;
+use super::watchdog::{self, Format, Guards};
 use crate::limits::Limits;
 use crate::program::{Input, Loaded};
 use crate::session::Session;
 use entry::Entry;
-use models::Models;
-use theory::TheorySlot;
-
-/// How an entry has ended: the status of a query, or of anything that failed.
-type Done = io::Result<Option<Status>>;
-
-struct Toplevel<'a> {
-    /// Commands change some of them.
-    arguments: QueryArguments,
-    session: Session,
-    models: Models,
-    theory: TheorySlot,
-    console: Console,
-    out: &'a mut dyn Write,
-    /// Those of the entry in hand.
-    limits: Limits,
-    /// The version of the program that was last saved.
-    saved: u64,
-    /// The entry before this one was an attempt to leave.
-    warned: bool,
-}
+use state::{Done, Models, Toplevel, refuse};
+use theory::TheoryState;
 
 /// The status of a script is that of its last query, unless some of its input was bad.
 pub fn run(
@@ -57,8 +38,8 @@ pub fn run(
         arguments: arguments.clone(),
         session: Session::new(loaded, arguments.program.options()),
         models: Models::default(),
-        theory: TheorySlot::default(),
-        console: script.map_or_else(Console::open, Ok)?,
+        theory: TheoryState::default(),
+        console: script.map_or_else(|| Console::open(commands::usages()), Ok)?,
         out,
         limits: Limits::default(),
         saved: 0,
@@ -71,6 +52,8 @@ pub fn run(
     }
     let mut status = Status::Yes;
     loop {
+        top.guard();
+        watchdog::rest();
         top.refresh_completion();
         let entries = top.await_entries()?.unwrap_or_else(|| vec!["halt.".into()]);
         for (position, text) in entries.iter().enumerate() {
@@ -82,16 +65,12 @@ pub fn run(
             if position > 0 {
                 top.limits = arguments.limits.start();
             }
+            top.guard();
             let latest = top.carry_out(entry)?;
             top.out.flush()?;
             status = latest.filter(|_| status != Status::BadInput).unwrap_or(status);
         }
     }
-}
-
-fn refuse(message: impl Into<String>) -> Done {
-    diagnostics::error(message.into());
-    Ok(Some(Status::BadInput))
 }
 
 impl Toplevel<'_> {
@@ -123,45 +102,30 @@ impl Toplevel<'_> {
         }
     }
 
+    /// Whether a person would lose changes if the process ended.
+    fn has_unsaved_work(&mut self) -> bool {
+        self.console.is_terminal()
+            && self.session.version() != self.saved
+            && self.session.loaded().document.is_edited()
+    }
+
     fn may_leave(&mut self) -> bool {
-        let unsaved = self.session.version() != self.saved && self.session.loaded().document.is_edited();
-        self.warned || !unsaved || !self.console.is_terminal()
+        self.warned || !self.has_unsaved_work()
     }
 
-    fn query(&mut self, text: &str) -> Done {
-        let asks = self.console.is_terminal() && !self.arguments.json;
-        let pace = if asks { Pace::Ask(console::ask) } else { Pace::Script };
-        let (loaded, cache) = self.session.for_query();
-        query::answer_text((loaded, Some(cache)), text, &self.arguments, &self.limits, pace, &mut self.out)
-            .map(Some)
+    /// Readies the watchdog for an entry. It can only end the process, which a late step is not worth if that loses work.
+    fn guard(&mut self) {
+        watchdog::guard(if self.has_unsaved_work() { Guards::Memory } else { Guards::TimeAndMemory });
+        watchdog::begin(Format::Error);
     }
 
+    /// Gives the line editor the names of the current predicates.
     fn refresh_completion(&mut self) {
         let version = Some(self.session.version());
         if let Some(editing) = self.console.editing().filter(|editing| editing.version != version) {
             editing.predicates =
                 self.session.predicates().into_iter().map(|(_, indicator)| indicator).collect();
             (editing.dialect, editing.version) = (Some(self.session.loaded().dialect), version);
-        }
-    }
-
-    fn load_theory(&mut self, inputs: Vec<Input>) -> Option<Status> {
-        self.theory.load(inputs, &self.arguments).map(|news| news.inspect(|news| self.tell(news))).err()
-    }
-
-    /// Writes what a command was asked for. With `--json`, standard output has only results.
-    fn say(&mut self, text: &str) -> io::Result<()> {
-        if self.arguments.json {
-            writeln!(io::stderr(), "{text}").or(Ok(()))
-        } else {
-            writeln!(self.out, "{text}")
-        }
-    }
-
-    /// Says something that only a person at a terminal needs.
-    fn tell(&self, text: &str) {
-        if self.console.is_terminal() {
-            let _ = writeln!(io::stderr(), "{text}");
         }
     }
 }

@@ -13,44 +13,24 @@ use strum::VariantArray;
 
 use super::effect::{Effect, MOST_MODELS, Sample};
 use super::entry::Entry;
-use super::{Done, Toplevel, refuse};
+use super::state::{Done, Toplevel, refuse};
 use crate::cli::loading::{read_query, show_warnings};
 use crate::cli::progress::Meter;
 use crate::cli::solve::{Listing, Request};
-use crate::cli::{Status, choice, diagnostics};
+use crate::cli::status::Status;
+use crate::cli::{choice, diagnostics, watchdog};
 use crate::engine::{End, EngineName, Options, Task};
 use crate::ground::grounder::{Format, Settings};
 use crate::limits::Limits;
-use crate::session::{Figures, LiveModels, Session};
+use crate::session::{LiveModels, Session};
 
 /// Work ahead of time starts once the input has been silent for so long.
 const PAUSE: Duration = Duration::from_millis(20);
-/// To say what a change did, more models are looked for than were asked for: in a program with at most so
-/// many bytes and ground rules, and for so long.
+/// To say what a change did, the toplevel looks for more models than were asked for. It does so only in a program
+/// with at most so many bytes and ground rules, and only for so long.
 const SMALL_TEXT: usize = 1 << 16;
 const SMALL_GROUNDING: usize = 2000;
 const SAMPLING_TIME: Duration = Duration::from_millis(250);
-
-pub struct Models {
-    engine: EngineName,
-    /// The models at the last listing, with the count of changes at that time.
-    listed: Option<(Sample, u64)>,
-    /// The version of the program for which nothing is left to do ahead of time.
-    prepared: Option<u64>,
-    statistics: Vec<(&'static str, u64)>,
-}
-
-impl Default for Models {
-    fn default() -> Self {
-        Self { engine: EngineName::Incremental, listed: None, prepared: None, statistics: Vec::new() }
-    }
-}
-
-impl Models {
-    pub fn figures(&self) -> Option<Figures> {
-        (!self.statistics.is_empty()).then(|| ("last :models", self.statistics.clone()))
-    }
-}
 
 pub fn engine_names() -> Vec<String> {
     EngineName::VARIANTS.iter().map(ToString::to_string).collect()
@@ -75,6 +55,7 @@ pub fn list(top: &mut Toplevel, rest: &str) -> Done {
         Ok(count) => (count, others.trim()),
         Err(_) => (top.arguments.answers as u64, rest),
     };
+    watchdog::begin(watchdog::Format::of_listing("models", top.arguments.json, false));
     let request = Request::for_toplevel(count, top.models.engine, &top.arguments);
     if top.models.engine == EngineName::Incremental && query.is_empty() {
         return list_live(top, &request, &top.options(count)).map(Some);
@@ -94,7 +75,10 @@ fn list_live(top: &mut Toplevel, request: &Request, options: &Options) -> io::Re
     let (sampling, changes) = (top.background(Some(SAMPLING_TIME), Arc::default()), top.session.changes());
     let (mut listing, started, limits) = (Listing::new(request, &mut top.out), Instant::now(), &top.limits);
     let mut meter = Some(Meter::start("solving"));
-    let mut models = match top.session.models(Settings::new(limits)) {
+    let watched = watchdog::Grounding::of(&top.session.loaded().document);
+    let grounded = top.session.models(Settings::new(limits));
+    drop(watched);
+    let mut models = match grounded {
         Ok(models) => models,
         Err(error) => {
             drop(meter);
@@ -109,7 +93,7 @@ fn list_live(top: &mut Toplevel, request: &Request, options: &Options) -> io::Re
     let (mut sample, mut written, started) = (Sample::default(), Ok(()), Instant::now());
     let format = listing.format();
     let mut outcome = models.solve(options, limits, format, &mut |blocks, costs| {
-        meter.take_if(|_| !top.arguments.json);
+        meter.take_if(|_| listing.may_write());
         sample.add(blocks);
         written = listing.formatted_model(blocks.iter().map(|block| block.formatted.as_str()), costs);
         if written.is_ok() { Continue(()) } else { Break(()) }
@@ -164,7 +148,7 @@ fn survey(models: &mut LiveModels, format: Format, limits: &Limits) -> Option<Sa
     sample.finish(outcome.end == End::Exhausted)
 }
 
-/// Of the program as it was before its last change.
+/// The same, for the program as it was before its last change.
 fn survey_past(session: &Session, limits: &Limits) -> Option<Sample> {
     survey(&mut session.before_last_change(limits)?.models(Settings::new(limits)).ok()?, |_, _| {}, limits)
 }
@@ -175,14 +159,14 @@ impl Toplevel<'_> {
         Options { limit: Some(count).filter(|&count| count > 0), threads, ..Options::default() }
     }
 
-    /// Starts the clock for work that nobody has asked for.
+    /// Returns a function that starts the clock of some work that the user has not asked for.
     fn background(&self, time: Option<Duration>, cancel: Arc<AtomicBool>) -> impl Fn() -> Limits + use<> {
         let memory = self.arguments.limits.max_memory;
         move || Limits::new(time, memory, cancel.clone())
     }
 
     /// Reads the next entries, and starts their clock. Once models have been asked for, those of a changed
-    /// program are computed meanwhile. `:models` lets that work finish; anything else cancels the task in hand.
+    /// program are computed meanwhile. `:models` lets that work finish; any other entry cancels it.
     pub(super) fn await_entries(&mut self) -> io::Result<Option<Vec<String>>> {
         let (dialect, version) = (self.session.loaded().dialect, self.session.version());
         let has_work = self.models.engine == EngineName::Incremental && self.models.prepared != Some(version);
@@ -193,22 +177,26 @@ impl Toplevel<'_> {
         let (limits, options) =
             (self.background(None, cancel.clone())(), self.options(self.arguments.answers as u64));
         let (session, prepared) = (&mut self.session, &mut self.models.prepared);
-        // Each sender speaks by being dropped.
-        let ((silence, input), (seeking, first_model)) = (mpsc::channel::<()>(), mpsc::channel::<()>());
+        // Nothing is sent on these channels. A thread signals by dropping its sender, which wakes the receiver.
+        let ((input_pending, input), (model_pending, first_model)) =
+            (mpsc::channel::<()>(), mpsc::channel::<()>());
         thread::scope(|scope| {
             scope.spawn(move || {
-                if input.recv_timeout(PAUSE) == Err(Timeout)
-                    && let Ok(mut models) = session.models(Settings::new(&limits))
-                {
+                if input.recv_timeout(PAUSE) != Err(Timeout) {
+                    return;
+                }
+                watchdog::follow_also(&limits);
+                if let Ok(mut models) = session.models(Settings::new(&limits)) {
                     models.prepare(&Options { limit: Some(1), ..options.clone() }, &limits);
-                    drop(seeking);
+                    drop(model_pending);
                     models.prepare(&options, &limits);
                     session.restore_models(models);
                     *prepared = limits.check().is_ok().then_some(version);
                 }
+                watchdog::unfollow(&limits);
             });
             let entries = self.console.entries(dialect);
-            drop(silence);
+            drop(input_pending);
             self.limits = self.arguments.limits.start();
             let next = entries.as_ref().ok().and_then(|entries| entries.as_ref()?.first());
             if next.is_some_and(|text| matches!(Entry::read(text, dialect), Entry::Command("models", _))) {

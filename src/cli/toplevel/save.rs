@@ -1,10 +1,10 @@
-//! `:save`.
+//! `:save`: writes the current program to a file.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::{Done, Toplevel, refuse};
+use super::state::{Done, Toplevel, refuse};
 use crate::program::Input;
 use crate::syntax::Dialect;
 
@@ -35,7 +35,8 @@ pub fn save(top: &mut Toplevel, name: &str, overwrite: bool) -> Done {
     if let Err(error) = write_atomically(path, &text) {
         return refuse(format!("cannot write {name}: {error}"));
     }
-    // The next `make` would otherwise load the assertions a second time.
+    // A loaded file that now holds the whole program becomes its only input. Otherwise the next `make` would load the
+    // assertions a second time.
     let input = Input::File(path.into());
     let is_loaded = top
         .session

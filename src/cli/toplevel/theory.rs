@@ -1,23 +1,23 @@
-//! The toplevel's default theory, which stands beside its program, and the commands on it.
+//! The toplevel's default theory, which is separate from its program, and the commands on it.
 
 use std::io::{self, Write};
 
 use clap::{Args, FromArgMatches};
 
-use crate::cli::arguments::QueryArguments;
-use crate::cli::extensions::{LoadedTheory, Request, write_strata};
-use crate::cli::{Status, diagnostics};
-use crate::default_logic::{Strata, is_theory_file};
+use crate::cli::diagnostics;
+use crate::cli::extensions::{Request, write_strata};
+use crate::cli::loading::Unloaded;
+use crate::cli::query::QueryArguments;
+use crate::cli::status::Status;
+use crate::cli::watchdog::{self, Format};
+use crate::default_logic::Strata;
+use crate::library::Theory;
 use crate::program::Input;
 
 #[derive(Default)]
-pub struct TheorySlot {
+pub struct TheoryState {
     pub inputs: Vec<Input>,
-    loaded: Option<LoadedTheory>,
-}
-
-pub fn is_theory(input: &Input) -> bool {
-    matches!(input, Input::File(path) if is_theory_file(path))
+    loaded: Option<Theory>,
 }
 
 fn refuse(message: impl Into<String>) -> io::Result<Option<Status>> {
@@ -25,13 +25,14 @@ fn refuse(message: impl Into<String>) -> io::Result<Option<Status>> {
     Ok(Some(Status::BadInput))
 }
 
-impl TheorySlot {
-    /// Replaces the theory, if the new one loads, and says how large it is. No inputs change nothing.
+impl TheoryState {
+    /// Replaces the theory, if the new one loads, and returns a message with its size. With no inputs it does nothing.
     pub fn load(&mut self, inputs: Vec<Input>, arguments: &QueryArguments) -> Result<Option<String>, Status> {
         if inputs.is_empty() {
             return Ok(None);
         }
-        let loaded = LoadedTheory::read(&inputs, &arguments.limits.start()).map_err(|why| why.report())?;
+        let loaded = Theory::load(&inputs, &arguments.limits.start())
+            .map_err(|rejected| Unloaded::from(rejected).report())?;
         let (facts, defaults) = (loaded.theory.facts.len(), loaded.theory.defaults.len());
         (self.inputs, self.loaded) = (inputs, Some(loaded));
         Ok(Some(format!("Loaded; formulas: {facts}, defaults: {defaults}.")))
@@ -72,7 +73,7 @@ impl TheorySlot {
 
 /// Takes the flags of `coasp extensions`. A formula comes last, and so needs no quotes.
 fn extensions(
-    loaded: &LoadedTheory,
+    loaded: &Theory,
     flags: &str,
     arguments: &QueryArguments,
     out: &mut impl Write,
@@ -89,5 +90,6 @@ fn extensions(
     request.extensions = request.extensions.or((!request.count).then_some(arguments.answers as u64));
     request.json |= arguments.json;
     request.stats |= arguments.stats;
+    watchdog::begin(Format::of_listing("extensions", request.json, request.count));
     request.answer(&mut loaded.clone(), &arguments.limits.start(), out).map(Some)
 }

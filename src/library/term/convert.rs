@@ -4,14 +4,13 @@ use std::fmt::{self, Write};
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use unicode_normalization::is_nfc;
 
 use super::{Form, LIST_CELL, Node, Number, Term};
 use crate::library::Error;
 use crate::limits::Limits;
 use crate::program::Loaded;
 use crate::syntax::Dialect;
-use crate::term::{Cell, Functor, Pool, Printer, View};
+use crate::term::{Cell, Functor, Pool, Printer, View, quote};
 
 /// What is left to do when a frozen term is converted. Finished terms are on a stack.
 enum Step {
@@ -154,8 +153,8 @@ impl Term {
         let mut open = SmallVec::<[(usize, char); 8]>::new();
         for node in self.nodes() {
             match node {
-                Node::Atom(name) => quote(name, '\'', out),
-                Node::String(contents) => quote(contents, '"', out),
+                Node::Atom(name) => quote(out, name, '\''),
+                Node::String(contents) => quote(out, contents, '"'),
                 Node::Number(number) if number.is_integer() => _ = write!(out, "{number}"),
                 Node::Number(number) => {
                     _ = write!(out, "'/'({},{})", number.numerator(), number.denominator())
@@ -168,7 +167,7 @@ impl Term {
                     continue;
                 }
                 Node::Compound(name, arity) => {
-                    quote(name, '\'', out);
+                    quote(out, name, '\'');
                     out.push('(');
                     open.push((arity, ')'));
                     continue;
@@ -185,24 +184,6 @@ impl Term {
         }
         Ok(())
     }
-}
-
-/// The loader composes accents, so a name that is not composed is escaped whole. An accent after the digits of an
-/// escape could join the last of them, so it is escaped too.
-fn quote(name: &str, mark: char, out: &mut String) {
-    let (is_composed, mut follows_escape) = (name.is_ascii() || is_nfc(name), false);
-    out.push(mark);
-    for letter in name.chars() {
-        follows_escape = !is_composed || letter.is_control() || follows_escape && !letter.is_ascii();
-        if follows_escape {
-            let _ = write!(out, "\\U{:08x}", u32::from(letter));
-        } else if letter == mark || letter == '\\' {
-            out.extend(['\\', letter]);
-        } else {
-            out.push(letter);
-        }
-    }
-    out.push(mark);
 }
 
 impl fmt::Display for Term {

@@ -35,8 +35,8 @@ pub struct ExplainArguments {
 }
 
 impl ExplainArguments {
-    /// A prefix adds to what the flags ask for.
-    pub fn heed(&mut self, prefix: Prefix) {
+    /// Adds what a query prefix of s(CASP), such as `?++`, asks for.
+    pub fn add_prefix(&mut self, prefix: Prefix) {
         self.tree |= prefix.tree;
         self.human |= prefix.human && prefix.tree;
         self.english_model = prefix.human && prefix.model;
@@ -52,7 +52,7 @@ impl ExplainArguments {
     }
 }
 
-/// `--html rules.pl`, with the page's name forgotten, must not cost the user a program.
+/// Refuses to overwrite a file that is not a page. A user who forgets the page's name writes `--html rules.pl`.
 pub fn check_page_path(path: &Path) -> Result<(), String> {
     const START: &[u8] = b"<!doctype html";
     let is_page = path

@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 
 use serde_json::json;
 
-use super::Status;
 use super::arguments::QueryArguments;
-use super::diagnostics::printable;
+use crate::cli::diagnostics::printable;
+use crate::cli::status::Status;
 use crate::explain::{Finding, Page, Tree};
 use crate::limits::Limits;
 use crate::resolve::{Answer, CounterModel, Model, Stats};
@@ -37,7 +37,7 @@ pub struct Report<'a, W> {
     flushed: Instant,
     /// What `--html` shows. It has the answers only under that flag.
     pub page: Page,
-    /// Why a failure has no explanation.
+    /// The reason, if a failure was to be explained and could not be.
     pub unexplained: Option<String>,
 }
 
@@ -123,7 +123,9 @@ impl<'a, W: Write> Report<'a, W> {
         }
         let mut line = String::from("{");
         for (position, item) in items.enumerate() {
-            line.extend((position > 0).then_some(','));
+            if position > 0 {
+                line.push(',');
+            }
             if position > 0 && line.len() + item.len() >= LINE_WIDTH {
                 writeln!(self.out, "{line}")?;
                 line = " ".into();
@@ -133,7 +135,7 @@ impl<'a, W: Write> Report<'a, W> {
         writeln!(self.out, "{line} }}")
     }
 
-    /// What follows a failure, in the JSON object or after the verdict.
+    /// Writes the explanation of a failure, in the JSON object or after the verdict.
     fn failure(&mut self) -> io::Result<()> {
         let QueryArguments { json, explain, .. } = self.arguments;
         if let Some(CounterModel { instance, model }) = self.page.counter_model.clone() {

@@ -1,18 +1,22 @@
-//! The main command: answers a query top-down, or opens the toplevel.
+//! Answers one query top-down, for the command line or the toplevel.
+
+mod arguments;
+mod explanations;
+mod report;
 
 use std::io::{self, Write};
-use std::mem::ManuallyDrop;
 
 use rustc_hash::FxHashSet;
 
-use super::answers::{Ending, Report};
-use super::arguments::QueryArguments;
+pub use arguments::QueryArguments;
+use report::{Ending, Report};
+
+use super::diagnostics;
 use super::loading::{self, Unloaded};
-use super::{Status, diagnostics, explanations, toplevel};
+use super::status::Status;
 use crate::constraint::Reason;
 use crate::explain::{Question, Tree, Writer};
 use crate::limits::Limits;
-use crate::program::completion::Completion;
 use crate::program::{Body, Loaded};
 use crate::resolve::{Options, QueryCache, Search, Step};
 use crate::syntax::Prefix;
@@ -29,50 +33,15 @@ pub enum Next {
 /// Who decides what follows an answer.
 #[derive(Clone, Copy)]
 pub enum Pace {
-    /// The flag `-n`, and the process ends with the query.
+    /// The flag `-n`. The process ends with the query, so the search need not be freed.
     Command,
-    /// The flag `-n`.
+    /// The flag `-n`, at the toplevel.
     Script,
     /// The user, who is told whether another model may be had.
     Ask(fn(bool) -> io::Result<Next>),
 }
 
-pub fn run(arguments: &QueryArguments, out: &mut impl Write) -> io::Result<Status> {
-    let limits = arguments.limits.start();
-    let program = &arguments.program;
-    // The toplevel reads a default theory for itself.
-    let may_open = arguments.query.is_none() && !arguments.code;
-    let is_program = |input: &_| !(may_open && toplevel::is_theory(input));
-    let script =
-        program.files.first().filter(|_| may_open).and_then(|file| toplevel::Console::of_script(file));
-    let inputs = program
-        .inputs(&limits)
-        .map(|all| all.into_iter().skip(script.iter().len()).filter(is_program).collect::<Vec<_>>());
-    let mut loaded = match inputs.and_then(|inputs| program.load_inputs(&inputs, &limits)) {
-        Ok(loaded) => ManuallyDrop::new(loaded),
-        Err(unloaded) if arguments.code => return Ok(unloaded.report()),
-        Err(unloaded) => return give_up(unloaded, arguments, &limits, out),
-    };
-    if arguments.code {
-        let Loaded { program, pool, .. } = &mut *loaded;
-        out.write_all(Completion::new(program, None, pool).listing(pool).as_bytes())?;
-        return Ok(Status::Yes);
-    }
-    match (&arguments.query, loaded.query.take().filter(|_| !arguments.interactive && script.is_none())) {
-        (Some(text), _) => answer_text((&mut loaded, None), text, arguments, &limits, Pace::Command, out),
-        (None, Some(query)) => answer((&mut loaded, None), &query, arguments, &limits, Pace::Command, out),
-        (None, None) if program.files.iter().any(|file| file.as_os_str() == "-") => {
-            diagnostics::error("no query: give one with -q, or with `?-` in the program".into());
-            Ok(Status::BadInput)
-        }
-        (None, None) => {
-            super::watchdog::dismiss();
-            toplevel::run(arguments, ManuallyDrop::into_inner(loaded), script, out)
-        }
-    }
-}
-
-/// The toplevel also gives what its earlier queries have left.
+/// The toplevel passes the cache of its earlier queries; a single command has none.
 pub fn answer_text(
     (loaded, cache): (&mut Loaded, Option<&mut QueryCache>),
     text: &str,
@@ -88,7 +57,8 @@ pub fn answer_text(
     answer((loaded, cache), &query, arguments, limits, pace, out)
 }
 
-fn give_up(
+/// Reports a query that could not be read.
+pub fn give_up(
     unloaded: Unloaded,
     arguments: &QueryArguments,
     limits: &Limits,
@@ -100,7 +70,7 @@ fn give_up(
         .map(|(status, _)| status)
 }
 
-fn answer(
+pub fn answer(
     (loaded, cache): (&mut Loaded, Option<&mut QueryCache>),
     query: &Body,
     arguments: &QueryArguments,
@@ -112,7 +82,7 @@ fn answer(
     diagnostics::report(sources, program.ignored_costs().as_slice());
     let mut arguments = arguments.clone();
     if let Some(prefix) = Prefix::of_query(sources.text(query.span)) {
-        arguments.explain.heed(prefix);
+        arguments.explain.add_prefix(prefix);
         arguments.no_model |= !prefix.model;
     }
     let QueryArguments { ref explain, no_model, no_nmr, all_models, decimals, .. } = arguments;
@@ -124,7 +94,7 @@ fn answer(
         Options { model: !no_model, nmr: !no_nmr, all_models, cautious: explain.cautious, decimals };
     let question = Question { program, sources, query, options, limits };
     let mut report = Report::new(&arguments, variable_names(query, pool), out);
-    // A trace and a tree have to show the work that is spared otherwise.
+    // A trace and a tree have to show all the work, so they do without the cache.
     let mut search =
         match cache.filter(|_| !arguments.trace && !explain.shows_tree() && explain.html.is_none()) {
             Some(cache) => Search::with_cache(cache, program, pool, query, options, limits.clone()),
@@ -147,7 +117,8 @@ fn answer(
                     .clone()
                     .map_or_else(|| question.counter_model(pool), |kept| Ok(Some(kept)))?;
             }
-            // A query that some model satisfies has its counter-model, and may hold in part in every one.
+            // If a cautious query holds in some model, its counter-model is the explanation. Its negation may hold in
+            // no model, so there is no why-not.
             if (explain.why_not || explain.html.is_some()) && counter_model.is_none() {
                 report.page.why_not = Some(question.why_not(pool, explain.long)?);
             }

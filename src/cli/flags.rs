@@ -1,59 +1,12 @@
-//! The commands and their flags.
+//! The flags that several commands share: those that name the program, and those that set the limits.
 
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand};
 
-use super::check::CheckArguments;
-use super::compare::CompareArguments;
-use super::explanations::ExplainArguments;
-use super::extensions::ExtensionsArguments;
-use super::generate::GenerateArguments;
-use super::ground::GroundArguments;
-use super::help;
-use super::manual::{CompletionsArguments, ManArguments};
-use super::solve::SolveArguments;
 use crate::syntax::{Dialect, Table};
-
-/// Answers queries about the stable models of a logic program, top-down and without grounding it.
-#[derive(Parser)]
-#[command(name = "coasp", version, args_conflicts_with_subcommands = true, after_help = help::QUERY)]
-pub struct Arguments {
-    #[command(subcommand)]
-    pub command: Option<Command>,
-    #[command(flatten)]
-    pub query: QueryArguments,
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Ground a program, then compute whole stable models
-    #[command(after_help = help::SOLVE)]
-    Solve(SolveArguments),
-    /// Put a query to every engine, and check that they agree
-    #[command(after_help = help::COMPARE)]
-    Compare(CompareArguments),
-    /// Print the ground program
-    #[command(after_help = help::GROUND)]
-    Ground(GroundArguments),
-    /// Show a program's warnings, predicate classes and odd loops
-    #[command(after_help = help::CHECK)]
-    Check(CheckArguments),
-    /// Compute the extensions of a default theory
-    #[command(after_help = help::EXTENSIONS)]
-    Extensions(ExtensionsArguments),
-    /// Write a member of a benchmark family
-    #[command(after_help = help::GENERATE)]
-    Generate(GenerateArguments),
-    /// Print a script that completes these commands in a shell
-    #[command(after_help = help::COMPLETIONS)]
-    Completions(CompletionsArguments),
-    /// Print the man page
-    #[command(after_help = help::MAN)]
-    Man(ManArguments),
-}
 
 /// The flags that say what the program is, which every command has.
 #[derive(Args, Clone, Default)]
@@ -101,53 +54,6 @@ pub struct LimitArguments {
     /// Stop at this much memory, such as 512M or 2G [default: up to 4G]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub max_memory: Option<u64>,
-}
-
-#[derive(Args, Clone)]
-pub struct QueryArguments {
-    #[command(flatten)]
-    pub program: ProgramArguments,
-    /// The query; by default the files' last `?-`, or the toplevel if they have none
-    #[arg(short, long, allow_hyphen_values = true)]
-    pub query: Option<String>,
-    /// Find at most N answers; 0 for all
-    #[arg(short = 'n', short_alias = 's', value_name = "N", default_value_t = 1)]
-    pub answers: usize,
-    /// Open the toplevel, even if the files have a query
-    #[arg(short, long, conflicts_with_all = ["query", "code"])]
-    pub interactive: bool,
-    /// Print one JSON object a query
-    #[arg(long, conflicts_with = "code")]
-    pub json: bool,
-    /// Report the work done and the time taken
-    #[arg(long, conflicts_with = "code")]
-    pub stats: bool,
-    /// Repeat a binding for each distinct partial model
-    #[arg(long, conflicts_with_all = ["no_model", "code"])]
-    pub all_models: bool,
-    /// Record no model, for plain Prolog speed
-    #[arg(long, conflicts_with = "code")]
-    pub no_model: bool,
-    /// Skip nmr_check; an answer may then hold in no stable model
-    #[arg(long, conflicts_with = "code")]
-    pub no_nmr: bool,
-    /// Write fractions as decimals, to 5 places or to DIGITS
-    #[arg(short = 'r', long = "real", value_name = "DIGITS", num_args = 0..=1, require_equals = true,
-      default_missing_value = "5", value_parser = clap::value_parser!(u16).range(1..=1000))]
-    pub decimals: Option<u16>,
-    /// Print the completed program and nmr_check, and stop
-    #[arg(long, conflicts_with = "query")]
-    pub code: bool,
-    /// At the toplevel, compute models on N threads
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..))]
-    pub threads: u8,
-    /// Set by the toplevel's `:trace`.
-    #[arg(skip)]
-    pub trace: bool,
-    #[command(flatten)]
-    pub limits: LimitArguments,
-    #[command(flatten)]
-    pub explain: ExplainArguments,
 }
 
 fn named_file(text: &str) -> Result<(String, PathBuf), &'static str> {

@@ -1,0 +1,49 @@
+//! `coasp` with no command's name: loads the files, and then answers a query or opens the toplevel.
+
+use std::io::{self, Write};
+use std::mem::ManuallyDrop;
+
+use super::loading::is_theory;
+use super::query::{Pace, QueryArguments, answer, answer_text, give_up};
+use super::status::Status;
+use super::watchdog::{self, Format};
+use super::{diagnostics, toplevel};
+use crate::program::Loaded;
+use crate::program::completion::Completion;
+
+pub fn run(arguments: &QueryArguments, out: &mut impl Write) -> io::Result<Status> {
+    watchdog::begin(if arguments.code {
+        Format::Error
+    } else {
+        Format::of_listing("answers", arguments.json, false)
+    });
+    let limits = arguments.limits.start();
+    let program = &arguments.program;
+    // The toplevel reads a default theory for itself.
+    let may_open = arguments.query.is_none() && !arguments.code;
+    let is_program = |input: &_| !(may_open && is_theory(input));
+    let script =
+        program.files.first().filter(|_| may_open).and_then(|file| toplevel::Console::of_script(file));
+    let inputs = program
+        .inputs(&limits)
+        .map(|all| all.into_iter().skip(script.iter().len()).filter(is_program).collect::<Vec<_>>());
+    let mut loaded = match inputs.and_then(|inputs| program.load_inputs(&inputs, &limits)) {
+        Ok(loaded) => ManuallyDrop::new(loaded),
+        Err(unloaded) if arguments.code => return Ok(unloaded.report()),
+        Err(unloaded) => return give_up(unloaded, arguments, &limits, out),
+    };
+    if arguments.code {
+        let Loaded { program, pool, .. } = &mut *loaded;
+        out.write_all(Completion::new(program, None, pool).listing(pool).as_bytes())?;
+        return Ok(Status::Yes);
+    }
+    match (&arguments.query, loaded.query.take().filter(|_| !arguments.interactive && script.is_none())) {
+        (Some(text), _) => answer_text((&mut loaded, None), text, arguments, &limits, Pace::Command, out),
+        (None, Some(query)) => answer((&mut loaded, None), &query, arguments, &limits, Pace::Command, out),
+        (None, None) if program.files.iter().any(|file| file.as_os_str() == "-") => {
+            diagnostics::error("no query: give one with -q, or with `?-` in the program".into());
+            Ok(Status::BadInput)
+        }
+        (None, None) => toplevel::run(arguments, ManuallyDrop::into_inner(loaded), script, out),
+    }
+}

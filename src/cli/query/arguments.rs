@@ -1,0 +1,53 @@
+//! The flags of a top-down query, which the toplevel has too.
+
+use clap::Args;
+
+use super::explanations::ExplainArguments;
+use crate::cli::flags::{LimitArguments, ProgramArguments};
+
+#[derive(Args, Clone)]
+pub struct QueryArguments {
+    #[command(flatten)]
+    pub program: ProgramArguments,
+    /// The query; by default the files' last `?-`, or the toplevel if they have none
+    #[arg(short, long, allow_hyphen_values = true)]
+    pub query: Option<String>,
+    /// Find at most N answers; 0 for all
+    #[arg(short = 'n', short_alias = 's', value_name = "N", default_value_t = 1)]
+    pub answers: usize,
+    /// Open the toplevel, even if the files have a query
+    #[arg(short, long, conflicts_with_all = ["query", "code"])]
+    pub interactive: bool,
+    /// Print one JSON object a query
+    #[arg(long, conflicts_with = "code")]
+    pub json: bool,
+    /// Report the work done and the time taken
+    #[arg(long, conflicts_with = "code")]
+    pub stats: bool,
+    /// Repeat a binding for each distinct partial model
+    #[arg(long, conflicts_with_all = ["no_model", "code"])]
+    pub all_models: bool,
+    /// Record no model, for plain Prolog speed
+    #[arg(long, conflicts_with = "code")]
+    pub no_model: bool,
+    /// Skip nmr_check; an answer may then hold in no stable model
+    #[arg(long, conflicts_with = "code")]
+    pub no_nmr: bool,
+    /// Write fractions as decimals, to 5 places or to DIGITS
+    #[arg(short = 'r', long = "real", value_name = "DIGITS", num_args = 0..=1, require_equals = true,
+      default_missing_value = "5", value_parser = clap::value_parser!(u16).range(1..=1000))]
+    pub decimals: Option<u16>,
+    /// Print the completed program and nmr_check, and stop
+    #[arg(long, conflicts_with = "query")]
+    pub code: bool,
+    /// At the toplevel, compute models on N threads
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..))]
+    pub threads: u8,
+    /// Set by the toplevel's `:trace`.
+    #[arg(skip)]
+    pub trace: bool,
+    #[command(flatten)]
+    pub limits: LimitArguments,
+    #[command(flatten)]
+    pub explain: ExplainArguments,
+}

@@ -203,7 +203,10 @@ impl<'a> Printer<'a> {
                 out.push('[');
                 self.pending.extend([Piece::Text("]"), Piece::Tail(tail), Piece::Term(head, ARGUMENT)]);
             }
-            _ if functor.name() == Symbol::TUPLE => {
+            // Prolog would read `(a,b,c)` as `(a,(b,c))`.
+            _ if functor.name() == Symbol::TUPLE
+                && (arguments.len() <= 2 || self.dialect == Dialect::Asp) =>
+            {
                 self.arguments(out, arguments, if arguments.len() == 1 { ",)" } else { ")" });
             }
             [operand] if signed => {

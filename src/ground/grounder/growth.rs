@@ -13,11 +13,18 @@ pub struct Growth {
     of: FxHashMap<Span, u64>,
     credited: u64,
     largest: (u64, Span),
+    samples: usize,
 }
 
 impl Growth {
+    /// A small grounding may never check the limits, so the first samples are taken after each run of a rule.
+    pub fn wants_every_run(&self) -> bool {
+        self.samples < 256
+    }
+
     /// Takes the grounding's size so far, and returns the rule with the largest share of it.
     pub fn sample(&mut self, running: Span, size: u64) -> Span {
+        self.samples += 1;
         // A rule that the grounder has made up has no place in the source.
         if running != Span::default() {
             let share = self.of.entry(running).or_default();

@@ -128,6 +128,9 @@ impl<'a> Grounder<'a> {
         self.join(&plan.steps, |this| this.conclude(&clause.head, &plan.outputs).map(ControlFlow::Continue))?;
         lasting.into_iter().for_each(|memo| self.memo = memo);
         self.formulas.surveying = false;
+        if self.growth.wants_every_run() {
+            self.largest_rule();
+        }
         self.tick()
     }
 

@@ -1,4 +1,4 @@
-//! The last changes, and how they are undone.
+//! The history of the latest changes, and undo.
 
 use std::sync::Arc;
 
@@ -13,22 +13,22 @@ const HISTORY: usize = 200;
 /// A change to the document, with what it takes to undo it.
 pub enum Change {
     Asserted(End),
-    /// The statements, and the asserted texts that had no other.
+    /// The offsets of the statements, and the asserted texts that consisted of one of them and so were removed.
     Retracted(Vec<u32>, Vec<(usize, Arc<Source>)>),
     Loaded(Box<Document>, Dialect),
 }
 
-pub struct Step {
+pub struct HistoryEntry {
     change: Change,
-    /// The edits that made it, unless the program has been loaded again since, or has to be to undo them.
+    /// The edits that made the change in place. `None` if undoing it takes a reload, as it does after any other reload.
     pub edits: Option<Vec<Edit>>,
     description: String,
-    /// That of the state before.
+    /// The version before the change.
     version: u64,
 }
 
 impl Session {
-    /// The program as it was, loaded afresh. None unless the last thing done to it was a change.
+    /// A new session of the program as it was before its last change. `None` if there is no change, or after an undo.
     pub fn before_last_change(&self, limits: &Limits) -> Option<Self> {
         let mut document = Document::clone(&self.loaded.document);
         self.history.back().filter(|_| self.version == self.changes)?.change.revert(&mut document);
@@ -44,38 +44,40 @@ impl Session {
         }
         self.changes += 1;
         let version = std::mem::replace(&mut self.version, self.changes);
-        self.history.push_back(Step { change, edits, description, version });
+        self.history.push_back(HistoryEntry { change, edits, description, version });
     }
 
-    /// Takes back the last change, and says what that was. None if there is none.
+    /// Undoes the last change, and returns its description. `None` if the history is empty.
     pub fn undo(&mut self, limits: &Limits) -> Result<Option<String>, Rejected> {
         self.clean_up();
-        let Some(mut step) = self.history.pop_back() else { return Ok(None) };
-        if let Some(edits) = step.edits.take() {
+        let Some(mut entry) = self.history.pop_back() else { return Ok(None) };
+        if let Some(edits) = entry.edits.take() {
             let Loaded { document, sources, .. } = &mut self.loaded;
-            let (gone, back) = step.change.revert(Arc::make_mut(document));
-            gone.into_iter().for_each(|source| sources.remove(&source));
+            let (gone, back) = entry.change.revert(Arc::make_mut(document));
+            if let Some(source) = gone {
+                sources.remove(&source);
+            }
             back.into_iter().for_each(|source| sources.insert(source));
             edits.into_iter().rev().for_each(|edit| self.apply(&edit.inverse()));
         } else {
             let mut document = Document::clone(&self.loaded.document);
-            step.change.revert(&mut document);
+            entry.change.revert(&mut document);
             if let Err(rejected) = self.reload(document, true, limits) {
-                self.history.push_back(step);
+                self.history.push_back(entry);
                 return Err(rejected);
             }
             self.loaded.warnings.clear();
-            if let Change::Loaded(_, dialect) = step.change {
+            if let Change::Loaded(_, dialect) = entry.change {
                 self.set_dialect(dialect);
             }
         }
-        (self.version, self.changes) = (step.version, self.changes + 1);
-        Ok(Some(step.description))
+        (self.version, self.changes) = (entry.version, self.changes + 1);
+        Ok(Some(entry.description))
     }
 }
 
 impl Change {
-    /// Returns the asserted text that the document has lost, and those that it has got back.
+    /// Undoes the change in a document. Returns the asserted text that this removes, and those that it restores.
     fn revert(&self, document: &mut Document) -> (Option<Arc<Source>>, Vec<Arc<Source>>) {
         match self {
             Self::Asserted(end) => return (document.asserted[*end as usize].pop(), Vec::new()),

@@ -1,18 +1,18 @@
-//! The changes that load the whole program again. Only the reading is done afresh: the two programs are
-//! compared, and what has been worked out follows the difference.
+//! The changes that load the whole program again. The old and the new program are then compared, so that the query
+//! cache and the live models need only follow the difference.
 
 use std::sync::Arc;
 
+use super::Session;
 use super::history::Change;
-use super::{LiveModels, Session};
 use crate::limits::Limits;
 use crate::program::{Document, Edit, Input, Rejected};
 use crate::resolve::QueryCache;
 use crate::syntax::{Dialect, Source, Span};
 
 impl Session {
-    /// Reads the files from the disk, as the program's inputs. Those named in `afresh` get back what has
-    /// been retracted from them. Returns the sources that are new, or none if nothing has changed.
+    /// Reads files from the disk and makes them the program's inputs. The retractions from those in `afresh` are
+    /// undone. Returns the names of the sources that are new, or `None` if nothing has changed.
     pub fn load(
         &mut self,
         inputs: &[Input],
@@ -72,12 +72,12 @@ impl Session {
 
     pub(super) fn set_dialect(&mut self, dialect: Dialect) {
         if std::mem::replace(&mut self.loaded.dialect, dialect) != dialect {
-            self.models.iter_mut().for_each(LiveModels::forget);
+            self.forget_models();
         }
     }
 
-    /// Loads a document in place of the program. With `keep`, what has been worked out is kept as far as
-    /// the two agree. Only the warnings about new sources are given.
+    /// Replaces the program by a document. With `keep`, ids stay the same, and cached results are kept wherever the
+    /// two programs agree. Only the warnings about new sources remain.
     pub(super) fn reload(&mut self, document: Document, keep: bool, limits: &Limits) -> Result<(), Rejected> {
         self.roll_back();
         let mut new = self.loaded.reload(document, &self.options, keep, limits)?;
@@ -101,11 +101,12 @@ impl Session {
             }
         } else {
             self.cache = QueryCache::default();
-            self.models.iter_mut().for_each(LiveModels::forget);
+            self.forget_models();
         }
         self.garbage += usize::from(keep) * self.loaded.sources.bytes() / 4;
         self.rule_index = None;
-        self.history.iter_mut().for_each(|step| step.edits = None);
+        // Rows and positions have moved, so the recorded edits no longer apply.
+        self.history.iter_mut().for_each(|entry| entry.edits = None);
         Ok(())
     }
 }

@@ -21,7 +21,7 @@ use crate::program::{Document, Edit, LoadOptions, Loaded, Mark, Rejected, Rule};
 use crate::resolve::{QueryCache, Stats};
 use crate::syntax::{Diagnostic, Dialect, Parser, Source};
 use crate::term::{Cell, PoolMark};
-use history::{Change, Step};
+use history::{Change, HistoryEntry};
 use rule_index::RuleIndex;
 
 /// Garbage is collected by loading the program again. That is done once it has more bytes than `SPARE_BYTES`, and
@@ -52,7 +52,7 @@ pub struct Session {
     /// None until models are asked for.
     models: Option<LiveModels>,
     rule_index: Option<RuleIndex>,
-    history: VecDeque<Step>,
+    history: VecDeque<HistoryEntry>,
     /// The state before the current query, to which the program is rolled back when it is next used, and how many names
     /// the pool had then.
     scratch: Option<(Mark, usize)>,

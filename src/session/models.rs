@@ -6,7 +6,7 @@ use crate::ground::grounder::{Block, Format, Grounded, LiveGrounding, Settings};
 use crate::limits::Limits;
 use crate::program::Edit;
 
-/// Gets the texts that a model shows, and its costs.
+/// Takes the shown atoms of a model, in blocks, and its costs.
 pub type Receiver<'a> = &'a mut dyn FnMut(&[Block], &[i64]) -> std::ops::ControlFlow<()>;
 
 #[derive(Default)]
@@ -31,16 +31,16 @@ impl LiveModels {
         }
     }
 
-    pub(super) fn forget(&mut self) {
+    fn forget(&mut self) {
         *self = Self::default();
     }
 
-    /// The rules and costs of the ground program.
+    /// How many rules and costs the ground program has.
     pub fn statement_count(&self) -> usize {
         self.engine.statement_count()
     }
 
-    /// Finds ahead of time what `solve` will need.
+    /// Solves ahead of time the parts that [`Self::solve`] will need.
     pub fn prepare(&mut self, options: &Options, limits: &Limits) {
         self.engine.prepare(options, limits);
     }
@@ -62,12 +62,20 @@ impl LiveModels {
 }
 
 impl Session {
+    /// Makes the next request for models ground the program afresh.
+    pub(super) fn forget_models(&mut self) {
+        if let Some(models) = &mut self.models {
+            models.forget();
+        }
+    }
+
     /// Whether models have been asked for, so that it pays to keep them up to date.
     pub fn has_models(&self) -> bool {
         self.models.is_some()
     }
 
-    /// Brings the ground program up to date, and hands the models over until [`Self::restore_models`].
+    /// Brings the ground program up to date, and moves the models out of the session. They are grounded
+    /// afresh next time unless [`Self::restore_models`] puts them back.
     pub fn models(&mut self, settings: Settings) -> Grounded<LiveModels> {
         self.clean_up();
         self.rule_index();
@@ -101,7 +109,7 @@ impl Session {
         Ok(LiveModels { grounding: Some(grounding), groundings: 1, ..models })
     }
 
-    /// The program must not have changed since they were handed over.
+    /// The program must not have changed since [`Self::models`] returned them.
     pub fn restore_models(&mut self, models: LiveModels) {
         self.models = Some(models);
     }

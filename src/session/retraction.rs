@@ -1,7 +1,7 @@
-//! Finds the statements that a retraction means, and takes them out.
+//! Finds the statements that a retraction refers to, and removes them.
 //!
-//! A statement goes as a whole, so that the program is always what its text says. It is matched by its
-//! meaning: layout, comments and the names of variables do not count.
+//! A statement is removed whole, so that the program is always what its text says. Statements are compared after
+//! lowering, so layout, comments and the names of variables do not count.
 
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ use crate::program::{Atom, Document, Edit, Failure, Head, Rejected, Rule};
 use crate::syntax::{Diagnostic, Parser, Source, Span};
 use crate::term::{Cell, Pool};
 
-/// Each fact that is taken out moves those after it, so for more statements loading again is quicker.
+/// Removing a fact in place moves all those after it. For more statements than this, a reload is faster.
 const FEW_STATEMENTS: usize = 64;
 
 /// Whether the terms are an instance of the pattern.
@@ -44,19 +44,19 @@ impl Session {
     /// Retracts one statement for each of a text, and returns them as they were written. A fact with
     /// variables that the program does not have stands for the first fact that is an instance of it.
     pub fn retract(&mut self, text: &str, limits: &Limits) -> Result<Vec<String>, Rejected> {
-        let source = self.pattern(text)?;
+        let source = self.add_pattern(text)?;
         let mut statements = Vec::new();
         self.loaded.stage(&source, limits).map_err(|failure| self.loaded.reject(failure))?;
         for span in Parser::new(&source).extents().0 {
             let found = self.find(span, &statements, limits).map_err(|failure| self.loaded.reject(failure));
             statements.push(found.inspect_err(|_| self.loaded.warnings.clear())?);
         }
-        self.take_out(statements, limits)
+        self.remove_statements(statements, limits)
     }
 
     /// Retracts every fact and rule whose head is an instance of an atom.
     pub fn retract_all(&mut self, text: &str, limits: &Limits) -> Result<Vec<String>, Rejected> {
-        let source = self.pattern(text)?;
+        let source = self.add_pattern(text)?;
         let found = self.loaded.stage(&source, limits).and_then(|staged| match &staged.rules[..] {
             [Rule { head: Head::Atom(pattern), body, .. }] if body.goals.is_empty() => {
                 self.find_all(pattern, usize::MAX, &[], limits)
@@ -67,10 +67,10 @@ impl Session {
         });
         self.loaded.warnings.clear();
         let statements = found.map_err(|failure| self.loaded.reject(failure))?;
-        self.take_out(statements, limits)
+        self.remove_statements(statements, limits)
     }
 
-    fn pattern(&mut self, text: &str) -> Result<Arc<Source>, Rejected> {
+    fn add_pattern(&mut self, text: &str) -> Result<Arc<Source>, Rejected> {
         let loaded = self.for_query().0;
         let source = loaded.sources.add("<retract>", terminated(text, loaded.dialect), loaded.dialect);
         self.rule_index();
@@ -92,7 +92,7 @@ impl Session {
     }
 
     /// The facts and rules that a statement stands for; none for a directive.
-    fn meaning(&mut self, statement: Span, limits: &Limits) -> Result<Vec<Rule>, Failure> {
+    fn rules_of(&mut self, statement: Span, limits: &Limits) -> Result<Vec<Rule>, Failure> {
         let loaded = &mut self.loaded;
         let Some(source) = loaded.sources.source(statement).cloned() else { return Ok(Vec::new()) };
         let (mark, copy) = (loaded.mark(), source.slice(statement).to_owned());
@@ -104,7 +104,7 @@ impl Session {
     }
 
     /// Where the statements start that have this fact or rule.
-    fn holders(&self, rule: &Rule) -> Vec<u32> {
+    fn statements_with(&self, rule: &Rule) -> Vec<u32> {
         let program = &self.loaded.program;
         match rule.as_fact() {
             Some(atom) => program[atom.predicate]
@@ -114,19 +114,19 @@ impl Session {
             None => self
                 .rule_index
                 .iter()
-                .flat_map(|rule_index| rule_index.alike(rule, program))
+                .flat_map(|rule_index| rule_index.equal_to(rule, program))
                 .map(|at| program.rules[at].body.span.start)
                 .collect(),
         }
     }
 
     fn find(&mut self, wanted: Span, taken: &[Span], limits: &Limits) -> Result<Span, Failure> {
-        let (rules, mut partly) = (self.meaning(wanted, limits)?, None);
-        for start in rules.first().map(|rule| self.holders(rule)).unwrap_or_default() {
+        let (rules, mut partly) = (self.rules_of(wanted, limits)?, None);
+        for start in rules.first().map(|rule| self.statements_with(rule)).unwrap_or_default() {
             let statement = self.statement(start);
             if !taken.contains(&statement) {
                 if self
-                    .meaning(statement, limits)?
+                    .rules_of(statement, limits)?
                     .iter()
                     .map(Rule::meaning)
                     .eq(rules.iter().map(Rule::meaning))
@@ -152,7 +152,7 @@ impl Session {
         })
     }
 
-    /// The statements with a head that is an instance of the pattern. If only a few are wanted, facts alone count.
+    /// Up to `most` statements whose head is an instance of the pattern. Rules count only if `most` is `usize::MAX`.
     fn find_all(
         &mut self,
         pattern: &Atom,
@@ -180,8 +180,8 @@ impl Session {
             .map(|start| self.statement(start))
             .collect();
         for &statement in &statements {
-            // The bounds of a choice go with it.
-            let rules = self.meaning(statement, limits)?;
+            // The bounds of a choice are headless rules of the same statement.
+            let rules = self.rules_of(statement, limits)?;
             if !rules.iter().all(|rule| matches!(rule.head, Head::None) || fits(&self.loaded.pool, rule)) {
                 return Err(only_part(statement));
             }
@@ -189,7 +189,7 @@ impl Session {
         Ok(statements)
     }
 
-    /// For directives, and rules of the other dialect: the same tokens will do.
+    /// Finds a statement with the same tokens. That is for directives, and for rules of the other dialect.
     fn find_by_text(&self, wanted: Span, taken: &[Span]) -> Option<Span> {
         let (sources, document) = (&self.loaded.sources, &self.loaded.document);
         let squeezed = |span| sources.text(span).bytes().filter(|byte| !byte.is_ascii_whitespace());
@@ -209,7 +209,7 @@ impl Session {
         })
     }
 
-    fn take_out(&mut self, statements: Vec<Span>, limits: &Limits) -> Result<Vec<String>, Rejected> {
+    fn remove_statements(&mut self, statements: Vec<Span>, limits: &Limits) -> Result<Vec<String>, Rejected> {
         let texts: Vec<_> =
             statements.iter().map(|&statement| self.loaded.sources.text(statement).to_owned()).collect();
         let description = match &texts[..] {
@@ -217,7 +217,8 @@ impl Session {
             [only] => format!("the retraction of {only}"),
             _ => format!("the retraction of {} statements", texts.len()),
         };
-        let parts = self.parts(&statements, limits).map_err(|failure| self.loaded.reject(failure))?;
+        let parts =
+            self.removable_parts(&statements, limits).map_err(|failure| self.loaded.reject(failure))?;
         self.loaded.warnings.clear();
         let mut copy = parts.is_none().then(|| Document::clone(&self.loaded.document));
         let (document, mut emptied) =
@@ -249,17 +250,21 @@ impl Session {
         Ok(texts)
     }
 
-    /// The facts and rules of some statements, each with where that starts, if they can go in place.
-    fn parts(&mut self, statements: &[Span], limits: &Limits) -> Result<Option<Vec<(u32, Rule)>>, Failure> {
+    /// The facts and rules of some statements, each with its statement's offset. `None` if removing them takes a reload.
+    fn removable_parts(
+        &mut self,
+        statements: &[Span],
+        limits: &Limits,
+    ) -> Result<Option<Vec<(u32, Rule)>>, Failure> {
         if statements.len() > FEW_STATEMENTS || self.loaded.dispatches() {
             return Ok(None);
         }
         let mut parts = Vec::new();
         for statement in statements {
-            let rules = self.meaning(*statement, limits)?;
+            let rules = self.rules_of(*statement, limits)?;
             if rules.is_empty()
                 || rules.len() > FEW_STATEMENTS
-                || !rules.iter().all(|rule| self.holders(rule).contains(&statement.start))
+                || !rules.iter().all(|rule| self.statements_with(rule).contains(&statement.start))
             {
                 return Ok(None);
             }
@@ -276,9 +281,11 @@ impl Session {
     }
 
     fn remove(&mut self, start: u32, rule: &Rule) -> Edit {
-        const FOUND: &str = "the statement has been seen to have it";
-        let (program, rule_index) =
-            (&self.loaded.program, self.rule_index.as_ref().expect("a retraction starts by making it"));
+        const FOUND: &str = "`removable_parts` has found it in this statement";
+        let (program, rule_index) = (
+            &self.loaded.program,
+            self.rule_index.as_ref().expect("a retraction starts by building the index"),
+        );
         let edit = if let Some(atom) = rule.as_fact() {
             let predicate = &program[atom.predicate];
             let rows: Vec<_> = predicate.rows_with(&atom.arguments).collect();
@@ -297,7 +304,7 @@ impl Session {
             }
         } else {
             let position = rule_index
-                .alike(rule, program)
+                .equal_to(rule, program)
                 .find(|&at| program.rules[at].body.span.start == start)
                 .expect(FOUND);
             Edit::Rule { rule: Box::new(program.rules[position].clone()), added: false, position }

@@ -1,4 +1,4 @@
-//! Finds the rules of a predicate, and among them those with a given meaning.
+//! An index of the rules by head predicate and by a hash of their meaning, so that a retraction need not scan them.
 
 use std::hash::BuildHasher;
 
@@ -6,10 +6,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::program::{Edit, PredicateId, Program, Rule};
 
-/// By subject, each rule's position with a hash of its meaning, in order.
+/// For each head predicate, or none, the positions of its rules in order, each with the hash of the rule's meaning.
 pub struct RuleIndex(FxHashMap<Option<PredicateId>, Vec<(u32, u32)>>);
 
-fn code(rule: &Rule) -> u32 {
+fn hash(rule: &Rule) -> u32 {
     FxBuildHasher.hash_one(rule.meaning()) as u32
 }
 
@@ -17,7 +17,7 @@ impl RuleIndex {
     pub fn new(program: &Program) -> Self {
         let mut lists: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for (position, rule) in (0..).zip(&program.rules).filter(|(_, rule)| !rule.is_vacant()) {
-            lists.entry(rule.subject()).or_default().push((position, code(rule)));
+            lists.entry(rule.subject()).or_default().push((position, hash(rule)));
         }
         Self(lists)
     }
@@ -26,7 +26,7 @@ impl RuleIndex {
         let Edit::Rule { rule, added, position } = edit else { return };
         let (list, position) = (self.0.entry(rule.subject()).or_default(), *position as u32);
         let place = list.partition_point(|entry| entry.0 < position);
-        if *added { list.insert(place, (position, code(rule))) } else { _ = list.remove(place) }
+        if *added { list.insert(place, (position, hash(rule))) } else { _ = list.remove(place) }
     }
 
     fn list(&self, subject: Option<PredicateId>) -> &[(u32, u32)] {
@@ -37,12 +37,12 @@ impl RuleIndex {
         self.list(Some(predicate)).iter().map(|entry| entry.0 as usize)
     }
 
-    pub fn alike<'a>(&'a self, rule: &'a Rule, program: &'a Program) -> impl Iterator<Item = usize> {
-        let code = code(rule);
+    pub fn equal_to<'a>(&'a self, rule: &'a Rule, program: &'a Program) -> impl Iterator<Item = usize> {
+        let wanted = hash(rule);
         let hashed = self
             .list(rule.subject())
             .iter()
-            .filter(move |entry| entry.1 == code)
+            .filter(move |entry| entry.1 == wanted)
             .map(|entry| entry.0 as usize);
         hashed.filter(|&position| program.rules[position].meaning() == rule.meaning())
     }

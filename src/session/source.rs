@@ -6,8 +6,8 @@ use crate::program::{Document, Failure, Input, LoadOptions, PredicateId, Rejecte
 use crate::syntax::{Diagnostic, Dialect, Source, Span};
 
 impl Session {
-    /// Its files with their comments, less what has been retracted, with includes written out; and then
-    /// what has been asserted.
+    /// The whole program: its files with their comments and with includes written out, less what has been retracted,
+    /// and then what has been asserted.
     pub fn text(&mut self) -> String {
         self.clean_up();
         let mut text = String::new();
@@ -22,7 +22,7 @@ impl Session {
             let rest = source.slice(Span { start: statement.end, end: source.end().end });
             let line_start = out.trim_end_matches([' ', '\t']);
             let next = rest.trim_start_matches([' ', '\t', '\r']);
-            // A line that had nothing else goes with the statement.
+            // If the statement had its line to itself, the line is removed too.
             let had_line = (line_start.is_empty() || line_start.ends_with('\n')) && next.starts_with('\n');
             if had_line {
                 out.truncate(line_start.len());
@@ -33,10 +33,12 @@ impl Session {
             }
         }
         out.push_str(source.slice(Span { start: from, end: source.end().end }));
-        out.extend((!out.is_empty() && !out.ends_with('\n')).then_some('\n'));
+        if !out.is_empty() && !out.ends_with('\n') {
+            out.push('\n');
+        }
     }
 
-    /// The text, if it is the same program in a file of some dialect.
+    /// As [`Self::text`], but an error if the text would be another program when read in `dialect`.
     pub fn text_in(&mut self, dialect: Dialect, limits: &Limits) -> Result<String, Rejected> {
         let (text, dialect) = (self.text(), self.options.dialect.unwrap_or(dialect));
         let document = &self.loaded.document;

@@ -30,7 +30,7 @@ pub struct Sat<'a> {
 }
 
 fn lit(formula: Formula) -> Lit {
-    Var::from_index(formula.node()).with_value(!formula.is_negation())
+    Var::new(formula.node()).with_value(!formula.is_negation())
 }
 
 fn formula(lit: Lit) -> Formula {

@@ -3,6 +3,8 @@
 //! Every unassigned variable is in the heap; assigned ones leave it only on reaching the top. A
 //! variable that has never been raised has the score 0.
 
+use index_vec::IndexVec;
+
 use super::assignment::Assignment;
 use super::literal::{Lit, Var};
 
@@ -23,7 +25,7 @@ struct Entry {
 
 #[derive(Clone)]
 pub struct Activity {
-    entries: Vec<Entry>,
+    entries: IndexVec<Var, Entry>,
     /// Scores are repeated here so that sifting reads one array.
     heap: Vec<(f64, Var)>,
     increment: f64,
@@ -32,7 +34,7 @@ pub struct Activity {
 
 impl Default for Activity {
     fn default() -> Self {
-        Self { entries: Vec::new(), heap: Vec::new(), increment: 1.0, decay: FIRST_DECAY }
+        Self { entries: IndexVec::new(), heap: Vec::new(), increment: 1.0, decay: FIRST_DECAY }
     }
 }
 
@@ -43,17 +45,17 @@ impl Activity {
     }
 
     pub fn phase(&self, var: Var) -> bool {
-        self.entries[var.index()].phase
+        self.entries[var].phase
     }
 
     pub fn set_phase(&mut self, lit: Lit) {
-        self.entries[lit.var().index()].phase = lit.is_positive();
+        self.entries[lit.var()].phase = lit.is_positive();
     }
 
     /// Takes back a literal that has been unassigned.
     #[inline]
     pub fn release(&mut self, lit: Lit) {
-        let entry = &mut self.entries[lit.var().index()];
+        let entry = &mut self.entries[lit.var()];
         entry.phase = lit.is_positive();
         if entry.place == ABSENT {
             let item = (entry.score, lit.var());
@@ -63,7 +65,7 @@ impl Activity {
     }
 
     pub fn raise(&mut self, var: Var, amount: f64) {
-        let entry = &mut self.entries[var.index()];
+        let entry = &mut self.entries[var];
         entry.score += amount;
         let Entry { score, place, .. } = *entry;
         if place != ABSENT {
@@ -96,7 +98,7 @@ impl Activity {
             if assignment.value(var.positive()).is_none() {
                 return Some(var.with_value(self.phase(var)));
             }
-            self.entries[var.index()].place = ABSENT;
+            self.entries[var].place = ABSENT;
             let last = self.heap.pop()?;
             if !self.heap.is_empty() {
                 self.sift_down(last);
@@ -106,7 +108,7 @@ impl Activity {
 
     fn put(&mut self, place: usize, item: (f64, Var)) {
         self.heap[place] = item;
-        self.entries[item.1.index()].place = place as u32;
+        self.entries[item.1].place = place as u32;
     }
 
     fn sift_up(&mut self, mut place: usize, item: (f64, Var)) {

@@ -1,18 +1,17 @@
-//! Conflict analysis: the first unique implication point, minimisation, and the backjump.
+//! Conflict analysis: resolution to the first unique implication point, and recursive minimisation.
 //!
 //! A conflict may lie wholly below the current level, and a literal implied late has no antecedent
 //! on its own level. Neither disturbs the resolution, which stops when one literal of the
 //! conflict's level is left.
 
-use super::Solver;
-use super::assignment::Reason;
-use super::clauses::ClauseId;
-use super::literal::{Lit, Var};
-use super::reduction::KEPT_GLUE;
+use index_vec::IndexVec;
 
-/// Clauses of no more literals, or no more glue, are offered to other solvers.
-const SHARED_LENGTH: usize = 4;
-const SHARED_GLUE: u8 = 2;
+use super::activity::Activity;
+use super::assignment::{Assignment, Reason};
+use super::clauses::{ClauseId, Clauses};
+use super::literal::{Lit, Var};
+use super::propagation::Propagators;
+use super::reduction::KEPT_GLUE;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mark {
@@ -25,14 +24,13 @@ enum Mark {
 
 #[derive(Clone, Default)]
 pub struct Analysis {
-    marks: Vec<Mark>,
+    marks: IndexVec<Var, Mark>,
     marked: Vec<Var>,
-    learnt: Vec<Lit>,
     /// Antecedents that wait to be visited.
     antecedents: Vec<Lit>,
     /// The variables that minimisation is inside, each with where its antecedents start.
     path: Vec<(Var, usize)>,
-    /// For each level, the last count of levels that met it.
+    /// For each level, the value of `stamp` when `count_levels` last met it.
     level_stamps: Vec<u64>,
     stamp: u64,
 }
@@ -43,13 +41,13 @@ impl Analysis {
     }
 
     fn mark(&mut self, var: Var, mark: Mark) {
-        self.marks[var.index()] = mark;
+        self.marks[var] = mark;
         self.marked.push(var);
     }
 
     fn clear_marks(&mut self) {
         for var in self.marked.drain(..) {
-            self.marks[var.index()] = Mark::None;
+            self.marks[var] = Mark::None;
         }
     }
 
@@ -64,172 +62,146 @@ impl Analysis {
         }
         count.min(u8::MAX.into()) as u8
     }
-}
 
-impl Solver {
-    /// Learns from `self.conflict` and leaves it behind.
-    pub(super) fn resolve_conflict(&mut self) {
-        self.stats.conflicts += 1;
-        let level = self.conflict.iter().map(|lit| self.level_of(lit.var())).max().unwrap_or(0);
-        if level <= self.floor {
-            return self.flip_decision(level);
+    /// Derives a clause from a conflict whose highest level is `level`, and returns its glue. The first literal
+    /// of `learnt` is the one that it asserts, and the second has the next highest level.
+    pub fn analyze(
+        &mut self,
+        conflict: &[Lit],
+        level: u32,
+        (assignment, propagators): (&Assignment, &mut Propagators),
+        activity: &mut Activity,
+        learnt: &mut Vec<Lit>,
+    ) -> u8 {
+        if self.level_stamps.len() <= level as usize {
+            self.level_stamps.resize(level as usize + 1, 0);
         }
-        if self.analysis.level_stamps.len() <= level as usize {
-            self.analysis.level_stamps.resize(level as usize + 1, 0);
+        self.antecedents.extend_from_slice(conflict);
+        self.derive_first_uip(level, assignment, propagators, activity, learnt);
+        self.minimize(learnt, assignment, propagators);
+        self.clear_marks();
+        if let Some(second) = (1..learnt.len()).max_by_key(|&index| assignment.level_of(learnt[index].var()))
+        {
+            learnt.swap(1, second);
         }
-        let mut learnt = std::mem::take(&mut self.analysis.learnt);
-        self.derive_first_uip(level, &mut learnt);
-        self.minimize(&mut learnt);
-        self.analysis.clear_marks();
-        self.activity.decay();
-        self.learn(&mut learnt);
-        self.analysis.learnt = learnt;
+        self.count_levels(learnt.iter().map(|lit| assignment.level_of(lit.var())))
     }
 
-    /// Pushes the false literals that implied the variable's value.
-    #[inline(always)]
-    fn push_antecedents(&mut self, var: Var) {
-        let out = &mut self.analysis.antecedents;
-        match self.assignment.reason_of(var) {
-            Reason::Decision | Reason::Unit => {}
-            Reason::Binary(other) => out.push(other),
-            Reason::Clause(clause) => {
-                out.extend(self.clauses.lits(clause).iter().filter(|lit| lit.var() != var))
-            }
-            Reason::Linear(linear) => {
-                let implied = var.with_value(self.assignment.is_true(var.positive()));
-                self.linears.explain(linear, implied, &self.assignment, out);
-            }
-            Reason::Loop(set) => out.extend_from_slice(self.loops.reason(set)),
-        }
-    }
-
-    /// Leaves the complement of the implication point first in `learnt`.
-    fn derive_first_uip(&mut self, level: u32, learnt: &mut Vec<Lit>) {
+    /// Resolves the pending antecedents, and leaves the complement of the implication point first in `learnt`.
+    fn derive_first_uip(
+        &mut self,
+        level: u32,
+        assignment: &Assignment,
+        propagators: &mut Propagators,
+        activity: &mut Activity,
+        learnt: &mut Vec<Lit>,
+    ) {
         learnt.clear();
         learnt.push(Lit::FALSE);
-        self.analysis.antecedents.extend_from_slice(&self.conflict);
-        let (mut open, mut position) = (0, self.trail().len());
+        let (mut open, mut position) = (0, assignment.trail().len());
         loop {
-            while let Some(lit) = self.analysis.antecedents.pop() {
+            while let Some(lit) = self.antecedents.pop() {
                 let var = lit.var();
-                if self.analysis.marks[var.index()] != Mark::None || self.level_of(var) == 0 {
+                if self.marks[var] != Mark::None || assignment.level_of(var) == 0 {
                     continue;
                 }
-                self.analysis.mark(var, Mark::Covered);
-                self.activity.bump(var);
-                if self.level_of(var) == level {
+                self.mark(var, Mark::Covered);
+                activity.bump(var);
+                if assignment.level_of(var) == level {
                     open += 1;
                 } else {
                     learnt.push(lit);
                 }
             }
-            let is_marked = |lit: &Lit| self.analysis.marks[lit.var().index()] != Mark::None;
-            position =
-                self.trail()[..position].iter().rposition(is_marked).expect("an open literal is marked");
-            let lit = self.trail()[position];
+            let is_marked = |lit: &Lit| self.marks[lit.var()] != Mark::None;
+            position = assignment.trail()[..position]
+                .iter()
+                .rposition(is_marked)
+                .expect("an open literal is marked");
+            let lit = assignment.trail()[position];
             open -= 1;
             if open == 0 {
                 learnt[0] = !lit;
                 return;
             }
-            if let Reason::Clause(clause) = self.assignment.reason_of(lit.var()) {
-                self.note_use(clause);
+            if let Reason::Clause(clause) = assignment.reason_of(lit.var()) {
+                self.note_use(clause, &mut propagators.clauses, assignment);
             }
-            self.push_antecedents(lit.var());
+            propagators.explain(lit.var(), assignment, &mut self.antecedents);
         }
     }
 
-    fn note_use(&mut self, clause: ClauseId) {
-        if self.clauses.usage(clause).glue > KEPT_GLUE {
-            let levels = self.clauses.lits(clause).iter().map(|lit| self.assignment.level_of(lit.var()));
-            let glue = self.analysis.count_levels(levels);
-            self.clauses.note_use(clause, glue);
+    fn note_use(&mut self, clause: ClauseId, clauses: &mut Clauses, assignment: &Assignment) {
+        if clauses.usage(clause).glue > KEPT_GLUE {
+            let levels = clauses.lits(clause).iter().map(|lit| assignment.level_of(lit.var()));
+            let glue = self.count_levels(levels);
+            clauses.note_use(clause, glue);
         }
     }
 
     /// Drops the literals that the others imply.
-    fn minimize(&mut self, learnt: &mut Vec<Lit>) {
-        self.analysis.count_levels(learnt[1..].iter().map(|lit| self.assignment.level_of(lit.var())));
+    fn minimize(&mut self, learnt: &mut Vec<Lit>, assignment: &Assignment, propagators: &Propagators) {
+        self.count_levels(learnt[1..].iter().map(|lit| assignment.level_of(lit.var())));
         let asserted = learnt[0];
-        learnt.retain(|&lit| lit == asserted || !self.is_implied(lit.var()));
+        learnt.retain(|&lit| lit == asserted || !self.is_implied(lit.var(), assignment, propagators));
     }
 
     /// Whether every path back from a variable of the clause ends in the clause.
-    fn is_implied(&mut self, start: Var) -> bool {
-        if self.assignment.reason_of(start) == Reason::Decision {
+    fn is_implied(&mut self, start: Var, assignment: &Assignment, propagators: &Propagators) -> bool {
+        if assignment.reason_of(start) == Reason::Decision {
             return false;
         }
-        self.analysis.path.push((start, 0));
-        self.push_antecedents(start);
-        while let Some(&(current, base)) = self.analysis.path.last() {
-            if self.analysis.antecedents.len() == base {
-                self.analysis.path.pop();
-                self.analysis.mark(current, Mark::Covered);
+        self.path.push((start, 0));
+        propagators.explain(start, assignment, &mut self.antecedents);
+        while let Some(&(current, base)) = self.path.last() {
+            if self.antecedents.len() == base {
+                self.path.pop();
+                self.mark(current, Mark::Covered);
                 continue;
             }
-            let Some(var) = self.analysis.antecedents.pop().map(Lit::var) else { break };
-            let (mark, level) = (self.analysis.marks[var.index()], self.level_of(var));
+            let Some(var) = self.antecedents.pop().map(Lit::var) else { break };
+            let (mark, level) = (self.marks[var], assignment.level_of(var));
             if mark == Mark::Covered || level == 0 {
                 continue;
             }
             if mark == Mark::Needed
-                || self.analysis.level_stamps[level as usize] != self.analysis.stamp
-                || self.assignment.reason_of(var) == Reason::Decision
+                || self.level_stamps[level as usize] != self.stamp
+                || assignment.reason_of(var) == Reason::Decision
             {
-                while let Some((inner, _)) = self.analysis.path.pop() {
+                while let Some((inner, _)) = self.path.pop() {
                     if inner != start {
-                        self.analysis.mark(inner, Mark::Needed);
+                        self.mark(inner, Mark::Needed);
                     }
                 }
-                self.analysis.antecedents.clear();
+                self.antecedents.clear();
                 return false;
             }
-            self.analysis.path.push((var, self.analysis.antecedents.len()));
-            self.push_antecedents(var);
+            self.path.push((var, self.antecedents.len()));
+            propagators.explain(var, assignment, &mut self.antecedents);
         }
         true
     }
 
-    /// Backjumps, stores the clause and asserts its first literal.
-    fn learn(&mut self, learnt: &mut [Lit]) {
-        let glue = self.analysis.count_levels(learnt.iter().map(|lit| self.assignment.level_of(lit.var())));
-        self.restarts.note_conflict();
-        let mut due = 0;
-        if let Some(second) = (1..learnt.len()).max_by_key(|&index| self.level_of(learnt[index].var())) {
-            learnt.swap(1, second);
-            due = self.level_of(learnt[1].var());
-        }
-        if let Some(exports) = &mut self.exports
-            && (learnt.len() <= SHARED_LENGTH || glue <= SHARED_GLUE)
-        {
-            exports.push(learnt.to_vec());
-        }
-        self.backtrack(due.max(self.floor));
-        if self.assignment.is_false(learnt[0]) {
-            // The implication point was implied late, and has come back: the conflict lies deeper.
-            self.falsified.push((learnt.to_vec(), true));
-        } else {
-            let reason = self.clauses.attach(learnt, glue);
-            self.assignment.imply(learnt[0], reason, due);
-        }
-    }
-
     /// The decisions that imply a true literal.
-    pub(super) fn decisions_behind(&mut self, lit: Lit) -> Vec<Lit> {
+    pub fn decisions_behind(
+        &mut self,
+        lit: Lit,
+        assignment: &Assignment,
+        propagators: &Propagators,
+    ) -> Vec<Lit> {
         let mut decisions = Vec::new();
-        self.analysis.antecedents.push(!lit);
-        while let Some(lit) = self.analysis.antecedents.pop() {
+        self.antecedents.push(!lit);
+        while let Some(lit) = self.antecedents.pop() {
             let var = lit.var();
-            if self.analysis.marks[var.index()] == Mark::None && self.level_of(var) > 0 {
-                self.analysis.mark(var, Mark::Covered);
-                if self.assignment.reason_of(var) == Reason::Decision {
+            if self.marks[var] == Mark::None && assignment.level_of(var) > 0 {
+                self.mark(var, Mark::Covered);
+                if assignment.reason_of(var) == Reason::Decision {
                     decisions.push(!lit);
                 }
-                self.push_antecedents(var);
+                propagators.explain(var, assignment, &mut self.antecedents);
             }
         }
-        self.analysis.clear_marks();
+        self.clear_marks();
         decisions
     }
 }

@@ -5,6 +5,8 @@
 //! assigned *late*, at the current level, and assigned again after each backtrack that leaves the
 //! clause unit, because no watch would notice.
 
+use index_vec::IndexVec;
+
 use super::clauses::ClauseId;
 use super::linear::LinearId;
 use super::literal::{Lit, Var};
@@ -57,7 +59,7 @@ enum Value {
 pub struct Assignment {
     /// Indexed by literal.
     values: Vec<Value>,
-    origins: Vec<Origin>,
+    origins: IndexVec<Var, Origin>,
     trail: Vec<Lit>,
     levels: Vec<Level>,
     late: Vec<Late>,
@@ -66,8 +68,7 @@ pub struct Assignment {
 impl Assignment {
     pub fn new_var(&mut self) -> Var {
         self.values.extend([Value::Open; 2]);
-        self.origins.push(Origin { level: 0, position: 0, reason: Reason::Decision });
-        Var::from_index(self.origins.len() - 1)
+        self.origins.push(Origin { level: 0, position: 0, reason: Reason::Decision })
     }
 
     pub fn var_count(&self) -> usize {
@@ -105,15 +106,15 @@ impl Assignment {
     }
 
     pub fn level_of(&self, var: Var) -> u32 {
-        self.origins[var.index()].level
+        self.origins[var].level
     }
 
     pub fn position_of(&self, var: Var) -> usize {
-        self.origins[var.index()].position as usize
+        self.origins[var].position as usize
     }
 
     pub fn reason_of(&self, var: Var) -> Reason {
-        self.origins[var.index()].reason
+        self.origins[var].reason
     }
 
     pub fn trail(&self) -> &[Lit] {
@@ -130,8 +131,7 @@ impl Assignment {
         debug_assert!(self.value(lit).is_none());
         self.values[lit.index()] = Value::True;
         self.values[(!lit).index()] = Value::False;
-        self.origins[lit.var().index()] =
-            Origin { level: self.level(), position: self.trail.len() as u32, reason };
+        self.origins[lit.var()] = Origin { level: self.level(), position: self.trail.len() as u32, reason };
         self.trail.push(lit);
     }
 
@@ -182,7 +182,7 @@ impl Assignment {
             }
         };
         for lit in &self.trail {
-            let origin = &mut self.origins[lit.var().index()];
+            let origin = &mut self.origins[lit.var()];
             if origin.level == 0 {
                 origin.reason = Reason::Unit;
             }

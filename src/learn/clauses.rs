@@ -17,13 +17,13 @@ const HEADER: usize = 3;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct ClauseId(u32);
 
-/// What is known of a clause's worth.
+/// How useful a clause has been, which decides whether it is deleted.
 #[derive(Clone, Copy, Default)]
 pub struct Usage {
     /// The fewest levels that a redundant clause has spanned (its LBD); 0 if it must be kept.
     pub glue: u8,
     pub garbage: bool,
-    /// Its part in recent conflicts.
+    /// The conflicts that it has taken part in, halved at each reduction.
     pub uses: u16,
 }
 
@@ -49,12 +49,21 @@ pub struct Clauses {
     redundant: usize,
     irredundant: usize,
     /// How much of the trail has been propagated.
-    pub propagated: usize,
+    propagated: usize,
 }
 
 impl Clauses {
     pub fn new_var(&mut self) {
         self.watches.resize_with(self.watches.len() + 2, Watches::default);
+    }
+
+    pub fn propagated(&self) -> usize {
+        self.propagated
+    }
+
+    /// The trail is cut back, and counts as propagated only up to this length.
+    pub fn undo(&mut self, propagated: usize) {
+        self.propagated = self.propagated.min(propagated);
     }
 
     /// The number of long clauses that may be deleted.
@@ -225,7 +234,7 @@ impl Clauses {
             }
             let stored = &mut self.arena[watch.clause.0 as usize..];
             let [length, cursor, _, first, second, rest @ ..] = stored else {
-                unreachable!("a clause is whole")
+                unreachable!("a stored clause has a header and two literals")
             };
             let other = Lit(first.0 ^ second.0 ^ falsified.0);
             watches[kept - 1].blocker = other;

@@ -2,20 +2,13 @@
 
 use std::ops::Not;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Var(u32);
+index_vec::define_index_type! {
+    pub struct Var = u32;
+}
 
 impl Var {
-    pub fn from_index(index: usize) -> Self {
-        Self(index as u32)
-    }
-
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-
     pub fn positive(self) -> Lit {
-        Lit(self.0 << 1)
+        Lit(self.raw() << 1)
     }
 
     pub fn negative(self) -> Lit {
@@ -24,7 +17,7 @@ impl Var {
 
     /// The literal that is true when the variable has this value.
     pub fn with_value(self, value: bool) -> Lit {
-        Lit(self.0 << 1 | u32::from(!value))
+        Lit(self.raw() << 1 | u32::from(!value))
     }
 }
 
@@ -37,7 +30,7 @@ impl Lit {
     pub const FALSE: Self = Self(1);
 
     pub fn var(self) -> Var {
-        Var(self.0 >> 1)
+        Var::from_raw_unchecked(self.0 >> 1)
     }
 
     pub fn is_positive(self) -> bool {

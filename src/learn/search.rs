@@ -1,11 +1,6 @@
-//! A complete search by activity, under assumptions, and enumeration by backtracking.
-//!
-//! Enumeration follows Gebser, Kaufmann, Neumann and Schaub, "Conflict-driven answer set
-//! enumeration": a decision whose subtree is done is flipped onto the level below, where it stands
-//! with no reason, and no backjump passes the flipped decisions. No clause records a model.
+//! A complete search by activity, under assumptions.
 
 use super::Solver;
-use super::assignment::Reason;
 use super::literal::Lit;
 use crate::limits::{Limits, Stop};
 
@@ -45,7 +40,7 @@ impl Solver {
             let Some(lit) = assumption.or_else(|| self.most_active()) else {
                 return Ok(Some(Verdict::Satisfiable));
             };
-            if self.assignment.is_false(lit) {
+            if self.value(lit) == Some(false) {
                 let mut failed = self.decisions_behind(!lit);
                 failed.push(lit);
                 return Ok(Some(Verdict::Unsatisfiable(failed)));
@@ -53,27 +48,5 @@ impl Solver {
             self.decide(lit);
         }
         Ok(Some(Verdict::Unsatisfiable(Vec::new())))
-    }
-
-    /// Rules out the model just found, so that [`Self::resume`] finds the next. False if that was
-    /// the last. From the first call the solver is good only for this, with no assumptions.
-    pub fn skip_model(&mut self) -> bool {
-        self.flip_decision(self.level());
-        !self.unsatisfiable
-    }
-
-    /// Closes the subtree under the decision of `level`, which holds no further model.
-    pub(super) fn flip_decision(&mut self, mut level: u32) {
-        while level > 0 {
-            let decision = self.assignment.decision(level);
-            level -= 1;
-            self.floor = level;
-            self.backtrack(level);
-            // A late implication may have brought the decision back; then its other side is empty.
-            if !self.assignment.is_true(decision) {
-                return self.assignment.assign(!decision, Reason::Decision);
-            }
-        }
-        self.unsatisfiable = true;
     }
 }

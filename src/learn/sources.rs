@@ -9,7 +9,8 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::Solver;
+use index_vec::IndexVec;
+
 use super::assignment::Assignment;
 use super::lists::Lists;
 use super::literal::{Lit, Var};
@@ -47,9 +48,15 @@ impl Support {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct SupportId(u32);
+index_vec::define_index_type! {
+    struct SupportId = u32;
+}
 
+fn ids(range: Range<SupportId>) -> impl Iterator<Item = SupportId> {
+    (range.start.raw()..range.end.raw()).map(SupportId::from_raw)
+}
+
+/// A support whose terms are in the shared buffer.
 #[derive(Clone)]
 pub struct Stored {
     pub body: Lit,
@@ -68,16 +75,16 @@ enum State {
 struct Node {
     state: State,
     rank: i64,
-    supports: Range<u32>,
+    supports: Range<SupportId>,
     /// Whether the atom is in `pending` or `parked`.
     listed: bool,
 }
 
 #[derive(Clone, Default)]
 pub struct Sources {
-    /// Indexed by variable, as far as supports mention them.
-    nodes: Vec<Node>,
-    supports: Vec<Stored>,
+    /// Only as far as supports mention variables.
+    nodes: IndexVec<Var, Node>,
+    supports: IndexVec<SupportId, Stored>,
     terms: Vec<Term>,
     /// For each literal, the supports that are weakened when it is false, with their heads.
     weakened: Lists<(SupportId, Var)>,
@@ -93,8 +100,7 @@ pub struct Sources {
 
 impl Sources {
     pub fn supports(&self, atom: Var) -> &[Stored] {
-        let range = &self.nodes[atom.index()].supports;
-        &self.supports[range.start as usize..range.end as usize]
+        self.supports[self.nodes[atom].supports.clone()].as_raw_slice()
     }
 
     pub fn terms(&self, support: &Stored) -> &[Term] {
@@ -102,25 +108,33 @@ impl Sources {
     }
 
     pub fn is_founded(&self, atom: Var) -> bool {
-        self.nodes[atom.index()].state != State::Unsourced
+        self.nodes[atom].state != State::Unsourced
     }
 
     fn mention(&mut self, atom: Var) {
         if atom.index() >= self.nodes.len() {
-            let undefined = Node { state: State::Undefined, rank: 0, supports: 0..0, listed: false };
+            let none = SupportId::new(0);
+            let undefined = Node { state: State::Undefined, rank: 0, supports: none..none, listed: false };
             self.nodes.resize(atom.index() + 1, undefined);
         }
     }
 
-    fn define(&mut self, head: Var, supports: &[Support], assignment: &Assignment) {
+    /// The position, among a defined atom's supports, of the one that founds it.
+    pub fn source(&self, atom: Var) -> Option<usize> {
+        let node = self.nodes.get(atom)?;
+        let State::Sourced(id) = node.state else { return None };
+        Some(id.index() - node.supports.start.index())
+    }
+
+    pub fn define(&mut self, head: Var, supports: &[Support], assignment: &Assignment) {
         self.mention(head);
-        debug_assert!(self.nodes[head.index()].state == State::Undefined, "an atom is defined once");
+        debug_assert!(self.nodes[head].state == State::Undefined, "an atom is defined once");
         if self.supports.is_empty() {
             self.propagated = assignment.trail().len();
         }
-        let first = self.supports.len() as u32;
+        let first = self.supports.next_idx();
         for Support { body, bound, terms } in supports {
-            let id = SupportId(self.supports.len() as u32);
+            let id = self.supports.next_idx();
             self.weakened.push(body.index(), (id, head));
             for term in terms {
                 if term.needed {
@@ -135,15 +149,15 @@ impl Sources {
             self.terms.extend_from_slice(terms);
             self.supports.push(Stored { body: *body, bound: *bound, terms: start..self.terms.len() as u32 });
         }
-        let node = &mut self.nodes[head.index()];
-        node.supports = first..self.supports.len() as u32;
+        let node = &mut self.nodes[head];
+        node.supports = first..self.supports.next_idx();
         node.state = State::Unsourced;
-        self.replace_source(head, SupportId(first), assignment);
+        self.replace_source(head, first, assignment);
     }
 
     /// If the support holds on the strength of founded atoms ranked below `limit`, a rank above theirs.
     fn rank_through(&self, id: SupportId, limit: i64, assignment: &Assignment) -> Option<i64> {
-        let support = &self.supports[id.0 as usize];
+        let support = &self.supports[id];
         if assignment.is_false(support.body) {
             return None;
         }
@@ -153,7 +167,7 @@ impl Sources {
                 continue;
             }
             if term.needed {
-                let need = &self.nodes[term.lit.var().index()];
+                let need = &self.nodes[term.lit.var()];
                 match need.state {
                     State::Undefined => {}
                     State::Sourced(_) if need.rank < limit => rank = rank.max(need.rank + 1),
@@ -167,27 +181,27 @@ impl Sources {
     }
 
     fn set_source(&mut self, atom: Var, id: SupportId, rank: i64) {
-        let terms = self.supports[id.0 as usize].terms.clone();
+        let terms = self.supports[id].terms.clone();
         for term in self.terms[terms.start as usize..terms.end as usize].iter().filter(|term| term.needed) {
-            let need = &mut self.nodes[term.lit.var().index()];
+            let need = &mut self.nodes[term.lit.var()];
             if need.state == State::Undefined {
                 need.rank = need.rank.min(rank - 1);
             }
         }
-        let node = &mut self.nodes[atom.index()];
+        let node = &mut self.nodes[atom];
         (node.state, node.rank) = (State::Sourced(id), rank);
     }
 
     /// Looks for a source that keeps the atom's rank, going round from `from` so that supports
     /// that fail one after another are each read once. Failing that, the atom becomes pending.
     fn keep_rank(&mut self, atom: Var, from: SupportId, assignment: &Assignment) -> bool {
-        let Node { rank, supports, .. } = self.nodes[atom.index()].clone();
-        let mut ids = (from.0..supports.end).chain(supports.start..from.0).map(SupportId);
-        if let Some(id) = ids.find(|&id| self.rank_through(id, rank, assignment).is_some()) {
+        let Node { rank, supports, .. } = self.nodes[atom].clone();
+        let mut candidates = ids(from..supports.end).chain(ids(supports.start..from));
+        if let Some(id) = candidates.find(|&id| self.rank_through(id, rank, assignment).is_some()) {
             self.set_source(atom, id, rank);
             return true;
         }
-        let node = &mut self.nodes[atom.index()];
+        let node = &mut self.nodes[atom];
         node.state = State::Unsourced;
         if !std::mem::replace(&mut node.listed, true) {
             self.pending.push(atom);
@@ -203,9 +217,7 @@ impl Sources {
         while let Some(lost) = self.queue.pop_front() {
             for place in self.dependants.places(lost.index()) {
                 let (id, head) = self.dependants.at(place);
-                if self.nodes[head.index()].state == State::Sourced(id)
-                    && !self.keep_rank(head, id, assignment)
-                {
+                if self.nodes[head].state == State::Sourced(id) && !self.keep_rank(head, id, assignment) {
                     self.queue.push_back(head);
                 }
             }
@@ -214,7 +226,7 @@ impl Sources {
 
     /// Gives the atom any source it can have, and then the atoms that waited for it.
     fn find_source(&mut self, atom: Var, assignment: &Assignment) {
-        for id in self.nodes[atom.index()].supports.clone().map(SupportId) {
+        for id in ids(self.nodes[atom].supports.clone()) {
             if let Some(rank) = self.rank_through(id, i64::MAX, assignment) {
                 self.set_source(atom, id, rank);
                 self.queue.push_back(atom);
@@ -238,10 +250,11 @@ impl Sources {
         for &lit in &assignment.trail()[self.propagated..] {
             for place in self.weakened.places((!lit).index()) {
                 let (id, head) = self.weakened.at(place);
-                if self.nodes[head.index()].state != State::Sourced(id) {
+                if self.nodes[head].state != State::Sourced(id) {
                     continue;
                 }
-                // The source is good again by the time that such an atom is unassigned.
+                // An atom that became false no later than the literal keeps its source: backtracking will
+                // free the literal before, or with, the atom.
                 let false_as_long = assignment.is_false(head.positive())
                     && assignment.level_of(head) <= assignment.level_of(lit.var());
                 if !false_as_long {
@@ -265,7 +278,7 @@ impl Sources {
         }
         pending.retain(|&atom| {
             if self.is_founded(atom) {
-                self.nodes[atom.index()].listed = false;
+                self.nodes[atom].listed = false;
                 return false;
             }
             if !assignment.is_false(atom.positive()) {
@@ -291,21 +304,5 @@ impl Sources {
         while self.parked.len() > level as usize + 1 {
             self.pending.extend(self.parked.pop().into_iter().flatten());
         }
-    }
-}
-
-impl Solver {
-    /// From now on the atom may be true only if it is founded through one of these supports. No
-    /// clauses are added: the completion is the caller's. An atom is defined at most once.
-    pub fn define(&mut self, atom: Var, supports: &[Support]) {
-        self.sources.define(atom, supports, &self.assignment);
-    }
-
-    /// The index of the support that founds a defined atom. When the solver is settled every
-    /// defined atom that is not false has one.
-    pub fn source(&self, atom: Var) -> Option<usize> {
-        let node = self.sources.nodes.get(atom.index())?;
-        let State::Sourced(id) = node.state else { return None };
-        Some((id.0 - node.supports.start) as usize)
     }
 }

@@ -4,6 +4,7 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
+use crate::limits::Limits;
 
 const ATOMS: usize = 7;
 
@@ -43,7 +44,7 @@ impl Trial {
     }
 
     fn any_lit(&mut self) -> Lit {
-        Var::from_index(self.rng.random_range(0..self.solver.var_count())).with_value(self.rng.random())
+        Var::new(self.rng.random_range(0..self.solver.var_count())).with_value(self.rng.random())
     }
 
     fn body(&mut self, weighted: bool, least_weight: i64) -> (Lit, Threshold) {
@@ -137,7 +138,7 @@ impl Trial {
             assert!(!meaning.holds(|lit| !may_hold(!lit)) || !may_hold(!*lit));
         }
         assert!(self.is_founded(may_hold, |atom, index| solver.source(atom) == Some(index)));
-        let is_decision = |lit: &Lit| solver.assignment.reason_of(lit.var()) == Reason::Decision;
+        let is_decision = |lit: &Lit| solver.is_decision(lit.var());
         for world in self.models() {
             let wrong = solver.trail().iter().find(|&&lit| !self.holds(lit, world));
             assert!(wrong.is_none_or(is_decision), "an implied literal does not follow");

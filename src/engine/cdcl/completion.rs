@@ -65,7 +65,7 @@ pub fn load(
 }
 
 fn formula_lit(literal: Literal) -> Lit {
-    Var::from_index(literal.atom().index() + 1).with_value(literal.is_positive())
+    Var::new(literal.atom().index() + 1).with_value(literal.is_positive())
 }
 
 /// The literal of the rule's body. A weight body gets its meaning later, in the solver.
@@ -111,7 +111,7 @@ impl Renaming {
 fn add_formula(solver: &mut Solver, mut formula: Formula, limits: &Limits) -> Result<Renaming, Stop> {
     const CLAUSES_PER_CHECK: usize = 1 << 14;
     let mut renaming = Renaming(vec![Lit::TRUE]);
-    for lit in (1..formula.var_count()).map(|index| Var::from_index(index).positive()) {
+    for lit in (1..formula.var_count()).map(|index| Var::new(index).positive()) {
         let representative = formula.representative(lit);
         let renamed =
             if representative == lit { solver.new_var().positive() } else { renaming.apply(representative) };

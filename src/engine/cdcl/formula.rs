@@ -63,7 +63,7 @@ pub struct Formula {
 impl Formula {
     /// Variable 0 is the constant, as in a solver.
     pub fn new(vars: usize) -> Self {
-        let parents = (0..vars).map(|index| Var::from_index(index).positive()).collect();
+        let parents = (0..vars).map(|index| Var::new(index).positive()).collect();
         Self { parents, clauses: Rows::default(), inputs: Rows::default(), outputs: Vec::new(), merges: 0 }
     }
 
@@ -72,7 +72,7 @@ impl Formula {
     }
 
     pub fn new_lit(&mut self) -> Lit {
-        let lit = Var::from_index(self.parents.len()).positive();
+        let lit = Var::new(self.parents.len()).positive();
         self.parents.push(lit);
         lit
     }

@@ -31,7 +31,7 @@ impl Portfolio {
         let mut solvers = vec![solver; threads.min(MOST_THREADS)];
         let mut rng = StdRng::seed_from_u64(seed);
         for (index, solver) in solvers.iter_mut().enumerate().skip(usize::from(seed == 0)) {
-            for var in (1..solver.var_count()).map(Var::from_index) {
+            for var in (1..solver.var_count()).map(Var::new) {
                 solver.suggest(var, rng.random::<f64>() / 2.0);
                 if index > 0 {
                     solver.prefer(var.with_value(rng.random()));

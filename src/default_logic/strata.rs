@@ -47,7 +47,7 @@ impl Strata {
         let mut strata = Self { defaults: Vec::with_capacity(theory.defaults.len()), starts: vec![0] };
         while let Some((.., component)) = ready.pop() {
             if !defaults_of(component).is_empty() {
-                strata.defaults.extend(defaults_of(component).iter().copied().map(DefaultId));
+                strata.defaults.extend(defaults_of(component).iter().copied().map(DefaultId::from_raw));
                 strata.starts.push(strata.defaults.len() as u32);
             }
             for &dependant in dependants.successors(component) {

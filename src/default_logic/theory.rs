@@ -2,25 +2,21 @@
 
 use std::fmt;
 
+use index_vec::IndexVec;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::formula::{Formula, Formulas};
 use crate::syntax::Span;
 
-/// A default's place in its theory. It prints as its number, from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct DefaultId(pub(super) u32);
-
-impl DefaultId {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
+index_vec::define_index_type! {
+    /// A default's place in its theory. It prints as its number, from 1.
+    pub struct DefaultId = u32;
 }
 
 impl fmt::Display for DefaultId {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        (self.0 + 1).fmt(out)
+        (self.index() + 1).fmt(out)
     }
 }
 
@@ -44,7 +40,7 @@ pub struct Theory {
     pub formulas: Formulas,
     /// The objective part, W.
     pub facts: Vec<(Formula, Span)>,
-    pub defaults: Vec<DefaultRule>,
+    pub defaults: IndexVec<DefaultId, DefaultRule>,
 }
 
 /// An extension, given by its generating defaults in their order in the theory.
@@ -59,13 +55,13 @@ impl std::ops::Index<DefaultId> for Theory {
     type Output = DefaultRule;
 
     fn index(&self, default: DefaultId) -> &DefaultRule {
-        &self.defaults[default.index()]
+        &self.defaults[default]
     }
 }
 
 impl Theory {
     pub fn default_ids(&self) -> impl Iterator<Item = DefaultId> + Clone + use<> {
-        (0..self.defaults.len() as u32).map(DefaultId)
+        self.defaults.indices()
     }
 
     pub(super) fn justification_free(&self) -> Vec<DefaultId> {

@@ -5,7 +5,7 @@
 
 use std::ops::ControlFlow;
 
-use super::crew::{Halt, Lane};
+use super::parallel::{Halt, Worker};
 use super::rules::Rules;
 use super::{End, Engine, Options, Outcome, Report, tasks};
 use crate::default_logic::{self, DefaultRule, Formula, Theory};
@@ -24,9 +24,9 @@ impl Engine for Deres {
             let heads: Vec<Option<Atom>> = rules.ids().map(|rule| rules.head(rule)).collect();
             let search =
                 default_logic::Options { prover: options.prover, seed: options.seed, ..Default::default() };
-            let visit = |lane: &mut Lane| {
+            let visit = |worker: &mut Worker| {
                 // The search is one part, so one thread does it.
-                if !lane.claim() {
+                if !worker.claim() {
                     return Ok(());
                 }
                 let mut truth = vec![false; rules.atom_count()];
@@ -34,13 +34,13 @@ impl Engine for Deres {
                     truth.fill(false);
                     let derived = extension.defaults.iter().filter_map(|default| heads[default.index()]);
                     derived.for_each(|atom| truth[atom.index()] = true);
-                    lane.found(&truth).map_or(ControlFlow::Break(()), ControlFlow::Continue)
+                    worker.found(&truth).map_or(ControlFlow::Break(()), ControlFlow::Continue)
                 });
-                outcome.statistics.iter().for_each(|&(name, count)| lane.tally.record(name, count));
+                outcome.statistics.iter().for_each(|&(name, count)| worker.tally.record(name, count));
                 match outcome.end {
                     End::Exhausted => Ok(()),
                     End::Stopped(stop) => Err(Halt::Stopped(stop)),
-                    _ => Err(Halt::Dismissed),
+                    _ => Err(Halt::Cancelled),
                 }
             };
             tasks::solve(&visit, program, options, limits, report)

@@ -2,10 +2,10 @@
 
 mod branch;
 pub mod cdcl;
-mod crew;
 mod deres;
 mod incremental;
 mod mfc;
+mod parallel;
 mod permute;
 mod rules;
 mod tasks;
@@ -13,10 +13,10 @@ mod tasks;
 mod tests;
 
 pub use branch::Strategy;
-pub use crew::Shard;
 pub use deres::ProverName;
 pub use incremental::Incremental;
 pub use mfc::{Effort, Parameters as Metropolis, Repair, Theta};
+pub use parallel::Shard;
 
 use std::fmt;
 use std::num::NonZeroUsize;

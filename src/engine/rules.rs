@@ -4,6 +4,8 @@
 //! As in Proposition 1 of Lonc and Truszczyński, tautologies are gone and a rule that negates its own
 //! head is a constraint. So the atoms of a rule all differ, and a program has the same stable models.
 
+use index_vec::IndexVec;
+
 use super::{End, Refusal};
 use crate::graph::Graph;
 use crate::ground::dependency::HeadCycle;
@@ -11,18 +13,13 @@ use crate::ground::normal::{Untranslated, normalize};
 use crate::ground::propositional::{Atom, GroundProgram, Literal};
 use crate::limits::Limits;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct RuleId(u32);
-
-impl RuleId {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
+index_vec::define_index_type! {
+    pub struct RuleId = u32;
 }
 
 pub struct Rules {
     atoms: usize,
-    heads: Vec<Option<Atom>>,
+    heads: IndexVec<RuleId, Option<Atom>>,
     /// Where each body starts in `literals`, and where the last ends.
     starts: Vec<u32>,
     literals: Vec<Literal>,
@@ -43,7 +40,7 @@ impl Rules {
             }
             Untranslated::Stopped(stop) => End::Stopped(stop),
         })?;
-        let (mut heads, mut starts, mut literals) = (Vec::new(), vec![0], Vec::new());
+        let (mut heads, mut starts, mut literals) = (IndexVec::new(), vec![0], Vec::new());
         let mut add = |head: Option<Atom>, body: &[Literal]| {
             heads.push(head);
             literals.extend_from_slice(body);
@@ -81,17 +78,17 @@ impl Rules {
     }
 
     pub fn atoms(&self) -> impl Iterator<Item = Atom> + Clone + use<> {
-        (0..self.atoms).map(Atom::from_index)
+        (0..self.atoms).map(Atom::new)
     }
 
     pub fn ids(&self) -> impl ExactSizeIterator<Item = RuleId> + Clone + use<> {
-        (0..self.heads.len() as u32).map(RuleId)
+        self.heads.indices()
     }
 
     /// `None` for a constraint.
     #[inline]
     pub fn head(&self, rule: RuleId) -> Option<Atom> {
-        self.heads[rule.index()]
+        self.heads[rule]
     }
 
     #[inline]
@@ -111,12 +108,12 @@ impl Rules {
 
     #[inline]
     pub fn defining(&self, atom: Atom) -> impl ExactSizeIterator<Item = RuleId> + Clone {
-        self.by_head.successors(atom.index() as u32).iter().copied().map(RuleId)
+        self.by_head.successors(atom.index() as u32).iter().copied().map(RuleId::from_raw)
     }
 
     /// The rules and constraints that have the literal in their bodies.
     #[inline]
     pub fn using(&self, literal: Literal) -> impl ExactSizeIterator<Item = RuleId> + Clone {
-        self.by_literal.successors(slot(literal)).iter().copied().map(RuleId)
+        self.by_literal.successors(slot(literal)).iter().copied().map(RuleId::from_raw)
     }
 }

@@ -5,13 +5,13 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::crew::{Crew, Halt, Lane, Receiver, Shard, Tally};
+use super::parallel::{Halt, Receiver, Shard, Tally, Worker, Workers};
 use super::{End, Model, Options, Outcome, Refusal, Report, Task};
 use crate::ground::propositional::{Atom, GroundProgram, Literal};
 use crate::limits::Limits;
 
-/// Finds the models in the parts that a lane claims.
-pub type Visit<'a> = &'a (dyn Fn(&mut Lane) -> Result<(), Halt> + Sync);
+/// Finds the models in the parts that a worker claims.
+pub type Visit<'a> = &'a (dyn Fn(&mut Worker) -> Result<(), Halt> + Sync);
 
 /// The costs of a model, and its atoms.
 type Priced = (Vec<i64>, Vec<bool>);
@@ -80,8 +80,8 @@ fn costs(program: &GroundProgram, truth: &[bool]) -> impl Iterator<Item = i64> {
 
 impl Run<'_> {
     fn explore(&mut self, receiver: Option<Receiver>) -> End {
-        let crew = Crew::new(self.options.threads, self.options.shard, self.limits);
-        let (end, tally) = crew.run(self.visit, receiver);
+        let workers = Workers::new(self.options.threads, self.options.shard, self.limits);
+        let (end, tally) = workers.run(self.visit, receiver);
         self.tally.absorb(tally);
         end
     }

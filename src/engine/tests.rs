@@ -46,7 +46,7 @@ pub(super) struct Generator(StdRng);
 
 impl Generator {
     fn atom(&mut self) -> Atom {
-        Atom::from_index(self.0.random_range(0..ATOMS))
+        Atom::new(self.0.random_range(0..ATOMS))
     }
 
     fn literal(&mut self) -> Literal {
@@ -205,7 +205,7 @@ fn normal_rules_keep_the_models() {
 /// Closes the rules under a permutation of the atoms, which then maps the program to itself.
 fn symmetric(program: &GroundProgram, images: [usize; ATOMS]) -> GroundProgram {
     let mut closed = program.clone();
-    let rename = |atom: &Atom| Atom::from_index(images[atom.index()]);
+    let rename = |atom: &Atom| Atom::new(images[atom.index()]);
     let literal = |old: Literal| {
         if old.is_positive() { rename(&old.atom()).positive() } else { rename(&old.atom()).negative() }
     };

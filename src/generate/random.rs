@@ -1,8 +1,9 @@
-//! Random normal programs over the atoms `a(1)` to `a(n)`. The seed alone decides each.
+//! Random normal programs over the atoms `a(1)` to `a(n)`. The seed alone decides each: the generator is a
+//! named one, whose stream does not change between releases.
 
 use std::io::{self, Write};
 
-use rand::rngs::StdRng;
+use rand::rngs::ChaCha12Rng;
 use rand::seq::index::sample;
 use rand::{RngExt, SeedableRng};
 use rustc_hash::FxHashSet;
@@ -20,7 +21,7 @@ pub enum Shape {
 }
 
 pub fn program(shape: Shape, atoms: u32, rules: u64, seed: u64, out: &mut impl Write) -> io::Result<()> {
-    let mut rng = StdRng::seed_from_u64(seed);
+    let mut rng = ChaCha12Rng::seed_from_u64(seed);
     let literal =
         |positive: bool, atom: u32| format!("{}a({})", if positive { "" } else { "not " }, atom + 1);
     let mut arcs = FxHashSet::default();

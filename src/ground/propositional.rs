@@ -10,21 +10,14 @@ use std::ops::Not;
 
 use rustc_hash::FxHashMap;
 
-/// A propositional atom. They are numbered from 0, with no gaps.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Atom(u32);
+index_vec::define_index_type! {
+    /// A propositional atom. They are numbered from 0, with no gaps.
+    pub struct Atom = u32;
+}
 
 impl Atom {
-    pub fn from_index(index: usize) -> Self {
-        Self(index as u32)
-    }
-
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-
     pub fn positive(self) -> Literal {
-        Literal(self.0 << 1)
+        Literal(self.raw() << 1)
     }
 
     pub fn negative(self) -> Literal {
@@ -38,7 +31,7 @@ pub struct Literal(u32);
 
 impl Literal {
     pub fn atom(self) -> Atom {
-        Atom(self.0 >> 1)
+        Atom::from_raw_unchecked(self.0 >> 1)
     }
 
     pub fn is_positive(self) -> bool {
@@ -151,7 +144,7 @@ pub struct GroundProgram {
 impl GroundProgram {
     pub fn new_atom(&mut self) -> Atom {
         self.atoms += 1;
-        Atom(self.atoms - 1)
+        Atom::from_raw(self.atoms - 1)
     }
 
     pub fn atom_count(&self) -> usize {
@@ -159,7 +152,7 @@ impl GroundProgram {
     }
 
     pub fn atoms(&self) -> impl Iterator<Item = Atom> + use<> {
-        (0..self.atoms).map(Atom)
+        (0..self.atoms).map(Atom::from_raw)
     }
 
     /// A negative weight counts for the literal's negation, so it gives no positive support.

@@ -30,9 +30,10 @@ pub struct Statement {
     condition: Condition,
 }
 
-/// Names a statement until it is removed. After that it may name another.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct StatementId(pub u32);
+index_vec::define_index_type! {
+    /// Names a statement until it is removed. After that it may name another.
+    pub struct StatementId = u32;
+}
 
 /// A ground program that gains and loses statements.
 pub trait Changing {

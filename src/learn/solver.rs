@@ -147,7 +147,7 @@ impl Solver {
                 self.backtrack(self.floor);
             }
             if self.reduction.is_due(&self.propagators.clauses) {
-                self.reduction.reduce(&mut self.propagators.clauses, &mut self.assignment);
+                self.reduce();
             }
         }
         Ok(false)
@@ -225,6 +225,10 @@ impl Solver {
     /// The short clauses learnt since the last call. None are kept before the first.
     pub fn take_short_clauses(&mut self) -> Vec<Vec<Lit>> {
         self.exports.replace(Vec::new()).unwrap_or_default()
+    }
+
+    pub(super) fn reduce(&mut self) {
+        self.reduction.reduce(&mut self.propagators.clauses, &mut self.assignment);
     }
 
     fn propagate(&mut self) -> Result<(), Conflict> {

@@ -55,7 +55,9 @@ impl Signature {
 
     /// Writes an atom of this predicate.
     pub fn write(self, printer: &mut Printer, out: &mut String, arguments: &[Cell]) {
-        out.extend(self.negated.then_some('-'));
+        if self.negated {
+            out.push('-');
+        }
         printer.application(out, self.name, arguments);
     }
 }

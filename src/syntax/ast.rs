@@ -4,10 +4,13 @@
 
 use std::ops::Index;
 
+use index_vec::IndexVec;
+
 use super::{Directive, Span};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct NodeId(u32);
+index_vec::define_index_type! {
+    pub struct NodeId = u32;
+}
 
 /// A sequence of nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -194,7 +197,7 @@ impl Operator {
 
 #[derive(Clone, Debug, Default)]
 pub struct Ast {
-    nodes: Vec<Node>,
+    nodes: IndexVec<NodeId, Node>,
     lists: Vec<NodeId>,
     has_variables: bool,
 }
@@ -210,8 +213,7 @@ impl Ast {
         // An empty row runs from the token after it back to the token before it.
         let span = Span { start: span.start.min(span.end), end: span.end };
         self.has_variables |= matches!(kind, Kind::Variable);
-        self.nodes.push(Node { kind, span });
-        NodeId(self.nodes.len() as u32 - 1)
+        self.nodes.push(Node { kind, span })
     }
 
     pub(super) fn list(&mut self, items: &[NodeId]) -> Nodes {
@@ -296,7 +298,7 @@ impl Ast {
 
     /// Every node, children first.
     pub fn nodes(&self) -> &[Node] {
-        &self.nodes
+        self.nodes.as_raw_slice()
     }
 }
 
@@ -304,7 +306,7 @@ impl Index<NodeId> for Ast {
     type Output = Node;
 
     fn index(&self, id: NodeId) -> &Node {
-        &self.nodes[id.0 as usize]
+        &self.nodes[id]
     }
 }
 

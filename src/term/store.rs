@@ -398,7 +398,9 @@ impl Store {
         let mut copies = 0;
         let root = self.heap.len();
         self.heap.push(term);
-        self.thawing.extend(changes(term).then_some((root, term)));
+        if changes(term) {
+            self.thawing.push((root, term));
+        }
         while let Some((address, term)) = self.thawing.pop() {
             self.heap[address] = match (term.view(), &mut skolems) {
                 (View::Parameter(number), _) => {

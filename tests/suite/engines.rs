@@ -38,6 +38,12 @@ fn a_seed_decides_a_random_program() {
     let program = generate("random --seed 1");
     assert_eq!((program.lines().count(), &program), (2000, &generate("random --seed 1")));
     assert_ne!(program, generate("random --seed 2"));
+    // These hold in every release.
+    assert!(generate("random --atoms 5 --rules 4 --seed 3").contains("not a(3).\na(4) :- a(3).\n"));
+    assert_eq!(
+        generate("random --atoms 6 --rules 2 --width 3 --seed 1"),
+        "a(1) :- not a(5), not a(6).\na(2) :- not a(6), not a(1).\n"
+    );
 }
 
 #[test]

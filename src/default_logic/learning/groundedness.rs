@@ -81,7 +81,9 @@ impl Closure {
             for &rule in self.waiting.successors(atom.index() as u32) {
                 let (head, missing) = &mut self.rules[rule as usize];
                 *missing -= 1;
-                pending.extend((*missing == 0).then_some(*head));
+                if *missing == 0 {
+                    pending.push(*head);
+                }
             }
         }
     }
@@ -112,9 +114,7 @@ fn unfounded(
     let edges = inner.map(|(atom, need)| (atom.index() as u32, need.atom().index() as u32));
     let components = Graph::new(truth.len(), edges).components();
     let start = |members: &[u32]| {
-        Some(Atom::from_index(members[0] as usize))
-            .filter(|&it| is_underived(it))
-            .map(|it| vec![it.negative()])
+        Some(Atom::new(members[0] as usize)).filter(|&it| is_underived(it)).map(|it| vec![it.negative()])
     };
     let mut lemmas: Vec<Option<Lemma>> = components.iter().map(start).collect();
     for (atom, need) in needs {

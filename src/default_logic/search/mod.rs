@@ -15,6 +15,8 @@ mod prover;
 
 use std::ops::ControlFlow;
 
+use index_vec::{IndexVec, index_vec};
+
 use super::strata::Strata;
 use super::theory::{DefaultId, Theory};
 use super::{ProverName, Run, Selection};
@@ -39,7 +41,7 @@ fn search_with(run: &mut Run, prover: impl Prover) -> Result<End, Stop> {
         theory: run.theory,
         strata: &strata,
         base: Base::new(prover, run.limits),
-        choices: vec![Choice::Open; run.theory.defaults.len()],
+        choices: index_vec![Choice::Open; run.theory.defaults.len()],
         trail: Vec::new(),
         floors: Vec::new(),
         applicable: Vec::new(),
@@ -89,7 +91,7 @@ struct Search<'a, P> {
     theory: &'a Theory,
     strata: &'a Strata,
     base: Base<'a, P>,
-    choices: Vec<Choice>,
+    choices: IndexVec<DefaultId, Choice>,
     /// The defaults that are not open, each with its stratum.
     trail: Vec<(DefaultId, u32)>,
     /// For each stratum entered, the length of the base below it.
@@ -113,7 +115,7 @@ impl<P: Prover> Search<'_, P> {
             let mut flow = ControlFlow::Continue(());
             if self.floors.len() > self.strata.count() {
                 generating.clear();
-                generating.extend(self.theory.default_ids().filter(|id| self.choices[id.index()].is_in()));
+                generating.extend(self.theory.default_ids().filter(|&id| self.choices[id].is_in()));
                 if self.is_selected(&generating, judge.as_mut())? {
                     flow = run.accept(&generating)?;
                 }
@@ -187,12 +189,12 @@ impl<P: Prover> Search<'_, P> {
         self.base.truncate(self.floors[stratum]);
         self.applicable.clear();
         for &default in self.strata.get(stratum) {
-            if self.choices[default.index()].is_in() && !self.base.admit(self.theory[default].consequent)? {
+            if self.choices[default].is_in() && !self.base.admit(self.theory[default].consequent)? {
                 return Ok(false);
             }
         }
         for &default in self.strata.get(stratum) {
-            let (rule, is_in) = (&self.theory[default], self.choices[default.index()].is_in());
+            let (rule, is_in) = (&self.theory[default], self.choices[default].is_in());
             if !self.base.blocks(rule)? {
                 let is_ready = !is_in && self.base.proves(rule.prerequisite)?;
                 self.applicable.push(Applicable { default, is_ready });
@@ -209,7 +211,7 @@ impl<P: Prover> Search<'_, P> {
             return Ok(Verdict::Barren);
         }
         let ready = || self.applicable.iter().filter(|rule| rule.is_ready).map(|rule| rule.default);
-        let is_open = |default: &DefaultId| self.choices[default.index()] == Choice::Open;
+        let is_open = |&default: &DefaultId| self.choices[default] == Choice::Open;
         let Some(first) = ready().find(is_open) else {
             return Ok(if ready().next().is_none() { Verdict::Extension } else { Verdict::Barren });
         };
@@ -221,7 +223,7 @@ impl<P: Prover> Search<'_, P> {
         for position in 0..self.applicable.len() {
             let Applicable { default, is_ready } = self.applicable[position];
             if is_ready && !self.base.blocks(&self.theory[default])? {
-                if self.choices[default.index()] == Choice::Rejected {
+                if self.choices[default] == Choice::Rejected {
                     return Ok(Verdict::Barren);
                 }
                 self.choose(default, Choice::Forced, stratum);
@@ -234,14 +236,14 @@ impl<P: Prover> Search<'_, P> {
     }
 
     fn choose(&mut self, default: DefaultId, choice: Choice, stratum: usize) {
-        self.choices[default.index()] = choice;
+        self.choices[default] = choice;
         self.trail.push((default, stratum as u32));
     }
 
     /// Rejects the latest default that was tried. False if there is none.
     fn backtrack(&mut self) -> bool {
         while let Some((default, stratum)) = self.trail.pop() {
-            if std::mem::replace(&mut self.choices[default.index()], Choice::Open) == Choice::Tried {
+            if std::mem::replace(&mut self.choices[default], Choice::Open) == Choice::Tried {
                 self.choose(default, Choice::Rejected, stratum as usize);
                 self.floors.truncate(stratum as usize + 1);
                 return true;

@@ -8,7 +8,7 @@ use std::fmt;
 use super::collection::Collection;
 use super::residual::Residual;
 use super::{general, lookahead, negative, three, two};
-use crate::engine::crew::{Halt, Lane};
+use crate::engine::parallel::{Halt, Worker};
 use crate::ground::propositional::Atom;
 
 /// From the narrowest to the widest. Constraints count for nothing.
@@ -72,7 +72,7 @@ pub struct Classifier {
 
 impl Classifier {
     pub fn new(class: Class) -> Self {
-        Self { class, obstacle: Atom::from_index(0) }
+        Self { class, obstacle: Atom::new(0) }
     }
 
     pub fn narrow(&mut self, residual: &Residual) -> Class {
@@ -141,14 +141,14 @@ impl Strategy {
         self,
         residual: &mut Residual,
         classifier: &mut Classifier,
-        lane: &mut Lane,
+        worker: &mut Worker,
     ) -> Result<Collection, Halt> {
         let strategy = if self == Self::Auto { self.resolve(classifier.narrow(residual)) } else { self };
         let collection = match strategy {
             Self::Negative => negative::complete(residual),
             Self::Two => two::complete(residual),
             Self::Three => three::complete(residual),
-            Self::Lookahead => Some(lookahead::complete(residual, lane)?),
+            Self::Lookahead => Some(lookahead::complete(residual, worker)?),
             Self::Auto | Self::General => general::complete(residual),
         };
         Ok(collection.expect("the cases cover the class"))

@@ -5,7 +5,7 @@
 
 use super::collection::{Collection, Set};
 use super::residual::{Cause, Residual};
-use crate::engine::crew::{Halt, Lane};
+use crate::engine::parallel::{Halt, Worker};
 use crate::ground::propositional::{Atom, Literal};
 
 /// Applies `read` to `E(literal)`; `None` if that is inconsistent.
@@ -16,11 +16,11 @@ fn expand<T>(residual: &mut Residual, literal: Literal, read: impl Fn(&[Literal]
     result
 }
 
-pub fn complete(residual: &mut Residual, lane: &mut Lane) -> Result<Collection, Halt> {
+pub fn complete(residual: &mut Residual, worker: &mut Worker) -> Result<Collection, Halt> {
     let before = residual.trail().len();
-    let mut best = ((0, 0), Atom::from_index(0));
+    let mut best = ((0, 0), Atom::new(0));
     for atom in residual.atoms().collect::<Vec<_>>() {
-        lane.pace(residual.work)?;
+        worker.check_limits(residual.work)?;
         if !residual.is_open(atom) {
             continue;
         }

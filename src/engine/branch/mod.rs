@@ -51,7 +51,7 @@ impl Engine for Branch {
         };
         let atoms = rules.atoms().filter(|&atom| rules.defining(atom).len() > 0).count();
         let loops = Loops::new(&rules);
-        let visit: tasks::Visit = &|lane| Search::new(&rules, &loops, strategy, class).run(lane);
+        let visit: tasks::Visit = &|worker| Search::new(&rules, &loops, strategy, class).run(worker);
         let descriptions = vec![("class", class.to_string()), ("bound", format!("{base:.5}^{atoms}"))];
         Outcome { descriptions, ..tasks::solve(visit, program, options, limits, report) }
     }

@@ -7,6 +7,8 @@
 //! Cases 1 and 2 of each `complete`, a fact and an atom with no rule, do not branch and are settled
 //! here. So after [`Residual::extend`], every open atom has a rule and every such rule has a body.
 
+use index_vec::IndexVec;
+
 use crate::engine::rules::{RuleId, Rules};
 use crate::ground::propositional::{Atom, Literal};
 
@@ -35,9 +37,9 @@ struct Counts {
 
 pub struct Residual<'a> {
     pub rules: &'a Rules,
-    counts: Vec<Counts>,
+    counts: IndexVec<RuleId, Counts>,
     /// For each atom, its rules with no false literal.
-    support: Vec<u32>,
+    support: IndexVec<Atom, u32>,
     truth: Vec<bool>,
     /// A bit for each open atom. The words before `first_word` are empty.
     open: Vec<u64>,
@@ -112,7 +114,7 @@ impl<'a> Residual<'a> {
 
     /// In ascending order, so that the tree does not depend on which of its parts were explored.
     pub fn atoms(&self) -> impl Iterator<Item = Atom> + Clone {
-        self.atoms_from(Atom::from_index(64 * self.first_word))
+        self.atoms_from(Atom::new(64 * self.first_word))
     }
 
     pub fn atoms_from(&self, first: Atom) -> impl Iterator<Item = Atom> + Clone {
@@ -125,13 +127,13 @@ impl<'a> Residual<'a> {
             }
             let bit = bits.trailing_zeros() as usize;
             bits &= bits - 1;
-            Some(Atom::from_index(64 * word + bit))
+            Some(Atom::new(64 * word + bit))
         })
     }
 
     #[inline]
     pub fn is_blocked(&self, rule: RuleId) -> bool {
-        self.counts[rule.index()].failed > 0
+        self.counts[rule].failed > 0
     }
 
     /// The rules of an open atom.
@@ -154,7 +156,7 @@ impl<'a> Residual<'a> {
 
     #[inline]
     pub fn body_length(&self, rule: RuleId) -> usize {
-        self.counts[rule.index()].unmet as usize
+        self.counts[rule].unmet as usize
     }
 
     /// Adds literals to `L`, with all that they force. After a conflict `L` must be cut back.
@@ -186,13 +188,13 @@ impl<'a> Residual<'a> {
         self.trail.push(literal);
         self.work += (1 + rules.using(literal).len() + rules.using(!literal).len()) as u64;
         for rule in rules.using(literal) {
-            self.counts[rule.index()].unmet -= 1;
+            self.counts[rule].unmet -= 1;
             self.inspect_rule(rule);
         }
         for rule in rules.using(!literal) {
-            self.counts[rule.index()].failed += 1;
-            if let (1, Some(head)) = (self.counts[rule.index()].failed, rules.head(rule)) {
-                self.support[head.index()] -= 1;
+            self.counts[rule].failed += 1;
+            if let (1, Some(head)) = (self.counts[rule].failed, rules.head(rule)) {
+                self.support[head] -= 1;
                 self.inspect_atom(head);
             }
         }
@@ -206,7 +208,7 @@ impl<'a> Residual<'a> {
     /// A constraint needs no test for a true body: its last literal's dual is pending by then.
     #[inline]
     fn inspect_rule(&mut self, rule: RuleId) {
-        let Counts { unmet: unmet @ ..=1, failed: 0 } = self.counts[rule.index()] else { return };
+        let Counts { unmet: unmet @ ..=1, failed: 0 } = self.counts[rule] else { return };
         let head = self.rules.head(rule);
         if unmet == 0 {
             self.pending.extend(head.map(|head| (head.positive(), Cause::Fact)));
@@ -218,7 +220,7 @@ impl<'a> Residual<'a> {
 
     #[inline]
     fn inspect_atom(&mut self, atom: Atom) {
-        match self.support[atom.index()] {
+        match self.support[atom] {
             0 => self.pending.push((atom.negative(), Cause::NoRule)),
             1 if self.holds(atom.positive()) => {
                 let Some(rule) = self.defining(atom).next() else { return };
@@ -235,11 +237,11 @@ impl<'a> Residual<'a> {
             let index = literal.atom().index();
             self.open[index / 64] ^= 1 << (index % 64);
             self.first_word = self.first_word.min(index / 64);
-            self.rules.using(literal).for_each(|rule| self.counts[rule.index()].unmet += 1);
+            self.rules.using(literal).for_each(|rule| self.counts[rule].unmet += 1);
             for rule in self.rules.using(!literal) {
-                self.counts[rule.index()].failed -= 1;
-                if let (0, Some(head)) = (self.counts[rule.index()].failed, self.rules.head(rule)) {
-                    self.support[head.index()] += 1;
+                self.counts[rule].failed -= 1;
+                if let (0, Some(head)) = (self.counts[rule].failed, self.rules.head(rule)) {
+                    self.support[head] += 1;
                 }
             }
         }

@@ -10,7 +10,7 @@ use super::class::{Class, Classifier, Strategy};
 use super::collection::{Collection, Set};
 use super::residual::{Cause, Conflict, Residual};
 use super::unfounded::{Loops, Unfounded};
-use crate::engine::crew::{Halt, Lane};
+use crate::engine::parallel::{Halt, Worker};
 use crate::engine::rules::Rules;
 
 /// Subtrees differ widely in size, so a shard gets about this many.
@@ -50,23 +50,23 @@ impl<'a> Search<'a> {
         Self { residual, unfounded, strategy, class, stack: Vec::new(), leaves: 0, cases: Vec::new() }
     }
 
-    pub fn run(mut self, lane: &mut Lane) -> Result<(), Halt> {
-        let result = self.explore(lane);
-        lane.tally.record("leaves", self.leaves);
-        lane.tally.record("facts", self.residual.assigned(Cause::Fact));
-        lane.tally.record("atoms_without_rules", self.residual.assigned(Cause::NoRule));
-        lane.tally.record("forced_by_constraints", self.residual.assigned(Cause::Constraint));
-        lane.tally.record("unfounded_atoms", self.residual.assigned(Cause::Unfounded));
+    pub fn run(mut self, worker: &mut Worker) -> Result<(), Halt> {
+        let result = self.explore(worker);
+        worker.tally.record("leaves", self.leaves);
+        worker.tally.record("facts", self.residual.assigned(Cause::Fact));
+        worker.tally.record("atoms_without_rules", self.residual.assigned(Cause::NoRule));
+        worker.tally.record("forced_by_constraints", self.residual.assigned(Cause::Constraint));
+        worker.tally.record("unfounded_atoms", self.residual.assigned(Cause::Unfounded));
         self.cases.sort_unstable();
-        self.cases.iter().for_each(|&(case, count)| lane.tally.record(case, count));
+        self.cases.iter().for_each(|&(case, count)| worker.tally.record(case, count));
         result
     }
 
-    fn explore(&mut self, lane: &mut Lane) -> Result<(), Halt> {
+    fn explore(&mut self, worker: &mut Worker) -> Result<(), Halt> {
         let root = self.residual.start();
-        self.visit(root, Classifier::new(self.class), PARTS * lane.shard().count(), lane)?;
+        self.visit(root, Classifier::new(self.class), PARTS * worker.shard().count(), worker)?;
         while let [above @ .., frame] = &mut self.stack[..] {
-            lane.pace(self.residual.work)?;
+            worker.check_limits(self.residual.work)?;
             let Some(set) = frame.collection.sets.get(frame.entered) else {
                 self.stack.pop();
                 continue;
@@ -77,7 +77,7 @@ impl<'a> Search<'a> {
             self.residual.undo(frame.literals);
             let extended = self.residual.extend(set.iter().copied(), Cause::Branch);
             let (classifier, parts) = (frame.classifier, frame.parts);
-            self.visit(extended, classifier, parts, lane)?;
+            self.visit(extended, classifier, parts, worker)?;
         }
         Ok(())
     }
@@ -87,15 +87,15 @@ impl<'a> Search<'a> {
         extended: Result<(), Conflict>,
         mut classifier: Classifier,
         parts: u64,
-        lane: &mut Lane,
+        worker: &mut Worker,
     ) -> Result<(), Halt> {
-        if parts == 1 && !lane.claim() {
+        if parts == 1 && !worker.claim() {
             return Ok(());
         }
         let is_consistent = extended.and_then(|()| self.unfounded.falsify(&mut self.residual)).is_ok();
         let literals = self.residual.trail().len();
         if is_consistent && !self.residual.is_decided() {
-            let collection = self.strategy.complete(&mut self.residual, &mut classifier, lane)?;
+            let collection = self.strategy.complete(&mut self.residual, &mut classifier, worker)?;
             self.residual.work += (STEPS_AN_ATOM * (self.residual.truth().len() - literals)) as u64;
             match self.cases.iter_mut().find(|case| case.0 == collection.case) {
                 Some(case) => case.1 += 1,
@@ -114,10 +114,10 @@ impl<'a> Search<'a> {
                 return Ok(());
             }
         }
-        if parts <= 1 || lane.claim() {
+        if parts <= 1 || worker.claim() {
             self.leaves += 1;
             if is_consistent && self.residual.is_decided() && !self.belongs_elsewhere() {
-                lane.found(self.residual.truth())?;
+                worker.found(self.residual.truth())?;
             }
         }
         Ok(())

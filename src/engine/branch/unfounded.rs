@@ -4,6 +4,8 @@
 //! is stable once no atom is open, which is line 2 of the template. Made at every node, the check
 //! also prunes. It is linear in the rules on positive loops, so a tight program pays nothing.
 
+use index_vec::{IndexVec, index_vec};
+
 use super::residual::{Cause, Conflict, Residual};
 use crate::engine::rules::{RuleId, Rules};
 use crate::graph::Graph;
@@ -14,7 +16,7 @@ pub struct Loops {
     atoms: Vec<Atom>,
     component: Vec<u32>,
     /// For each rule, its premises in the component of its head.
-    recursive: Vec<u32>,
+    recursive: IndexVec<RuleId, u32>,
 }
 
 impl Loops {
@@ -25,7 +27,7 @@ impl Loops {
         });
         let components = Graph::new(rules.atom_count(), edges).components();
         let looping = components.iter().filter(|members| members.len() > 1).flatten();
-        let atoms = looping.map(|&index| Atom::from_index(index as usize)).collect();
+        let atoms = looping.map(|&index| Atom::new(index as usize)).collect();
         let component = components.of;
         let recursive = rules.ids().map(|rule| {
             let home = rules.head(rule).map(|head| component[head.index()]);
@@ -38,14 +40,14 @@ impl Loops {
 pub struct Unfounded<'a> {
     loops: &'a Loops,
     /// For each rule, its recursive premises that are not yet founded.
-    waiting: Vec<u32>,
-    founded: Vec<bool>,
+    waiting: IndexVec<RuleId, u32>,
+    founded: IndexVec<Atom, bool>,
     ready: Vec<RuleId>,
 }
 
 impl<'a> Unfounded<'a> {
     pub fn new(loops: &'a Loops) -> Self {
-        let founded = vec![false; loops.component.len()];
+        let founded = index_vec![false; loops.component.len()];
         Self { loops, waiting: loops.recursive.clone(), founded, ready: Vec::new() }
     }
 
@@ -53,7 +55,7 @@ impl<'a> Unfounded<'a> {
         loop {
             self.mark_founded(residual);
             let before = residual.trail().len();
-            let unfounded = self.loops.atoms.iter().filter(|atom| !self.founded[atom.index()]);
+            let unfounded = self.loops.atoms.iter().filter(|&&atom| !self.founded[atom]);
             residual.extend(unfounded.map(|atom| atom.negative()), Cause::Unfounded)?;
             if residual.trail().len() == before {
                 return Ok(());
@@ -64,22 +66,26 @@ impl<'a> Unfounded<'a> {
     fn mark_founded(&mut self, residual: &mut Residual) {
         let (rules, Loops { atoms, component, recursive }) = (residual.rules, self.loops);
         for &atom in atoms {
-            self.founded[atom.index()] = false;
+            self.founded[atom] = false;
             residual.work += rules.defining(atom).len() as u64;
             for rule in rules.defining(atom) {
-                self.waiting[rule.index()] = recursive[rule.index()];
-                self.ready.extend((recursive[rule.index()] == 0).then_some(rule));
+                self.waiting[rule] = recursive[rule];
+                if recursive[rule] == 0 {
+                    self.ready.push(rule);
+                }
             }
         }
         while let Some(rule) = self.ready.pop() {
             let Some(atom) = rules.head(rule).filter(|_| !residual.is_blocked(rule)) else { continue };
-            if std::mem::replace(&mut self.founded[atom.index()], true) {
+            if std::mem::replace(&mut self.founded[atom], true) {
                 continue;
             }
             for user in rules.using(atom.positive()) {
                 if rules.head(user).is_some_and(|head| component[head.index()] == component[atom.index()]) {
-                    self.waiting[user.index()] -= 1;
-                    self.ready.extend((self.waiting[user.index()] == 0).then_some(user));
+                    self.waiting[user] -= 1;
+                    if self.waiting[user] == 0 {
+                        self.ready.push(user);
+                    }
                 }
             }
         }

@@ -162,12 +162,12 @@ fn cell_sizes(colours: &Colouring) -> FxHashMap<u64, u32> {
 fn match_colours(from: &Colouring, to: &Colouring) -> Option<Permutation> {
     let changed = (0..from.len()).filter(|&atom| from[atom] != to[atom]);
     let by_colour = |colours: &Colouring| sorted(changed.clone().map(|atom| (colours[atom], atom)));
-    let mut permutation: Permutation = (0..from.len()).map(Atom::from_index).collect();
+    let mut permutation: Permutation = (0..from.len()).map(Atom::new).collect();
     for ((colour, atom), (image_colour, image)) in by_colour(from).into_iter().zip(by_colour(to)) {
         if colour != image_colour {
             return None;
         }
-        permutation[atom] = Atom::from_index(image);
+        permutation[atom] = Atom::new(image);
     }
     Some(permutation)
 }

@@ -6,6 +6,7 @@
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
+use index_vec::IndexVec;
 use rustc_hash::FxBuildHasher;
 
 use crate::learn::{Lit, Var};
@@ -52,7 +53,7 @@ impl Rows {
 
 pub struct Formula {
     /// A union-find forest: each variable equals a literal of a variable no later than itself.
-    parents: Vec<Lit>,
+    parents: IndexVec<Var, Lit>,
     clauses: Rows,
     /// Each gate's output is equivalent to the conjunction of its inputs.
     inputs: Rows,
@@ -87,13 +88,13 @@ impl Formula {
     }
 
     fn parent(&self, lit: Lit) -> Lit {
-        self.parents[lit.var().index()].negated_if(!lit.is_positive())
+        self.parents[lit.var()].negated_if(!lit.is_positive())
     }
 
     pub fn representative(&mut self, mut lit: Lit) -> Lit {
         while self.parent(lit) != lit {
             let grandparent = self.parent(self.parent(lit));
-            self.parents[lit.var().index()] = grandparent.negated_if(!lit.is_positive());
+            self.parents[lit.var()] = grandparent.negated_if(!lit.is_positive());
             lit = grandparent;
         }
         lit
@@ -105,7 +106,7 @@ impl Formula {
         if older == !newer {
             self.add_clause([]);
         } else if older != newer {
-            self.parents[newer.var().index()] = older.negated_if(!newer.is_positive());
+            self.parents[newer.var()] = older.negated_if(!newer.is_positive());
             self.merges += 1;
         }
     }

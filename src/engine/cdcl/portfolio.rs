@@ -5,11 +5,11 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
-use std::thread;
 
-use rand::rngs::StdRng;
+use rand::rngs::ChaCha12Rng;
 use rand::{RngExt, SeedableRng};
 
+use crate::engine::parallel;
 use crate::learn::{Lit, Solver, Stats, Var, Verdict};
 use crate::limits::{Limits, Stop};
 
@@ -29,7 +29,7 @@ impl Portfolio {
     pub fn new(mut solver: Solver, threads: usize, seed: u64) -> Self {
         solver.prefer_strong_phases();
         let mut solvers = vec![solver; threads.min(MOST_THREADS)];
-        let mut rng = StdRng::seed_from_u64(seed);
+        let mut rng = ChaCha12Rng::seed_from_u64(seed);
         for (index, solver) in solvers.iter_mut().enumerate().skip(usize::from(seed == 0)) {
             for var in (1..solver.var_count()).map(Var::new) {
                 solver.suggest(var, rng.random::<f64>() / 2.0);
@@ -70,14 +70,11 @@ impl Portfolio {
         }
         let inboxes = self.solvers.iter().map(|_| Mutex::default()).collect();
         let race = Race { assumptions, limits, inboxes, is_over: AtomicBool::new(false) };
-        let (winner, verdict) = thread::scope(|scope| {
-            let race = &race;
-            let solvers = self.solvers.iter_mut().enumerate();
-            let runners: Vec<_> =
-                solvers.map(|(lane, solver)| scope.spawn(move || race.run(lane, solver))).collect();
-            let results = runners.into_iter().map(|runner| runner.join().expect("a solver does not panic"));
-            results.enumerate().find_map(|(lane, result)| Some((lane, result?))).expect("a race has a winner")
-        });
+        let results =
+            parallel::map(self.solvers.iter_mut().enumerate(), |(number, solver)| race.run(number, solver));
+        let mut finished =
+            results.into_iter().enumerate().filter_map(|(number, result)| Some((number, result?)));
+        let (winner, verdict) = finished.next().expect("a race has a winner");
         self.solvers.swap(0, winner);
         Ok(verdict? == Verdict::Satisfiable)
     }
@@ -92,10 +89,10 @@ struct Race<'a> {
 
 impl Race<'_> {
     /// `None` if another solver finished first.
-    fn run(&self, lane: usize, solver: &mut Solver) -> Option<Result<Verdict, Stop>> {
+    fn run(&self, number: usize, solver: &mut Solver) -> Option<Result<Verdict, Stop>> {
         solver.backtrack(0);
         while !self.is_over.load(Relaxed) {
-            self.exchange(lane, solver);
+            self.exchange(number, solver);
             if let Some(result) = solver.resume(self.assumptions, SLICE, self.limits).transpose() {
                 return (!self.is_over.swap(true, Relaxed)).then_some(result);
             }
@@ -103,11 +100,11 @@ impl Race<'_> {
         None
     }
 
-    fn exchange(&self, lane: usize, solver: &mut Solver) {
+    fn exchange(&self, number: usize, solver: &mut Solver) {
         let learnt = solver.take_short_clauses();
         for (owner, inbox) in self.inboxes.iter().enumerate() {
             let mut inbox = inbox.lock().unwrap_or_else(PoisonError::into_inner);
-            if owner == lane {
+            if owner == number {
                 inbox.drain(..).for_each(|clause| solver.add_redundant_clause(&clause));
             } else {
                 inbox.extend_from_slice(&learnt);

@@ -59,7 +59,9 @@ impl Changing for Incremental {
         self.note(&statement, part, felt, statement.heads.is_empty());
         let is_cost = matches!(statement.effect, Effect::Cost { .. });
         let id = self.store.add(statement);
-        self.costs.extend(is_cost.then_some(id));
+        if is_cost {
+            self.costs.insert(id);
+        }
         id
     }
 

@@ -7,14 +7,16 @@
 use std::collections::BTreeSet;
 use std::ops::{Index, IndexMut};
 
+use index_vec::IndexVec;
 use smallvec::SmallVec;
 
 use super::store::Store;
 use crate::ground::propositional::Atom;
 use crate::ground::statement::{Effect, Statement};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct PartId(u32);
+index_vec::define_index_type! {
+    pub struct PartId = u32;
+}
 
 /// The models of a part that are known besides the witness, each as the values of the part's atoms.
 #[derive(Clone, Default)]
@@ -41,10 +43,10 @@ pub struct Part {
 #[derive(Default)]
 pub struct Parts {
     /// A vacant one has no atoms.
-    parts: Vec<Part>,
+    parts: IndexVec<PartId, Part>,
     vacant: Vec<PartId>,
-    of: Vec<Option<PartId>>,
-    is_disturbed: Vec<bool>,
+    of: IndexVec<Atom, Option<PartId>>,
+    is_disturbed: IndexVec<Atom, bool>,
     /// The parts of which the witness is not known to be a model of least cost.
     pub unsettled: BTreeSet<PartId>,
 }
@@ -60,18 +62,15 @@ impl Parts {
     }
 
     pub fn ids(&self) -> impl Iterator<Item = PartId> {
-        (0..).zip(&self.parts).filter(|(_, part)| !part.atoms.is_empty()).map(|(id, _)| PartId(id))
+        self.parts.iter_enumerated().filter(|(_, part)| !part.atoms.is_empty()).map(|(id, _)| id)
     }
 
     pub fn of(&self, atom: Atom) -> Option<PartId> {
-        self.of[atom.index()]
+        self.of[atom]
     }
 
     fn create(&mut self) -> PartId {
-        self.vacant.pop().unwrap_or_else(|| {
-            self.parts.push(Part::default());
-            PartId(self.parts.len() as u32 - 1)
-        })
+        self.vacant.pop().unwrap_or_else(|| self.parts.push(Part::default()))
     }
 
     fn vacate(&mut self, id: PartId) -> Part {
@@ -80,7 +79,7 @@ impl Parts {
     }
 
     fn adopt(&mut self, id: PartId, atom: Atom) {
-        self.of[atom.index()] = Some(id);
+        self.of[atom] = Some(id);
         self[id].atoms.push(atom);
     }
 
@@ -129,7 +128,7 @@ impl Parts {
             self.unsettled.insert(id);
         }
         for atom in atoms {
-            if !std::mem::replace(&mut self.is_disturbed[atom.index()], true) {
+            if !std::mem::replace(&mut self.is_disturbed[atom], true) {
                 self[id].disturbed.push(atom);
             }
         }
@@ -138,16 +137,14 @@ impl Parts {
     /// Notes that the witness is now a model of the part, of least cost.
     pub fn settle(&mut self, id: PartId) {
         self.unsettled.remove(&id);
-        std::mem::take(&mut self[id].disturbed)
-            .into_iter()
-            .for_each(|atom| self.is_disturbed[atom.index()] = false);
+        std::mem::take(&mut self[id].disturbed).into_iter().for_each(|atom| self.is_disturbed[atom] = false);
     }
 
     /// Replaces a loose part by its connected components.
     pub fn split(&mut self, id: PartId, store: &Store) {
         let was_unsettled = self.unsettled.remove(&id);
         let whole = self.vacate(id);
-        whole.atoms.iter().for_each(|atom| self.of[atom.index()] = None);
+        whole.atoms.iter().for_each(|&atom| self.of[atom] = None);
         for &root in &whole.atoms {
             if self.of(root).is_none() {
                 let id = self.component(root, store);
@@ -164,7 +161,7 @@ impl Parts {
         let mut next = 0;
         while let Some(&atom) = self[id].atoms.get(next) {
             next += 1;
-            if self.is_disturbed[atom.index()] {
+            if self.is_disturbed[atom] {
                 self[id].disturbed.push(atom);
             }
             // Each statement is opened from its first atom, so that a wide one is read once.
@@ -198,12 +195,12 @@ impl Index<PartId> for Parts {
     type Output = Part;
 
     fn index(&self, id: PartId) -> &Part {
-        &self.parts[id.0 as usize]
+        &self.parts[id]
     }
 }
 
 impl IndexMut<PartId> for Parts {
     fn index_mut(&mut self, id: PartId) -> &mut Part {
-        &mut self.parts[id.0 as usize]
+        &mut self.parts[id]
     }
 }

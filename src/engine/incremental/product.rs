@@ -43,7 +43,9 @@ impl Incremental {
             if let Break(end) = self.vary(id, walk.varied.len(), &mut walk) {
                 return end;
             }
-            walk.varied.extend((walk.visited > before).then_some(id));
+            if walk.visited > before {
+                walk.varied.push(id);
+            }
         }
         End::Exhausted
     }
@@ -84,7 +86,9 @@ impl Incremental {
             } else if *model.truth != *own && !others.models[..known].iter().any(|old| **old == *model.truth)
             {
                 overflowed |= others.models.len() == REMEMBERED;
-                others.models.extend((!overflowed).then(|| model.truth.into()));
+                if !overflowed {
+                    others.models.push(model.truth.into());
+                }
                 flow = self.visit_with(id, model.truth, below, walk);
             }
             flow.clone().map_break(drop)

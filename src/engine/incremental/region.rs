@@ -25,14 +25,14 @@ impl Region {
     /// Of whole parts, which are closed already.
     pub fn of_parts(atoms: impl Iterator<Item = Atom>) -> Self {
         let atoms: Vec<_> = atoms.collect();
-        let places = atoms.iter().enumerate().map(|(place, &atom)| (atom, Atom::from_index(place))).collect();
+        let places = atoms.iter().enumerate().map(|(place, &atom)| (atom, Atom::new(place))).collect();
         Self { closed: atoms.len(), atoms, places, size: 0 }
     }
 
     fn insert(&mut self, atom: Atom) {
         self.places.entry(atom).or_insert_with(|| {
             self.atoms.push(atom);
-            Atom::from_index(self.atoms.len() - 1)
+            Atom::new(self.atoms.len() - 1)
         });
     }
 

@@ -24,7 +24,7 @@ const FEW_PARTS: usize = 32;
 /// The statements of such a batch.
 const BATCH: usize = 1024;
 
-enum Task {
+enum Job {
     Repair(PartId),
     Search(Vec<PartId>),
 }
@@ -47,9 +47,9 @@ pub fn solve(
     outcome
 }
 
-/// For each of so many tasks that run side by side. Only a lone one gets all the threads.
-pub fn share(options: &Options, tasks: usize) -> Options {
-    let threads = if tasks == 1 { options.threads } else { NonZeroUsize::MIN };
+/// For each of so many jobs that run side by side. Only a lone one gets all the threads.
+pub fn share(options: &Options, jobs: usize) -> Options {
+    let threads = if jobs == 1 { options.threads } else { NonZeroUsize::MIN };
     Options { seed: options.seed, threads, ..Options::default() }
 }
 
@@ -64,7 +64,7 @@ impl Incremental {
         let repairable =
             |id: &&PartId| self.parts[**id].costs == 0 && (few || self.parts[**id].statements > BATCH);
         let repairs: Vec<_> =
-            self.parts.unsettled.iter().filter(repairable).map(|&id| Task::Repair(id)).collect();
+            self.parts.unsettled.iter().filter(repairable).map(|&id| Job::Repair(id)).collect();
         self.perform(&repairs, options, limits)?;
         self.split_loose(self.parts.unsettled.iter().copied().collect());
         let mut searches = self.batches();
@@ -75,7 +75,7 @@ impl Incremental {
                 return Ok(false);
             }
             let halves = failed.iter().take(1).flat_map(|parts| parts.chunks(parts.len().div_ceil(2)));
-            searches = halves.map(|parts| Task::Search(parts.to_vec())).collect();
+            searches = halves.map(|parts| Job::Search(parts.to_vec())).collect();
         }
         Ok(true)
     }
@@ -86,7 +86,7 @@ impl Incremental {
     }
 
     /// The searches of the unsettled parts. The largest go last, as any other may show that there is no model.
-    fn batches(&self) -> Vec<Task> {
+    fn batches(&self) -> Vec<Job> {
         let mut parts: Vec<_> = self.parts.unsettled.iter().copied().collect();
         let few = parts.len() <= FEW_PARTS;
         let weight = |id: PartId| match &self.parts[id] {
@@ -94,37 +94,32 @@ impl Incremental {
             part => part.statements + 1,
         };
         parts.sort_by_key(|&id| (weight(id) >= BATCH).then_some(self.parts[id].statements));
-        let (mut tasks, mut room) = (Vec::new(), 0);
+        let (mut jobs, mut room) = (Vec::new(), 0);
         for id in parts {
-            match tasks.last_mut() {
-                Some(Task::Search(batch)) if weight(id) <= room => batch.push(id),
-                _ => (_, room) = (tasks.push(Task::Search(vec![id])), BATCH),
+            match jobs.last_mut() {
+                Some(Job::Search(batch)) if weight(id) <= room => batch.push(id),
+                _ => (_, room) = (jobs.push(Job::Search(vec![id])), BATCH),
             }
             room = room.saturating_sub(weight(id));
         }
-        tasks
+        jobs
     }
 
-    /// Settles the parts of the tasks that succeed, and returns those of each search that fails.
-    fn perform(
-        &mut self,
-        tasks: &[Task],
-        options: &Options,
-        limits: &Limits,
-    ) -> Result<Vec<Vec<PartId>>, End> {
-        let each = Options { limit: Some(1), ..share(options, tasks.len()) };
-        let work = |task: &Task| match task {
-            Task::Repair(id) => (self.repair(*id, &each, limits), false),
-            Task::Search(parts) => (self.first_model(self.whole(parts), &each, limits), true),
+    /// Settles the parts of the jobs that succeed, and returns those of each search that fails.
+    fn perform(&mut self, jobs: &[Job], options: &Options, limits: &Limits) -> Result<Vec<Vec<PartId>>, End> {
+        let each = Options { limit: Some(1), ..share(options, jobs.len()) };
+        let work = |job: &Job| match job {
+            Job::Repair(id) => (self.repair(*id, &each, limits), false),
+            Job::Search(parts) => (self.first_model(self.whole(parts), &each, limits), true),
         };
         let is_final = |(found, decisive): &(Found, bool)| {
             found.as_ref().map_or(true, |model| *decisive && model.is_none())
         };
         let (mut failed, mut halt) = (Vec::new(), None);
-        for (task, (found, _)) in queue::drain(tasks, options.threads, work, is_final) {
-            let (parts, counter) = match task {
-                Task::Repair(id) => (std::slice::from_ref(id), &mut self.work.repaired),
-                Task::Search(parts) => (&parts[..], &mut self.work.searched),
+        for (job, (found, _)) in queue::drain(jobs, options.threads, work, is_final) {
+            let (parts, counter) = match job {
+                Job::Repair(id) => (std::slice::from_ref(id), &mut self.work.repaired),
+                Job::Search(parts) => (&parts[..], &mut self.work.searched),
             };
             match found {
                 Ok(Some((region, truth))) => {
@@ -137,7 +132,11 @@ impl Incremental {
                         .for_each(|(atom, value)| self.witness[atom.index()] = value);
                     parts.iter().for_each(|&id| self.parts.settle(id));
                 }
-                Ok(None) => failed.extend(matches!(task, Task::Search(_)).then(|| parts.to_vec())),
+                Ok(None) => {
+                    if matches!(job, Job::Search(_)) {
+                        failed.push(parts.to_vec());
+                    }
+                }
                 Err(end) => halt = halt.or(Some(end)),
             }
         }

@@ -1,5 +1,6 @@
 //! The statements of the current program, with the places where each atom occurs.
 
+use index_vec::IndexVec;
 use smallvec::SmallVec;
 
 use crate::ground::propositional::Atom;
@@ -14,9 +15,9 @@ struct Occurrences {
 
 #[derive(Default)]
 pub struct Store {
-    statements: Vec<Option<Statement>>,
+    statements: IndexVec<StatementId, Option<Statement>>,
     vacant: Vec<StatementId>,
-    occurrences: Vec<Occurrences>,
+    occurrences: IndexVec<Atom, Occurrences>,
 }
 
 fn enter<A: smallvec::Array<Item = StatementId>>(list: &mut SmallVec<A>, id: StatementId) {
@@ -38,40 +39,37 @@ impl Store {
     }
 
     pub fn make_room(&mut self, atoms: usize) {
-        self.occurrences.resize_with(atoms, Occurrences::default);
+        self.occurrences.raw.resize_with(atoms, Occurrences::default);
     }
 
     pub fn add(&mut self, statement: Statement) -> StatementId {
-        let id = self.vacant.pop().unwrap_or_else(|| {
-            self.statements.push(None);
-            StatementId(self.statements.len() as u32 - 1)
-        });
-        statement.heads.iter().for_each(|head| enter(&mut self.occurrences[head.index()].support, id));
-        statement.read().for_each(|atom| enter(&mut self.occurrences[atom.index()].usage, id));
-        self.statements[id.0 as usize] = Some(statement);
+        let id = self.vacant.pop().unwrap_or_else(|| self.statements.push(None));
+        statement.heads.iter().for_each(|&head| enter(&mut self.occurrences[head].support, id));
+        statement.read().for_each(|atom| enter(&mut self.occurrences[atom].usage, id));
+        self.statements[id] = Some(statement);
         id
     }
 
     pub fn remove(&mut self, id: StatementId) -> Statement {
-        let statement = self.statements[id.0 as usize].take().expect("a statement is removed once");
-        statement.heads.iter().for_each(|head| leave(&mut self.occurrences[head.index()].support, id));
-        statement.read().for_each(|atom| leave(&mut self.occurrences[atom.index()].usage, id));
+        let statement = self.statements[id].take().expect("a statement is removed once");
+        statement.heads.iter().for_each(|&head| leave(&mut self.occurrences[head].support, id));
+        statement.read().for_each(|atom| leave(&mut self.occurrences[atom].usage, id));
         self.vacant.push(id);
         statement
     }
 
     pub fn get(&self, id: StatementId) -> &Statement {
-        self.statements[id.0 as usize].as_ref().expect("the statement is in the program")
+        self.statements[id].as_ref().expect("the statement is in the program")
     }
 
     /// The statements that have the atom as a head.
     pub fn support(&self, atom: Atom) -> impl ExactSizeIterator<Item = &Statement> {
-        self.occurrences[atom.index()].support.iter().map(|&id| self.get(id))
+        self.occurrences[atom].support.iter().map(|&id| self.get(id))
     }
 
     /// The statements that have it in their condition.
     pub fn usage(&self, atom: Atom) -> impl ExactSizeIterator<Item = &Statement> {
-        self.occurrences[atom.index()].usage.iter().map(|&id| self.get(id))
+        self.occurrences[atom].usage.iter().map(|&id| self.get(id))
     }
 
     /// The statements that a set of atoms has to answer for: those that derive one, and the headless

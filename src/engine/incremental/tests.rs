@@ -75,7 +75,7 @@ fn every_step_of_a_sequence_has_the_models_of_the_definition() {
 }
 
 fn atom(number: usize) -> Atom {
-    Atom::from_index(number)
+    Atom::new(number)
 }
 
 fn rule(heads: &[Atom], body: &[Literal]) -> Statement {

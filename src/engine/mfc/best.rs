@@ -3,6 +3,8 @@
 //! A large program improves on it about as often as it has atoms, so only those that have flipped
 //! since the last time are copied.
 
+use index_vec::{IndexVec, index_vec};
+
 use crate::ground::propositional::Atom;
 
 pub struct Best {
@@ -10,19 +12,19 @@ pub struct Best {
     pub truth: Vec<bool>,
     /// The atoms that may differ in the chain's current state, each once.
     stale: Vec<Atom>,
-    is_stale: Vec<bool>,
+    is_stale: IndexVec<Atom, bool>,
 }
 
 impl Best {
     pub fn new(cost: usize, truth: &[bool]) -> Self {
-        Self { cost, truth: truth.to_vec(), stale: Vec::new(), is_stale: vec![false; truth.len()] }
+        Self { cost, truth: truth.to_vec(), stale: Vec::new(), is_stale: index_vec![false; truth.len()] }
     }
 
     /// Takes note of an accepted move, which has led to this cost and these atoms.
     #[inline]
     pub fn follow(&mut self, flipped: &[Atom], cost: usize, truth: &[bool]) {
         for &atom in flipped {
-            if !std::mem::replace(&mut self.is_stale[atom.index()], true) {
+            if !std::mem::replace(&mut self.is_stale[atom], true) {
                 self.stale.push(atom);
             }
         }

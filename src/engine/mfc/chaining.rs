@@ -8,6 +8,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use index_vec::{IndexVec, index_vec};
+
 use super::layout::{Layout, PartId};
 use super::order::{Order, Place};
 use crate::engine::rules::RuleId;
@@ -30,11 +32,11 @@ struct History {
 
 pub struct Chaining<'a> {
     layout: &'a Layout<'a>,
-    derived_at: Vec<Stage>,
-    rejected_at: Vec<Stage>,
+    derived_at: IndexVec<Atom, Stage>,
+    rejected_at: IndexVec<Atom, Stage>,
     /// For each rule with a head, its premises that are not derived.
-    missing: Vec<u32>,
-    histories: Vec<History>,
+    missing: IndexVec<RuleId, u32>,
+    histories: IndexVec<PartId, History>,
     agenda: BinaryHeap<Reverse<(Place, RuleId)>>,
     /// The parts that the last move touched, each with the first stage that was redone.
     redone: Vec<(PartId, Stage)>,
@@ -51,8 +53,8 @@ impl<'a> Chaining<'a> {
         let rules = layout.rules;
         let mut chaining = Self {
             layout,
-            derived_at: vec![NEVER; rules.atom_count()],
-            rejected_at: vec![NEVER; rules.atom_count()],
+            derived_at: index_vec![NEVER; rules.atom_count()],
+            rejected_at: index_vec![NEVER; rules.atom_count()],
             missing: rules.ids().map(|rule| rules.premises(rule).count() as u32).collect(),
             histories: layout.parts().map(|_| History::default()).collect(),
             agenda: BinaryHeap::new(),
@@ -72,7 +74,7 @@ impl<'a> Chaining<'a> {
 
     #[inline]
     pub fn is_derived(&self, atom: Atom) -> bool {
-        self.derived_at[atom.index()] != NEVER
+        self.derived_at[atom] != NEVER
     }
 
     /// Chains every part from stage 1.
@@ -110,16 +112,14 @@ impl<'a> Chaining<'a> {
     #[inline]
     fn settled_at(&self, rule: RuleId) -> Stage {
         let rules = self.layout.rules;
-        let head = rules
-            .head(rule)
-            .map_or(0, |head| self.derived_at[head.index()].min(self.rejected_at[head.index()]));
-        rules.blockers(rule).fold(head, |first, blocker| first.min(self.derived_at[blocker.index()]))
+        let head = rules.head(rule).map_or(0, |head| self.derived_at[head].min(self.rejected_at[head]));
+        rules.blockers(rule).fold(head, |first, blocker| first.min(self.derived_at[blocker]))
     }
 
     fn first_affected(&self, rule: RuleId, before: Place, order: &Order) -> Option<(PartId, Stage)> {
         let (part, place) = (self.layout.part(rule)?, order.place(rule));
-        let applied = &self.histories[part.index()].applied;
-        let premises = self.layout.rules.premises(rule).map(|premise| self.derived_at[premise.index()]);
+        let applied = &self.histories[part].applied;
+        let premises = self.layout.rules.premises(rule).map(|premise| self.derived_at[premise]);
         let last = self.settled_at(rule).min(applied.len() as Stage);
         let is_affected = |&stage: &Stage| match applied[stage as usize - 1] {
             winner if winner == rule => place > before,
@@ -133,7 +133,7 @@ impl<'a> Chaining<'a> {
         self.touched.clear();
         for index in 0..self.redone.len() {
             let (part, stage) = self.redone[index];
-            let applied = &self.histories[part.index()].applied[stage as usize - 1..];
+            let applied = &self.histories[part].applied[stage as usize - 1..];
             self.undone.extend(applied.iter().rev().map(|&rule| (part, rule)));
             self.cut(part, stage);
             self.chain(part, order);
@@ -145,10 +145,10 @@ impl<'a> Chaining<'a> {
         let layout = self.layout;
         self.offer(layout.members(part), order);
         while let Some(Reverse((_, rule))) = self.agenda.pop() {
-            let known = self.histories[part.index()].derived.len();
+            let known = self.histories[part].derived.len();
             if self.settled_at(rule) == NEVER && self.apply(part, rule) {
-                for index in known..self.histories[part.index()].derived.len() {
-                    let atom = self.histories[part.index()].derived[index];
+                for index in known..self.histories[part].derived.len() {
+                    let atom = self.histories[part].derived[index];
                     self.touched.push(atom);
                     self.offer(layout.dependants(atom), order);
                 }
@@ -160,7 +160,7 @@ impl<'a> Chaining<'a> {
     fn offer(&mut self, rules: &[RuleId], order: &Order) {
         self.work += STEPS_A_VISIT * rules.len() as u64;
         for &rule in rules {
-            if self.missing[rule.index()] == 0 && self.settled_at(rule) == NEVER {
+            if self.missing[rule] == 0 && self.settled_at(rule) == NEVER {
                 self.agenda.push(Reverse((order.place(rule), rule)));
             }
         }
@@ -168,14 +168,14 @@ impl<'a> Chaining<'a> {
 
     /// Makes the next stage, unless that would derive a rejected atom.
     fn apply(&mut self, part: PartId, rule: RuleId) -> bool {
-        let (rules, history) = (self.layout.rules, &mut self.histories[part.index()]);
+        let (rules, history) = (self.layout.rules, &mut self.histories[part]);
         history.applied.push(rule);
         let (stage, mut derived) = (history.applied.len() as Stage, std::mem::take(&mut history.derived));
         for blocker in rules.blockers(rule) {
-            self.rejected_at[blocker.index()] = self.rejected_at[blocker.index()].min(stage);
+            self.rejected_at[blocker] = self.rejected_at[blocker].min(stage);
         }
         let is_consistent = rules.head(rule).is_some_and(|head| self.close(head, stage, &mut derived));
-        self.histories[part.index()].derived = derived;
+        self.histories[part].derived = derived;
         if !is_consistent {
             self.cut(part, stage);
         }
@@ -192,8 +192,8 @@ impl<'a> Chaining<'a> {
             next += 1;
             self.work += STEPS_A_VISIT + layout.dependants(atom).len() as u64;
             for &rule in layout.dependants(atom) {
-                self.missing[rule.index()] -= 1;
-                if is_consistent && self.missing[rule.index()] == 0 && layout.part(rule).is_none() {
+                self.missing[rule] -= 1;
+                if is_consistent && self.missing[rule] == 0 && layout.part(rule).is_none() {
                     is_consistent =
                         layout.rules.head(rule).is_none_or(|head| self.derive(head, stage, derived));
                 }
@@ -204,9 +204,9 @@ impl<'a> Chaining<'a> {
 
     #[inline]
     fn derive(&mut self, atom: Atom, stage: Stage, derived: &mut Vec<Atom>) -> bool {
-        let is_allowed = self.rejected_at[atom.index()] == NEVER;
+        let is_allowed = self.rejected_at[atom] == NEVER;
         if is_allowed && !self.is_derived(atom) {
-            self.derived_at[atom.index()] = stage;
+            self.derived_at[atom] = stage;
             derived.push(atom);
         }
         is_allowed
@@ -214,16 +214,16 @@ impl<'a> Chaining<'a> {
 
     /// Undoes a part's stages from this one on.
     fn cut(&mut self, part: PartId, stage: Stage) {
-        let history = &mut self.histories[part.index()];
-        while let Some(atom) = history.derived.pop_if(|atom| self.derived_at[atom.index()] >= stage) {
-            self.derived_at[atom.index()] = NEVER;
+        let history = &mut self.histories[part];
+        while let Some(atom) = history.derived.pop_if(|&mut atom| self.derived_at[atom] >= stage) {
+            self.derived_at[atom] = NEVER;
             self.touched.push(atom);
-            self.layout.dependants(atom).iter().for_each(|rule| self.missing[rule.index()] += 1);
+            self.layout.dependants(atom).iter().for_each(|&rule| self.missing[rule] += 1);
         }
         for rule in history.applied.drain(stage as usize - 1..) {
             for blocker in self.layout.rules.blockers(rule) {
-                if self.rejected_at[blocker.index()] >= stage {
-                    self.rejected_at[blocker.index()] = NEVER;
+                if self.rejected_at[blocker] >= stage {
+                    self.rejected_at[blocker] = NEVER;
                 }
             }
         }

@@ -4,17 +4,14 @@
 //! is *inert*: it has a place in the order but is never applicable. Rules with heads that share no
 //! atom, however indirectly, cannot affect each other, so each *part* is chained on its own.
 
+use index_vec::{IndexVec, index_vec};
+
 use crate::engine::rules::{RuleId, Rules};
 use crate::graph::Graph;
 use crate::ground::propositional::Atom;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct PartId(u32);
-
-impl PartId {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
+index_vec::define_index_type! {
+    pub struct PartId = u32;
 }
 
 pub struct Layout<'a> {
@@ -25,9 +22,9 @@ pub struct Layout<'a> {
     /// Where each part starts in `live`, and where the last ends.
     starts: Vec<usize>,
     /// For each live rule, by its id.
-    parts: Vec<Option<PartId>>,
+    parts: IndexVec<RuleId, Option<PartId>>,
     /// For each atom, the rules with heads that have it as a premise.
-    dependants: Vec<Box<[RuleId]>>,
+    dependants: IndexVec<Atom, Box<[RuleId]>>,
 }
 
 impl<'a> Layout<'a> {
@@ -43,9 +40,9 @@ impl<'a> Layout<'a> {
         let (inert, mut live): (Vec<_>, Vec<_>) = rules.ids().partition(|&rule| rules.head(rule).is_none());
         live.retain(|&rule| rules.blockers(rule).next().is_some());
         live.sort_by_key(component);
-        let (mut starts, mut parts) = (vec![0], vec![None; rules.ids().len()]);
+        let (mut starts, mut parts) = (vec![0], index_vec![None; rules.ids().len()]);
         for (part, members) in (0..).zip(live.chunk_by(|one, next| component(one) == component(next))) {
-            members.iter().for_each(|rule| parts[rule.index()] = Some(PartId(part)));
+            members.iter().for_each(|&rule| parts[rule] = Some(PartId::from_raw(part)));
             starts.push(starts[part as usize] + members.len());
         }
         let dependants =
@@ -59,13 +56,13 @@ impl<'a> Layout<'a> {
     }
 
     pub fn parts(&self) -> impl Iterator<Item = PartId> + use<> {
-        (0..self.starts.len() as u32 - 1).map(PartId)
+        (0..self.starts.len() as u32 - 1).map(PartId::from_raw)
     }
 
     /// `None` unless the rule is live.
     #[inline]
     pub fn part(&self, rule: RuleId) -> Option<PartId> {
-        self.parts[rule.index()]
+        self.parts[rule]
     }
 
     #[inline]
@@ -75,6 +72,6 @@ impl<'a> Layout<'a> {
 
     #[inline]
     pub fn dependants(&self, atom: Atom) -> &[RuleId] {
-        &self.dependants[atom.index()]
+        &self.dependants[atom]
     }
 }

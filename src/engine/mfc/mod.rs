@@ -20,10 +20,10 @@ pub use parameters::{Effort, Parameters, Theta};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rand::SeedableRng;
-use rand::rngs::{StdRng, Xoshiro256PlusPlus};
+use rand::rngs::{ChaCha12Rng, Xoshiro256PlusPlus};
 use rustc_hash::FxHashSet;
 
-use super::crew::{Halt, Lane};
+use super::parallel::{Halt, Worker};
 use super::rules::Rules;
 use super::{Engine, Model, Options, Outcome, Report, tasks};
 use crate::ground::propositional::{Body, GroundProgram, Head, Rule};
@@ -68,7 +68,7 @@ impl Engine for Mfc {
             Err(end) => return Outcome::without_search(end),
         };
         let run = Run { layout: Layout::new(&rules), options, findings: Mutex::default() };
-        let mut outcome = tasks::solve(&|lane| run.walk(lane), program, options, limits, report);
+        let mut outcome = tasks::solve(&|worker| run.walk(worker), program, options, limits, report);
         outcome.statistics.push(("nonmonotonic_rules", run.layout.nonmonotonic() as u64));
         outcome.statistics.push(("k", options.metropolis.k(&run.layout) as u64));
         let best = run.findings().best.take().filter(|best| best.cost > 0);
@@ -81,31 +81,31 @@ impl Run<'_> {
         self.findings.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn walk(&self, lane: &mut Lane) -> Result<(), Halt> {
-        let mut seeds = StdRng::seed_from_u64(self.options.seed);
+    fn walk(&self, worker: &mut Worker) -> Result<(), Halt> {
+        let mut seeds = ChaCha12Rng::seed_from_u64(self.options.seed);
         let mut streams = std::iter::repeat_with(|| Xoshiro256PlusPlus::from_rng(&mut seeds));
-        let rng = streams.nth(lane.number).expect("the streams do not end");
+        let rng = streams.nth(worker.number).expect("the streams do not end");
         let mut chain = Chain::new(&self.layout, self.options.metropolis, rng);
-        let result = self.follow(&mut chain, lane);
-        lane.tally.record("iterations", chain.iterations);
-        lane.tally.record("accepted_moves", chain.accepted);
+        let result = self.follow(&mut chain, worker);
+        worker.tally.record("iterations", chain.iterations);
+        worker.tally.record("accepted_moves", chain.accepted);
         let mut findings = self.findings();
         findings.best = findings.best.take().into_iter().chain([chain.best]).min_by_key(|best| best.cost);
         result
     }
 
-    fn follow(&self, chain: &mut Chain, lane: &mut Lane) -> Result<(), Halt> {
+    fn follow(&self, chain: &mut Chain, worker: &mut Worker) -> Result<(), Halt> {
         let (iterations, steps) = self.options.metropolis.effort.bounds(&self.layout);
         let mut has_changed = true;
         loop {
             if has_changed && chain.cost() == 0 && self.is_new(chain.truth()) {
-                lane.found(chain.truth())?;
+                worker.found(chain.truth())?;
             }
             if chain.iterations >= iterations || chain.work() >= steps {
                 return Err(Halt::GaveUp);
             }
-            lane.pace(chain.work())?;
-            if lane.number == 0 && chain.iterations.is_multiple_of(PROGRESS_INTERVAL) {
+            worker.check_limits(chain.work())?;
+            if worker.number == 0 && chain.iterations.is_multiple_of(PROGRESS_INTERVAL) {
                 self.show_progress(chain);
             }
             has_changed = chain.step();

@@ -5,6 +5,7 @@
 //! and runs only their steps of a Fisher–Yates shuffle, picking an inert rule when a step needs one.
 //! The live rules move with just the probabilities of the paper, and the inert ones cost nothing.
 
+use index_vec::{IndexVec, index_vec};
 use rand::distr::Distribution;
 use rand::distr::weighted::WeightedIndex;
 use rand::seq::SliceRandom;
@@ -17,7 +18,7 @@ pub type Place = u32;
 
 pub struct Order {
     /// By rule.
-    places: Vec<Place>,
+    places: IndexVec<RuleId, Place>,
     /// A move picks rules by bringing them to the front of these.
     live: Vec<RuleId>,
     inert: Vec<RuleId>,
@@ -58,8 +59,8 @@ impl Order {
 
     /// `k` is at most the number of nonmonotonic rules, which are all in the sequence.
     pub fn new(layout: &Layout, sequence: &[RuleId], k: usize) -> Self {
-        let mut places = vec![0; layout.rules.ids().len()];
-        (0..).zip(sequence).for_each(|(place, rule)| places[rule.index()] = place);
+        let mut places = index_vec![0; layout.rules.ids().len()];
+        (0..).zip(sequence).for_each(|(place, &rule)| places[rule] = place);
         let (live, inert) = (layout.live.clone(), layout.inert.clone());
         let live_count = live_count(live.len(), inert.len(), k);
         Self { places, live, inert, k: k as u32, live_count, picked: Vec::new(), live_picked: 0 }
@@ -67,7 +68,7 @@ impl Order {
 
     #[inline]
     pub fn place(&self, rule: RuleId) -> Place {
-        self.places[rule.index()]
+        self.places[rule]
     }
 
     pub fn propose(&mut self, rng: &mut impl Rng) {
@@ -84,7 +85,7 @@ impl Order {
                 let rule = pick(&mut self.inert, partner - live, rng);
                 self.picked.push((rule, self.place(rule)));
             }
-            self.places.swap(self.picked[position].0.index(), self.picked[partner].0.index());
+            self.places.swap(self.picked[position].0, self.picked[partner].0);
         }
     }
 
@@ -94,6 +95,6 @@ impl Order {
     }
 
     pub fn take_back(&mut self) {
-        self.picked.iter().for_each(|&(rule, place)| self.places[rule.index()] = place);
+        self.picked.iter().for_each(|&(rule, place)| self.places[rule] = place);
     }
 }

@@ -3,6 +3,8 @@
 //! When chaining ends no rule is applicable, so the inconsistent rules are just those that the derived
 //! atoms violate. That depends on the atoms alone, and changes only in the rules of those that flip.
 
+use index_vec::IndexVec;
+
 use crate::engine::Model;
 use crate::engine::rules::{RuleId, Rules};
 use crate::ground::propositional::Atom;
@@ -11,7 +13,7 @@ pub struct Violations<'a> {
     rules: &'a Rules,
     truth: Vec<bool>,
     /// For each rule: its false literals, and its head if that is true.
-    excuses: Vec<u32>,
+    excuses: IndexVec<RuleId, u32>,
     /// The rules with no excuse.
     count: usize,
     pub work: u64,
@@ -20,7 +22,7 @@ pub struct Violations<'a> {
 impl<'a> Violations<'a> {
     /// With every atom false.
     pub fn new(rules: &'a Rules) -> Self {
-        let excuses: Vec<_> = rules.ids().map(|rule| rules.premises(rule).count() as u32).collect();
+        let excuses: IndexVec<_, _> = rules.ids().map(|rule| rules.premises(rule).count() as u32).collect();
         let count = excuses.iter().filter(|&&excuses| excuses == 0).count();
         Self { rules, truth: vec![false; rules.atom_count()], excuses, count, work: 0 }
     }
@@ -63,8 +65,8 @@ impl<'a> Violations<'a> {
         self.work += rules.len() as u64;
         let (excuses, mut mended) = (&mut self.excuses[..], 0);
         for rule in rules {
-            mended += usize::from(excuses[rule.index()] == 0);
-            excuses[rule.index()] += 1;
+            mended += usize::from(excuses[rule] == 0);
+            excuses[rule] += 1;
         }
         self.count -= mended;
     }
@@ -74,8 +76,8 @@ impl<'a> Violations<'a> {
         self.work += rules.len() as u64;
         let (excuses, mut broken) = (&mut self.excuses[..], 0);
         for rule in rules {
-            excuses[rule.index()] -= 1;
-            broken += usize::from(excuses[rule.index()] == 0);
+            excuses[rule] -= 1;
+            broken += usize::from(excuses[rule] == 0);
         }
         self.count += broken;
     }

@@ -6,7 +6,7 @@
 mod family;
 mod sweep;
 
-use super::crew::{Halt, Lane};
+use super::parallel::{Halt, Worker};
 use super::rules::Rules;
 use super::{End, Engine, Options, Outcome, Refusal, Report, tasks};
 use crate::ground::propositional::{Atom, GroundProgram};
@@ -35,27 +35,27 @@ impl Engine for Permute {
             }
         });
         prepared.map_or_else(Outcome::without_search, |(rules, guessed)| {
-            tasks::solve(&|lane| visit(&rules, &guessed, lane), program, options, limits, report)
+            tasks::solve(&|worker| visit(&rules, &guessed, worker), program, options, limits, report)
         })
     }
 }
 
-fn visit(rules: &Rules, guessed: &[Atom], lane: &mut Lane) -> Result<(), Halt> {
+fn visit(rules: &Rules, guessed: &[Atom], worker: &mut Worker) -> Result<(), Halt> {
     let (mut sweep, size) = (Sweep::new(rules, guessed), guessed.len() as u32);
     let (mut is_ours, mut permutations) = (false, 0);
     let result = family::middle_sets(size).enumerate().try_for_each(|(number, middle)| {
         if number % BLOCK == 0 {
-            is_ours = lane.claim();
-            lane.pace(sweep.work + number as u64)?;
+            is_ours = worker.claim();
+            worker.check_limits(sweep.work + number as u64)?;
         }
         if !is_ours {
             return Ok(());
         }
         permutations += 1;
-        lane.pace(sweep.work + number as u64)?;
-        sweep.stable_suffix(Chain::through(middle, size)).map_or(Ok(()), |truth| lane.found(truth))
+        worker.check_limits(sweep.work + number as u64)?;
+        sweep.stable_suffix(Chain::through(middle, size)).map_or(Ok(()), |truth| worker.found(truth))
     });
-    lane.tally.record("permuted_atoms", if lane.number == 0 { size.into() } else { 0 });
-    lane.tally.record("permutations", permutations);
+    worker.tally.record("permuted_atoms", if worker.number == 0 { size.into() } else { 0 });
+    worker.tally.record("permutations", permutations);
     result
 }

@@ -4,6 +4,8 @@
 //! only ever go down. The pass ends once the least model has an atom that the candidate has lost.
 //! Unlike the paper's, it tests the empty set, and leaves out the suffixes that belong to other chains.
 
+use index_vec::{IndexVec, index_vec};
+
 use super::family::{Chain, Subset, elements};
 use crate::engine::Model;
 use crate::engine::rules::{RuleId, Rules};
@@ -12,7 +14,7 @@ use crate::ground::propositional::{Atom, Literal};
 #[derive(Clone)]
 struct LeastModel {
     /// For each rule, the literals of its body that do not hold yet: the paper's `p(C) + n(C)`.
-    unmet: Vec<u32>,
+    unmet: IndexVec<RuleId, u32>,
     truth: Vec<bool>,
     /// Its atoms among those that are permuted.
     guessed: Subset,
@@ -22,7 +24,7 @@ pub struct Sweep<'a> {
     rules: &'a Rules,
     guessed: &'a [Atom],
     /// For each atom, its element as a set; empty if it is not permuted.
-    elements: Vec<Subset>,
+    elements: IndexVec<Atom, Subset>,
     constraints: Vec<RuleId>,
     /// For the candidate that has every permuted atom.
     start: LeastModel,
@@ -34,8 +36,8 @@ pub struct Sweep<'a> {
 impl<'a> Sweep<'a> {
     /// `guessed` has every atom that has a rule and that some rule negates.
     pub fn new(rules: &'a Rules, guessed: &'a [Atom]) -> Self {
-        let mut elements = vec![0; rules.atom_count()];
-        guessed.iter().enumerate().for_each(|(index, atom)| elements[atom.index()] = 1 << index);
+        let mut elements = index_vec![0; rules.atom_count()];
+        guessed.iter().enumerate().for_each(|(index, &atom)| elements[atom] = 1 << index);
         let unmet = rules.ids().map(|rule| rules.body(rule).len() as u32).collect();
         let least = LeastModel { unmet, truth: vec![false; rules.atom_count()], guessed: 0 };
         let constraints = rules.ids().filter(|&rule| rules.head(rule).is_none()).collect();
@@ -80,8 +82,8 @@ impl<'a> Sweep<'a> {
     fn close(&mut self) {
         while let Some(literal) = self.queue.pop() {
             for rule in self.rules.using(literal) {
-                self.least.unmet[rule.index()] -= 1;
-                if self.least.unmet[rule.index()] == 0 {
+                self.least.unmet[rule] -= 1;
+                if self.least.unmet[rule] == 0 {
                     self.fire(rule);
                 }
             }
@@ -93,7 +95,7 @@ impl<'a> Sweep<'a> {
         if let Some(head) = self.rules.head(rule)
             && !std::mem::replace(&mut self.least.truth[head.index()], true)
         {
-            self.least.guessed |= self.elements[head.index()];
+            self.least.guessed |= self.elements[head];
             self.queue.push(head.positive());
         }
     }

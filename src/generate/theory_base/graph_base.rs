@@ -71,7 +71,9 @@ fn add_moves(
         return Err(GraphError::TooManyMoves(MOST_MOVES));
     }
     if start.len() == dimensions {
-        moves.extend((square == 0).then(|| start.clone()));
+        if square == 0 {
+            moves.push(start.clone());
+        }
         return Ok(());
     }
     let longest = square.isqrt() as i64;

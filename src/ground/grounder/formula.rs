@@ -29,7 +29,7 @@ impl Truth {
 
     /// Stands for any open formula in a survey.
     pub(super) fn placeholder() -> Self {
-        Self::Open(Atom::from_index(0).positive())
+        Self::Open(Atom::new(0).positive())
     }
 }
 

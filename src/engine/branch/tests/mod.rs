@@ -9,7 +9,7 @@ use super::class::Classifier;
 use super::residual::Cause;
 use super::*;
 use crate::engine::EngineName;
-use crate::engine::crew::{Crew, Lane, Shard};
+use crate::engine::parallel::{Shard, Worker, Workers};
 use crate::engine::tests::{World, has, run_on, stable_models};
 use crate::ground::propositional::Literal;
 use programs::{Builder, Family};
@@ -35,15 +35,15 @@ fn check_tree(
     residual: &mut Residual,
     (strategy, mut classifier): (Strategy, Classifier),
     models: &[World],
-    lane: &mut Lane,
+    worker: &mut Worker,
 ) {
     assert_eq!(consistent_with(models, residual.trail()), models, "a forced literal does not follow");
     if residual.is_decided() {
         return;
     }
     let (class, before) = (Class::of(residual), residual.trail().len());
-    let collection = strategy.complete(residual, &mut classifier, lane).unwrap();
-    lane.tally.record(collection.case, 1);
+    let collection = strategy.complete(residual, &mut classifier, worker).unwrap();
+    worker.tally.record(collection.case, 1);
     let base = strategy.base(class).unwrap();
     let share: f64 = collection.sets.iter().map(|set| base.powi(-(set.len() as i32))).sum();
     assert!(share <= 1.0, "too many leaves for {base}: {collection:?}");
@@ -55,7 +55,7 @@ fn check_tree(
         );
         let below = consistent_with(models, set);
         match residual.extend(set.iter().copied(), Cause::Branch) {
-            Ok(()) => check_tree(residual, (strategy, classifier), &below, lane),
+            Ok(()) => check_tree(residual, (strategy, classifier), &below, worker),
             Err(_) => assert!(below.is_empty(), "a conflict loses a model"),
         }
         residual.undo(before);
@@ -67,25 +67,25 @@ fn check_tree(
 /// Checks a strategy on each family's programs, and that they reach just the cases listed.
 fn check(strategy: Strategy, families: &[(Family, u64)], cases: &str) {
     let limits = Limits::default();
-    let walk = |lane: &mut Lane| {
+    let walk = |worker: &mut Worker| {
         for &(family, count) in families {
             for program in (0..count).map(|seed| Builder::build(family, seed)) {
                 let (rules, models) = (Rules::new(&program, &[], &limits).unwrap(), oracle(&program));
                 let mut residual = Residual::new(&rules);
                 let classifier = Classifier::new(Class::of(&residual));
                 match residual.start() {
-                    Ok(()) => check_tree(&mut residual, (strategy, classifier), &models, lane),
+                    Ok(()) => check_tree(&mut residual, (strategy, classifier), &models, worker),
                     Err(_) => assert!(models.is_empty()),
                 }
-                lane.tally.record("case_fact", residual.assigned(Cause::Fact));
-                lane.tally.record("case_no_rule", residual.assigned(Cause::NoRule));
+                worker.tally.record("case_fact", residual.assigned(Cause::Fact));
+                worker.tally.record("case_no_rule", residual.assigned(Cause::NoRule));
                 let options = Options { strategy, ..Options::default() };
                 assert_eq!(run_on(EngineName::Branch, &program, &options).0, models, "{program:?}");
             }
         }
         Ok(())
     };
-    let (_, tally) = Crew::new(NonZeroUsize::MIN, Shard::WHOLE, &limits).run(walk, None);
+    let (_, tally) = Workers::new(NonZeroUsize::MIN, Shard::WHOLE, &limits).run(walk, None);
     let reached: BTreeSet<_> =
         tally.counters.iter().filter(|case| case.1 > 0).map(|case| &case.0["case_".len()..]).collect();
     assert_eq!(reached, cases.split_whitespace().chain(["fact", "no_rule"]).collect());

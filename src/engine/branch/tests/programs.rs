@@ -91,7 +91,9 @@ impl Builder {
         }
         for _ in 0..[0, 0, 1, 3][self.rng.random_range(0..4)] {
             let [from, to] = self.atoms.sample_array(&mut self.rng).unwrap();
-            arcs.extend(is_new(&arcs, (from, to)).then_some((from, to)));
+            if is_new(&arcs, (from, to)) {
+                arcs.push((from, to));
+            }
         }
         arcs.iter().for_each(|&(from, to)| self.program.add_normal(to, &[from.negative()]));
     }

@@ -48,7 +48,9 @@ fn key(table: TableId, mask: u64, arguments: &[Cell]) -> u64 {
 impl Lookup {
     fn note(&mut self, table: TableId, arguments: &[Cell], id: RuleId, added: bool) {
         let (mask, masks) = (ground_columns(arguments), self.masks.entry(table).or_default());
-        masks.extend((!masks.contains(&mask)).then_some(mask));
+        if !masks.contains(&mask) {
+            masks.push(mask);
+        }
         let key = key(table, mask, arguments);
         let rules = self.rules.entry(key).or_default();
         if added {
@@ -64,7 +66,9 @@ impl Lookup {
     pub fn find(&self, table: TableId, pattern: &[Cell]) -> Option<Vec<RuleId>> {
         let (given, mut found) = (ground_columns(pattern), Vec::new());
         for &mask in self.masks.get(&table).into_iter().flatten() {
-            (mask & !given == 0).then_some(())?;
+            if mask & !given != 0 {
+                return None;
+            }
             found.extend(self.rules.get(&key(table, mask, pattern)).into_iter().flatten());
         }
         found.sort_unstable();

@@ -4,6 +4,7 @@
 
 use std::collections::BTreeMap;
 
+use index_vec::IndexVec;
 use smallvec::SmallVec;
 
 use crate::ground::grounder::error::Cause;
@@ -20,7 +21,7 @@ struct Account {
 
 #[derive(Default)]
 pub struct Ledger {
-    accounts: Vec<Account>,
+    accounts: IndexVec<Atom, Account>,
     /// The atoms that may have lost their last reader.
     doubtful: Vec<Atom>,
     /// For each priority, the weights that it has ever had.
@@ -34,9 +35,9 @@ pub fn fact(atom: Atom) -> Statement {
 impl Ledger {
     fn account(&mut self, atom: Atom) -> &mut Account {
         if self.accounts.len() <= atom.index() {
-            self.accounts.resize_with(atom.index() + 1, Account::default);
+            self.accounts.raw.resize_with(atom.index() + 1, Account::default);
         }
-        &mut self.accounts[atom.index()]
+        &mut self.accounts[atom]
     }
 
     pub fn name_row(&mut self, atom: Atom) {

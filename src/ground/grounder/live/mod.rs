@@ -179,7 +179,9 @@ impl LiveGrounding {
         settings: Settings,
         target: &mut dyn Changing,
     ) -> Option<Vec<Diagnostic>> {
-        (self.has_room(program) && edits.len() <= self.budget()).then_some(())?;
+        if !self.has_room(program) || edits.len() > self.budget() {
+            return None;
+        }
         let known = self.exclusions.len();
         self.admit(program, edits, pool);
         let (tables, exclusions) = (std::mem::take(&mut self.tables), std::mem::take(&mut self.exclusions));

@@ -195,7 +195,9 @@ impl<'a> Update<'a> {
         let mut loops = vec![Vec::new(); components.count()];
         for (from, to, link) in edges {
             let component = components.of[from as usize];
-            loops[component as usize].extend((component == components.of[to as usize]).then_some(link));
+            if component == components.of[to as usize] {
+                loops[component as usize].push(link);
+            }
         }
         for (component, links) in loops.iter().enumerate() {
             let members = components.members(component).iter();
@@ -224,7 +226,9 @@ impl<'a> Update<'a> {
         inside: &dyn Fn(TableId) -> bool,
     ) -> Option<()> {
         let looped = !links.is_empty();
-        (!links.contains(&Link::Entangled)).then_some(())?;
+        if links.contains(&Link::Entangled) {
+            return None;
+        }
         if looped {
             self.delete(&mut tasks, links.contains(&Link::Negative), inside)?;
         }
@@ -268,7 +272,9 @@ impl<'a> Update<'a> {
         while let Some(Task { table, pattern, loss }) = tasks.get(next) {
             next += 1;
             let table = *table;
-            (!pattern.contains(&UNSET)).then_some(())?;
+            if pattern.contains(&UNSET) {
+                return None;
+            }
             let row = match self.grounder.tables[table].rows.find(pattern) {
                 _ if negative => self.grounder.row(table, pattern),
                 Some(row) if *loss && self.grounder.status(table, row) != Status::Absent => row,
@@ -321,7 +327,9 @@ impl<'a> Update<'a> {
             let old = self.grounder.status(table, row);
             let new = if looped { derived.max(old) } else { derived };
             self.before.entry((table, row)).or_insert(old);
-            changed.extend((new != old).then_some(row));
+            if new != old {
+                changed.push(row);
+            }
             if (old, new) != (Status::Fact, Status::Fact) {
                 self.restate(table, row, new, own)?;
             }

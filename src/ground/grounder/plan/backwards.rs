@@ -74,7 +74,9 @@ impl Planner<'_> {
         let (mut reached, mut next) = (vec![value], 0);
         while let Some(&from) = reached.get(next) {
             for &(_, to) in pairs.iter().filter(|pair| pair.0 == from && !self.is_bound(from)) {
-                reached.extend((!reached.contains(&to)).then_some(to));
+                if !reached.contains(&to) {
+                    reached.push(to);
+                }
             }
             next += 1;
         }

@@ -1,8 +1,9 @@
-//! Runs one search on several threads, and hands their models to the calling thread.
+//! The one place where the engines start threads. With a single thread nothing is spawned.
 //!
-//! A search that can be split meets its *parts* in an order that is the same on every thread and in
-//! every process. A shard owns every Nth part, and each of those goes to the first thread that is
-//! free for it. A crew of one starts no thread.
+//! [`map`] runs a function on each of some items at once. [`Workers`] run one search together, and hand its
+//! models to the calling thread. Such a search is split into *parts*, which it meets in the same order on
+//! every thread and in every process. A shard owns every Nth part, and each of those goes to the first
+//! worker that is free for it.
 
 use std::fmt;
 use std::num::{NonZeroU32, NonZeroUsize};
@@ -10,7 +11,8 @@ use std::ops::ControlFlow;
 use std::str::FromStr;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc;
-use std::thread;
+
+use easy_parallel::Parallel;
 
 use super::End;
 use crate::limits::{Limits, Stop};
@@ -20,6 +22,12 @@ const CHECK_INTERVAL: u64 = 1 << 16;
 
 /// The models that may wait for the receiver.
 const BACKLOG: usize = 256;
+
+/// Runs `work` on each item, each on a thread of its own, and returns the results in order. The calling thread
+/// takes the last item.
+pub fn map<T: Send, R: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
+    Parallel::new().each(items, &work).run()
+}
 
 /// One of several disjoint parts of a search, counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,13 +62,19 @@ impl fmt::Display for Shard {
     }
 }
 
-/// Why a thread leaves its search unfinished.
+/// Why a worker leaves its search unfinished.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Halt {
     Stopped(Stop),
     GaveUp,
     /// The receiver has enough, or another thread has reached a limit.
-    Dismissed,
+    Cancelled,
+}
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
 }
 
 pub type Receiver<'a> = &'a mut dyn FnMut(&[bool]) -> ControlFlow<()>;
@@ -86,7 +100,7 @@ impl Tally {
     }
 }
 
-pub struct Crew<'a> {
+pub struct Workers<'a> {
     limits: &'a Limits,
     threads: usize,
     shard: Shard,
@@ -95,9 +109,9 @@ pub struct Crew<'a> {
     tickets: AtomicU64,
 }
 
-/// One thread's link to the crew.
-pub struct Lane<'a, 'r> {
-    crew: &'a Crew<'a>,
+/// One thread's share of a search.
+pub struct Worker<'a, 'r> {
+    workers: &'a Workers<'a>,
     pub number: usize,
     pub tally: Tally,
     receiver: Option<Receiver<'r>>,
@@ -106,7 +120,7 @@ pub struct Lane<'a, 'r> {
     next_check: u64,
 }
 
-impl<'a> Crew<'a> {
+impl<'a> Workers<'a> {
     pub fn new(threads: NonZeroUsize, shard: Shard, limits: &'a Limits) -> Self {
         Self { limits, threads: threads.get(), shard, is_over: false.into(), tickets: 0.into() }
     }
@@ -114,39 +128,40 @@ impl<'a> Crew<'a> {
     /// With no receiver, models are only counted. The end is `Exhausted` if every thread finished.
     pub fn run(
         self,
-        search: impl Fn(&mut Lane) -> Result<(), Halt> + Sync,
+        search: impl Fn(&mut Worker) -> Result<(), Halt> + Sync,
         mut receiver: Option<Receiver>,
     ) -> (End, Tally) {
         let work = |number, receiver: Option<Receiver>| {
             let tally = Tally::default();
-            let mut lane =
-                Lane { crew: &self, number, tally, receiver, parts: 0, ticket: None, next_check: 0 };
-            let halt = search(&mut lane).err();
+            let mut worker =
+                Worker { workers: &self, number, tally, receiver, parts: 0, ticket: None, next_check: 0 };
+            let halt = search(&mut worker).err();
             self.is_over.fetch_or(matches!(halt, Some(Halt::Stopped(_))), Relaxed);
-            (halt, lane.tally)
+            (halt, worker.tally)
         };
         let mut enough = false;
         let results = if self.threads == 1 {
             vec![work(0, receiver)]
         } else {
-            thread::scope(|scope| {
-                let (sender, models) = mpsc::sync_channel(BACKLOG);
-                let start = |number| {
-                    let (sender, work, wanted) = (sender.clone(), &work, receiver.is_some());
-                    let mut send = move |truth: &[bool]| match sender.send(truth.to_vec()) {
-                        Ok(()) => ControlFlow::Continue(()),
-                        Err(_) => ControlFlow::Break(()),
-                    };
-                    scope.spawn(move || work(number, wanted.then_some(&mut send)))
+            let ((sender, models), is_wanted) =
+                (mpsc::sync_channel::<Vec<bool>>(BACKLOG), receiver.is_some());
+            let work_and_send = |(number, sender): (usize, mpsc::SyncSender<Vec<bool>>)| {
+                let mut send = |truth: &[bool]| match sender.send(truth.to_vec()) {
+                    Ok(()) => ControlFlow::Continue(()),
+                    Err(_) => ControlFlow::Break(()),
                 };
-                let threads: Vec<_> = (0..self.threads).map(start).collect();
-                drop(sender);
+                work(number, is_wanted.then_some(&mut send))
+            };
+            // The loop ends when every worker has dropped its sender. Leaving it early drops the channel's
+            // other end, which releases the workers that wait to send.
+            let receive = || {
                 if let Some(receiver) = &mut receiver {
                     enough = models.into_iter().any(|truth| receiver(&truth).is_break());
                     self.is_over.fetch_or(enough, Relaxed);
                 }
-                threads.into_iter().map(|thread| thread.join().expect("a search does not panic")).collect()
-            })
+            };
+            let senders = vec![sender; self.threads].into_iter().enumerate();
+            Parallel::new().each(senders, &work_and_send).finish(receive).0
         };
         let (mut end, mut total) = (if enough { End::Enough } else { End::Exhausted }, Tally::default());
         for (halt, tally) in results {
@@ -154,7 +169,7 @@ impl<'a> Crew<'a> {
             match halt {
                 Some(Halt::Stopped(stop)) if !enough => end = End::Stopped(stop),
                 Some(Halt::GaveUp) if end == End::Exhausted => end = End::GaveUp,
-                Some(Halt::Dismissed) if end == End::Exhausted => end = End::Enough,
+                Some(Halt::Cancelled) if end == End::Exhausted => end = End::Enough,
                 _ => {}
             }
         }
@@ -162,39 +177,45 @@ impl<'a> Crew<'a> {
     }
 }
 
-impl Lane<'_, '_> {
+impl Worker<'_, '_> {
     pub fn shard(&self) -> Shard {
-        self.crew.shard
+        self.workers.shard
     }
 
-    /// Whether the next part is this thread's.
+    /// Whether the next part is this worker's. Every worker has to ask about every part.
     pub fn claim(&mut self) -> bool {
-        let Shard { number, count } = self.crew.shard;
+        let Shard { number, count } = self.workers.shard;
         let (round, owner) = (self.parts / u64::from(count.get()), self.parts % u64::from(count.get()));
         self.parts += 1;
         if owner + 1 != u64::from(number.get()) {
             return false;
         }
-        self.ticket.get_or_insert_with(|| self.crew.tickets.fetch_add(1, Relaxed));
+        self.ticket.get_or_insert_with(|| self.workers.tickets.fetch_add(1, Relaxed));
         self.ticket.take_if(|ticket| *ticket == round).is_some()
     }
 
-    /// Looks at the limits if `work`, the steps that this thread has taken, has grown enough.
+    /// Checks the limits, and whether the search has been cancelled, if `work` has grown enough since the last
+    /// check. It is the number of steps that this worker has taken.
     #[inline]
-    pub fn pace(&mut self, work: u64) -> Result<(), Halt> {
+    pub fn check_limits(&mut self, work: u64) -> Result<(), Halt> {
         if work < self.next_check {
             return Ok(());
         }
         self.next_check = work + CHECK_INTERVAL;
-        self.crew.limits.check().map_err(Halt::Stopped)?;
-        if self.crew.is_over.load(Relaxed) { Err(Halt::Dismissed) } else { Ok(()) }
+        self.check_now()
     }
 
+    pub fn check_now(&self) -> Result<(), Halt> {
+        self.workers.limits.check().map_err(Halt::Stopped)?;
+        if self.workers.is_over.load(Relaxed) { Err(Halt::Cancelled) } else { Ok(()) }
+    }
+
+    /// Counts a model, and passes it to the receiver if there is one.
     pub fn found(&mut self, truth: &[bool]) -> Result<(), Halt> {
         self.tally.models += 1;
         let Some(receiver) = &mut self.receiver else { return Ok(()) };
         // The receiver's work, which grows with the model, brings the next look at the limits closer.
         self.next_check = self.next_check.saturating_sub(truth.len() as u64);
-        if receiver(truth).is_break() { Err(Halt::Dismissed) } else { Ok(()) }
+        if receiver(truth).is_break() { Err(Halt::Cancelled) } else { Ok(()) }
     }
 }

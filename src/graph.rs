@@ -1,4 +1,4 @@
-//! Strongly connected components, by Tarjan's algorithm on an explicit stack.
+//! Directed graphs and their strongly connected components, by Tarjan's algorithm on an explicit stack.
 
 /// A directed graph on the nodes `0..n`, with each node's successors stored together.
 pub struct Graph {

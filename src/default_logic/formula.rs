@@ -23,12 +23,12 @@ impl Formula {
         Self((node as u32) << 1)
     }
 
-    /// A number that the formula shares with its negation.
+    /// The number of the formula's node, which its negation shares.
     pub fn node(self) -> usize {
         self.index() >> 1
     }
 
-    /// Below twice [`Formulas::node_count`].
+    /// A number of the formula's own, less than twice [`Formulas::node_count`].
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -177,7 +177,7 @@ impl Formulas {
     fn write(&self, formula: Formula, out: &mut fmt::Formatter) -> fmt::Result {
         enum Piece {
             Text(&'static str),
-            /// With whether it needs parentheses.
+            /// A formula to print, and whether it needs parentheses.
             Formula(Formula, bool),
         }
         let mut pieces: SmallVec<[Piece; 8]> = smallvec![Piece::Formula(formula, false)];

@@ -80,9 +80,9 @@ impl<'a> Sat<'a> {
         self.solver.add_clause(&disjuncts.iter().map(|&negated| !lit(negated)).collect::<Vec<_>>());
     }
 
-    /// Looks for a model of the assumptions that makes `wishes` true where it can, earliest first.
-    /// The wishes must give a value to every atom of the assumptions, and to those tied to them by
-    /// assertions; assertions about other atoms may go unchecked.
+    /// Looks for a model of the assumptions. `wishes` are the preferred decisions, tried earliest first. The
+    /// wishes must give a value to every atom of the assumptions, and to those tied to them by assertions;
+    /// assertions about other atoms may go unchecked.
     pub fn solve(
         &mut self,
         assumptions: impl Iterator<Item = Formula>,
@@ -119,7 +119,7 @@ impl<'a> Sat<'a> {
         if self.calls.is_multiple_of(CALLS_PER_CHECK) { self.limits.check() } else { Ok(()) }
     }
 
-    /// The next assumption is false, so the solver's own search stops there and says why.
+    /// The next assumption is false, so the solver's own search stops there and returns the core.
     fn core(&mut self) -> Result<Answer, Stop> {
         match self.solver.resume(&self.assumed, u64::MAX, self.limits)? {
             Some(Verdict::Unsatisfiable(core)) => Ok(Answer::Core(core.into_iter().map(formula).collect())),

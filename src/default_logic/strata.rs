@@ -1,10 +1,10 @@
 //! The finest relaxed stratification (section 3.2): no atom of a default occurs in a consequent of a
 //! later stratum.
 //!
-//! The paper asks that the facts share no atom with the consequents. Here a fact ties its atoms together
-//! instead, which merges the strata that it could carry a conclusion between. The paper also excludes
-//! justification-free defaults. They matter only to an inconsistent extension, which is settled before
-//! the strata are used, so they merge nothing.
+//! The paper asks that the facts share no atom with the consequents. Here the atoms of a fact are put in one
+//! component instead, which merges the strata that the fact links. The paper also excludes justification-free
+//! defaults. They matter only to an inconsistent extension, which is settled before the strata are used, so
+//! they merge nothing.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -103,7 +103,7 @@ pub struct Options {
     pub metropolis: Metropolis,
     /// For `deres`: the prover of the stratified search, or `None` for clause learning.
     pub prover: Option<ProverName>,
-    /// A line in which an engine may say how far it is.
+    /// A line of text in which an engine may report its progress.
     pub progress: Option<Arc<Mutex<String>>>,
 }
 
@@ -202,7 +202,7 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    /// Of a run that ended before its search began.
+    /// The outcome of a run that ended before its search began.
     pub fn without_search(end: End) -> Self {
         Self { end, models: 0, optimum: None, statistics: Vec::new(), descriptions: Vec::new(), repair: None }
     }

@@ -17,7 +17,7 @@ use easy_parallel::Parallel;
 use super::End;
 use crate::limits::{Limits, Stop};
 
-/// The steps between two looks at the limits.
+/// The steps between two checks of the limits.
 const CHECK_INTERVAL: u64 = 1 << 16;
 
 /// The models that may wait for the receiver.

@@ -1,5 +1,5 @@
-//! Normal rules and constraints, indexed by head and by body literal, for the engines that have no
-//! use for anything richer.
+//! Normal rules and constraints, indexed by head and by body literal, for the engines that take no choices,
+//! disjunctions or weight bodies.
 //!
 //! As in Proposition 1 of Lonc and Truszczyński, tautologies are gone and a rule that negates its own
 //! head is a constraint. So the atoms of a rule all differ, and a program has the same stable models.

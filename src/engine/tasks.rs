@@ -1,7 +1,7 @@
-//! Every task, for an engine that can only visit stable models, each at most once.
+//! Implements every [`Task`] for an engine that can only visit the stable models, each at most once.
 //!
-//! Consequences are folded over all the models. Optimisation takes two visits: one for the least
-//! costs, and one for the models that have them.
+//! Consequences are the union or intersection of all the models. Optimisation takes two visits: one for the
+//! least costs, and one for the models that have them.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 

@@ -11,7 +11,7 @@ fn atom(colour: u8, number: u64) -> String {
     format!("{}({number})", char::from(b'a' + colour))
 }
 
-/// The literals that leave a number no colour but this one.
+/// The literals that say that a number has none of the other colours.
 fn no_other(colours: u8, colour: u8, number: u64) -> impl Iterator<Item = String> {
     (0..colours)
         .filter(move |&other| other != colour)

@@ -1,4 +1,4 @@
-//! The benchmark families. Each is written as it is made.
+//! The benchmark families. Each is streamed to its output, and never held in memory.
 
 pub mod colouring;
 pub mod extremal;

@@ -1,4 +1,4 @@
-//! The bottom-up side's input: ground programs, and where they come from.
+//! Ground programs, the input of the bottom-up engines: their representation, the grounder, and aspif.
 
 pub mod aspif;
 pub mod dependency;

@@ -31,7 +31,7 @@ pub struct Statement {
 }
 
 index_vec::define_index_type! {
-    /// Names a statement until it is removed. After that it may name another.
+    /// Identifies a statement until it is removed. The id may then be reused.
     pub struct StatementId = u32;
 }
 

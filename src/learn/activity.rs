@@ -8,8 +8,8 @@ use index_vec::IndexVec;
 use super::assignment::Assignment;
 use super::literal::{Lit, Var};
 
-/// A fast decay finds models early, and a slow one makes better refutations: it drifts from the
-/// first to the last, by a step for each conflict.
+/// A fast decay finds models early, and a slow one makes better refutations: the factor moves from the first
+/// value to the last, by a step for each conflict.
 const FIRST_DECAY: f64 = 0.92;
 const LAST_DECAY: f64 = 0.985;
 const DECAY_STEP: f64 = 5e-6;

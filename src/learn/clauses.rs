@@ -1,8 +1,8 @@
 //! Clause storage and unit propagation by two watched literals.
 //!
-//! A binary clause exists only as two implications. A longer one lies in the arena, after a header,
-//! and its first two literals are watched. At a fixpoint a watched literal is false only if the
-//! clause has a true literal that either is no younger or is recorded as implied late.
+//! A binary clause exists only as two implications. A longer one lies in the arena, after a header, and its
+//! first two literals are watched. At a fixpoint a watched literal is false only if the clause has a true
+//! literal that either was assigned no later, or is recorded as implied late.
 
 use super::Conflict;
 use super::assignment::{Assignment, Reason};

@@ -1,10 +1,10 @@
 //! Source pointers: for each defined atom, the support that founds it.
 //!
-//! A source relies only on founded atoms of lower rank, so sources never form a cycle. It is kept
-//! across backtracking, and while its atom is false. An atom with no source is either `pending` or
-//! false and `parked` until its level is undone. An atom that is not defined is founded, and its
-//! rank sinks below that of whatever relies on it. Ranks let most atoms change their source without
-//! disturbing those that rely on them.
+//! A source relies only on founded atoms of lower rank, so sources never form a cycle. It is kept across
+//! backtracking, and while its atom is false. An atom with no source is either `pending` or false and
+//! `parked` until its level is undone. An atom that is not defined is founded, and its rank is kept below
+//! that of every atom that relies on it. Ranks let most atoms change their source without disturbing those
+//! that rely on them.
 
 use std::collections::VecDeque;
 use std::ops::Range;

@@ -1,4 +1,4 @@
-//! Changes a loaded program in place. What has been worked out from a program follows its edits.
+//! Changes a loaded program in place. Whatever is derived from a program is updated from the same edits.
 
 use rustc_hash::FxHashMap;
 
@@ -24,8 +24,8 @@ pub enum Edit {
         added: bool,
         position: usize,
     },
-    /// The program has been loaded again, so no row or position holds. The edits that come with this
-    /// say only what it has gained and lost.
+    /// The program has been loaded again, so row numbers and rule positions are no longer valid. The edits
+    /// that come with this say only what it has gained and lost.
     Reloaded,
 }
 

@@ -14,7 +14,7 @@ const SUGGESTIONS: usize = 3;
 /// Names longer than this are not compared letter by letter.
 const LONGEST_NAME: usize = 100;
 
-/// What lowering notes down, to be judged once the whole program is known.
+/// What lowering records for the checks that need the whole program.
 #[derive(Default)]
 pub struct Evidence {
     /// The mentions of predicates that had no definition at the time.
@@ -63,7 +63,7 @@ impl Evidence {
     }
 }
 
-/// How many slips of the hand lie between two names, if one could be a slip for the other.
+/// The edit distance between two names, if it is small enough for one to be a typo for the other.
 fn slips(name: &str, other: &str) -> Option<usize> {
     let allowed = (name.chars().count() / 3).min(2);
     if name.len() > LONGEST_NAME || name.len().abs_diff(other.len()) > 2 * allowed {
@@ -73,7 +73,7 @@ fn slips(name: &str, other: &str) -> Option<usize> {
         .filter(|&distance| distance <= allowed)
 }
 
-/// `library` lists, as `name/arity`, what may be suggested besides the program's own predicates.
+/// `library` has the names and arities that may be suggested besides the program's own predicates.
 pub fn warn_of_undefined<'a>(
     loaded: &mut Loaded,
     predicate: PredicateId,
@@ -134,7 +134,7 @@ pub fn warn_of_singletons(loaded: &mut Loaded, source: &Source, ast: &Ast) {
     variables.clone().for_each(|(name, _)| *counts.entry(name).or_default() += 1);
     let stem = |name: &str| name.trim_end_matches(|last: char| last.is_ascii_digit() || last == '\'').len();
     for (name, span) in variables.clone().filter(|(name, _)| counts[name] == 1).take(SUGGESTIONS) {
-        // `Node1` beside `Node2`, or `NodeA` beside `NodeB`, is a series and no slip.
+        // `Node1` beside `Node2`, or `NodeA` beside `NodeB`, is a series of names and not a typo.
         let is_slip = |other: &&str| {
             let in_series = name[..stem(name)] == other[..stem(other)] || name.ends_with(char::is_uppercase);
             name.len() > 3 && !in_series && slips(name, other).is_some_and(|distance| distance <= 1)

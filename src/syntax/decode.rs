@@ -29,7 +29,7 @@ fn utf32(bytes: &[u8], code: fn([u8; 4]) -> u32) -> String {
     units.map(|&unit| char::from_u32(code(unit)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }
 
-/// Text that is mostly UTF-8 has only had some bytes added by an older program, and keeps the rest.
+/// Decodes Windows-1252. In text that is mostly valid UTF-8, only the invalid bytes are decoded that way.
 fn legacy(bytes: &[u8]) -> String {
     let windows = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
     let valid: usize =

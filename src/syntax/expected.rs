@@ -1,4 +1,4 @@
-//! Puts a syntax error into the user's words.
+//! Turns a parser error into a diagnostic that says what was expected, in terms of the source.
 
 use lalrpop_util::ParseError;
 
@@ -96,7 +96,7 @@ fn wanted(expected: &[&str], unclosed: Option<Lexeme>) -> String {
     }
 }
 
-/// Advice for the common slips.
+/// Advice for common mistakes.
 fn slip(source: &Source, previous: Lexeme, found: Lexeme) -> Option<&'static str> {
     Some(match (previous.token, found.token) {
         (Token::Variable, Token::OpenParen) => "the name of a predicate or function starts in lower case",

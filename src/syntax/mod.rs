@@ -1,8 +1,8 @@
 //! From bytes to syntax trees.
 //!
-//! [`Sources`] decodes and keeps the text. The lexer cuts it into tokens, the scanner gathers one
-//! statement's tokens and settles those that depend on their neighbours, and the [`Parser`] hands out
-//! one statement at a time, so that memory does not grow with the file and an error costs one statement.
+//! [`Sources`] decodes and keeps the text. The lexer cuts it into tokens, the scanner gathers one statement's
+//! tokens and classifies those that depend on their neighbours, and the [`Parser`] returns one statement at a
+//! time, so that memory does not grow with the file and an error costs one statement.
 
 pub mod ast;
 mod decode;

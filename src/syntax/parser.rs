@@ -1,9 +1,9 @@
-//! Hands out the statements of a source one at a time.
+//! Parses a source one statement at a time.
 
 use super::ast::{Ast, Form};
 use super::grammar::StatementParser;
 use super::scanner::Scanner;
-use super::slips::{self, Accent};
+use super::slips::{self, DialectHints};
 use super::{Diagnostic, FlatFact, Lexeme, Source, Span, Token, expected, set_up};
 
 pub struct Parser<'a> {
@@ -11,7 +11,7 @@ pub struct Parser<'a> {
     scanner: Scanner<'a>,
     ast: Ast,
     fact: FlatFact,
-    accent: Accent,
+    hints: DialectHints,
 }
 
 /// A statement, valid until the next is read.
@@ -27,11 +27,11 @@ impl<'a> Parser<'a> {
             scanner: Scanner::new(source),
             ast: Ast::default(),
             fact: FlatFact::default(),
-            accent: Accent::default(),
+            hints: DialectHints::default(),
         }
     }
 
-    /// The next statement. After an error, reading goes on behind the next full stop.
+    /// The next statement. After an error, parsing resumes after the next full stop.
     #[inline]
     pub fn statement(&mut self) -> Option<Result<Statement<'_>, Diagnostic>> {
         if self.scanner.flat_fact(&mut self.fact) {
@@ -63,11 +63,11 @@ impl<'a> Parser<'a> {
 
     /// A warning, if the statements so far seem to be in the other dialect.
     pub fn doubt(&self) -> Option<Diagnostic> {
-        self.accent.warning(self.source.dialect)
+        self.hints.warning(self.source.dialect)
     }
 
-    /// The next statement that may be a directive, passing quickly over rules, facts and errors.
-    /// Now and then it asks whether it may go on.
+    /// The next statement that may be a directive, passing quickly over rules, facts and errors. It calls
+    /// `may_go_on` at intervals, so that a limit can stop it.
     pub fn directive(&mut self, may_go_on: impl Fn() -> bool) -> Option<(&Ast, Form, Span)> {
         let mut passed = 0u16;
         loop {
@@ -127,7 +127,7 @@ impl<'a> Parser<'a> {
         if let Some(slip) = slips::find(self.source, tokens) {
             return Err(slip);
         }
-        self.accent.listen(self.source, tokens);
+        self.hints.listen(self.source, tokens);
         let triples = tokens.iter().map(|lexeme| (lexeme.span.start, lexeme.token, lexeme.span.end));
         match StatementParser::new().parse(&mut self.ast, triples) {
             Ok(form) => {

@@ -1,4 +1,4 @@
-//! Gathers the tokens of one statement, and settles those that depend on the dialect or their neighbours.
+//! Gathers the tokens of one statement, and classifies those that depend on the dialect or their neighbours.
 
 use logos::{Lexer, Logos};
 

@@ -1,4 +1,4 @@
-//! Slips that the grammar would accept, or would blame on something else: a mistyped `:-`, a negation from
+//! Mistakes that the grammar would accept, or would report misleadingly: a mistyped `:-`, a negation from
 //! another language, and a file in the other dialect.
 
 use super::ast::Operator;
@@ -81,15 +81,15 @@ fn foreign_comment(source: &Source, tokens: &[Lexeme]) -> Option<Diagnostic> {
     Some(Diagnostic::error("the Prolog dialect has no `%* *%` comments").at(star.span).help(FOR_CLINGO))
 }
 
-/// Gathers the signs that a source was written for the other dialect. Each dialect takes most of the other,
+/// Gathers the signs that a source was written for the other dialect. Each dialect accepts most of the other,
 /// so that matters only if the source also has something that the two read differently.
 #[derive(Default)]
-pub struct Accent {
+pub struct DialectHints {
     foreign: Option<Span>,
     ambiguous: Option<(Span, &'static str)>,
 }
 
-impl Accent {
+impl DialectHints {
     pub fn listen(&mut self, source: &Source, tokens: &[Lexeme]) {
         if self.foreign.is_none() {
             self.foreign = tokens.iter().find(|&&lexeme| is_foreign(source, lexeme)).map(|it| it.span);

@@ -85,7 +85,7 @@ impl Sources {
         self.sources.iter()
     }
 
-    /// Of sources that do not overlap.
+    /// Collects sources whose offsets do not overlap.
     pub fn of(sources: impl Iterator<Item = Arc<Source>>) -> Self {
         let mut sources: Vec<_> = sources.collect();
         sources.sort_unstable_by_key(|source| source.start);
@@ -100,7 +100,7 @@ impl Sources {
         self.sources.iter().map(|source| source.text.len()).sum()
     }
 
-    /// The offsets of those that go will be used again.
+    /// Keeps the first sources. The offsets of the others will be reused.
     pub fn truncate(&mut self, count: usize) {
         self.sources.truncate(count);
     }

@@ -9,7 +9,7 @@ use csv::{ReaderBuilder, StringRecord};
 
 use super::{Diagnostic, Source, Span};
 
-/// Of two that fit a table, the earlier is taken, since a comma is the likeliest to be part of a cell.
+/// If two delimiters fit a table, the earlier is taken, since a comma is the likeliest to be part of a cell.
 const DELIMITERS: [u8; 3] = *b"\t;,";
 /// How much of a table is looked at to tell its delimiter.
 const SAMPLE_BYTES: usize = 1 << 16;
@@ -144,7 +144,8 @@ impl<'a> Rows<'a> {
     }
 }
 
-/// Those that each of the first rows has equally often outside quotes; failing that, those of the first.
+/// The delimiters that each of the first rows has equally often outside quotes, or else those of the first
+/// row.
 fn likely_delimiters(text: &str) -> Vec<u8> {
     let sample = &text[..text.floor_char_boundary(SAMPLE_BYTES)];
     let unquoted = sample.split('"').step_by(2).collect::<Vec<_>>().join("_");
@@ -201,7 +202,7 @@ fn push_atom(text: &str, out: &mut String) {
     out.push('\'');
 }
 
-/// Such as `007`, `1,5`, `1,234.5` and `1 234`.
+/// Whether the text looks like a number that we do not read, such as `007`, `1,5`, `1,234.5` and `1 234`.
 fn resembles_a_number(text: &str) -> bool {
     let magnitude = text.strip_prefix('-').unwrap_or(text);
     magnitude.starts_with(char::is_numeric)

@@ -169,7 +169,7 @@ pub enum Token {
     Unsupported(Unsupported),
     #[token("=>", |_| Flaw::Arrow)]
     Flaw(Flaw),
-    /// Never handed out: each of these callbacks picks the token.
+    /// Never returned: each of these callbacks picks the token.
     #[regex("['\"]", quoted)]
     #[regex("#[ \t]*[a-z][a-z_]*", keyword, priority = 1)]
     #[regex("%|#!", line_comment)]
@@ -202,7 +202,7 @@ fn beyond_ascii(lexer: &mut Lexer<Token>) -> Filter<Token> {
     })
 }
 
-/// A quote is closed on its own line, so that one left open spoils no more than that line.
+/// A quote is closed on its own line, so that one left open causes errors on that line only.
 fn quoted(lexer: &mut Lexer<Token>) -> Token {
     let quote = lexer.slice().as_bytes()[0];
     let rest = lexer.remainder().as_bytes();

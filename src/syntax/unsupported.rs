@@ -62,7 +62,7 @@ impl Unsupported {
         })
     }
 
-    /// Whether its names, such as `number/1` and `ignore/1`, are also everyday predicates of clingo programs.
+    /// Whether its names, such as `number/1` and `ignore/1`, are also common predicates of clingo programs.
     pub fn has_everyday_names(self) -> bool {
         matches!(self, Self::Inspection | Self::MetaCall | Self::Cut)
     }

@@ -78,7 +78,7 @@ impl Freezer<'_> {
         }
     }
 
-    /// The frozen form, if it is at hand; otherwise the structure that has yet to be copied.
+    /// The frozen form, if it is known already; otherwise the structure that has yet to be copied.
     #[inline]
     fn shallow(&mut self, term: Cell) -> Cell {
         let term = self.store.resolve(term);

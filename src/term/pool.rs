@@ -162,7 +162,7 @@ impl Pool {
         })
     }
 
-    /// In cells.
+    /// The size of the compound terms, in cells.
     pub fn size(&self) -> usize {
         self.cells.len()
     }

@@ -26,7 +26,7 @@ pub struct Store {
     pub(super) trail: Vec<(u32, Cell)>,
     /// Cells from here on are newer than the newest mark in use, and need no trailing.
     boundary: usize,
-    /// The tokens that watched variables bound since this was last drained.
+    /// The tokens that were waiting on the variables bound since this was last drained.
     pub woken: Vec<u32>,
     pairs: Vec<(Cell, Cell)>,
     /// Cells overwritten for the length of one traversal.
@@ -54,7 +54,7 @@ impl Store {
         self.boundary = 0;
     }
 
-    /// Marks the present state, and protects it.
+    /// Marks the present state. From now on, changes to its cells are trailed.
     #[inline]
     pub fn mark(&mut self) -> Mark {
         self.boundary = self.heap.len();
@@ -175,7 +175,7 @@ impl Store {
         }
     }
 
-    /// What an index files a resolved term under: a compound's header, or the term itself.
+    /// The key of a resolved term in a clause index: a compound's header, or the term itself.
     #[inline]
     pub fn key(&self, pool: &Pool, term: Cell) -> Cell {
         if term.is_structure() {
@@ -226,7 +226,7 @@ impl Store {
         tokens(&self.heap, cell.is_watched().then(|| cell.address()))
     }
 
-    /// Has `token` put among the woken when this unbound variable is bound.
+    /// Registers `token` to be added to `woken` when this unbound variable is bound.
     pub fn watch(&mut self, variable: Cell, token: u32) {
         let address = self.resolve(variable).address();
         let (old, link) = (self.heap[address], self.heap.len());

@@ -1,8 +1,8 @@
 //! Checks that a candidate's base can be built up from the facts: the closure of Figure 1.
 //!
-//! The solver sees to that for the rules of the translation, but takes the questions as given. So a
-//! default could still supply, through a proof, its own prerequisite. Such atoms form an unfounded set,
-//! and the lemma says that they need support from outside it.
+//! The solver's unfounded-set check covers the rules of the translation, but it treats the questions as free
+//! choices. So a default could still prove its own prerequisite. Such atoms form an unfounded set, and the
+//! lemma says that they need support from outside it.
 
 use super::oracle::{Evidence, Lemma, Oracle};
 use super::translation::holds;

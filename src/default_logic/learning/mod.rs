@@ -23,7 +23,7 @@ use oracle::Oracle;
 use scope::Scopes;
 use translation::Translation;
 
-/// The candidates that may fail before a search for any one extension tries the greedy way.
+/// A search for any one extension tries the greedy method after this many candidates have failed.
 const PATIENCE: u64 = 16;
 
 pub fn search(run: &mut Run) -> Result<End, Stop> {

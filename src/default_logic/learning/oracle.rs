@@ -53,7 +53,7 @@ impl<'a> Oracle<'a> {
         self.sat.calls
     }
 
-    /// None if the candidate's base is consistent and entails just the questions that it claims.
+    /// There are no lemmas if the candidate's base is consistent and entails exactly its true questions.
     pub fn lemmas(&mut self, truth: &[bool]) -> Result<Vec<Lemma>, Stop> {
         let (scopes, mut lemmas) = (self.scopes, Vec::new());
         for (index, scope) in scopes.all.iter().enumerate() {
@@ -93,7 +93,7 @@ impl<'a> Oracle<'a> {
         Ok(())
     }
 
-    /// The questions said not to follow. One countermodel often serves for many.
+    /// Checks the questions that the candidate makes false. One countermodel often confirms many.
     fn check_denials(
         &mut self,
         scope: &Scope,
@@ -117,7 +117,7 @@ impl<'a> Oracle<'a> {
         Ok(())
     }
 
-    /// The questions said to follow.
+    /// Checks the questions that the candidate makes true.
     fn check_claims(
         &mut self,
         scope: &Scope,

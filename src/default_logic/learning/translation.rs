@@ -14,7 +14,7 @@ use crate::limits::{Limits, Stop};
 
 const DEFAULTS_PER_CHECK: usize = 1 << 14;
 
-/// A formula of the theory and the atom of the program that speaks of it.
+/// A formula of the theory and the atom of the program that stands for it.
 #[derive(Clone, Copy)]
 pub struct Link {
     pub formula: Formula,
@@ -35,7 +35,7 @@ pub struct Translation {
 }
 
 impl Translation {
-    /// Of the facts and some of the defaults.
+    /// Translates the facts and the given defaults.
     pub fn new(
         theory: &Theory,
         defaults: &[DefaultId],
@@ -61,7 +61,7 @@ impl Translation {
         Ok(translator.out)
     }
 
-    /// Whether every stable model is an extension, with no word from a prover.
+    /// Whether every stable model is an extension, so that no prover is needed.
     pub fn is_exact(&self) -> bool {
         self.questions.is_empty() && !self.has_disjunction
     }
@@ -191,7 +191,7 @@ impl<'a> Translator<'a> {
             self.out.program.add_rule(Head::Choice(&[atom]), Body::Conjunction(&[]));
             self.out.questions.push(Link { formula, atom });
         }
-        // For a question these rules only spare the prover what is obvious.
+        // For a question these rules are only a shortcut: they decide the obvious cases without the prover.
         let reasons: Vec<Atom> = self.opposites(denials).chain(self.in_base[formula.index()]).collect();
         reasons.iter().for_each(|reason| self.out.program.add_normal(atom, &[reason.positive()]));
         atom

@@ -30,7 +30,7 @@ pub enum Statement {
     File(Part, String),
 }
 
-/// The half of a theory to which a file is confined.
+/// What a `.thc` or a `.dc` file may hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Part {
     Facts,
@@ -119,7 +119,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Only a file that is confined to no part may name others, so files nest one deep at most.
+    /// A `.thc` or `.dc` file may not name other files, so files nest one deep at most.
     fn add(&mut self, statement: Statement, span: Span, path: &Path) -> Result<(), Stop> {
         match (statement, Part::of(path)) {
             (Statement::Fact(formula), None | Some(Part::Facts)) => self.theory.facts.push((formula, span)),

@@ -1,4 +1,4 @@
-//! Hands out the statements of one source, and puts a syntax error into the user's words.
+//! Parses a source one statement at a time, and turns syntax errors into diagnostics.
 
 use lalrpop_util::ParseError;
 use logos::{Lexer, Logos};
@@ -21,7 +21,7 @@ fn span(&(start, _, end): &Lexeme) -> Span {
 pub struct Parser<'a> {
     source: &'a Source,
     lexer: Lexer<'a, Token<'a>>,
-    /// Those of the latest statement.
+    /// The tokens of the latest statement.
     tokens: Vec<Lexeme<'a>>,
 }
 
@@ -47,7 +47,7 @@ impl<'a> Parser<'a> {
         !self.tokens.is_empty()
     }
 
-    /// The next statement. After an error, reading goes on behind the next semicolon.
+    /// The next statement. After an error, parsing resumes after the next semicolon.
     pub fn statement(&mut self, formulas: &mut Formulas) -> Option<Result<(Statement, Span), Diagnostic>> {
         self.advance().then(|| self.parse(formulas))
     }

@@ -1,4 +1,4 @@
-//! A prover with its base, which counts the calls on it and heeds the limits.
+//! A prover with its base, which counts the prover's calls and checks the limits.
 
 use super::prover::Prover;
 use crate::default_logic::formula::Formula;

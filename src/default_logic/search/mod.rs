@@ -4,10 +4,10 @@
 //! The inconsistent extension is settled first. From then on only consistent bases are kept, so the local
 //! prover is exact.
 //!
-//! The tree departs from the paper's in two ways, which lose no extension. A default joins a candidate
-//! only when the candidate proves its prerequisite, so the closure of Figure 1 is built along the branch.
-//! And a subtree is bounded: what the candidate blocks stays blocked, and a default that not even all the
-//! open ones together could block has to be generating.
+//! The tree departs from the paper's in two ways, which lose no extension. A default joins a candidate only
+//! when the candidate proves its prerequisite, so the closure of Figure 1 is built along the branch. And
+//! subtrees are pruned: a default that the candidate blocks stays blocked below it, and a default that all
+//! the open ones together could not block has to be generating.
 
 mod base;
 mod greedy;

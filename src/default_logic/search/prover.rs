@@ -70,7 +70,7 @@ pub struct Full<'a> {
     formulas: &'a Formulas,
     sat: Sat<'a>,
     base: Vec<Formula>,
-    /// Those of each formula of the base in turn.
+    /// The atoms of the base, formula by formula.
     atoms: Vec<Formula>,
 }
 
@@ -109,7 +109,7 @@ pub struct Local<'a> {
     occurrences: Vec<Vec<Formula>>,
     /// Marks the atoms of the fragment that is being gathered, by node.
     has_atom: Vec<bool>,
-    /// Marks its formulas.
+    /// Marks the formulas of that fragment.
     has_formula: Vec<bool>,
 }
 

@@ -11,7 +11,7 @@ use super::{general, lookahead, negative, three, two};
 use crate::engine::parallel::{Halt, Worker};
 use crate::ground::propositional::Atom;
 
-/// From the narrowest to the widest. Constraints count for nothing.
+/// From the narrowest to the widest. Constraints do not affect a program's class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Class {
     /// A purely negative 2-program with no dual rules.
@@ -66,7 +66,7 @@ impl fmt::Display for Class {
 #[derive(Clone, Copy)]
 pub struct Classifier {
     class: Class,
-    /// The open atoms before this one fit the next narrower class.
+    /// The first open atom that may not fit the next narrower class. All earlier ones do.
     obstacle: Atom,
 }
 

@@ -14,7 +14,7 @@ pub const WINDOW: usize = 24;
 /// Each set is sorted and consistent. With no set at all, there is no stable model.
 #[derive(Clone, Debug)]
 pub struct Collection {
-    /// Its name in the statistics: the paper's section, and the case there.
+    /// The name under which the statistics count it: the paper's section, and the case there.
     pub case: &'static str,
     pub sets: Vec<Set>,
 }
@@ -54,7 +54,7 @@ impl Collection {
     }
 }
 
-/// The candidate of least rank, among those that a search needs to meet one and fill its window.
+/// The candidate of least rank. The search stops once it has found one and has covered [`WINDOW`] atoms.
 pub fn best_nearby<R: Ord, T>(candidates: impl Iterator<Item = Option<(R, T)>>) -> Option<T> {
     let mut best: Option<(R, T)> = None;
     for (seen, candidate) in (1..).zip(candidates) {

@@ -1,7 +1,7 @@
 //! Brave and cautious consequences, without a visit to every model.
 //!
-//! The models are folded as they come. If they outnumber the shown atoms, each shown atom that they have not settled
-//! gets a search of its own, for one model that settles it.
+//! The first models are merged into their union or intersection. If there are more models than shown atoms,
+//! each shown atom that is still undecided gets a search of its own, for one model that decides it.
 
 use std::ops::ControlFlow::Continue;
 

@@ -22,7 +22,7 @@ pub fn complete(residual: &Residual) -> Option<Collection> {
 
 /// α_t, the largest root of `x^t = x^(t-1) + … + 1`, rounded up to five places.
 pub fn base(width: usize) -> f64 {
-    // The root is the fixed point of this map that attracts 2.
+    // Iterating this map from 2 converges to the root.
     let root = (0..100).fold(2.0, |x: f64, _| 2.0 - x.powf(-(width as f64)));
     (root * 1e5).ceil() / 1e5
 }

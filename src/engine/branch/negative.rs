@@ -1,7 +1,7 @@
 //! `complete` for purely negative 2-programs with no dual rules (the second half of section 5).
 //!
-//! The rule `b :- not a` is an arc from `a` to `b`. The worst sizes of its sets are (7,5,4), which
-//! bounds the leaves by 1.23651^n. From case 5 on, each case counts on the earlier ones failing at
+//! The rule `b :- not a` is an arc from `a` to `b`. In the worst case a collection has sets of sizes 7, 5 and
+//! 4, which bounds the leaves by 1.23651^n. From case 5 on, each case counts on the earlier ones failing at
 //! every atom.
 
 use std::cmp::Reverse;

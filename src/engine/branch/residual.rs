@@ -74,7 +74,7 @@ impl<'a> Residual<'a> {
         }
     }
 
-    /// Draws the consequences of the empty set.
+    /// Adds to the empty `L` all that the program forces.
     pub fn start(&mut self) -> Result<(), Conflict> {
         if self.rules.ids().any(|rule| self.rules.head(rule).is_none() && self.rules.body(rule).is_empty()) {
             return Err(Conflict);
@@ -205,7 +205,7 @@ impl<'a> Residual<'a> {
         }
     }
 
-    /// A constraint needs no test for a true body: its last literal's dual is pending by then.
+    /// A constraint needs no test for a true body: the dual of its last literal has been queued by then.
     #[inline]
     fn inspect_rule(&mut self, rule: RuleId) {
         let Counts { unmet: unmet @ ..=1, failed: 0 } = self.counts[rule] else { return };

@@ -16,7 +16,7 @@ use crate::engine::rules::Rules;
 /// Subtrees differ widely in size, so a shard gets about this many.
 const PARTS: u64 = 512;
 
-/// The steps that a call of `complete` is reckoned to take, for each atom that it may look at.
+/// The estimated steps of a call of `complete` for each atom that it may read. It paces the limit checks.
 const STEPS_AN_ATOM: usize = 4;
 
 /// A node whose children are being visited.
@@ -40,7 +40,7 @@ pub struct Search<'a> {
     class: Class,
     stack: Vec<Frame>,
     leaves: u64,
-    /// The collections returned, by case.
+    /// How many collections each of the paper's cases has returned.
     cases: Vec<(&'static str, u64)>,
 }
 

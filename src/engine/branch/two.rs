@@ -20,7 +20,7 @@ enum Case {
     Equivalent(Atom),
     OnlyPremise(Atom),
     OnlyRival(Atom),
-    /// With the number of neighbours.
+    /// The atom has many neighbours. It holds their number, so that the most sort first.
     Busy(Reverse<usize>),
 }
 
@@ -50,7 +50,7 @@ pub fn complete(residual: &Residual) -> Option<Collection> {
     let nearby = residual.atoms().take(WINDOW).filter_map(|atom| case(residual, atom));
     let earliest = nearby.min_by_key(|&(case, _)| case);
     let Some((case, x)) = earliest.or_else(|| neighbours().find_map(|atom| case(residual, atom))) else {
-        // A premise would have a conclusion, so both neighbours are rivals.
+        // A premise of `first` has a conclusion, and would have fitted a case. So both neighbours are rivals.
         let sets = [first].into_iter().chain(neighbours()).map(|atom| falsified(residual, atom));
         return Some(sets.fold(Collection::new("case_5.6b"), Collection::with));
     };

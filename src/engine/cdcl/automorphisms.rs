@@ -1,9 +1,9 @@
 //! Finds permutations of the atoms that map a ground program to itself.
 //!
-//! Atoms are coloured by their place in the rules, and two of one colour are told apart in two
-//! copies of the colouring; matching the colours that result suggests a permutation. The search
-//! never backtracks and its colours are hashes, so it may miss symmetries. It reports none wrongly:
-//! each permutation is checked against the rules themselves.
+//! This is colour refinement with individualisation. Atoms are coloured by their roles in the rules. Two
+//! atoms of one colour are each given a new colour, in two copies of the colouring. Refining both copies and
+//! matching their colours suggests a permutation. The search never backtracks and its colours are hashes, so
+//! it may miss symmetries. It reports none wrongly: each permutation is checked against the rules themselves.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -38,7 +38,7 @@ fn roles(Rule { head, body }: Rule<'_>) -> impl Iterator<Item = (Atom, i64)> {
 
 pub struct Search<'a> {
     program: &'a GroundProgram,
-    /// Their atoms may not move.
+    /// A symmetry has to fix the atoms of these.
     assumptions: &'a [Literal],
     /// How many more rules may be read.
     budget: usize,

@@ -21,7 +21,7 @@ pub use completion::load;
 use portfolio::Portfolio;
 
 pub struct Cdcl {
-    /// The conflicts that a search for one model may meet before symmetries are broken.
+    /// The number of conflicts after which a search for one model starts to break symmetries.
     pub patience: u64,
 }
 

@@ -38,7 +38,7 @@ impl Run<'_> {
             (guard, solver.limit_sum(guard, &weighted, least - 1))
         });
         loop {
-            // Left to the saved phases, each model would be only just better than the last.
+            // With the saved phases, each model would be only slightly better than the last.
             self.portfolio.change(|solver| {
                 weighted.iter().for_each(|&(lit, weight)| solver.prefer(lit.negated_if(weight > 0)))
             });

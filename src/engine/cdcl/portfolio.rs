@@ -15,13 +15,13 @@ use crate::limits::{Limits, Stop};
 
 const MOST_THREADS: usize = 64;
 
-/// The conflicts between two looks at what the other threads have done.
+/// The number of conflicts after which a solver exchanges clauses, and checks whether it should stop.
 pub const SLICE: u64 = 200;
 
 pub struct Portfolio {
     /// The first is the winner of the last race.
     solvers: Vec<Solver>,
-    /// The work of solvers that are gone.
+    /// The statistics of the solvers that have been dropped.
     pub retired: Stats,
 }
 

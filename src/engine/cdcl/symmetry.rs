@@ -13,7 +13,7 @@ use crate::ground::propositional::Atom;
 use crate::learn::{Lit, Solver};
 use crate::limits::Stop;
 
-/// Later atoms seldom decide a comparison.
+/// Only so many atoms of a symmetry are compared, since later ones seldom decide the comparison.
 const MOST_COMPARED: usize = 50;
 
 /// The search for symmetries may read this many rules, and more for each propagation so far, so
@@ -63,7 +63,7 @@ impl Run<'_> {
     }
 }
 
-/// At the first pair whose values differ, the first literal is false.
+/// Adds the lex-leader constraint: at the first pair whose values differ, the first literal is false.
 fn require_no_greater(solver: &mut Solver, pairs: &[(Lit, Lit)]) {
     let mut equal_so_far = Lit::TRUE;
     for &(own, image) in pairs {

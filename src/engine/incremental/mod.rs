@@ -1,8 +1,9 @@
 //! The incremental engine, after Brain and De Vos, "Towards incremental computation of the answer set
 //! semantics". Statements come and go, and the models are brought up to date when they are asked for.
 //!
-//! It keeps one stable model, the *witness*. Phase one is here: a change that the witness does not
-//! feel costs nothing more. Any other *disturbs* some atoms, and is left to phases two and three.
+//! It keeps one stable model, the *witness*. Phase one is here: if the witness is still a stable model after
+//! a change, nothing more is done. Any other change marks some atoms as *disturbed*, and is left to phases
+//! two and three.
 
 mod parts;
 mod product;
@@ -31,7 +32,7 @@ pub struct Incremental {
     witness: Vec<bool>,
     costs: BTreeSet<StatementId>,
     /// How many constraints have no atom, and so rule out every model.
-    absurdities: usize,
+    empty_constraints: usize,
     work: Work,
 }
 
@@ -52,11 +53,11 @@ impl Changing for Incremental {
         self.make_room(statement.atoms().map(|atom| atom.index() + 1).max().unwrap_or(0));
         let part = self.parts.join(&statement);
         // A stable model stays one under a further rule that it satisfies.
-        let felt = statement.effect == Effect::Derive
+        let affects = statement.effect == Effect::Derive
             && statement.applies(&self.witness)
             && !self.heads_hold(&statement);
-        self.absurdities += usize::from(felt && part.is_none());
-        self.note(&statement, part, felt, statement.heads.is_empty());
+        self.empty_constraints += usize::from(affects && part.is_none());
+        self.note(&statement, part, affects, statement.heads.is_empty());
         let is_cost = matches!(statement.effect, Effect::Cost { .. });
         let id = self.store.add(statement);
         if is_cost {
@@ -69,7 +70,8 @@ impl Changing for Incremental {
         let statement = self.store.remove(id);
         self.costs.remove(&id);
         let (part, applies) = (self.parts.leave(&statement), statement.applies(&self.witness));
-        self.absurdities -= usize::from(applies && part.is_none() && statement.effect == Effect::Derive);
+        self.empty_constraints -=
+            usize::from(applies && part.is_none() && statement.effect == Effect::Derive);
         // It stays one without a rule that supported none of its atoms.
         self.note(&statement, part, applies && self.heads_hold(&statement), false);
         statement
@@ -85,7 +87,7 @@ impl Changing for Incremental {
 }
 
 impl Incremental {
-    /// Has models give a value to at least so many atoms.
+    /// Grows the tables, so that models cover at least so many atoms.
     pub fn make_room(&mut self, atoms: usize) {
         if atoms > self.witness.len() {
             self.witness.resize(atoms, false);
@@ -99,15 +101,15 @@ impl Incremental {
     }
 
     /// Records a change to a part. One that only `restricts` cannot give it a model where it had none.
-    fn note(&mut self, statement: &Statement, part: Option<PartId>, felt: bool, restricts: bool) {
+    fn note(&mut self, statement: &Statement, part: Option<PartId>, affects: bool, restricts: bool) {
         self.work.changes += 1;
-        self.work.trivial += u64::from(!felt);
+        self.work.trivial += u64::from(!affects);
         let Some(id) = part else { return };
         self.parts[id].others = Others::default();
         self.parts[id].unsatisfiable &= restricts;
-        if felt && statement.heads.is_empty() {
+        if affects && statement.heads.is_empty() {
             self.parts.disturb(id, statement.read());
-        } else if felt {
+        } else if affects {
             self.parts.disturb(id, statement.heads.iter().copied());
         } else if self.parts[id].costs > 0 {
             // The witness is still a model, but perhaps no longer the best.

@@ -1,8 +1,8 @@
 //! Divides the atoms into parts that share no statement. The models of the program are then all the
 //! ways to pick one model of each part.
 //!
-//! A new statement merges parts at once. A part that has lost one may have fallen apart, but finding
-//! out costs as much as reading it, so that waits until the part has to be searched anyway.
+//! A new statement merges parts at once. A part that has lost one may no longer be connected. Finding out
+//! costs as much as reading it, so that is put off until the part has to be searched anyway.
 
 use std::collections::BTreeSet;
 use std::ops::{Index, IndexMut};
@@ -32,7 +32,7 @@ pub struct Part {
     pub statements: usize,
     /// How many of the statements are costs.
     pub costs: usize,
-    /// The witness is a model of the part, but for the atoms that these reach.
+    /// The witness is a model of the part, except perhaps on the atoms that depend on these.
     pub disturbed: Vec<Atom>,
     pub unsatisfiable: bool,
     pub others: Others,
@@ -164,7 +164,7 @@ impl Parts {
             if self.is_disturbed[atom] {
                 self[id].disturbed.push(atom);
             }
-            // Each statement is opened from its first atom, so that a wide one is read once.
+            // Each statement is followed only from its first atom, so that a wide one is read once.
             let deriving = store.support(atom).map(|statement| (statement, true));
             for (statement, derives) in deriving.chain(store.usage(atom).map(|statement| (statement, false)))
             {

@@ -24,7 +24,7 @@ struct Walk<'a> {
     limits: &'a Limits,
     visit: Visit<'a>,
     truth: Vec<bool>,
-    /// The parts that have shown a second model. Each doubles the models visited, so they are few.
+    /// The parts known to have a second model. Each at least doubles the models visited, so they are few.
     varied: Vec<PartId>,
     visited: u64,
 }
@@ -114,7 +114,7 @@ impl Incremental {
         self.parts[id].atoms.iter().map(|atom| self.witness[atom.index()]).collect()
     }
 
-    /// Counts or takes consequences in each part on its own, and gives the outcome with what was reported.
+    /// Counts or takes consequences in each part on its own, and returns each one's count and consequences.
     fn survey(
         &mut self,
         task: Task,

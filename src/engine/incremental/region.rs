@@ -17,12 +17,12 @@ pub struct Region {
     places: FxHashMap<Atom, Atom>,
     /// The atoms before this position have had their dependents added.
     closed: usize,
-    /// How many occurrences they have.
+    /// How many times those atoms occur in statements.
     size: usize,
 }
 
 impl Region {
-    /// Of whole parts, which are closed already.
+    /// The region of whole parts, on which no other atom depends.
     pub fn of_parts(atoms: impl Iterator<Item = Atom>) -> Self {
         let atoms: Vec<_> = atoms.collect();
         let places = atoms.iter().enumerate().map(|(place, &atom)| (atom, Atom::new(place))).collect();
@@ -56,7 +56,8 @@ impl Region {
         store.statements_of(&self.atoms, |atom| self.places.contains_key(&atom))
     }
 
-    /// The atoms outside that its statements read, apart from those that far more others read too.
+    /// The atoms outside the region that its statements read, except those that far more other statements
+    /// read.
     pub fn border(&self, store: &Store) -> Vec<Atom> {
         let near = |atom: &Atom| !self.places.contains_key(atom) && store.usage(*atom).len() <= 4 * self.size;
         self.statements(store).flat_map(Statement::read).filter(near).collect()

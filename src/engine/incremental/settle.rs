@@ -47,7 +47,7 @@ pub fn solve(
     outcome
 }
 
-/// For each of so many jobs that run side by side. Only a lone one gets all the threads.
+/// The options for each of so many jobs that run at once. A single job gets all the threads.
 pub fn share(options: &Options, jobs: usize) -> Options {
     let threads = if jobs == 1 { options.threads } else { NonZeroUsize::MIN };
     Options { seed: options.seed, threads, ..Options::default() }
@@ -57,7 +57,7 @@ impl Incremental {
     /// Whether there is a stable model; the witness is then one of least cost. What has been done
     /// before a stop is kept.
     pub(super) fn settle(&mut self, options: &Options, limits: &Limits) -> Result<bool, End> {
-        if self.absurdities > 0 || self.parts.unsettled.iter().any(|&id| self.parts[id].unsatisfiable) {
+        if self.empty_constraints > 0 || self.parts.unsettled.iter().any(|&id| self.parts[id].unsatisfiable) {
             return Ok(false);
         }
         let few = self.parts.unsettled.len() <= FEW_PARTS;

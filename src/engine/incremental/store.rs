@@ -72,8 +72,8 @@ impl Store {
         self.occurrences[atom].usage.iter().map(|&id| self.get(id))
     }
 
-    /// The statements that a set of atoms has to answer for: those that derive one, and the headless
-    /// ones that read one. Each comes once if the set has all the heads of any that derives one.
+    /// The statements that belong to a set of atoms: those that derive one, and the headless ones that read
+    /// one. Each comes once if the set has all the heads of any that derives one.
     pub fn statements_of(
         &self,
         atoms: &[Atom],

@@ -1,7 +1,7 @@
 //! The first state of least cost that a chain has been in.
 //!
-//! A large program improves on it about as often as it has atoms, so only those that have flipped
-//! since the last time are copied.
+//! The best state of a large program changes about as many times as it has atoms. Copying it whole each time
+//! would be quadratic, so only the atoms that have flipped since the last copy are updated.
 
 use index_vec::{IndexVec, index_vec};
 

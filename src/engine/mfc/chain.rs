@@ -12,7 +12,7 @@ use super::order::Order;
 use super::violations::Violations;
 use crate::ground::propositional::Atom;
 
-/// The steps that an iteration is reckoned to take, beside its chaining and counting.
+/// The estimated steps of an iteration, apart from its chaining and counting.
 const STEPS_A_MOVE: u64 = 64;
 
 pub struct Chain<'a> {

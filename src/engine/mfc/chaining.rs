@@ -1,9 +1,9 @@
 //! Forward chaining (section 2), with a record of its stages so that a move redoes only some.
 //!
-//! Each atom is stamped with the stage of its part that derived it, and the one that first rejected it.
-//! Stage 0 is the closure of the Horn rules. A rule that has its premises and is not applicable never
-//! will be, so the stamps give the stages at which a rule may be. A part is kept up to the first stage
-//! at which a moved rule may now win or lose, and chained again from there.
+//! Each atom is stamped with the stage of its part that derived it, and the one that first rejected it. Stage
+//! 0 is the closure of the Horn rules. Once a rule has its premises and is not applicable, it never will be.
+//! So the stamps give the range of stages in which a rule is applicable. After a move, a part keeps its
+//! stages up to the first at which the choice of rule may change, and is chained again from there.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -19,7 +19,7 @@ type Stage = u32;
 
 const NEVER: Stage = Stage::MAX;
 
-/// The steps that a visit to a rule or an atom is reckoned to take.
+/// The estimated steps of a visit to a rule or an atom.
 const STEPS_A_VISIT: u64 = 16;
 
 #[derive(Clone, Default)]
@@ -48,7 +48,7 @@ pub struct Chaining<'a> {
 }
 
 impl<'a> Chaining<'a> {
-    /// At stage 0.
+    /// Starts at stage 0, with the closure of the Horn rules.
     pub fn new(layout: &'a Layout<'a>) -> Self {
         let rules = layout.rules;
         let mut chaining = Self {
@@ -84,7 +84,7 @@ impl<'a> Chaining<'a> {
         self.redo(order);
     }
 
-    /// Catches up with the order's last move.
+    /// Redoes the stages that the order's last move affects.
     pub fn follow(&mut self, order: &Order) {
         self.redone.clear();
         for &(rule, before) in order.moved() {
@@ -187,7 +187,8 @@ impl<'a> Chaining<'a> {
     fn close(&mut self, atom: Atom, stage: Stage, derived: &mut Vec<Atom>) -> bool {
         let (layout, mut next) = (self.layout, derived.len());
         let mut is_consistent = self.derive(atom, stage, derived);
-        // Even after a failure, each atom that was stamped is counted, since undoing it uncounts it.
+        // Even after a failure, the counters are updated for each stamped atom, since `cut` will revert them
+        // all.
         while let Some(&atom) = derived.get(next) {
             next += 1;
             self.work += STEPS_A_VISIT + layout.dependants(atom).len() as u64;

@@ -21,7 +21,7 @@ pub struct Layout<'a> {
     pub inert: Vec<RuleId>,
     /// Where each part starts in `live`, and where the last ends.
     starts: Vec<usize>,
-    /// For each live rule, by its id.
+    /// The part of each live rule.
     parts: IndexVec<RuleId, Option<PartId>>,
     /// For each atom, the rules with heads that have it as a premise.
     dependants: IndexVec<Atom, Box<[RuleId]>>,

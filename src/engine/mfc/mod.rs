@@ -46,10 +46,10 @@ pub struct Repair {
     pub dropped: Vec<usize>,
 }
 
-/// What the chains have found between them.
+/// The results that all the chains share.
 #[derive(Default)]
 struct Findings {
-    /// Of the chains that have ended.
+    /// The best state among the chains that have ended.
     best: Option<Best>,
     /// A chain comes back to its models, so those reported are remembered.
     models: FxHashSet<Vec<bool>>,

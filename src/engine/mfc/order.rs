@@ -17,7 +17,7 @@ use crate::engine::rules::RuleId;
 pub type Place = u32;
 
 pub struct Order {
-    /// By rule.
+    /// The place of each rule in the order.
     places: IndexVec<RuleId, Place>,
     /// A move picks rules by bringing them to the front of these.
     live: Vec<RuleId>,

@@ -7,7 +7,7 @@ use super::layout::Layout;
 /// By default a move takes about this many rules that can apply.
 const LIVE_RULES_A_MOVE: f64 = 1.5;
 
-/// No one θ suits all programs, so by default the chain goes round these.
+/// No one θ suits all programs, so by default the chain cycles through these.
 const THETAS: [f64; 4] = [0.1, 0.04, 0.02, 0.01];
 
 /// The iterations of the first round at each θ, for each rule that can apply. Each round doubles them.

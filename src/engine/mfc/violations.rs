@@ -12,19 +12,20 @@ use crate::ground::propositional::Atom;
 pub struct Violations<'a> {
     rules: &'a Rules,
     truth: Vec<bool>,
-    /// For each rule: its false literals, and its head if that is true.
-    excuses: IndexVec<RuleId, u32>,
-    /// The rules with no excuse.
+    /// For each rule, the reasons why it is satisfied: one for each false literal, and one for a true head.
+    satisfiers: IndexVec<RuleId, u32>,
+    /// The number of violated rules.
     count: usize,
     pub work: u64,
 }
 
 impl<'a> Violations<'a> {
-    /// With every atom false.
+    /// Starts with every atom false.
     pub fn new(rules: &'a Rules) -> Self {
-        let excuses: IndexVec<_, _> = rules.ids().map(|rule| rules.premises(rule).count() as u32).collect();
-        let count = excuses.iter().filter(|&&excuses| excuses == 0).count();
-        Self { rules, truth: vec![false; rules.atom_count()], excuses, count, work: 0 }
+        let satisfiers: IndexVec<_, _> =
+            rules.ids().map(|rule| rules.premises(rule).count() as u32).collect();
+        let count = satisfiers.iter().filter(|&&satisfiers| satisfiers == 0).count();
+        Self { rules, truth: vec![false; rules.atom_count()], satisfiers, count, work: 0 }
     }
 
     pub fn count(&self) -> usize {
@@ -35,7 +36,7 @@ impl<'a> Violations<'a> {
         &self.truth
     }
 
-    /// Counts from the rules themselves, and not from their excuses.
+    /// Counts from the rules themselves, and not from their counters.
     pub fn recount(&mut self) {
         let (rules, model) = (self.rules, Model { truth: &self.truth, costs: &[] });
         let is_violated = |&rule: &RuleId| {
@@ -63,10 +64,10 @@ impl<'a> Violations<'a> {
     #[inline]
     fn excuse(&mut self, rules: impl ExactSizeIterator<Item = RuleId>) {
         self.work += rules.len() as u64;
-        let (excuses, mut mended) = (&mut self.excuses[..], 0);
+        let (satisfiers, mut mended) = (&mut self.satisfiers[..], 0);
         for rule in rules {
-            mended += usize::from(excuses[rule] == 0);
-            excuses[rule] += 1;
+            mended += usize::from(satisfiers[rule] == 0);
+            satisfiers[rule] += 1;
         }
         self.count -= mended;
     }
@@ -74,10 +75,10 @@ impl<'a> Violations<'a> {
     #[inline]
     fn accuse(&mut self, rules: impl ExactSizeIterator<Item = RuleId>) {
         self.work += rules.len() as u64;
-        let (excuses, mut broken) = (&mut self.excuses[..], 0);
+        let (satisfiers, mut broken) = (&mut self.satisfiers[..], 0);
         for rule in rules {
-            excuses[rule] -= 1;
-            broken += usize::from(excuses[rule] == 0);
+            satisfiers[rule] -= 1;
+            broken += usize::from(satisfiers[rule] == 0);
         }
         self.count += broken;
     }

@@ -16,7 +16,7 @@ struct LeastModel {
     /// For each rule, the literals of its body that do not hold yet: the paper's `p(C) + n(C)`.
     unmet: IndexVec<RuleId, u32>,
     truth: Vec<bool>,
-    /// Its atoms among those that are permuted.
+    /// The permuted atoms that the least model has.
     guessed: Subset,
 }
 
@@ -26,7 +26,7 @@ pub struct Sweep<'a> {
     /// For each atom, its element as a set; empty if it is not permuted.
     elements: IndexVec<Atom, Subset>,
     constraints: Vec<RuleId>,
-    /// For the candidate that has every permuted atom.
+    /// The least model for the candidate that has every permuted atom.
     start: LeastModel,
     least: LeastModel,
     queue: Vec<Literal>,
@@ -71,7 +71,7 @@ impl<'a> Sweep<'a> {
         (!self.constraints.iter().any(is_violated)).then_some(model.truth)
     }
 
-    /// `None` if no smaller candidate can be stable.
+    /// Removes an element from the candidate. `None` if no smaller candidate can be stable.
     fn remove(&mut self, element: usize, candidate: &mut Subset) -> Option<()> {
         *candidate ^= 1 << element;
         self.queue.push(self.guessed[element].negative());

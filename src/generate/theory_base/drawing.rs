@@ -76,7 +76,8 @@ impl<'a> Solution<'a> {
         }
     }
 
-    /// A graph with no places of its own goes on a circle. The drawing starts at the margin.
+    /// The position of each vertex. A graph that has none is laid out on a circle. The drawing starts at the
+    /// margin.
     fn places(&self) -> Vec<Point> {
         let graph = &self.problem.graph;
         let count = graph.numbers.len() as f64;

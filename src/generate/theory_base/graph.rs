@@ -42,7 +42,7 @@ pub struct Graph {
 }
 
 impl Graph {
-    /// With no edges, and its vertices numbered from 1.
+    /// A graph with no edges, whose vertices are numbered from 1.
     pub fn new(vertices: u64, is_directed: bool) -> Result<Self, GraphError> {
         if vertices > LARGEST {
             return Err(GraphError::TooLarge);
@@ -101,7 +101,7 @@ impl Graph {
         Adjacency::new(self.numbers.len(), arcs)
     }
 
-    /// Whatever the direction, each once.
+    /// The neighbours of each vertex, in either direction and without repeats.
     pub fn neighbours(&self) -> Adjacency {
         let both = distinct(self.edges.iter().flat_map(|&(from, to)| [(from, to), (to, from)]));
         self.adjacency(both.iter().copied())

@@ -88,8 +88,8 @@ fn dimacs<'a>(
     Ok(graph)
 }
 
-/// A line with one word is a vertex, and a third word, if a number, is a weight and is passed over.
-/// Vertices keep their names if all are numbers, and are otherwise numbered as they appear.
+/// A line with one word is a vertex, and a third word, if a number, is a weight and is ignored. Vertices keep
+/// their names if all are numbers, and are otherwise numbered as they appear.
 fn edge_list(source: &Source, is_directed: bool) -> Result<Graph, Diagnostic> {
     let (mut names, mut vertex_of) = (Vec::new(), FxHashMap::default());
     let mut edges = Vec::new();

@@ -113,7 +113,7 @@ pub struct Identifier {
 impl FromStr for Identifier {
     type Err = IdentifierError;
 
-    /// The GraphBase's own parentheses are taken too, and spaces are passed over.
+    /// The GraphBase's own notation with parentheses is accepted too, and spaces are ignored.
     fn from_str(text: &str) -> Result<Self, IdentifierError> {
         let text = text.replace(['(', ')'], "_").replace(' ', "").to_ascii_lowercase();
         let Some((names, parameters)) = text.split_once('_') else {

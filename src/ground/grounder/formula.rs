@@ -1,8 +1,8 @@
 //! Builds the ground program: formulas over its literals, each named by an atom that is made once.
 //!
-//! During a *survey* only the three-way outcome of a formula is wanted. Nothing is then added to the
-//! program, and a placeholder stands for every open formula, so no rule here may compare literals
-//! for more than dropping a repeated one.
+//! During a *survey* only the three-way outcome of a formula is wanted. Nothing is then added to the program,
+//! and a placeholder stands for every open formula, so the simplifications here may not rely on two literals
+//! being equal or complementary, except to drop a repeated one.
 
 use rustc_hash::FxHashMap;
 
@@ -18,7 +18,7 @@ pub enum Truth {
 }
 
 impl Truth {
-    /// Of a row that has this atom, or is a fact.
+    /// The truth of a row, given its atom. A row with none is a fact.
     pub(super) fn of_row(atom: Option<Atom>) -> Self {
         atom.map_or(Self::True, |atom| Self::Open(atom.positive()))
     }

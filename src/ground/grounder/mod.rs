@@ -1,8 +1,8 @@
 //! The grounder: from a program with variables to a ground program with the same stable models.
 //!
 //! Rules are flattened to clauses, scheduled by their dependencies, planned as joins and evaluated
-//! semi-naively. A table holds the atoms of a predicate that may be true. Those that are certainly
-//! true are facts and leave no trace in the rules, so a determined predicate yields no rule at all.
+//! semi-naively. A table holds the atoms of a predicate that may be true. Those that are certainly true are
+//! facts and are dropped from rule bodies, so a determined predicate yields no rule at all.
 
 mod aggregate;
 mod clause;
@@ -51,7 +51,7 @@ pub const DEFAULT_MAX_ATOMS: u64 = 10_000_000;
 #[derive(Clone, Copy)]
 pub struct Settings<'a> {
     pub limits: &'a Limits,
-    /// The most atoms that one recursion may derive if it makes new terms. Any other ends by itself.
+    /// The most atoms that one recursion may derive if it makes new terms. Other recursions always end.
     pub max_atoms: u64,
     /// Called every few thousand steps.
     pub progress: Option<&'a dyn Fn(Progress)>,
@@ -102,7 +102,7 @@ fn evaluate<'a>(
     Ok(grounder)
 }
 
-/// Finds an unsafe rule before any time is spent. One of the prelude is reported where it is called.
+/// Finds an unsafe rule before any time is spent. An unsafe rule of the prelude is reported at its caller.
 fn check_safety(program: &Program, clauses: &[Clause], tables: &mut Tables, pool: &Pool) -> Grounded<()> {
     let in_library = |clause: &Clause| {
         clause.head.tables.iter().any(|&table| prepare::library_predicate(program, table).is_some())

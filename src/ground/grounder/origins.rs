@@ -1,4 +1,4 @@
-//! Which rule of the source each ground rule comes from, recorded once for each run of them.
+//! Which rule of the source each ground rule comes from, recorded once for each run of consecutive ones.
 
 use crate::syntax::Span;
 

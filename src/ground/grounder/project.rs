@@ -1,4 +1,4 @@
-//! Takes the variables that occur only once out of joins.
+//! Projects the variables that occur only once out of joins.
 //!
 //! In `:- move(X,_,T), on(_,X,T).` each `_` would multiply the rule's instances. Each call is replaced
 //! by one to a *projection*, a table that has only the places that the rule needs.

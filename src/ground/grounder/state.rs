@@ -20,7 +20,7 @@ use crate::ground::propositional::{self, Atom, Body, Literal};
 use crate::syntax::{Diagnostic, Dialect, Span};
 use crate::term::{Cell, Pool};
 
-/// The steps between two looks at the limits.
+/// The steps between two checks of the limits.
 const CHECK_INTERVAL: usize = 4096;
 
 pub struct Grounder<'a> {

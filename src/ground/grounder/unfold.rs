@@ -1,4 +1,4 @@
-//! Writes a ground rule for a person to read: each auxiliary atom gives way to what it stands for.
+//! Writes a ground rule for a person to read: each auxiliary atom is replaced by the formula it stands for.
 
 use super::text::Names;
 use crate::graph::Graph;

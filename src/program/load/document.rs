@@ -14,7 +14,7 @@ use crate::syntax::{Dialect, Directive, Parser, Source, Sources, Span};
 
 #[derive(Clone, Default)]
 pub struct Document {
-    /// What was asked for, and the sources of those that no other had included.
+    /// The inputs as they were given, and the sources of those that no other input had included.
     pub inputs: Vec<Input>,
     roots: Vec<Arc<Source>>,
     included: FxHashMap<Span, Vec<Arc<Source>>>,
@@ -32,7 +32,7 @@ impl Document {
         Self { inputs, roots, included, ..Self::default() }
     }
 
-    /// In the order of the program.
+    /// The sources that no other includes, in the order of the program.
     pub fn roots(&self) -> impl Iterator<Item = &Arc<Source>> {
         self.asserted[0].iter().rev().chain(&self.roots).chain(&self.asserted[1])
     }

@@ -1,5 +1,5 @@
-//! Settles the calls of predicates that the program does not define: each is built in, the prelude's,
-//! refused by name, or false with a warning.
+//! Links the calls of predicates that the program does not define: each is built in, the prelude's, refused
+//! by name, or false with a warning.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -102,7 +102,7 @@ impl Loader<'_> {
         let signature = self.loaded.program[predicate].signature;
         let (name, arity) = (self.loaded.pool.name(signature.name), signature.arity);
         if !signature.negated {
-            // In ASP, `inf` and `sup` are everyday names.
+            // In ASP, `inf` and `sup` are ordinary names.
             if let Some(target) =
                 built_in(name, arity).filter(|_| !(matches!(name, "inf" | "sup") && self.is_asp(span)))
             {

@@ -1,7 +1,8 @@
 //! Goals given as terms: `findall/3`, `forall/2` and `call/N`.
 //!
-//! A term that is written out becomes goals in place. For one that arrives at run time, `call/N` gets a
-//! rule for each predicate that some term of the program could name, so the dependency graph stays whole.
+//! A term that is written out becomes goals in place. For one that arrives at run time, `call/N` gets a rule
+//! for each predicate that some term of the program could name, so the dependency graph has every possible
+//! call.
 
 use rustc_hash::FxHashSet;
 
@@ -50,7 +51,7 @@ struct Rewriter<'a, 'l> {
 }
 
 impl Loader<'_> {
-    /// The meta-predicate that an undefined predicate is. In ASP, `call` and `once` are everyday names.
+    /// The meta-predicate that an undefined predicate is. In ASP, `call` and `once` are ordinary names.
     pub(super) fn meta(&self, predicate: PredicateId, dialect: Dialect) -> Option<Meta> {
         let predicate = &self.loaded.program[predicate];
         let Signature { name, arity, negated, .. } = predicate.signature;

@@ -98,7 +98,7 @@ pub struct Loaded {
     pub dialect: Dialect,
     /// The last `?-` query of the sources.
     pub query: Option<Body>,
-    /// Those not yet taken by whoever shows them.
+    /// The warnings that the caller has not yet taken.
     pub warnings: Vec<Diagnostic>,
     pub(super) constants: FxHashMap<Symbol, Cell>,
     /// Each `call/N` that has to run goals known only at run time, with its first use.
@@ -219,7 +219,7 @@ impl<'a> Loader<'a> {
         self.define(&options.constants, constants)?;
         document.roots().try_for_each(|source| self.statements(source, &document))?;
         self.loaded.document = Arc::new(document);
-        // A statement with an error may have been a definition, so no call is judged.
+        // A statement with an error may have been a definition, so calls are not checked.
         self.verdict()?;
         let mut query = self.loaded.query.take();
         self.finish(0, query.as_mut())?;

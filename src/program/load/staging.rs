@@ -22,7 +22,7 @@ pub struct Mark {
 
 #[derive(Default)]
 pub struct Staged {
-    /// Facts too; at the end, the prelude's rules that they are the first to need.
+    /// The rules and facts, followed by the prelude's rules that they are the first to need.
     pub rules: Vec<Rule>,
     pub has_directive: bool,
 }

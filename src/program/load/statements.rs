@@ -1,4 +1,4 @@
-//! The loop over a source's statements, and the short way in for flat facts.
+//! The loop over a source's statements, with a fast path for flat facts.
 
 use super::{Document, Failure, Loader};
 use crate::program::lower::{self, Lowerer};
@@ -7,7 +7,7 @@ use crate::syntax::ast::Form;
 use crate::syntax::{Argument, Diagnostic, Directive, FlatFact, Parser, Source, Statement};
 use crate::term::Cell;
 
-/// How many statements are read between two looks at the limits.
+/// How many statements are read between two checks of the limits.
 const STATEMENTS_PER_CHECK: usize = 1024;
 
 /// The predicate of the latest flat fact: the next one is most likely of the same.

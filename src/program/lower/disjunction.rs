@@ -31,7 +31,7 @@ impl Lowerer<'_> {
         })
     }
 
-    /// `p : - q.` and `p : q.` are heads, but far more likely to be slips for `p :- q.`
+    /// `p : - q.` and `p : q.` are heads, but far more likely to be typos for `p :- q.`
     fn check_for_mistyped_neck(&mut self, head: Nodes) -> Lowered<()> {
         const HELP: &str = "a rule is `head :- body.`, with no space between `:` and `-`";
         let Some(only) = self.ast.only(head) else { return Ok(()) };

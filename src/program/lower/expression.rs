@@ -115,7 +115,7 @@ impl Lowerer<'_> {
         }
     }
 
-    /// Ground operations are folded. One that is undefined is kept, for the engine to judge.
+    /// Ground operations are folded. One that is undefined is kept, to fail or raise its error at run time.
     pub(super) fn unary(&mut self, operator: Unary, operand: Expression) -> Expression {
         match ground(&operand).map(|operand| self.loaded.pool.unary(operator, operand)) {
             Some(Ok(value)) => Expression::Term(value),

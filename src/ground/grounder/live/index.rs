@@ -1,4 +1,4 @@
-//! Finds the rules that a ground atom matters to, without reading the others.
+//! An index from a ground atom to the rules that may derive it or read it.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -18,13 +18,13 @@ pub enum RuleId {
     Exclusion(u32),
 }
 
-/// How a table bears on another.
+/// How one table depends on another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Link {
     Positive,
     Negative,
-    /// Through an aggregate, a conditional literal or a disjunction. A loop of these is judged as a whole.
-    Entangled,
+    /// Through an aggregate, a conditional literal or a disjunction. A loop with such a link is not updated.
+    Nested,
 }
 
 /// Rules by the ground arguments of an atom of theirs. It may name a rule that does not match.
@@ -94,7 +94,7 @@ impl RuleIndex {
         }
         for &table in &head.tables {
             if head.tables.len() > 1 {
-                self.link(table, table, Link::Entangled, added);
+                self.link(table, table, Link::Nested, added);
             }
             self.note_goals(&rule.body.goals, false, table, id, added);
         }
@@ -110,7 +110,7 @@ impl RuleIndex {
                 continue;
             };
             let link = match goal {
-                _ if nested => Link::Entangled,
+                _ if nested => Link::Nested,
                 Goal::Call(_) => Link::Positive,
                 _ => Link::Negative,
             };

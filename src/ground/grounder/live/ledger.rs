@@ -1,4 +1,4 @@
-//! Which statements of the changing program are there for which atom.
+//! Records which statements of the changing program define each atom.
 //!
 //! An atom either names a row, or is *auxiliary*: it stands for a formula, and goes when nothing reads it.
 
@@ -24,7 +24,7 @@ pub struct Ledger {
     accounts: IndexVec<Atom, Account>,
     /// The atoms that may have lost their last reader.
     doubtful: Vec<Atom>,
-    /// For each priority, the weights that it has ever had.
+    /// For each priority, the sum of the magnitudes of all the weights that it has ever had.
     magnitudes: BTreeMap<i64, i128>,
 }
 

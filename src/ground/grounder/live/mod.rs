@@ -1,8 +1,8 @@
 //! A grounding that follows the changes to its program.
 //!
-//! It starts as an ordinary grounding, whose tables are kept. After a change only the rows that it
-//! reaches are made again, each from its own head backwards, so no record of instances is needed. When
-//! that turns out to be a large share of the program, grounding afresh is quicker, and it says so.
+//! It starts as an ordinary grounding, whose tables are kept. After a change, only the rows that depend on it
+//! are derived again, by running their rules with the head bound. So no record of instances is needed. If
+//! that turns out to be a large share of the program, the update gives up, and the caller grounds afresh.
 
 mod constraints;
 mod index;
@@ -150,7 +150,7 @@ impl LiveGrounding {
         }
     }
 
-    /// Finds a new rule of the program's own that cannot be grounded, and stays as it is.
+    /// Reports an added rule that cannot be grounded, other than the prelude's. It changes nothing.
     pub fn check(&mut self, program: &Program, edits: &[Edit], pool: &mut Pool) -> Grounded<()> {
         let mut clauses = Vec::new();
         for edit in if self.has_room(program) { edits } else { &[] } {
@@ -242,7 +242,7 @@ impl LiveGrounding {
         rows[row as usize] = given;
     }
 
-    /// Takes the truth of some rows into what models show, if they show their table.
+    /// Updates the output table with the truth of some rows, if their predicate is shown.
     fn show(&mut self, program: &Program, grounder: &Grounder, table: TableId, rows: Range<u32>) {
         let predicate =
             program.predicates.get(table.0 as usize).filter(|_| program.shows(PredicateId(table.0), true));

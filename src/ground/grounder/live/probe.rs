@@ -1,4 +1,4 @@
-//! Runs a clause from the middle: with its head given, or with one atom of its body given.
+//! A *probe* runs a clause with its head bound, or with one atom of its body bound.
 
 use std::cell::{OnceCell, RefCell};
 use std::ops::ControlFlow;
@@ -31,7 +31,7 @@ pub struct Occurrence<'a> {
     operands: Registers,
     /// The goals around it, if it is inside an aggregate or a conditional literal.
     context: Option<Vec<Goal>>,
-    /// A row that gains can only add to what the clause derives.
+    /// Whether a row that becomes possible or certain here can only add to what the clause derives.
     pub monotone: bool,
     probe: OnceCell<Option<Probe<'a>>>,
 }
@@ -85,7 +85,7 @@ fn admits(clause: &Clause, registers: &[Register], pattern: &[Cell]) -> bool {
 }
 
 impl<'a> Probe<'a> {
-    /// Has the registers equal the parameters. With `exact`, the goals have to bind every register.
+    /// Makes the `given` registers equal the parameters. With `exact`, the goals have to bind every register.
     fn new(
         mut clause: Clause<'a>,
         given: impl Iterator<Item = Register>,

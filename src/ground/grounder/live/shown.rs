@@ -18,9 +18,9 @@ pub type Format = fn(&str, &mut String);
 /// Some of a model's texts.
 #[derive(Default)]
 pub struct Block {
-    /// Which of the block's entries they are.
+    /// A bit for each entry of the block that the model has.
     held: u64,
-    /// Each with a line end after it. No text has one of its own.
+    /// The texts, one a line. No text contains a line end.
     pub lines: String,
     pub formatted: String,
 }

@@ -1,9 +1,9 @@
 //! Carries a change upwards, one strongly connected component of tables at a time.
 //!
-//! The unit of work is a row: all the instances that derive it are made again, and only if its status
-//! has changed are the rows that read it looked at. Rows on a loop could keep each other alive, so
-//! there all that a loss reaches is first deleted and then derived again (Gupta, Mumick and
-//! Subrahmanian's DRed).
+//! The unit of work is a row: all the instances that derive it are made again, and only if its status has
+//! changed are the rows that read it looked at. Rows on a loop could support each other, so there every row
+//! that depends on a lost one is first deleted and then derived again (Gupta, Mumick and Subrahmanian's
+//! DRed).
 //!
 //! A method that returns `None` has given up, and the program has to be grounded afresh.
 
@@ -50,7 +50,7 @@ pub struct Update<'a> {
     pending: FxHashMap<TableId, Vec<Task>>,
     /// The rules and instances that may still be looked at.
     budget: usize,
-    /// The rows of the component in hand that have been touched, with the status that they had.
+    /// The rows of the current component that have been touched, with the status that they had.
     before: FxHashMap<(TableId, u32), Status>,
     /// The atoms of those that were deleted, and may yet be derived again.
     in_doubt: FxHashSet<Atom>,
@@ -126,7 +126,7 @@ impl<'a> Update<'a> {
         self.spend(1)
     }
 
-    /// The same for a rule.
+    /// Takes note that a rule has come or gone.
     pub fn rule(&mut self, rule: &'a Rule, added: bool) -> Option<()> {
         let (clauses, mut tasks) = (self.flatten(rule)?.clauses, Vec::new());
         if added {
@@ -226,7 +226,7 @@ impl<'a> Update<'a> {
         inside: &dyn Fn(TableId) -> bool,
     ) -> Option<()> {
         let looped = !links.is_empty();
-        if links.contains(&Link::Entangled) {
+        if links.contains(&Link::Nested) {
             return None;
         }
         if looped {

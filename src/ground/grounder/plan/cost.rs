@@ -26,7 +26,7 @@ impl Planner<'_> {
 
     pub(super) fn estimate(&self, (goal, window): Pending, pending: &[Pending]) -> Option<f64> {
         match (&goal.kind, &goal.operands[..]) {
-            // As if the rows filled a cube: each bound column takes away one dimension.
+            // Assumes that the columns are independent, and each has the same number of values.
             (&Kind::Call(table), operands) => {
                 let free: f64 =
                     operands.iter().map(|&operand| self.freedom(operand, pending, KEY_DEPTH)).sum();

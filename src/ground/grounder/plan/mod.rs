@@ -99,7 +99,7 @@ impl<'a> Planner<'a> {
         Pattern(registers.iter().map(|&register| self.target(register)).collect())
     }
 
-    /// In Prolog a goal that can raise an error relies on those to its left as guards.
+    /// Whether the goal has to wait for those to its left. In Prolog they guard one that can raise an error.
     fn keeps_its_turn(&self, goal: &Goal) -> bool {
         use Kind::{Between, Binary, Builtin, Nested, Unary, Value};
         self.clause.source.dialect == Dialect::Prolog
@@ -125,7 +125,7 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// Places a goal if it has at most one solution, given what is bound. Returns whether it is done with.
+    /// Places a goal if it has at most one solution, given what is bound. Returns whether it was placed.
     fn place_single(&mut self, goal: &Goal, window: Window) -> bool {
         let all = self.all_bound(&goal.operands);
         let arguments = || goal.operands.clone();
@@ -181,8 +181,8 @@ impl<'a> Planner<'a> {
         })
     }
 
-    /// A goal that can run, but is best put off while any other can: an assignment, whose values
-    /// may be many, or one that waited in vain for its turn.
+    /// A goal that can run, but is best put off while any other can: an assignment, whose values may be many,
+    /// or a Prolog goal whose guards to the left cannot run before it.
     fn held_back(&self, pending: &[Pending]) -> Option<usize> {
         pending.iter().position(|&(goal, window)| {
             self.forwards(goal).is_some()

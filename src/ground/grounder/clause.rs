@@ -12,14 +12,8 @@ use crate::program::builtin::Computed;
 use crate::program::{Body, Function};
 use crate::term::{Binary, Cell, Functor, Relation, Unary};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Register(pub u32);
-
-impl Register {
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
+index_vec::define_index_type! {
+    pub struct Register = u32;
 }
 
 pub type Registers = SmallVec<[Register; 4]>;

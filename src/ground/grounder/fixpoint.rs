@@ -4,13 +4,16 @@
 //! the last round, those before it read older rows and those after it read both, so each instance is
 //! met once. An aggregate over a table that is still growing cannot be translated yet. Its clause is
 //! only *surveyed* for the heads that it may derive, again whenever the aggregate gains an element,
-//! and is grounded in earnest once the component is complete.
+//! and its ground rules are made once the component is complete.
 
 use rustc_hash::FxHashMap;
 
-use super::clause::{Clause, Goal, Kind, Register};
+use super::clause::{Clause, Goal, Kind};
+use super::database::Database;
 use super::error::{Cause, GroundError, Grounded};
+use super::instantiate::Instantiator;
 use super::nested::Memo;
+use super::origins::Origins;
 use super::plan::{Planner, Unbound};
 use super::schedule::Stage;
 use super::state::Grounder;
@@ -83,11 +86,28 @@ pub fn unsafe_variable(clause: &Clause, Unbound(registers): Unbound, pool: &Pool
     Cause::Unsafe(name.map_or("_", |name| pool.name(name)).to_owned()).at(clause.source.span)
 }
 
-impl Grounder<'_> {
-    pub(super) fn ground_stages(&mut self, clauses: &[Clause], stages: &[Stage]) -> Grounded<()> {
+/// Grounds the stages in order, and returns the source rule of each ground rule.
+pub fn ground_stages(grounder: &mut Grounder, clauses: &[Clause], stages: &[Stage]) -> Grounded<Origins> {
+    let mut fixpoint = Fixpoint { grounder, instantiator: Instantiator::default() };
+    fixpoint.run(clauses, stages)?;
+    Ok(fixpoint.instantiator.into_origins())
+}
+
+struct Fixpoint<'g, 'a> {
+    grounder: &'g mut Grounder<'a>,
+    instantiator: Instantiator,
+}
+
+impl Fixpoint<'_, '_> {
+    fn enter_stage(&mut self, home: u32, stage: u32) {
+        let context = &mut self.grounder.database.context;
+        (context.home, context.stage) = (home, stage);
+    }
+
+    fn run(&mut self, clauses: &[Clause], stages: &[Stage]) -> Grounded<()> {
         let mut surveyed = Vec::new();
         for (number, stage) in (0..).zip(stages) {
-            (self.context.home, self.context.stage) = (number, number);
+            self.enter_stage(number, number);
             let mut agenda = Agenda::default();
             for clause in stage.clauses.iter().map(|&clause| &clauses[clause]) {
                 if self.start(clause, &mut agenda)? {
@@ -99,10 +119,10 @@ impl Grounder<'_> {
             }
             if stage.closes_component {
                 for (clause, home) in surveyed.drain(..) {
-                    (self.context.home, self.context.stage) = (home, number + 1);
+                    self.enter_stage(home, number + 1);
                     self.run_variant(&mut Variant::new(clause, false))?;
                 }
-                self.memo = Memo::default();
+                self.grounder.memo = Memo::default();
             }
         }
         Ok(())
@@ -110,10 +130,9 @@ impl Grounder<'_> {
 
     /// The recursive calls among some goals, with their positions.
     fn recursive_calls<'g>(&self, goals: &'g [Goal]) -> Vec<(usize, TableId, &'g Goal)> {
+        let Database { tables, context, .. } = &self.grounder.database;
         let recursive = |(position, goal): (usize, &'g Goal)| match goal.kind {
-            Kind::Call(table) if self.tables[table].stage == self.context.stage => {
-                Some((position, table, goal))
-            }
+            Kind::Call(table) if tables[table].stage == context.stage => Some((position, table, goal)),
             _ => None,
         };
         goals.iter().enumerate().filter_map(recursive).collect()
@@ -125,7 +144,7 @@ impl Grounder<'_> {
         let goals = &clause.body.goals;
         let calls = self.recursive_calls(goals);
         let whole = calls.len() > MAX_VARIANTS;
-        let incomplete = |table| self.tables[table].stage >= self.context.stage;
+        let incomplete = |table| !self.grounder.database.is_complete(table);
         let survey = whole || goals.iter().any(|goal| goal.nested().is_some() && goal.calls(&incomplete));
         if calls.is_empty() {
             self.run_variant(&mut Variant::new(clause, survey))?;
@@ -136,7 +155,9 @@ impl Grounder<'_> {
                 agenda.variants.push(Variant { delta: Some(position), ..Variant::new(clause, survey) });
             }
         }
-        agenda.variants.extend(whole.then(|| Variant::new(clause, survey)));
+        if whole {
+            agenda.variants.push(Variant::new(clause, survey));
+        }
         if survey {
             self.add_triggers(clause, agenda);
         }
@@ -152,7 +173,7 @@ impl Grounder<'_> {
             // The aggregate will use its local registers while the trigger still needs them.
             for register in trigger.iter_mut().flat_map(|goal| &mut goal.operands) {
                 if !shared[register.index()] && clause.constant(*register).is_none() {
-                    *register = Register(register.0 + shared.len() as u32);
+                    *register = *register + shared.len();
                 }
             }
             for (position, table, call) in self.recursive_calls(&trigger) {
@@ -169,16 +190,18 @@ impl Grounder<'_> {
 
     fn iterate(&mut self, stage: &Stage, mut agenda: Agenda) -> Grounded<()> {
         let endless = agenda.variants.iter().any(|variant| variant.clause.invents_terms());
-        self.ceiling = endless.then(|| self.derived.saturating_add(self.settings.max_atoms));
-        self.grown.clear();
-        self.grown.extend(stage.tables.iter().filter(|&&table| self.tables[table].rows.count() > 0));
+        let Grounder { database, budget, .. } = &mut *self.grounder;
+        budget.bound_recursion(endless, database);
+        // In the first round every row of the stage is new, whether it is given or derived.
         let (mut active, mut woken) = (Vec::new(), Vec::<usize>::new());
+        database.take_grown(&mut active);
+        active.clear();
+        active.extend(stage.tables.iter().filter(|&&table| database.tables[table].rows.count() > 0));
         let mut round = 0;
-        while !self.grown.is_empty() {
+        while !active.is_empty() {
             round += 1;
-            std::mem::swap(&mut active, &mut self.grown);
             for &id in &active {
-                let table = &mut self.tables[id];
+                let table = &mut self.grounder.database.tables[id];
                 table.new.end = table.rows.count();
                 woken.extend(agenda.by_table.get(&id).into_iter().flatten());
                 for row in table.new.clone().take_while(|_| !agenda.by_row.is_empty()) {
@@ -197,11 +220,13 @@ impl Grounder<'_> {
                     self.run_variant(variant).map_err(|error| blame(error, &agenda, round))?;
                 }
             }
-            for table in active.drain(..) {
-                self.tables[table].new.start = self.tables[table].new.end;
+            for &table in &active {
+                let new = &mut self.grounder.database.tables[table].new;
+                new.start = new.end;
             }
+            self.grounder.database.take_grown(&mut active);
         }
-        self.ceiling = None;
+        self.grounder.budget.bound_recursion(false, &self.grounder.database);
         Ok(())
     }
 
@@ -213,8 +238,9 @@ impl Grounder<'_> {
         let plan = match &mut variant.plan {
             Some(plan) if !variant.runs.is_power_of_two() => plan,
             stale => {
+                let Database { tables, context, .. } = &mut self.grounder.database;
                 let window = |position: usize, goal: &Goal| match (&goal.kind, variant.delta) {
-                    (&Kind::Call(table), Some(delta)) if self.tables[table].stage == self.context.stage => {
+                    (&Kind::Call(table), Some(delta)) if tables[table].stage == context.stage => {
                         match position.cmp(&delta) {
                             std::cmp::Ordering::Less => Window::Old,
                             std::cmp::Ordering::Equal => Window::New,
@@ -225,16 +251,16 @@ impl Grounder<'_> {
                 };
                 let goals = clause.body.goals.iter().chain(&variant.trigger).enumerate();
                 let pending = goals.map(|(position, goal)| (goal, window(position, goal))).collect();
-                let plan = Planner::new(clause, registers, &mut self.tables, self.context)
-                    .plan_windows(&clause.body, pending);
-                stale.insert(plan.map_err(|unbound| unsafe_variable(clause, unbound, self.pool))?)
+                let plan =
+                    Planner::new(clause, registers, tables, *context).plan_windows(&clause.body, pending);
+                stale.insert(plan.map_err(|unbound| unsafe_variable(clause, unbound, self.grounder.pool))?)
             }
         };
-        self.run(clause, plan, registers, variant.survey)
+        self.instantiator.run(self.grounder, (clause, plan), registers, variant.survey)
     }
 }
 
-/// Lays a limit at the door of the clause that invents the terms, not of one that passes them on.
+/// Makes an error at a limit name the clause that makes the new terms, and not one that only copies them.
 fn blame(mut error: Box<GroundError>, agenda: &Agenda, round: u64) -> Box<GroundError> {
     let inventors = agenda
         .variants

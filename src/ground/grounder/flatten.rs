@@ -26,7 +26,7 @@ pub struct Flattener<'a, 'p> {
 }
 
 pub fn table_of(atom: &program::Atom) -> TableId {
-    TableId(atom.predicate.0)
+    TableId::from(atom.predicate)
 }
 
 impl<'a, 'p> Flattener<'a, 'p> {
@@ -52,7 +52,7 @@ impl<'a, 'p> Flattener<'a, 'p> {
 
     fn register(&mut self, contents: Cell) -> Register {
         self.registers.push(contents);
-        Register(self.registers.len() as u32 - 1)
+        Register::new(self.registers.len() - 1)
     }
 
     /// Adds a goal whose first operand is a new register, and returns that.
@@ -77,7 +77,7 @@ impl<'a, 'p> Flattener<'a, 'p> {
     /// The register of a term. A compound with variables is left in `compounds` to be taken apart.
     fn place(&mut self, term: Cell, compounds: &mut Vec<(Register, Cell)>) -> Register {
         if let Some(variable) = term.as_parameter() {
-            return Register(variable);
+            return Register::from_raw(variable);
         }
         if !term.has_parameters() {
             return self.register(term);
@@ -246,8 +246,9 @@ impl<'a, 'p> Flattener<'a, 'p> {
     ) -> Goal {
         let mut seen: FxHashSet<u32> = locals.iter().copied().collect();
         let used = parts.iter().chain(&conclusions).flat_map(Conjunction::registers);
-        operands
-            .extend(used.filter(|used| used.index() < self.source.variables.len() && seen.insert(used.0)));
+        operands.extend(
+            used.filter(|used| used.index() < self.source.variables.len() && seen.insert(used.raw())),
+        );
         *self.nested_count += 1;
         Goal {
             kind: Kind::Nested(Rc::new(Nested { id: *self.nested_count, shape, parts, conclusions })),

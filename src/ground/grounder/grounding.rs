@@ -52,13 +52,13 @@ impl<'a> Grounding<'a> {
     }
 
     pub fn truth(&self, predicate: PredicateId, arguments: &[Cell]) -> Truth {
-        let table = &self.tables[TableId(predicate.0)];
+        let table = &self.tables[TableId::from(predicate)];
         table.rows.find(arguments).map_or(Truth::False, |row| Truth::of_row(table.atom(row)))
     }
 
     /// The atoms of a predicate that may hold.
     pub fn atoms(&self, predicate: PredicateId) -> impl Iterator<Item = (&[Cell], Truth)> {
-        rows(&self.tables, TableId(predicate.0))
+        rows(&self.tables, TableId::from(predicate))
     }
 
     /// The instances of the query that may hold, as values of its `answer_variables`.
@@ -77,7 +77,7 @@ impl<'a> Grounding<'a> {
     pub(super) fn shown_predicates(&self) -> impl Iterator<Item = (TableId, Signature)> + use<'a> {
         let source = self.source;
         let shown = (0..).zip(&source.predicates).filter(|&(id, _)| source.shows(PredicateId(id), true));
-        shown.map(|(id, predicate)| (TableId(id), predicate.signature))
+        shown.map(|(id, predicate)| (TableId::from_raw(id), predicate.signature))
     }
 
     /// Fills the ground program's table of what models show. Counting models does without it.
@@ -105,7 +105,7 @@ impl<'a> Grounding<'a> {
             let Some(opposite) = self.source.find(Signature { negated: false, ..predicate.signature }) else {
                 continue;
             };
-            for (arguments, truth) in rows(&self.tables, TableId(id)) {
+            for (arguments, truth) in rows(&self.tables, TableId::from_raw(id)) {
                 self.formulas.forbid(&[truth, self.truth(opposite, arguments)]);
             }
         }

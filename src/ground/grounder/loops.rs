@@ -4,18 +4,24 @@
 //! atom back to itself is accepted.
 
 use super::error::{Cause, Grounded};
-use super::formula::Truth;
-use super::state::Grounder;
-use super::table::TableId;
+use super::formula::{Formulas, Truth};
 use crate::graph::Graph;
-use crate::ground::propositional::{Atom, Body};
-use crate::program::Element;
+use crate::ground::propositional::{Atom, Body, GroundProgram};
 use crate::syntax::Span;
-use crate::term::Cell;
+
+/// Collects what has to be checked, as the ground program is made.
+#[derive(Default)]
+pub struct LoopCheck {
+    hazards: Vec<Hazard>,
+    /// The disjunctive ground rules, by number.
+    disjunctions: Vec<(usize, Span)>,
+    /// The atoms of each disjunction that has conditions, and so was shifted before grounding.
+    shifted: Vec<(Vec<Atom>, Span)>,
+}
 
 /// A formula that is not monotone. It was translated as if the hindering atoms were negated, which is
 /// right unless both a helping and a hindering one depend on the formula.
-pub struct Hazard {
+struct Hazard {
     formula: Atom,
     helping: Vec<Atom>,
     hindering: Vec<Atom>,
@@ -28,47 +34,37 @@ fn positive_atoms(parts: &[Truth]) -> Vec<Atom> {
     literals.filter(|literal| literal.is_positive()).map(|literal| literal.atom()).collect()
 }
 
-impl Grounder<'_> {
-    /// Records a formula that may be a hazard, and returns what is to be used for it.
-    pub(super) fn watch(
+impl LoopCheck {
+    /// Records a formula that may not be monotone, with the error for that case. Returns the formula to use.
+    pub fn watch(
         &mut self,
+        formulas: &mut Formulas,
         formula: Truth,
-        helping: &[Truth],
-        hindering: &[Truth],
-        cause: Cause,
+        [helping, hindering]: [&[Truth]; 2],
+        (cause, span): (Cause, Span),
     ) -> Truth {
-        let Some(literal) = formula.literal().filter(|_| !self.formulas.surveying) else { return formula };
+        let Some(literal) = formula.literal().filter(|_| !formulas.surveying) else { return formula };
         let (helping, hindering) = (positive_atoms(helping), positive_atoms(hindering));
         if helping.is_empty() || hindering.is_empty() {
             return formula;
         }
-        let formula = self.formulas.program.atom_for(Body::Conjunction(&[literal]));
-        self.hazards.push(Hazard { formula, helping, hindering, cause, span: self.span });
+        let formula = formulas.program.atom_for(Body::Conjunction(&[literal]));
+        self.hazards.push(Hazard { formula, helping, hindering, cause, span });
         Truth::Open(formula.positive())
     }
 
-    /// Records the atoms among the tuples that a shifted disjunction counts.
-    pub(super) fn watch_disjuncts(&mut self, tuples: impl Iterator<Item = Cell>) {
-        let atoms = tuples.filter_map(|tuple| self.identified(tuple)).collect();
-        self.shifted.push((atoms, self.span));
+    pub fn note_disjunction(&mut self, rule: usize, span: Span) {
+        self.disjunctions.push((rule, span));
     }
 
-    /// The atom that a tuple stands for, unless that is a fact.
-    fn identified(&self, tuple: Cell) -> Option<Atom> {
-        let (_, [Element::ATOM, predicate, arguments @ ..]) =
-            tuple.is_pooled().then(|| self.pool.parts(tuple))?
-        else {
-            return None;
-        };
-        let table = &self.tables[TableId(predicate.as_small()? as u32)];
-        table.atom(table.rows.find(arguments)?)
+    pub fn note_shifted(&mut self, atoms: Vec<Atom>, span: Span) {
+        self.shifted.push((atoms, span));
     }
 
-    pub(super) fn check_loops(&self) -> Grounded<()> {
+    pub fn check(&self, program: &GroundProgram) -> Grounded<()> {
         if self.hazards.is_empty() && self.disjunctions.is_empty() && self.shifted.is_empty() {
             return Ok(());
         }
-        let program = &self.formulas.program;
         let node = |atom: Atom| atom.index() as u32;
         // A rule is a node between its head and its body, which keeps the edges linear in number.
         let rules = (program.atom_count() as u32..).zip(program.rules()).flat_map(|(between, rule)| {

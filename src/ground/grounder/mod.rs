@@ -5,14 +5,17 @@
 //! facts and are dropped from rule bodies, so a determined predicate yields no rule at all.
 
 mod aggregate;
+mod budget;
 mod clause;
-mod compute;
+mod database;
 mod error;
 mod fixpoint;
 mod flatten;
 mod formula;
 mod grounding;
 mod growth;
+mod instantiate;
+mod interval;
 mod join;
 mod live;
 mod loops;
@@ -36,7 +39,10 @@ pub use text::Names;
 pub use unfold::Unfolder;
 
 use clause::Clause;
+use database::Database;
 use error::Cause;
+use formula::Formulas;
+use origins::Origins;
 use plan::{Context, Planner};
 use state::Grounder;
 use table::Tables;
@@ -79,9 +85,9 @@ pub fn ground<'a>(
 ) -> Grounded<Grounding<'a>> {
     let (mut tables, special) = prepare::tables(program, pool, query, 0);
     let clauses = prepare::clauses(program, &[], query, pool, &mut tables, special)?;
-    let Grounder { tables, formulas, origins, warnings, .. } =
+    let (Grounder { database, mut warnings, .. }, origins) =
         evaluate(program, &clauses, tables, pool, settings)?;
-    Grounding::new(program, tables, special, formulas, origins, warnings, pool)
+    Grounding::new(program, database.tables, special, database.formulas, origins, warnings.take(), pool)
 }
 
 fn evaluate<'a>(
@@ -90,16 +96,17 @@ fn evaluate<'a>(
     mut tables: Tables,
     pool: &'a mut Pool,
     settings: Settings<'a>,
-) -> Grounded<Grounder<'a>> {
+) -> Grounded<(Grounder<'a>, Origins)> {
     check_safety(program, clauses, &mut tables, pool)?;
     let stages = schedule::stages(clauses, &mut tables);
     let integral =
         !pool.mentions(Functor::RATIO) && clauses.iter().all(|clause| clause.source.dialect == Dialect::Asp);
-    let mut grounder = Grounder::new(pool, settings, tables, Context { integral, ..Context::default() });
-    grounder.ground_stages(clauses, &stages)?;
-    settings.limits.set_rule(grounder.largest_rule().start);
-    grounder.check_loops()?;
-    Ok(grounder)
+    let database = Database::new(tables, Formulas::default(), Context { integral, ..Context::default() });
+    let mut grounder = Grounder::new(pool, settings, database);
+    let origins = fixpoint::ground_stages(&mut grounder, clauses, &stages)?;
+    settings.limits.set_rule(grounder.budget.largest_rule(&grounder.database).start);
+    grounder.loops.check(&grounder.database.formulas.program)?;
+    Ok((grounder, origins))
 }
 
 /// Finds an unsafe rule before any time is spent. An unsafe rule of the prelude is reported at its caller.

@@ -8,7 +8,7 @@ use super::error::{Cause, Grounded};
 use super::flatten::{Flattener, table_of};
 use super::live::violation;
 use super::project::project;
-use super::table::{TableId, Tables};
+use super::table::{Table, TableId, Tables};
 use crate::program::{self, Body, PredicateId, Program, Rule, Signature};
 use crate::term::{Cell, Functor, Pool};
 
@@ -29,14 +29,19 @@ pub struct Special {
 pub fn tables(program: &Program, pool: &Pool, query: Option<&Body>, spare: usize) -> (Tables, Special) {
     let mut tables = Tables::default();
     for predicate in &program.predicates {
-        let table = tables.add(predicate.signature.arity as usize);
+        let table = tables.push(Table::with_arity(predicate.signature.arity as usize));
         let rows = &mut tables[table].rows;
         rows.reserve(predicate.fact_count());
         (0..predicate.fact_count()).for_each(|row| _ = rows.insert(predicate.fact(row)));
     }
-    (0..spare).for_each(|_| _ = tables.add(0));
-    let answers = tables.add(query.map_or(0, |query| query.answer_variables(pool).len()));
-    let special = Special { shown: tables.add(1), costs: tables.add(3), answers, violations: None };
+    (0..spare).for_each(|_| _ = tables.push(Table::with_arity(0)));
+    let answers = tables.push(Table::with_arity(query.map_or(0, |query| query.answer_variables(pool).len())));
+    let special = Special {
+        shown: tables.push(Table::with_arity(1)),
+        costs: tables.push(Table::with_arity(3)),
+        answers,
+        violations: None,
+    };
     (tables, special)
 }
 
@@ -78,7 +83,7 @@ pub fn add_rule<'a>(
     clauses: &mut Vec<Clause<'a>>,
 ) -> Grounded<()> {
     let (head, arguments) = head(rule, special, pool);
-    let mut defined = head.tables.iter().filter_map(|table| program.predicates.get(table.0 as usize));
+    let mut defined = head.tables.iter().filter_map(|table| program.predicates.get(table.index()));
     if let Some(predicate) = defined.find(|predicate| predicate.coinductive) {
         return Err(Cause::Coinductive(indicator(predicate.signature, pool)).at(rule.body.span));
     }
@@ -110,6 +115,6 @@ pub fn clauses<'a>(
 /// The predicate of the prelude that a table holds, if it is one.
 pub fn library_predicate(program: &Program, table: TableId) -> Option<Signature> {
     let signature =
-        ((table.0 as usize) < program.predicates.len()).then(|| program[PredicateId(table.0)].signature);
+        (table.index() < program.predicates.len()).then(|| program[PredicateId(table.raw())].signature);
     signature.filter(|signature| signature.prelude)
 }

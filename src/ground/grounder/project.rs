@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::clause::{Clause, Conjunction, Goal, Head, Kind, Register, Registers, UNSET};
-use super::table::{TableId, Tables};
+use super::table::{Table, TableId, Tables};
 use crate::program::Body;
 use crate::term::Functor;
 
@@ -53,7 +53,7 @@ pub fn project(clauses: &mut Vec<Clause>, tables: &mut Tables) {
             held.iter().for_each(|register| absorbed[register.index()] = true);
             goal.operands = needed(held, &places);
             goal.kind = Kind::Call(*projections.entry((table, places)).or_insert_with_key(|(_, places)| {
-                let projection = tables.add(goal.operands.len());
+                let projection = tables.push(Table::with_arity(goal.operands.len()));
                 definitions.push(definition(projection, table, tables[table].rows.arity(), places, source));
                 projection
             }));
@@ -81,9 +81,9 @@ fn definition<'a>(
     places: &[Place],
     source: &'a Body,
 ) -> Clause<'a> {
-    let mut unused = (0..).map(Register);
+    let mut unused = (0..).map(Register::new);
     let mut goals = vec![Goal::new(Kind::Call(table), unused.by_ref().take(arity))];
-    for (register, place) in (0..).map(Register).zip(places) {
+    for (register, place) in (0..).map(Register::new).zip(places) {
         if let &Place::Compound(functor) = place {
             let arguments = unused.by_ref().take(functor.arity());
             goals.push(Goal::new(Kind::Compound(functor), std::iter::once(register).chain(arguments)));
@@ -91,7 +91,7 @@ fn definition<'a>(
     }
     Clause {
         head: Head::atom(projection),
-        body: Conjunction { goals, finish: Vec::new(), outputs: needed((0..).map(Register), places) },
+        body: Conjunction { goals, finish: Vec::new(), outputs: needed((0..).map(Register::new), places) },
         registers: vec![UNSET; places.len()],
         source,
     }

@@ -18,12 +18,12 @@ pub struct Stage {
 
 /// Also gives each table the number of its stage.
 pub fn stages(clauses: &[Clause], tables: &mut Tables) -> Vec<Stage> {
-    let first_clause = tables.count() as u32;
+    let first_clause = tables.len() as u32;
     let mut edges = Vec::new();
     for (node, clause) in (first_clause..).zip(clauses) {
-        edges.extend(clause.head.tables.iter().map(|table| (table.0, node, true)));
+        edges.extend(clause.head.tables.iter().map(|table| (table.raw(), node, true)));
         for goal in &clause.body.goals {
-            goal.dependencies(&mut |table, positive| edges.push((node, table.0, positive)));
+            goal.dependencies(&mut |table, positive| edges.push((node, table.raw(), positive)));
         }
     }
     let components = |all: bool| {
@@ -35,7 +35,8 @@ pub fn stages(clauses: &[Clause], tables: &mut Tables) -> Vec<Stage> {
     let mut order: Vec<&[u32]> = positive.iter().collect();
     order.sort_by_key(|members| component(members));
     let stage = |(number, &members): (usize, &&[u32])| {
-        let own: Vec<_> = members.iter().copied().filter(|&node| node < first_clause).map(TableId).collect();
+        let own: Vec<_> =
+            members.iter().copied().filter(|&node| node < first_clause).map(TableId::from_raw).collect();
         own.iter().for_each(|&table| tables[table].stage = number as u32);
         let mut clauses: Vec<_> =
             members.iter().filter_map(|node| Some(node.checked_sub(first_clause)? as usize)).collect();

@@ -3,19 +3,31 @@
 //! Rows are only appended, so a row's number tells its age, and an index lists rows oldest first.
 //! An index knows a key by its hash alone: whoever reads a row from it checks the row.
 
-use std::ops::{Index, IndexMut, Range};
+use std::ops::Range;
 
 use hashbrown::HashTable;
+use index_vec::IndexVec;
 
 use crate::ground::propositional::Atom;
+use crate::program::PredicateId;
 use crate::term::{Cell, Functor, Pool, RowIndex, hash};
 
-/// A program's predicates have the tables of the same number; the grounder's own follow.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct TableId(pub u32);
+index_vec::define_index_type! {
+    /// A program's predicates have the tables of the same number; the grounder's own follow.
+    pub struct TableId = u32;
+}
 
-#[derive(Clone, Copy, Debug)]
-pub struct IndexId(usize);
+index_vec::define_index_type! {
+    pub struct IndexId = u32;
+}
+
+impl From<PredicateId> for TableId {
+    fn from(predicate: PredicateId) -> Self {
+        Self::new(predicate.index())
+    }
+}
+
+pub type Tables = IndexVec<TableId, Table>;
 
 /// A set of tuples of one length, numbered in the order of their arrival.
 #[derive(Default)]
@@ -120,7 +132,7 @@ pub struct Table {
     /// The atoms that were negated before any rule had derived them.
     awaited: Rows,
     awaited_atoms: Vec<Atom>,
-    indexes: Vec<KeyedIndex>,
+    indexes: IndexVec<IndexId, KeyedIndex>,
     /// The rows that the last round found.
     pub new: Range<u32>,
     /// The table gains no row after this stage of the schedule.
@@ -157,14 +169,16 @@ impl Table {
 
     /// Makes a row a fact, and returns the atom that it had.
     #[inline]
-    pub fn settle(&mut self, row: u32) -> Option<Atom> {
+    pub fn make_fact(&mut self, row: u32) -> Option<Atom> {
         self.atoms.get_mut(row as usize)?.take()
     }
 
     /// The atom that a tuple will have if it is ever derived.
     pub fn await_atom(&mut self, tuple: &[Cell], fresh: impl FnOnce() -> Atom) -> Atom {
         let (row, new) = self.awaited.insert(tuple);
-        self.awaited_atoms.extend(new.then(fresh));
+        if new {
+            self.awaited_atoms.push(fresh());
+        }
         self.awaited_atoms[row as usize]
     }
 
@@ -193,52 +207,20 @@ impl Table {
     }
 
     pub fn index(&mut self, key: Vec<Path>) -> IndexId {
-        IndexId(self.indexes.iter().position(|index| index.key == key).unwrap_or_else(|| {
-            self.indexes.push(KeyedIndex { key, rows: RowIndex::default() });
-            self.indexes.len() - 1
-        }))
+        let known = self.indexes.position(|index| index.key == key);
+        known.unwrap_or_else(|| self.indexes.push(KeyedIndex { key, rows: RowIndex::default() }))
     }
 
     /// The first row whose key may have this hash, once the index has seen the rows before `end`.
     #[inline]
     pub fn first(&mut self, index: IndexId, code: u64, end: u32, pool: &Pool) -> u32 {
-        let KeyedIndex { key, rows } = &mut self.indexes[index.0];
+        let KeyedIndex { key, rows } = &mut self.indexes[index];
         rows.extend(end, |row| hash_of_key(key, self.rows.get(row), pool));
         rows.first(code)
     }
 
     #[inline]
     pub fn next(&self, index: IndexId, row: u32) -> u32 {
-        self.indexes[index.0].rows.next(row)
-    }
-}
-
-#[derive(Default)]
-pub struct Tables(Vec<Table>);
-
-impl Tables {
-    pub fn add(&mut self, arity: usize) -> TableId {
-        self.0.push(Table::with_arity(arity));
-        TableId(self.0.len() as u32 - 1)
-    }
-
-    pub fn count(&self) -> usize {
-        self.0.len()
-    }
-}
-
-impl Index<TableId> for Tables {
-    type Output = Table;
-
-    #[inline]
-    fn index(&self, id: TableId) -> &Table {
-        &self.0[id.0 as usize]
-    }
-}
-
-impl IndexMut<TableId> for Tables {
-    #[inline]
-    fn index_mut(&mut self, id: TableId) -> &mut Table {
-        &mut self.0[id.0 as usize]
+        self.indexes[index].rows.next(row)
     }
 }

@@ -82,8 +82,9 @@ fn is_like_directive(goal: &str) -> bool {
 impl Grounding<'_> {
     /// The predicates that the program itself has.
     fn own_predicates(&self) -> impl Iterator<Item = (TableId, Signature)> {
-        let all =
-            (0..).zip(&self.source.predicates).map(|(id, predicate)| (TableId(id), predicate.signature));
+        let all = (0..)
+            .zip(&self.source.predicates)
+            .map(|(id, predicate)| (TableId::from_raw(id), predicate.signature));
         all.filter(|(_, signature)| !signature.prelude)
     }
 

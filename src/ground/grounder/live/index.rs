@@ -42,7 +42,7 @@ fn ground_columns(arguments: &[Cell]) -> u64 {
 fn key(table: TableId, mask: u64, arguments: &[Cell]) -> u64 {
     let chosen =
         (0..64).zip(arguments).map(|(column, &term)| if mask >> column & 1 == 1 { term } else { UNSET });
-    hash(chosen.chain([Cell::count(table.0 as usize)]))
+    hash(chosen.chain([Cell::count(table.index())]))
 }
 
 impl Lookup {

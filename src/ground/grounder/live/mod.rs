@@ -17,6 +17,7 @@ use std::ops::Range;
 pub(super) use constraints::violation;
 pub use shown::{Block, Format, Shown};
 
+use super::database::Database;
 use super::error::Grounded;
 use super::flatten::table_of;
 use super::formula::Formulas;
@@ -69,15 +70,19 @@ impl LiveGrounding {
     ) -> Grounded<(Self, Vec<Diagnostic>)> {
         let predicates = program.predicates.len();
         let (mut tables, mut special) = prepare::tables(program, pool, None, SLACK + predicates / SHARE);
-        special.violations = Some(tables.add(constraints::COLUMNS));
-        let given =
-            (0..predicates as u32).map(|id| vec![true; tables[TableId(id)].rows.count() as usize]).collect();
+        special.violations = Some(tables.push(Table::with_arity(constraints::COLUMNS)));
+        let given = (0..predicates as u32)
+            .map(|id| vec![true; tables[TableId::from_raw(id)].rows.count() as usize])
+            .collect();
         let exclusions: Vec<_> = constraints::exclusions(program, 0).collect();
         let clauses = prepare::clauses(program, &exclusions, None, pool, &mut tables, special)?;
-        let mut grounder = evaluate(program, &clauses, tables, pool, settings)?;
+        let (mut grounder, _) = evaluate(program, &clauses, tables, pool, settings)?;
         drop(clauses);
         let (tables, formulas, index, ledger, shown) = Default::default();
-        let (size, atoms) = (grounder.formulas.program.rule_count(), grounder.formulas.program.atom_count());
+        let (size, atoms) = (
+            grounder.database.formulas.program.rule_count(),
+            grounder.database.formulas.program.atom_count(),
+        );
         let mut live = Self {
             tables,
             special,
@@ -94,8 +99,8 @@ impl LiveGrounding {
         };
         live.hand_over(program, &mut grounder, target)?;
         live.index_rules(program, grounder.pool);
-        let warnings = std::mem::take(&mut grounder.warnings);
-        (live.tables, live.formulas) = rest(grounder);
+        let warnings = grounder.warnings.take();
+        (live.tables, live.formulas) = rest(grounder.database);
         Ok((live, warnings))
     }
 
@@ -106,31 +111,31 @@ impl LiveGrounding {
         target: &mut dyn Changing,
     ) -> Grounded<()> {
         let (special, mut is_violation) = (self.special, vec![false; self.atoms]);
-        for table in (0..grounder.tables.count() as u32).map(TableId) {
-            grounder.tables[table].stage = 0;
+        for table in grounder.database.tables.indices() {
+            grounder.database.tables[table].stage = 0;
             // The tables after that of the violations are projections, which are formulas like any other.
-            if special.violations.is_some_and(|last| table.0 <= last.0) {
-                for (_, atom) in grounder.tables[table].named() {
+            if special.violations.is_some_and(|last| table <= last) {
+                for (_, atom) in grounder.database.tables[table].named() {
                     self.ledger.name_row(atom);
                     is_violation[atom.index()] = Some(table) == special.violations;
                 }
-                self.size += grounder.tables[table].rows.count() as usize;
-                self.show(program, grounder, table, 0..grounder.tables[table].rows.count());
+                self.size += grounder.database.tables[table].rows.count() as usize;
+                self.show(program, grounder, table, 0..grounder.database.tables[table].rows.count());
             }
         }
-        for mut statement in grounder.formulas.program.rules().map(Statement::from) {
+        for mut statement in grounder.database.formulas.program.rules().map(Statement::from) {
             let owner = statement.heads[0];
             if is_violation[owner.index()] {
                 (statement.effect, statement.heads) = (Effect::Derive, <_>::default());
             }
             self.ledger.add(owner, statement, target);
         }
-        for row in 0..grounder.tables[special.costs].rows.count() {
-            let status = grounder.status(special.costs, row);
-            let atom = grounder.set_status(special.costs, row, status);
+        for row in 0..grounder.database.tables[special.costs].rows.count() {
+            let status = grounder.database.status(special.costs, row);
+            let atom = grounder.database.set_status(special.costs, row, status);
             let cost = self
                 .ledger
-                .cost(grounder.tables[special.costs].rows.get(row), atom, grounder.pool)
+                .cost(grounder.database.tables[special.costs].rows.get(row), atom, grounder.pool)
                 .map_err(|cause| {
                     let rule = program.rules.iter().find(|rule| matches!(rule.head, Head::Cost { .. }));
                     cause.at(rule.map(|rule| rule.body.span).unwrap_or_default())
@@ -165,7 +170,7 @@ impl LiveGrounding {
     }
 
     fn has_room(&self, program: &Program) -> bool {
-        program.predicates.len() <= self.special.answers.0 as usize
+        program.predicates.len() <= self.special.answers.index()
             && self.formulas.program.atom_count() <= 2 * self.atoms + SLACK
     }
 
@@ -186,9 +191,9 @@ impl LiveGrounding {
         self.admit(program, edits, pool);
         let (tables, exclusions) = (std::mem::take(&mut self.tables), std::mem::take(&mut self.exclusions));
         // Every table counts as complete: a row that is missing when it is negated will not be derived.
-        let mut grounder =
-            Grounder::new(pool, settings, tables, Context { home: 1, stage: 1, integral: false });
-        grounder.formulas = std::mem::take(&mut self.formulas);
+        let context = Context { home: 1, stage: 1, integral: false };
+        let database = Database::new(tables, std::mem::take(&mut self.formulas), context);
+        let grounder = Grounder::new(pool, settings, database);
         let mut update = Update::new(self, grounder, (program, &exclusions), target);
         exclusions[known..].iter().try_for_each(|rule| update.rule(rule, true))?;
         for edit in edits {
@@ -213,7 +218,7 @@ impl LiveGrounding {
             self.exclusions.push(rule);
         }
         for (id, predicate) in (self.predicates as u32..).zip(&program.predicates[self.predicates..]) {
-            self.tables[TableId(id)] = Table::with_arity(predicate.signature.arity as usize);
+            self.tables[TableId::from_raw(id)] = Table::with_arity(predicate.signature.arity as usize);
         }
         self.predicates = program.predicates.len();
         self.given.resize_with(self.predicates, Vec::new);
@@ -233,11 +238,11 @@ impl LiveGrounding {
     }
 
     fn is_given(&self, table: TableId, row: u32) -> bool {
-        self.given.get(table.0 as usize).and_then(|rows| rows.get(row as usize)) == Some(&true)
+        self.given.get(table.index()).and_then(|rows| rows.get(row as usize)) == Some(&true)
     }
 
     fn set_given(&mut self, table: TableId, row: u32, given: bool) {
-        let rows = &mut self.given[table.0 as usize];
+        let rows = &mut self.given[table.index()];
         rows.resize(rows.len().max(row as usize + 1), false);
         rows[row as usize] = given;
     }
@@ -245,15 +250,15 @@ impl LiveGrounding {
     /// Updates the output table with the truth of some rows, if their predicate is shown.
     fn show(&mut self, program: &Program, grounder: &Grounder, table: TableId, rows: Range<u32>) {
         let predicate =
-            program.predicates.get(table.0 as usize).filter(|_| program.shows(PredicateId(table.0), true));
+            program.predicates.get(table.index()).filter(|_| program.shows(PredicateId(table.raw()), true));
         if rows.is_empty() || predicate.is_none() && table != self.special.shown {
             return;
         }
         self.shown.may_repeat |= predicate.is_none();
         let mut printer = Printer::new(grounder.pool, self.dialect);
         for row in rows {
-            let arguments = grounder.tables[table].rows.get(row);
-            self.shown.set(table, row, grounder.truth(table, row), |text| match predicate {
+            let arguments = grounder.database.tables[table].rows.get(row);
+            self.shown.set(table, row, grounder.database.truth(table, row), |text| match predicate {
                 Some(predicate) => predicate.signature.write(&mut printer, text, arguments),
                 None => printer.term(text, arguments[0]),
             });
@@ -261,10 +266,9 @@ impl LiveGrounding {
     }
 }
 
-/// What is kept of a grounder. The formulas made so far are forgotten, since they may be swept away.
-fn rest(grounder: Grounder) -> (Tables, Formulas) {
+/// What is kept between updates. The formulas made so far are forgotten, since the ledger may remove them.
+fn rest(Database { tables, formulas: old, .. }: Database) -> (Tables, Formulas) {
     let mut formulas = Formulas::default();
-    (formulas.program, formulas.vanished) =
-        (grounder.formulas.program.without_rules(), grounder.formulas.vanished);
-    (grounder.tables, formulas)
+    (formulas.program, formulas.vanished) = (old.program.without_rules(), old.vanished);
+    (tables, formulas)
 }

@@ -8,10 +8,13 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::ground::grounder::clause::{Clause, Conjunction, Goal, Kind, Register, Registers, UNSET};
+use crate::ground::grounder::database::Database;
+use crate::ground::grounder::join::Join;
 use crate::ground::grounder::plan::Planner;
 use crate::ground::grounder::state::Grounder;
 use crate::ground::grounder::step::Plan;
 use crate::ground::grounder::table::{TableId, Window};
+use crate::ground::propositional::Literal;
 use crate::term::Cell;
 
 /// The arguments of some rows of a table; `UNSET` stands for any.
@@ -90,11 +93,11 @@ impl<'a> Probe<'a> {
         mut clause: Clause<'a>,
         given: impl Iterator<Item = Register>,
         exact: bool,
-        grounder: &mut Grounder,
+        database: &mut Database,
     ) -> Option<Self> {
         let mut goals = Vec::new();
         for register in given {
-            goals.push(Goal::new(Kind::Same, [register, Register(clause.registers.len() as u32)]));
+            goals.push(Goal::new(Kind::Same, [register, Register::new(clause.registers.len())]));
             clause.registers.push(Cell::NIL);
         }
         // The head's compounds come first, so that a given one is taken apart.
@@ -103,7 +106,7 @@ impl<'a> Probe<'a> {
         clause.body.goals = goals;
         let (nothing, goals) =
             (Conjunction::default(), clause.body.goals.iter().map(|goal| (goal, Window::All)));
-        let plan = Planner::new(&clause, clause.registers.len(), &mut grounder.tables, grounder.context)
+        let plan = Planner::new(&clause, clause.registers.len(), &mut database.tables, database.context)
             .plan_windows(if exact { &clause.body } else { &nothing }, goals.collect());
         Some(Self { plan: plan.ok()?, clause })
     }
@@ -112,7 +115,7 @@ impl<'a> Probe<'a> {
     pub fn of_heads(
         clause: &Clause<'a>,
         occurrence: Option<&Occurrence>,
-        grounder: &mut Grounder,
+        database: &mut Database,
     ) -> Option<Self> {
         let context = occurrence.and_then(|occurrence| occurrence.context.as_deref()).unwrap_or_default();
         let goals = relaxed(&clause.body.goals).chain(context).cloned().collect();
@@ -121,33 +124,27 @@ impl<'a> Probe<'a> {
             clause,
             occurrence.into_iter().flat_map(|each| each.operands.iter().copied()),
             false,
-            grounder,
+            database,
         )
     }
 
-    /// Calls `found` with the head's arguments for each solution. None if either fails.
+    /// Calls `found` with the head's arguments and the body of each solution. `None` if either fails.
     pub fn run(
         &self,
-        grounder: &mut Grounder,
+        (join, grounder): (&mut Join, &mut Grounder),
         pattern: &[Cell],
-        mut found: impl FnMut(&mut Grounder, Pattern) -> Option<()>,
+        mut found: impl FnMut(&mut Database, Pattern, &[Literal]) -> Option<()>,
     ) -> Option<()> {
-        let values = pattern.iter().filter(|&&value| value != UNSET);
-        (grounder.span, grounder.dialect) = (self.clause.source.span, self.clause.source.dialect);
-        grounder.registers.clone_from(&self.clause.registers);
-        grounder
-            .registers
-            .iter_mut()
-            .rev()
-            .zip(values.rev())
-            .for_each(|(register, &value)| *register = value);
+        let values: Pattern = pattern.iter().copied().filter(|&value| value != UNSET).collect();
+        join.begin(&self.clause, self.clause.registers.len(), &values);
+        grounder.budget.begin(self.clause.source.span);
         let mut outcome = Some(());
-        let each = |grounder: &mut Grounder| {
-            let head = self.clause.body.outputs.iter().map(|&output| grounder.read(output)).collect();
-            outcome = found(grounder, head);
+        let each = |join: &mut Join, grounder: &mut Grounder| {
+            let head = join.tuple(&self.clause.body.outputs).into();
+            outcome = found(&mut grounder.database, head, join.body());
             Ok(outcome.map_or(ControlFlow::Break(()), ControlFlow::Continue))
         };
-        grounder.join(&self.plan.steps, each).ok().and(outcome)
+        join.run(grounder, &self.plan.steps, each).ok().and(outcome)
     }
 }
 
@@ -175,11 +172,11 @@ impl<'a> Prepared<'a> {
     pub fn heads_from<'s>(
         &self,
         occurrence: &'s Occurrence<'a>,
-        grounder: &mut Grounder,
+        database: &mut Database,
     ) -> Option<&'s Probe<'a>> {
         occurrence
             .probe
-            .get_or_init(|| Probe::of_heads(&self.clauses[occurrence.clause], Some(occurrence), grounder))
+            .get_or_init(|| Probe::of_heads(&self.clauses[occurrence.clause], Some(occurrence), database))
             .as_ref()
     }
 
@@ -188,7 +185,7 @@ impl<'a> Prepared<'a> {
         &self,
         table: TableId,
         pattern: &[Cell],
-        grounder: &mut Grounder,
+        database: &mut Database,
     ) -> Option<Vec<Rc<Probe<'a>>>> {
         let shape: Pattern =
             pattern.iter().map(|&value| if value == UNSET { UNSET } else { Cell::NIL }).collect();
@@ -206,7 +203,7 @@ impl<'a> Prepared<'a> {
                     .zip(pattern)
                     .filter(|pair| *pair.1 != UNSET)
                     .map(|pair| *pair.0);
-                known.insert(key.clone(), Rc::new(Probe::new(clause.clone(), given, true, grounder)?));
+                known.insert(key.clone(), Rc::new(Probe::new(clause.clone(), given, true, database)?));
             }
             probes.push(known[&key].clone());
         }

@@ -3,9 +3,10 @@
 
 use rustc_hash::FxHashSet;
 
+use super::probe::Pattern;
 use crate::ground::grounder::clause::UNSET;
+use crate::ground::grounder::database::Database;
 use crate::ground::grounder::formula::Truth;
-use crate::ground::grounder::state::Grounder;
 use crate::ground::grounder::table::TableId;
 use crate::ground::propositional::{Atom, Literal};
 use crate::term::Cell;
@@ -17,7 +18,7 @@ pub enum Status {
     Fact,
 }
 
-impl Grounder<'_> {
+impl Database {
     pub(super) fn truth(&self, table: TableId, row: u32) -> Truth {
         self.tables[table].atom(row).map_or(Truth::True, |atom| self.formulas.known(atom.positive()))
     }
@@ -33,10 +34,8 @@ impl Grounder<'_> {
     /// Returns the row's atom, which is the same whenever it has one.
     pub(super) fn set_status(&mut self, table: TableId, row: u32, status: Status) -> Atom {
         let (table, program) = (&mut self.tables[table], &mut self.formulas.program);
-        self.tuple.clear();
-        self.tuple.extend_from_slice(table.rows.get(row));
-        let present = table.atom(row);
-        let atom = table.await_atom(&self.tuple, || present.unwrap_or_else(|| program.new_atom()));
+        let (tuple, present) = (Pattern::from(table.rows.get(row)), table.atom(row));
+        let atom = table.await_atom(&tuple, || present.unwrap_or_else(|| program.new_atom()));
         table.rename(row, (status != Status::Fact).then_some(atom));
         self.formulas.vanished.resize(program.atom_count(), false);
         self.formulas.vanished[atom.index()] = status == Status::Absent;
@@ -64,10 +63,10 @@ impl Grounder<'_> {
         ((0..rows.count()).filter(fits).collect(), rows.count() as usize)
     }
 
-    /// What is left of the body in hand once vanished atoms are false, unless they are in doubt.
-    pub(super) fn residue(&self, in_doubt: &FxHashSet<Atom>) -> Option<Vec<Literal>> {
+    /// What is left of a body once vanished atoms are false, unless they are in doubt.
+    pub(super) fn residue(&self, literals: &[Literal], in_doubt: &FxHashSet<Atom>) -> Option<Vec<Literal>> {
         let mut body = Vec::new();
-        for &literal in &self.body {
+        for &literal in literals {
             match self.formulas.known(literal) {
                 Truth::False => return None,
                 Truth::True if !in_doubt.contains(&literal.atom()) => {}

@@ -41,7 +41,7 @@ pub struct Shown {
 impl Shown {
     /// `write` is called if the row has no text yet.
     pub(super) fn set(&mut self, table: TableId, row: u32, truth: Truth, write: impl FnOnce(&mut String)) {
-        let (table, row) = (table.0 as usize, row as usize);
+        let (table, row) = (table.index(), row as usize);
         self.places.resize_with(self.places.len().max(table + 1), Vec::new);
         let places = &mut self.places[table];
         places.resize(places.len().max(row + 1), None);

@@ -19,6 +19,7 @@ use super::{LiveGrounding, ledger, rest};
 use crate::graph::Graph;
 use crate::ground::grounder::clause::UNSET;
 use crate::ground::grounder::formula::Formulas;
+use crate::ground::grounder::join::Join;
 use crate::ground::grounder::state::Grounder;
 use crate::ground::grounder::table::{TableId, Tables};
 use crate::ground::grounder::{check_safety, prepare};
@@ -31,8 +32,8 @@ use crate::term::Cell;
 /// Scanning so many rows costs about as much as making an instance.
 const ROWS_PER_STEP: usize = 256;
 
-/// Some rows to be made again.
-struct Task {
+/// The rows of a table that have a pattern, whose instances are to be made again.
+struct Stale {
     table: TableId,
     pattern: Pattern,
     /// They may have lost an instance, and not only gained.
@@ -42,12 +43,13 @@ struct Task {
 pub struct Update<'a> {
     live: &'a mut LiveGrounding,
     grounder: Grounder<'a>,
+    join: Join,
     target: &'a mut dyn Changing,
     program: &'a Program,
     exclusions: &'a [Rule],
     prepared: FxHashMap<RuleId, Rc<Prepared<'a>>>,
     nested_count: u32,
-    pending: FxHashMap<TableId, Vec<Task>>,
+    pending: FxHashMap<TableId, Vec<Stale>>,
     /// The rules and instances that may still be looked at.
     budget: usize,
     /// The rows of the current component that have been touched, with the status that they had.
@@ -68,6 +70,7 @@ impl<'a> Update<'a> {
         Self {
             live,
             grounder,
+            join: Join::default(),
             target,
             program,
             exclusions,
@@ -82,7 +85,7 @@ impl<'a> Update<'a> {
 
     /// The warnings, and what is kept for the next update.
     pub fn finish(mut self) -> (Vec<Diagnostic>, (Tables, Formulas)) {
-        (std::mem::take(&mut self.grounder.warnings), rest(self.grounder))
+        (self.grounder.warnings.take(), rest(self.grounder.database))
     }
 
     fn spend(&mut self, amount: usize) -> Option<()> {
@@ -114,43 +117,43 @@ impl<'a> Update<'a> {
         self.prepared.get(&id).cloned()
     }
 
-    fn enqueue(&mut self, task: Task) {
-        self.pending.entry(task.table).or_default().push(task);
+    fn enqueue(&mut self, rows: Stale) {
+        self.pending.entry(rows.table).or_default().push(rows);
     }
 
     /// Takes note that a fact has come or gone.
     pub fn fact(&mut self, table: TableId, arguments: &[Cell], added: bool) -> Option<()> {
-        let row = self.grounder.row(table, arguments);
+        let row = self.grounder.database.row(table, arguments);
         self.live.set_given(table, row, added);
-        self.enqueue(Task { table, pattern: arguments.into(), loss: !added });
+        self.enqueue(Stale { table, pattern: arguments.into(), loss: !added });
         self.spend(1)
     }
 
     /// Takes note that a rule has come or gone.
     pub fn rule(&mut self, rule: &'a Rule, added: bool) -> Option<()> {
-        let (clauses, mut tasks) = (self.flatten(rule)?.clauses, Vec::new());
+        let (clauses, mut stale) = (self.flatten(rule)?.clauses, Vec::new());
         if added {
-            check_safety(self.program, &clauses, &mut self.grounder.tables, self.grounder.pool).ok()?;
+            check_safety(self.program, &clauses, &mut self.grounder.database.tables, self.grounder.pool)
+                .ok()?;
         }
         for clause in &clauses {
-            let probe = Probe::of_heads(clause, None, &mut self.grounder)?;
-            self.heads(&probe, &[], !added, &mut tasks)?;
+            let probe = Probe::of_heads(clause, None, &mut self.grounder.database)?;
+            self.heads(&probe, &[], !added, &mut stale)?;
         }
-        tasks.into_iter().for_each(|task| self.enqueue(task));
+        stale.into_iter().for_each(|rows| self.enqueue(rows));
         self.spend(1)
     }
 
-    fn heads(&mut self, probe: &Probe, row: &[Cell], loss: bool, tasks: &mut Vec<Task>) -> Option<()> {
+    fn heads(&mut self, probe: &Probe, row: &[Cell], loss: bool, stale: &mut Vec<Stale>) -> Option<()> {
         let [table] = probe.clause.head.tables[..] else { return None };
-        // What is undefined here may be so in no real instance.
-        let warnings =
-            (std::mem::take(&mut self.grounder.warnings), std::mem::take(&mut self.grounder.warned));
-        let found = probe.run(&mut self.grounder, row, |_, pattern| {
+        // A probe leaves goals out, so an operation that is undefined here may be defined in every real instance.
+        let warnings = std::mem::take(&mut self.grounder.warnings);
+        let found = probe.run((&mut self.join, &mut self.grounder), row, |_, pattern, _| {
             self.budget = self.budget.checked_sub(1)?;
-            tasks.push(Task { table, pattern, loss });
+            stale.push(Stale { table, pattern, loss });
             Some(())
         });
-        (self.grounder.warnings, self.grounder.warned) = warnings;
+        self.grounder.warnings = warnings;
         found
     }
 
@@ -160,20 +163,21 @@ impl<'a> Update<'a> {
         (table, row): (TableId, u32),
         fell: bool,
         wanted: impl Fn(TableId) -> bool,
-    ) -> Option<Vec<Task>> {
-        let (row, mut tasks) = (Pattern::from(self.grounder.tables[table].rows.get(row)), Vec::new());
+    ) -> Option<Vec<Stale>> {
+        let (row, mut stale) =
+            (Pattern::from(self.grounder.database.tables[table].rows.get(row)), Vec::new());
         let rules = self.live.index.reading.find(table, &row)?;
         self.spend(rules.len())?;
         for id in rules {
             let prepared = self.prepared(id)?;
             if prepared.clauses.iter().any(|clause| clause.head.tables.iter().copied().any(&wanted)) {
                 for occurrence in prepared.occurrences(table, &row) {
-                    let probe = prepared.heads_from(occurrence, &mut self.grounder)?;
-                    self.heads(probe, &row, fell || !occurrence.monotone, &mut tasks)?;
+                    let probe = prepared.heads_from(occurrence, &mut self.grounder.database)?;
+                    self.heads(probe, &row, fell || !occurrence.monotone, &mut stale)?;
                 }
             }
         }
-        Some(tasks)
+        Some(stale)
     }
 
     /// Works through the tables that the pending ones reach, the lowest first.
@@ -201,18 +205,18 @@ impl<'a> Update<'a> {
         }
         for (component, links) in loops.iter().enumerate() {
             let members = components.members(component).iter();
-            let tasks: Vec<_> =
+            let stale: Vec<_> =
                 members.filter_map(|&place| self.pending.remove(&tables[place as usize])).flatten().collect();
-            if !tasks.is_empty() {
+            if !stale.is_empty() {
                 let inside = |table| {
                     places
                         .get(&table)
                         .is_some_and(|&place| components.of[place as usize] as usize == component)
                 };
-                self.component(tasks, links, &inside)?;
+                self.component(stale, links, &inside)?;
             }
         }
-        let formulas = &self.grounder.formulas.program;
+        let formulas = &self.grounder.database.formulas.program;
         formulas.rules().for_each(|rule| self.live.ledger.add_auxiliary(rule.into(), self.target));
         self.live.ledger.sweep(self.target);
         Some(())
@@ -221,7 +225,7 @@ impl<'a> Update<'a> {
     /// `links` are those inside the component.
     fn component(
         &mut self,
-        mut tasks: Vec<Task>,
+        mut stale: Vec<Stale>,
         links: &[Link],
         inside: &dyn Fn(TableId) -> bool,
     ) -> Option<()> {
@@ -230,10 +234,10 @@ impl<'a> Update<'a> {
             return None;
         }
         if looped {
-            self.delete(&mut tasks, links.contains(&Link::Negative), inside)?;
+            self.delete(&mut stale, links.contains(&Link::Negative), inside)?;
         }
         let mut queued = FxHashSet::default();
-        let keys = tasks.into_iter().map(|task| (task.table, task.pattern));
+        let keys = stale.into_iter().map(|rows| (rows.table, rows.pattern));
         let mut queue: VecDeque<_> = keys.filter(|key| queued.insert(key.clone())).collect();
         while let Some(key) = queue.pop_front() {
             queued.remove(&key);
@@ -241,52 +245,52 @@ impl<'a> Update<'a> {
                 let keys = self
                     .readers((key.0, row), false, inside)?
                     .into_iter()
-                    .map(|task| (task.table, task.pattern));
+                    .map(|rows| (rows.table, rows.pattern));
                 queue.extend(keys.filter(|key| queued.insert(key.clone())));
             }
         }
         self.in_doubt.clear();
         let mut touched: Vec<_> = self.before.drain().collect();
-        touched.sort_unstable_by_key(|&((table, row), _)| (table.0, row));
+        touched.sort_unstable_by_key(|&((table, row), _)| (table, row));
         for ((table, row), old) in touched {
-            let new = self.grounder.status(table, row);
+            let new = self.grounder.database.status(table, row);
             if new != old {
                 self.live.show(self.program, &self.grounder, table, row..row + 1);
                 self.readers((table, row), new < old, |table| !inside(table))?
                     .into_iter()
-                    .for_each(|task| self.enqueue(task));
+                    .for_each(|rows| self.enqueue(rows));
             }
         }
         Some(())
     }
 
-    /// Deletes every row of a loop that a loss may reach, and adds a task for it. Through negation a
+    /// Deletes every row of a loop that a loss may reach, and marks it as stale. Through negation a
     /// gain is a loss too, so then all that may be derived is made a row first.
     fn delete(
         &mut self,
-        tasks: &mut Vec<Task>,
+        stale: &mut Vec<Stale>,
         negative: bool,
         inside: &dyn Fn(TableId) -> bool,
     ) -> Option<()> {
         let mut next = 0;
-        while let Some(Task { table, pattern, loss }) = tasks.get(next) {
+        while let Some(Stale { table, pattern, loss }) = stale.get(next) {
             next += 1;
             let table = *table;
             if pattern.contains(&UNSET) {
                 return None;
             }
-            let row = match self.grounder.tables[table].rows.find(pattern) {
-                _ if negative => self.grounder.row(table, pattern),
-                Some(row) if *loss && self.grounder.status(table, row) != Status::Absent => row,
+            let row = match self.grounder.database.tables[table].rows.find(pattern) {
+                _ if negative => self.grounder.database.row(table, pattern),
+                Some(row) if *loss && self.grounder.database.status(table, row) != Status::Absent => row,
                 _ => continue,
             };
-            let old = self.grounder.status(table, row);
+            let old = self.grounder.database.status(table, row);
             let stands = old == Status::Fact && self.live.is_given(table, row);
             if !stands && !self.before.contains_key(&(table, row)) {
                 self.before.insert((table, row), old);
-                self.in_doubt.insert(self.grounder.set_status(table, row, Status::Absent));
+                self.in_doubt.insert(self.grounder.database.set_status(table, row, Status::Absent));
                 let readers = self.readers((table, row), true, inside)?;
-                tasks.extend(readers);
+                stale.extend(readers);
             }
         }
         Some(())
@@ -299,21 +303,19 @@ impl<'a> Update<'a> {
         let rules = self.live.index.deriving.find(table, pattern)?;
         self.spend(rules.len())?;
         for id in rules {
-            for probe in self.prepared(id)?.instances_of(table, pattern, &mut self.grounder)? {
+            for probe in self.prepared(id)?.instances_of(table, pattern, &mut self.grounder.database)? {
                 let effect = if probe.clause.head.choice { Effect::Choose } else { Effect::Derive };
-                probe.run(&mut self.grounder, pattern, |grounder, head| {
+                probe.run((&mut self.join, &mut self.grounder), pattern, |database, head, body| {
                     self.budget = self.budget.checked_sub(1)?;
-                    instances.extend(
-                        grounder
-                            .residue(&self.in_doubt)
-                            .map(|body| (grounder.row(table, &head), effect, body)),
-                    );
+                    if let Some(body) = database.residue(body, &self.in_doubt) {
+                        instances.push((database.row(table, &head), effect, body));
+                    }
                     Some(())
                 })?;
             }
         }
         instances.sort_unstable();
-        let (rows, scanned) = self.grounder.matching(table, pattern);
+        let (rows, scanned) = self.grounder.database.matching(table, pattern);
         self.spend(rows.len() + scanned / ROWS_PER_STEP)?;
         let (mut rest, mut changed) = (&instances[..], Vec::new());
         for row in rows {
@@ -324,7 +326,7 @@ impl<'a> Update<'a> {
                 [] => Status::Absent,
                 _ => Status::Open,
             };
-            let old = self.grounder.status(table, row);
+            let old = self.grounder.database.status(table, row);
             let new = if looped { derived.max(old) } else { derived };
             self.before.entry((table, row)).or_insert(old);
             if new != old {
@@ -344,7 +346,7 @@ impl<'a> Update<'a> {
         status: Status,
         instances: &[(u32, Effect, Vec<Literal>)],
     ) -> Option<()> {
-        let (atom, special) = (self.grounder.set_status(table, row, status), self.live.special);
+        let (atom, special) = (self.grounder.database.set_status(table, row, status), self.live.special);
         let state = |(_, effect, body): &(u32, Effect, Vec<Literal>)| match Some(table) == special.violations
         {
             true => Statement::new(Effect::Derive, &[], Body::Conjunction(body)),
@@ -360,7 +362,7 @@ impl<'a> Update<'a> {
             statements.extend(
                 self.live
                     .ledger
-                    .cost(self.grounder.tables[table].rows.get(row), atom, self.grounder.pool)
+                    .cost(self.grounder.database.tables[table].rows.get(row), atom, self.grounder.pool)
                     .ok()?,
             );
         }

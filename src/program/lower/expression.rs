@@ -1,134 +1,101 @@
 //! Lowers arithmetic, and takes it and intervals out of the terms that they stand in.
 
+use super::term::{lower_term, picked};
+use super::tree::Reading;
 use super::{Lowered, Lowerer};
 use crate::program::{Expression, Goal};
 use crate::syntax::ast::{Kind, NodeId, Operator};
 use crate::term::{Binary, Cell, Unary};
 
-/// Where arithmetic stands, which decides whether `max(A,B)` is an operation or a structure.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Reading {
-    /// As in clingo: only operators are evaluated.
-    Operators,
-    /// As after Prolog's `is`.
-    Functions,
+/// Whether a term stands for a value that has to be worked out. `-f(X)` does not: it is a pattern.
+pub fn is_computed(cx: &Lowerer, node: NodeId) -> bool {
+    match cx.tree.ast[node].kind {
+        Kind::Binary(Operator::Interval, ..) | Kind::Absolute(_) => true,
+        _ if !cx.evaluates() => false,
+        Kind::Binary(operator, ..) => cx.tree.is_asp() && !operator.is_relation(),
+        Kind::Unary(Operator::Minus, operand) => {
+            cx.tree.is_asp() && !matches!(cx.tree.ast[operand].kind, Kind::Call(..))
+        }
+        Kind::Unary(..) => cx.tree.is_asp(),
+        _ => false,
+    }
 }
 
-impl Lowerer<'_> {
-    pub(super) fn reading(&self) -> Reading {
-        if self.is_asp() { Reading::Operators } else { Reading::Functions }
+/// The term that stands for a computed value.
+pub fn computed_term(cx: &mut Lowerer, node: NodeId) -> Lowered<Cell> {
+    if let Kind::Binary(Operator::Interval, low, high) = cx.tree.ast[node].kind {
+        let value = cx.variables.added();
+        let between = lower_interval(cx, low, high, value)?;
+        cx.computed.push(between);
+        return Ok(value);
     }
+    lower_value(cx, node)
+}
 
-    /// Whether a term stands for a value that has to be worked out. `-f(X)` does not: it is a pattern.
-    pub(super) fn is_computed(&self, node: NodeId) -> bool {
-        match self.ast[node].kind {
-            Kind::Binary(Operator::Interval, ..) | Kind::Absolute(_) => true,
-            _ if self.unevaluated => false,
-            Kind::Binary(operator, ..) => self.is_asp() && !operator.is_relation(),
-            Kind::Unary(Operator::Minus, operand) => {
-                self.is_asp() && !matches!(self.ast[operand].kind, Kind::Call(..))
-            }
-            Kind::Unary(..) => self.is_asp(),
-            _ => false,
+pub fn lower_interval(cx: &mut Lowerer, low: NodeId, high: NodeId, value: Cell) -> Lowered<Goal> {
+    Ok(Goal::Between { low: lower_value(cx, low)?, high: lower_value(cx, high)?, value })
+}
+
+/// A term that holds the value of some arithmetic, in either dialect.
+pub fn lower_value(cx: &mut Lowerer, node: NodeId) -> Lowered<Cell> {
+    let expression = lower_expression(cx, node, cx.tree.reading())?;
+    Ok(hold(cx, expression))
+}
+
+pub fn hold(cx: &mut Lowerer, expression: Expression) -> Cell {
+    if let Expression::Term(term) = expression {
+        return term;
+    }
+    let value = cx.variables.added();
+    cx.computed.push(Goal::Evaluate(value, expression));
+    value
+}
+
+pub fn lower_expression(cx: &mut Lowerer, node: NodeId, reading: Reading) -> Lowered<Expression> {
+    let node = picked(cx, node);
+    cx.nested(node, |cx| lower_operation(cx, node, reading))
+}
+
+fn lower_operation(cx: &mut Lowerer, node: NodeId, reading: Reading) -> Lowered<Expression> {
+    let ast = cx.tree.ast;
+    let (name, operands): (&str, &[NodeId]) = match ast[node].kind {
+        Kind::Absolute(operands) => ("abs", &[cx.pick(&ast[operands])]),
+        Kind::Unary(operator, operand) if reading == Reading::Functions || is_computed(cx, node) => {
+            (operator.name(), &[operand])
         }
-    }
-
-    /// The term that stands for a computed value.
-    pub(super) fn computed_term(&mut self, node: NodeId) -> Lowered<Cell> {
-        if let Kind::Binary(Operator::Interval, low, high) = self.ast[node].kind {
-            let value = self.variables.added();
-            let between = self.interval(low, high, value)?;
-            self.computed.push(between);
-            return Ok(value);
+        Kind::Binary(operator, left, right) => (operator.name(), &[left, right]),
+        Kind::Call(name, rows) if reading == Reading::Functions && ast[rows].len() == 1 => {
+            (cx.tree.text(name).trim_matches('\''), ast.row(ast[rows][0]))
         }
-        self.value(node)
-    }
-
-    pub(super) fn interval(&mut self, low: NodeId, high: NodeId, value: Cell) -> Lowered<Goal> {
-        Ok(Goal::Between { low: self.value(low)?, high: self.value(high)?, value })
-    }
-
-    /// A term that holds the value of some arithmetic, in either dialect.
-    pub(super) fn value(&mut self, node: NodeId) -> Lowered<Cell> {
-        let expression = self.expression(node, self.reading())?;
-        Ok(self.hold(expression))
-    }
-
-    pub(super) fn hold(&mut self, expression: Expression) -> Cell {
-        if let Expression::Term(term) = expression {
-            return term;
+        _ => ("", &[]),
+    };
+    match *operands {
+        [operand] if name == "+" => lower_expression(cx, operand, reading),
+        [operand] if let Some(operator) = cx.tree.unary_named(name) => {
+            let operand = lower_expression(cx, operand, reading)?;
+            Ok(fold_unary(cx, operator, operand))
         }
-        let value = self.variables.added();
-        self.computed.push(Goal::Evaluate(value, expression));
-        value
-    }
-
-    pub(super) fn expression(&mut self, node: NodeId, reading: Reading) -> Lowered<Expression> {
-        let node = self.picked(node);
-        self.nested(node, |this| this.operation(node, reading))
-    }
-
-    fn operation(&mut self, node: NodeId, reading: Reading) -> Lowered<Expression> {
-        let ast = self.ast;
-        let (name, operands): (&str, &[NodeId]) = match ast[node].kind {
-            Kind::Absolute(operands) => ("abs", &[self.odometer.pick(&ast[operands])]),
-            Kind::Unary(operator, operand) if reading == Reading::Functions || self.is_computed(node) => {
-                (operator.name(), &[operand])
-            }
-            Kind::Binary(operator, left, right) => (operator.name(), &[left, right]),
-            Kind::Call(name, rows) if reading == Reading::Functions && ast[rows].len() == 1 => {
-                (self.text(name).trim_matches('\''), ast.row(ast[rows][0]))
-            }
-            _ => ("", &[]),
-        };
-        match *operands {
-            [operand] if name == "+" => self.expression(operand, reading),
-            [operand] if let Some(operator) = self.unary_named(name) => {
-                let operand = self.expression(operand, reading)?;
-                Ok(self.unary(operator, operand))
-            }
-            [left, right] if let Some(operator) = self.binary_named(name) => {
-                let operands = [self.expression(left, reading)?, self.expression(right, reading)?];
-                Ok(self.binary(operator, operands))
-            }
-            _ => self.term(node).map(Expression::Term),
+        [left, right] if let Some(operator) = cx.tree.binary_named(name) => {
+            let operands = [lower_expression(cx, left, reading)?, lower_expression(cx, right, reading)?];
+            Ok(fold_binary(cx, operator, operands))
         }
+        _ => lower_term(cx, node).map(Expression::Term),
     }
+}
 
-    fn unary_named(&self, name: &str) -> Option<Unary> {
-        match name {
-            "-" if self.is_asp() => Some(Unary::Opposite),
-            "~" => Some(Unary::Complement),
-            _ => Unary::named(name),
-        }
+/// Ground operations are folded. One that is undefined is kept, to fail or raise its error at run time.
+pub fn fold_unary(cx: &mut Lowerer, operator: Unary, operand: Expression) -> Expression {
+    match ground(&operand).map(|operand| cx.loaded.pool.unary(operator, operand)) {
+        Some(Ok(value)) => Expression::Term(value),
+        _ => Expression::Unary(operator, Box::new(operand)),
     }
+}
 
-    fn binary_named(&self, name: &str) -> Option<Binary> {
-        match name {
-            "/" if self.is_asp() => Some(Binary::Quotient),
-            "**" if self.is_asp() => Some(Binary::IntegerPower),
-            "^" if self.is_asp() => Some(Binary::Xor),
-            "\\" => Some(Binary::Remainder),
-            "?" => Some(Binary::Or),
-            "&" => Some(Binary::And),
-            _ => Binary::named(name),
-        }
-    }
-
-    /// Ground operations are folded. One that is undefined is kept, to fail or raise its error at run time.
-    pub(super) fn unary(&mut self, operator: Unary, operand: Expression) -> Expression {
-        match ground(&operand).map(|operand| self.loaded.pool.unary(operator, operand)) {
-            Some(Ok(value)) => Expression::Term(value),
-            _ => Expression::Unary(operator, Box::new(operand)),
-        }
-    }
-
-    fn binary(&mut self, operator: Binary, operands: [Expression; 2]) -> Expression {
-        let values = ground(&operands[0]).zip(ground(&operands[1]));
-        match values.map(|(left, right)| self.loaded.pool.binary(operator, left, right)) {
-            Some(Ok(value)) => Expression::Term(value),
-            _ => Expression::Binary(operator, Box::new(operands)),
-        }
+fn fold_binary(cx: &mut Lowerer, operator: Binary, operands: [Expression; 2]) -> Expression {
+    let values = ground(&operands[0]).zip(ground(&operands[1]));
+    match values.map(|(left, right)| cx.loaded.pool.binary(operator, left, right)) {
+        Some(Ok(value)) => Expression::Term(value),
+        _ => Expression::Binary(operator, Box::new(operands)),
     }
 }
 

@@ -1,11 +1,10 @@
 //! Expands pools, by lowering the same tree once for each combination of their alternatives.
 
-use super::{Lowered, Lowerer};
-
-/// The alternative taken at each pool met, and how many it has. The last pool turns fastest, and which
-/// pools are met at all may depend on those before.
+/// Counts through the combinations as an odometer does: the last pool met changes fastest. Which pools are
+/// met at all may depend on the alternatives taken before.
 #[derive(Default)]
 pub struct Odometer {
+    /// For each pool met, the alternative taken and how many it has.
     wheels: Vec<(usize, usize)>,
     met: usize,
 }
@@ -23,7 +22,8 @@ impl Odometer {
         alternatives[self.wheels[self.met - 1].0]
     }
 
-    fn advance(&mut self) -> bool {
+    /// Moves to the next combination, if there is one.
+    pub fn advance(&mut self) -> bool {
         self.met = 0;
         while let Some((taken, count)) = self.wheels.pop() {
             if taken + 1 < count {
@@ -32,19 +32,5 @@ impl Odometer {
             }
         }
         false
-    }
-}
-
-impl Lowerer<'_> {
-    /// Runs `lower` for each combination of the pools that it meets outside an inner expansion.
-    pub(super) fn expand(&mut self, mut lower: impl FnMut(&mut Self) -> Lowered<()>) -> Lowered<()> {
-        let outer = std::mem::take(&mut self.odometer);
-        lower(self)?;
-        while self.odometer.advance() {
-            self.limits.check()?;
-            lower(self)?;
-        }
-        self.odometer = outer;
-        Ok(())
     }
 }

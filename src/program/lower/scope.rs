@@ -5,9 +5,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Lowered, Lowerer};
+use super::tree::Tree;
 use crate::syntax::ast::{Kind, NodeId};
-use crate::term::{Cell, Symbol};
+use crate::term::{Cell, Pool, Symbol};
 
 /// Which of the variables first met inside a scope are local to it.
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ pub struct Variables<'a> {
     scopes: Vec<Scope<'a>>,
 }
 
-impl Variables<'_> {
+impl<'a> Variables<'a> {
     pub fn take_names(&mut self) -> Vec<Option<Symbol>> {
         std::mem::take(&mut self.names)
     }
@@ -51,50 +51,42 @@ impl Variables<'_> {
         number
     }
 
-    /// A variable of lowering's own.
+    /// A new variable that the source does not have, for a computed value.
     pub fn added(&mut self) -> Cell {
         Cell::parameter(self.add(self.innermost(|binds| binds.added), None))
     }
-}
 
-impl Lowerer<'_> {
-    /// Lowers the trees under `roots` in a scope of their own, and returns its locals too.
-    pub(super) fn scoped<T>(
-        &mut self,
-        binds: Binds,
-        roots: &[NodeId],
-        lower: impl FnOnce(&mut Self) -> Lowered<T>,
-    ) -> Lowered<(T, Vec<u32>)> {
+    /// Opens the scope of the trees under `roots`.
+    pub fn enter(&mut self, binds: Binds, roots: &[NodeId], tree: Tree<'a>) {
         let mut numbers = FxHashMap::default();
         let mut pending = if binds.named { roots.to_vec() } else { Vec::new() };
         while let Some(node) = pending.pop() {
-            match self.ast[node].kind {
-                Kind::Variable => _ = numbers.insert(self.text(node), None),
+            match tree.ast[node].kind {
+                Kind::Variable => _ = numbers.insert(tree.text(node), None),
                 Kind::Unprovable(_) | Kind::Conditional(..) | Kind::Element(_) => {}
-                _ => self.ast.push_children(node, &mut pending),
+                _ => tree.ast.push_children(node, &mut pending),
             }
         }
-        self.variables.scopes.push(Scope { binds, numbers, locals: Vec::new() });
-        let lowered = lower(self)?;
-        Ok((lowered, self.variables.scopes.pop().map(|scope| scope.locals).unwrap_or_default()))
+        self.scopes.push(Scope { binds, numbers, locals: Vec::new() });
     }
 
-    pub(super) fn variable(&mut self, node: NodeId) -> Cell {
-        let name = self.text(node);
-        if let Some(&(_, value)) = self.parameters.iter().find(|parameter| parameter.0 == name) {
-            return value;
-        }
-        let variables = &mut self.variables;
+    /// Closes the innermost scope, and returns its local variables.
+    pub fn leave(&mut self) -> Vec<u32> {
+        self.scopes.pop().map(|scope| scope.locals).unwrap_or_default()
+    }
+
+    /// The variable that a name stands for in the current scope.
+    pub fn named(&mut self, name: &'a str, pool: &mut Pool) -> Cell {
         if name == "_" {
-            return Cell::parameter(variables.add(variables.innermost(|binds| binds.anonymous), None));
+            return Cell::parameter(self.add(self.innermost(|binds| binds.anonymous), None));
         }
-        let owner = variables.scopes.iter().position(|scope| scope.numbers.contains_key(name));
-        let owner = owner.unwrap_or_else(|| variables.innermost(|binds| binds.named));
-        if let Some(&Some(number)) = variables.scopes[owner].numbers.get(name) {
+        let owner = self.scopes.iter().position(|scope| scope.numbers.contains_key(name));
+        let owner = owner.unwrap_or_else(|| self.innermost(|binds| binds.named));
+        if let Some(&Some(number)) = self.scopes[owner].numbers.get(name) {
             return Cell::parameter(number);
         }
-        let number = variables.add(owner, Some(self.loaded.pool.symbol(name)));
-        variables.scopes[owner].numbers.insert(name, Some(number));
+        let number = self.add(owner, Some(pool.symbol(name)));
+        self.scopes[owner].numbers.insert(name, Some(number));
         Cell::parameter(number)
     }
 }

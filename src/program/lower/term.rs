@@ -1,15 +1,17 @@
 //! Lowers terms and atoms, on an explicit stack since data may be of any depth.
 
+use super::expression::{computed_term, is_computed};
 use super::scope::Binds;
 use super::{Lowered, Lowerer};
 use crate::program::Atom;
 use crate::program::load::Loaded;
-use crate::syntax::ast::{Kind, NodeId, Nodes, Operator};
+use crate::syntax::Token;
+use crate::syntax::ast::{Kind, NodeId, Nodes};
 use crate::syntax::literal::{self, BadLiteral};
-use crate::syntax::{Diagnostic, Token};
 use crate::term::{Cell, Functor, Symbol};
 
-enum Task {
+/// What is still to do. Each leaves one value on the stack of values.
+enum Step {
     Visit(NodeId),
     /// Builds a compound from the latest values.
     Build(Symbol, usize),
@@ -36,195 +38,155 @@ pub fn constant(loaded: &mut Loaded, token: Token, text: &str) -> Result<Cell, B
     })
 }
 
-impl<'a> Lowerer<'a> {
-    pub(super) fn term(&mut self, node: NodeId) -> Lowered<Cell> {
-        let (mut tasks, mut values) = (Vec::new(), Vec::new());
-        if let Some(leaf) = self.visit(node, &mut tasks)? {
-            return Ok(leaf);
-        }
-        while let Some(task) = tasks.pop() {
-            let pool = &mut self.loaded.pool;
-            let (used, value) = match task {
-                Task::Visit(node) => {
-                    values.extend(self.visit(node, &mut tasks)?);
-                    continue;
-                }
-                Task::Value(value) => (0, value),
-                Task::Build(name, 0) => (0, Cell::atom(name)),
-                Task::Build(name, arity) => {
-                    (arity, pool.compound(Functor::new(name, arity), &values[values.len() - arity..]))
-                }
-                Task::Chain(functor, count) => {
-                    let parts = values[values.len() - count..].iter().rev().copied();
-                    (
-                        count,
-                        parts
-                            .reduce(|rest, first| pool.compound(functor, &[first, rest]))
-                            .unwrap_or(Cell::NIL),
-                    )
-                }
-            };
-            values.truncate(values.len() - used);
-            values.push(value);
-        }
-        Ok(values[0])
+pub fn lower_term(cx: &mut Lowerer, node: NodeId) -> Lowered<Cell> {
+    let (mut steps, mut values) = (Vec::new(), Vec::new());
+    if let Some(leaf) = visit(cx, node, &mut steps)? {
+        return Ok(leaf);
     }
-
-    /// A term with no arithmetic evaluated, and the names of its variables.
-    pub fn verbatim_term(&mut self, node: NodeId) -> Lowered<(Cell, Vec<Option<Symbol>>)> {
-        let mut values = Vec::new();
-        self.unevaluated = true;
-        self.scoped(Binds::ALL, &[node], |this| {
-            this.expand(|this| this.term(node).map(|value| values.push(value)))
-        })?;
-        match values[..] {
-            [value] if self.computed.is_empty() => Ok((value, self.variables.take_names())),
-            _ => Err(self.error(node, "expected one term, with no interval or pool").into()),
-        }
-    }
-
-    pub(super) fn terms(&mut self, nodes: &[NodeId]) -> Lowered<Vec<Cell>> {
-        nodes.iter().map(|&node| self.term(node)).collect()
-    }
-
-    /// The value of a node, or else the tasks that will make it.
-    fn visit(&mut self, node: NodeId, tasks: &mut Vec<Task>) -> Lowered<Option<Cell>> {
-        let ast = self.ast;
-        let node = self.picked(node);
-        let (finish, parts): (Task, &[NodeId]) = match ast[node].kind {
-            Kind::Variable => return Ok(Some(self.variable(node))),
-            Kind::Name if self.in_prelude => return Ok(Some(Cell::atom(self.name(node)?))),
-            Kind::Name => return self.constant(node, Token::Name).map(Some),
-            Kind::Quoted => return self.constant(node, Token::Quoted).map(Some),
-            Kind::Number => return self.constant(node, Token::Number).map(Some),
-            Kind::String => return self.constant(node, Token::String).map(Some),
-            Kind::Infimum => return Ok(Some(Cell::atom(Symbol::INFIMUM))),
-            Kind::Supremum => return Ok(Some(Cell::atom(Symbol::SUPREMUM))),
-            _ if self.is_computed(node) => return self.computed_term(node).map(Some),
-            Kind::Call(name, rows) => {
-                let arguments = self.arguments(rows)?;
-                (Task::Build(self.name(name)?, arguments.len()), arguments)
+    while let Some(step) = steps.pop() {
+        let pool = &mut cx.loaded.pool;
+        let (used, value) = match step {
+            Step::Visit(node) => {
+                values.extend(visit(cx, node, &mut steps)?);
+                continue;
             }
-            Kind::Group(rows) if ast[rows].len() > 1 => {
-                (Task::Chain(Functor::new(self.loaded.pool.symbol(";"), 2), ast[rows].len()), &ast[rows])
+            Step::Value(value) => (0, value),
+            Step::Build(name, 0) => (0, Cell::atom(name)),
+            Step::Build(name, arity) => {
+                (arity, pool.compound(Functor::new(name, arity), &values[values.len() - arity..]))
             }
-            Kind::Group(rows) => {
-                tasks.push(Task::Visit(ast[rows][0]));
-                return Ok(None);
+            Step::Chain(functor, count) => {
+                let parts = values[values.len() - count..].iter().rev().copied();
+                (
+                    count,
+                    parts.reduce(|rest, first| pool.compound(functor, &[first, rest])).unwrap_or(Cell::NIL),
+                )
             }
-            // Prolog's `(a,b,c)` is `(a,(b,c))`.
-            Kind::Row(items) if !self.is_asp() && !ast[items].is_empty() => {
-                (Task::Chain(Functor::tuple(2), ast[items].len()), &ast[items])
-            }
-            Kind::Row(items) | Kind::OpenRow(items) => {
-                (Task::Build(Symbol::TUPLE, ast[items].len()), &ast[items])
-            }
-            Kind::List(items, tail) => {
-                self.evidence.has_lists = true;
-                tasks.push(Task::Chain(Functor::CONS, ast[items].len() + 1));
-                (tail.map_or(Task::Value(Cell::NIL), Task::Visit), &ast[items])
-            }
-            Kind::Unary(operator, operand) => (self.build(operator.name(), 1), &[operand]),
-            Kind::Binary(operator, left, right) => (self.build(operator.name(), 2), &[left, right]),
-            Kind::Not(goal) => (self.build("not", 1), &[goal]),
-            Kind::Unprovable(goal) => (self.build("\\+", 1), &[goal]),
-            _ => return Err(self.error(node, "expected a term").into()),
         };
-        tasks.push(finish);
-        tasks.extend(parts.iter().rev().map(|&part| Task::Visit(part)));
-        Ok(None)
+        values.truncate(values.len() - used);
+        values.push(value);
     }
+    Ok(values[0])
+}
 
-    fn build(&mut self, name: &str, arity: usize) -> Task {
-        Task::Build(self.loaded.pool.symbol(name), arity)
+/// A term with no arithmetic evaluated, and the names of its variables.
+pub fn lower_verbatim_term(cx: &mut Lowerer, node: NodeId) -> Lowered<(Cell, Vec<Option<Symbol>>)> {
+    let mut values = Vec::new();
+    cx.scoped(Binds::ALL, &[node], |cx| {
+        cx.with_arithmetic(false, |cx| cx.expand(|cx| lower_term(cx, node).map(|value| values.push(value))))
+    })?;
+    match values[..] {
+        [value] if cx.computed.is_empty() => Ok((value, cx.variables.take_names())),
+        _ => Err(cx.tree.error(node, "expected one term, with no interval or pool").into()),
     }
+}
 
-    /// A term without the parentheses around it: of a pool, this round's alternative; of a tuple, its row.
-    pub(super) fn picked(&mut self, mut node: NodeId) -> NodeId {
-        let ast = self.ast;
-        loop {
-            node = match ast[node].kind {
-                Kind::Group(rows) if self.is_asp() || ast[rows].len() == 1 => self.odometer.pick(&ast[rows]),
-                Kind::Row(items) if ast[items].len() == 1 => ast[items][0],
-                _ => return node,
-            };
+pub fn lower_terms(cx: &mut Lowerer, nodes: &[NodeId]) -> Lowered<Vec<Cell>> {
+    nodes.iter().map(|&node| lower_term(cx, node)).collect()
+}
+
+/// The value of a node, or else the steps that will make it.
+fn visit(cx: &mut Lowerer, node: NodeId, steps: &mut Vec<Step>) -> Lowered<Option<Cell>> {
+    let ast = cx.tree.ast;
+    let node = picked(cx, node);
+    let (finish, parts): (Step, &[NodeId]) = match ast[node].kind {
+        Kind::Variable => return Ok(Some(cx.variable(node))),
+        Kind::Name if cx.is_in_prelude() => return Ok(Some(Cell::atom(symbol_of(cx, node)?))),
+        Kind::Name => return lower_constant(cx, node, Token::Name).map(Some),
+        Kind::Quoted => return lower_constant(cx, node, Token::Quoted).map(Some),
+        Kind::Number => return lower_constant(cx, node, Token::Number).map(Some),
+        Kind::String => return lower_constant(cx, node, Token::String).map(Some),
+        Kind::Infimum => return Ok(Some(Cell::atom(Symbol::INFIMUM))),
+        Kind::Supremum => return Ok(Some(Cell::atom(Symbol::SUPREMUM))),
+        _ if is_computed(cx, node) => return computed_term(cx, node).map(Some),
+        Kind::Call(name, rows) => {
+            let arguments = picked_arguments(cx, rows)?;
+            (Step::Build(symbol_of(cx, name)?, arguments.len()), arguments)
         }
-    }
-
-    /// The arguments between a name's parentheses: of a pool, this round's.
-    pub(super) fn arguments(&mut self, rows: Nodes) -> Lowered<&'a [NodeId]> {
-        let rows = &self.ast[rows];
-        if !self.is_asp() && rows.len() > 1 {
-            let help = "a pool needs the ASP dialect; for the structure, write `f((a;b))`";
-            return Err(self.error(rows[1], "`;` between arguments").help(help).into());
+        Kind::Group(rows) if ast[rows].len() > 1 => {
+            (Step::Chain(Functor::new(cx.loaded.pool.symbol(";"), 2), ast[rows].len()), &ast[rows])
         }
-        let row = self.odometer.pick(rows);
-        match self.ast[row].kind {
-            Kind::Row(items) => Ok(&self.ast[items]),
-            _ => Err(self.error(row, "expected an argument after the last comma").into()),
+        Kind::Group(rows) => {
+            steps.push(Step::Visit(ast[rows][0]));
+            return Ok(None);
         }
-    }
-
-    fn constant(&mut self, node: NodeId, token: Token) -> Lowered<Cell> {
-        let text = self.text(node);
-        constant(self.loaded, token, text).map_err(|error| self.error(node, &error.to_string()).into())
-    }
-
-    /// The symbol of a name, quoted or not.
-    pub(super) fn name(&mut self, node: NodeId) -> Lowered<Symbol> {
-        let text = self.text(node);
-        if self.ast[node].kind == Kind::Name {
-            return Ok(self.loaded.pool.symbol(text));
+        // Prolog's `(a,b,c)` is `(a,(b,c))`.
+        Kind::Row(items) if !cx.tree.is_asp() && !ast[items].is_empty() => {
+            (Step::Chain(Functor::tuple(2), ast[items].len()), &ast[items])
         }
-        let name = literal::unquote(text).map_err(|error| self.error(node, &error.to_string()))?;
-        Ok(self.loaded.pool.symbol(&name))
-    }
-
-    /// Takes the signs off an atom, and says whether their number was odd.
-    pub(super) fn unsigned(&self, mut node: NodeId) -> (NodeId, bool) {
-        let mut negated = false;
-        loop {
-            node = self.ast.unwrapped(node);
-            node = match self.ast[node].kind {
-                Kind::Unary(Operator::Minus, operand) => operand,
-                Kind::Call(name, rows)
-                    if self.text(name) == "-"
-                        && let Some(only) = self.ast.only(rows) =>
-                {
-                    only
-                }
-                _ => return (node, negated),
-            };
-            negated = !negated;
+        Kind::Row(items) | Kind::OpenRow(items) => {
+            (Step::Build(Symbol::TUPLE, ast[items].len()), &ast[items])
         }
-    }
+        Kind::List(items, tail) => {
+            cx.evidence.has_lists = true;
+            steps.push(Step::Chain(Functor::CONS, ast[items].len() + 1));
+            (tail.map_or(Step::Value(Cell::NIL), Step::Visit), &ast[items])
+        }
+        Kind::Unary(operator, operand) => (build_step(cx, operator.name(), 1), &[operand]),
+        Kind::Binary(operator, left, right) => (build_step(cx, operator.name(), 2), &[left, right]),
+        Kind::Not(goal) => (build_step(cx, "not", 1), &[goal]),
+        Kind::Unprovable(goal) => (build_step(cx, "\\+", 1), &[goal]),
+        _ => return Err(cx.tree.error(node, "expected a term").into()),
+    };
+    steps.push(finish);
+    steps.extend(parts.iter().rev().map(|&part| Step::Visit(part)));
+    Ok(None)
+}
 
-    pub(super) fn is_atom(&self, node: NodeId) -> bool {
-        matches!(self.ast[self.unsigned(node).0].kind, Kind::Name | Kind::Quoted | Kind::Call(..))
-    }
+fn build_step(cx: &mut Lowerer, name: &str, arity: usize) -> Step {
+    Step::Build(cx.loaded.pool.symbol(name), arity)
+}
 
-    /// An atom and the trees of its arguments.
-    pub(super) fn atom(&mut self, node: NodeId) -> Lowered<(Atom, &'a [NodeId])> {
-        let (node, negated) = self.unsigned(node);
-        let (name, arguments) = match self.ast[node].kind {
-            Kind::Name | Kind::Quoted => (node, &[][..]),
-            Kind::Call(name, rows) => (name, self.arguments(rows)?),
-            _ => return Err(self.not_an_atom(node).into()),
+/// A term without the parentheses around it: of a pool, this round's alternative; of a tuple, its row.
+pub fn picked(cx: &mut Lowerer, mut node: NodeId) -> NodeId {
+    let ast = cx.tree.ast;
+    loop {
+        node = match ast[node].kind {
+            Kind::Group(rows) if cx.tree.is_asp() || ast[rows].len() == 1 => cx.pick(&ast[rows]),
+            Kind::Row(items) if ast[items].len() == 1 => ast[items][0],
+            _ => return node,
         };
-        let name = self.name(name)?;
-        let predicate = self.predicate(name, arguments.len(), negated);
-        Ok((Atom { predicate, arguments: self.terms(arguments)? }, arguments))
     }
+}
 
-    fn not_an_atom(&self, node: NodeId) -> Diagnostic {
-        let error = self.error(node, "expected an atom, such as `p` or `p(X)`");
-        match self.ast[node].kind {
-            Kind::Variable => error.help("a predicate's name starts in lower case"),
-            Kind::Binary(Operator::Colon, ..) => error.help(
-                "a rule is `head :- body.`; a condition after `:` needs the ASP dialect; there are no modules",
-            ),
-            Kind::List(..) => error.help("a file is loaded with `#include \"file\".`"),
-            _ => error,
-        }
+/// The arguments between a name's parentheses: of a pool, this round's.
+pub fn picked_arguments<'a>(cx: &mut Lowerer<'a>, rows: Nodes) -> Lowered<&'a [NodeId]> {
+    let rows = &cx.tree.ast[rows];
+    if !cx.tree.is_asp() && rows.len() > 1 {
+        let help = "a pool needs the ASP dialect; for the structure, write `f((a;b))`";
+        return Err(cx.tree.error(rows[1], "`;` between arguments").help(help).into());
     }
+    let row = cx.pick(rows);
+    match cx.tree.ast[row].kind {
+        Kind::Row(items) => Ok(&cx.tree.ast[items]),
+        _ => Err(cx.tree.error(row, "expected an argument after the last comma").into()),
+    }
+}
+
+fn lower_constant(cx: &mut Lowerer, node: NodeId, token: Token) -> Lowered<Cell> {
+    let text = cx.tree.text(node);
+    constant(cx.loaded, token, text).map_err(|error| cx.tree.error(node, &error.to_string()).into())
+}
+
+/// The symbol of a name, quoted or not.
+pub fn symbol_of(cx: &mut Lowerer, node: NodeId) -> Lowered<Symbol> {
+    let text = cx.tree.text(node);
+    if cx.tree.ast[node].kind == Kind::Name {
+        return Ok(cx.loaded.pool.symbol(text));
+    }
+    let name = literal::unquote(text).map_err(|error| cx.tree.error(node, &error.to_string()))?;
+    Ok(cx.loaded.pool.symbol(&name))
+}
+
+/// An atom and the trees of its arguments.
+pub fn lower_atom<'a>(cx: &mut Lowerer<'a>, node: NodeId) -> Lowered<(Atom, &'a [NodeId])> {
+    let (node, negated) = cx.tree.unsigned(node);
+    let (name, arguments) = match cx.tree.ast[node].kind {
+        Kind::Name | Kind::Quoted => (node, &[][..]),
+        Kind::Call(name, rows) => (name, picked_arguments(cx, rows)?),
+        _ => return Err(cx.tree.not_an_atom(node).into()),
+    };
+    let name = symbol_of(cx, name)?;
+    let predicate = cx.predicate(name, arguments.len(), negated);
+    Ok((Atom { predicate, arguments: lower_terms(cx, arguments)? }, arguments))
 }

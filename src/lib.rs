@@ -41,6 +41,7 @@
 // Parts of the core, such as the generators, have the command line as their only caller.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+mod catalog;
 #[cfg(feature = "cli")]
 mod cli;
 mod constraint;

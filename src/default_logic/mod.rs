@@ -17,6 +17,7 @@ mod theory;
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 
+pub use crate::engine::ProverName;
 pub use formula::Formula;
 pub use reader::{is_theory_file, read, read_formula};
 pub use strata::Strata;
@@ -25,19 +26,6 @@ pub use theory::{DefaultId, DefaultRule, Extension, Theory};
 use crate::engine::{End, Outcome};
 use crate::limits::{Limits, Stop};
 use crate::syntax::Diagnostic;
-
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, strum::EnumMessage, strum::IntoStaticStr, strum::VariantArray,
-)]
-#[strum(serialize_all = "kebab-case")]
-pub enum ProverName {
-    /// Consults every formula
-    Full,
-    /// Consults the formulas that shared atoms connect to the question
-    Local,
-    /// Looks literals up in a table; for theories with no disjunction
-    Lookup,
-}
 
 /// Keeps only the extensions that contain a formula, or only those that do not.
 #[derive(Clone, Copy, Debug)]

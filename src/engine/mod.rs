@@ -1,24 +1,23 @@
-//! The propositional engines: each computes the stable models of a ground program.
+//! The bottom-up engines, each of which computes the stable models of a ground program, and their interface.
+//! [`catalog`](crate::catalog) lists them by name.
 
 mod branch;
 pub mod cdcl;
-mod deres;
 mod incremental;
 mod mfc;
 mod parallel;
 mod permute;
-mod rules;
-mod tasks;
+pub mod rules;
+pub mod tasks;
 #[cfg(test)]
 mod tests;
 
-pub use branch::Strategy;
-pub use deres::ProverName;
-pub use incremental::Incremental;
-pub use mfc::{Effort, Parameters as Metropolis, Repair, Theta};
-pub use parallel::Shard;
+pub use branch::{Branch, Strategy};
+pub use incremental::{Incremental, RuleByRule};
+pub use mfc::{Effort, Mfc, Parameters as Metropolis, Repair, Theta};
+pub use parallel::{Halt, Shard, Worker};
+pub use permute::Permute;
 
-use std::fmt;
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
@@ -29,50 +28,12 @@ use crate::limits::{Limits, Stop};
 /// Receives each model as it is found, and may end the run.
 pub type Report<'a> = &'a mut dyn FnMut(&Model) -> ControlFlow<()>;
 
-pub trait Engine: Sync {
+pub trait GroundEngine: Sync {
     /// Reports each model at most once. Models differ in some atom, shown or not.
     fn solve(&self, program: &GroundProgram, options: &Options, limits: &Limits, report: Report) -> Outcome;
 }
 
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, strum::EnumMessage, strum::IntoStaticStr, strum::VariantArray,
-)]
-#[strum(serialize_all = "kebab-case")]
-pub enum EngineName {
-    /// Conflict-driven clause learning
-    #[default]
-    Cdcl,
-    /// Branching, with a worst-case bound that depends on the length of the rules
-    Branch,
-    /// Every set of atoms, through a family of permutations; for a few atoms only
-    Permute,
-    /// Metropolized forward chaining: a random search, which drops rules if it finds no model
-    Mfc,
-    /// Adds the rules one by one, and solves independent parts apart
-    Incremental,
-    /// Default logic: the rules are read as defaults, whose extensions are the models
-    Deres,
-}
-
-impl EngineName {
-    pub fn engine(self) -> &'static dyn Engine {
-        match self {
-            Self::Cdcl => &cdcl::Cdcl::DEFAULT,
-            Self::Branch => &branch::Branch,
-            Self::Permute => &permute::Permute,
-            Self::Mfc => &mfc::Mfc,
-            Self::Incremental => &incremental::RuleByRule,
-            Self::Deres => &deres::Deres,
-        }
-    }
-}
-
-impl fmt::Display for EngineName {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(self.into())
-    }
-}
-
+/// What a run is to compute.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Task {
     #[default]
@@ -83,6 +44,20 @@ pub enum Task {
     Brave,
     /// Reports once, at the end: the shown atoms that hold in every model.
     Cautious,
+}
+
+/// A prover of the stratified search for extensions.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, strum::EnumMessage, strum::IntoStaticStr, strum::VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
+pub enum ProverName {
+    /// Consults every formula
+    Full,
+    /// Consults the formulas that shared atoms connect to the question
+    Local,
+    /// Looks literals up in a table; for theories with no disjunction
+    Lookup,
 }
 
 #[derive(Clone, Debug)]

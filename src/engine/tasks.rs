@@ -74,6 +74,18 @@ pub fn solve(
     Outcome { models, optimum, statistics: run.tally.counters, ..Outcome::without_search(end) }
 }
 
+/// As [`solve`], for a search that cannot be split into parts. It calls [`Worker::found`] with each model, and
+/// [`Worker::check_limits`] often enough to stop in time.
+pub fn solve_on_one_thread(
+    visit: Visit,
+    program: &GroundProgram,
+    options: &Options,
+    limits: &Limits,
+    report: Report,
+) -> Outcome {
+    solve(&|worker| if worker.claim() { visit(worker) } else { Ok(()) }, program, options, limits, report)
+}
+
 fn costs(program: &GroundProgram, truth: &[bool]) -> impl Iterator<Item = i64> {
     program.objectives().map(move |(_, terms)| Model { truth, costs: &[] }.weight(terms))
 }

@@ -2,8 +2,10 @@
 
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
+use strum::VariantArray;
 
 use super::*;
+use crate::catalog::EngineName;
 use crate::ground::normal::normalize;
 use crate::ground::propositional::{Body, Head, Rule, Weighted};
 
@@ -108,19 +110,19 @@ fn run(program: &GroundProgram, options: &Options) -> (Vec<World>, Outcome) {
 }
 
 /// On each engine that finds every model.
-fn runs(program: &GroundProgram, options: &Options) -> [(Vec<World>, Outcome); 5] {
-    use EngineName::{Branch, Cdcl, Deres, Incremental, Permute};
+fn runs(program: &GroundProgram, options: &Options) -> Vec<(Vec<World>, Outcome)> {
     // The stratified search is exponential in the rules, of which a weight body makes many.
     let is_small = program.rules().all(|rule| matches!(rule.body, Body::Conjunction(_)));
     let options = Options { prover: is_small.then_some(ProverName::Lookup), ..options.clone() };
-    [Cdcl, Branch, Permute, Incremental, Deres].map(|name| run_on(name, program, &options))
+    let complete = EngineName::VARIANTS.iter().filter(|&&name| name != EngineName::Mfc);
+    complete.map(|&name| run_on(name, program, &options)).collect()
 }
 
 pub(super) fn run_on(name: EngineName, program: &GroundProgram, options: &Options) -> (Vec<World>, Outcome) {
     run_with(name.engine(), program, options)
 }
 
-fn run_with(engine: &dyn Engine, program: &GroundProgram, options: &Options) -> (Vec<World>, Outcome) {
+fn run_with(engine: &dyn GroundEngine, program: &GroundProgram, options: &Options) -> (Vec<World>, Outcome) {
     let mut worlds = Vec::new();
     let outcome = engine.solve(program, options, &Limits::default(), &mut |model| {
         worlds.push(model.shown(program).map(|name| 1 << name.parse::<u32>().unwrap()).sum());

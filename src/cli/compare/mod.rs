@@ -25,7 +25,8 @@ use super::loading::read_query;
 use super::progress::Meter;
 use super::status::Status;
 use super::watchdog::{self, Format, Guards};
-use crate::engine::{Engine, EngineName};
+use crate::catalog::EngineName;
+use crate::engine::GroundEngine;
 use crate::limits::Limits;
 use crate::program::{Body, Loaded};
 use crate::syntax::Span;
@@ -76,7 +77,7 @@ pub fn run(arguments: &CompareArguments, out: &mut impl Write) -> io::Result<Sta
 
 pub struct Comparison {
     top_down: bool,
-    bottom_up: Vec<(String, &'static dyn Engine)>,
+    bottom_up: Vec<(String, &'static dyn GroundEngine)>,
     grounder: GrounderArguments,
     limits: LimitArguments,
     json: bool,

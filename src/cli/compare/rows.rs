@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
+use crate::catalog::EngineName;
 use crate::cli::ground::GrounderArguments;
-use crate::engine::{Effort, End, Engine, EngineName, Metropolis, Model, Options, Task};
+use crate::engine::{Effort, End, GroundEngine, Metropolis, Model, Options, Task};
 use crate::ground::grounder::Truth;
 use crate::ground::propositional::{GroundProgram, Literal};
 use crate::limits::Limits;
@@ -107,7 +108,7 @@ impl Grounded {
     }
 
     /// The top-down engine ignores costs, so every stable model counts here too.
-    pub fn solve(&self, name: &str, engine: &dyn Engine, limits: &Limits) -> Row {
+    pub fn solve(&self, name: &str, engine: &dyn GroundEngine, limits: &Limits) -> Row {
         let started = Instant::now();
         let task = if self.whole_models { Task::Enumerate } else { Task::Brave };
         let mut row = Row { models: self.whole_models.then(BTreeMap::new), ..Row::new(name) };

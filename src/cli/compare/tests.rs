@@ -20,7 +20,7 @@ enum Faulty {
     Stuck,
 }
 
-impl Engine for Faulty {
+impl GroundEngine for Faulty {
     fn solve(&self, program: &GroundProgram, options: &Options, limits: &Limits, report: Report) -> Outcome {
         match *self {
             Self::Constant(value) => {

@@ -6,9 +6,10 @@ use serde_json::Value;
 
 use super::repair::{self, Dropped};
 use super::request::Request;
+use crate::catalog::EngineName;
 use crate::cli::listing::{JsonList, flush_text};
 use crate::cli::status::Status;
-use crate::engine::{End, EngineName, Outcome, Task};
+use crate::engine::{End, Outcome, Task};
 use crate::ground::grounder::Format;
 
 pub struct Listing<'a, W> {

@@ -3,10 +3,11 @@
 use clap::Args;
 
 use super::tuning::Tuning;
+use crate::catalog::EngineName;
 use crate::cli::choice;
 use crate::cli::ground::GrounderArguments;
 use crate::cli::query::QueryArguments;
-use crate::engine::{EngineName, Task};
+use crate::engine::Task;
 
 /// What to compute, and how to show it.
 #[derive(Args, Default)]

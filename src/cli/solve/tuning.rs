@@ -2,8 +2,9 @@
 
 use clap::{Args, value_parser};
 
+use crate::catalog::EngineName;
 use crate::cli::choice;
-use crate::engine::{Effort, EngineName, Metropolis, Options, ProverName, Shard, Strategy, Theta};
+use crate::engine::{Effort, Metropolis, Options, ProverName, Shard, Strategy, Theta};
 use crate::limits::Limits;
 
 const BRANCH: &str = "For --engine branch";

@@ -16,7 +16,7 @@ use rustc_hash::FxHashSet;
 use super::Run;
 use super::search::greedy;
 use super::theory::DefaultId;
-use crate::engine::{self, End, Engine, Task, cdcl};
+use crate::engine::{self, End, GroundEngine, Task, cdcl};
 use crate::learn::{Lit, Verdict};
 use crate::limits::Stop;
 use oracle::Oracle;

@@ -8,7 +8,7 @@ use std::ops::ControlFlow::Continue;
 use super::Branch;
 use crate::engine::parallel::Tally;
 use crate::engine::tasks::Fold;
-use crate::engine::{End, Engine, Model, Options, Outcome, Report, Task};
+use crate::engine::{End, GroundEngine, Model, Options, Outcome, Report, Task};
 use crate::ground::propositional::{GroundProgram, Literal};
 use crate::limits::Limits;
 

@@ -24,7 +24,7 @@ mod unfounded;
 pub use class::{Class, Strategy};
 
 use super::rules::Rules;
-use super::{End, Engine, Options, Outcome, Refusal, Report, Shard, Task, tasks};
+use super::{End, GroundEngine, Options, Outcome, Refusal, Report, Shard, Task, tasks};
 use crate::ground::propositional::GroundProgram;
 use crate::limits::Limits;
 use residual::Residual;
@@ -33,7 +33,7 @@ use unfounded::Loops;
 
 pub struct Branch;
 
-impl Engine for Branch {
+impl GroundEngine for Branch {
     fn solve(&self, program: &GroundProgram, options: &Options, limits: &Limits, report: Report) -> Outcome {
         if matches!(options.task, Task::Brave | Task::Cautious)
             && options.shard == Shard::WHOLE

@@ -12,7 +12,7 @@ mod symmetry;
 
 use std::ops::ControlFlow;
 
-use super::{End, Engine, Model, Options, Outcome, Refusal, Report, Task};
+use super::{End, GroundEngine, Model, Options, Outcome, Refusal, Report, Task};
 use crate::ground::dependency::{HeadCycle, shift};
 use crate::ground::propositional::GroundProgram;
 use crate::limits::{Limits, Stop};
@@ -29,7 +29,7 @@ impl Cdcl {
     pub const DEFAULT: Self = Self { patience: 2000 };
 }
 
-impl Engine for Cdcl {
+impl GroundEngine for Cdcl {
     fn solve(&self, program: &GroundProgram, options: &Options, limits: &Limits, report: Report) -> Outcome {
         let loaded = match shift(program) {
             Ok(shifted) => completion::load(&shifted, &options.assumptions, limits).map_err(End::Stopped),

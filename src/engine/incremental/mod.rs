@@ -17,7 +17,7 @@ mod tests;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::{End, Engine, Model, Options, Outcome, Report, Task};
+use super::{End, GroundEngine, Model, Options, Outcome, Report, Task};
 use crate::ground::propositional::{Atom, Body, GroundProgram};
 use crate::ground::statement::{Changing, Effect, Statement, StatementId};
 use crate::limits::Limits;
@@ -139,7 +139,7 @@ impl Incremental {
         }
     }
 
-    /// As [`Engine::solve`], on the current program. It takes no assumptions, and always optimises.
+    /// As [`GroundEngine::solve`], on the current program. It takes no assumptions, and always optimises.
     pub fn solve(&mut self, options: &Options, limits: &Limits, report: Report) -> Outcome {
         let mut outcome = Outcome::without_search(End::Exhausted);
         outcome.end = self.answer(options, limits, report, &mut outcome).unwrap_or_else(|end| end);
@@ -196,7 +196,7 @@ const PREPARED_MODELS: u64 = 4096;
 /// Solves a fixed program by adding its rules one by one.
 pub struct RuleByRule;
 
-impl Engine for RuleByRule {
+impl GroundEngine for RuleByRule {
     fn solve(&self, program: &GroundProgram, options: &Options, limits: &Limits, report: Report) -> Outcome {
         const RULES_PER_CHECK: usize = 1 << 14;
         let mut engine = Incremental::default();

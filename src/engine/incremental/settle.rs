@@ -10,7 +10,8 @@ use std::ops::ControlFlow;
 use super::parts::PartId;
 use super::region::Region;
 use super::{Incremental, queue};
-use crate::engine::{End, EngineName, Model, Options, Outcome, Refusal, Report};
+use crate::engine::cdcl::Cdcl;
+use crate::engine::{End, GroundEngine, Model, Options, Outcome, Refusal, Report};
 use crate::ground::propositional::GroundProgram;
 use crate::limits::Limits;
 
@@ -40,7 +41,7 @@ pub fn solve(
     limits: &Limits,
     report: Report,
 ) -> Outcome {
-    let mut outcome = EngineName::Cdcl.engine().solve(program, options, limits, report);
+    let mut outcome = Cdcl::DEFAULT.solve(program, options, limits, report);
     if let End::Refused(Refusal::HeadCycle(first, second)) = &mut outcome.end {
         (*first, *second) = (region.atoms[first.index()], region.atoms[second.index()]);
     }

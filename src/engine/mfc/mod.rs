@@ -25,7 +25,7 @@ use rustc_hash::FxHashSet;
 
 use super::parallel::{Halt, Worker};
 use super::rules::Rules;
-use super::{Engine, Model, Options, Outcome, Report, tasks};
+use super::{GroundEngine, Model, Options, Outcome, Report, tasks};
 use crate::ground::propositional::{Body, GroundProgram, Head, Rule};
 use crate::limits::Limits;
 use best::Best;
@@ -61,7 +61,7 @@ struct Run<'a> {
     findings: Mutex<Findings>,
 }
 
-impl Engine for Mfc {
+impl GroundEngine for Mfc {
     fn solve(&self, program: &GroundProgram, options: &Options, limits: &Limits, report: Report) -> Outcome {
         let rules = match Rules::new(program, &options.assumptions, limits) {
             Ok(rules) => rules,

@@ -6,9 +6,10 @@ use std::collections::BTreeSet;
 use super::chaining::Chaining;
 use super::order::Order;
 use super::*;
+use crate::catalog::EngineName;
+use crate::engine::End;
 use crate::engine::rules::RuleId;
 use crate::engine::tests::{World, cases, run_on, stable_models};
-use crate::engine::{End, EngineName};
 use crate::ground::propositional::Atom;
 
 type Atoms = BTreeSet<Atom>;

@@ -8,7 +8,7 @@ mod sweep;
 
 use super::parallel::{Halt, Worker};
 use super::rules::Rules;
-use super::{End, Engine, Options, Outcome, Refusal, Report, tasks};
+use super::{End, GroundEngine, Options, Outcome, Refusal, Report, tasks};
 use crate::ground::propositional::{Atom, GroundProgram};
 use crate::limits::Limits;
 use family::Chain;
@@ -22,7 +22,7 @@ const BLOCK: usize = 64;
 
 pub struct Permute;
 
-impl Engine for Permute {
+impl GroundEngine for Permute {
     fn solve(&self, program: &GroundProgram, options: &Options, limits: &Limits, report: Report) -> Outcome {
         let prepared = Rules::new(program, &options.assumptions, limits).and_then(|rules| {
             let is_negated = |atom: Atom| rules.using(atom.negative()).any(|rule| rules.head(rule).is_some());

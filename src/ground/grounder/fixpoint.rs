@@ -173,7 +173,7 @@ impl Fixpoint<'_, '_> {
             // The aggregate will use its local registers while the trigger still needs them.
             for register in trigger.iter_mut().flat_map(|goal| &mut goal.operands) {
                 if !shared[register.index()] && clause.constant(*register).is_none() {
-                    *register = *register + shared.len();
+                    *register += shared.len();
                 }
             }
             for (position, table, call) in self.recursive_calls(&trigger) {

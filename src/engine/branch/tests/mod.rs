@@ -8,7 +8,7 @@ use std::num::NonZeroUsize;
 use super::class::Classifier;
 use super::residual::Cause;
 use super::*;
-use crate::engine::EngineName;
+use crate::catalog::EngineName;
 use crate::engine::parallel::{Shard, Worker, Workers};
 use crate::engine::tests::{World, has, run_on, stable_models};
 use crate::ground::propositional::Literal;

@@ -1,23 +1,18 @@
 //! The engine that goes through default logic: by Proposition 2.2 of "Computing with default logic", the
 //! stable models of a normal program are the extensions of its rules read as defaults.
-//!
-//! This file alone among the engines imports [`default_logic`], which itself builds on `cdcl`.
 
 use std::ops::ControlFlow;
 
-use super::parallel::{Halt, Worker};
-use super::rules::Rules;
-use super::{End, Engine, Options, Outcome, Report, tasks};
 use crate::default_logic::{self, DefaultRule, Formula, Theory};
+use crate::engine::rules::Rules;
+use crate::engine::{End, GroundEngine, Halt, Options, Outcome, Report, Worker, tasks};
 use crate::ground::propositional::{Atom, GroundProgram};
 use crate::limits::Limits;
 use crate::syntax::Span;
 
-pub use crate::default_logic::ProverName;
-
 pub struct Deres;
 
-impl Engine for Deres {
+impl GroundEngine for Deres {
     fn solve(&self, program: &GroundProgram, options: &Options, limits: &Limits, report: Report) -> Outcome {
         Rules::new(program, &options.assumptions, limits).map_or_else(Outcome::without_search, |rules| {
             let theory = theory(&rules);
@@ -25,10 +20,6 @@ impl Engine for Deres {
             let search =
                 default_logic::Options { prover: options.prover, seed: options.seed, ..Default::default() };
             let visit = |worker: &mut Worker| {
-                // The search is one part, so one thread does it.
-                if !worker.claim() {
-                    return Ok(());
-                }
                 let mut truth = vec![false; rules.atom_count()];
                 let outcome = default_logic::extensions(&theory, &search, limits, &mut |extension| {
                     truth.fill(false);
@@ -43,7 +34,7 @@ impl Engine for Deres {
                     _ => Err(Halt::Cancelled),
                 }
             };
-            tasks::solve(&visit, program, options, limits, report)
+            tasks::solve_on_one_thread(&visit, program, options, limits, report)
         })
     }
 }

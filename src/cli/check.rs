@@ -82,13 +82,8 @@ fn describe(class: &Class) -> String {
         Recursion::Mixed => ", inductive and coinductive",
     };
     [
-        if class.open {
-            "open"
-        } else if class.conditional {
-            "conditional"
-        } else {
-            "determined"
-        },
+        if class.open { "open" } else { "determined" },
+        if class.reentrant { ", call by call" } else { "" },
         recursion,
         if class.tabled { ", tabled" } else { "" },
     ]
@@ -120,8 +115,7 @@ fn draw(completion: &Completion, names: &[(PredicateId, String)], out: &mut impl
     )?;
     for (id, name) in names {
         let label = name.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
-        let shape =
-            if completion[*id].class.open || completion[*id].class.conditional { "box" } else { "ellipse" };
+        let shape = if completion[*id].class.open { "box" } else { "ellipse" };
         writeln!(out, "  p{} [label=\"{label}\", shape={shape}];", id.0)?;
     }
     let constraints = completion.checks.iter().filter(|&&check| completion[check].role == Role::Constraint);

@@ -6,6 +6,7 @@
 mod disequality;
 mod evaluation;
 mod linear;
+mod number;
 mod projection;
 mod reason;
 mod site;
@@ -103,16 +104,15 @@ impl Constraints<'_> {
                 }
                 return Ok(Posted::Ready);
             }
-            Condition::Hypothesis(predicate, negated) => {
-                if self.is_assumed(goal, Condition::Hypothesis(predicate, !negated)) {
-                    return Ok(Posted::Violated);
+            Condition::Number(wanted) => self.post_number(self.operand(goal, 0), wanted),
+            Condition::Local => {
+                let operand = self.operand(goal, 0);
+                if operand.is_variable() && !self.is_local(operand) {
+                    self.suspend(goal, &[operand]);
                 }
-                return Ok(self.suspend(goal, &[]));
+                true
             }
-            Condition::Unfolded(_)
-            | Condition::Postponed(_)
-            | Condition::Denial(_)
-            | Condition::Undecided(_) => {
+            Condition::Unfolded(_) | Condition::Postponed(_) | Condition::Undecided(_) => {
                 return Ok(self.suspend(goal, &[]));
             }
             Condition::Row(_) | Condition::Builtin(Builtin::Linear(_)) => {
@@ -130,17 +130,24 @@ impl Constraints<'_> {
         Ok(if holds { Posted::Accepted } else { Posted::Violated })
     }
 
-    /// Whether a recent goal with the same operands waits under this condition. It only prunes: the
-    /// solver would find the contradiction too.
-    fn is_assumed(&mut self, goal: Cell, condition: Condition) -> bool {
-        const RECENT: usize = 64;
-        let site = self.sites.unplaced(condition);
-        let mut pending =
-            self.suspensions.pending(self.store, self.suspensions.height().saturating_sub(RECENT));
-        pending.any(|(_, other)| {
-            SiteId::of(self.store, self.pool, other) == site
-                && (0..self.arity(goal)).all(|at| self.operand(goal, at) == self.operand(other, at))
-        })
+    /// Whether a goal whose condition passes the test waits on an unbound variable.
+    pub fn is_watched_by(&self, variable: Cell, test: impl Fn(&Condition) -> bool) -> bool {
+        let mut goals =
+            self.store.watchers(variable).filter_map(|token| self.suspensions.waiting(self.store, token));
+        goals.any(|goal| test(&self.sites[SiteId::of(self.store, self.pool, goal)].condition))
+    }
+
+    pub fn is_local(&self, variable: Cell) -> bool {
+        self.is_watched_by(variable, |condition| *condition == Condition::Local)
+    }
+
+    /// Makes the goal wait until any of its variables is bound.
+    pub fn wait(&mut self, goal: Cell) {
+        let mut freezer = self.store.freezer(self.pool);
+        freezer.freeze(goal);
+        let variables = freezer.variables.clone();
+        drop(freezer);
+        self.suspend(goal, &variables);
     }
 
     fn arity(&self, goal: Cell) -> usize {

@@ -9,21 +9,24 @@ use crate::term::{Cell, Freezer, Pool, Relation};
 
 /// Freezes waiting goals after the terms that they constrain, sorted and each once. A variable that
 /// nothing else mentions is eliminated from the linear constraints, and a disequality on one is
-/// dropped: in an infinite universe it can always be met.
+/// dropped if it has infinitely many values to choose from.
 pub fn project(freezer: &mut Freezer, sites: &mut Sites, goals: &[(SiteId, Cell)]) -> Vec<Cell> {
-    let projects = |site: SiteId| matches!(sites[site].condition, Condition::Differ(_) | Condition::Row(_));
-    let others = goals.iter().filter(|(site, _)| !projects(*site));
+    let others = goals.iter().filter(|(site, _)| !sites[*site].is_constraint());
     let mut frozen: Vec<_> = others.map(|&(_, goal)| freezer.freeze(goal)).collect();
     let mentioned = freezer.variables.len();
-    let (mut rows, mut disequalities) = (Vec::new(), Vec::new());
-    for &(_, goal) in goals.iter().filter(|(site, _)| projects(*site)) {
+    let (mut rows, mut disequalities, mut numeric) = (Vec::new(), Vec::new(), FxHashSet::default());
+    for &(site, goal) in goals.iter().filter(|(site, _)| sites[*site].is_constraint()) {
         let goal = freezer.freeze(goal);
-        match sites.row(freezer.pool, goal) {
-            Some(row) => rows.push(row),
-            None => disequalities.push(goal),
+        match (&sites[site].condition, freezer.pool.argument(goal, 0).as_parameter()) {
+            (Condition::Row(_), _) if let Some(row) = sites.row(freezer.pool, goal) => rows.push(row),
+            (Condition::Number(true), Some(variable)) => _ = numeric.insert(variable),
+            (Condition::Number(false) | Condition::Local, Some(variable))
+                if variable as usize >= mentioned => {}
+            (Condition::Differ(_), _) => disequalities.push(goal),
+            _ => frozen.push(goal),
         }
     }
-    let numeric: FxHashSet<_> = rows.iter().flat_map(|row| row.sum.terms.keys().copied()).collect();
+    numeric.extend(rows.iter().flat_map(|row| row.sum.terms.keys().copied()));
     let mut kept = FxHashSet::default();
     for goal in disequalities {
         let mut variables = Vec::new();
@@ -33,7 +36,7 @@ pub fn project(freezer: &mut Freezer, sites: &mut Sites, goals: &[(SiteId, Cell)
             Some(sum) => rows.extend(sum.map(|sum| Row::new(sum, Relation::Unequal))),
             None if variables
                 .iter()
-                .all(|variable| (*variable as usize) < mentioned || numeric.contains(variable)) =>
+                .all(|&each| (each as usize) < mentioned || may_be_fixed(&rows, each)) =>
             {
                 kept.extend(variables);
                 frozen.push(goal);
@@ -41,14 +44,31 @@ pub fn project(freezer: &mut Freezer, sites: &mut Sites, goals: &[(SiteId, Cell)
             None => {}
         }
     }
+    let is_kept = |variable: u32| (variable as usize) < mentioned || kept.contains(&variable);
     if !rows.is_empty() {
-        let rows =
-            linear::project(rows, |variable| (variable as usize) < mentioned || kept.contains(&variable));
+        rows = linear::project(rows, is_kept);
         frozen.extend(rows.iter().map(|row| sites.freeze_row(freezer.pool, row)));
+    }
+    for variable in numeric {
+        if is_kept(variable) && !rows.iter().any(|row| row.mentions(variable)) {
+            let site = sites.unplaced(Condition::Number(true));
+            frozen.push(freezer.pool.compound(site.functor(1), &[Cell::parameter(variable)]));
+        }
     }
     frozen.sort_unstable();
     frozen.dedup();
     frozen
+}
+
+/// Whether the rows could leave a variable just one value, given the others.
+fn may_be_fixed(rows: &[Row], variable: u32) -> bool {
+    let closes = |above: bool| {
+        rows.iter().any(|row| match (row.sum.terms.get(&variable), row.relation) {
+            (Some(factor), Relation::LessOrEqual) => (*factor > RBig::ZERO) == above,
+            (factor, relation) => factor.is_some() && relation == Relation::Equal,
+        })
+    };
+    closes(true) && closes(false)
 }
 
 /// For a disequality between numbers with just two sides: their difference, or nothing if one is no number.

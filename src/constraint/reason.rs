@@ -19,10 +19,9 @@ pub enum Cause {
     Unbound,
     #[error("a constraint never becomes linear")]
     NotLinear,
-
     #[error("a negated goal with unbound variables has no finite set of cases")]
     Negation,
-    #[error("nmr_check ranges over a domain that may be infinite")]
+    #[error("nmr_check could not be settled for all the values of its variables")]
     InfiniteCheck,
     #[error("a hypothesis with unbound variables could not be settled for all their values")]
     Symbolic,
@@ -32,10 +31,10 @@ pub enum Cause {
     RecursiveAggregate,
     #[error("a disjunction may have a head cycle, and so stable models that are not searched")]
     HeadCycle,
-    #[error("a goal with linear constraints depends on its own negation")]
-    NegativeLoop,
-    #[error("assuming more abducibles might give an answer, for values that cannot be listed")]
-    Abduction,
+    #[error("a call in a loop through findall/3, inf/2 or sup/2 needs its own result")]
+    OwnResult,
+    #[error("the stable models differ on a range of atoms, in more ways than can be listed")]
+    EndlessModels,
     #[error("the work allowed for it has been spent")]
     Effort,
     #[error("one loop has both inductive and coinductive cycles")]

@@ -10,32 +10,39 @@ use crate::program::{Builtin, Expression, PredicateId};
 use crate::syntax::{Dialect, Span};
 use crate::term::{Cell, Functor, Pool, Relation, Store};
 
-/// A goal that needs the engine.
+/// A goal that needs the engine. A *case* is a frozen term, guarded by the goals that wait on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Deferred {
     Call(PredicateId),
     /// `not` on a determined predicate. If its arguments never become ground, the engine splits it into cases.
     Negation(PredicateId),
-    /// `not` on this frozen call, in a case that splitting could not decide. The operand holds its variables.
-    Stuck(Cell),
+    /// Binds the arguments to those of each atom that may be true, if there are few. It is never required.
+    Enumerate(PredicateId),
     /// It waits for the operands whose bit is clear in `assigned`, counted from `shared`.
     Aggregate {
         predicate: PredicateId,
         shared: u32,
         assigned: u32,
     },
+    /// `findall/3`. Unless it is `forced`, it may wait for an outer variable that nothing bounds.
+    Findall {
+        predicate: PredicateId,
+        forced: bool,
+    },
     /// The operands are the two bounds and the value.
     Between,
-    /// The operand is one of the answers in this table.
-    OneOf(u32),
+    /// The operand lies in one of the cases of this frozen list.
+    OneOf(Cell),
+    /// The operand lies outside this case, which has no dual.
+    Outside(Cell),
 }
 
 impl Deferred {
     /// Whether an operand has to be ground first.
     pub(super) fn awaits(self, position: usize) -> bool {
         match self {
-            Self::Call(_) | Self::OneOf(_) => false,
-            Self::Negation(_) | Self::Stuck(_) => true,
+            Self::Call(_) | Self::Enumerate(_) | Self::Findall { .. } | Self::OneOf(_) => false,
+            Self::Negation(_) | Self::Outside(_) => true,
             Self::Aggregate { shared, assigned, .. } => {
                 (position as u32).checked_sub(shared).is_none_or(|guard| assigned >> guard & 1 == 0)
             }
@@ -57,14 +64,14 @@ pub enum Condition {
     Builtin(Builtin),
     /// A linear constraint in normal form. Its variable `n` is operand `n`.
     Row(Row),
-    /// An open literal, negated or not, that a conditional predicate's answer rests on.
-    Hypothesis(PredicateId, bool),
-    /// The operand lies outside this frozen case, which rests on free atoms.
-    Denial(Cell),
-    /// `not` on a conditional predicate. Even a ground one has to be split into cases.
+    /// The operand is a number, or is none. It waits only where no row says so.
+    Number(bool),
+    /// The operand is a variable that `findall/3` has copied out of a solution. It stands for every term, so
+    /// it is local to a later `findall/3`.
+    Local,
+    /// `not` on a predicate of the caller's own loop. Even a ground one is decided from a table of its own.
     Postponed(PredicateId),
     Deferred(Deferred),
-
     /// A call that was left as it is, to take one step of a dual rule.
     Unfolded(PredicateId),
     /// Something that can be neither proved nor refuted.
@@ -79,24 +86,23 @@ pub struct Site {
 }
 
 impl Site {
-    /// The predicate, if the goal is a negation that can be split into cases.
-    pub fn negated(&self) -> Option<PredicateId> {
-        match self.condition {
-            Condition::Deferred(Deferred::Negation(predicate)) | Condition::Postponed(predicate) => {
-                Some(predicate)
-            }
-            _ => None,
-        }
+    /// Whether a solver decides the goal, so that it can stay in an answer.
+    pub fn is_constraint(&self) -> bool {
+        matches!(
+            self.condition,
+            Condition::Differ(_) | Condition::Row(_) | Condition::Number(_) | Condition::Local
+        )
     }
 
     /// Why an answer is undecided while this goal waits. A constraint is part of the answer instead.
     pub fn doubt(&self) -> Option<Reason> {
         let cause = match self.condition {
-            Condition::Differ(_) | Condition::Row(_) => return None,
+            _ if self.is_constraint() => return None,
             Condition::Builtin(Builtin::Linear(_)) => Cause::NotLinear,
-            Condition::Hypothesis(..) | Condition::Denial(_) | Condition::Postponed(_) => Cause::Symbolic,
             Condition::Undecided(cause) => cause,
-            Condition::Deferred(Deferred::Stuck(_) | Deferred::Negation(_)) => Cause::Negation,
+            Condition::Postponed(_) | Condition::Deferred(Deferred::Outside(_) | Deferred::Negation(_)) => {
+                Cause::Negation
+            }
             _ => Cause::Unbound,
         };
         Some(Reason::at(cause, self.span))

@@ -123,12 +123,14 @@ impl<'a> Writer<'a> {
     }
 
     fn constraint(&mut self, constraint: &Constraint) -> String {
-        format!(
-            "{} {} {}",
-            self.term(constraint.left),
-            in_words(constraint.operator),
-            self.term(constraint.right)
-        )
+        match *constraint {
+            Constraint::Infix { left, operator, right, .. } => {
+                format!("{} {} {}", self.term(left), in_words(operator), self.term(right))
+            }
+            Constraint::Goal { negated, term } => {
+                format!("{} {}", self.term(term), if negated { "does not hold" } else { "holds" })
+            }
+        }
     }
 
     fn english(&mut self, statement: &Statement) -> String {

@@ -131,7 +131,10 @@ impl Answers<'_> {
         call: impl FnOnce(&mut Running) -> Result<T, Reason>,
     ) -> Result<Option<T>, Unknown> {
         let described = |running: &mut Running| {
-            call(running).map_err(|reason| Unknown::of_search(reason, running.sources))
+            let sources = running.sources;
+            call(running).map_err(|reason| {
+                Unknown::described(running.search.describe(reason, sources), reason, sources)
+            })
         };
         lock(&self.search).as_mut().and_then(|search| search.call(described)).transpose()
     }

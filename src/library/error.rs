@@ -208,8 +208,12 @@ impl Unknown {
     }
 
     pub(super) fn of_search(reason: Reason, sources: &Sources) -> Self {
+        Self::described(reason.describe(sources), reason, sources)
+    }
+
+    pub(super) fn described(text: String, reason: Reason, sources: &Sources) -> Self {
         let stop = if let Cause::Limit(stop) = reason.cause { Some(stop) } else { None };
-        Self::new(reason.describe(sources), stop, reason.span.and_then(|span| Location::of(span, sources)))
+        Self::new(text, stop, reason.span.and_then(|span| Location::of(span, sources)))
     }
 
     pub(super) fn of_grounding(error: &GroundError, sources: &Sources) -> Self {

@@ -4,7 +4,7 @@ use super::cache::TableCache;
 use super::code::{Code, Mode, ProcedureId};
 use super::machine::{Exit, Machine};
 use super::proof::{ProofId, Proofs};
-use super::table::{Answer, GUARDED, Loop, SessionId, TableId, Tables, Task};
+use super::table::{Answer, GUARDED, Loop, SessionId, Table, TableId, Tables, Task};
 use super::trace::Tracer;
 use crate::constraint::{Cause, Reason, Sites};
 use crate::limits::Limits;
@@ -14,6 +14,10 @@ use crate::term::{Cell, Functor, Pool};
 
 /// The limits are read after this many inferences.
 const TICK: u64 = 1 << 11;
+/// What an attempt to complete a small table may spend for each answer that it allows.
+const INFERENCES_PER_ANSWER: u64 = 1 << 8;
+/// An unsafe open predicate can make ever larger tables with few inferences, so each counts as this many.
+const COST_OF_GROWING_TABLE: u64 = 1 << 8;
 
 pub struct Engine<'p> {
     pub completion: Completion<'p>,
@@ -27,7 +31,9 @@ pub struct Engine<'p> {
     pub limits: Limits,
     pub recording: Recording,
     pub tracer: Option<Tracer>,
+    /// The measure of work that all budgets are in. It includes `charged`, which stands for no real inferences.
     pub inferences: u64,
+    pub charged: u64,
     /// How many inferences there may be in all.
     pub allowance: u64,
     next_tick: u64,
@@ -55,6 +61,17 @@ impl Default for Aside<'_> {
     }
 }
 
+/// Who asks for a table.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Caller {
+    /// A session of the call's own loop.
+    Inside(SessionId),
+    /// Someone who takes the answers as they come.
+    Outside,
+    /// A negation or an aggregate, which needs them all first.
+    Collecting,
+}
+
 /// How a run of a machine ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Outcome {
@@ -78,16 +95,12 @@ impl<'p> Engine<'p> {
             recording: if records { Recording::Literals } else { Recording::Nothing },
             tracer: None,
             inferences: 0,
+            charged: 0,
             allowance: u64::MAX,
             next_tick: TICK,
             idle: Vec::new(),
             entries: Vec::new(),
         }
-    }
-
-    /// Starts afresh on another completion.
-    pub fn restart(&mut self, completion: Completion<'p>) {
-        (self.completion, self.code, self.tables) = (completion, Code::new(), Tables::default());
     }
 
     pub fn exchange(&mut self, aside: &mut Aside<'p>) {
@@ -97,9 +110,9 @@ impl<'p> Engine<'p> {
         std::mem::swap(&mut self.proofs, &mut aside.3);
     }
 
-    /// Sets the count of inferences back.
-    pub fn rewind(&mut self, inferences: u64) {
-        (self.inferences, self.next_tick) = (inferences, inferences + TICK);
+    /// Sets the counts back.
+    pub fn rewind(&mut self, (inferences, charged): (u64, u64)) {
+        (self.inferences, self.charged, self.next_tick) = (inferences, charged, inferences + TICK);
     }
 
     #[inline(always)]
@@ -124,7 +137,7 @@ impl<'p> Engine<'p> {
     /// An empty machine.
     pub fn machine(&mut self) -> Box<Machine> {
         let mut machine = self.idle.pop().unwrap_or_default();
-        machine.session = None;
+        (machine.session, machine.fan_out) = (None, None);
         machine.reset();
         machine
     }
@@ -171,14 +184,14 @@ impl<'p> Engine<'p> {
             };
             match exit {
                 Exit::Demand(table) => {
-                    let Definition { class: Class { collected, layered, .. }, span, .. } =
+                    let Definition { class: Class { collected, reentrant, .. }, span, .. } =
                         *self.definition_of(table);
-                    if collected && demands.iter().any(|demand| demand.0 == table) {
-                        return Err(Reason::at(Cause::RecursiveAggregate, span));
-                    }
                     let busy = &mut self.tables.session(self.tables[table].session).busy;
-                    if layered && std::mem::replace(busy, true) {
-                        return Err(Reason::at(Cause::NegativeLoop, span));
+                    if reentrant && std::mem::replace(busy, true) {
+                        return Err(Reason::at(Cause::OwnResult, span));
+                    }
+                    if collected && !reentrant && demands.iter().any(|demand| demand.0 == table) {
+                        return Err(Reason::at(Cause::RecursiveAggregate, span));
                     }
                     demands.push((table, self.tables[table].answers.len()));
                 }
@@ -236,7 +249,8 @@ impl<'p> Engine<'p> {
     /// Files the machine's solution. True if that completes the table, because it binds nothing.
     fn add_answer(&mut self, machine: &mut Machine) -> bool {
         let (table, term) = (machine.owner(), machine.freeze_constrained(self, machine.template()));
-        if !self.tables.is_new(table, term) || self.is_subsumed(table, term) {
+        let keeps_repeats = self.tables[table].keeps_repeats;
+        if !keeps_repeats && (!self.tables.is_new(table, term) || self.is_subsumed(table, term)) {
             return false;
         }
         let proof = match self.recording {
@@ -261,10 +275,10 @@ impl<'p> Engine<'p> {
                 (0..).zip(values).all(|(number, value)| value.as_parameter() == Some(number))
             }),
         };
-        if general {
+        if general && !keeps_repeats {
             self.tables.complete(table);
         }
-        general
+        general && !keeps_repeats
     }
 
     /// The proof of the machine's solution. Literals may have the variables of `shared`, and no others.
@@ -274,6 +288,14 @@ impl<'p> Engine<'p> {
         shared.map(|term| freezer.freeze(term));
         let variables = freezer.variables.len();
         self.proofs.add(&mut freezer, &self.entries, variables)
+    }
+
+    /// The same, with a skolem in the place of each of its variables.
+    pub fn keep_proof_of(&mut self, machine: &mut Machine, skolems: &[(Cell, Cell)]) -> Option<ProofId> {
+        machine.elements(self.pool, machine.lists.record, &mut self.entries);
+        let mut freezer = machine.store.freezer(self.pool);
+        skolems.iter().for_each(|&(skolem, variable)| freezer.name(variable, skolem));
+        self.proofs.add(&mut freezer, &self.entries, 0)
     }
 
     /// Whether the table's answers are true, rather than only possible, and their proofs are wanted.
@@ -306,21 +328,24 @@ impl<'p> Engine<'p> {
         self.tables.serves(session) == self.loop_of(procedure)
     }
 
-    /// The table of a frozen call under a frozen list of linear constraints, made if there is none. One
-    /// under weaker constraints will do. `inside` is the caller's session, if it serves the call.
-    pub fn open_table(&mut self, call: Cell, assumed: Cell, inside: Option<SessionId>) -> TableId {
+    /// The table of a frozen call under a frozen list of constraints, made if there is none. One under weaker
+    /// constraints will do.
+    pub fn open_table(&mut self, call: Cell, assumed: Cell, caller: Caller) -> TableId {
         let id = self.procedure_of(call);
-        if let Some(table) =
-            self.tables.find(call, inside).or_else(|| self.find_weaker(call, assumed, inside))
+        let key = if assumed == Cell::NIL { call } else { self.pool.compound(GUARDED, &[call, assumed]) };
+        let inside = if let Caller::Inside(session) = caller { Some(session) } else { None };
+        // A table that is waiting for this caller cannot answer it, but a copy may. If the caller needs the
+        // complete table, the copy would come back to the same point.
+        if let Some(table) = self.tables.find(key, inside)
+            && (caller != Caller::Outside || !self.tables.is_busy(table))
         {
-            // A table that waits for this caller cannot answer it, but a copy may: only a negation closes a loop.
-            let is_foreign = inside.is_none() && !self.tables[table].complete;
-            let waits = is_foreign && self.tables.session(self.tables[table].session).busy;
-            if !waits || self.code.at(id).mode == Mode::Settled {
-                return table;
-            }
+            return table;
+        }
+        if let Some(table) = self.find_weaker(call, assumed, inside) {
+            return table;
         }
         if self.recording != Recording::Rules
+            && !self.has_locals(assumed)
             && let Some(answers) = self.kept.find(self.code.at(id), self.pool.parts(call).1)
         {
             return self.tables.adopt(call, answers);
@@ -329,22 +354,41 @@ impl<'p> Engine<'p> {
         // The elements of a recursive aggregate are listed while their loop's own session waits.
         let shared = definition.class.finite
             && definition.class.recursion != Recursion::None
-            && !definition.class.collected
-            && !definition.class.layered;
+            && !definition.class.collected;
+        if definition.class.open && definition.class.may_grow() && !definition.class.safe {
+            (self.inferences, self.charged) =
+                (self.inferences + COST_OF_GROWING_TABLE, self.charged + COST_OF_GROWING_TABLE);
+            self.next_tick = self.next_tick.max(self.inferences);
+        }
         self.code.at_mut(id).tables += u32::from(inside.is_some());
         let session = inside.unwrap_or_else(|| self.tables.session_for(self.loop_of(id), shared));
-        let key = if assumed == Cell::NIL { call } else { self.pool.compound(GUARDED, &[call, assumed]) };
-        self.tables.create(key, call, assumed, session)
+        let table = self.tables.create(key, call, assumed, session);
+        self.tables[table].keeps_repeats = self.definition_of(table).class.keeps_repeats;
+        table
     }
 
     /// The complete table of a call on frozen arguments, whose parameters are numbered by first occurrence.
     pub fn complete_table(&mut self, procedure: ProcedureId, arguments: &[Cell]) -> Result<TableId, Reason> {
         let call = self.pool.compound(Functor::numbered(procedure.0, arguments.len()), arguments);
-        let (table, mut machine) = (self.open_table(call, Cell::NIL, None), self.machine());
+        let (table, mut machine) = (self.open_table(call, Cell::NIL, Caller::Collecting), self.machine());
         machine.start_consuming(table);
         while !self.tables[table].complete && self.run(&mut machine, u64::MAX)? == Outcome::Solution {}
         self.recycle(machine);
         Ok(table)
+    }
+
+    /// Whether the table is complete with at most so many answers, after an effort in proportion.
+    pub fn completes_within(&mut self, table: TableId, answers: usize) -> Result<bool, Reason> {
+        let effort = answers as u64 * INFERENCES_PER_ANSWER;
+        let is_open = |table: &Table| !table.complete && table.answers.len() <= answers;
+        if is_open(&self.tables[table]) && self.tables[table].outlasted < effort {
+            let (mut machine, deadline) = (self.machine(), self.inferences + effort);
+            machine.start_consuming(table);
+            while is_open(&self.tables[table]) && self.run(&mut machine, deadline)? == Outcome::Solution {}
+            self.tables[table].outlasted = effort;
+            self.recycle(machine);
+        }
+        Ok(self.tables[table].complete && self.tables[table].answers.len() <= answers)
     }
 
     /// The table's answers, if each is ground and unconditional.

@@ -2,25 +2,28 @@
 //! recursion needs them; open predicates run by co-SLDNF, on hypotheses that a solver keeps consistent.
 //! Nothing here calls the grounder.
 
-mod abduction;
 mod answer;
 mod cache;
 mod cases;
 mod code;
+mod dual;
 mod engine;
+mod entailment;
 mod hypothesis;
 mod justification;
 mod literal;
 mod machine;
 mod model;
 mod proof;
+mod residue;
 mod search;
 mod subsumption;
 mod table;
 mod trace;
 
-pub use answer::{Answer, Constraint};
+pub use answer::Answer;
 pub use cache::QueryCache;
 pub use justification::{Basis, Statement, StepId, Subject};
 pub use model::Model;
+pub use residue::Constraint;
 pub use search::{CounterModel, Options, Search, Stats, Step};

@@ -55,11 +55,14 @@ pub struct Table {
     /// The frozen list of linear constraints that the call is made under.
     pub assumed: Cell,
     /// The call, guarded by those if there are any.
-    key: Cell,
+    pub key: Cell,
     pub answers: SmallVec<[Answer; 1]>,
     pub complete: bool,
     pub session: SessionId,
     consumers: Vec<u32>,
+    /// The most inferences in which an attempt to complete it has failed.
+    pub outlasted: u64,
+    pub keeps_repeats: bool,
 }
 
 /// A continuation that waits for a table's answers, on behalf of the table `owner`.
@@ -88,7 +91,7 @@ pub struct Session {
     root: Option<TableId>,
     queue: VecDeque<Queued>,
     incomplete: Vec<TableId>,
-    /// Someone waits for it now. Kept only for layered predicates, whose negations may call it again.
+    /// Someone waits for it now. Kept only for reentrant predicates, which may call it again.
     pub busy: bool,
     /// The machine, in the middle of a task.
     pub machine: Option<Box<Machine>>,
@@ -104,6 +107,8 @@ pub struct Tables {
     consumers: Vec<Consumer>,
     sessions: Vec<Session>,
     shared: FxHashMap<Loop, SessionId>,
+    /// The tables made from frozen lists.
+    lists: FxHashMap<Cell, TableId>,
 }
 
 impl Tables {
@@ -163,6 +168,8 @@ impl Tables {
             complete: false,
             session,
             consumers: Vec::new(),
+            outlasted: 0,
+            keeps_repeats: false,
         });
         let public = self.session(session).root.is_none_or(|root| root == id);
         self.by_call.insert((key, (!public).then_some(session)), id);
@@ -185,8 +192,25 @@ impl Tables {
             complete: true,
             session: SessionId(0),
             consumers: Vec::new(),
+            outlasted: 0,
+            keeps_repeats: false,
         });
         TableId(self.tables.len() as u32 - 1)
+    }
+
+    /// The same for the elements of a frozen list.
+    pub fn of_list(&mut self, pool: &Pool, list: Cell) -> TableId {
+        if let Some(&table) = self.lists.get(&list) {
+            return table;
+        }
+        let table = self.listing(pool.elements(list).collect());
+        self.lists.insert(list, table);
+        table
+    }
+
+    /// Whether the table is incomplete, and its session is waiting for the present caller.
+    pub fn is_busy(&self, id: TableId) -> bool {
+        !self[id].complete && self.sessions[self[id].session.0 as usize].busy
     }
 
     /// The complete table of a call whose answers are known from an earlier query.

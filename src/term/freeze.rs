@@ -94,6 +94,14 @@ impl Freezer<'_> {
         }
     }
 
+    /// Has a variable freeze to a constant, unless it is bound or has been met.
+    pub fn name(&mut self, variable: Cell, constant: Cell) {
+        let variable = self.store.resolve(variable);
+        if variable.is_variable() {
+            self.store.borrow(variable.address(), constant);
+        }
+    }
+
     /// The parts of a compound, which may have been frozen meanwhile.
     pub fn parts(&self, term: Cell) -> Option<(Functor, &[Cell])> {
         let term = self.store.resolve(term);

@@ -41,6 +41,11 @@ impl Case {
         Self { engines: &[Engine::TopDown, Engine::BottomUp], ..self }
     }
 
+    /// For an ASP program that cannot be grounded.
+    pub fn top_down_only(self) -> Self {
+        Self { engines: &[Engine::TopDown], ..self }
+    }
+
     pub fn run(&self, arguments: &[&str]) -> Run {
         coasp(&[arguments, &["-", self.dialect, PATIENCE]].concat(), &self.program)
     }

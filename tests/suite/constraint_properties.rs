@@ -5,6 +5,8 @@ use rand::prelude::*;
 
 const OPERATORS: [&str; 6] = ["#<", "#=<", "#>", "#>=", "#=", "#<>"];
 const NAMES: [&str; 3] = ["X", "Y", "Z"];
+/// Values from this one on stand for terms that are no numbers.
+const OTHER: f64 = 1e6;
 
 /// Sides that differ only by rounding are equal.
 fn compares(left: f64, operator: &str, right: f64) -> bool {
@@ -39,6 +41,10 @@ fn covers(answer: &Answer, value: &dyn Fn(&str) -> f64) -> bool {
     };
     answer.bindings().all(|(name, term)| compares(value(name), "#=", evaluate(term, value)))
         && answer.constraints().all(|constraint| {
+            // Every point is a number.
+            if constraint.contains("number(") {
+                return !constraint.starts_with("not ");
+            }
             let [left, operator, right] = constraint.split(' ').collect::<Vec<_>>()[..] else {
                 panic!("{constraint}")
             };
@@ -110,12 +116,14 @@ impl Rules {
         let reach = 1 << level;
         let mut points: Vec<_> = [0.0, x, y]
             .iter()
+            .filter(|&&base| base < OTHER)
             .flat_map(|base| (-reach..=reach).map(move |step| base + f64::from(step)))
             .collect();
         points.sort_by(f64::total_cmp);
         points.dedup();
         let between: Vec<_> = points.windows(2).map(|pair| pair[0].midpoint(pair[1])).collect();
         points.extend([points[0] - 1.0, points[points.len() - 1] + 1.0].iter().chain(&between));
+        points.extend([x, y, OTHER + level as f64]);
         self.0[level].iter().any(|body| {
             let is_local = |goal: &Goal| {
                 matches!(
@@ -126,6 +134,11 @@ impl Rules {
             points[..if body.iter().any(is_local) { points.len() } else { 1 }].iter().any(|&z| {
                 let value = [x, y, z];
                 body.iter().all(|goal| match *goal {
+                    Goal::Row(left, _, right, _)
+                        if value[left].max(value[right.unwrap_or(left)]) >= OTHER =>
+                    {
+                        false
+                    }
                     Goal::Row(left, operator, right, constant) => compares(
                         value[left],
                         operator,
@@ -177,7 +190,7 @@ fn answers_cover_exactly_the_points_that_hold() {
         }
     }
     assert!(
-        undecided < 10 && constrained > 300,
+        undecided == 0 && constrained > 300,
         "{undecided} undecided, {constrained} answers with constraints"
     );
 }
@@ -235,6 +248,49 @@ fn a_toggle_in_continuous_time_follows_its_simulation() {
                     answers.iter().any(|answer| covers(answer, &|_| time)),
                     before % 2 == parity,
                     "{query} at {time}: {text}"
+                );
+            }
+        }
+    }
+}
+
+/// Presses that may or may not happen, and an alarm that the lamp triggers and that puts it out.
+#[test]
+fn optional_and_triggered_events_follow_their_simulation() {
+    for seed in 0..24 {
+        let random = &mut StdRng::seed_from_u64(seed);
+        let (times, alarm, dark) = ([1, 3, 5, 7], 2 * random.random_range(1..4), random.random_range(1..10));
+        let optional = times.map(|_| random.random_bool(0.5));
+        let press = |(time, optional)| match (optional, seed % 2) {
+            (false, _) => format!("happens(press,{time}). "),
+            (true, 0) => format!("#abducible happens(press,{time}). "),
+            _ => format!(
+                "happens(press,{time}) :- not skip({time}). skip({time}) :- not happens(press,{time}). "
+            ),
+        };
+        let text = times.into_iter().zip(optional).map(press).collect::<String>()
+            + &format!("happens(alarm,{alarm}) :- holdsAt(lit,{alarm}). :- holdsAt(lit,{dark}).")
+            + "#include library(event_calculus). terminates(alarm, lit, _).
+               initiates(press, lit, T) :- not holdsAt(lit, T). terminates(press, lit, T) :- holdsAt(lit, T).";
+        let is_lit = |skipped: u32, time: f64| {
+            (1..9).filter(|&instant| f64::from(instant) < time).fold(false, |lit, instant| {
+                let place = times.iter().position(|&time| time == instant);
+                let is_pressed = place.is_some_and(|place| !optional[place] || skipped >> place & 1 == 0);
+                lit != is_pressed && instant != alarm
+            })
+        };
+        let worlds: Vec<_> = (0..16).filter(|&skipped| !is_lit(skipped, f64::from(dark))).collect();
+        let mut program = Program::from_text(&text, Dialect::Prolog).unwrap();
+        for (lit, cautious) in [(true, false), (false, false), (true, true), (false, true)] {
+            let query = if lit { "holdsAt(lit,T)" } else { "T #> 0, not holdsAt(lit,T)" };
+            let answers = if cautious { program.cautious(query) } else { program.query(query) };
+            let answers: Vec<_> = answers.unwrap().map(Result::unwrap).collect();
+            for time in (1..20).map(|halves| f64::from(halves) / 2.0) {
+                let agreeing = worlds.iter().filter(|&&skipped| is_lit(skipped, time) == lit).count();
+                assert_eq!(
+                    answers.iter().any(|answer| covers(answer, &|_| time)),
+                    agreeing > 0 && (!cautious || agreeing == worlds.len()),
+                    "{query} at {time}, cautious {cautious}: {text}"
                 );
             }
         }

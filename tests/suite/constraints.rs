@@ -9,10 +9,21 @@ fn answers_are_projected_onto_the_query() {
         .yields("gross(N,3)", "N = 5/2")
         .yields("gross(N,G)", "G #= 6/5*N")
         .yields("within(X)", "X #=< 4, X #> 1")
-        .yields("not within(X)", "X #=< 1 | X #> 4")
+        .yields("not within(X)", "X #=< 1 | X #> 4 | not number(X)")
         .yields("X #>= 2, X #=< 2", "X = 2")
         .yields("X #>= 2, X #=< 2, X \\= 2", "no")
         .yields("X .>. 0.5, X .<>. 1, X .<. 2", "X #< 2, X #<> 1, X #> 1/2");
+}
+
+#[test]
+fn a_term_that_is_no_number_meets_no_linear_constraint() {
+    prolog("high(X) :- X #> 3. low(X) :- X #=< 3. #table below/1. below(X) :- X #< Y.")
+        .yields("not high(X), not low(X)", "not number(X)")
+        .yields("not high(X), not low(X), X = a", "X = a")
+        .yields("below(X)", "number(X)")
+        .yields("below(X), X = a", "no")
+        .yields("not below(X), X = 1", "no")
+        .yields("X #=< Y, X = Y, Y = a", "no");
 }
 
 #[test]
@@ -83,17 +94,17 @@ fn abduction_over_ranges() {
     )
     .yields("running(T)", "T #> 0")
     .yields("stopped(T)", "T #> 2")
-    .yields("stop(S), running(5)", "S #>= 5")
+    .yields("stop(S), running(5)", "S #>= 5 | not number(S)")
     .yields("stopped(3), running(T)", "T #< 3, T #> 0")
     .yields("stopped(3), running(4)", "no");
 }
 
 #[test]
-fn a_true_loop_through_negation_with_constraints_is_left_to_the_solver() {
+fn loops_through_negation_on_a_range() {
     prolog("a(T) :- T #> 0, not b(T). b(T) :- T #> 0, not a(T).")
         .yields("a(1)", "yes")
         .yields("a(1), b(1)", "no");
-    prolog("p(T) :- T #> 0, not p(T). q.").yields("q", "unknown");
+    prolog("p(T) :- T #> 0, not p(T). q.").yields("q", "no");
 }
 
 #[test]

@@ -79,3 +79,13 @@ fn statute() {
 fn kettle() {
     assert_eq!(bindings("kettle.pl", &[]), ["T #=< 6, T #>= 43/8"]);
 }
+
+#[test]
+fn cistern() {
+    assert_eq!(
+        bindings("cistern.pl", &[]),
+        ["Cause = float, L = 100, T = 6", "Cause = keeper, L = 60, T = 4"]
+    );
+    assert_eq!(bindings("cistern.pl", &["-q", "holdsAt(pumping,T)", "--cautious"]), ["T #=< 4, T #> 1"]);
+    assert!(answers("cistern.pl", &["-q", "happens(keeper,4), happens(float,T)"]).is_empty());
+}

@@ -1,23 +1,10 @@
 //! Replays justifications with a checker that knows only the rules and the JSON, on random programs.
 
-use std::collections::BTreeMap;
-
 use serde_json::Value;
 
-use crate::family::{Family, OPEN_UNIVERSE, PROPOSITIONAL, SAFE, SYMBOLIC, Sample};
-use crate::oracle::{Goal, Model, Rule, Valuation, stable_models};
-
-fn is_variable(word: &str) -> bool {
-    word.starts_with(|first: char| first == '_' || first.is_uppercase())
-}
-
-/// The text cut into words and the marks between them.
-fn pieces(text: &str) -> Vec<&str> {
-    let is_mark = |letter: char| !letter.is_alphanumeric() && letter != '_';
-    let cuts = text.match_indices(is_mark).flat_map(|(at, mark)| [at, at + mark.len()]);
-    let cuts: Vec<_> = [0].into_iter().chain(cuts).chain([text.len()]).collect();
-    cuts.windows(2).map(|cut| &text[cut[0]..cut[1]]).filter(|piece| !piece.is_empty()).collect()
-}
+use crate::family::{DENSE, Family, OPEN_UNIVERSE, PROPOSITIONAL, SAFE, SYMBOLIC, Sample};
+use crate::oracle::{Goal, Rule, Valuation, stable_models};
+use crate::reading::{holds, instances};
 
 fn list<'a>(value: &'a Value, key: &str) -> impl Iterator<Item = &'a Value> + use<'a> {
     value[key].as_array().into_iter().flatten()
@@ -26,6 +13,7 @@ fn list<'a>(value: &'a Value, key: &str) -> impl Iterator<Item = &'a Value> + us
 struct Checker<'a> {
     sample: &'a Sample,
     tree: &'a Value,
+    has_witnesses: bool,
 }
 
 impl<'a> Checker<'a> {
@@ -37,71 +25,50 @@ impl<'a> Checker<'a> {
     /// The ground literals that a step claims, over the sample's universe.
     fn claims(&self, step: &Value) -> Vec<String> {
         let Some(literal) = step["literal"].as_str() else { return Vec::new() };
-        let mut valuations = vec![BTreeMap::new()];
-        for variable in pieces(literal).into_iter().filter(|word| is_variable(word)) {
-            let extended =
-                valuations.iter().flat_map(|old| self.sample.universe.iter().map(move |value| (old, value)));
-            valuations = extended
-                .map(|(old, &value)| [(variable, value)].into_iter().chain(old.clone()).collect())
-                .collect();
-        }
-        let fill = |text: &str, values: &BTreeMap<&str, &str>| -> String {
-            pieces(text).into_iter().map(|piece| *values.get(piece).unwrap_or(&piece)).collect()
-        };
-        valuations.retain(|values| {
-            let sides = list(step, "constraints")
-                .map(|constraint| constraint.as_str().unwrap().split_once(" \\= ").unwrap());
-            sides.into_iter().all(|(left, right)| fill(left, values) != fill(right, values))
-        });
+        let constraints: Vec<_> =
+            list(step, "constraints").map(|constraint| constraint.as_str().unwrap()).collect();
+        let mut claims = instances(literal, &constraints, self.sample.universe);
         let except: Vec<_> = list(step, "except")
             .flat_map(|each| self.claims(each))
             .map(|atom| format!("not {atom}"))
             .collect();
-        valuations
-            .iter()
-            .map(|values| fill(literal, values))
-            .filter(|claim| !except.contains(claim))
-            .collect()
+        claims.retain(|claim| !except.contains(claim));
+        claims
     }
 
     fn all_claims(&self, steps: &[&Value]) -> Vec<String> {
         steps.iter().flat_map(|step| self.claims(step)).collect()
     }
 
-    /// A goal's instance as a step would state it, or its opposite.
-    fn stated(goal: &Goal, values: Valuation, holds: bool) -> String {
-        match goal {
-            Goal::Holds(atom) | Goal::Not(atom) if holds == matches!(goal, Goal::Holds(_)) => {
-                values.atom(atom)
-            }
-            Goal::Holds(atom) | Goal::Not(atom) => format!("not {}", values.atom(atom)),
-            Goal::Differ(left, right) => {
-                format!("{} {} {}", values.term(left), if holds { "\\=" } else { "=" }, values.term(right))
-            }
-        }
+    /// A literal's instance as a step would state it, or its opposite. None for a constraint.
+    fn stated(goal: &Goal, values: Valuation, holds: bool) -> Option<String> {
+        let (Goal::Holds(atom) | Goal::Not(atom)) = goal else { return None };
+        let sign = if holds == matches!(goal, Goal::Holds(_)) { "" } else { "not " };
+        Some(format!("{sign}{}", values.atom(atom)))
     }
 
+    /// The checker works out each constraint itself.
     fn establishes(&self, steps: &[&Value], goals: &[Goal], values: Valuation) -> bool {
         let claims = self.all_claims(steps);
-        goals.iter().all(|goal| claims.contains(&Self::stated(goal, values, true)))
+        goals.iter().all(|goal| {
+            values.allows(goal) && Self::stated(goal, values, true).is_none_or(|it| claims.contains(&it))
+        })
     }
 
-    /// A disequality may narrow the later steps instead of having one of its own.
     fn contradicts(&self, steps: &[&Value], goals: &[Goal], values: Valuation) -> bool {
         let claims = self.all_claims(steps);
-        goals.iter().any(|goal| match goal {
-            Goal::Differ(left, right) => values.term(left) == values.term(right),
-            _ => claims.contains(&Self::stated(goal, values, false)),
+        goals.iter().any(|goal| {
+            !values.allows(goal) || Self::stated(goal, values, false).is_some_and(|it| claims.contains(&it))
         })
     }
 
     /// The line and the values of each rule instance that concludes the atom.
     fn instances(&self, atom: &str) -> Vec<(usize, &'a Rule, Valuation)> {
         let rules = (1..).zip(&self.sample.rules);
-        let instances = rules.flat_map(|(line, rule)| {
-            Valuation::all(self.sample.universe).into_iter().map(move |values| (line, rule, values))
-        });
-        instances
+        rules
+            .flat_map(|(line, rule)| {
+                Valuation::all(self.sample.universe).into_iter().map(move |values| (line, rule, values))
+            })
             .filter(|(_, rule, values)| rule.head.as_ref().is_some_and(|head| values.atom(head) == atom))
             .collect()
     }
@@ -136,7 +103,7 @@ impl<'a> Checker<'a> {
         let is_negative =
             |step: &&Value| step["literal"].as_str().is_none_or(|literal| literal.starts_with("not "));
         let same = |above: &&Value| above["literal"].is_string() && self.claims(above) == self.claims(step);
-        let is_sound = match (step["basis"].as_str().unwrap(), path.iter().rposition(same)) {
+        let is_sound = match (step["basis"].as_str().unwrap(), path.iter().position(same)) {
             ("circular", Some(start)) => {
                 path[start..].iter().any(is_negative) && !path[start..].iter().all(is_negative)
             }
@@ -151,23 +118,14 @@ impl<'a> Checker<'a> {
     }
 
     fn check(&self) {
-        let steps: Vec<_> = list(self.tree, "steps").collect();
-        let is_true = |model: &Model, claim: &String| match claim.split_once(' ') {
-            Some(("not", atom)) => !model.contains(atom),
-            Some((left, rest)) => rest.starts_with('=') == rest.ends_with(&format!(" {left}")),
-            None => model.contains(claim),
+        let steps: Vec<_> = list(self.tree, "steps").filter(|step| step["basis"] != "built_in").collect();
+        let (claims, models) = (self.all_claims(&steps), &self.sample.models);
+        // The variables of a hypothesis may stand for one value each, and other values for other models.
+        let is_borne_out = match self.has_witnesses {
+            true => claims.iter().all(|claim| models.iter().any(|model| holds(model, claim))),
+            false => models.iter().any(|model| claims.iter().all(|claim| holds(model, claim))),
         };
-        // A comparison that holds is itself a constraint on its variables.
-        let claims = self.all_claims(&Vec::from_iter(
-            steps.into_iter().filter(|step| !step["literal"].to_string().contains("\\=")),
-        ));
-        let fits = |model| claims.iter().all(|claim| is_true(model, claim));
-        assert!(
-            self.sample.models.iter().any(fits),
-            "no stable model bears out {}\n{}",
-            self.tree,
-            self.sample
-        );
+        assert!(is_borne_out, "no stable model bears out {}\n{}", self.tree, self.sample);
         let mut seen = Vec::new();
         self.steps(&self.tree["roots"])
             .into_iter()
@@ -200,14 +158,14 @@ fn check_conflict(sample: &Sample, conflict: &[usize]) {
 
 /// Returns how many justifications of answers, justifications of failures, and conflicts were checked.
 fn replay(family: &Family, seeds: u64) -> [usize; 3] {
-    let mut counts = [0; 3];
+    let (mut counts, has_witnesses) = ([0; 3], !family.safe && !family.stratified);
     for sample in &family.samples(seeds) {
         let ((mut program, query), valuations) = (sample.load(), Valuation::all(sample.universe));
         let mut answers = program.query(&query).unwrap();
         while let Some(answer) = answers.next() {
             answer.unwrap();
             let tree = &serde_json::from_str(&answers.explain().unwrap().json()).unwrap();
-            let checker = Checker { sample, tree };
+            let checker = Checker { sample, tree, has_witnesses };
             checker.check();
             let roots = checker.steps(&tree["roots"]);
             assert!(
@@ -228,7 +186,7 @@ fn replay(family: &Family, seeds: u64) -> [usize; 3] {
                     .collect::<Vec<_>>(),
             );
         } else {
-            let checker = Checker { sample, tree: &why_not["tree"] };
+            let checker = Checker { sample, tree: &why_not["tree"], has_witnesses };
             checker.check();
             let roots = checker.steps(&checker.tree["roots"]);
             assert!(
@@ -259,15 +217,14 @@ fn constructive_negation_in_an_open_universe() {
     assert!(counts[..2].iter().all(|&count| count > 50), "{counts:?}");
 }
 
-/// These speak of terms that stand for all others, which the checker has no reading of.
 #[test]
-fn hypotheses_with_variables_leave_no_gap() {
-    for sample in SYMBOLIC.samples(700) {
-        let (mut program, query) = sample.load();
-        let mut answers = program.query(&query).unwrap();
-        while let Some(Ok(_)) = answers.next() {
-            let tree = answers.explain().unwrap();
-            assert!(!tree.json().contains("unlisted"), "{tree}{sample}");
-        }
-    }
+fn hypotheses_with_variables() {
+    let counts = replay(&SYMBOLIC, 500);
+    assert!(counts.iter().all(|&count| count > 30), "{counts:?}");
+}
+
+#[test]
+fn hypotheses_on_ranges_of_numbers() {
+    let counts = replay(&DENSE, 300);
+    assert!(counts.iter().all(|&count| count > 15), "{counts:?}");
 }

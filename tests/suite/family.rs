@@ -41,9 +41,20 @@ pub struct Family {
     pub universe: &'static [&'static str],
     /// Each variable is bound by a positive goal on a domain.
     pub safe: bool,
-    stratified: bool,
+    pub stratified: bool,
     /// Some rules are choices or constraints.
     global: bool,
+    domain: Domain,
+}
+
+#[derive(PartialEq)]
+enum Domain {
+    Terms,
+    /// Rules compare their variable with 10. The points on each side of that are interchangeable.
+    Rationals,
+    /// The numerals, of which the universe has the first. No atom depends on a later one, and every denial can be
+    /// met by a choice at its latest, so a stable model of the truncation begins one of the whole.
+    Numerals,
 }
 
 impl Family {
@@ -62,6 +73,9 @@ impl Family {
         let mut goals = Vec::new();
         for _ in 0..count {
             goals.push(match random.random_range(0..10) {
+                1 | 2 | 9 if self.domain == Domain::Rationals => {
+                    Goal::Compare("X", ["#<", "#=<", "#>", "#>=", "#=", "#<>"].choose(random).unwrap(), "10")
+                }
                 0 if self.terms.contains(&"X") => Goal::Differ("X", self.terms.choose(random).unwrap()),
                 0..5 if !negative.is_empty() => Goal::Not(self.atom(random, negative)),
                 _ => Goal::Holds(self.atom(random, positive)),
@@ -116,12 +130,53 @@ impl Family {
         rules
     }
 
+    fn program_on_numerals(&self, random: &mut StdRng, dialect: Dialect) -> Vec<Rule> {
+        let atom = |name, term| Atom(name, vec![term]);
+        let rule = |head, body| Rule { head, choice: false, body };
+        let nat = Goal::Holds(atom("nat", "X"));
+        let some = |random: &mut StdRng, names: &[&'static str], terms: &[&'static str]| {
+            let atom = atom(*names.choose(random).unwrap(), *terms.choose(random).unwrap());
+            if random.random_bool(0.4) { Goal::Not(atom) } else { Goal::Holds(atom) }
+        };
+        let mut rules = vec![
+            rule(Some(atom("nat", "0")), vec![]),
+            rule(Some(atom("nat", "s(X)")), vec![nat.clone()]),
+            rule(Some(atom("q", "X")), vec![nat.clone(), Goal::Not(atom("p", "X"))]),
+            match dialect {
+                Dialect::Asp => Rule { choice: true, ..rule(Some(atom("p", "X")), vec![nat.clone()]) },
+                _ => rule(Some(atom("p", "X")), vec![nat.clone(), Goal::Not(atom("q", "X"))]),
+            },
+            rule(Some(atom("r", "0")), vec![some(random, &["p", "q"], &["0"])]),
+            rule(
+                Some(atom("r", "s(X)")),
+                vec![
+                    nat.clone(),
+                    some(random, &["r", "p"], &["X"]),
+                    some(random, &["p", "q"], &["X", "s(X)"]),
+                ],
+            ),
+        ];
+        let trigger = some(random, &["p", "q"], &["s(X)"]);
+        for _ in 0..random.random_range(1..3) {
+            let body = vec![nat.clone(), trigger.clone(), some(random, &["p", "q", "r"], &["X", "X", "0"])];
+            rules.push(match random.random_bool(0.25) {
+                true => rule(Some(atom("odd", "X")), [body, vec![Goal::Not(atom("odd", "X"))]].concat()),
+                false => rule(None, body),
+            });
+        }
+        rules
+    }
+
     /// Those of the first seeds that the oracle can judge.
     pub fn samples(&self, seeds: u64) -> Vec<Sample> {
         let sample = |seed| {
             let random = &mut StdRng::seed_from_u64(seed);
             let dialect = if seed % 2 == 0 { Dialect::Prolog } else { Dialect::Asp };
-            let (rules, length) = (self.program(random, dialect), random.random_range(1..3));
+            let rules = match self.domain {
+                Domain::Numerals => self.program_on_numerals(random, dialect),
+                _ => self.program(random, dialect),
+            };
+            let length = random.random_range(1..3) + usize::from(self.domain == Domain::Numerals);
             let query = self.goals(random, length, self.predicates, self.predicates);
             let query = self.bind(random, query.clone(), &conjunction(&query));
             let models = stable_models(&rules, self.universe)?;
@@ -140,6 +195,7 @@ pub const PROPOSITIONAL: Family = Family {
     safe: true,
     stratified: false,
     global: true,
+    domain: Domain::Terms,
 };
 
 pub const SAFE: Family = Family {
@@ -157,6 +213,7 @@ pub const OPEN_UNIVERSE: Family = Family {
     safe: false,
     stratified: true,
     global: false,
+    domain: Domain::Terms,
 };
 
 /// For hypotheses with variables.
@@ -166,4 +223,21 @@ pub const SYMBOLIC: Family = Family {
     universe: &["a", "k", "l", "m"],
     safe: false,
     ..PROPOSITIONAL
+};
+
+/// For hypotheses on ranges of numbers, and on the terms that are none.
+pub const DENSE: Family = Family {
+    terms: &["X", "X", "X", "X", "10"],
+    universe: &["4", "6", "10", "14", "16", "k", "l"],
+    domain: Domain::Rationals,
+    ..SYMBOLIC
+};
+
+/// For function symbols, and checks with infinitely many instances. The terms are those of the queries.
+pub const NUMERALS: Family = Family {
+    predicates: &[("p", 1), ("q", 1), ("r", 1)],
+    terms: &["0", "s(0)", "s(s(0))"],
+    universe: &["0", "s(0)", "s(s(0))", "s(s(s(0)))", "s(s(s(s(0))))"],
+    domain: Domain::Numerals,
+    ..SYMBOLIC
 };

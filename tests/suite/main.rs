@@ -4,6 +4,7 @@ mod case;
 mod command;
 mod family;
 mod oracle;
+mod reading;
 
 mod aggregates;
 mod asp_dialect;
@@ -21,6 +22,7 @@ mod explanation_properties;
 mod explanations;
 mod fuzz;
 mod grounder_oracle;
+mod hypotheses;
 mod library;
 mod library_terms;
 #[cfg(target_os = "linux")]

@@ -1,8 +1,10 @@
-//! Stable models straight from the definition of Gelfond and Lifschitz, for function-free programs.
-//! It shares no code with coasp: rules are grounded over every constant, and every guess is tried.
+//! Stable models straight from the definition of Gelfond and Lifschitz. It shares no code with coasp: rules
+//! are grounded over a finite universe, and every guess is tried that the least models of its reducts allow.
 
 use std::collections::BTreeSet;
 use std::fmt;
+
+const MOST_MODELS: usize = 1 << 9;
 
 pub type Model = BTreeSet<String>;
 
@@ -15,6 +17,8 @@ pub enum Goal {
     Holds(Atom),
     Not(Atom),
     Differ(&'static str, &'static str),
+    /// A linear constraint between a term and a number.
+    Compare(&'static str, &'static str, &'static str),
 }
 
 #[derive(Clone)]
@@ -40,6 +44,7 @@ impl fmt::Display for Goal {
             Self::Holds(atom) => write!(out, "{atom}"),
             Self::Not(atom) => write!(out, "not {atom}"),
             Self::Differ(left, right) => write!(out, "{left} \\= {right}"),
+            Self::Compare(left, operator, right) => write!(out, "{left} {operator} {right}"),
         }
     }
 }
@@ -60,6 +65,40 @@ impl fmt::Display for Rule {
     }
 }
 
+/// Whether a constraint with no variable holds. `_` may end a pattern, and `nat/1` holds of the numerals.
+pub fn is_met(constraint: &str) -> bool {
+    if let Some(denied) = constraint.strip_prefix("not ") {
+        return !is_met(denied);
+    }
+    let [left, operator, right] = constraint.split(' ').collect::<Vec<_>>()[..] else {
+        let (name, term) = constraint.strip_suffix(')').and_then(|rest| rest.split_once('(')).unwrap();
+        return match name {
+            "number" => term.parse::<i32>().is_ok(),
+            "nat" => term.trim_start_matches("s(").starts_with('0'),
+            _ => panic!("no such constraint: {constraint}"),
+        };
+    };
+    if operator == "\\=" {
+        return right.split_once('_').map_or(left != right, |(start, _)| !left.starts_with(start));
+    }
+    let (Ok(left), Ok(right)) = (left.parse::<i32>(), right.parse::<i32>()) else { return false };
+    match operator {
+        "#<" => left < right,
+        "#=<" => left <= right,
+        "#>" => left > right,
+        "#>=" => left >= right,
+        "#=" => left == right,
+        "#<>" => left != right,
+        _ => panic!("no such operator: {operator}"),
+    }
+}
+
+/// Whether the arguments of a ground literal all lie in the universe.
+pub fn is_within(literal: &str, universe: &[&str]) -> bool {
+    let arguments = literal.strip_suffix(')').and_then(|rest| rest.split_once('('));
+    arguments.is_none_or(|(_, arguments)| arguments.split(',').all(|term| universe.contains(&term)))
+}
+
 /// Values for the variables `X` and `Y`.
 #[derive(Clone, Copy, Debug)]
 pub struct Valuation(pub &'static str, pub &'static str);
@@ -69,23 +108,25 @@ impl Valuation {
         universe.iter().flat_map(|&x| universe.iter().map(move |&y| Self(x, y))).collect()
     }
 
-    pub fn term(self, term: &str) -> &str {
-        match term {
-            "X" => self.0,
-            "Y" => self.1,
-            constant => constant,
-        }
+    /// The text with the variables replaced. No name in these programs has a capital letter.
+    pub fn term(self, term: &str) -> String {
+        term.replace('X', self.0).replace('Y', self.1)
     }
 
     pub fn atom(self, atom: &Atom) -> String {
-        Atom(atom.0, atom.1.iter().map(|&term| self.term(term)).collect()).to_string()
+        self.term(&atom.to_string())
+    }
+
+    /// Whether a goal that is no literal holds. A literal passes.
+    pub fn allows(self, goal: &Goal) -> bool {
+        matches!(goal, Goal::Holds(_) | Goal::Not(_)) || is_met(&self.term(&goal.to_string()))
     }
 
     pub fn satisfies(self, model: &Model, goals: &[Goal]) -> bool {
         goals.iter().all(|goal| match goal {
             Goal::Holds(atom) => model.contains(&self.atom(atom)),
             Goal::Not(atom) => !model.contains(&self.atom(atom)),
-            Goal::Differ(left, right) => self.term(left) != self.term(right),
+            _ => self.allows(goal),
         })
     }
 }
@@ -99,14 +140,14 @@ struct Instance {
     negative: u128,
 }
 
-/// The least model of the reduct by `guess`.
-fn least_model(instances: &[Instance], guess: u128) -> u128 {
+/// The least model of the rules whose negated atoms are all `absent`, and of the choices among the `present`.
+fn least_model(instances: &[Instance], absent: u128, present: u128) -> u128 {
     let mut derived = 0;
     loop {
         let applies = |rule: &&Instance| {
             rule.positive & !derived == 0
-                && rule.negative & guess == 0
-                && (!rule.choice || rule.head & guess != 0)
+                && rule.negative & !absent == 0
+                && (!rule.choice || rule.head & present != 0)
         };
         let next = instances.iter().filter(applies).fold(derived, |set, rule| set | rule.head);
         if next == derived {
@@ -116,7 +157,35 @@ fn least_model(instances: &[Instance], guess: u128) -> u128 {
     }
 }
 
-/// The stable models, unless there are too many guesses to try.
+/// Adds the stable models that have the atoms of `yes` and none of `no`. Each lies between two least models.
+fn guess(instances: &[Instance], mut yes: u128, mut no: u128, models: &mut Vec<u128>) {
+    loop {
+        let (lower, upper) = (least_model(instances, no, yes), least_model(instances, !yes, !no));
+        let violated =
+            |rule: &Instance| rule.head == 0 && rule.positive & !yes == 0 && rule.negative & !no == 0;
+        if yes & !upper != 0
+            || no & lower != 0
+            || instances.iter().any(violated)
+            || models.len() > MOST_MODELS
+        {
+            return;
+        }
+        if (yes | lower, no | !upper) == (yes, no) {
+            break;
+        }
+        (yes, no) = (yes | lower, no | !upper);
+    }
+    match !(yes | no) {
+        0 => models.push(yes),
+        free => {
+            let atom = 1 << free.trailing_zeros();
+            guess(instances, yes | atom, no, models);
+            guess(instances, yes, no | atom, models);
+        }
+    }
+}
+
+/// The stable models, unless there are too many. An instance that leaves the universe is dropped.
 pub fn stable_models(rules: &[Rule], universe: &[&'static str]) -> Option<Vec<Model>> {
     let mut names: Vec<String> = Vec::new();
     let mut bit = |name: String| {
@@ -128,39 +197,27 @@ pub fn stable_models(rules: &[Rule], universe: &[&'static str]) -> Option<Vec<Mo
     for (rule, values) in
         rules.iter().flat_map(|rule| Valuation::all(universe).into_iter().map(move |each| (rule, each)))
     {
+        let atoms = rule.body.iter().filter_map(|goal| match goal {
+            Goal::Holds(atom) | Goal::Not(atom) => Some(atom),
+            _ => None,
+        });
+        let is_inside = atoms.chain(&rule.head).all(|atom| is_within(&values.atom(atom), universe));
+        if !is_inside || !rule.body.iter().all(|goal| values.allows(goal)) {
+            continue;
+        }
         let head = rule.head.as_ref().map_or(0, |head| bit(values.atom(head)));
-        let (mut instance, mut applies) =
-            (Instance { head, choice: rule.choice, positive: 0, negative: 0 }, true);
+        let mut instance = Instance { head, choice: rule.choice, positive: 0, negative: 0 };
         for goal in &rule.body {
             match goal {
                 Goal::Holds(atom) => instance.positive |= bit(values.atom(atom)),
                 Goal::Not(atom) => instance.negative |= bit(values.atom(atom)),
-                Goal::Differ(left, right) => applies &= values.term(left) != values.term(right),
+                _ => {}
             }
         }
-        instances.extend(applies.then_some(instance));
+        instances.insert(instance);
     }
-    let instances: Vec<_> = instances.into_iter().collect();
-    // The reduct depends only on these atoms, and a stable model lies between the two bounds.
-    let relevant =
-        instances.iter().fold(0, |set, rule| set | rule.negative | if rule.choice { rule.head } else { 0 });
-    let choices = instances.iter().filter(|rule| rule.choice).fold(0, |set, rule| set | rule.head);
-    let (mut lower, mut upper) = (0, u128::MAX);
-    for _ in 0..if choices == 0 { names.len() } else { 0 } {
-        upper = least_model(&instances, lower);
-        lower = least_model(&instances, upper);
-    }
-    let free = relevant & upper & !lower;
-    if free.count_ones() > 13 {
-        return None;
-    }
-    let guesses = std::iter::successors(Some(free), |&guess| (guess != 0).then(|| (guess - 1) & free));
-    let stable = guesses.filter_map(|guess| {
-        let model = least_model(&instances, guess | lower);
-        let violated =
-            |rule: &Instance| rule.head == 0 && rule.positive & !model == 0 && rule.negative & model == 0;
-        (model & relevant == (guess | lower) & relevant && !instances.iter().any(violated)).then_some(model)
-    });
+    let mut stable = Vec::new();
+    guess(&Vec::from_iter(instances), 0, 0, &mut stable);
     let named = |model: u128| {
         (0..names.len())
             .filter(|number| model >> number & 1 == 1)
@@ -168,5 +225,5 @@ pub fn stable_models(rules: &[Rule], universe: &[&'static str]) -> Option<Vec<Mo
             .collect()
     };
     let consistent = |model: &Model| !model.iter().any(|atom| model.contains(&format!("-{atom}")));
-    Some(stable.map(named).filter(consistent).collect())
+    (stable.len() <= MOST_MODELS).then(|| stable.into_iter().map(named).filter(consistent).collect())
 }

@@ -2,12 +2,13 @@
 
 use coasp::Answer;
 
-use crate::family::{Family, OPEN_UNIVERSE, PROPOSITIONAL, SAFE, SYMBOLIC, Sample};
-use crate::oracle::{Model, Valuation};
+use crate::family::{DENSE, Family, NUMERALS, OPEN_UNIVERSE, PROPOSITIONAL, SAFE, SYMBOLIC, Sample};
+use crate::oracle::{Valuation, conjunction, is_met};
+use crate::reading::{holds as is_true, readings};
 
 /// False if the search did not finish. Its answers have to be right even so.
 fn compare(sample: &Sample, cautious: bool) -> bool {
-    let ((mut program, text), Sample { query, models, universe, .. }) = (sample.load(), sample);
+    let ((mut program, text), Sample { query, models, .. }) = (sample.load(), sample);
     let mut search = if cautious { program.cautious(&text) } else { program.query(&text) }.unwrap();
     let holds = |values: Valuation| {
         let satisfying = models.iter().filter(|model| values.satisfies(model, query)).count();
@@ -15,30 +16,28 @@ fn compare(sample: &Sample, cautious: bool) -> bool {
     };
     let mut answers = Vec::new();
     while let Some(answer) = search.next() {
-        let Ok(answer) = answer else { return false };
+        let Ok(answer) = answer.inspect_err(|reason| println!("{reason:?} in {sample}")) else {
+            return false;
+        };
         let literals = search.model().unwrap();
-        for values in Valuation::all(universe).into_iter().filter(|&values| covers(&answer, values)) {
-            let fits = |model: &Model| values.satisfies(model, query) && extends(model, &literals, values);
+        for values in valuations(sample).into_iter().filter(|&values| covers(&answer, values)) {
             assert!(
-                holds(values) && models.iter().any(fits),
+                holds(values) && extends(sample, &literals, values, true),
                 "{answer:?} with {literals:?} is wrong at {values:?} in {sample}"
             );
         }
         assert!(!answers.contains(&answer), "{answer:?} is repeated in {sample}");
         answers.push(answer);
     }
-    for values in Valuation::all(universe) {
+    for values in valuations(sample) {
         assert!(
             !holds(values) || answers.iter().any(|answer| covers(answer, values)),
             "{values:?} is missing in {sample}"
         );
     }
     if let Some(literals) = search.counter_model() {
-        let refutes = |values: Valuation| {
-            models.iter().any(|model| !values.satisfies(model, query) && extends(model, literals, values))
-        };
         assert!(
-            Valuation::all(universe).into_iter().any(refutes),
+            valuations(sample).into_iter().any(|values| extends(sample, literals, values, false)),
             "{literals:?} is no counter-model in {sample}"
         );
     }
@@ -55,26 +54,25 @@ fn undecided(family: &Family, seeds: u64) -> usize {
         .count()
 }
 
-/// The text with the variables replaced. No name in these programs has a capital letter.
-fn instance(text: &str, values: Valuation) -> String {
-    text.replace('X', values.0).replace('Y', values.1)
+/// A variable that the query does not have gets one value.
+fn valuations(sample: &Sample) -> Vec<Valuation> {
+    let (text, mut all) = (conjunction(&sample.query), Valuation::all(sample.universe));
+    let is_needed = |name, value| text.contains(name) || value == sample.universe[0];
+    all.retain(|values| is_needed("X", values.0) && is_needed("Y", values.1));
+    all
 }
 
 fn covers(answer: &Answer, values: Valuation) -> bool {
     answer.bindings().all(|(variable, value)| values.term(variable) == values.term(value))
-        && answer.constraints().all(|constraint| {
-            let (left, right) = constraint.split_once(" \\= ").unwrap();
-            instance(left, values) != instance(right, values)
-        })
+        && answer.constraints().all(|constraint| is_met(&values.term(constraint)))
 }
 
-fn extends(model: &Model, literals: &[String], values: Valuation) -> bool {
-    literals.iter().map(|literal| instance(literal, values)).all(|literal| {
-        match literal.strip_prefix("not ") {
-            Some(atom) => !model.contains(atom),
-            None => model.contains(&literal),
-        }
-    })
+/// Whether a stable model in which the query has this value extends the partial model.
+fn extends(sample: &Sample, literals: &[String], values: Valuation, value: bool) -> bool {
+    let literals: Vec<_> = literals.iter().map(|literal| values.term(literal)).collect();
+    let readings = readings(&literals, sample.universe);
+    let mut models = sample.models.iter().filter(|model| values.satisfies(model, &sample.query) == value);
+    models.any(|model| readings.iter().any(|reading| reading.iter().all(|literal| is_true(model, literal))))
 }
 
 #[test]
@@ -94,6 +92,15 @@ fn constructive_negation_in_an_open_universe() {
 
 #[test]
 fn hypotheses_with_variables() {
-    let unknown = undecided(&SYMBOLIC, 1500);
-    assert!(unknown < 60, "{unknown} queries were left undecided");
+    assert_eq!(undecided(&SYMBOLIC, 1500), 0);
+}
+
+#[test]
+fn hypotheses_on_ranges_of_numbers() {
+    assert_eq!(undecided(&DENSE, 600), 0);
+}
+
+#[test]
+fn checks_on_an_infinite_domain() {
+    assert_eq!(undecided(&NUMERALS, 60), 0);
 }

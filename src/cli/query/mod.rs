@@ -171,7 +171,10 @@ fn list_answers(
                 offers_models = false;
             }
             Step::Exhausted => return Ok(Ending::Exhausted),
-            Step::Unknown(reason) => return Ok(Ending::Unknown(reason.describe(sources))),
+            Step::Unknown(reason) => {
+                report.unconfirmed = search.unconfirmed().map(|unconfirmed| unconfirmed.answer.clone());
+                return Ok(Ending::Unknown(search.describe(reason, sources)));
+            }
         }
         // A last answer may still have other models, unless its proof assumed nothing.
         offers_models &= search.has_assumed();

@@ -39,12 +39,23 @@ pub struct Report<'a, W> {
     pub page: Page,
     /// The reason, if a failure was to be explained and could not be.
     pub unexplained: Option<String>,
+    /// An answer that has a proof, but whose nmr_check stayed undecided.
+    pub unconfirmed: Option<Answer>,
 }
 
 impl<'a, W: Write> Report<'a, W> {
     pub fn new(arguments: &'a QueryArguments, variables: Vec<String>, out: &'a mut W) -> Self {
         let page = Page { english: arguments.explain.human, ..Page::default() };
-        Self { arguments, variables, out, count: 0, flushed: Instant::now(), page, unexplained: None }
+        Self {
+            arguments,
+            variables,
+            out,
+            count: 0,
+            flushed: Instant::now(),
+            page,
+            unexplained: None,
+            unconfirmed: None,
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -191,6 +202,12 @@ impl<'a, W: Write> Report<'a, W> {
         if let Ending::Unknown(reason) = ending {
             write!(out, r#","reason":{}"#, json!(reason))?;
         }
+        if let Some(answer) = self.unconfirmed.take() {
+            write!(self.out, r#","unconfirmed":{{"#)?;
+            self.json(&answer, None)?;
+            write!(self.out, "}}")?;
+        }
+        let out = &mut *self.out;
         if self.arguments.no_nmr {
             write!(out, r#","nmr_check":"skipped""#)?;
         }

@@ -134,6 +134,9 @@ impl Constraints<'_> {
             Ok(row) => row,
             Err(obstacle) => return self.wait_until_linear(goal, obstacle),
         };
+        if !self.admit_numbers(&unknowns.variables, |place| !row.mentions(place as u32)) {
+            return false;
+        }
         if let Some(holds) = row.truth() {
             return holds;
         }
@@ -170,11 +173,7 @@ impl Constraints<'_> {
     }
 
     fn wait_until_linear(&mut self, goal: Cell, obstacle: Obstacle) -> bool {
-        let mut freezer = self.store.freezer(self.pool);
-        freezer.freeze(goal);
-        let variables = freezer.variables.clone();
-        drop(freezer);
-        self.suspend(goal, &variables);
+        self.wait(goal);
         matches!(obstacle, Obstacle::NotLinear)
     }
 

@@ -1,9 +1,11 @@
 //! Classifies predicates once, so that each call pays only for what its predicate needs.
 
-use super::dependency::Calls;
-use super::{Clause, Completion, Role};
+use std::ops::RangeInclusive;
 
-use crate::program::{Goal, Head, PredicateId};
+use super::bounds::Side;
+use super::dependency::Calls;
+use super::{Clause, Completion, Dependency, Role};
+use crate::program::{Builtin, Function, Goal, Head, PredicateId};
 use crate::syntax::Dialect;
 use crate::term::{Cell, Pool};
 
@@ -27,11 +29,13 @@ pub struct Class {
     /// It depends on a choice or on a loop through negation, so stable models may differ on it.
     /// Otherwise it is *determined*.
     pub open: bool,
-    /// It would be open, but has linear constraints on variables that stay free. It runs as if determined,
-    /// and each answer carries the hypotheses that it rests on.
-    pub conditional: bool,
-    /// It is conditional, though on a loop through negation: its calls are trusted to fall into layers.
-    pub layered: bool,
+    /// It lies on a loop through `findall/3`, or on a determined one through negation and `inf/2` or `sup/2`.
+    /// Such a loop is evaluated call by call: each of those goals waits for a complete table of its own.
+    pub reentrant: bool,
+    /// Its strongly connected component over all goals, named by its least member.
+    pub stratum: u32,
+    /// How many strata of open predicates lie below it.
+    pub height: u32,
     /// It lies on an odd loop that needs a check.
     pub odd: bool,
     /// Its recursion through positive goals.
@@ -40,6 +44,8 @@ pub struct Class {
     pub component: u32,
     /// It is the set of elements of an aggregate.
     pub collected: bool,
+    /// It is the elements of a determined `findall/3`, so its table has an answer for each proof.
+    pub keeps_repeats: bool,
     /// Every call goes through a table.
     pub tabled: bool,
     /// Its answers are ground whatever the call, so it could be run bottom-up.
@@ -48,14 +54,20 @@ pub struct Class {
     pub finite: bool,
     /// The positions that a recursive call may make ever larger.
     pub growing: Vec<usize>,
+    /// For some of those, the integers that its answers stay within. A call outside them fails at once.
+    pub ranges: Vec<(usize, RangeInclusive<i64>)>,
     /// A rough number of answers, for ordering goals.
     pub size: f64,
-
     /// The calls that a proof makes below it, if none is shared. A table or a loop counts as none.
     proof_size: u64,
 }
 
 impl Class {
+    /// Whether a call may lead to ever larger calls.
+    pub fn may_grow(&self) -> bool {
+        self.recursion == Recursion::General && !self.finite
+    }
+
     /// Of a definition that has yet to be classified.
     pub(super) fn unknown(collected: bool) -> Self {
         Self { collected, ..Self::default() }
@@ -105,24 +117,52 @@ impl<'p> Completion<'p> {
             }
             self.bound_answers(members, &graph, pool);
         }
-        // Linear constraints bear on the whole program, so one that has any is always classified whole.
-        if self.scope.len() == self.definitions.len() {
-            self.find_conditional();
-        }
     }
 
     fn callees<'a>(&'a self, members: &'a [u32], graph: &'a Calls) -> impl Iterator<Item = &'a Class> {
         members.iter().flat_map(|&member| graph.callees(member)).map(|&id| &self[PredicateId(id)].class)
     }
 
+    fn is_findall(&self, id: PredicateId) -> bool {
+        matches!(self[id].role, Role::Aggregate { function: Function::List, .. })
+    }
+
+    /// Whether the edge is negative for another reason than `findall/3`.
+    pub(super) fn is_negation(&self, edge: &Dependency) -> bool {
+        edge.negative && !self.is_findall(edge.from)
+    }
+
+    /// Sets `open`, `reentrant`, `stratum` and `height`. On a loop, `findall/3` is left with its negative edge alone,
+    /// since it supports nothing: its elements are listed apart from the caller's own recursion.
     fn find_open(&mut self) {
         let graph = &self.calls(|_| true);
-        for (members, looped) in graph.loops().zip(graph.negative_loops(&self.dependencies)) {
-            let open = looped
+        let negations = self.dependencies.iter().filter(|edge| self.is_negation(edge));
+        let looped = graph.loops_with(negations);
+        let bounds = |goal: &Goal| matches!(goal, Goal::Builtin(Builtin::Infimum | Builtin::Supremum, _));
+        for (members, looped) in graph.loops().zip(looped) {
+            // `inf/2` and `sup/2` read the constraints posted so far, so their loop has no stable models.
+            let is_ordered = looped && self.clauses_of(members).any(|clause| clause.goals.iter().any(bounds));
+            let collects = members.len() > 1 && members.iter().any(|&id| self.is_findall(PredicateId(id)));
+            let open = looped && !is_ordered
                 || self.callees(members, graph).any(|class| class.open)
                 || self.clauses_of(members).any(|clause| clause.choice);
-            members.iter().for_each(|&member| self.definitions[member as usize].class.open = open);
+            let below = self.callees(members, graph).filter(|class| class.open);
+            let height = below.map(|class| class.height + 1).max().unwrap_or(0);
+            for &member in members {
+                let class = &mut self.definitions[member as usize].class;
+                (class.open, class.reentrant) = (open, collects || is_ordered && !open);
+                (class.stratum, class.height) = (members[0], height);
+                if let Role::Aggregate { function: Function::List, elements, .. } =
+                    self[PredicateId(member)].role
+                {
+                    self.definitions[elements.index()].class.keeps_repeats = !open;
+                }
+            }
         }
+        let mut dependencies = std::mem::take(&mut self.dependencies);
+        dependencies
+            .retain(|edge| edge.negative || !(self.is_findall(edge.from) && self[edge.from].class.reentrant));
+        self.dependencies = dependencies;
     }
 
     pub(super) fn clauses_of<'a>(&'a self, members: &'a [u32]) -> impl Iterator<Item = &'a Clause> {
@@ -187,8 +227,15 @@ impl<'p> Completion<'p> {
             };
         }
         for (predicate, position) in growing {
-            let growing = &mut self.definitions[predicate.index()].class.growing;
-            growing.extend((!growing.contains(&position)).then_some(position));
+            if self[predicate].class.growing.contains(&position) {
+                continue;
+            }
+            let [low, high] = [Side::Low, Side::High].map(|side| self.bound(predicate, position, side, pool));
+            let class = &mut self.definitions[predicate.index()].class;
+            class.growing.push(position);
+            if low.or(high).is_some() {
+                class.ranges.push((position, low.unwrap_or(i64::MIN)..=high.unwrap_or(i64::MAX)));
+            }
         }
     }
 
@@ -204,7 +251,8 @@ impl<'p> Completion<'p> {
         set(self, true, true, 0.0);
         let (recursive, callees) = (graph.is_on_cycle(members[0]), || self.callees(members, graph));
         let endless = |goal: &Goal| matches!(goal, Goal::Between { high, .. } if matches!(high.view(), crate::term::View::Atom(_)));
-        let finite = callees().all(|class| class.finite && (!recursive || class.growing.is_empty()))
+        let finite = !self[PredicateId(members[0])].class.reentrant
+            && callees().all(|class| class.finite && (!recursive || class.growing.is_empty()))
             && self.clauses_of(members).all(|clause| {
                 let grows =
                     recursive && clause.head.arguments.iter().any(|&term| clause.constructs(term, pool));

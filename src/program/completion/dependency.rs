@@ -59,10 +59,10 @@ impl Calls {
         self.component(id).is_some_and(has_several) || self.callees(id).contains(&id)
     }
 
-    /// For each component, whether a cycle in it has a negative edge.
-    pub fn negative_loops(&self, dependencies: &[Dependency]) -> Vec<bool> {
+    /// For each component, whether a cycle in it has one of the edges.
+    pub fn loops_with<'a>(&self, edges: impl Iterator<Item = &'a Dependency>) -> Vec<bool> {
         let mut looped = vec![false; self.components.count()];
-        for edge in dependencies.iter().filter(|edge| edge.negative) {
+        for edge in edges {
             if let Some(component) =
                 self.component(edge.to.0).filter(|&to| Some(to) == self.component(edge.from.0))
             {
@@ -101,16 +101,7 @@ impl Completion<'_> {
         }
     }
 
-    /// The graph of the dependencies that pass `keep`, and its strongly connected components.
-    pub(super) fn graph(&self, keep: impl Fn(&Dependency) -> bool + Copy) -> (Graph, Components) {
-        let edges =
-            self.dependencies.iter().filter(move |&edge| keep(edge)).map(|edge| (edge.from.0, edge.to.0));
-        let graph = Graph::new(self.definitions.len(), edges);
-        let components = graph.components();
-        (graph, components)
-    }
-
-    /// The same for the scope alone, at a cost that does not depend on the rest.
+    /// The dependencies of the scope that pass `keep`, at a cost that does not depend on the rest.
     pub(super) fn calls(&self, keep: impl Fn(&Dependency) -> bool + Copy) -> Calls {
         let scope = &self.scope;
         let kept = self.dependencies.iter().filter(move |&edge| keep(edge));

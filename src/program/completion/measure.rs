@@ -1,6 +1,7 @@
 //! Finds arguments that fall on every turn of a loop. Such a loop among predicates has no cycle
 //! among atoms, so it needs neither a table nor a check.
 
+use super::bounds::Side;
 use super::{Clause, Completion, Role};
 use crate::graph::Graph;
 use crate::program::{Atom, Builtin, Expression, Goal, PredicateId};
@@ -31,6 +32,8 @@ struct Turn<'a> {
     /// The goals that run before the call.
     before: &'a [Goal],
     call: &'a Atom,
+    /// Set if a bound that other predicates imply will do. That rules out cycles, but does not cut calls short.
+    implied: Option<&'a Completion<'a>>,
     from: usize,
     to: usize,
 }
@@ -53,10 +56,10 @@ impl Turn<'_> {
         for whole in aliases.chain([old]).filter(|&whole| whole != new) {
             pool.visit(whole, Cell::has_parameters, |part| inside |= part == new);
         }
-        if inside { Some(Change::Subterm) } else { self.count(old, new) }
+        if inside { Some(Change::Subterm) } else { self.count(old, new, pool) }
     }
 
-    fn count(&self, old: Cell, new: Cell) -> Option<Change> {
+    fn count(&self, old: Cell, new: Cell, pool: &Pool) -> Option<Change> {
         if self
             .before
             .iter()
@@ -80,6 +83,12 @@ impl Turn<'_> {
                 _ => None,
             }
         })?;
+        let side = if down { Side::Low } else { Side::High };
+        let is_bounded =
+            |all: &Completion| [old, new].iter().any(|&term| all.is_bounded(self.clause, term, side, pool));
+        if !halves && self.implied.is_some_and(is_bounded) {
+            return Some(Change::Counts { down, bound: None });
+        }
         self.before.iter().find_map(|goal| {
             let Goal::Compare(relation, Expression::Term(left), Expression::Term(right)) = *goal else {
                 return None;
@@ -121,7 +130,14 @@ impl Completion<'_> {
                     {
                         let ordered = clause.dialect == Dialect::Prolog && !negative;
                         let before = if ordered { &clause.goals[..place] } else { &clause.goals[..] };
-                        turns.push(Turn { clause, before, call, from, to });
+                        turns.push(Turn {
+                            clause,
+                            before,
+                            call,
+                            implied: negative.then_some(self),
+                            from,
+                            to,
+                        });
                     }
                 }
             }

@@ -4,8 +4,8 @@
 //! A definition holds exactly when one of its facts or clauses does. Disjunctions, negated
 //! conjunctions and aggregates become auxiliary predicates, numbered after the program's own.
 
+mod bounds;
 mod class;
-mod conditional;
 mod dependency;
 mod flatten;
 mod listing;
@@ -45,8 +45,6 @@ pub enum Role {
     /// A predicate of the program or of the prelude.
     Source,
     Auxiliary,
-    /// Its atoms may be assumed at will, and are kept apart from the solver.
-    Free,
     /// Its arguments are the query's named variables.
     Query,
     /// A check: it has to be false.
@@ -87,10 +85,6 @@ pub struct Completion<'p> {
     pub dependencies: Vec<Dependency>,
     /// nmr_check: the definitions whose role is a check.
     pub checks: Vec<PredicateId>,
-    /// The constraints that depend on free atoms, and so are proved with the query and not as checks.
-    pub denials: Vec<PredicateId>,
-    /// Whether there are free atoms.
-    pub abduces: bool,
     /// The rules of each odd loop that needs a check.
     pub odd_loops: Vec<Vec<Span>>,
     /// A disjunctive rule that may have a head cycle. Shifting it can lose stable models.
@@ -123,8 +117,6 @@ impl<'p> Completion<'p> {
             definitions: Vec::new(),
             dependencies: Vec::new(),
             checks: Vec::new(),
-            denials: Vec::new(),
-            abduces: false,
             odd_loops: Vec::new(),
             head_cycle: None,
             cyclic_disjuncts: Vec::new(),

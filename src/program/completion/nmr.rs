@@ -49,10 +49,16 @@ impl Completion<'_> {
         let inner = edges
             .filter_map(|edge| Some((calls.place(edge.from.0)?, calls.place(edge.to.0)?, edge.negative)));
         let odd = on_odd_cycle(self.scope.len(), inner);
-        for members in
-            calls.loops().filter(|members| calls.place(members[0]).is_some_and(|at| odd[at as usize]))
-        {
-            if !self.measures(members, true, pool).is_empty() {
+        let negations = self.dependencies.iter().filter(|edge| !edge.choice && self.is_negation(edge));
+        for (members, negated) in calls.loops().zip(calls.loops_with(negations)) {
+            // `findall/3` alone makes no odd loop. With a negation it may have either sign.
+            let class = &self[PredicateId(members[0])].class;
+            let is_odd = if class.reentrant {
+                negated
+            } else {
+                calls.place(members[0]).is_some_and(|at| odd[at as usize])
+            };
+            if !is_odd || !class.open || !self.measures(members, true, pool).is_empty() {
                 continue;
             }
             let inside = |goal: &Goal| {

@@ -52,15 +52,6 @@ pub struct Revision {
     size: usize,
     most: Option<usize>,
     disjunctive: bool,
-    /// Some rule has had a linear constraint, which rules out revision.
-    linear: bool,
-}
-
-fn constrains(goals: &[Goal]) -> bool {
-    goals.iter().any(|goal| {
-        matches!(goal, Goal::Builtin(builtin, _) if builtin.is_linear())
-            || goal.conjunctions().into_iter().any(constrains)
-    })
 }
 
 impl Revision {
@@ -94,7 +85,6 @@ impl Revision {
     }
 
     pub fn note_rule(&mut self, rule: &Rule, position: usize, added: bool) {
-        self.linear |= constrains(&rule.body.goals);
         self.disjunctive |= rule.head.atoms().len() > 1
             || matches!(rule.body.goals.last(), Some(Goal::Aggregate(count)) if count.is_disjunction);
         self.rewritten.extend(matches!(rule.head, Head::None).then_some(Owner::Constraint(position)));
@@ -119,11 +109,6 @@ impl Revision {
         self.completion.is_none()
             || program.predicates.len() > self.room
             || self.most.is_some_and(|most| self.size > most)
-    }
-
-    /// Whether it can serve the query at all.
-    pub fn serves(&self, query: &Body) -> bool {
-        !self.linear && !constrains(&query.goals)
     }
 
     /// Brings the completion up to date and lends it, with the query added. Also returns the definitions

@@ -127,18 +127,17 @@ impl QueryCache {
         }
     }
 
-    /// Makes sure that there is a revision of the program, and returns whether the query can use it.
-    pub(super) fn prepare(&mut self, program: &Program, query: &Body) -> bool {
+    /// Makes sure that there is a revision of the program.
+    pub(super) fn prepare(&mut self, program: &Program) {
         if !std::mem::replace(&mut self.has_temporary_rules, true) {
             self.note_temporary_rules(program, true);
         }
         if self.revision.as_ref().is_none_or(|revision| revision.is_spent(program)) {
             (self.revision, self.proved) = (Some(Revision::new(program)), ProvedChecks::default());
         }
-        self.revision.as_ref().is_some_and(|revision| revision.serves(query))
     }
 
-    /// An engine that has the contents of the cache, for a query that [`Self::prepare`] has accepted.
+    /// An engine that has the contents of the cache, after [`Self::prepare`].
     pub(super) fn activate<'p>(
         &'p mut self,
         (program, query): (&'p Program, &'p Body),

@@ -14,7 +14,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-pub use compile::numbered;
+pub use compile::built_in_condition;
 pub use facts::{FactCursor, FactTable};
 pub use index_cache::IndexCache;
 pub use instruction::{Address, Callee, Instruction, NEAR_SLOTS, Near, Operand, Operands, REGISTERS};
@@ -28,7 +28,7 @@ use guard::Guard;
 /// A shorter run of facts among rules is selected like rules, which can save a choice point.
 const SHORT_RUN: usize = 4;
 
-/// The readings of a predicate. Those of a determined predicate agree, apart from the last two.
+/// The readings of a predicate. Those of a determined predicate agree, apart from the last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Mode {
     /// What may be true: an open negation succeeds. That is exact for a determined predicate.
@@ -39,10 +39,18 @@ pub enum Mode {
     Certain,
     /// One solution for each rule instance, with its open literals left as hypotheses.
     Expand,
+    /// As `Expand`, for an atom with skolems or with too many instances. A call is run only if it has few
+    /// answers, and is otherwise left waiting in the solution.
+    Residual,
     /// One step of the completion: calls that may have no end are left in the answer.
     Unfold,
-    /// As `Possible`, but no negation is left waiting in an answer.
-    Settled,
+}
+
+impl Mode {
+    /// Whether open literals are left as hypotheses.
+    pub fn assumes(self) -> bool {
+        matches!(self, Self::Expand | Self::Residual)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -166,11 +174,7 @@ impl<'p> Code<'p> {
         mode: Mode,
     ) -> ProcedureId {
         let definition = &completion[predicate];
-        let mode = if definition.class.open || matches!(mode, Mode::Unfold | Mode::Settled) {
-            mode
-        } else {
-            Mode::Possible
-        };
+        let mode = if definition.class.open || mode == Mode::Unfold { mode } else { Mode::Possible };
         if let Some(&id) = self.ids.get(&(predicate, mode)) {
             return id;
         }
@@ -196,7 +200,7 @@ impl<'p> Code<'p> {
                 Strategy::Aggregate
             }
             (_, [Alternative { target: Target::Facts(table), .. }]) => Strategy::Facts(*table),
-            _ if matches!(mode, Mode::Expand | Mode::Unfold | Mode::Settled) => Strategy::Direct,
+            _ if matches!(mode, Mode::Expand | Mode::Residual | Mode::Unfold) => Strategy::Direct,
             (Recursion::Coinductive, _) => Strategy::Coinductive,
             (Recursion::Mixed, _) => Strategy::Mixed,
             _ if definition.class.tabled => Strategy::Tabled,
@@ -272,9 +276,7 @@ impl Alternative {
 
 fn is_certain(clause: &Clause, completion: &Completion) -> bool {
     let assumes = |goal: &Goal| {
-        goal.literal().is_some_and(|(atom, negated)| {
-            negated && completion[atom.predicate].class.open || completion[atom.predicate].class.conditional
-        })
+        goal.literal().is_some_and(|(atom, negated)| negated && completion[atom.predicate].class.open)
     };
     !clause.choice && !clause.goals.iter().any(assumes)
 }

@@ -1,15 +1,21 @@
 //! The bodies of open aggregates, as thresholds on their elements, and of recursive conditional literals.
 
+use rustc_hash::FxHashSet;
+
 use super::Hypotheses;
-use super::atoms::{Kind, Literal, Threshold};
+use super::assignment::Assignment;
+use super::atoms::{Atom, AtomId, Kind, Literal, Threshold};
+use super::expand::LARGE_FAN_OUT;
+use super::skolem::generalise;
 use crate::constraint::{Cause, Reason};
 use crate::program::aggregate::{Comparison, Summary};
 use crate::program::completion::{Recursion, Role};
 use crate::program::{Function, PredicateId};
-use crate::resolve::code::Mode;
-use crate::resolve::engine::Engine;
+use crate::resolve::code::{Mode, ProcedureId};
+use crate::resolve::engine::{Caller, Engine};
 use crate::resolve::literal::literal_functor;
-use crate::term::{Cell, Pool, Relation};
+use crate::resolve::table::unguarded;
+use crate::term::{Cell, Functor, Pool, Relation};
 
 /// A comparison as a threshold with positive weights, and whether it holds by that being true.
 fn threshold(
@@ -27,6 +33,29 @@ fn threshold(
     (Threshold { bound: bound.clamp(0, total + 1), terms }, signed.holds_if_reached)
 }
 
+impl Engine<'_> {
+    /// The values of a call's last argument, a parameter, for any values of the skolems in the others. None
+    /// unless they are few and ground.
+    fn tuples_for_any_values(
+        &mut self,
+        procedure: ProcedureId,
+        arguments: &[Cell],
+    ) -> Result<Option<Vec<Cell>>, Reason> {
+        let call = self.pool.compound(Functor::numbered(procedure.0, arguments.len()), arguments);
+        let call = generalise(self.pool, call);
+        let (table, last) =
+            (self.open_table(call, Cell::NIL, Caller::Collecting), self.pool.parameter_count(call) - 1);
+        if !self.completes_within(table, LARGE_FAN_OUT)? {
+            return Ok(None);
+        }
+        let answers = self.tables[table].answers.iter().map(|answer| unguarded(self.pool, answer.term).0);
+        let (mut tuples, mut seen) =
+            (Vec::from_iter(answers.map(|term| self.pool.argument(term, last))), FxHashSet::default());
+        tuples.retain(|&tuple| seen.insert(tuple));
+        Ok(Some(tuples).filter(|tuples| !tuples.iter().any(|tuple| tuple.has_parameters())))
+    }
+}
+
 impl Hypotheses {
     /// The tuples that `predicate` may have after the shared arguments, each with the literal of `head` on it.
     fn elements(
@@ -36,13 +65,14 @@ impl Hypotheses {
         head: PredicateId,
         shared: &[Cell],
     ) -> Result<Option<Vec<(Literal, Cell)>>, Reason> {
-        if shared.iter().any(|term| term.has_skolems()) {
-            return Ok(None);
-        }
         let mut arguments = [shared, &[Cell::parameter(0)]].concat();
         let procedure = engine.procedure(predicate, Mode::Possible);
-        let table = engine.complete_table(procedure, &arguments)?;
-        let tuples = engine.ground_answers(table);
+        let tuples = if shared.iter().any(|term| term.has_skolems()) {
+            engine.tuples_for_any_values(procedure, &arguments)?
+        } else {
+            let table = engine.complete_table(procedure, &arguments)?;
+            engine.ground_answers(table)
+        };
         let element = |tuple| {
             arguments[shared.len()] = tuple;
             let key = engine.pool.compound(literal_functor(head, arguments.len(), false), &arguments);
@@ -72,22 +102,29 @@ impl Hypotheses {
         Ok(())
     }
 
-    pub(super) fn expand_aggregate(
-        &mut self,
-        engine: &mut Engine,
-        key: Cell,
-        owner: PredicateId,
-    ) -> Result<(), Reason> {
+    pub(super) fn expand_aggregate(&mut self, engine: &mut Engine, id: AtomId) -> Result<(), Reason> {
+        let Atom { key, owner, .. } = self.round.atoms[id];
         let Role::Aggregate { function, relations, elements } = engine.completion[owner].role.clone() else {
             unreachable!("the caller looked")
         };
         let mut shared = engine.pool.parts(key).1.to_vec();
         let guards = shared.split_off(shared.len() - relations.len());
-        let found = self.elements(engine, elements, elements, &shared)?.filter(|_| !key.has_skolems());
+        let found = self.elements(engine, elements, elements, &shared)?;
         let weighed = |(literal, tuple)| Some((literal, function.weight(engine.pool.parts(tuple).1)?));
         let elements = found.map(|found| found.into_iter().filter_map(weighed).collect::<Vec<_>>());
         let recursive = engine.completion[owner].class.recursion != Recursion::None;
-        if let (Function::List, false, Some(elements)) = (function, recursive, &elements) {
+        if guards.iter().any(|guard| guard.has_skolems()) {
+            match (elements, &relations[..]) {
+                (Some(elements), &[relation]) if !recursive => {
+                    self.round
+                        .assignments
+                        .insert(id, Assignment::new(function, elements, relation, guards[0]));
+                }
+                _ => self.give_up(engine, Cause::OpenSet, owner),
+            }
+            return Ok(());
+        }
+        if let (Function::List, Some(elements)) = (function, &elements) {
             let wanted: Vec<_> = engine.pool.elements(guards[0]).take(elements.len() + 1).collect();
             if engine.pool.list(&wanted, Cell::NIL) == guards[0] {
                 self.add_selections(engine, elements, &wanted)?;
@@ -97,11 +134,7 @@ impl Hypotheses {
         let falls = |element: &(Literal, Cell)| {
             function == Function::Sum && element.1.as_small().is_some_and(|weight| weight < 0)
         };
-        if recursive
-            && (function == Function::List
-                || elements.iter().flatten().any(falls)
-                || relations.contains(&Relation::Unequal))
-        {
+        if recursive && (elements.iter().flatten().any(falls) || relations.contains(&Relation::Unequal)) {
             self.give_up(engine, Cause::RecursiveAggregate, owner);
             return Ok(());
         }

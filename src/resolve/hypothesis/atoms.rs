@@ -3,6 +3,7 @@
 use std::ops::{Index, IndexMut, Not, Range};
 
 use super::expand::Expansion;
+use super::skolem::SkolemSet;
 use crate::constraint::Reason;
 use crate::learn::Lit;
 use crate::program::PredicateId;
@@ -16,7 +17,7 @@ pub struct AtomId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BodyId(pub u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Literal(u32);
 
 impl Literal {
@@ -48,13 +49,28 @@ pub struct Threshold {
     pub terms: Vec<(Literal, i64)>,
 }
 
+/// A constraint on skolems.
+pub struct TheoryAtom {
+    /// The frozen goals that it stands for when it is false, and when it is true.
+    pub goals: [Vec<Cell>; 2],
+    pub skolems: SkolemSet,
+    /// It is among the agenda's asserted literals.
+    pub is_asserted: bool,
+    /// The version of those with which it was last found to be satisfiable.
+    pub tested: Option<u64>,
+}
+
 pub enum Kind {
-    /// A ground call. Its key is its positive literal.
+    /// A call, ground but for skolems. Its key is its positive literal.
     Call,
-    /// An instance of a body whose hypotheses had variables. Its key is (owner, hypotheses, goals).
-    Instance,
+    /// Some instance of a conjunction holds. Its key is (owner, hypotheses, goals), whose parameters are the
+    /// existential variables. When it is false and has any, it is an *obligation*.
+    Exists,
     /// The instances of a rule that have not been made yet.
     Rest(Option<Box<Expansion>>),
+    /// A call or a check once more, with bodies that leave calls waiting beyond this fan-out.
+    Lifted(usize),
+    Theory(Box<TheoryAtom>),
     Threshold(Box<Threshold>),
     /// No proof can rest on this atom, true or false.
     Undecided(Box<Reason>),
@@ -80,6 +96,22 @@ pub struct Atom {
     pub sourced: bool,
     /// It is on the agenda, with the value that the solver gives it.
     pub wanted: bool,
+    /// For an atom with skolems, how far it lies from a ground one.
+    pub depth: u32,
+}
+
+impl Atom {
+    pub fn theory(&self) -> Option<&TheoryAtom> {
+        if let Kind::Theory(theory) = &self.kind { Some(theory) } else { None }
+    }
+
+    pub fn theory_mut(&mut self) -> Option<&mut TheoryAtom> {
+        if let Kind::Theory(theory) = &mut self.kind { Some(theory) } else { None }
+    }
+
+    pub fn is_quantified(&self) -> bool {
+        matches!(self.kind, Kind::Exists) && self.key.has_parameters()
+    }
 }
 
 pub struct Body {
@@ -90,6 +122,8 @@ pub struct Body {
     pub lit: Lit,
 }
 
+const NONE: AtomId = AtomId(u32::MAX);
+
 #[derive(Default)]
 pub struct Atoms {
     atoms: Vec<Atom>,
@@ -99,7 +133,7 @@ pub struct Atoms {
     literals: Vec<Literal>,
     /// How many calls have been given to the solver.
     pub assumed: u64,
-    /// How many atoms have skolems.
+    /// How many atoms are not ground.
     pub symbolic: usize,
 }
 
@@ -113,7 +147,8 @@ impl Atoms {
     }
 
     pub fn add(&mut self, key: Cell, kind: Kind, owner: PredicateId) -> AtomId {
-        self.symbolic += usize::from(key.has_skolems());
+        self.symbolic +=
+            usize::from(key.has_skolems() || key.has_parameters() || matches!(kind, Kind::Theory(_)));
         self.atoms.push(Atom {
             key,
             kind,
@@ -123,12 +158,16 @@ impl Atoms {
             lit: None,
             sourced: false,
             wanted: false,
+            depth: 0,
         });
         AtomId(self.atoms.len() as u32 - 1)
     }
 
+    pub fn find(&self, key: Cell) -> Option<AtomId> {
+        self.ids.get(key.pool_index()).copied().filter(|&id| id != NONE)
+    }
+
     pub fn intern(&mut self, key: Cell, kind: Kind, owner: PredicateId) -> AtomId {
-        const NONE: AtomId = AtomId(u32::MAX);
         if self.ids.len() <= key.pool_index() {
             self.ids.resize(key.pool_index() + 1, NONE);
         }
@@ -138,10 +177,10 @@ impl Atoms {
         self.ids[key.pool_index()]
     }
 
-    /// The atom of a call, or of an instance of a body.
+    /// The atom of a call, or of a conjunction.
     pub fn call(&mut self, pool: &Pool, key: Cell) -> AtomId {
         match pool.matching(key, Functor::tuple(3)) {
-            Some(parts) => self.intern(key, Kind::Instance, PredicateId(parts[0].as_count() as u32)),
+            Some(parts) => self.intern(key, Kind::Exists, PredicateId(parts[0].as_count() as u32)),
             None => self.intern(key, Kind::Call, literal_parts(pool.functor(key)).0),
         }
     }
@@ -154,6 +193,25 @@ impl Atoms {
         let start = self.literals.len() as u32;
         self.literals.extend_from_slice(literals);
         self.bodies.push(Body { literals: start..self.literals.len() as u32, choice, proof, lit: Lit::TRUE });
+    }
+
+    /// A body that belongs to no atom.
+    pub fn add_conjunction(&mut self, literals: &[Literal]) -> BodyId {
+        self.add_body(literals, false, None);
+        BodyId(self.body_count() - 1)
+    }
+
+    /// The frozen goals that theory literals stand for.
+    pub fn goals(&self, literals: &[Literal]) -> Vec<Cell> {
+        let goals = |literal: &Literal| {
+            Some(&self[literal.atom()].theory()?.goals[usize::from(literal.is_positive())])
+        };
+        literals.iter().filter_map(goals).flatten().copied().collect()
+    }
+
+    /// The skolems of a theory literal.
+    pub fn skolems(&self, literal: Literal) -> &[Cell] {
+        self[literal.atom()].theory().map_or(&[], |theory| &theory.skolems)
     }
 
     pub fn bodies(&self, atom: AtomId) -> impl Iterator<Item = BodyId> + Clone + use<> {

@@ -1,76 +1,203 @@
-//! Keeps symbolic hypotheses consistent. To the solver `p(X)` and `not p(a)` are unrelated atoms, so a
-//! finished proof is searched for opposite literals that unify, and they are kept apart.
+//! Keeps the candidate consistent. To the solver `p(X)` and `not p(a)` are unrelated atoms, so opposite
+//! literals whose regions meet are looked for, and kept apart.
+//!
+//! If one is a single atom, a clause says that equal arguments give equal values, and the proof gains a
+//! disequality. Two ranges are first asked to agree. Where they cannot, each is narrowed to where it was
+//! needed, and then split along the other. Once they coincide, the obligations behind each are instantiated at
+//! the other's skolems, and at last at a new one.
 
 use rustc_hash::FxHashMap;
 
-use super::Hypotheses;
-use super::atoms::Kind;
-use super::symbolic::Skolem;
+use super::agenda::Goal;
+use super::atoms::{AtomId, BodyId, Literal};
+use super::candidate::{Candidate, Region};
+use super::formula::Origin;
+use super::skolem::{may_match, skolems_in};
+use super::{Repair, Round};
+use crate::constraint::{Cause, Reason};
+use crate::learn::Lit;
 use crate::resolve::engine::Engine;
-use crate::term::{Cell, Functor, Pool, Store};
+use crate::term::{Cell, Store};
 
-impl Hypotheses {
-    /// False if two literals clash for all values of their generic skolems, which no special case can mend.
-    pub(super) fn resolve_clashes(&mut self, engine: &mut Engine) -> bool {
-        if self.round.atoms.symbolic == 0 {
-            return true;
-        }
-        let mut by_predicate: FxHashMap<_, [Vec<Cell>; 2]> = FxHashMap::default();
-        for (literal, _) in self.round.agenda.justified() {
-            let atom = &self.round.atoms[literal.atom()];
-            if matches!(atom.kind, Kind::Call) {
-                by_predicate.entry(atom.owner).or_default()[usize::from(literal.is_positive())]
-                    .push(atom.key);
-            }
-        }
-        let (mut store, mut uniform) = (Store::default(), true);
-        for signs in by_predicate.values() {
-            for (sign, keys) in signs.iter().enumerate() {
-                for &symbolic in keys.iter().filter(|key| key.has_skolems()) {
-                    for &other in signs[1 - sign].iter().filter(|other| sign == 0 || !other.has_skolems()) {
-                        store.clear();
-                        uniform &= self.keep_apart(engine.pool, &mut store, [symbolic, other]);
+/// A range that has had to give up new atoms in this many rounds may never stop, so its opposite is tried.
+/// The number doubles each time.
+const ROUNDS_OF_EXCEPTIONS: u32 = 4;
+
+#[derive(Default)]
+pub struct Clashes {
+    /// For a false atom and a true one: the conjunction that their arguments are equal, if they can be.
+    congruences: FxHashMap<[AtomId; 2], Option<BodyId>>,
+    /// The preference that two ranges agree.
+    agreements: FxHashMap<[AtomId; 2], Lit>,
+    /// For a range: in how many rounds it has lost an atom, the latest of those, and the preference against it.
+    exceptions: FxHashMap<Literal, (u32, u32, Option<Lit>)>,
+    /// The pair that could not be kept apart.
+    pub stuck: Option<[Literal; 2]>,
+}
+
+impl Clashes {
+    pub fn of_ranges(&self) -> usize {
+        self.agreements.len()
+    }
+}
+
+fn literals(pair: [AtomId; 2]) -> [Literal; 2] {
+    [Literal::new(pair[0], false), Literal::new(pair[1], true)]
+}
+
+impl Round {
+    pub(super) fn separate(&mut self, engine: &mut Engine, candidate: &Candidate) -> Result<Repair, Reason> {
+        let mut repair = Repair::Needless;
+        for [false_atoms, true_atoms] in candidate.atoms.values() {
+            let is_symbolic = |atom: &AtomId| self.atoms[*atom].key.has_skolems();
+            let symbolic: Vec<_> = true_atoms.iter().copied().filter(is_symbolic).collect();
+            for &negative in false_atoms {
+                let key = self.atoms[negative].key;
+                for &positive in if key.has_skolems() { true_atoms } else { &symbolic } {
+                    if may_match(engine.pool, key, self.atoms[positive].key) {
+                        repair = repair.or(self.keep_apart(engine, candidate, [negative, positive])?);
                     }
                 }
             }
         }
-        uniform
+        Ok(repair)
     }
 
-    fn keep_apart(&mut self, pool: &mut Pool, store: &mut Store, keys: [Cell; 2]) -> bool {
-        // Both sides share the query's skolems, each has its own generics, and a witness is a constant.
-        let shared: Vec<_> = self.symbolic.query.iter().map(|&skolem| (skolem, store.variable())).collect();
-        let sides = keys.map(|key| {
-            let witnesses = self
-                .symbolic
-                .inside(pool, key, Skolem::Witness)
-                .into_iter()
-                .map(|witness| (witness, witness));
-            let mut skolems: Vec<_> = shared.iter().copied().chain(witnesses).collect();
-            let atom = store.thaw_skolems(pool, key, &mut Vec::new(), &mut skolems);
-            skolems.retain(|(skolem, value)| skolem != value);
-            (atom, skolems)
-        });
-        if !store.unify(pool, sides[0].0, sides[1].0) {
-            return true;
+    fn keep_apart(
+        &mut self,
+        engine: &mut Engine,
+        candidate: &Candidate,
+        pair: [AtomId; 2],
+    ) -> Result<Repair, Reason> {
+        let keys = pair.map(|atom| self.atoms[atom].key);
+        let regions = [self.region(engine, candidate, keys[0])?, self.region(engine, candidate, keys[1])?];
+        let mut goals = regions.each_ref().map(|region| region.inside(engine, Cell::parameter(0))).to_vec();
+        goals.extend(
+            self.constraints_on(candidate, &[&regions[0].witnesses[..], &regions[1].witnesses].concat()),
+        );
+        if !self.theory.is_satisfiable(engine, goals)? {
+            return Ok(Repair::Needless);
         }
-        let mut cases = Vec::new();
-        for (_, pairs) in sides {
-            let (skolems, variables): (Vec<_>, Vec<_>) = pairs.into_iter().unzip();
-            let values = store.freezer(pool).compound(Functor::tuple(variables.len()), &variables);
-            let bindings = self.symbolic.bindings(pool, &skolems, values);
-            // A witness is a constant of our own choosing, so it can be kept out of the query's values.
-            let impossible = |&(skolem, term): &(Cell, Cell)| {
-                let query = self.symbolic.kind(skolem) == Some(Skolem::Query);
-                self.symbolic.is_special((skolem, term))
-                    || query && !self.symbolic.inside(pool, term, Skolem::Witness).is_empty()
-            };
-            if bindings.iter().any(impossible) {
-                return true;
+        let is_mended = match regions.each_ref().map(|region| region.is_point()) {
+            [false, false] => self.reconcile(engine, candidate, pair, [&regions[0], &regions[1]])?,
+            points => {
+                let is_new = !self.clashes.congruences.contains_key(&pair);
+                if let Some(side) = points.iter().position(|&is_point| !is_point).filter(|_| is_new) {
+                    self.count_exception(literals(pair)[side]);
+                }
+                // Another pair may have asked for the same disequality in this round.
+                self.congruence(engine, pair)?.is_some_and(|body| self.agenda.add(Goal::Refute(body)))
             }
-            cases.extend(bindings.last().map(|binding| (self.symbolic.kind(binding.0), skolems, values)));
+        };
+        if is_mended {
+            return Ok(Repair::Made);
         }
-        let case = cases.into_iter().max_by_key(|case| case.0);
-        case.map(|(_, skolems, values)| self.symbolic.split(pool, &skolems, values)).is_some()
+        self.clashes.stuck = Some(literals(pair));
+        Ok(Repair::Impossible(Cause::Symbolic))
+    }
+
+    /// Gives the solver the clause that the two atoms agree if their arguments are equal.
+    fn congruence(&mut self, engine: &mut Engine, pair: [AtomId; 2]) -> Result<Option<BodyId>, Reason> {
+        if let Some(&known) = self.clashes.congruences.get(&pair) {
+            return Ok(known);
+        }
+        let equation = engine.equation(self.atoms[pair[0]].key, self.atoms[pair[1]].key, true);
+        let equalities =
+            self.ways(engine, &[equation], Origin { owner: self.atoms[pair[0]].owner, depth: 0 })?.pop();
+        let body = equalities.map(|equalities| {
+            self.forbid(&[&equalities[..], &literals(pair)].concat());
+            self.atoms.add_conjunction(&equalities)
+        });
+        self.clashes.congruences.insert(pair, body);
+        Ok(body)
+    }
+
+    fn count_exception(&mut self, range: Literal) {
+        let (count, latest, old) = self.clashes.exceptions.get(&range).copied().unwrap_or_default();
+        let count = count + u32::from(count == 0 || latest != self.rounds);
+        let mut preference = old;
+        if latest != self.rounds && count >= ROUNDS_OF_EXCEPTIONS && count.is_power_of_two() {
+            self.preferences.retain(|&lit| Some(lit) != old);
+            preference = Some(self.prefer_without(&[range]));
+        }
+        self.clashes.exceptions.insert(range, (count, self.rounds, preference));
+    }
+
+    /// Takes the next step with two ranges that meet. False if there is none.
+    fn reconcile(
+        &mut self,
+        engine: &mut Engine,
+        candidate: &Candidate,
+        pair: [AtomId; 2],
+        regions: [&Region; 2],
+    ) -> Result<bool, Reason> {
+        if !self.clashes.agreements.contains_key(&pair) {
+            let preference = self.prefer_without(&literals(pair));
+            self.clashes.agreements.insert(pair, preference);
+            return Ok(true);
+        }
+        let keys = pair.map(|atom| self.atoms[atom].key);
+        let generics = self.skolems.generics_among(&skolems_in(engine.pool, &keys));
+        if self.narrow(candidate, &generics) {
+            return Ok(true);
+        }
+        for (key, other) in keys.into_iter().zip([regions[1], regions[0]]) {
+            let arguments = engine.arguments_of(key);
+            let mut goals = other.outside(engine, arguments);
+            goals.extend(self.constraints_on(candidate, &skolems_in(engine.pool, &goals)));
+            if self.theory.is_satisfiable(engine, goals)? {
+                let inside = other.inside(engine, arguments);
+                let atom = self.theory_literal(engine, inside, self.atoms[pair[0]].owner).atom();
+                if !self.atoms[atom].wanted {
+                    self.agenda.add(Goal::Settle(atom));
+                    return Ok(true);
+                }
+            }
+        }
+        let mut is_new = !self.clashes.congruences.contains_key(&pair);
+        if let Some(body) = self.congruence(engine, pair)? {
+            is_new |= self.agenda.add(Goal::Distinguish(body));
+        }
+        for [from, to] in [keys, [keys[1], keys[0]]] {
+            let replacements = self.matching(engine, from, to);
+            if self.copy_instances(engine, &replacements)? {
+                self.must_restart = true;
+                is_new = true;
+            }
+        }
+        if !is_new && self.resample(engine, &generics)? {
+            (self.must_restart, is_new) = (true, true);
+        }
+        Ok(is_new)
+    }
+
+    /// Has the proof rely on what is only asserted of some generic skolems. True if that is new to the candidate.
+    fn narrow(&mut self, candidate: &Candidate, generics: &[Cell]) -> bool {
+        let (mut asserted, known) = (self.agenda.asserted.clone(), candidate.bounds(generics));
+        asserted.retain(|literal| {
+            !known.contains(literal)
+                && self.atoms.skolems(*literal).iter().any(|skolem| generics.contains(skolem))
+        });
+        asserted.iter().for_each(|&literal| self.want(literal));
+        !asserted.is_empty()
+    }
+
+    /// Values for the generic skolems of one atom that make it the other, as far as there are any.
+    fn matching(&self, engine: &mut Engine, from: Cell, to: Cell) -> Vec<(Cell, Cell)> {
+        let (mut store, skolems) = (Store::default(), skolems_in(engine.pool, &[from]));
+        let variable = |&skolem: &Cell| {
+            (skolem, if self.skolems.is_generic(skolem) { store.variable() } else { skolem })
+        };
+        let mut pairs: Vec<_> = skolems.iter().map(variable).collect();
+        let live = store.thaw_skolems(engine.pool, from, &mut Vec::new(), &mut pairs);
+        for position in 0..engine.pool.functor(to).arity() {
+            store.unify(
+                engine.pool,
+                store.argument(engine.pool, live, position),
+                engine.pool.argument(to, position),
+            );
+        }
+        let values = pairs.into_iter().map(|(skolem, value)| (skolem, store.freeze(engine.pool, value)));
+        values.filter(|&(skolem, value)| skolem != value && !value.has_parameters()).collect()
     }
 }

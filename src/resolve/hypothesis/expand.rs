@@ -3,9 +3,12 @@
 
 use smallvec::SmallVec;
 
-use super::Hypotheses;
 use super::atoms::{AtomId, Kind, Literal, State};
-use crate::constraint::{Cause, Condition, Reason};
+use super::formula::{Origin, parts_of};
+use super::skolem::skolems_in;
+use super::theory::SMALL_FAN_OUT;
+use super::{Hypotheses, SKOLEM_DEPTH};
+use crate::constraint::{Cause, Reason};
 use crate::program::PredicateId;
 use crate::program::completion::{Recursion, Role};
 use crate::resolve::code::Mode;
@@ -17,92 +20,123 @@ use crate::term::Cell;
 const FIRST_BATCH: usize = 32;
 /// A batch also ends after this many inferences for each instance that it may have.
 const INFERENCES_PER_INSTANCE: u64 = 1 << 10;
-/// Past this many atoms with skolems, the symbolic hypotheses are taken to have no end.
-const SYMBOLIC_ATOMS: usize = 100_000;
-/// The same for the exceptions to one of them, unless its predicate is known to be finite.
-const EXCEPTIONS: usize = 200;
+/// The fan-out of an atom with skolems. A hypothesis that gets values is cheaper than one that gets a witness.
+pub const LARGE_FAN_OUT: usize = 1 << 10;
 
 /// A machine that is running an atom's rules.
 pub struct Expansion {
     pub machine: Box<Machine>,
-    pub owner: PredicateId,
-    /// The atom's skolems, each with the variable that the machine has in its place.
-    pub skolems: Vec<(Cell, Cell)>,
-    pub exceptions: usize,
+    pub origin: Origin,
+    /// The atom, unless it is a check.
+    pub atom: Option<AtomId>,
+    /// Its skolems, each with the variable that the machine has in its place.
+    skolems: Vec<(Cell, Cell)>,
+    /// For the check of an odd loop: the hypothesis that the head is false, which ends every body.
+    head: Option<Cell>,
     pub batch: usize,
+    pub is_finite: bool,
+    /// How many inferences it has taken, and how many solutions it has given.
+    pub spent: u64,
+    pub solutions: usize,
     hypotheses: Vec<Cell>,
 }
 
 impl Expansion {
-    fn new(engine: &mut Engine, owner: PredicateId, key: Cell) -> (Self, Cell) {
-        let (mut machine, mut skolems) = (engine.machine(), Vec::new());
-        let live = match key.has_skolems() || key.has_parameters() {
+    /// Starts on the rules of a frozen positive literal, which is also the machine's template.
+    pub fn of_call(engine: &mut Engine, key: Cell, mode: Mode) -> Self {
+        let (owner, mut machine) = (literal_parts(engine.pool.functor(key)).0, engine.machine());
+        let mut skolems = Vec::new();
+        let call = match key.has_skolems() || key.has_parameters() {
             true => machine.store.thaw_skolems(engine.pool, key, &mut Vec::new(), &mut skolems),
             false => key,
         };
-        if !skolems.is_empty() {
+        let arguments: SmallVec<[Cell; 8]> =
+            machine.store.parts(engine.pool, call).map_or(&[][..], |parts| parts.1).into();
+        let (mut template, mut head) = (call, None);
+        if mode == Mode::Residual {
+            skolems.sort_unstable();
+            template = machine.store.tuple(&skolems.iter().map(|pair| pair.1).collect::<Vec<_>>());
+            if let Role::OddLoop(predicate) = engine.completion[owner].role {
+                head = Some(
+                    machine.store.structure(literal_functor(predicate, arguments.len(), true), &arguments),
+                );
+            }
             machine.pin();
         }
-        (Self { machine, owner, skolems, exceptions: 0, batch: FIRST_BATCH, hypotheses: Vec::new() }, live)
+        machine.start(engine.procedure(owner, mode), &arguments, template);
+        let (origin, hypotheses) = (Origin { owner, depth: 0 }, Vec::new());
+        Self {
+            machine,
+            origin,
+            atom: None,
+            skolems,
+            head,
+            is_finite: engine.completion[owner].class.finite,
+            batch: FIRST_BATCH,
+            spent: 0,
+            solutions: 0,
+            hypotheses,
+        }
     }
 
-    /// Starts on the rules of a frozen positive literal, which is also the machine's template.
-    pub fn of_call(engine: &mut Engine, key: Cell, mode: Mode) -> Self {
-        let owner = literal_parts(engine.pool.functor(key)).0;
-        let (mut expansion, call) = Self::new(engine, owner, key);
-        let procedure = engine.procedure(owner, mode);
-        let arguments: SmallVec<[Cell; 8]> =
-            expansion.machine.store.parts(engine.pool, call).map_or(&[][..], |parts| parts.1).into();
-        expansion.machine.start(procedure, &arguments, call);
+    /// The same, leaving calls waiting beyond a fan-out.
+    fn residual(engine: &mut Engine, key: Cell, fan_out: usize) -> Self {
+        let mut expansion = Self::of_call(engine, key, Mode::Residual);
+        expansion.machine.fan_out = Some(fan_out);
         expansion
     }
 
-    fn of_instance(engine: &mut Engine, key: Cell, owner: PredicateId) -> Result<Self, Reason> {
-        let (mut expansion, instance) = Self::new(engine, owner, key);
-        let [hypotheses, goals] =
-            [1, 2].map(|position| expansion.machine.store.argument(engine.pool, instance, position));
-        expansion.machine.lists.hypotheses = hypotheses;
-        expansion.machine.start_with(engine, goals, instance)?;
-        Ok(expansion)
+    /// Whether a smaller fan-out could make do with fewer bodies.
+    pub fn can_be_lifted(&self) -> bool {
+        self.machine.fan_out != Some(SMALL_FAN_OUT)
     }
 }
 
 impl Hypotheses {
     pub(super) fn expand(&mut self, engine: &mut Engine, id: AtomId) -> Result<(), Reason> {
-        let (first, symbolic) = (self.round.atoms.body_count(), self.round.atoms.symbolic);
+        let first = self.round.atoms.body_count();
         let atom = &mut self.round.atoms[id];
         if atom.state != State::Met {
             return Ok(());
         }
-        let (key, owner) = (atom.key, atom.owner);
-        let definition = &engine.completion[owner];
+        let (key, origin) = (atom.key, Origin { owner: atom.owner, depth: atom.depth + 1 });
+        let definition = &engine.completion[origin.owner];
+        let own = |expansion| Some(Expansion { origin, atom: Some(id), ..expansion });
         let expansion = match (&mut atom.kind, &definition.role) {
-            _ if key.has_skolems() && symbolic > SYMBOLIC_ATOMS => {
-                self.give_up(engine, Cause::Symbolic, owner);
-                None
-            }
-            (Kind::Call, Role::Aggregate { .. }) => {
-                self.expand_aggregate(engine, key, owner).map(|()| None)?
-            }
+            (Kind::Call, Role::Aggregate { .. }) => self.expand_aggregate(engine, id).map(|()| None)?,
             (Kind::Call, Role::Conditional { .. }) if definition.class.recursion != Recursion::None => {
-                self.expand_conditional(engine, key, owner).map(|()| None)?
+                self.expand_conditional(engine, key, origin.owner).map(|()| None)?
             }
-            (Kind::Call, _) => Some(Expansion::of_call(engine, key, Mode::Expand)),
-            (Kind::Instance, _) => Some(Expansion::of_instance(engine, key, owner)?),
+            (Kind::Call, _) if key.has_skolems() => own(Expansion::residual(engine, key, LARGE_FAN_OUT)),
+            (Kind::Call, _) => own(Expansion::of_call(engine, key, Mode::Expand)),
+            (&mut Kind::Lifted(fan_out), _) => own(Expansion::residual(engine, key, fan_out)),
+            (Kind::Exists, _) => self.expand_witness(engine, key, origin).map(|()| None)?,
             (Kind::Rest(rest), _) => rest.take().map(|rest| *rest),
-            (Kind::Threshold(_) | Kind::Undecided(_), _) => None,
+            (Kind::Threshold(_) | Kind::Theory(_) | Kind::Undecided(_), _) => None,
         };
         if let Some(mut expansion) = expansion {
             if self.run_batch(engine, &mut expansion)? {
                 engine.recycle(expansion.machine);
             } else {
-                let rest = self.round.atoms.add(Cell::NIL, Kind::Rest(Some(Box::new(expansion))), owner);
+                let rest =
+                    self.round.atoms.add(Cell::NIL, Kind::Rest(Some(Box::new(expansion))), origin.owner);
                 self.round.atoms.add_body(&[Literal::new(rest, true)], false, None);
             }
         }
         let bodies = first..self.round.atoms.body_count();
         let atom = &mut self.round.atoms[id];
         (atom.bodies, atom.state) = (bodies, State::Expanded);
+        Ok(())
+    }
+
+    /// The one body of an existential atom is its instance at new witnesses.
+    fn expand_witness(&mut self, engine: &mut Engine, key: Cell, origin: Origin) -> Result<(), Reason> {
+        let (count, around) = (engine.pool.parameter_count(key), skolems_in(engine.pool, &[key]));
+        let witnesses = self.round.skolems.witnesses(count, &around, origin.depth + SKOLEM_DEPTH);
+        let instance = engine.pool.substitute(key, &witnesses);
+        let [hypotheses, goals] = parts_of(engine.pool, instance);
+        let literals = self.round.literals_of(engine, &hypotheses, &goals, origin)?;
+        self.round.atoms.add_body(&literals, false, None);
         Ok(())
     }
 
@@ -118,37 +152,35 @@ impl Hypotheses {
         engine: &mut Engine,
         expansion: &mut Expansion,
     ) -> Result<bool, Reason> {
-        let deadline = engine.inferences + expansion.batch as u64 * INFERENCES_PER_INSTANCE;
-        for _ in 0..expansion.batch {
+        let start = engine.inferences;
+        let deadline = start
+            + (expansion.batch as u64 * INFERENCES_PER_INSTANCE).min(self.round.budget.left_for(expansion));
+        let solutions = expansion.solutions;
+        while expansion.solutions < solutions + expansion.batch {
             match engine.run(&mut expansion.machine, deadline)? {
                 Outcome::Exhausted => return Ok(true),
                 Outcome::Paused => break,
-                Outcome::Solution => {}
+                Outcome::Solution => expansion.solutions += 1,
             }
-            if self.add_solution(engine, expansion) || !expansion.machine.has_choices() {
-                return Ok(true);
-            }
-            if expansion.exceptions > EXCEPTIONS && !engine.completion[expansion.owner].class.finite {
-                self.give_up(engine, Cause::Symbolic, expansion.owner);
+            if self.add_solution(engine, expansion)? || !expansion.machine.has_choices() {
                 return Ok(true);
             }
         }
-        expansion.batch *= 2;
+        if expansion.solutions > solutions
+            || engine.inferences - start >= expansion.batch as u64 * INFERENCES_PER_INSTANCE
+        {
+            expansion.batch = expansion.batch.saturating_mul(2).min(1 << 30);
+        }
+        expansion.spent += engine.inferences - start;
         Ok(false)
     }
 
     /// Adds the machine's solution as a body. True if it makes the atom a fact.
-    fn add_solution(&mut self, engine: &mut Engine, expansion: &mut Expansion) -> bool {
-        expansion.machine.adopt_hypotheses(engine);
-        if !expansion.skolems.is_empty() && !self.is_general(engine, expansion) {
-            return false;
-        }
-        let Expansion { machine, hypotheses, owner, skolems, .. } = expansion;
-        let pending = machine.pending(engine.pool, 0);
-        let doubt = pending.iter().find_map(|&(site, _)| engine.sites[site].doubt());
+    fn add_solution(&mut self, engine: &mut Engine, expansion: &mut Expansion) -> Result<bool, Reason> {
+        let Expansion { machine, hypotheses, origin, .. } = expansion;
         machine.elements(engine.pool, machine.lists.hypotheses, hypotheses);
         let choice = hypotheses.first() == Some(&Cell::NIL);
-        let (mut literals, mut ground) = (SmallVec::<[Literal; 8]>::new(), true);
+        let (mut literals, mut ground) = (SmallVec::<[Literal; 8]>::new(), machine.fan_out.is_none());
         for &hypothesis in &hypotheses[usize::from(choice)..] {
             let (functor, arguments) =
                 machine.store.parts(engine.pool, hypothesis).expect("a hypothesis is a compound");
@@ -159,24 +191,37 @@ impl Hypotheses {
                 .freezer(engine.pool)
                 .compound(literal_functor(predicate, functor.arity(), false), &arguments);
             ground &= !key.has_parameters();
-            if !key.has_parameters() {
+            if ground {
                 literals.push(Literal::new(self.round.atoms.intern(key, Kind::Call, predicate), !negated));
             }
         }
-        let proof = engine.keep_proof(machine, None);
-        // A skolem stands for any term, and cannot be confined to a range of numbers.
-        let confined = (!ground || !skolems.is_empty())
-            && pending.iter().any(|&(site, _)| matches!(engine.sites[site].condition, Condition::Row(_)));
-        if let Some(reason) =
-            doubt.or(confined.then_some(Reason::at(Cause::Symbolic, engine.completion[*owner].span)))
+        if !ground {
+            literals = self.symbolic_body(engine, expansion, usize::from(choice))?.into();
+        } else if let Some(reason) =
+            machine.pending(engine.pool, 0).iter().find_map(|&(site, _)| engine.sites[site].doubt())
         {
-            literals.push(self.round.atoms.undecided(reason, *owner));
-        } else if !ground {
-            let hypotheses = hypotheses[usize::from(choice)..].to_vec();
-            self.add_family(engine, expansion, &hypotheses, choice, proof);
-            return false;
+            literals.push(self.round.atoms.undecided(reason, origin.owner));
         }
+        let proof = engine.keep_proof_of(&mut expansion.machine, &expansion.skolems);
         self.round.atoms.add_body(&literals, choice, proof);
-        literals.is_empty() && !choice
+        Ok(literals.is_empty() && !choice)
+    }
+
+    /// The literals of a solution with skolems or variables, from one of its hypotheses on.
+    fn symbolic_body(
+        &mut self,
+        engine: &mut Engine,
+        expansion: &mut Expansion,
+        first: usize,
+    ) -> Result<Vec<Literal>, Reason> {
+        let Expansion { machine, hypotheses, skolems, origin, head, .. } = expansion;
+        hypotheses.extend(*head);
+        let (skolems, variables): (Vec<_>, Vec<_>) = skolems.iter().copied().unzip();
+        let parts = [&variables[..], &hypotheses[first..]].map(|terms| machine.store.tuple(terms));
+        let pair = machine.store.tuple(&parts);
+        let case = machine.freeze_constrained(engine, pair);
+        let (hypotheses, goals) = engine.restore_skolems(&skolems, case);
+        let hypotheses = engine.pool.parts(hypotheses).1.to_vec();
+        self.round.literals_of(engine, &hypotheses, &goals, *origin)
     }
 }

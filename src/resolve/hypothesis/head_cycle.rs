@@ -26,7 +26,7 @@ impl Hypotheses {
         self.expand(engine, id)?;
         let atoms = &self.round.atoms;
         Ok(match &atoms[id].kind {
-            Kind::Undecided(_) | Kind::Instance => None,
+            Kind::Undecided(_) | Kind::Exists | Kind::Theory(_) => None,
             Kind::Threshold(threshold) => Some(threshold.terms.iter().map(|term| term.0).collect()),
             _ => Some(atoms.bodies(id).flat_map(|body| atoms.literals(body)).copied().collect()),
         })

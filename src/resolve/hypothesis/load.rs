@@ -25,6 +25,12 @@ impl Round {
         self.unloaded.push_back(id);
     }
 
+    /// Adds the clause that the literals are not all true.
+    pub(super) fn forbid(&mut self, literals: &[Literal]) {
+        let clause: SmallVec<[Lit; 8]> = literals.iter().map(|&literal| !self.lit(literal)).collect();
+        self.solver.add_clause(&clause);
+    }
+
     /// Where an atom's one rule has one literal that is new, the two are equivalent and share a variable.
     fn merge_equivalent(&mut self, completion: &Completion, id: AtomId, head: Lit) {
         let mut bodies = self.atoms.bodies(id);
@@ -45,7 +51,8 @@ impl Round {
     /// The literal's variable, if it may lie on a positive cycle with `head`.
     fn needed(&self, completion: &Completion, head: AtomId, literal: Literal) -> Option<Var> {
         let component = |atom: AtomId| completion[self.atoms[atom].owner].class.component;
-        (literal.is_positive() && component(head) == component(literal.atom()))
+        let is_constraint = self.atoms[literal.atom()].theory().is_some();
+        (literal.is_positive() && !is_constraint && component(head) == component(literal.atom()))
             .then(|| self.atoms.lit(literal).var())
     }
 
@@ -105,11 +112,15 @@ impl Hypotheses {
         // A falling measure rules out cycles, on finite terms. A coinductive atom may support itself.
         let cyclic = match completion[atom.owner].class.recursion {
             Recursion::General | Recursion::Mixed => true,
-            Recursion::Falling(_) => atom.key.is_infinite() || !matches!(atom.kind, Kind::Call),
+            Recursion::Falling(_) => {
+                atom.key.is_infinite() || atom.key.has_skolems() || !matches!(atom.kind, Kind::Call)
+            }
             Recursion::None | Recursion::Coinductive => false,
         };
         let supports = match &atom.kind {
             Kind::Undecided(_) => Vec::new(),
+            Kind::Call if round.assignments.contains_key(&id) => Vec::new(),
+            Kind::Lifted(_) => round.load_bodies(completion, id, false),
             Kind::Threshold(threshold) => round.load_threshold(completion, id, &threshold.clone()),
             _ => round.load_bodies(completion, id, cyclic),
         };
@@ -129,7 +140,12 @@ impl Hypotheses {
         {
             let atom = &self.round.atoms[id];
             let owner = &engine.completion[atom.owner];
-            let endless = matches!(atom.kind, Kind::Rest(_)) && !owner.class.finite || atom.key.has_skolems();
+            let endless = match &atom.kind {
+                Kind::Rest(_) if let Some((_, rest)) = self.round.unfinished(id) => {
+                    !owner.class.finite || self.round.budget.is_spent_by(rest)
+                }
+                _ => atom.key.has_skolems() || atom.key.has_parameters(),
+            };
             if atom.state != State::Loaded && !endless && owner.role != Role::Query {
                 self.round.allowance -= 1;
                 self.load(engine, id)?;

@@ -5,31 +5,53 @@
 //! hands their completion to the solver. All such clauses hold in every stable model, so a refutation
 //! is final. A proof is found when every goal of the agenda is justified: the justified literals then
 //! extend to a stable model, because nmr_check is among the goals.
+//!
+//! A variable that stays free becomes a skolem, and a constraint on skolems an atom of the theory, so the same
+//! search serves. The justified literals then stand for a *candidate* with ranges of atoms, which is checked
+//! symbolically and repaired until it is a partial model.
 
 mod agenda;
 mod aggregate;
+mod assignment;
 mod atoms;
+mod budget;
+mod candidate;
 mod check;
 mod clash;
 mod expand;
+mod formula;
 mod head_cycle;
 mod load;
 mod log;
-mod symbolic;
+mod obligation;
+mod repair;
+mod skolem;
+mod theory;
+mod witnesses;
 mod world;
 
 use std::collections::VecDeque;
 
+use rustc_hash::FxHashMap;
+
 use super::engine::Engine;
 use super::proof::ProofId;
-use crate::constraint::Reason;
+use crate::constraint::{Cause, Reason};
 use crate::learn::{Lit, Solver};
 use crate::program::PredicateId;
 use crate::term::Cell;
-use agenda::{Agenda, Progress};
-use atoms::{AtomId, Atoms, Kind, Literal};
+use agenda::{Agenda, Goal, Progress};
+use assignment::Assignment;
+use atoms::{AtomId, Atoms, BodyId, Kind, Literal};
+use budget::Budget;
+use candidate::Regions;
 use check::Checks;
-use symbolic::Symbolic;
+use clash::Clashes;
+use obligation::Obligations;
+use repair::{FIRST_DEPTH, Repair};
+use skolem::Skolems;
+use theory::Theory;
+use witnesses::Solution;
 pub use world::World;
 
 /// Decisions follow goal order until a proof has met this many conflicts, and activity afterwards.
@@ -38,23 +60,39 @@ const CONFLICTS_BEFORE_ACTIVITY: u64 = 16;
 const CONFLICTS_BEFORE_TIDYING: u64 = 256;
 /// Each conflict allows this many atoms to be loaded before any goal needs them.
 const LOADS_PER_CONFLICT: usize = 32;
-/// How often the search may start again because symbolic hypotheses met new terms.
-const ROUNDS: usize = 12;
+/// A new skolem lies this much deeper than the atom that it is made for, where a premise lies one deeper.
+const SKOLEM_DEPTH: u32 = 6;
 
-/// The state that is thrown away when the symbolic domain changes.
+/// The solver, and all that refers to its atoms.
 struct Round {
     atoms: Atoms,
     solver: Solver,
     agenda: Agenda,
-    checks: Option<Checks>,
+    checks: Checks,
+    budget: Budget,
     /// Atoms that the solver knows, whose rules it may not have yet.
     unloaded: VecDeque<AtomId>,
     /// How many of them may be loaded ahead of need, so that propagation sees further.
     allowance: usize,
     /// More allowance, from the first conflict on: the atoms that nmr_check has expanded anyway.
     reserve: usize,
-    /// Assumed during a proof. It implies the goal, and guards the clauses that block earlier models.
-    guard: Option<Lit>,
+    skolems: Skolems,
+    theory: Theory,
+    regions: Regions,
+    obligations: Obligations,
+    clashes: Clashes,
+    assignments: FxHashMap<AtomId, Assignment>,
+    /// Made true before any goal is pursued, last first, unless they are false by then.
+    preferences: Vec<Lit>,
+    /// How many of those, from the last, are known to have a value.
+    settled_preferences: usize,
+    /// The preference that no atom lies deeper than the bound.
+    shallowness: Option<Lit>,
+    depth_bound: u32,
+    /// How many candidates have been checked.
+    rounds: u32,
+    /// The goals or the preferences have changed, so the agenda has to start again.
+    must_restart: bool,
 }
 
 impl Round {
@@ -63,26 +101,55 @@ impl Round {
             atoms: Atoms::default(),
             solver: Solver::new(),
             agenda: Agenda::default(),
-            checks: None,
+            checks: Checks::default(),
+            budget: Budget::default(),
             unloaded: VecDeque::new(),
             allowance: 0,
             reserve: 0,
-            guard: None,
+            skolems: Skolems::default(),
+            theory: Theory::default(),
+            regions: Regions::default(),
+            obligations: Obligations::default(),
+            clashes: Clashes::default(),
+            assignments: FxHashMap::default(),
+            preferences: Vec::new(),
+            settled_preferences: 0,
+            shallowness: None,
+            depth_bound: FIRST_DEPTH,
+            rounds: 0,
+            must_restart: false,
         }
     }
 }
 
+/// What a proof has to show besides nmr_check, as the solver has it.
+struct Target {
+    /// Assumed during a proof. It implies the rest, and guards the clauses that block earlier models.
+    guard: Lit,
+    literals: Vec<Literal>,
+    /// The answers that have been excluded.
+    nogoods: Vec<BodyId>,
+}
+
 pub struct Hypotheses {
     round: Round,
-    symbolic: Symbolic,
     nmr: bool,
-    /// The frozen atom to be proved, if there is more to prove than nmr_check.
+    /// The frozen atom to be proved, if there is more to prove than nmr_check, and a witness for each parameter.
     goal: Option<Cell>,
+    witnesses: Vec<Cell>,
     /// The value that it is to have.
     value: bool,
+    /// Cases of the witnesses' tuple that a proof has to avoid, and one that it has to keep to.
+    excluded: Vec<Cell>,
+    confined: Option<Cell>,
+    target: Option<Target>,
+    /// Of the latest proof, if it has symbolic hypotheses.
+    solution: Option<Solution>,
+    /// The rounds of repair, and the clashes of ranges, before the present proof.
+    spent_before: (u32, usize),
     /// Set once a branch has been given up undecided. From then on a failure proves nothing.
     pub doubt: Option<Reason>,
-    /// The hypotheses and conflicts of earlier rounds.
+    /// The hypotheses and conflicts of earlier solvers.
     retired: (u64, u64),
 }
 
@@ -97,10 +164,15 @@ impl Hypotheses {
     pub fn new(nmr: bool) -> Self {
         Self {
             round: Round::new(),
-            symbolic: Symbolic::default(),
             nmr,
             goal: None,
+            witnesses: Vec::new(),
             value: true,
+            excluded: Vec::new(),
+            confined: None,
+            target: None,
+            solution: None,
+            spent_before: (0, 0),
             doubt: None,
             retired: (0, 0),
         }
@@ -111,66 +183,95 @@ impl Hypotheses {
         (self.retired.0 + self.round.atoms.assumed, self.retired.1 + self.round.solver.conflicts())
     }
 
-    /// Sets the goal: a frozen atom, each of whose parameters stands for any term but the exceptions
-    /// that the proof meets.
+    /// Sets the goal: some instance of a frozen atom.
     pub fn aim(&mut self, engine: &mut Engine, goal: Option<Cell>) {
-        if self.symbolic.end_query() {
+        // What has been learnt about the witnesses of one goal is no use to the next.
+        if !std::mem::take(&mut self.witnesses).is_empty() {
             self.restart();
         }
         self.ask_for(true);
-        self.goal = goal.map(|goal| self.symbolic.begin_query(engine.pool, goal));
+        self.excluded.clear();
+        self.round.obligations.aim += 1;
+        self.goal = goal;
+        self.make_witnesses(engine);
     }
 
-    /// Sets the value that the goal is to have. Its skolems keep their exceptions.
+    fn make_witnesses(&mut self, engine: &Engine) {
+        let count = self.goal.map_or(0, |goal| engine.pool.parameter_count(goal));
+        self.witnesses = self.round.skolems.witnesses(count, &[], 0);
+    }
+
+    /// Sets the value that the goal is to have, and lets the models that were blocked be found again.
     pub fn ask_for(&mut self, value: bool) {
         self.round.solver.backtrack(0);
-        if let Some(guard) = self.round.guard.take() {
-            self.round.solver.add_clause(&[!guard]);
+        if let Some(target) = self.target.take() {
+            self.round.solver.add_clause(&[!target.guard]);
         }
-        self.value = value;
+        (self.value, self.confined) = (value, None);
     }
 
-    /// The goal's skolems, and the tuples of values for them that the proof does not cover.
-    pub fn exceptions(&self) -> (&[Cell], &[Cell]) {
-        (&self.symbolic.query, &self.symbolic.exceptions)
+    /// Keeps later proofs of this goal away from the instances in an [answer](Self::answer).
+    pub fn exclude(&mut self, answer: Cell) {
+        self.excluded.push(answer);
+        self.ask_for(self.value);
     }
 
-    pub fn restart(&mut self) {
+    fn restart(&mut self) {
         self.retired = self.counts();
-        self.round = Round::new();
+        (self.round, self.target, self.solution) = (Round::new(), None, None);
+    }
+
+    /// Starts again on the same goal, after the checks have changed, and keeps to the instances in an answer.
+    pub fn reload(&mut self, engine: &Engine, answer: Cell) {
+        self.restart();
+        self.make_witnesses(engine);
+        self.confined = Some(answer).filter(|_| !self.witnesses.is_empty());
     }
 
     /// Looks for a proof of the goal and of nmr_check.
     pub fn prove(&mut self, engine: &mut Engine) -> Result<bool, Reason> {
-        for _ in 0..ROUNDS {
-            let proved = self.search(engine)?;
-            let uniform = !proved || self.resolve_clashes(engine);
-            if std::mem::take(&mut self.symbolic.grown) {
-                self.restart();
-                continue;
-            }
-            let unfinished = self.round.checks.as_ref().and_then(|checks| checks.unfinished);
-            let unsettled =
-                if proved { self.symbolic.uncovered.or(unfinished) } else { self.symbolic.unwitnessed };
-            let unsettled = unsettled.or((!uniform).then_some(self.symbolic.reason()));
-            self.doubt = self.doubt.or(unsettled);
-            return Ok(proved && unsettled.is_none());
-        }
-        Err(self.symbolic.reason())
+        (self.solution, self.spent_before) = (None, (self.round.rounds, self.round.clashes.of_ranges()));
+        self.search(engine).map_err(|reason| match reason {
+            Reason { cause: Cause::Symbolic, span: None } => self.round.reason(engine),
+            reason => reason,
+        })
     }
 
-    /// Rules out the partial model just found, for this goal.
-    pub fn block(&mut self) {
-        let round = &mut self.round;
-        let held = round.agenda.justified().map(|(literal, _)| round.atoms.lit(literal));
-        let clause: Vec<_> = held.chain(round.guard).map(|lit| !lit).collect();
-        round.solver.backtrack(0);
-        round.solver.add_clause(&clause);
+    /// Rules out the partial model just found, and keeps later ones to the instances in an answer.
+    pub fn block(&mut self, engine: &mut Engine, answer: Cell) -> Result<(), Reason> {
+        let (literals, is_complete) = self.distinctive_literals(engine)?;
+        if !is_complete {
+            self.doubt =
+                self.doubt.or(Some(Reason { cause: Cause::EndlessModels, ..self.round.reason(engine) }));
+        }
+        self.round.solver.backtrack(0);
+        let mut target = self.take_target(engine)?;
+        self.round.forbid_under(target.guard, &literals);
+        if !self.witnesses.is_empty() && self.confined.replace(answer).is_none() {
+            self.confine(engine, &mut target)?;
+        }
+        self.target = Some(target);
+        Ok(())
+    }
+
+    /// The check that is most likely to keep a proof from ending, if any is not ground.
+    pub fn symbolic_check(&self, engine: &Engine) -> Option<Reason> {
+        let first = self
+            .round
+            .checks
+            .first_lifted
+            .map(|check| Reason::at(Cause::InfiniteCheck, engine.completion[check].span));
+        Some(self.round.reason(engine)).filter(|reason| reason.cause == Cause::InfiniteCheck).or(first)
     }
 
     /// The literals and proofs of the partial model just found, in the order of the proof.
     pub fn supports(&self) -> impl Iterator<Item = Support> {
         self.owned_supports().map(|(_, support)| support)
+    }
+
+    /// Whether the latest proof has symbolic hypotheses.
+    pub fn is_symbolic(&self) -> bool {
+        self.solution.is_some()
     }
 
     /// Whether the proof just found has left nothing in doubt, and speaks of no unspecified term.
@@ -191,29 +292,68 @@ impl Hypotheses {
         })
     }
 
+    fn require(&mut self, target: &mut Target, literal: Literal) {
+        self.round.forbid_under(target.guard, &[!literal]);
+        target.literals.push(literal);
+    }
+
+    fn confine(&mut self, engine: &mut Engine, target: &mut Target) -> Result<(), Reason> {
+        if let Some(answer) = self.confined {
+            let owner = self.round.atoms[target.literals[0].atom()].owner;
+            self.literals_of_answer(engine, answer, owner)?
+                .into_iter()
+                .for_each(|literal| self.require(target, literal));
+        }
+        Ok(())
+    }
+
+    fn take_target(&mut self, engine: &mut Engine) -> Result<Target, Reason> {
+        if let Some(target) = self.target.take() {
+            return Ok(target);
+        }
+        let guard = self.round.solver.new_var().positive();
+        let mut target = Target { guard, literals: Vec::new(), nogoods: Vec::new() };
+        let Some(goal) = self.goal else { return Ok(target) };
+        let goal = engine.pool.substitute(goal, &self.witnesses);
+        let goal = self.round.atoms.call(engine.pool, goal);
+        self.require(&mut target, Literal::new(goal, self.value));
+        for answer in self.excluded.clone() {
+            let literals = self.literals_of_answer(engine, answer, self.round.atoms[goal].owner)?;
+            self.round.forbid_under(guard, &literals);
+            target.nogoods.push(self.round.atoms.add_conjunction(&literals));
+        }
+        self.confine(engine, &mut target)?;
+        Ok(target)
+    }
+
     fn search(&mut self, engine: &mut Engine) -> Result<bool, Reason> {
-        if self.round.checks.is_none() {
-            let checks = if self.nmr { self.load_checks(engine)? } else { Checks::default() };
-            self.round.checks = Some(checks);
+        if self.nmr && !self.round.checks.is_started {
+            self.ground_checks(engine)?;
         }
         self.round.solver.backtrack(0);
-        let goal = self.goal.map(|goal| Literal::new(self.round.atoms.call(engine.pool, goal), self.value));
-        let guard = self.round.guard.unwrap_or_else(|| self.round.solver.new_var().positive());
-        if let (None, Some(goal)) = (self.round.guard.replace(guard), goal) {
-            let goal = self.round.lit(goal);
-            self.round.solver.add_clause(&[!guard, goal]);
-        }
+        let target = self.take_target(engine)?;
+        let outcome = self.reach(engine, &target);
+        self.target = Some(target);
+        outcome
+    }
+
+    fn reach(&mut self, engine: &mut Engine, target: &Target) -> Result<bool, Reason> {
         let start = self.round.solver.conflicts();
         let mut conflicts = start;
         loop {
             if engine.tracer.is_some() {
                 self.round.trace(engine);
             }
+            if std::mem::take(&mut self.round.must_restart) {
+                self.round.solver.backtrack(0);
+            }
             if !self.round.solver.settle(&engine.limits)? {
                 return Ok(false);
             }
             let round = &mut self.round;
-            round.agenda.backtrack(round.solver.take_lowest_level(), &mut round.atoms);
+            if round.agenda.backtrack(round.solver.take_lowest_level(), &mut round.atoms) {
+                round.settled_preferences = 0;
+            }
             if let met @ 1.. = (round.solver.conflicts() - conflicts) as usize {
                 round.allowance += LOADS_PER_CONFLICT * met + std::mem::take(&mut round.reserve);
                 if conflicts < CONFLICTS_BEFORE_TIDYING
@@ -222,10 +362,13 @@ impl Hypotheses {
                     round.solver.merge_binaries();
                 }
                 conflicts = round.solver.conflicts();
+                if self.share_time(engine)? {
+                    continue;
+                }
             }
-            if round.solver.level() == 0 && round.solver.value(guard) == Some(false) {
+            if self.round.solver.level() == 0 && self.round.solver.value(target.guard) == Some(false) {
                 if engine.tracer.is_some() {
-                    round.trace(engine);
+                    self.round.trace(engine);
                 }
                 return Ok(false);
             }
@@ -235,24 +378,48 @@ impl Hypotheses {
             let round = &mut self.round;
             let learning = conflicts - start >= CONFLICTS_BEFORE_ACTIVITY;
             if round.solver.level() == 0 {
-                round.decide(guard);
-                goal.into_iter().for_each(|goal| round.want(goal));
+                round.decide(target.guard);
+                target.literals.iter().for_each(|&literal| round.want(literal));
+                target.nogoods.iter().for_each(|&body| _ = round.agenda.add(Goal::Refute(body)));
                 continue;
             }
-            if learning && let Some(lit) = round.solver.most_active_in_conflicts() {
+            if let Some(lit) = round
+                .next_preference()
+                .or_else(|| learning.then(|| round.solver.most_active_in_conflicts())?)
+            {
                 round.decide(lit);
-                continue;
-            }
-            let progress = round.justify(learning);
-            if engine.tracer.is_some() {
-                round.trace(engine);
-            }
-            match progress {
-                Progress::Proved => return Ok(true),
-                Progress::Decide(lit) => round.decide(lit),
-                Progress::Load(atom) => self.load(engine, atom)?,
-                Progress::Undecided(reason) => self.doubt = self.doubt.or(Some(reason)),
+            } else if self.advance(engine, learning)? {
+                return Ok(true);
             }
         }
+    }
+
+    /// Works on the agenda until the solver has to act. True if the proof is finished.
+    fn advance(&mut self, engine: &mut Engine, learning: bool) -> Result<bool, Reason> {
+        let round = &mut self.round;
+        let progress = round.justify(&engine.completion, learning);
+        if engine.tracer.is_some() {
+            round.trace(engine);
+        }
+        match progress {
+            Progress::Decide(lit) => round.decide(lit),
+            // The other steps are costly, and wasted if the constraints have no solution.
+            _ if round.agenda.verified < round.agenda.asserted.len() && !round.verify(engine)? => {}
+            Progress::Load(atom) => {
+                self.load(engine, atom)?;
+                self.check_size(engine)?;
+            }
+            Progress::Undecided(literals, reason) => self.abandon(engine, &literals, reason)?,
+            Progress::Evaluate(atom) => round.evaluate(engine, atom)?,
+            Progress::Test(literal) => round.test(engine, literal)?,
+            Progress::Expand(rest) => self.expand(engine, rest)?,
+            Progress::Lift(rest) => round.lift(&engine.completion, rest),
+            Progress::TooDeep(literal) => self.avoid_depth(engine, literal)?,
+            Progress::Proved if round.atoms.symbolic == 0 => return Ok(true),
+            Progress::Proved => {
+                return Ok(self.check_candidate(engine)? || self.share_time(engine).map(|_| false)?);
+            }
+        }
+        Ok(false)
     }
 }

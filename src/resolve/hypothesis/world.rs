@@ -1,14 +1,19 @@
 //! The open literals of a finished proof, for explaining it.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::Hypotheses;
 use super::atoms::Kind;
-use super::symbolic::Skolem;
+use super::candidate::Region;
+use super::skolem::skolems_in;
+use crate::constraint::Reason;
 use crate::program::PredicateId;
+use crate::resolve::engine::Engine;
 use crate::term::Cell;
 
-/// An atom is a frozen positive literal.
+/// An atom is a frozen positive literal, which may have skolems.
 #[derive(Default)]
 pub struct World {
     pub values: FxHashMap<Cell, bool>,
@@ -16,15 +21,50 @@ pub struct World {
     pub atoms: FxHashMap<PredicateId, Vec<Cell>>,
     /// The open literals of the rule instance that each true atom rests on. They are well-founded.
     pub supports: FxHashMap<Cell, Vec<(Cell, bool)>>,
+    /// The atom of the query, if that is open.
+    pub goal: Option<Cell>,
+    /// For each atom with skolems: its region, and the frozen goals on its generic ones.
+    ranges: FxHashMap<Cell, (Arc<Region>, Vec<Cell>)>,
+    /// The frozen goal on the witnesses, if the proof has symbolic hypotheses.
+    solution: Option<Cell>,
+}
+
+impl World {
+    pub fn is_symbolic(&self) -> bool {
+        self.solution.is_some()
+    }
+
+    /// The frozen goals that give the skolems of some atoms their values.
+    pub fn constraints(&self, atoms: impl IntoIterator<Item = Cell>) -> Vec<Cell> {
+        let ranges = atoms.into_iter().filter_map(|atom| self.ranges.get(&atom));
+        let mut goals: Vec<_> = ranges.flat_map(|range| &range.1).copied().chain(self.solution).collect();
+        goals.sort_unstable();
+        goals.dedup();
+        goals
+    }
+
+    /// The frozen goal that a tuple holds the arguments of one of the atoms that this one stands for.
+    pub fn inside(&self, engine: &mut Engine, atom: Cell, tuple: Cell) -> Cell {
+        match self.ranges.get(&atom) {
+            Some((region, _)) => region.inside(engine, tuple),
+            None => {
+                let arguments = engine.arguments_of(atom);
+                engine.equation(tuple, arguments, true)
+            }
+        }
+    }
 }
 
 impl Hypotheses {
-    pub fn world(&self) -> World {
+    pub fn world(&mut self, engine: &mut Engine) -> Result<World, Reason> {
         let (round, mut world) = (&self.round, World::default());
         let true_atoms = round.agenda.justified().filter_map(|(literal, body)| Some((literal.atom(), body?)));
         let bodies: FxHashMap<_, _> =
             true_atoms.map(|(atom, body)| (atom, round.source(atom).unwrap_or(body))).collect();
-        let body = |atom| bodies.get(&atom).map_or(&[][..], |&body| round.atoms.literals(body));
+        let body = |atom| {
+            let body = bodies.get(&atom).or_else(|| bodies.get(round.budget.lifted.get(&atom)?));
+            body.map_or(&[][..], |&body| round.atoms.literals(body))
+        };
         for (literal, _) in round.agenda.justified() {
             let atom = &round.atoms[literal.atom()];
             if !matches!(atom.kind, Kind::Call) {
@@ -41,11 +81,15 @@ impl Hypotheses {
             }
             world.supports.insert(atom.key, support);
         }
-        world
-    }
-
-    /// Whether a skolem stands for any term but a few, rather than for some one term.
-    pub fn is_generic(&self, skolem: Cell) -> bool {
-        self.symbolic.kind(skolem) == Some(Skolem::Generic)
+        world.goal = self.goal.map(|goal| engine.pool.substitute(goal, &self.witnesses));
+        if let Some(solution) = &self.solution {
+            world.solution = Some(solution.goal(engine));
+            for &atom in world.values.keys().filter(|atom| atom.has_skolems()) {
+                let bounds = solution.candidate.bounds(&skolems_in(engine.pool, &[atom]));
+                let region = self.round.region(engine, &solution.candidate, atom)?;
+                world.ranges.insert(atom, (region, self.round.atoms.goals(&bounds)));
+            }
+        }
+        Ok(world)
     }
 }

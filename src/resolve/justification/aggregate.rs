@@ -20,7 +20,8 @@ impl Justifier<'_, '_> {
             self.engine.tuple(&arguments),
             self.engine.goal(Condition::Deferred(Deferred::Call(elements)), &arguments),
         );
-        let (mut because, claim) = (Vec::new(), |stance, case| Claim { stance, predicate: elements, case });
+        let (mut because, claim) =
+            (Vec::new(), |stance, case| Claim { stance, predicate: elements, case, anchor: None });
         for case in self.engine.cases(tuple, &[call], self.inferences)? {
             let atom = self.atom(elements, &self.arguments(case));
             let stance = match self.request.world.values.get(&atom) {

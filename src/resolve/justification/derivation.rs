@@ -6,14 +6,14 @@ use rustc_hash::FxHashSet;
 
 use super::statement::Scope;
 use super::{Basis, Claim, Justifier, STEPS, Stance, StepId, Task};
-use crate::constraint::{Cause, Condition, Reason, SiteId};
+use crate::constraint::{Cause, Reason};
 use crate::program::completion::Role;
 use crate::program::{Goal, PredicateId};
 use crate::resolve::code::Mode;
 use crate::resolve::engine::Outcome;
 use crate::resolve::literal::{literal_functor, literal_parts};
 use crate::resolve::proof::{LEMMA, ProofId};
-use crate::resolve::table::{guarded, unguarded};
+use crate::resolve::table::unguarded;
 use crate::syntax::Span;
 use crate::term::Cell;
 
@@ -44,7 +44,7 @@ impl Justifier<'_, '_> {
     }
 
     pub(super) fn derive(&mut self, task: Task) -> Result<Basis, Reason> {
-        let (Claim { stance, predicate, case }, step) = (task.claim, task.step.index());
+        let (Claim { stance, predicate, case, anchor }, step) = (task.claim, task.step.index());
         let arguments = self.arguments(case);
         if let Some(place) = self.fact(predicate, &arguments) {
             self.steps[step].place = Some(place);
@@ -54,11 +54,16 @@ impl Justifier<'_, '_> {
         let known = task.instance.or_else(|| self.instances.get(&(stance, None, atom)).copied());
         let Some(instance) = known.map_or_else(|| self.prove(&task), |known| Ok(Some(known)))? else {
             // A recursive conditional literal rests on its implications, which are not its clause.
-            let Some(support) = self.request.world.supports.get(&atom).cloned() else {
+            let Some(support) = self.request.world.supports.get(&anchor.unwrap_or(atom)).cloned() else {
                 return Ok(Basis::Unlisted);
             };
-            self.steps[step].because =
-                support.into_iter().map(|(atom, value)| self.open_literal(atom, value)).collect();
+            if !matches!(self.engine.completion[predicate].role, Role::Conditional { .. }) {
+                return Ok(Basis::Unlisted);
+            }
+            for (atom, value) in support {
+                let steps = self.open_literals(atom, value)?;
+                self.steps[step].because.extend(steps);
+            }
             return Ok(Basis::Rule);
         };
         let clause = self.engine.completion[predicate].clauses[instance.clause as usize].clone();
@@ -73,24 +78,22 @@ impl Justifier<'_, '_> {
             return Ok(Basis::Fact);
         }
         let (values, scope) = (self.arguments(instance.values), self.scopes[instance.scope].clone());
-        let (mut basis, mut because) =
-            (if clause.choice { Basis::Assumption } else { Basis::Rule }, Vec::new());
+        let (head, mut because) = (self.instantiate(&clause.head.arguments, &values), Vec::new());
         for goal in &clause.goals {
             match goal.literal() {
-                Some((atom, _)) if self.engine.completion[atom.predicate].role == Role::Free => {
-                    basis = Basis::Assumption
-                }
                 Some((atom, negated)) => {
                     let arguments = self.instantiate(&atom.arguments, &values);
                     let stance = if negated { Stance::False } else { stance };
-                    because.push(self.premise(stance, atom.predicate, &arguments, instance.scope)?);
+                    let key = self.atom(atom.predicate, &arguments);
+                    let anchor = self.anchor_of(task.claim, &head, (key, !negated), &scope)?;
+                    because.push(self.premise(stance, key, anchor, instance.scope)?);
                 }
                 None if matches!(goal, Goal::Unify(..)) => {}
                 None => because.push(self.built_in((goal, clause.dialect), true, &values, &scope)?),
             }
         }
         (self.steps[step].because, self.steps[step].place) = (because, Some(clause.span));
-        Ok(basis)
+        Ok(if clause.choice { Basis::Assumption } else { Basis::Rule })
     }
 
     /// A determined atom is the same in every model, so it is never merely certain.
@@ -105,14 +108,51 @@ impl Justifier<'_, '_> {
     fn premise(
         &mut self,
         stance: Stance,
-        predicate: PredicateId,
-        arguments: &[Cell],
+        atom: Cell,
+        anchor: Option<Cell>,
         scope: usize,
     ) -> Result<StepId, Reason> {
-        let (stance, atom) = (self.stance_for(stance, predicate), self.atom(predicate, arguments));
+        let (functor, arguments) = self.engine.pool.parts(atom);
+        let (predicate, arguments) = (literal_parts(functor).0, arguments.to_vec());
+        let stance = self.stance_for(stance, predicate);
         let instance = self.instances.get(&(stance, Some(scope), atom)).copied();
-        let (case, names) = self.restrict(arguments, &self.scopes[scope].clone())?;
-        Ok(self.claim(Claim { stance, predicate, case }, names, instance))
+        let (case, names) = self.restrict(&arguments, &self.scopes[scope].clone())?;
+        Ok(self.claim(Claim { stance, predicate, case, anchor }, names, instance))
+    }
+
+    /// The literals that the solver found to support a true claim.
+    fn support(&mut self, claim: Claim) -> Option<Vec<(Cell, bool)>> {
+        let atom = claim.anchor.unwrap_or_else(|| self.atom(claim.predicate, &self.arguments(claim.case)));
+        self.request.world.supports.get(&atom).cloned()
+    }
+
+    /// The one of those that a premise of the claim is an instance of, if it has skolems.
+    fn anchor_of(
+        &mut self,
+        claim: Claim,
+        head: &[Cell],
+        (premise, value): (Cell, bool),
+        scope: &Scope,
+    ) -> Result<Option<Cell>, Reason> {
+        if !self.request.world.is_symbolic() {
+            return Ok(None);
+        }
+        let (mut support, functor) =
+            (self.support(claim).unwrap_or_default(), self.engine.pool.functor(premise));
+        support.retain(|&(atom, own)| own == value && self.engine.pool.functor(atom) == functor);
+        if support.contains(&(premise, value)) {
+            return Ok(None);
+        }
+        for &(atom, _) in &support {
+            let head = self.engine.tuple(head);
+            let mut goals = [&scope.goals[..], &self.anchoring(claim.anchor, head)].concat();
+            goals.extend(self.request.world.constraints([atom]));
+            goals.push(self.engine.equation(premise, atom, true));
+            if support.len() == 1 || !self.cases(Cell::NIL, &goals)?.is_empty() {
+                return Ok(Some(atom));
+            }
+        }
+        Ok(None)
     }
 
     /// Proves the claim, and files the rule instances of the proof.
@@ -134,31 +174,28 @@ impl Justifier<'_, '_> {
     fn find_proof(&mut self, claim: Claim, bound: bool) -> Result<Option<Cell>, Reason> {
         let (wanted, constraints) = unguarded(self.engine.pool, claim.case);
         let definition = &self.engine.completion[claim.predicate];
-        let (arity, is_query) = (definition.arity as u32, claim.predicate == self.request.query);
+        let (arity, open) = (definition.arity as u32, definition.class.open);
         let mode = match claim.stance {
             Stance::Certain => Mode::Certain,
-            _ if definition.class.open => Mode::Expand,
+            _ if open && self.request.world.is_symbolic() => Mode::Residual,
+            _ if open => Mode::Expand,
             _ => Mode::Possible,
         };
         let general = self.engine.tuple(&(0..arity).map(Cell::parameter).collect::<Vec<_>>());
-        let (call, mut goals) = if bound { (wanted, constraints) } else { (general, Vec::new()) };
-        goals.extend(self.request.denials.iter().filter(|_| is_query));
-        let mut machine = self.engine.machine_for(call, &goals)?;
+        let (call, goals) = if bound { (wanted, constraints) } else { (general, Vec::new()) };
+        let mut machine = if mode == Mode::Residual {
+            self.machine_for(call, &goals)?
+        } else {
+            self.engine.machine_for(call, &goals)?
+        };
         machine.call_on(self.engine.procedure(claim.predicate, mode), self.engine.pool, machine.template());
         let (deadline, mut first, mut tried) = (self.engine.inferences + self.inferences, None, 0);
         while tried < PROOFS_TRIED && self.engine.run(&mut machine, deadline)? == Outcome::Solution {
-            if mode == Mode::Expand {
-                machine.adopt_hypotheses(self.engine);
-            }
             let term =
                 machine.store.tuple(&[machine.template(), machine.lists.record, machine.lists.hypotheses]);
             let solution = machine.freeze_constrained(self.engine, term);
-            for (proof, assumed) in self.borne_out(solution, claim, mode, bound)? {
-                let covers = self.covers(proof, claim.case)?;
-                if (covers || first.is_none()) && is_query {
-                    self.assumed = assumed;
-                }
-                if covers {
+            for proof in self.borne_out(solution, claim, mode, bound)? {
+                if self.covers(proof, claim.case)? {
                     return Ok(Some(proof));
                 }
                 (first, tried) = (first.or(Some(proof)), tried + 1);
@@ -167,66 +204,57 @@ impl Justifier<'_, '_> {
         Ok(first)
     }
 
-    /// The cases of a solution whose hypotheses hold in the world, each with the free atoms that it assumes.
+    /// The cases of a solution whose hypotheses hold in the world.
     fn borne_out(
         &mut self,
         solution: Cell,
         claim: Claim,
         mode: Mode,
         bound: bool,
-    ) -> Result<Vec<(Cell, Cell)>, Reason> {
+    ) -> Result<Vec<Cell>, Reason> {
         let (term, mut goals) = unguarded(self.engine.pool, solution);
-        if mode == Mode::Expand {
-            let Some(memberships) = self.within_support(claim, self.engine.pool.argument(term, 2)) else {
+        let [arguments, hypotheses] = [0, 2].map(|part| self.engine.pool.argument(term, part));
+        if mode.assumes() {
+            let Some(memberships) = self.within_support(claim, arguments, hypotheses) else {
                 return Ok(Vec::new());
             };
             goals.extend(memberships);
         }
         if !bound {
-            goals.push(self.engine.membership(self.engine.pool.argument(term, 0), claim.case));
+            goals.push(self.engine.membership(arguments, claim.case));
         }
-        let mut found = Vec::new();
-        for case in self.engine.cases(term, &goals, self.inferences)? {
-            if claim.predicate != self.request.query || !self.engine.completion.abduces {
-                found.extend(self.in_world(case, true)?.into_iter().map(|case| (case, Cell::NIL)));
-                continue;
-            }
-            for closed in self.engine.close_world(case)?.cases {
-                let (world, goals) = unguarded(self.engine.pool, closed);
-                let Some(goals) = self.without_hypotheses(goals, true) else { continue };
-                let [proof, assumed] = [0, 1].map(|part| self.engine.pool.argument(world, part));
-                let assumed = self.engine.cases(assumed, &goals, self.inferences)?.pop();
-                found.extend(assumed.map(|assumed| (guarded(self.engine.pool, proof, &goals), assumed)));
-            }
-        }
-        let decided =
-            |&goal: &Cell| self.engine.sites[SiteId::of_frozen(self.engine.pool, goal)].doubt().is_none();
-        found.retain(|&(case, _)| unguarded(self.engine.pool, case).1.iter().all(decided));
+        let mut found = self.cases(term, &goals)?;
+        found.retain(|&case| mode == Mode::Residual || self.engine.doubt_in(case).is_none());
         Ok(found)
     }
 
-    /// The goals that make each hypothesis one of those that the solver found to support the atom.
-    fn within_support(&mut self, claim: Claim, hypotheses: Cell) -> Option<Vec<Cell>> {
-        let atom = self.atom(claim.predicate, &self.arguments(claim.case));
-        let mut support = self.request.world.supports.get(&atom)?.clone();
-        for (atom, value) in &mut support {
-            let (functor, arguments) = self.engine.pool.parts(*atom);
-            let (predicate, arguments) = (literal_parts(functor).0, arguments.to_vec());
-            let literal =
-                self.engine.pool.compound(literal_functor(predicate, arguments.len(), !*value), &arguments);
-            *atom = self.engine.tuple(&[literal]);
+    /// The goals that make each hypothesis one of those that the solver found to support the claim.
+    fn within_support(&mut self, claim: Claim, arguments: Cell, hypotheses: Cell) -> Option<Vec<Cell>> {
+        let support = self.support(claim)?;
+        let mut goals = Vec::new();
+        if claim.anchor.is_some() || support.iter().any(|literal| literal.0.has_skolems()) {
+            goals = self.anchoring(claim.anchor, arguments);
+            goals.extend(self.request.world.constraints(support.iter().map(|literal| literal.0)));
         }
-        let (support, mut goals) =
-            (support.into_iter().map(|(literal, _)| literal).collect::<Vec<_>>(), Vec::new());
-        for hypothesis in
-            self.engine.pool.elements(hypotheses).filter(|&each| each != Cell::NIL).collect::<Vec<_>>()
-        {
-            let hypothesis = self.engine.tuple(&[hypothesis]);
-            if hypothesis.has_parameters() {
-                goals.push(self.engine.one_of(hypothesis, support.clone()));
-            } else if !support.contains(&hypothesis) {
+        let hypotheses: Vec<_> =
+            self.engine.pool.elements(hypotheses).filter(|&each| each != Cell::NIL).collect();
+        for hypothesis in hypotheses {
+            let (functor, arguments) = self.engine.pool.parts(hypothesis);
+            let ((predicate, negated), arguments) = (literal_parts(functor), arguments.to_vec());
+            let atom = self.atom(predicate, &arguments);
+            if support.contains(&(atom, !negated)) {
+                continue;
+            }
+            let is_rival = |&&(other, value): &&(Cell, bool)| {
+                value != negated
+                    && (atom.has_parameters() || other.has_skolems())
+                    && self.engine.pool.functor(other) == self.engine.pool.functor(atom)
+            };
+            let rivals: Vec<_> = support.iter().filter(is_rival).map(|literal| literal.0).collect();
+            if rivals.is_empty() {
                 return None;
             }
+            goals.push(self.engine.among(atom, &rivals));
         }
         Some(goals)
     }
@@ -237,16 +265,15 @@ impl Justifier<'_, '_> {
         }
         let ((term, goals), (wanted, mut rest)) =
             (unguarded(self.engine.pool, proof), unguarded(self.engine.pool, case));
-        let proved = self.engine.cases(self.engine.pool.argument(term, 0), &goals, self.inferences)?;
+        let proved = self.cases(self.engine.pool.argument(term, 0), &goals)?;
         rest.extend(proved.into_iter().map(|proved| self.engine.exclusion(wanted, proved)));
-        Ok(self.engine.cases(wanted, &rest, self.inferences)?.is_empty())
+        Ok(self.cases(wanted, &rest)?.is_empty())
     }
 
     /// The case of the arguments and of the list of all the proof's rule instances, premises first. The
     /// proof of a tabled answer has variables of its own, so it is copied for each use that is not ground.
     fn unfold_lemmas(&mut self, term: Cell, goals: &[Cell]) -> Result<Option<Cell>, Reason> {
-        let engine = &mut *self.engine;
-        let mut machine = engine.machine_for(term, goals)?;
+        let (mut machine, engine) = (self.machine_for(term, goals)?, &mut *self.engine);
         let [arguments, record] =
             [0, 1].map(|part| machine.store.argument(engine.pool, machine.template(), part));
         let (mut pending, mut entries, mut seen, mut instances) =
@@ -274,10 +301,7 @@ impl Justifier<'_, '_> {
             let [proved, record] = [0, 1].map(|part| machine.store.argument(engine.pool, lemma, part));
             machine.store.unify(engine.pool, proved, answer);
             for goal in goals {
-                if matches!(
-                    engine.sites[SiteId::of_frozen(engine.pool, goal)].condition,
-                    Condition::Differ(_) | Condition::Row(_)
-                ) {
+                if engine.site_of(goal).is_constraint() {
                     let goal = machine.store.thaw(engine.pool, goal, &mut variables);
                     machine.constraints(engine).post(goal)?;
                 }

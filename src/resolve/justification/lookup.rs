@@ -1,12 +1,15 @@
 //! What holds in the partial model that is being justified.
 
 use super::Justifier;
-use crate::constraint::{Cause, Condition, Reason, SiteId};
+use crate::constraint::{Cause, Reason};
 use crate::program::PredicateId;
 use crate::resolve::code::Mode;
 use crate::resolve::engine::Outcome;
-use crate::resolve::table::unguarded;
+use crate::resolve::machine::Machine;
 use crate::term::Cell;
+
+/// How many solutions of a goal are listed, where the proof has symbolic hypotheses.
+const FAN_OUT: usize = 256;
 
 impl Justifier<'_, '_> {
     pub(super) fn has_proof(
@@ -26,45 +29,27 @@ impl Justifier<'_, '_> {
         }
     }
 
-    /// What is left of a case when its hypotheses are looked up, and its free atoms are those assumed.
-    pub(super) fn in_world(&mut self, case: Cell, surely: bool) -> Result<Vec<Cell>, Reason> {
-        let (term, goals) = unguarded(self.engine.pool, case);
-        let settled = if goals.iter().any(|&goal| self.engine.claim(goal).is_some()) {
-            let atoms = Cell::parameter(self.engine.pool.parameter_count(case) as u32);
-            let (world, assumed) =
-                (self.engine.tuple(&[term, atoms]), self.engine.membership(atoms, self.assumed));
-            let cases = self.engine.cases(world, &[&goals[..], &[assumed]].concat(), self.inferences)?;
-            let cases = self.engine.settle_claims(cases, &mut false, &mut None)?;
-            let parts = cases.into_iter().map(|case| unguarded(self.engine.pool, case));
-            parts.map(|(world, goals)| (self.engine.pool.argument(world, 0), goals)).collect()
-        } else {
-            vec![(term, goals.clone())]
-        };
-        let mut cases = Vec::new();
-        for (term, waiting) in settled {
-            match self.without_hypotheses(waiting, surely) {
-                Some(kept) if kept == goals => cases.push(case),
-                Some(kept) => cases.extend(self.engine.cases(term, &kept, self.inferences)?),
-                None => {}
-            }
-        }
-        Ok(cases)
+    /// Where the proof spoke of all the values of a variable at once, so does its justification.
+    pub(super) fn machine_for(&mut self, term: Cell, goals: &[Cell]) -> Result<Box<Machine>, Reason> {
+        self.engine.machine_with(term, goals, self.request.world.is_symbolic().then_some(FAN_OUT))
     }
 
-    /// The other goals, unless a hypothesis is false in the world, or `surely` and it is not true there.
-    pub(super) fn without_hypotheses(&mut self, goals: Vec<Cell>, surely: bool) -> Option<Vec<Cell>> {
-        let mut kept = Vec::new();
-        for goal in goals {
-            let Condition::Hypothesis(predicate, negated) =
-                self.engine.sites[SiteId::of_frozen(self.engine.pool, goal)].condition
-            else {
-                kept.push(goal);
-                continue;
-            };
-            let arguments = self.engine.pool.parts(goal).1.to_vec();
-            let atom = self.atom(predicate, &arguments);
-            self.request.world.values.get(&atom).map_or(!surely, |&value| value != negated).then_some(())?;
+    /// Each different case of the term in which the goals hold.
+    pub(super) fn cases(&mut self, term: Cell, goals: &[Cell]) -> Result<Vec<Cell>, Reason> {
+        if goals.is_empty() {
+            return self.engine.cases(term, goals, self.inferences);
         }
-        Some(kept)
+        let machine = self.machine_for(term, goals)?;
+        self.engine.cases_of(machine, self.inferences)
+    }
+
+    /// The frozen goals that tie the arguments of a claim to the skolems of its anchor.
+    pub(super) fn anchoring(&mut self, anchor: Option<Cell>, arguments: Cell) -> Vec<Cell> {
+        let mut goals = self.request.world.constraints(anchor);
+        if let Some(anchor) = anchor {
+            let own = self.engine.arguments_of(anchor);
+            goals.push(self.engine.equation(arguments, own, true));
+        }
+        goals
     }
 }

@@ -20,6 +20,7 @@ pub use statement::{Statement, Subject};
 
 use super::engine::Engine;
 use super::hypothesis::World;
+use super::literal::literal_parts;
 use super::table::unguarded;
 use crate::constraint::{Cause, Reason};
 use crate::program::PredicateId;
@@ -101,12 +102,20 @@ enum Stance {
     Otherwise,
 }
 
+impl Stance {
+    fn of(value: bool) -> Self {
+        if value { Self::True } else { Self::False }
+    }
+}
+
 /// A literal: all the instances of a frozen case of a predicate's arguments.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Claim {
     stance: Stance,
     predicate: PredicateId,
     case: Cell,
+    /// The atom with skolems that stands for them in the world, if there is one.
+    anchor: Option<Cell>,
 }
 
 /// A step whose reasons have yet to be found.
@@ -121,13 +130,11 @@ struct Task {
 /// The answer to be justified.
 pub struct Request {
     pub query: PredicateId,
-    /// A case of the query's arguments. Those of an open query have skolems for variables.
+    /// A case of the query's arguments.
     pub binding: Cell,
-    /// The names of its parameters, skolems and cycles.
+    /// The names of its parameters and cycles.
     pub names: FxHashMap<Cell, String>,
     pub world: World,
-    /// The frozen goals that have to hold with the query.
-    pub denials: Vec<Cell>,
     pub nmr: bool,
     /// Justify each global constraint too.
     pub long: bool,
@@ -136,9 +143,6 @@ pub struct Request {
 struct Justifier<'a, 'p> {
     engine: &'a mut Engine<'p>,
     request: Request,
-    is_generic: &'a dyn Fn(Cell) -> bool,
-    /// The case of the list of the free atoms that the proof assumed.
-    assumed: Cell,
     inferences: u64,
     steps: Vec<Step>,
     known: FxHashMap<Claim, StepId>,
@@ -153,17 +157,11 @@ struct Justifier<'a, 'p> {
 }
 
 /// The engine has to be one that records rules.
-pub fn justify(
-    engine: &mut Engine,
-    request: Request,
-    is_generic: &dyn Fn(Cell) -> bool,
-) -> Result<Justification, Reason> {
+pub fn justify(engine: &mut Engine, request: Request) -> Result<Justification, Reason> {
     let mut justifier = Justifier {
         inferences: INFERENCES + 4 * engine.inferences,
         engine,
         request,
-        is_generic,
-        assumed: Cell::NIL,
         steps: Vec::new(),
         known: FxHashMap::default(),
         tasks: VecDeque::new(),
@@ -173,7 +171,7 @@ pub fn justify(
         facts: FxHashMap::default(),
     };
     let mut roots = vec![justifier.query()];
-    roots.extend(justifier.constraints());
+    roots.extend(justifier.constraints()?);
     while let Some(task) = justifier.tasks.pop_front() {
         justifier.carry_out(task)?;
     }
@@ -185,40 +183,33 @@ impl Justifier<'_, '_> {
         let Request { query, binding, names, .. } = &self.request;
         let parameters = (0..self.engine.pool.parameter_count(*binding) as u32).map(Cell::parameter);
         let names = parameters.map(|parameter| names[&parameter].clone()).collect();
-        self.claim(Claim { stance: Stance::True, predicate: *query, case: *binding }, names, None)
+        let anchor = self.request.world.goal.filter(|goal| goal.has_skolems());
+        self.claim(Claim { stance: Stance::True, predicate: *query, case: *binding, anchor }, names, None)
     }
 
-    fn constraints(&mut self) -> Option<StepId> {
-        let checks = [&self.engine.completion.checks[..], &self.engine.completion.denials].concat();
-        let all =
-            (self.request.nmr && !checks.is_empty()).then(|| self.add(Basis::Constraints, None, None))?;
-        for check in checks.into_iter().filter({
-            let long = self.request.long;
-            move |_| long
-        }) {
+    fn constraints(&mut self) -> Result<Option<StepId>, Reason> {
+        let checks = self.engine.completion.checks.clone();
+        if !self.request.nmr || checks.is_empty() {
+            return Ok(None);
+        }
+        let all = self.add(Basis::Constraints, None, None);
+        for check in if self.request.long { checks } else { Vec::new() } {
             let (role, span) =
                 (self.engine.completion[check].role.clone(), self.engine.completion[check].span);
-            let one = self.add(Basis::Constraints, None, Some(span));
-            self.steps[one.index()].because = match role {
-                Role::OddLoop(predicate) => {
-                    let atoms = self.request.world.atoms.get(&predicate).cloned().unwrap_or_default();
-                    atoms
-                        .into_iter()
-                        .map(|atom| self.open_literal(atom, self.request.world.values[&atom]))
-                        .collect()
+            let (one, mut because) = (self.add(Basis::Constraints, None, Some(span)), Vec::new());
+            if let Role::OddLoop(predicate) = role {
+                for atom in self.request.world.atoms.get(&predicate).cloned().unwrap_or_default() {
+                    because.extend(self.open_literals(atom, self.request.world.values[&atom])?);
                 }
-                _ => {
-                    let case = self.engine.tuple(&[]);
-                    vec![self.claim(
-                        Claim { stance: Stance::False, predicate: check, case },
-                        Vec::new(),
-                        None,
-                    )]
-                }
-            };
+            } else {
+                let case = self.engine.tuple(&[]);
+                let claim = Claim { stance: Stance::False, predicate: check, case, anchor: None };
+                because.push(self.claim(claim, Vec::new(), None));
+            }
+            self.steps[one.index()].because = because;
             self.steps[all.index()].because.push(one);
         }
-        Some(all)
+        Ok(Some(all))
     }
 
     fn add(&mut self, basis: Basis, statement: Option<Statement>, place: Option<Span>) -> StepId {
@@ -248,13 +239,20 @@ impl Justifier<'_, '_> {
         step
     }
 
-    /// The step for an atom of the world with its value there.
-    fn open_literal(&mut self, atom: Cell, value: bool) -> StepId {
-        let (functor, arguments) = self.engine.pool.parts(atom);
-        let (predicate, arguments) = (super::literal::literal_parts(functor).0, arguments.to_vec());
-        let (stance, case) =
-            (if value { Stance::True } else { Stance::False }, self.engine.tuple(&arguments));
-        self.claim(Claim { stance, predicate, case }, Vec::new(), None)
+    /// The steps for an atom of the world with its value there, one for each case of its arguments.
+    fn open_literals(&mut self, atom: Cell, value: bool) -> Result<Vec<StepId>, Reason> {
+        let (predicate, arguments) =
+            (literal_parts(self.engine.pool.functor(atom)).0, self.engine.arguments_of(atom));
+        let (stance, anchor) = (Stance::of(value), Some(atom).filter(|atom| atom.has_skolems()));
+        let goals = if anchor.is_some() { self.request.world.constraints([atom]) } else { Vec::new() };
+        let cases = self.cases(arguments, &goals)?;
+        let step = |case| {
+            let names =
+                Scope::new(Vec::new(), self.engine.pool.parameter_count(case), std::iter::empty()).names;
+            (Claim { stance, predicate, case, anchor }, names)
+        };
+        let claims: Vec<_> = cases.into_iter().map(step).collect();
+        Ok(claims.into_iter().map(|(claim, names)| self.claim(claim, names, None)).collect())
     }
 
     fn carry_out(&mut self, task: Task) -> Result<(), Reason> {

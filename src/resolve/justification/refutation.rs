@@ -5,9 +5,8 @@ use super::statement::Scope;
 use super::{Basis, Claim, Justifier, STEPS, Stance, StepId, Task};
 use crate::constraint::{Condition, Deferred, Reason, Site};
 use crate::program::completion::{Clause, Recursion, Role};
-use crate::program::{Atom, Expression, Goal};
-use crate::resolve::code::{Mode, numbered};
-
+use crate::program::{Atom, Builtin, Expression, Goal};
+use crate::resolve::code::{Mode, built_in_condition};
 use crate::resolve::table::{guarded, unguarded};
 use crate::syntax::Dialect;
 use crate::term::Cell;
@@ -21,8 +20,6 @@ struct Branch<'c> {
     /// A case of the call's variables and the clause's, as two tuples.
     case: Cell,
     goals: Vec<&'c Goal>,
-    /// An open literal with variables has been passed, with those of its instances that the proof refuted.
-    excused: bool,
 }
 
 /// A branch, taken apart.
@@ -31,6 +28,8 @@ struct Frame<'c> {
     term: Cell,
     values: Vec<Cell>,
     scope: Scope,
+    /// Of the claim that the rule is run for.
+    anchor: Option<Cell>,
 }
 
 /// What a goal does to a branch.
@@ -40,7 +39,6 @@ struct Split {
     stops: Vec<StepId>,
     /// The cases that go on.
     passes: Vec<Cell>,
-    excused: bool,
 }
 
 impl Justifier<'_, '_> {
@@ -59,7 +57,7 @@ impl Justifier<'_, '_> {
                     !self.request.world.values[atom] && pool.parts(*atom).1.starts_with(&arguments)
                 })
         {
-            self.steps[task.step.index()].because = vec![self.open_literal(broken, false)];
+            self.steps[task.step.index()].because = self.open_literals(broken, false)?;
             return Ok(Basis::Negation);
         }
         let agree = |(&left, &right): (&Cell, &Cell)| match (left.has_parameters(), right.has_parameters()) {
@@ -94,22 +92,20 @@ impl Justifier<'_, '_> {
             |position| !arguments[position].has_parameters(),
             self.engine.pool,
         );
-        let start = |case| Branch { case, goals: order.clone(), excused: false };
-        let mut branches: Vec<_> =
-            self.engine.cases(term, &goals, self.inferences)?.into_iter().map(start).collect();
+        let start = |case| Branch { case, goals: order.clone() };
+        let mut branches: Vec<_> = self.cases(term, &goals)?.into_iter().map(start).collect();
         let (mut found, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
         while let Some(mut branch) = branches.pop() {
             if branch.goals.is_empty() || self.steps.len() > STEPS {
                 let basis =
                     if clause.choice && branch.goals.is_empty() { Basis::NotChosen } else { Basis::Unlisted };
-                let is_reason =
-                    !branch.goals.is_empty() || task.claim.stance == Stance::False && !branch.excused;
+                let is_reason = !branch.goals.is_empty() || task.claim.stance == Stance::False;
                 if is_reason && seen.insert(Err(basis)) {
                     found.push(self.add(basis, None, Some(clause.span)));
                 }
                 continue;
             }
-            let frame = self.frame(clause, branch.case, &task.names);
+            let frame = Frame { anchor: task.claim.anchor, ..self.frame(clause, branch.case, &task.names) };
             let goal = branch
                 .goals
                 .remove(branch.goals.iter().position(|goal| self.is_ready(goal, &frame)).unwrap_or(0));
@@ -122,7 +118,6 @@ impl Justifier<'_, '_> {
                     (vec![stop], is_own);
                 found.push(blocked);
             }
-            branch.excused |= split.excused;
             branches.extend(split.passes.into_iter().rev().map(|case| Branch { case, ..branch.clone() }));
         }
         self.steps[task.step.index()].because.extend(found);
@@ -137,7 +132,13 @@ impl Justifier<'_, '_> {
             .zip(clause.names.iter())
             .filter_map(|(&value, name)| Some((value, pool.name((*name)?))));
         let labels = outer.into_iter().zip(given.iter().map(String::as_str)).chain(own);
-        Frame { clause, term, scope: Scope::new(goals, pool.parameter_count(case), labels), values }
+        Frame {
+            clause,
+            term,
+            scope: Scope::new(goals, pool.parameter_count(case), labels),
+            values,
+            anchor: None,
+        }
     }
 
     /// Whether the goal would run now, rather than wait for a later one.
@@ -171,15 +172,9 @@ impl Justifier<'_, '_> {
         }
     }
 
-    /// The cases of the branch in which a frozen goal holds: for certain if `surely`, or else for all we know.
-    fn passes(&mut self, frame: &Frame, goal: Cell, surely: bool) -> Result<Vec<Cell>, Reason> {
-        let (goals, mut passes) = ([&frame.scope.goals[..], &[goal]].concat(), Vec::new());
-        for case in self.engine.cases(frame.term, &goals, self.inferences)? {
-            passes.extend(self.in_world(case, surely)?);
-        }
-        let mut seen = rustc_hash::FxHashSet::default();
-        passes.retain(|&case| seen.insert(case));
-        Ok(passes)
+    /// The cases of the branch in which a frozen goal may hold.
+    fn passes(&mut self, frame: &Frame, goal: Cell) -> Result<Vec<Cell>, Reason> {
+        self.cases(frame.term, &[&frame.scope.goals[..], &[goal]].concat())
     }
 
     fn split(&mut self, goal: &Goal, frame: &Frame) -> Result<Split, Reason> {
@@ -192,38 +187,58 @@ impl Justifier<'_, '_> {
             Goal::Not(atom) => self.split_negation(atom, frame),
             _ => {
                 let waiting = self.waiting_goal(goal, frame);
-                let passes = self.passes(frame, waiting, false)?;
-                let stop = passes
-                    .is_empty()
-                    .then(|| self.built_in((goal, frame.clause.dialect), false, &frame.values, &frame.scope));
-                Ok(Split { stops: stop.transpose()?.into_iter().collect(), passes, excused: false })
+                let passes = self.passes(frame, waiting)?;
+                let mut stops = Vec::new();
+                if passes.is_empty() {
+                    stops.push(self.built_in(
+                        (goal, frame.clause.dialect),
+                        false,
+                        &frame.values,
+                        &frame.scope,
+                    )?);
+                } else if matches!(goal, Goal::Builtin(Builtin::Linear(_), _) | Goal::Differ(..)) {
+                    stops = self.failures(goal, frame, &passes)?;
+                }
+                Ok(Split { stops, passes })
             }
         }
     }
 
+    /// The steps that a constraint fails, for the values of the claim's own variables that no case goes on with.
+    fn failures(&mut self, goal: &Goal, frame: &Frame, passes: &[Cell]) -> Result<Vec<StepId>, Reason> {
+        let (outer, mut goals) = (self.engine.pool.argument(frame.term, 0), frame.scope.goals.clone());
+        for &case in passes {
+            let (term, own) = unguarded(self.engine.pool, case);
+            for passing in self.cases(self.engine.pool.argument(term, 0), &own)? {
+                goals.push(self.engine.exclusion(outer, passing));
+            }
+        }
+        let mut stops = Vec::new();
+        for case in self.cases(frame.term, &goals)? {
+            let later = self.later_frame(frame, case);
+            if !later
+                .scope
+                .goals
+                .iter()
+                .any(|&goal| *self.engine.condition_of(goal) == Condition::Number(false))
+            {
+                stops.push(self.built_in(
+                    (goal, frame.clause.dialect),
+                    false,
+                    &later.values,
+                    &later.scope,
+                )?);
+            }
+        }
+        Ok(stops)
+    }
+
     fn waiting_goal(&mut self, goal: &Goal, frame: &Frame) -> Cell {
-        let mut terms = Vec::new();
-        let condition = match goal {
-            &Goal::Unify(left, right) | &Goal::Differ(left, right) => {
-                let sides = self.instantiate(&[left, right], &frame.values);
-                return self.engine.equation(sides[0], sides[1], matches!(goal, Goal::Unify(..)));
-            }
-            Goal::Evaluate(result, value) => {
-                terms.push(*result);
-                Condition::Evaluate(numbered(value, &mut terms))
-            }
-            Goal::Compare(relation, left, right) => {
-                Condition::Compare(*relation, numbered(left, &mut terms), numbered(right, &mut terms))
-            }
-            _ => {
-                goal.terms(&mut |term| terms.push(term));
-                if let Goal::Builtin(builtin, _) = goal {
-                    Condition::Builtin(*builtin)
-                } else {
-                    Condition::Deferred(Deferred::Between)
-                }
-            }
-        };
+        if let &(Goal::Unify(left, right) | Goal::Differ(left, right)) = goal {
+            let sides = self.instantiate(&[left, right], &frame.values);
+            return self.engine.equation(sides[0], sides[1], matches!(goal, Goal::Unify(..)));
+        }
+        let (condition, terms) = built_in_condition(goal);
         let site = self.engine.sites.intern(Site {
             condition,
             dialect: frame.clause.dialect,
@@ -231,6 +246,16 @@ impl Justifier<'_, '_> {
         });
         let operands = self.instantiate(&terms, &frame.values);
         self.engine.pool.compound(site.functor(operands.len()), &operands)
+    }
+
+    /// A later case of the branch, with the same names.
+    fn later_frame<'c>(&self, frame: &Frame<'c>, case: Cell) -> Frame<'c> {
+        let outer = self.arguments(self.engine.pool.argument(frame.term, 0));
+        let given: Vec<_> = outer
+            .iter()
+            .map(|term| term.as_parameter().map_or("_V", |at| &frame.scope.names[at as usize]).into())
+            .collect();
+        Frame { anchor: frame.anchor, ..self.frame(frame.clause, case, &given) }
     }
 
     /// The claim that an atom of the clause makes in a later case of the branch, and its variables' names.
@@ -241,15 +266,10 @@ impl Justifier<'_, '_> {
         frame: &Frame,
         case: Cell,
     ) -> Result<(Claim, Vec<String>), Reason> {
-        let outer = self.arguments(self.engine.pool.argument(frame.term, 0));
-        let given: Vec<_> = outer
-            .iter()
-            .map(|term| term.as_parameter().map_or("_V", |at| &frame.scope.names[at as usize]).into())
-            .collect();
-        let later = self.frame(frame.clause, case, &given);
+        let later = self.later_frame(frame, case);
         let arguments = self.instantiate(&atom.arguments, &later.values);
         let (case, names) = self.restrict(&arguments, &later.scope)?;
-        Ok((Claim { stance, predicate: atom.predicate, case }, names))
+        Ok((Claim { stance, predicate: atom.predicate, case, anchor: None }, names))
     }
 
     fn step_in(&mut self, stance: Stance, atom: &Atom, frame: &Frame, case: Cell) -> Result<StepId, Reason> {
@@ -258,20 +278,35 @@ impl Justifier<'_, '_> {
     }
 
     fn split_call(&mut self, atom: &Atom, frame: &Frame) -> Result<Split, Reason> {
+        let open = self.engine.completion[atom.predicate].class.open;
+        let whole = guarded(self.engine.pool, frame.term, &frame.scope.goals);
+        if open && self.request.world.is_symbolic() {
+            // The proof may have left the atom's instances unlisted, so its own literals are looked at first.
+            let mut split = self.split_open(atom, true, frame, vec![whole])?;
+            for case in std::mem::take(&mut split.passes) {
+                let rest = self.split_possible(atom, &self.later_frame(frame, case))?;
+                split.stops.extend(rest.stops);
+                split.passes.extend(rest.passes);
+            }
+            return Ok(split);
+        }
+        let possible = self.split_possible(atom, frame)?;
+        if !open {
+            return Ok(possible);
+        }
+        let mut split = self.split_open(atom, true, frame, possible.passes)?;
+        split.stops.extend(possible.stops);
+        Ok(split)
+    }
+
+    /// Stops the cases in which no rule could conclude the atom.
+    fn split_possible(&mut self, atom: &Atom, frame: &Frame) -> Result<Split, Reason> {
         let arguments = self.instantiate(&atom.arguments, &frame.values);
-        let definition = &self.engine.completion[atom.predicate];
-        let (open, conditional, free) =
-            (definition.class.open, definition.class.conditional, definition.role == Role::Free);
         let whole = guarded(self.engine.pool, frame.term, &frame.scope.goals);
         let key = self.atom(atom.predicate, &arguments);
-        let passes = if free {
-            let hypothesis = self.engine.goal(Condition::Hypothesis(atom.predicate, false), &arguments);
-            let passes = self.passes(frame, hypothesis, false)?;
-            let stops = vec![self.add(Basis::NotChosen, None, Some(frame.clause.span))];
-            return Ok(Split { stops, passes, excused: true });
-        } else if key.has_parameters() || conditional {
+        let passes = if key.has_parameters() {
             let call = self.engine.goal(Condition::Deferred(Deferred::Call(atom.predicate)), &arguments);
-            self.passes(frame, call, false)?
+            self.passes(frame, call)?
         } else {
             let possible = self.request.world.values.contains_key(&key)
                 || self.has_proof(atom.predicate, &arguments, Mode::Possible)?;
@@ -288,13 +323,7 @@ impl Justifier<'_, '_> {
             }
             stops.push(self.known[&claim]);
         }
-        let mut split = if open {
-            self.split_open(atom, true, frame, passes)?
-        } else {
-            Split { passes, ..Split::default() }
-        };
-        split.stops.extend(stops);
-        Ok(split)
+        Ok(Split { stops, passes })
     }
 
     /// The step that the claim's atom is false, but for these instances.
@@ -313,23 +342,17 @@ impl Justifier<'_, '_> {
 
     fn split_negation(&mut self, atom: &Atom, frame: &Frame) -> Result<Split, Reason> {
         let (arguments, predicate) = (self.instantiate(&atom.arguments, &frame.values), atom.predicate);
-        let conditional = self.engine.completion[predicate].class.conditional;
-        let negation = if conditional {
-            Condition::Postponed(predicate)
-        } else {
-            Condition::Deferred(Deferred::Negation(predicate))
-        };
-        let [negation, call] = [negation, Condition::Deferred(Deferred::Call(predicate))]
-            .map(|goal| self.engine.goal(goal, &arguments));
+        let [negation, call] = [Deferred::Negation(predicate), Deferred::Call(predicate)]
+            .map(|goal| self.engine.goal(Condition::Deferred(goal), &arguments));
         let (passes, whole) =
-            (self.passes(frame, negation, false)?, guarded(self.engine.pool, frame.term, &frame.scope.goals));
+            (self.passes(frame, negation)?, guarded(self.engine.pool, frame.term, &frame.scope.goals));
         let holding = match () {
             () if passes.contains(&whole) => Vec::new(),
             () if arguments.iter().all(|term| !term.has_parameters()) && passes.is_empty() => vec![whole],
-            () => self.passes(frame, call, true)?,
+            () => self.passes(frame, call)?,
         };
         let stops = holding.into_iter().map(|case| self.step_in(Stance::True, atom, frame, case));
-        Ok(Split { stops: stops.collect::<Result<_, _>>()?, passes, excused: false })
+        Ok(Split { stops: stops.collect::<Result<_, _>>()?, passes })
     }
 
     /// Stops the cases in which the world gives an open atom the value that is not `wanted`.
@@ -342,31 +365,61 @@ impl Justifier<'_, '_> {
     ) -> Result<Split, Reason> {
         let mut split = Split::default();
         for case in cases {
-            let later = self.frame(frame.clause, case, &[]);
+            let later = self.later_frame(frame, case);
             let arguments = self.instantiate(&atom.arguments, &later.values);
             let key = self.atom(atom.predicate, &arguments);
             match self.request.world.values.get(&key).copied() {
-                Some(value) if value != wanted => split.stops.push(self.open_literal(key, value)),
-                None if key.has_parameters() => {
-                    let world = &self.request.world;
-                    let atoms = world.atoms.get(&atom.predicate).into_iter().flatten();
-                    for other in
-                        atoms.filter(|other| world.values[other] != wanted).copied().collect::<Vec<_>>()
-                    {
-                        let equation = self.engine.equation(key, other, true);
-                        if !self.passes(&later, equation, false)?.is_empty() {
-                            split.stops.push(self.open_literal(other, !wanted));
-                            split.excused = true;
-                        }
+                Some(value) if value != wanted => split.stops.extend(self.open_literals(key, value)?),
+                Some(_) => split.passes.push(case),
+                None => {
+                    let passes = self.split_by_world(atom, !wanted, frame, case, &mut split.stops)?;
+                    let is_certain = !wanted && !key.has_parameters() && passes == [case];
+                    if is_certain && self.has_proof(atom.predicate, &arguments, Mode::Certain)? {
+                        split.stops.push(self.step_in(Stance::Certain, atom, frame, case)?);
+                    } else {
+                        split.passes.extend(passes);
                     }
-                    split.passes.push(case);
                 }
-                None if !wanted && self.has_proof(atom.predicate, &arguments, Mode::Certain)? => {
-                    split.stops.push(self.step_in(Stance::Certain, atom, frame, case)?);
-                }
-                _ => split.passes.push(case),
             }
         }
         Ok(split)
+    }
+
+    /// Adds a stop for each part of a case that lies in the region of a literal with this value. Gives the rest.
+    fn split_by_world(
+        &mut self,
+        atom: &Atom,
+        value: bool,
+        frame: &Frame,
+        case: Cell,
+        stops: &mut Vec<StepId>,
+    ) -> Result<Vec<Cell>, Reason> {
+        let (world, is_ground) = (&self.request.world, !case.has_parameters());
+        let mut others = world.atoms.get(&atom.predicate).cloned().unwrap_or_default();
+        others.retain(|other| world.values[other] == value && (other.has_skolems() || !is_ground));
+        let mut rest = vec![case];
+        for other in others {
+            for case in std::mem::take(&mut rest) {
+                let later = self.later_frame(frame, case);
+                let [head, arguments] = [&frame.clause.head, atom].map(|atom| {
+                    let terms = self.instantiate(&atom.arguments, &later.values);
+                    self.engine.tuple(&terms)
+                });
+                let mut goals = [&later.scope.goals[..], &self.anchoring(frame.anchor, head)].concat();
+                goals.push(self.request.world.inside(self.engine, other, arguments));
+                let (stopped, mut outside) = (self.cases(later.term, &goals)?, later.scope.goals.clone());
+                for &stop in &stopped {
+                    let (claim, names) = self.claim_in(Stance::of(value), atom, frame, stop)?;
+                    stops.push(self.claim(
+                        Claim { anchor: Some(other).filter(|it| it.has_skolems()), ..claim },
+                        names,
+                        None,
+                    ));
+                    outside.push(self.engine.exclusion(later.term, stop));
+                }
+                rest.extend(if stopped.is_empty() { vec![case] } else { self.cases(later.term, &outside)? });
+            }
+        }
+        Ok(rest)
     }
 }

@@ -5,11 +5,12 @@ use rustc_hash::FxHashMap;
 use super::{Basis, Claim, Justifier, Stance, StepId};
 use crate::constraint::Reason;
 use crate::program::completion::Role;
-use crate::program::{Builtin, Expression, Function, Goal, PredicateId};
-use crate::resolve::answer::{Constraint, constraints, invented};
+use crate::program::{Builtin, Function, Goal, PredicateId};
+use crate::resolve::answer::invented;
+use crate::resolve::residue::Constraint;
 use crate::resolve::table::unguarded;
 use crate::syntax::Dialect;
-use crate::term::{Cell, Functor, Relation, View};
+use crate::term::{Cell, Relation};
 
 #[derive(Clone, Debug)]
 pub enum Subject {
@@ -28,7 +29,7 @@ pub struct Statement {
     pub negated: bool,
     pub arguments: Vec<Cell>,
     pub constraints: Vec<Constraint>,
-    /// The names of its parameters, skolems and cycles.
+    /// The names of its parameters and cycles.
     pub names: Vec<(Cell, String)>,
 }
 
@@ -82,7 +83,7 @@ impl Justifier<'_, '_> {
         if !tuple.has_parameters() {
             return Ok((tuple, Vec::new()));
         }
-        let case = self.engine.cases(tuple, &scope.goals, self.inferences)?.pop();
+        let case = self.cases(tuple, &scope.goals)?.pop();
         let (case, mut names) = (case.unwrap_or_else(|| self.engine.pool.renumber(tuple)), Vec::new());
         self.engine.pool.parameters(tuple, |number| names.push(&*scope.names[number as usize]));
         let count = self.engine.pool.parameter_count(case);
@@ -91,19 +92,10 @@ impl Justifier<'_, '_> {
 
     fn statement(&mut self, subject: Subject, negated: bool, case: Cell, names: &[String]) -> Statement {
         let mut names: Vec<_> = (0..).map(Cell::parameter).zip(names.iter().cloned()).collect();
-        self.engine.pool.visit(
-            case,
-            |part| part.has_skolems() || part.is_infinite(),
-            |part| {
-                let invented = match part.view() {
-                    View::Skolem(number) if (self.is_generic)(part) => Some(format!("_Other{}", number + 1)),
-                    View::Skolem(number) => Some(format!("_Some{number}")),
-                    _ => None,
-                };
-                names.extend(self.request.names.get(&part).cloned().or(invented).map(|name| (part, name)));
-            },
-        );
-        let constraints = constraints(self.engine.pool, &self.engine.sites, case);
+        self.engine.pool.visit(case, Cell::is_infinite, |part| {
+            names.extend(self.request.names.get(&part).map(|name| (part, name.clone())))
+        });
+        let constraints = self.engine.constraints(case);
         Statement { subject, negated, arguments: self.arguments(case), constraints, names }
     }
 
@@ -129,18 +121,6 @@ impl Justifier<'_, '_> {
         }
     }
 
-    fn expression(&mut self, expression: &Expression) -> Cell {
-        let (name, operands) = match expression {
-            Expression::Term(term) => return *term,
-            Expression::Unary(operator, operand) => (operator.name(), vec![self.expression(operand)]),
-            Expression::Binary(operator, sides) => {
-                (operator.name(), sides.iter().map(|side| self.expression(side)).collect())
-            }
-        };
-        let functor = Functor::new(self.engine.pool.symbol(name), operands.len());
-        self.engine.pool.compound(functor, &operands)
-    }
-
     /// The step that a built-in goal of a clause holds, or that it does not.
     pub(super) fn built_in(
         &mut self,
@@ -155,12 +135,14 @@ impl Justifier<'_, '_> {
             &Goal::Unify(left, right) => (equality(holds), vec![left, right]),
             &Goal::Differ(left, right) => (equality(!holds), vec![left, right]),
             Goal::Evaluate(result, value) if holds && dialect == Dialect::Prolog => {
-                (Subject::Relation("is"), vec![*result, self.expression(value)])
+                (Subject::Relation("is"), vec![*result, self.engine.expression_term(value)])
             }
-            Goal::Evaluate(result, value) => (equality(holds), vec![*result, self.expression(value)]),
+            Goal::Evaluate(result, value) => {
+                (equality(holds), vec![*result, self.engine.expression_term(value)])
+            }
             Goal::Compare(relation, left, right) => (
                 Subject::Relation(signed(*relation).name()),
-                vec![self.expression(left), self.expression(right)],
+                vec![self.engine.expression_term(left), self.engine.expression_term(right)],
             ),
             Goal::Builtin(Builtin::Linear(relation), sides) => {
                 (Subject::Relation(Builtin::Linear(signed(*relation)).name()), sides.to_vec())

@@ -9,11 +9,7 @@ use crate::program::completion::Role;
 use crate::program::{Function, PredicateId};
 use crate::resolve::code::Mode;
 use crate::resolve::engine::Engine;
-use crate::resolve::table::{GUARDED, TableId};
-use crate::term::{Cell, Functor, Pool, Relation};
-
-/// The lists that findall/3 may give on open goals are tried one by one, from at most this many solutions.
-const OPEN_SOLUTIONS: usize = 18;
+use crate::term::{Cell, Pool, Relation};
 
 /// The values of an aggregate over all the weights, or if they are `optional` over any of them.
 fn values(
@@ -23,50 +19,32 @@ fn values(
     optional: bool,
     limits: &Limits,
 ) -> Result<Vec<Cell>, Cause> {
-    match function {
-        Function::List if optional => Ok(weights.iter().rev().fold(vec![Cell::NIL], |lists, &first| {
-            lists
-                .iter()
-                .map(|&rest| pool.compound(Functor::CONS, &[first, rest]))
-                .chain(lists.iter().copied())
-                .collect()
-        })),
-        Function::List => Ok(vec![pool.list(weights, Cell::NIL)]),
-        _ => {
-            let elements = weights.iter().map(|&weight| (optional.then_some(()), weight));
-            let summary = Summary::new(function, elements, pool).map_err(|_| Cause::Weight)?;
-            let mut values = summary.values(pool, |_| limits.check())?.into_vec();
-            if function == Function::Maximum {
-                values.reverse();
-            }
-            Ok(values)
-        }
+    let elements = weights.iter().map(|&weight| (optional.then_some(()), weight));
+    let summary = Summary::new(function, elements, pool).map_err(|_| Cause::Weight)?;
+    let mut values = summary.values(pool, |_| limits.check())?.into_vec();
+    if function == Function::Maximum {
+        values.reverse();
     }
+    Ok(values)
 }
 
 impl Machine {
     pub(super) fn call_aggregate(&mut self, engine: &mut Engine, predicate: PredicateId) -> Flow {
         let definition = &engine.completion[predicate];
-        let Role::Aggregate { relations, .. } = &definition.role else {
+        let Role::Aggregate { function, relations, .. } = &definition.role else {
             unreachable!("its strategy says so")
         };
         let assigned = relations
             .iter()
             .rev()
             .fold(0, |mask, &relation| mask << 1 | u32::from(relation == Relation::Equal));
-        let deferred =
-            Deferred::Aggregate { predicate, shared: (definition.arity - relations.len()) as u32, assigned };
+        let shared = (definition.arity - relations.len()) as u32;
+        let deferred = match function {
+            Function::List => Deferred::Findall { predicate, forced: false },
+            _ => Deferred::Aggregate { predicate, shared, assigned },
+        };
         let site = engine.sites.at(Condition::Deferred(deferred), definition.span);
         self.post_arguments(engine, site)
-    }
-
-    /// The first terms of a table's tuples, each with new variables, unless an answer has constraints.
-    fn list_of(&mut self, engine: &Engine, table: TableId) -> Option<Cell> {
-        engine.tables[table].answers.iter().rev().try_fold(Cell::NIL, |rest, answer| {
-            let element = self.thaw(engine.pool, engine.pool.argument(answer.term, 0));
-            (engine.pool.functor(answer.term) != GUARDED)
-                .then(|| self.store.structure(Functor::CONS, &[element, rest]))
-        })
     }
 
     /// Runs in the frame of the deferred goal, which stays until the elements are all known.
@@ -89,16 +67,7 @@ impl Machine {
             return Err(Exit::Demand(table));
         }
         self.pop_frame();
-        if function == Function::List
-            && !open
-            && let Some(list) = self.list_of(engine, table)
-        {
-            return require(self.store.unify(engine.pool, guards[0], list));
-        }
-        let listable = |tuples: &Vec<Cell>| {
-            function != Function::List || assigned.is_none() || tuples.len() <= OPEN_SOLUTIONS
-        };
-        let Some(tuples) = engine.ground_answers(table).filter(listable) else {
+        let Some(tuples) = engine.ground_answers(table) else {
             return self.doubt(engine, Cause::OpenSet, span);
         };
         if open && assigned.is_none() {

@@ -2,7 +2,8 @@
 
 use super::operands::Frame;
 use super::{Exit, Flow, HEADER, Machine, require};
-use crate::constraint::SiteId;
+use crate::constraint::{Condition, SiteId};
+use crate::program::Builtin;
 use crate::resolve::code::{Address, Callee, Instruction, Operand, Operands, ProcedureId};
 use crate::resolve::engine::Engine;
 use crate::term::{Cell, Functor};
@@ -126,6 +127,12 @@ impl Machine {
     }
 
     fn post_instruction(&mut self, engine: &mut Engine, site: SiteId, operands: Operands) -> Flow {
+        // A bound is that of all the goals before it, negations included.
+        if matches!(engine.sites[site].condition, Condition::Builtin(Builtin::Infimum | Builtin::Supremum))
+            && let Some(waiting) = self.next_to_force(engine, 0, None)
+        {
+            return self.force(engine, waiting);
+        }
         let goal = self.frame().build(site.functor(operands.count as usize), engine.code.operands(operands));
         self.address += 1;
         self.post(engine, goal)

@@ -8,11 +8,12 @@ mod call;
 mod choice;
 mod coinduction;
 mod execute;
-
+mod findall;
 mod memory;
 mod negation;
 mod notes;
 mod operands;
+mod residual;
 mod sprint;
 mod tabling;
 mod tracing;
@@ -99,6 +100,8 @@ pub struct Machine {
     pub notes: Vec<notes::Note>,
     /// The session that it works for, if it fills tables.
     pub session: Option<super::table::SessionId>,
+    /// Set if it leaves large calls waiting: the most solutions that the calls on a branch may multiply to.
+    pub fan_out: Option<usize>,
     stack: Vec<Cell>,
     frame: usize,
     address: usize,
@@ -149,9 +152,9 @@ impl Machine {
     }
 
     /// Sets the goal to be these waiting goals and nothing else.
-    pub fn start_with(&mut self, engine: &mut Engine, goals: Cell, template: Cell) -> Result<(), Reason> {
+    pub fn start_with(&mut self, engine: &mut Engine, goals: &[Cell], template: Cell) -> Result<(), Reason> {
         self.stack[HEADER + 1] = template;
-        match self.post_all(engine, goals) {
+        match goals.iter().try_for_each(|&goal| self.post(engine, goal)) {
             Err(Exit::Halt(reason)) => return Err(*reason),
             posted => self.failed = posted.is_err(),
         }

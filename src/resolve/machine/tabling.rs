@@ -6,10 +6,10 @@ use smallvec::SmallVec;
 
 use super::choice::Alternative;
 use super::{Exit, Flow, HEADER, Machine, RETURN_ADDRESS, RETURN_FRAME, require};
-use crate::constraint::{Condition, project};
+use crate::constraint::{Condition, Site, SiteId, project};
 use crate::program::completion::Recursion;
 use crate::resolve::code::{Address, ProcedureId};
-use crate::resolve::engine::{Engine, Recording};
+use crate::resolve::engine::{Caller, Engine, Recording};
 use crate::resolve::proof::LEMMA;
 use crate::resolve::table::{GUARDED, TableId, guarded};
 use crate::term::{Cell, Functor};
@@ -20,6 +20,10 @@ const TABLES_BEFORE_GENERALISING: u32 = 500;
 impl Machine {
     #[inline(never)]
     pub(super) fn call_tabled(&mut self, engine: &mut Engine, procedure: ProcedureId) -> Flow {
+        let ranges = &engine.completion[engine.code.at(procedure).predicate].class.ranges;
+        require(ranges.iter().all(|(position, range)| {
+            self.arguments[*position].as_small().is_none_or(|value| range.contains(&value))
+        }))?;
         if self.can_skip_table(engine, procedure) {
             return self.call_clauses(engine, procedure);
         }
@@ -30,7 +34,7 @@ impl Machine {
             self.store.unify(engine.pool, variable, term);
         }
         let session = self.session.filter(|&session| engine.is_in_session(procedure, session));
-        let table = engine.open_table(call, assumed, session);
+        let table = engine.open_table(call, assumed, session.map_or(Caller::Outside, Caller::Inside));
         if session.is_some() && !engine.tables[table].complete {
             let continuation = self.freeze_continuation(engine, template);
             engine.tables.subscribe(table, self.owner(), continuation);
@@ -68,7 +72,7 @@ impl Machine {
     }
 
     /// The linear constraints on the variables of the call just frozen, as a frozen list. They go with the
-    /// call, since they may be what ends its recursion.
+    /// call, since they may be what ends its recursion. So do the marks of variables that are local to `findall/3`.
     pub(super) fn linear_context(&mut self, engine: &mut Engine, call: Cell) -> Cell {
         if self.suspensions.height() == 0
             || !call.has_parameters()
@@ -77,11 +81,15 @@ impl Machine {
             return Cell::NIL;
         }
         let mut rows = self.pending(engine.pool, 0);
-        rows.retain(|&(site, _)| matches!(engine.sites[site].condition, Condition::Row(_)));
+        let is_passed = |site: &Site| matches!(site.condition, Condition::Row(_) | Condition::Local);
+        rows.retain(|&(site, _)| is_passed(&engine.sites[site]));
         let mut freezer = self.store.freezer(engine.pool);
         freezer.compound(Functor::tuple(self.variables.len()), &self.variables);
         let mut rows = project(&mut freezer, &mut engine.sites, &rows);
-        rows.retain(|&row| freezer.pool.has_parameters_below(row, self.variables.len()));
+        rows.retain(|&row| {
+            is_passed(&engine.sites[SiteId::of_frozen(freezer.pool, row)])
+                && freezer.pool.has_parameters_below(row, self.variables.len())
+        });
         freezer.pool.list(&rows, Cell::NIL)
     }
 
@@ -94,7 +102,7 @@ impl Machine {
         }
     }
 
-    fn consume(
+    pub(super) fn consume(
         &mut self,
         engine: &mut Engine,
         table: TableId,

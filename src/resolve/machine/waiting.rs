@@ -5,15 +5,23 @@ use super::{Exit, Flow, Machine, require};
 use crate::constraint::{Cause, Condition, Deferred, Posted, Reason, SiteId};
 use crate::resolve::code::{Address, Mode};
 use crate::resolve::engine::Engine;
-use crate::resolve::literal::literal_functor;
-use crate::resolve::table::TableId;
 use crate::syntax::{Dialect, Span};
-use crate::term::{ArithmeticError, Binary, Cell, Functor, View};
+use crate::term::{ArithmeticError, Binary, Cell, View};
 
 impl Machine {
     /// A goal that is ready runs before the present continuation.
     pub(super) fn post(&mut self, engine: &mut Engine, goal: Cell) -> Flow {
-        match self.constraints(engine).post(goal)? {
+        let posted = match self.constraints(engine).post(goal) {
+            // A residual goal may yet rule out the values that the arithmetic cannot take.
+            Err(Reason { cause: cause @ (Cause::Arithmetic(_) | Cause::Argument(_)), span: Some(span) })
+                if self.fan_out.is_some() =>
+            {
+                return self.doubt(engine, cause, span);
+            }
+            posted => posted?,
+        };
+        match posted {
+            Posted::Accepted if self.fan_out.is_some() => return self.check_posted(engine, goal),
             Posted::Accepted => {}
             Posted::Violated => return Err(Exit::Fail),
             Posted::Ready => self.push_frame(Address::DEFERRED, &[goal]),
@@ -27,23 +35,6 @@ impl Machine {
             goals = rest;
         }
         Ok(())
-    }
-
-    /// Moves the hypotheses that conditional answers brought with them to the list of hypotheses.
-    pub fn adopt_hypotheses(&mut self, engine: &Engine) {
-        for (token, goal) in self.suspensions.pending(&self.store, 0).collect::<Vec<_>>() {
-            if let Condition::Hypothesis(predicate, negated) =
-                engine.sites[SiteId::of(&self.store, engine.pool, goal)].condition
-            {
-                self.suspensions.take(&mut self.store, token);
-                self.load_goal(engine.pool, goal);
-                let literal = self
-                    .store
-                    .structure(literal_functor(predicate, self.arguments.len(), negated), &self.arguments);
-                self.lists.hypotheses =
-                    self.store.structure(Functor::CONS, &[literal, self.lists.hypotheses]);
-            }
-        }
     }
 
     /// Posts the loaded arguments as a goal at this site.
@@ -60,8 +51,8 @@ impl Machine {
 
     pub(super) fn doubt(&mut self, engine: &mut Engine, cause: Cause, span: Span) -> Flow {
         let site = engine.sites.at(Condition::Undecided(cause), span);
-        self.arguments.clear();
-        self.post_arguments(engine, site)
+        let goal = self.store.structure(site.functor(0), &[]);
+        self.post(engine, goal)
     }
 
     #[inline(never)]
@@ -81,26 +72,30 @@ impl Machine {
             unreachable!("only these are ready")
         };
         self.load_goal(engine.pool, goal);
-        if let Deferred::Aggregate { predicate, .. } = deferred {
-            return self.run_aggregate(engine, predicate);
-        }
-        self.pop_frame();
+        // These may have to wait for a table, and then run again from the same frame.
         match deferred {
-            Deferred::Call(predicate) => {
-                let procedure = engine.procedure(predicate, Mode::Possible);
-                self.call(engine, procedure)
-            }
+            Deferred::Aggregate { predicate, .. } => return self.run_aggregate(engine, predicate),
+            Deferred::Findall { predicate, forced } => return self.run_findall(engine, predicate, forced),
+            _ => self.pop_frame(),
+        }
+        match deferred {
+            Deferred::Call(predicate) => self.call_or_wait(engine, goal, predicate),
+            Deferred::Enumerate(predicate) => self.enumerate(engine, predicate),
             Deferred::Negation(predicate) => {
                 let procedure = engine.procedure(predicate, Mode::Possible);
                 self.negate(engine, procedure)
             }
-            Deferred::Stuck(call) => self.negate_instance(engine, call),
-            Deferred::OneOf(table) => self.try_answer(engine, TableId(table), 0, None),
-            _ => self.between(engine, site),
+            Deferred::Outside(case) => self.negate_case(engine, case),
+            Deferred::OneOf(cases) => {
+                let table = engine.tables.of_list(engine.pool, cases);
+                self.try_answer(engine, table, 0, None)
+            }
+            _ => self.between(engine, goal, site),
         }
     }
 
-    fn between(&mut self, engine: &mut Engine, site: SiteId) -> Flow {
+    fn between(&mut self, engine: &mut Engine, goal: Cell, site: SiteId) -> Flow {
+        let room = self.room(engine);
         let (pool, site) = (&mut *engine.pool, &engine.sites[site]);
         let &[low, high, value] = &self.arguments[..] else { unreachable!("between/3 has three arguments") };
         let integer = |term: Cell| matches!(term.view(), View::Integer(_) | View::Big(_));
@@ -113,6 +108,11 @@ impl Machine {
         // Any atom follows every integer in the term order.
         if value.is_variable() {
             require(pool.compare(low, high).is_le())?;
+            let width =
+                low.as_small().zip(high.as_small()).map_or(u64::MAX, |(low, high)| high.abs_diff(low));
+            if room.is_some_and(|room| width >= room as u64) {
+                return self.leave_waiting(engine, goal);
+            }
             return self.try_integer(engine);
         }
         require(integer(value) && pool.compare(low, value).is_le() && pool.compare(value, high).is_le())

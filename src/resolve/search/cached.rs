@@ -19,9 +19,10 @@ impl<'p> Search<'p> {
         options: Options,
         limits: Limits,
     ) -> Self {
-        if options.cautious || !cache.prepare(program, query) {
+        if options.cautious {
             return Self::new(program, pool, query, options, limits);
         }
+        cache.prepare(program);
         let (engine, cache) = cache.activate((program, query), pool, limits, options.model);
         let mut search = Self { cache: Some(cache), ..Self::on(engine, query, options) };
         search.begin();

@@ -10,27 +10,22 @@ use crate::term::{Cell, Printer};
 impl Search<'_> {
     /// Why the latest answer holds. With `long`, also why each global constraint does.
     pub fn justify(&mut self, long: bool) -> Result<Justification, Reason> {
-        let Some(mut binding) = self.current.as_ref().map(|current| current.binding) else {
+        let Some(binding) = self.current.as_ref().map(|current| current.binding) else {
             return Ok(Justification { steps: Vec::new(), roots: Vec::new() });
         };
-        let (names, skolems) = (self.printer(binding).names, self.hypotheses.exceptions().0);
-        if self.is_open() {
-            binding = self.engine.pool.substitute(binding, skolems);
-        }
-        let (world, denials) = (self.hypotheses.world(), self.denials());
-        let request =
-            Request { query: self.query, binding, names, world, denials, nmr: self.options.nmr, long };
-        let (aside, inferences) = (self.aside.get_or_insert_default(), self.engine.inferences);
+        let (names, world) = (self.printer(binding).names, self.hypotheses.world(&mut self.engine)?);
+        let request = Request { query: self.query, binding, names, world, nmr: self.options.nmr, long };
+        let (aside, inferences) =
+            (self.aside.get_or_insert_default(), (self.engine.inferences, self.engine.charged));
         self.engine.exchange(aside);
-        let outcome =
-            justification::justify(&mut self.engine, request, &|skolem| self.hypotheses.is_generic(skolem));
+        let outcome = justification::justify(&mut self.engine, request);
         self.engine.exchange(aside);
         self.engine.rewind(inferences);
         outcome
     }
 
     pub(super) fn printer(&self, binding: Cell) -> Printer<'_> {
-        self.naming.printer(self.engine.pool, binding, self.hypotheses.exceptions().0)
+        self.naming.printer(self.engine.pool, binding)
     }
 
     /// A printer for the terms of this search that knows no variable.

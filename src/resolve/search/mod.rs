@@ -6,14 +6,14 @@
 mod cached;
 mod candidates;
 mod cautious;
+mod drought;
 mod justify;
 mod prefixes;
-
-use std::collections::VecDeque;
+mod unconfirmed;
 
 use rustc_hash::FxHashSet;
 
-use crate::constraint::{Cause, Reason};
+use crate::constraint::Reason;
 use crate::limits::Limits;
 use crate::program::completion::Completion;
 use crate::program::{Body, PredicateId, Program};
@@ -23,10 +23,13 @@ use crate::resolve::engine::{Aside, Engine};
 use crate::resolve::hypothesis::{Hypotheses, Support};
 use crate::resolve::literal::literal_functor;
 use crate::resolve::machine::Machine;
-use crate::resolve::model::{self, Model, Shown};
+use crate::resolve::model::{self, Model, Ranges, Shown};
 use crate::resolve::proof::ProofId;
+use crate::resolve::table::{guarded, unguarded};
 use crate::resolve::trace::Tracer;
 use crate::term::{Cell, Pool};
+use drought::Drought;
+pub use unconfirmed::Unconfirmed;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -73,8 +76,12 @@ pub struct CounterModel {
 
 /// The binding in hand.
 struct Current {
-    /// The frozen tuple of the query's values, with its disequalities if the query is determined.
+    /// The case of the tuple of the query's values.
     binding: Cell,
+    /// If the query is open: the candidate, and the case of its variables that this answer was first found for.
+    candidate: Cell,
+    case: Cell,
+    ranges: Ranges,
     proof: Option<ProofId>,
     /// The partial models given for it.
     models: FxHashSet<Vec<Cell>>,
@@ -89,18 +96,16 @@ pub struct Search<'p> {
     query: PredicateId,
     naming: Naming,
     options: Options,
-    /// The cases of its variables on which the query has yet to be run.
-    regions: VecDeque<Cell>,
-    /// The cases of the latest solution in its closed world.
-    closed: VecDeque<Cell>,
-    /// Bindings that a symbolic proof left out, each to be tried on its own.
-    cases: VecDeque<Cell>,
+    /// The tuple of its variables, until it is run.
+    unstarted: Option<Cell>,
+    /// The candidate that the hypotheses aim at, while some of its instances have yet to be tried.
+    candidate: Option<Cell>,
     tried: FxHashSet<Cell>,
-    /// The frozen list of hypotheses that a conditional query's latest solution rests on.
-    assumed: Cell,
-    /// The answers that `tried` might let through again: the frozen forms of those with variables can differ
-    /// though they read the same, and a retreat forgets it.
+    /// The answers with variables. Their frozen forms can differ though they read the same.
     given: FxHashSet<Answer>,
+    has_answered: bool,
+    drought: Drought,
+    unconfirmed: Option<Unconfirmed>,
     current: Option<Current>,
     /// Whether nmr_check alone has a proof, once that has been asked.
     consistent: Option<bool>,
@@ -110,8 +115,6 @@ pub struct Search<'p> {
     undecided: u32,
     /// How many candidates have failed.
     refuted: u32,
-    /// The completion has taken something on trust, and can be read again without that.
-    ventured: bool,
     counter_model: Option<CounterModel>,
     /// The code and tables that justify answers.
     aside: Option<Box<Aside<'p>>>,
@@ -128,8 +131,6 @@ impl<'p> Search<'p> {
     ) -> Self {
         let completion = Completion::new(program, Some(query), pool);
         let mut search = Self::on(Engine::new(completion, pool, limits, options.model), query, options);
-        // A closed world is one partial model of many.
-        search.ventured = search.engine.completion.venture(!options.all_models);
         search.begin();
         search
     }
@@ -144,11 +145,12 @@ impl<'p> Search<'p> {
             body: query,
             naming,
             options,
-            regions: VecDeque::new(),
-            closed: VecDeque::new(),
-            cases: VecDeque::new(),
+            unstarted: None,
+            candidate: None,
             tried: FxHashSet::default(),
-            assumed: Cell::NIL,
+            has_answered: false,
+            drought: Drought::default(),
+            unconfirmed: None,
             given: FxHashSet::default(),
             current: None,
             consistent: None,
@@ -156,33 +158,10 @@ impl<'p> Search<'p> {
             halted: None,
             undecided: 0,
             refuted: 0,
-            ventured: false,
             counter_model: None,
             aside: None,
             cache: None,
         }
-    }
-
-    fn begin(&mut self) {
-        let completion = &self.engine.completion;
-
-        let variables: Vec<_> = (0..completion[self.query].arity as u32).map(Cell::parameter).collect();
-        let all = self.engine.tuple(&variables);
-        if self.is_open() && variables.is_empty() { &mut self.cases } else { &mut self.regions }
-            .push_back(all);
-    }
-
-    /// Starts again on the completion as it was before it ventured anything.
-    fn retreat(&mut self) {
-        let completion = Completion::new(self.engine.completion.program, Some(self.body), self.engine.pool);
-        self.query = completion.query.expect("the completion was given a query");
-        self.engine.restart(completion);
-        self.hypotheses = Hypotheses::new(self.options.nmr);
-        (self.machine, self.current, self.consistent, self.halted, self.aside) =
-            (None, None, None, None, None);
-        (self.ventured, self.assumed, self.undecided) = (false, Cell::NIL, 0);
-        (self.regions, self.closed, self.cases, self.tried) = Default::default();
-        self.begin();
     }
 
     /// The next answer.
@@ -193,17 +172,15 @@ impl<'p> Search<'p> {
             return step;
         }
         let found = self.halted.map_or_else(|| self.find_binding(), Err);
-        match self.step(found) {
-            Step::Unknown(Reason { cause, .. })
-                if self.ventured
-                    && (cause == Cause::NegativeLoop
-                        || self.given.is_empty() && !matches!(cause, Cause::Limit(_) | Cause::Effort)) =>
-            {
-                self.retreat();
-                self.next_answer()
+        let (is_first, step) = (self.halted.is_none() && !self.has_answered, self.step(found));
+        match step {
+            Step::Answer(_) => self.has_answered = true,
+            Step::Unknown(reason) if is_first && self.options.nmr && !self.options.cautious => {
+                self.unconfirmed = self.find_unconfirmed(reason)
             }
-            step => step,
+            _ => {}
         }
+        step
     }
 
     /// The latest answer again, with another partial model.
@@ -216,7 +193,7 @@ impl<'p> Search<'p> {
     pub fn is_exhausted(&self) -> bool {
         let more_models = self.options.all_models && self.has_assumed();
         self.machine.is_none()
-            && [&self.regions, &self.closed, &self.cases].iter().all(|queue| queue.is_empty())
+            && self.unstarted.or(self.candidate).is_none()
             && !more_models
             && self.halted.or(self.hypotheses.doubt).is_none()
             && (self.engine.completion.head_cycle.is_none() || self.head_cycle == Some(None))
@@ -253,7 +230,7 @@ impl<'p> Search<'p> {
     pub fn stats(&self) -> Stats {
         let (hypotheses, conflicts) = self.hypotheses.counts();
         Stats {
-            inferences: self.engine.inferences,
+            inferences: self.engine.inferences - self.engine.charged,
             hypotheses,
             tables: self.engine.tables.count() as u64,
             conflicts,
@@ -262,25 +239,22 @@ impl<'p> Search<'p> {
 
     /// Whether stable models may differ on the query.
     pub fn varies_by_model(&self) -> bool {
-        self.is_open() || self.is_conditional()
+        self.is_open()
     }
 
     fn is_open(&self) -> bool {
         self.engine.completion[self.query].class.open
     }
 
-    fn is_conditional(&self) -> bool {
-        self.engine.completion[self.query].class.conditional
-    }
-
     fn literals(&self) -> Vec<Shown<'_>> {
-        let proof = self.current.as_ref().and_then(|current| current.proof);
-        let supports = proof
+        let Some(current) = &self.current else { return Vec::new() };
+        let supports = current
+            .proof
             .map(Support::Proof)
             .into_iter()
             .chain(self.hypotheses.supports())
             .chain(self.cached_supports().iter().copied());
-        model::literals(&self.engine, supports, self.hypotheses.exceptions().0)
+        model::literals(&self.engine, supports, &current.ranges)
     }
 
     fn step(&mut self, found: Result<Option<Answer>, Reason>) -> Step {
@@ -300,30 +274,60 @@ impl<'p> Search<'p> {
     }
 
     fn find_binding(&mut self) -> Result<Option<Answer>, Reason> {
-        let blocked = self.current.take().is_some_and(|current| !current.models.is_empty());
+        let previous = self.current.take();
+        let blocked = previous.as_ref().is_some_and(|current| !current.models.is_empty());
         if !self.is_open() && (blocked || self.consistent.is_none()) {
             self.check_consistency()?;
         }
-        while self.consistent != Some(false)
-            && let Some((binding, proof)) = self.next_candidate()?
-        {
-            if !self.prove(binding)? {
+        if let Some(previous) = previous.filter(|_| self.candidate.is_some()) {
+            self.hypotheses.exclude(previous.case);
+        }
+        while self.consistent != Some(false) {
+            let (candidate, proof, is_new) = match self.candidate.take() {
+                Some(candidate) => (candidate, None, false),
+                None if let Some((candidate, proof)) = self.next_candidate()? => (candidate, proof, true),
+                None => break,
+            };
+            if !self.is_open() {
+                let answer = self.adopt(candidate, Cell::NIL, proof)?;
+                if !candidate.has_parameters() || self.given.insert(answer.clone()) {
+                    return Ok(Some(answer));
+                }
+            } else if (!is_new || self.aim_at(candidate)?) && self.run_proof()? {
+                let case = self.hypotheses.answer(&mut self.engine)?;
+                self.candidate = Some(candidate).filter(|_| !self.is_whole(case));
+                let answer = self.adopt(candidate, case, None)?;
+                self.current
+                    .iter()
+                    .for_each(|current| self.drought.end(current.binding, self.engine.inferences));
+                if self.is_new(&answer) {
+                    return Ok(Some(answer));
+                }
+                self.hypotheses.exclude(case);
+            } else if is_new {
                 // Without this, endless candidates could each fail for want of any stable model.
                 if self.consistent.is_none() && !self.is_exhausted() {
                     self.check_consistency()?;
                 }
                 self.skip_refuted_prefix()?;
-                continue;
-            }
-            self.current = Some(Current { binding, proof, models: FxHashSet::default() });
-            let answer = self.answer(binding)?;
-            let is_kept = binding.has_parameters() || self.ventured || !self.given.is_empty();
-            if !is_kept || self.given.insert(answer.clone()) {
-                return Ok(Some(answer));
             }
         }
         self.current = None;
         Ok(None)
+    }
+
+    /// Whether the answer in hand differs from those before, which other candidates may have given.
+    fn is_new(&mut self, answer: &Answer) -> bool {
+        match self.current.as_ref().map(|current| (current.binding, current.candidate)) {
+            Some((binding, _)) if binding.has_parameters() => self.given.insert(answer.clone()),
+            Some((binding, candidate)) => binding == candidate || self.tried.insert(binding),
+            None => false,
+        }
+    }
+
+    /// Whether a case of a candidate's variables holds all their values.
+    fn is_whole(&mut self, case: Cell) -> bool {
+        case == self.engine.variables_of(case)
     }
 
     fn check_consistency(&mut self) -> Result<(), Reason> {
@@ -332,81 +336,58 @@ impl<'p> Search<'p> {
         Ok(())
     }
 
-    fn prove(&mut self, binding: Cell) -> Result<bool, Reason> {
-        if self.is_conditional() {
-            if self.options.cautious && !self.has_no_counter_case(binding)? {
-                return Ok(false);
-            }
-            self.aim_at_hypotheses(self.assumed);
-            let proved = self.prove_again(binding)?;
-            // Other hypotheses may yet give the same binding.
-            if !proved {
-                self.tried.remove(&binding);
-            }
-            return Ok(proved);
-        }
-        if !self.is_open() {
-            return Ok(true);
-        }
+    /// False if it is already known to give no answer.
+    fn aim_at(&mut self, candidate: Cell) -> Result<bool, Reason> {
         self.engine.limits.check()?;
-        let values = self.engine.pool.parts(binding).1.to_vec();
+        let values = self.engine.pool.parts(candidate).1.to_vec();
         let goal = self.engine.pool.compound(literal_functor(self.query, values.len(), false), &values);
         self.hypotheses.aim(&mut self.engine, Some(goal));
-        Ok((!self.options.cautious || self.is_never_false(binding)?) && self.prove_again(binding)?)
+        Ok(!self.options.cautious || self.exclude_counter_cases(candidate)?)
     }
 
-    /// Sets the goal to be a frozen list of open literals.
-    fn aim_at_hypotheses(&mut self, assumed: Cell) {
-        let goal = self.engine.tuple(&[Cell::count(self.query.index()), assumed, Cell::NIL]);
-        self.hypotheses.aim(&mut self.engine, Some(goal));
-    }
-
-    fn prove_again(&mut self, binding: Cell) -> Result<bool, Reason> {
-        let known = self.hypotheses.exceptions().1.len();
-        let proved = self.run_proof()?;
-        for &exception in &self.hypotheses.exceptions().1[known..] {
-            let values = self.engine.pool.parts(exception).1.to_vec();
-            let case = self.engine.pool.substitute(binding, &values);
-            self.cases.push_back(self.engine.pool.renumber(case));
+    /// Makes the latest proof the answer in hand. For an open query it holds for a case of the candidate's variables.
+    fn adopt(&mut self, candidate: Cell, case: Cell, proof: Option<ProofId>) -> Result<Answer, Reason> {
+        let (mut binding, pool) = (candidate, &mut *self.engine.pool);
+        if case != Cell::NIL && candidate.has_parameters() {
+            let (values, goals) = unguarded(pool, case);
+            let values = pool.parts(values).1.to_vec();
+            let values = pool.substitute(candidate, &values);
+            binding = guarded(pool, values, &goals);
         }
-        Ok(proved)
+        let mut ranges = Ranges::default();
+        if self.options.model && self.hypotheses.is_symbolic() {
+            let shared = if case == Cell::NIL { 0 } else { pool.parameter_count(unguarded(pool, binding).0) };
+            let taken = pool.parameter_count(binding);
+            ranges = model::ranges(&mut self.engine, &mut self.hypotheses, shared, taken)?;
+        }
+        self.current =
+            Some(Current { binding, candidate, case, ranges, proof, models: FxHashSet::default() });
+        Ok(self.naming.answer(&mut self.engine, binding)?)
     }
 
     fn find_model(&mut self) -> Result<Option<Answer>, Reason> {
-        let Some(binding) = self.current.as_ref().map(|current| current.binding) else { return Ok(None) };
-        let mut first = true;
+        let Some(&Current { candidate, case, proof, .. }) = self.current.as_ref() else { return Ok(None) };
+        let mut found = None;
         loop {
-            let literals = model::fingerprint(self.literals());
-            let new = self.current.as_mut().is_some_and(|current| current.models.insert(literals));
-            if new && !std::mem::take(&mut first) {
-                return self.answer(binding).map(Some);
+            let mut literals = model::fingerprint(self.literals());
+            literals.extend(self.current.as_ref().map(|current| current.binding));
+            let is_new = self.current.as_mut().is_some_and(|current| current.models.insert(literals));
+            if is_new && found.is_some() {
+                return Ok(found);
             }
-            first = false;
             // The checks whose proofs came from the cache have other models too.
             match self.cache.as_mut().is_some_and(|cache| cache.restore_checks(&mut self.engine)) {
-                true => self.hypotheses.restart(),
-                false => self.hypotheses.block(),
+                true => self.hypotheses.reload(&self.engine, case),
+                false => self.hypotheses.block(&mut self.engine, case)?,
             }
-            if !self.prove_again(binding)? {
+            if !self.run_proof()? {
                 // The binding stays, so that the next one knows that models have been blocked.
                 return Ok(None);
             }
+            let narrower = if case == Cell::NIL { case } else { self.hypotheses.answer(&mut self.engine)? };
+            let models = self.current.take().map(|current| current.models).unwrap_or_default();
+            found = Some(self.adopt(candidate, narrower, proof)?);
+            self.current = self.current.take().map(|current| Current { case, models, ..current });
         }
-    }
-
-    /// The binding as text, with the exceptions of its symbolic proof as disequalities.
-    fn answer(&mut self, binding: Cell) -> Result<Answer, Reason> {
-        let (skolems, exceptions) = self.hypotheses.exceptions();
-        let mut constrained = binding;
-        if !exceptions.is_empty() {
-            let (mut machine, mut variables) = (self.engine.machine(), Vec::new());
-            let values = machine.store.thaw(self.engine.pool, binding, &mut variables);
-            let tuple = machine.store.tuple(&variables[..skolems.len()]);
-            for &exception in exceptions {
-                machine.constraints(&mut self.engine).exclude(tuple, exception);
-            }
-            constrained = machine.freeze_constrained(&mut self.engine, values);
-        }
-        Ok(self.naming.answer(self.engine.pool, &self.engine.sites, constrained, &self.engine.limits)?)
     }
 }

@@ -4,7 +4,6 @@
 use super::Search;
 use crate::constraint::Reason;
 use crate::resolve::machine::Machine;
-use crate::term::Cell;
 
 /// Looking costs some proofs, so it starts only when this many candidates have been refuted.
 const PATIENCE: u32 = 8;
@@ -29,9 +28,10 @@ impl Search<'_> {
         while low < high {
             let middle = low.midpoint(high);
             let literals: Vec<_> = notes[..=middle].iter().map(|note| note.literal).collect();
-            let literals = self.engine.pool.list(&literals, Cell::NIL);
-            self.aim_at_hypotheses(literals);
-            if self.run_proof()? {
+            let goal = self.engine.conjunction(self.query, &literals, &[]);
+            self.hypotheses.aim(&mut self.engine, Some(goal));
+            // A proof that is undecided refutes nothing.
+            if self.run_proof()? || self.hypotheses.doubt.is_some() {
                 notes[low..=middle].iter_mut().for_each(|note| note.is_consistent = true);
                 low = middle + 1;
             } else {

@@ -43,11 +43,17 @@ impl Compiler<'_, '_> {
             });
             operands = self.again(operands);
         }
-        if !negated {
-            return self.call(atom, Mode::Possible, operands);
-        }
-        if definition.class.conditional {
-            let site = self.site(Condition::Postponed(atom.predicate));
+        let caller = &self.completion[self.clause.head.predicate].class;
+        let waiting = match negated {
+            false if self.mode == Mode::Residual => Some(Condition::Deferred(Deferred::Call(atom.predicate))),
+            false => return self.call(atom, Mode::Possible, operands),
+            true if caller.reentrant && caller.stratum == definition.class.stratum => {
+                Some(Condition::Postponed(atom.predicate))
+            }
+            true => None,
+        };
+        if let Some(condition) = waiting {
+            let site = self.site(condition);
             return self.emit(Instruction::Post { site, operands });
         }
         let site = Some(self.site(Condition::Deferred(Deferred::Negation(atom.predicate))));
@@ -56,7 +62,7 @@ impl Compiler<'_, '_> {
     }
 
     pub(super) fn open(&mut self, atom: &Atom, negated: bool) {
-        if self.mode == Mode::Expand || self.completion[self.clause.head.predicate].class.conditional {
+        if self.mode.assumes() {
             return self.assume(atom, negated);
         }
         let (caller, callee) =
@@ -88,25 +94,21 @@ impl Compiler<'_, '_> {
     fn assume(&mut self, atom: &Atom, negated: bool) {
         let definition = &self.completion[atom.predicate];
         let operands = self.operands(&atom.arguments);
-        let hypothesis = match self.mode {
-            Mode::Expand => Instruction::Assume {
-                functor: literal_functor(atom.predicate, definition.arity, negated),
-                operands,
-            },
-            _ => Instruction::Post {
-                site: self.sites.unplaced(Condition::Hypothesis(atom.predicate, negated)),
-                operands,
-            },
-        };
-        self.emit(hypothesis);
+        let functor = literal_functor(atom.predicate, definition.arity, negated);
+        self.emit(Instruction::Assume { functor, operands });
         if negated {
             return;
         }
-        // Expanding calls that keep growing would not end, so even a ground one has to be possible.
-        let grows = definition.class.recursion == Recursion::General && !definition.class.finite;
+        let grows = definition.class.may_grow();
+        if self.mode == Mode::Residual || grows && !definition.class.safe {
+            let site = self.site(Condition::Deferred(Deferred::Enumerate(atom.predicate)));
+            let operands = self.again(operands);
+            return self.emit(Instruction::Post { site, operands });
+        }
         let repeats = definition.clauses.len() > 1
             || definition.clauses.iter().any(|clause| clause.variables > definition.arity);
         let tabled = repeats && definition.class.recursion == Recursion::None;
+        // Expanding calls that keep growing would not end, so even a ground one has to be possible.
         let callee = if grows { Callee::Once } else { Callee::Enumerated { tabled } };
         let (procedure, operands, slot) =
             (self.procedure(atom, Mode::Possible), self.again(operands), self.slot());
@@ -118,8 +120,7 @@ impl Compiler<'_, '_> {
     /// An open literal that is only assumed is traced when it becomes a hypothesis.
     pub(super) fn traced_goal(&mut self, goal: &Goal) {
         let is_open = |atom: &Atom| self.completion[atom.predicate].class.open;
-        let is_run =
-            |&(atom, negated): &(&Atom, bool)| !is_open(atom) || !negated && self.mode != Mode::Expand;
+        let is_run = |&(atom, negated): &(&Atom, bool)| !is_open(atom) || !negated && !self.mode.assumes();
         let Some((atom, negated)) = goal.literal().filter(is_run) else { return self.goal(goal) };
         let (functor, exit) = (
             literal_functor(atom.predicate, atom.arguments.len(), negated),

@@ -53,7 +53,7 @@ impl Engine<'_> {
         let clause = &definition.clauses[number as usize];
         let goals =
             self.completion.schedule(clause, |position| !arguments[position].is_variable(), self.pool);
-        let proves = if definition.class.open { mode == Mode::Expand } else { mode == Mode::Possible };
+        let proves = if definition.class.open { mode.assumes() } else { mode == Mode::Possible };
         let compiler = Compiler {
             code: &mut self.code,
             sites: &mut self.sites,
@@ -90,7 +90,7 @@ impl Compiler<'_, '_> {
         for (slot, &term) in (0..).zip(&self.clause.head.arguments) {
             self.unify_slot(slot, term);
         }
-        if self.clause.choice && self.mode == Mode::Expand {
+        if self.clause.choice && self.mode.assumes() {
             self.emit(Instruction::Choose);
         }
         goals.iter().for_each(|goal| if self.traces { self.traced_goal(goal) } else { self.goal(goal) });
@@ -251,21 +251,11 @@ impl Compiler<'_, '_> {
                 let operands = self.operands(&[left, right]);
                 self.emit(Instruction::Differ(operands));
             }
-            Goal::Evaluate(result, expression) => {
-                let mut terms = vec![*result];
-                let expression = numbered(expression, &mut terms);
-                self.calculate(Condition::Evaluate(expression), &terms, 1);
-            }
-            Goal::Compare(relation, left, right) => {
-                let mut terms = Vec::new();
-                let (left, right) = (numbered(left, &mut terms), numbered(right, &mut terms));
-                self.calculate(Condition::Compare(*relation, left, right), &terms, 0);
-            }
-            &Goal::Between { low, high, value } => {
-                self.post(Condition::Deferred(Deferred::Between), &[low, high, value])
-            }
-            Goal::Builtin(builtin, terms) => self.post(Condition::Builtin(*builtin), terms),
-            _ => unreachable!("the completion's goals are flat"),
+            _ => match built_in_condition(goal) {
+                (condition @ Condition::Evaluate(_), terms) => self.calculate(condition, &terms, 1),
+                (condition @ Condition::Compare(..), terms) => self.calculate(condition, &terms, 0),
+                (condition, terms) => self.post(condition, &terms),
+            },
         }
     }
 
@@ -294,6 +284,30 @@ impl Compiler<'_, '_> {
         let site = self.site(condition);
         self.emit(Instruction::Calculate { site, operands });
     }
+}
+
+/// The waiting goal for arithmetic or a built-in, and its operands.
+pub fn built_in_condition(goal: &Goal) -> (Condition, Vec<Cell>) {
+    let mut terms = Vec::new();
+    let condition = match goal {
+        Goal::Evaluate(result, expression) => {
+            terms.push(*result);
+            Condition::Evaluate(numbered(expression, &mut terms))
+        }
+        Goal::Compare(relation, left, right) => {
+            Condition::Compare(*relation, numbered(left, &mut terms), numbered(right, &mut terms))
+        }
+        &Goal::Between { low, high, value } => {
+            terms.extend([low, high, value]);
+            Condition::Deferred(Deferred::Between)
+        }
+        Goal::Builtin(builtin, operands) => {
+            terms.extend(operands);
+            Condition::Builtin(*builtin)
+        }
+        _ => unreachable!("the completion's goals are flat, and the others are literals or equations"),
+    };
+    (condition, terms)
 }
 
 /// The expression with each leaf that is not ground moved to `terms`, and replaced by its position there.

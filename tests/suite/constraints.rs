@@ -43,6 +43,7 @@ fn long_chains_are_solved_and_projected() {
         "gaps(0,X,X). gaps(N,X,Z) :- N > 0, Y #>= X + 1, M is N - 1, gaps(M,Y,Z).
         falls(0,X,X). falls(N,X,Z) :- N > 0, Y #> 0, Y #< X, M is N - 1, falls(M,Y,Z).
         tries(0,X,X). tries(N,X,Z) :- N > 0, X #< Y, step(X,Y), M is N - 1, tries(M,Y,Z).
+        sinks(0,X,X). sinks(N,X,Z) :- N > 0, Y + 1 #=< X, Y #>= 0, M is N - 1, sinks(M,Y,Z).
         step(X,Y) :- Y #= X + 1, Y #< X.
         step(X,Y) :- Y #< X + 2.",
     )
@@ -50,6 +51,7 @@ fn long_chains_are_solved_and_projected() {
     .yields("gaps(2000,X,Z), Z #< X + 2000", "no")
     .yields("gaps(2000,X,Z), Z #=< X + 2000, X = 1", "X = 1, Z = 2001")
     .yields("falls(2000,1,Z)", "Z #< 1, Z #> 0")
+    .yields("sinks(2000,X,0)", "X #>= 2000")
     .yields("tries(2000,0,Z)", "Z #< 4000, Z #> 0");
 }
 

@@ -160,6 +160,11 @@ impl Matrix {
         self.entries[variable].has_moved
     }
 
+    /// The variables that have moved since the last [`Self::keep_point`].
+    pub fn moved(&self) -> impl ExactSizeIterator<Item = Variable> {
+        self.moved.iter().map(|entry| entry.0)
+    }
+
     pub fn keep_point(&mut self) {
         self.moved.drain(..).for_each(|(variable, _)| self.entries[variable].has_moved = false);
     }

@@ -11,6 +11,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use dashu_base::Abs;
+use dashu_int::IBig;
 use dashu_ratio::RBig;
 use index_vec::IndexVec;
 use smallvec::SmallVec;
@@ -23,6 +25,9 @@ use super::row::add_to_term;
 const CENTRED_COLUMN: usize = 16;
 /// How far centring puts a variable from its only bound.
 const FAR: u32 = 1 << 20;
+
+/// A check that moves more variables than this is worth avoiding next time. Tests have few variables.
+const MANY_MOVES: usize = if cfg!(test) { 1 } else { 32 };
 
 /// Bounds that leave no interior.
 pub enum Conflict {
@@ -102,6 +107,27 @@ impl Simplex<'_> {
         self.clamp_nonbasic();
         self.relax()?;
         self.pivot_until_feasible()
+    }
+
+    /// Runs after a successful check for a new bound on this side of a variable. If that moved many others, the
+    /// next bound of a chain would move them all again. So it pushes them on, by about the largest of their
+    /// values, if relaxation can. The distance doubles each time, which makes a chain take linear time.
+    pub fn make_room(&mut self, variable: Variable, side: Side) {
+        if self.matrix.moved().len() <= MANY_MOVES || self.matrix.row(variable).is_some() {
+            return;
+        }
+        let largest = self.matrix.moved().map(|moved| self.matrix.value(moved).real.ceil().abs()).max();
+        let largest: IBig = largest.unwrap_or_default() * if side == Side::Lower { 1 } else { -1 };
+        self.matrix.keep_point();
+        for divisor in [1u8, 4, 16] {
+            self.shift(variable, &Value::exact(RBig::from(&largest / divisor)));
+            let fits = self.bounds[variable].violated_by(self.matrix.value(variable), false).is_none();
+            if fits && self.relax().is_ok() && self.suspects.is_empty() {
+                return;
+            }
+            self.suspects.clear();
+            self.matrix.restore_point();
+        }
     }
 
     /// Puts each nonbasic variable that violates a bound on that bound. No later step moves one outside.

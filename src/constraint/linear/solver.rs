@@ -120,6 +120,9 @@ impl Solver {
             }
         };
         if is_consistent && self.find_interior() {
+            if let [.., Change::Bound(variable, side, _)] = self.trail[mark.0..] {
+                self.simplex().make_room(variable, side);
+            }
             self.matrix.keep_point();
             return true;
         }

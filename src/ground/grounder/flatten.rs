@@ -1,5 +1,8 @@
 //! From a rule to its clauses: terms and expressions become goals on registers, a disjunction in a
 //! body makes one clause for each branch, and `\+` becomes a negated count.
+//!
+//! The completion names nested goals by auxiliary predicates instead. Grounding those loses the bindings of
+//! the enclosing rule: docs/bottom-up.md has a program that it makes over thirty times slower.
 
 use std::rc::Rc;
 

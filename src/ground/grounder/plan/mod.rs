@@ -3,6 +3,9 @@
 //! Tests and goals with one solution run as soon as their operands are bound. Of the others, the
 //! one expected to have the fewest solutions goes next. Whether a plan exists does not depend on
 //! the sizes of the tables.
+//!
+//! The top-down planner, in `completion/schedule.rs`, has to guess those sizes. docs/bottom-up.md has a
+//! program that its guesses make fourteen times slower.
 
 mod backwards;
 mod cost;

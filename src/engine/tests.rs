@@ -114,7 +114,10 @@ fn runs(program: &GroundProgram, options: &Options) -> Vec<(Vec<World>, Outcome)
     // The stratified search is exponential in the rules, of which a weight body makes many.
     let is_small = program.rules().all(|rule| matches!(rule.body, Body::Conjunction(_)));
     let options = Options { prover: is_small.then_some(ProverName::Lookup), ..options.clone() };
-    let complete = EngineName::VARIANTS.iter().filter(|&&name| name != EngineName::Mfc);
+    // A new engine may be naive, so it gets the programs with weight bodies only once it is listed here.
+    use EngineName::{Branch, Cdcl, Deres, Incremental, Mfc, Permute};
+    let takes = |name| is_small || matches!(name, Cdcl | Branch | Permute | Incremental | Deres);
+    let complete = EngineName::VARIANTS.iter().filter(|&&name| name != Mfc && takes(name));
     complete.map(|&name| run_on(name, program, &options)).collect()
 }
 

@@ -1,26 +1,22 @@
-//! The answers to a query, and the search that finds them.
+//! The answers to a query.
 //!
-//! A [`Search`] borrows its program, so [`OwnedSearch`] keeps the two together. [`Answers`] is the same type
-//! whether or not it borrows a [`Program`](super::Program); the lifetime only says how long it may be used.
+//! [`Answers`] always owns its search. It is the same type whether or not it borrows a [`Program`](super::Program);
+//! the lifetime only says how long it may be used.
 
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::{Arc, Mutex, Weak};
 
-use self_cell::{MutBorrow, self_cell};
-
-use super::sessions::SessionGuard;
-use super::{Error, Query, Term, Unknown, lock};
+use super::prepared::{Parking, PreparedQuery, Running};
+use super::{Query, Term, Unknown, lock};
 use crate::constraint::Reason;
 use crate::limits::Limits;
-use crate::program::{Body, Loaded, Program};
-use crate::resolve::{self, Search, Step};
-use crate::syntax::Sources;
+use crate::resolve::{self, Step};
 
 /// The answers to a query, found one at a time. If it ends with no [`Unknown`], there are no others.
 pub struct Answers<'p> {
     /// `None` once the search has ended.
-    search: Arc<Mutex<Option<OwnedSearch>>>,
+    search: Arc<Mutex<Option<Run>>>,
     pub(super) query: Arc<str>,
     pub(super) latest: Option<Answer>,
     pub(super) counter_model: Option<Vec<String>>,
@@ -32,35 +28,17 @@ pub struct Answers<'p> {
 #[derive(Clone, Debug)]
 pub struct Answer(Arc<(resolve::Answer, Vec<Term>)>);
 
-/// A search with the parts of its session that its results refer to.
-pub(super) struct Running<'p> {
-    pub search: Search<'p>,
-    pub program: &'p Program,
-    pub sources: &'p Sources,
-}
-
-/// `None` once the search has been closed.
-type Dependent<'p> = Option<Running<'p>>;
-
-self_cell!(
-    struct SearchCell {
-        owner: MutBorrow<(SessionGuard, Body)>,
-        #[not_covariant]
-        dependent: Dependent,
-    }
-);
-
-struct OwnedSearch {
+/// One run of a prepared query. Dropping it parks the query.
+struct Run {
     /// `None` only while this is dropped.
-    cell: Option<SearchCell>,
+    prepared: Option<Box<PreparedQuery>>,
+    parking: Parking,
     limits: Limits,
-    /// Stays set if a call into the search panics.
-    is_in_call: bool,
 }
 
 /// Lets a program end the search of answers that borrowed it.
 #[derive(Default)]
-pub(super) struct BorrowedSearch(Weak<Mutex<Option<OwnedSearch>>>);
+pub(super) struct BorrowedSearch(Weak<Mutex<Option<Run>>>);
 
 impl BorrowedSearch {
     pub fn end(self) {
@@ -70,53 +48,28 @@ impl BorrowedSearch {
     }
 }
 
-impl OwnedSearch {
+impl Run {
     fn call<T>(&mut self, call: impl FnOnce(&mut Running) -> T) -> Option<T> {
-        assert!(!self.is_in_call, "the search cannot go on after a panic");
-        self.is_in_call = true;
         self.limits.resume();
-        let result = self.cell.as_mut()?.with_dependent_mut(|_, running| running.as_mut().map(call));
+        let result = self.prepared.as_mut()?.call(call);
         self.limits.suspend();
-        self.is_in_call = false;
         result
     }
 }
 
-impl Drop for OwnedSearch {
-    /// Passes the search's tables and indexes on to its session, and the session back to the program.
+impl Drop for Run {
     fn drop(&mut self) {
-        let Some(mut cell) = self.cell.take() else { return };
-        if self.is_in_call {
-            return cell.into_owner().into_inner().0.discard();
+        if let Some(prepared) = self.prepared.take() {
+            self.parking.park(prepared);
         }
-        cell.with_dependent_mut(|_, running| {
-            if let Some(running) = running.take() {
-                running.search.close();
-            }
-        });
     }
 }
 
 impl Answers<'static> {
-    pub(super) fn start(mut session: SessionGuard, query: &Query, limits: Limits) -> Result<Self, Error> {
-        let body = query.read(&mut session, &limits)?;
-        session.warn_of_ignored_costs();
-        session.collect_warnings();
-        let cell = SearchCell::new(MutBorrow::new((session, body)), |owner| {
-            let (session, body) = owner.borrow_mut();
-            let (Loaded { program, pool, sources, .. }, cache) = session.loaded_with_cache();
-            let search = Search::with_cache(cache, program, pool, body, query.options, limits.clone());
-            Some(Running { search, program, sources })
-        });
+    pub(super) fn new(prepared: Box<PreparedQuery>, parking: Parking, query: &Query, limits: Limits) -> Self {
         limits.suspend();
-        let search = Arc::new(Mutex::new(Some(OwnedSearch { cell: Some(cell), limits, is_in_call: false })));
-        Ok(Self {
-            search,
-            query: query.text.clone(),
-            latest: None,
-            counter_model: None,
-            program: PhantomData,
-        })
+        let search = Arc::new(Mutex::new(Some(Run { prepared: Some(prepared), parking, limits })));
+        Self { search, query: query.text.clone(), latest: None, counter_model: None, program: PhantomData }
     }
 
     pub(super) fn as_borrowed(&self) -> BorrowedSearch {

@@ -85,6 +85,8 @@ impl Program {
         change: impl FnOnce(&mut Session, &limits::Limits) -> Result<(), Rejected>,
     ) -> Result<(), Error> {
         self.end_borrowed_search();
+        // This closes the parked queries, and keeps those that are still running from being parked.
+        self.parked = Default::default();
         let limits = Limits::default().start(&self.limits);
         self.sessions.change(&limits, |session| change(session, &limits))
     }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::answers::Running;
+use super::prepared::Running;
 use super::{Answers, Error, Program, Query, Unknown};
 use crate::explain::{Finding, Page, Question, Style, Tree};
 use crate::program::Loaded;

@@ -8,6 +8,7 @@ mod error;
 mod explanation;
 mod limits;
 mod models;
+mod prepared;
 mod program;
 mod query;
 mod sessions;

@@ -6,6 +6,7 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use super::answers::BorrowedSearch;
+use super::prepared::{ParkedQueries, PreparedQuery};
 use super::sessions::{SessionGuard, Sessions};
 use super::{Answers, Diagnostic, Error, Limits, ProgramBuilder, Query, lock};
 use crate::limits;
@@ -19,6 +20,7 @@ use crate::syntax::Dialect;
 /// of it from the texts in memory, and later searches reuse that copy.
 pub struct Program {
     pub(super) sessions: Sessions,
+    pub(super) parked: ParkedQueries,
     pub(super) limits: Limits,
     dialect: Dialect,
     /// The search of the last query that borrowed the program.
@@ -56,6 +58,7 @@ impl Program {
         let dialect = session.loaded().dialect;
         Self {
             sessions: Sessions::new(session),
+            parked: ParkedQueries::default(),
             limits: Limits::default(),
             dialect,
             borrowed: Mutex::default(),
@@ -120,8 +123,16 @@ impl Program {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn ask(&self, query: &Query) -> Result<Answers<'static>, Error> {
-        let (session, limits) = self.begin(&query.limits)?;
-        Answers::start(session, query, limits)
+        self.end_borrowed_search();
+        let limits = query.limits.start(&self.limits);
+        let prepared = match self.parked.take(query) {
+            Some(mut prepared) => {
+                self.sessions.warn(&prepared.warnings);
+                prepared.restart(query, &limits).map(|()| prepared)
+            }
+            None => PreparedQuery::new(self.take_session(&limits)?, query, &limits),
+        };
+        Ok(Answers::new(prepared?, self.parked.parking(), query, limits))
     }
 
     pub(super) fn ask_borrowing(&mut self, query: &Query) -> Result<Answers<'_>, Error> {
@@ -134,7 +145,14 @@ impl Program {
     pub(super) fn begin(&self, limits: &Limits) -> Result<(SessionGuard, limits::Limits), Error> {
         self.end_borrowed_search();
         let limits = limits.start(&self.limits);
-        Ok((self.sessions.take(&limits)?, limits))
+        Ok((self.take_session(&limits)?, limits))
+    }
+
+    fn take_session(&self, limits: &limits::Limits) -> Result<SessionGuard, Error> {
+        if !self.sessions.has_idle() {
+            self.parked.close_one();
+        }
+        self.sessions.take(limits)
     }
 
     /// The program is being used, so answers that borrowed it can no longer be. They may still wait for the end of

@@ -7,8 +7,11 @@ use super::{Error, Limits, Term};
 use crate::limits;
 use crate::program::Body;
 use crate::resolve::Options;
+use crate::term::{Cell, Pool};
 
 /// A query for [`Program::ask`](crate::Program::ask). It belongs to no program, and is cheap to clone.
+///
+/// A program keeps its latest query compiled, so asking the same text again with other values is several times faster.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Query {
@@ -58,13 +61,45 @@ impl Query {
         Self { limits, ..self }
     }
 
-    /// Reads the query against a session, which takes back what that adds when it is next used.
+    /// Whether the two differ at most in their limits and in the values of their parameters.
+    pub(super) fn has_same_form(&self, other: &Self) -> bool {
+        self.text == other.text
+            && (self.options.model, self.options.cautious) == (other.options.model, other.options.cautious)
+            && self.names().eq(other.names())
+    }
+
+    pub(super) fn names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.parameters.iter().map(|parameter| parameter.0.as_str())
+    }
+
+    pub(super) fn arguments(&self, pool: &mut Pool) -> Result<Vec<Cell>, Error> {
+        self.parameters.iter().map(|parameter| parameter.1.freeze_ground(pool)).collect()
+    }
+
+    /// Reads the query with the values of its parameters in place. The session rolls back what that adds when it is
+    /// next used.
     pub(super) fn read(&self, session: &mut SessionGuard, limits: &limits::Limits) -> Result<Body, Error> {
-        let loaded = session.for_query().0;
-        let mut parameters = Vec::with_capacity(self.parameters.len());
-        for (name, value) in &self.parameters {
-            parameters.push((name.as_str(), value.freeze_ground(&mut loaded.pool)?));
-        }
+        let arguments = self.arguments(&mut session.for_query().0.pool)?;
+        self.read_with(arguments, session, limits)
+    }
+
+    /// Reads the query with its parameters as its first variables.
+    pub(super) fn read_template(
+        &self,
+        session: &mut SessionGuard,
+        limits: &limits::Limits,
+    ) -> Result<Body, Error> {
+        session.for_query();
+        self.read_with((0..).map(Cell::parameter), session, limits)
+    }
+
+    fn read_with(
+        &self,
+        values: impl IntoIterator<Item = Cell>,
+        session: &mut SessionGuard,
+        limits: &limits::Limits,
+    ) -> Result<Body, Error> {
+        let (loaded, parameters) = (session.loaded(), self.names().zip(values).collect::<Vec<_>>());
         let query = loaded.read_query_with(&self.text, &parameters, limits);
         let query = query.map_err(|failure| Error::new(&loaded.sources, failure));
         session.collect_warnings();

@@ -14,7 +14,7 @@ use crate::program::{Loaded, Rejected};
 use crate::session::{Session, Snapshot};
 
 /// At most so many sessions are kept for later searches.
-const MOST_IDLE: usize = 32;
+pub const MOST_IDLE: usize = 32;
 /// At most so many warnings wait to be taken.
 const MOST_WARNINGS: usize = 20;
 
@@ -36,6 +36,18 @@ pub struct SessionGuard {
     session: Option<Box<Session>>,
     pool: Weak<Mutex<Pool>>,
     version: u64,
+    /// The warnings that have been collected through this guard.
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Pool {
+    fn warn(&mut self, warnings: &[Diagnostic]) {
+        for warning in warnings {
+            if self.warnings.len() < MOST_WARNINGS && !self.warnings.contains(warning) {
+                self.warnings.push(warning.clone());
+            }
+        }
+    }
 }
 
 impl Sessions {
@@ -48,7 +60,7 @@ impl Sessions {
     }
 
     fn guard(&self, session: Box<Session>, version: u64) -> SessionGuard {
-        SessionGuard { session: Some(session), pool: Arc::downgrade(&self.0), version }
+        SessionGuard { session: Some(session), pool: Arc::downgrade(&self.0), version, warnings: Vec::new() }
     }
 
     /// A session of the program as it is now.
@@ -88,6 +100,16 @@ impl Sessions {
         outcome
     }
 
+    pub fn has_idle(&self) -> bool {
+        !lock(&self.0).idle.is_empty()
+    }
+
+    pub fn warn(&self, warnings: &[Diagnostic]) {
+        if !warnings.is_empty() {
+            lock(&self.0).warn(warnings);
+        }
+    }
+
     pub fn take_warnings(&self) -> Vec<Diagnostic> {
         std::mem::take(&mut lock(&self.0).warnings)
     }
@@ -101,19 +123,13 @@ impl SessionGuard {
 
     /// Moves the session's warnings to the pool. They are put into words now, while their sources are there.
     pub fn collect_warnings(&mut self) {
-        if self.loaded().warnings.is_empty() {
-            return;
-        }
-        let Some(pool) = self.pool.upgrade() else { return };
-        let (kept, Loaded { warnings, sources, .. }) = (&mut lock(&pool).warnings, self.loaded());
-        for warning in warnings.drain(..) {
-            if kept.len() == MOST_WARNINGS {
-                break;
-            }
-            let warning = Diagnostic::new(&warning, sources);
-            if !kept.contains(&warning) {
-                kept.push(warning);
-            }
+        let Loaded { warnings, sources, .. } = self.loaded();
+        let new: Vec<_> = warnings.drain(..).map(|warning| Diagnostic::new(&warning, sources)).collect();
+        if !new.is_empty()
+            && let Some(pool) = self.pool.upgrade()
+        {
+            lock(&pool).warn(&new);
+            self.warnings.extend(new);
         }
     }
 

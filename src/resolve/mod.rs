@@ -26,4 +26,4 @@ pub use cache::QueryCache;
 pub use justification::{Basis, Statement, StepId, Subject};
 pub use model::Model;
 pub use residue::Constraint;
-pub use search::{CounterModel, Options, Search, Stats, Step};
+pub use search::{CounterModel, Options, Search, Stats, Step, Template};

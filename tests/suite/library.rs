@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use coasp::*;
 
-use crate::family::{PROPOSITIONAL, SAFE};
+use crate::family::{OPEN_UNIVERSE, PROPOSITIONAL, SAFE, SYMBOLIC};
+use crate::oracle::Valuation;
 
 const GROWING: &str =
     "up(N,[N|L]) :- M is N+1, up(M,L). d(0,X,X). d(N,X,Y) :- N > 0, M is N-1, d(M,f(X,X),Y).";
@@ -154,6 +155,76 @@ fn what_is_kept_changes_no_answer() {
         };
         assert_eq!(answers(), answers(), "{sample}");
     }
+}
+
+/// Each sample's query is asked for all values of its variables in a row, so most runs restart a prepared search.
+#[test]
+fn a_query_with_parameters_agrees_with_the_oracle() {
+    let (mut asked, mut undecided) = (0, 0);
+    for sample in [&SAFE, &OPEN_UNIVERSE, &SYMBOLIC].into_iter().flat_map(|family| family.samples(400)) {
+        let (program, text) = sample.load();
+        for values in Valuation::all(sample.universe) {
+            let parameters =
+                [("X", values.0), ("Y", values.1)].into_iter().filter(|(name, _)| text.contains(name));
+            let bind =
+                |query: Query, (name, value)| query.bind(name, Term::parse(value, sample.dialect).unwrap());
+            let mut answers = program.ask(&parameters.fold(Query::new(&text), bind)).unwrap();
+            let holds = sample.models.iter().any(|model| values.satisfies(model, &sample.query));
+            asked += 1;
+            match answers.next().transpose() {
+                Ok(answer) => assert_eq!(answer.is_some(), holds, "{values:?} in {sample}"),
+                Err(_) => undecided += 1,
+            }
+        }
+    }
+    assert!(undecided * 50 < asked, "{undecided} of {asked} are undecided");
+}
+
+#[test]
+fn a_repeated_query_gives_what_a_new_one_would() {
+    let rules = "e(1,2). e(2,3). e(3,1). e(4,5). r(X,Y) :- e(X,Y). r(X,Z) :- r(X,Y), e(Y,Z).
+        in(X) :- e(X,_), not out(X). out(X) :- e(X,_), not in(X). :- in(2). s :- not t. t :- not s. :- t.";
+    for text in ["r(P,X)", "in(P), r(P,X), not out(X)", "not r(P,X), e(X,_)", "X = f(P,[P]), P > 2"] {
+        let observe = |mut answers: Answers, all: bool| {
+            let mut seen = Vec::new();
+            while let Some(answer) = answers.next().filter(|_| all || seen.is_empty()) {
+                seen.push(format!(
+                    "{:?} {:?} {}",
+                    answer.unwrap(),
+                    answers.model().unwrap(),
+                    answers.explain().unwrap()
+                ));
+            }
+            seen
+        };
+        let (program, query) = (asp(rules), Query::new(text));
+        for (turn, value) in (1..=6).cycle().take(600).enumerate() {
+            let found = observe(program.ask(&query.clone().bind("P", value)).unwrap(), turn % 7 == 0);
+            if turn % 29 < 3 {
+                let mut fresh = asp(rules);
+                let expected =
+                    observe(fresh.query(&text.replace('P', &value.to_string())).unwrap(), turn % 7 == 0);
+                assert_eq!(found, expected, "{text} for {value}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_repeated_query_repeats_its_warnings_and_sees_changes() {
+    let (mut program, query) = (prolog("p(1)."), Query::new("(p(X) ; missing(X)), X > N").bind("N", 0));
+    for _ in 0..3 {
+        assert_eq!((found(program.ask(&query).unwrap()).len(), program.take_warnings().len()), (1, 1));
+    }
+    let running = program.ask(&query).unwrap();
+    program.assert("p(2)").unwrap();
+    drop(running);
+    assert_eq!(found(program.ask(&query).unwrap()), ["1", "2"]);
+    let linear = Query::new("X #= N+1").bind("N", 1);
+    assert_eq!(
+        [linear.clone(), linear.cautious(true)].map(|query| found(program.ask(&query).unwrap())),
+        [["2"], ["2"]]
+    );
 }
 
 #[test]

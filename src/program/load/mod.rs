@@ -145,7 +145,7 @@ impl Loaded {
         self.read_query_with(text, &[], limits)
     }
 
-    /// Reads a query in which the named variables stand for ground terms.
+    /// Reads a query in which the named variables stand for given terms; see [`Lowerer::with_parameters`].
     pub fn read_query_with(
         &mut self,
         text: &str,

@@ -59,8 +59,12 @@ impl<'a> Lowerer<'a> {
         Self { in_prelude: true, ..self }
     }
 
-    /// For a query in which these variables stand for given ground terms.
-    pub fn with_parameters(self, parameters: &'a [(&'a str, Cell)]) -> Self {
+    /// For a query in which these variables stand for given terms. Either all the terms are ground, or the `n`th is
+    /// `Cell::parameter(n)`; those are then the first variables of the query, and are global.
+    pub fn with_parameters(mut self, parameters: &'a [(&'a str, Cell)]) -> Self {
+        for _ in parameters.iter().filter(|parameter| parameter.1.has_parameters()) {
+            self.variables.reserve(self.loaded.pool.symbol("Parameter"));
+        }
         Self { parameters, ..self }
     }
 

@@ -40,6 +40,11 @@ impl<'a> Variables<'a> {
         std::mem::take(&mut self.names)
     }
 
+    /// Takes the next number for a variable that belongs to no scope.
+    pub fn reserve(&mut self, name: Symbol) {
+        self.names.push(Some(name));
+    }
+
     fn innermost(&self, binds: impl Fn(Binds) -> bool) -> usize {
         self.scopes.iter().rposition(|scope| binds(scope.binds)).unwrap_or(0)
     }

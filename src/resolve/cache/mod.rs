@@ -57,9 +57,11 @@ pub(super) struct ActiveCache<'p> {
     pub checks: Vec<PredicateId>,
     /// The partial model of the other checks.
     pub supports: Vec<Support>,
-    /// The sizes of the pool and of the proofs at the start of the search.
+    /// The sizes of the pool and of the proofs when the cache last gained from them.
     pool: usize,
     proofs: usize,
+    /// How many components of nmr_check had a proof at the start.
+    components: usize,
     /// Whether this search has recorded its proved checks, and whether those refer to its terms and proofs.
     has_recorded: bool,
     has_supports: bool,
@@ -166,7 +168,7 @@ impl QueryCache {
         let mut engine = Engine::new(completion, pool, limits, records);
         (engine.kept, engine.proofs) = (std::mem::take(&mut self.tables), std::mem::take(&mut self.proofs));
         engine.code.index_cache = std::mem::take(&mut self.indexes);
-        let (pool, proofs) = (engine.pool.size(), engine.proofs.size());
+        let (pool, proofs, components) = (engine.pool.size(), engine.proofs.size(), self.proved.count());
         (
             engine,
             ActiveCache {
@@ -175,6 +177,7 @@ impl QueryCache {
                 supports,
                 pool,
                 proofs,
+                components,
                 has_recorded: false,
                 has_supports: false,
             },
@@ -200,28 +203,39 @@ impl ActiveCache<'_> {
         shows
     }
 
-    /// Moves the contents back into the cache, with what the search has added. Nothing is added by a search that was
-    /// `halted`, since it may have taken all the memory.
-    pub fn close(self, mut engine: Engine, stats: Stats, halted: bool) {
+    /// Whether the engine would be given the same checks if it were activated now.
+    pub fn has_current_checks(&self) -> bool {
+        self.cache.proved.count() == self.components
+    }
+
+    /// Adds what a search has completed to the engine's cached tables, and drops the rest of its tables and proofs.
+    /// Nothing is added by a search that was `halted`, since it may have taken all the memory.
+    pub fn commit(&mut self, engine: &mut Engine, stats: Stats, halted: bool) {
         self.cache.latest = stats;
-        let (cache, proofs) = (self.cache, engine.proofs.size());
-        cache.tables = std::mem::take(&mut engine.kept);
-        cache.indexes = engine.code.take_index_cache();
-        let grown = engine.pool.size() + proofs - self.pool - self.proofs;
-        let fits = !halted && cache.tables.cells() + grown <= MOST_CELLS;
-        let has_new_tables = fits && cache.tables.add_complete(&engine, grown);
-        if has_new_tables || fits && self.has_supports {
-            cache.pinned = Some(engine.pool.mark());
-            cache.garbage += if has_new_tables { 0 } else { grown };
+        let (mut tables, has_supports) =
+            (std::mem::take(&mut engine.kept), std::mem::take(&mut self.has_supports));
+        let grown = engine.pool.size() + engine.proofs.size() - self.pool - self.proofs;
+        let fits = !halted && tables.cells() + grown <= MOST_CELLS;
+        let has_new_tables = fits && tables.add_complete(engine, grown);
+        (engine.kept, engine.tables) = (tables, Default::default());
+        if has_new_tables || fits && has_supports {
+            self.cache.pinned = Some(engine.pool.mark());
+            self.cache.garbage += if has_new_tables { 0 } else { grown };
+            (self.pool, self.proofs) = (engine.pool.size(), engine.proofs.size());
         } else {
-            if self.has_supports {
-                cache.proved.forget_models();
+            if has_supports {
+                self.cache.proved.forget_models();
             }
             engine.proofs.truncate(self.proofs);
         }
-        cache.proofs = engine.proofs;
+    }
+
+    /// Moves the contents back into the cache, after a [`Self::commit`].
+    pub fn close(self, mut engine: Engine) {
+        self.cache.indexes = engine.code.take_index_cache();
+        (self.cache.tables, self.cache.proofs) = (engine.kept, engine.proofs);
         engine.completion.checks = self.checks;
-        if let Some(revision) = &mut cache.revision {
+        if let Some(revision) = &mut self.cache.revision {
             revision.take_back(engine.completion);
         }
     }

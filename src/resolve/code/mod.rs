@@ -161,6 +161,13 @@ impl<'p> Code<'p> {
         &mut self.procedures[id.0 as usize]
     }
 
+    /// Forgets how often each procedure has been called and tabled, for a new query on the same code.
+    pub fn reset_counters(&mut self) {
+        for procedure in &mut self.procedures {
+            (procedure.probe_at, procedure.tables, procedure.run) = (0, 0, 0);
+        }
+    }
+
     /// The number of slots of the clause that an address lies in.
     pub fn frame_size(&self, address: Address) -> usize {
         self.entries[self.entries.partition_point(|entry| entry.address.0 <= address.0) - 1].slots as usize

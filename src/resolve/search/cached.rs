@@ -30,10 +30,17 @@ impl<'p> Search<'p> {
     }
 
     /// Ends the search, and moves what later queries can use into the cache.
-    pub fn close(self) {
-        let stats = self.stats();
+    pub fn close(mut self) {
+        self.commit();
         if let Some(cache) = self.cache {
-            cache.close(self.engine, stats, self.halted.is_some());
+            cache.close(self.engine);
+        }
+    }
+
+    pub(super) fn commit(&mut self) {
+        let stats = self.stats();
+        if let Some(cache) = &mut self.cache {
+            cache.commit(&mut self.engine, stats, self.halted.is_some());
         }
     }
 

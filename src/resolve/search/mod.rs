@@ -9,9 +9,12 @@ mod cautious;
 mod drought;
 mod justify;
 mod prefixes;
+mod prepared;
 mod unconfirmed;
 
 use rustc_hash::FxHashSet;
+
+pub use prepared::Template;
 
 use crate::constraint::Reason;
 use crate::limits::Limits;

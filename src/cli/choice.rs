@@ -9,10 +9,6 @@ pub trait Choice: VariantArray + EnumMessage + Into<&'static str> + Copy + Send 
 
 impl<T: VariantArray + EnumMessage + Into<&'static str> + Copy + Send + Sync> Choice for T {}
 
-pub fn named<T: Choice>(name: &str) -> Option<T> {
-    T::VARIANTS.iter().copied().find(|&variant| variant.into() == name)
-}
-
 pub fn values<T: Choice>() -> impl Iterator<Item = PossibleValue> {
     let value = |&variant: &T| {
         PossibleValue::new(variant.into()).help(variant.get_documentation().unwrap_or_default())
@@ -21,6 +17,7 @@ pub fn values<T: Choice>() -> impl Iterator<Item = PossibleValue> {
 }
 
 pub fn parser<T: Choice>() -> impl TypedValueParser<Value = T> {
+    let named = |name: String| T::VARIANTS.iter().copied().find(|&variant| variant.into() == name);
     PossibleValuesParser::new(values::<T>())
-        .map(|name| named(&name).expect("clap accepts only the listed names"))
+        .map(move |name| named(name).expect("clap accepts only the listed names"))
 }

@@ -34,7 +34,7 @@ pub struct Model {
 
 /// A bottom-up engine. It is parsed from its name, and prints as that: `cdcl`, `branch` and so on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Engine(EngineName);
+pub struct Engine(pub(crate) EngineName);
 
 /// How [`Program::solve`] searches.
 #[derive(Clone, Debug, Default)]

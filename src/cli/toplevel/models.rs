@@ -9,8 +9,6 @@ use std::sync::mpsc::{self, RecvTimeoutError::Timeout};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use strum::VariantArray;
-
 use super::effect::{Effect, MOST_MODELS, Sample};
 use super::entry::Entry;
 use super::state::{Done, Toplevel, refuse};
@@ -19,9 +17,10 @@ use crate::cli::loading::{read_query, show_warnings};
 use crate::cli::progress::Meter;
 use crate::cli::solve::{Listing, Request};
 use crate::cli::status::Status;
-use crate::cli::{choice, diagnostics, watchdog};
+use crate::cli::{diagnostics, watchdog};
 use crate::engine::{End, Options, Task};
 use crate::ground::grounder::{Format, Settings};
+use crate::library::Engine;
 use crate::limits::Limits;
 use crate::session::{LiveModels, Session};
 
@@ -34,17 +33,18 @@ const SMALL_GROUNDING: usize = 2000;
 const SAMPLING_TIME: Duration = Duration::from_millis(250);
 
 pub fn engine_names() -> Vec<String> {
-    EngineName::VARIANTS.iter().map(ToString::to_string).collect()
+    Engine::all().map(|engine| engine.to_string()).collect()
 }
 
 pub fn engine(top: &mut Toplevel, name: &str) -> Done {
-    let names = engine_names().join(", ");
-    match choice::named(name) {
-        Some(engine) => top.models.engine = engine,
-        None if name.is_empty() => {
-            return top.say(&format!("{} (one of {names})", top.models.engine)).map(|()| None);
-        }
-        None => return refuse(format!("no engine is called `{name}`; there are {names}")),
+    if name.is_empty() {
+        return top
+            .say(&format!("{} (one of {})", top.models.engine, engine_names().join(", ")))
+            .map(|()| None);
+    }
+    match name.parse::<Engine>() {
+        Ok(engine) => top.models.engine = engine.0,
+        Err(error) => return refuse(error.to_string()),
     }
     top.tell(&format!(":models now uses {name}."));
     Ok(None)

@@ -3,7 +3,9 @@
 //! A waiting goal is a term: a numbered functor, which names its [`Site`], around its operands. So it
 //! can be frozen with an answer and posted again elsewhere. All state is on the store's trail.
 
+mod case;
 mod disequality;
+mod dual;
 mod evaluation;
 mod linear;
 mod number;
@@ -11,6 +13,7 @@ mod projection;
 mod reason;
 mod site;
 
+pub use case::{GUARDED, Goals, guarded, unguarded};
 pub use linear::{Row, entails};
 pub use projection::project;
 pub use reason::{Cause, Reason};

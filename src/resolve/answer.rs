@@ -1,7 +1,7 @@
 //! An answer as text: its bindings, and its constraints projected onto the query's variables.
 
 use super::engine::Engine;
-use super::table::unguarded;
+use crate::constraint::unguarded;
 use crate::limits::Stop;
 use crate::program::Body;
 use crate::syntax::Dialect;

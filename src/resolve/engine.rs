@@ -2,11 +2,12 @@
 
 use super::cache::TableCache;
 use super::code::{Code, Mode, ProcedureId};
-use super::machine::{Exit, Machine};
+use super::machine::{Exit, Machine, tabling};
 use super::proof::{ProofId, Proofs};
-use super::table::{Answer, GUARDED, Loop, SessionId, Table, TableId, Tables, Task};
+use super::subsumption;
+use super::table::{Answer, Loop, SessionId, Table, TableId, Tables, Task};
 use super::trace::Tracer;
-use crate::constraint::{Cause, Reason, Sites};
+use crate::constraint::{Cause, GUARDED, Goals, Reason, Sites};
 use crate::limits::Limits;
 use crate::program::PredicateId;
 use crate::program::completion::{Class, Completion, Definition, Recursion};
@@ -134,6 +135,10 @@ impl<'p> Engine<'p> {
         self.code.procedure(&self.completion, self.pool, predicate, mode)
     }
 
+    pub fn goals(&mut self) -> Goals<'_> {
+        Goals { pool: self.pool, sites: &mut self.sites }
+    }
+
     /// An empty machine.
     pub fn machine(&mut self) -> Box<Machine> {
         let mut machine = self.idle.pop().unwrap_or_default();
@@ -221,9 +226,9 @@ impl<'p> Engine<'p> {
                 let mut machine = self.machine();
                 machine.session = Some(session);
                 let started = match task {
-                    Task::Generate(table) => machine.generate(self, table),
+                    Task::Generate(table) => tabling::generate(&mut machine, self, table),
                     Task::Resume { continuation, table, answers } => {
-                        machine.resume(self, continuation, table, answers)
+                        tabling::resume(&mut machine, self, continuation, table, answers)
                     }
                 };
                 if let Err(halt @ Exit::Halt(_)) = started {
@@ -250,7 +255,8 @@ impl<'p> Engine<'p> {
     fn add_answer(&mut self, machine: &mut Machine) -> bool {
         let (table, term) = (machine.owner(), machine.freeze_constrained(self, machine.template()));
         let keeps_repeats = self.tables[table].keeps_repeats;
-        if !keeps_repeats && (!self.tables.is_new(table, term) || self.is_subsumed(table, term)) {
+        if !keeps_repeats && (!self.tables.is_new(table, term) || subsumption::is_subsumed(self, table, term))
+        {
             return false;
         }
         let proof = match self.recording {
@@ -341,11 +347,11 @@ impl<'p> Engine<'p> {
         {
             return table;
         }
-        if let Some(table) = self.find_weaker(call, assumed, inside) {
+        if let Some(table) = subsumption::find_weaker(self, call, assumed, inside) {
             return table;
         }
         if self.recording != Recording::Rules
-            && !self.has_locals(assumed)
+            && !subsumption::has_locals(self, assumed)
             && let Some(answers) = self.kept.find(self.code.at(id), self.pool.parts(call).1)
         {
             return self.tables.adopt(call, answers);
@@ -371,7 +377,7 @@ impl<'p> Engine<'p> {
     pub fn complete_table(&mut self, procedure: ProcedureId, arguments: &[Cell]) -> Result<TableId, Reason> {
         let call = self.pool.compound(Functor::numbered(procedure.0, arguments.len()), arguments);
         let (table, mut machine) = (self.open_table(call, Cell::NIL, Caller::Collecting), self.machine());
-        machine.start_consuming(table);
+        tabling::start_consuming(&mut machine, table);
         while !self.tables[table].complete && self.run(&mut machine, u64::MAX)? == Outcome::Solution {}
         self.recycle(machine);
         Ok(table)
@@ -383,7 +389,7 @@ impl<'p> Engine<'p> {
         let is_open = |table: &Table| !table.complete && table.answers.len() <= answers;
         if is_open(&self.tables[table]) && self.tables[table].outlasted < effort {
             let (mut machine, deadline) = (self.machine(), self.inferences + effort);
-            machine.start_consuming(table);
+            tabling::start_consuming(&mut machine, table);
             while is_open(&self.tables[table]) && self.run(&mut machine, deadline)? == Outcome::Solution {}
             self.tables[table].outlasted = effort;
             self.recycle(machine);

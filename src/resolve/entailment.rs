@@ -3,8 +3,7 @@
 
 use super::code::built_in_condition;
 use super::engine::Engine;
-use super::table::unguarded;
-use crate::constraint::{Condition, Deferred};
+use crate::constraint::{Condition, Deferred, unguarded};
 use crate::program::Goal;
 use crate::syntax::Dialect;
 use crate::term::{Cell, Functor, Store};
@@ -22,43 +21,41 @@ struct Wanted {
     depth: u8,
 }
 
-struct Prover<'a, 'p> {
+struct Matcher<'a, 'p> {
     engine: &'a Engine<'p>,
     /// Frozen goals that hold, with skolems for their variables.
     given: &'a [Cell],
     steps: u32,
 }
 
-impl Engine<'_> {
-    /// Whether frozen goals, which share their parameters, are seen to have no solution.
-    pub fn is_contradictory(&mut self, goals: &[Cell]) -> bool {
-        let is_negative = |&goal: &Cell| {
-            matches!(
-                self.condition_of(goal),
-                Condition::Deferred(Deferred::Negation(_) | Deferred::Outside(_))
-            )
-        };
-        if !goals.iter().any(is_negative) {
-            return false;
-        }
-        let count = goals.iter().map(|&goal| self.pool.parameter_count(goal)).max().unwrap_or(0);
-        let constants: Vec<_> = (0..count as u32).map(Cell::skolem).collect();
-        let given: Vec<_> = goals.iter().map(|&goal| self.pool.substitute(goal, &constants)).collect();
-        given.iter().any(|&goal| Prover { engine: self, given: &given, steps: STEPS }.refutes(goal))
+/// Whether frozen goals, which share their parameters, are seen to have no solution.
+pub fn is_contradictory(engine: &mut Engine, goals: &[Cell]) -> bool {
+    let is_negative = |&goal: &Cell| {
+        matches!(
+            &engine.sites.of(engine.pool, goal).condition,
+            Condition::Deferred(Deferred::Negation(_) | Deferred::Outside(_))
+        )
+    };
+    if !goals.iter().any(is_negative) {
+        return false;
     }
+    let count = goals.iter().map(|&goal| engine.pool.parameter_count(goal)).max().unwrap_or(0);
+    let constants: Vec<_> = (0..count as u32).map(Cell::skolem).collect();
+    let given: Vec<_> = goals.iter().map(|&goal| engine.pool.substitute(goal, &constants)).collect();
+    given.iter().any(|&goal| Matcher { engine, given: &given, steps: STEPS }.refutes(goal))
 }
 
-impl Prover<'_, '_> {
+impl Matcher<'_, '_> {
     fn refutes(&mut self, negative: Cell) -> bool {
         let (pool, mut store, mut variables) = (&*self.engine.pool, Store::default(), Vec::new());
         let mut wanted = |store: &mut Store, goal: Cell| {
             let operands: Vec<_> =
                 pool.parts(goal).1.iter().map(|&it| store.thaw(pool, it, &mut variables)).collect();
-            let site = self.engine.site_of(goal);
+            let site = self.engine.sites.of(self.engine.pool, goal);
             let (condition, dialect) = (site.condition.clone(), site.dialect);
             Wanted { condition, dialect, operands: store.tuple(&operands), depth: 0 }
         };
-        let goals = match *self.engine.condition_of(negative) {
+        let goals = match self.engine.sites.of(self.engine.pool, negative).condition {
             Condition::Deferred(Deferred::Negation(predicate)) => {
                 let condition = Condition::Deferred(Deferred::Call(predicate));
                 vec![Wanted { condition, ..wanted(&mut store, negative) }]
@@ -85,7 +82,7 @@ impl Prover<'_, '_> {
         self.steps -= 1;
         let (engine, pool) = (self.engine, &*self.engine.pool);
         for &given in self.given {
-            let site = engine.site_of(given);
+            let site = engine.sites.of(engine.pool, given);
             let is_call =
                 matches!(goal.condition, Condition::Deferred(Deferred::Call(_) | Deferred::Negation(_)));
             if site.condition == goal.condition

@@ -6,7 +6,6 @@ mod answer;
 mod cache;
 mod cases;
 mod code;
-mod dual;
 mod engine;
 mod entailment;
 mod hypothesis;

@@ -8,8 +8,7 @@ use super::justification::{Statement, Subject};
 use super::literal::literal_parts;
 use super::proof::Entry;
 use super::residue::Constraint;
-use super::table::unguarded;
-use crate::constraint::{Cause, Reason};
+use crate::constraint::{Cause, Reason, unguarded};
 use crate::program::PredicateId;
 use crate::term::{Cell, Functor, Printer};
 

@@ -3,8 +3,7 @@
 use dashu_ratio::RBig;
 
 use super::engine::Engine;
-use super::table::unguarded;
-use crate::constraint::{Condition, Deferred, Row, SiteId, Sites};
+use crate::constraint::{Condition, Deferred, Row, SiteId, Sites, unguarded};
 use crate::program::{Builtin, Expression, PredicateId};
 use crate::term::{Cell, Functor, Pool, Printer, Relation};
 
@@ -105,7 +104,8 @@ impl Engine<'_> {
 
     /// A goal that is neither a row nor a disequality. Parameters from `count` on are free for use.
     fn other_goal(&mut self, goal: Cell, count: u32) -> Option<Constraint> {
-        let (condition, operands) = (self.condition_of(goal).clone(), self.pool.parts(goal).1.to_vec());
+        let (condition, operands) =
+            (self.sites.of(self.pool, goal).condition.clone(), self.pool.parts(goal).1.to_vec());
         let mut side = |expression: &Expression| {
             let term = self.expression_term(expression);
             self.pool.substitute(term, &operands)
@@ -171,7 +171,7 @@ impl Engine<'_> {
                 Constraint::Goal { term, .. } => term,
             });
         }
-        if let [only] = parts[..] { only } else { self.tuple(&parts) }
+        if let [only] = parts[..] { only } else { self.pool.tuple(&parts) }
     }
 }
 

@@ -14,25 +14,7 @@ use smallvec::SmallVec;
 use super::code::Mode;
 use super::machine::Machine;
 use super::proof::ProofId;
-use crate::term::{Cell, Functor, Pool};
-
-/// Pairs an answer with the list of goals that still wait on it.
-pub const GUARDED: Functor = Functor::numbered(0, 2);
-
-pub fn guarded(pool: &mut Pool, term: Cell, goals: &[Cell]) -> Cell {
-    if goals.is_empty() {
-        return term;
-    }
-    let goals = pool.list(goals, Cell::NIL);
-    pool.compound(GUARDED, &[term, goals])
-}
-
-pub fn unguarded(pool: &Pool, answer: Cell) -> (Cell, Vec<Cell>) {
-    match pool.matching(answer, GUARDED) {
-        Some(&[term, goals]) => (term, pool.elements(goals).collect()),
-        _ => (answer, Vec::new()),
-    }
-}
+use crate::term::{Cell, Pool};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TableId(pub u32);

@@ -88,6 +88,22 @@ impl Pool {
         term
     }
 
+    pub fn tuple(&mut self, terms: &[Cell]) -> Cell {
+        self.compound(Functor::tuple(terms.len()), terms)
+    }
+
+    /// The tuple of the parameters of a frozen term.
+    pub fn variables_of(&mut self, term: Cell) -> Cell {
+        let variables: Vec<_> = (0..self.parameter_count(term) as u32).map(Cell::parameter).collect();
+        self.tuple(&variables)
+    }
+
+    /// The tuple of a frozen compound's arguments.
+    pub fn arguments_of(&mut self, compound: Cell) -> Cell {
+        let arguments = self.parts(compound).1.to_vec();
+        self.tuple(&arguments)
+    }
+
     pub fn list(&mut self, elements: &[Cell], tail: Cell) -> Cell {
         elements.iter().rev().fold(tail, |rest, &element| self.compound(Functor::CONS, &[element, rest]))
     }

@@ -4,11 +4,12 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::constraint::GUARDED;
 use crate::program::PredicateId;
 use crate::program::completion::Role;
 use crate::resolve::code::{Mode, Procedure, ProcedureId};
 use crate::resolve::engine::Engine;
-use crate::resolve::table::{Answer, GUARDED};
+use crate::resolve::table::Answer;
 use crate::term::Cell;
 
 type Call = (Mode, SmallVec<[Cell; 3]>);

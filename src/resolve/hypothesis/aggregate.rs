@@ -7,14 +7,13 @@ use super::assignment::Assignment;
 use super::atoms::{Atom, AtomId, Kind, Literal, Threshold};
 use super::expand::LARGE_FAN_OUT;
 use super::skolem::generalise;
-use crate::constraint::{Cause, Reason};
+use crate::constraint::{Cause, Reason, unguarded};
 use crate::program::aggregate::{Comparison, Summary};
 use crate::program::completion::{Recursion, Role};
 use crate::program::{Function, PredicateId};
 use crate::resolve::code::{Mode, ProcedureId};
 use crate::resolve::engine::{Caller, Engine};
 use crate::resolve::literal::literal_functor;
-use crate::resolve::table::unguarded;
 use crate::term::{Cell, Functor, Pool, Relation};
 
 /// A comparison as a threshold with positive weights, and whether it holds by that being true.
@@ -33,27 +32,25 @@ fn threshold(
     (Threshold { bound: bound.clamp(0, total + 1), terms }, signed.holds_if_reached)
 }
 
-impl Engine<'_> {
-    /// The values of a call's last argument, a parameter, for any values of the skolems in the others. None
-    /// unless they are few and ground.
-    fn tuples_for_any_values(
-        &mut self,
-        procedure: ProcedureId,
-        arguments: &[Cell],
-    ) -> Result<Option<Vec<Cell>>, Reason> {
-        let call = self.pool.compound(Functor::numbered(procedure.0, arguments.len()), arguments);
-        let call = generalise(self.pool, call);
-        let (table, last) =
-            (self.open_table(call, Cell::NIL, Caller::Collecting), self.pool.parameter_count(call) - 1);
-        if !self.completes_within(table, LARGE_FAN_OUT)? {
-            return Ok(None);
-        }
-        let answers = self.tables[table].answers.iter().map(|answer| unguarded(self.pool, answer.term).0);
-        let (mut tuples, mut seen) =
-            (Vec::from_iter(answers.map(|term| self.pool.argument(term, last))), FxHashSet::default());
-        tuples.retain(|&tuple| seen.insert(tuple));
-        Ok(Some(tuples).filter(|tuples| !tuples.iter().any(|tuple| tuple.has_parameters())))
+/// The values of a call's last argument, a parameter, for any values of the skolems in the others. None
+/// unless they are few and ground.
+fn tuples_for_any_values(
+    engine: &mut Engine,
+    procedure: ProcedureId,
+    arguments: &[Cell],
+) -> Result<Option<Vec<Cell>>, Reason> {
+    let call = engine.pool.compound(Functor::numbered(procedure.0, arguments.len()), arguments);
+    let call = generalise(engine.pool, call);
+    let (table, last) =
+        (engine.open_table(call, Cell::NIL, Caller::Collecting), engine.pool.parameter_count(call) - 1);
+    if !engine.completes_within(table, LARGE_FAN_OUT)? {
+        return Ok(None);
     }
+    let answers = engine.tables[table].answers.iter().map(|answer| unguarded(engine.pool, answer.term).0);
+    let (mut tuples, mut seen) =
+        (Vec::from_iter(answers.map(|term| engine.pool.argument(term, last))), FxHashSet::default());
+    tuples.retain(|&tuple| seen.insert(tuple));
+    Ok(Some(tuples).filter(|tuples| !tuples.iter().any(|tuple| tuple.has_parameters())))
 }
 
 impl Hypotheses {
@@ -68,7 +65,7 @@ impl Hypotheses {
         let mut arguments = [shared, &[Cell::parameter(0)]].concat();
         let procedure = engine.procedure(predicate, Mode::Possible);
         let tuples = if shared.iter().any(|term| term.has_skolems()) {
-            engine.tuples_for_any_values(procedure, &arguments)?
+            tuples_for_any_values(engine, procedure, &arguments)?
         } else {
             let table = engine.complete_table(procedure, &arguments)?;
             engine.ground_answers(table)

@@ -63,7 +63,7 @@ impl Round {
         };
         let goal = match assignment.relation {
             equality @ (Relation::Equal | Relation::Unequal) => {
-                engine.equation(assignment.guard, value, equality == Relation::Equal)
+                engine.goals().equation(assignment.guard, value, equality == Relation::Equal)
             }
             relation => {
                 let [left, right] = [value, Cell::parameter(0)].map(Expression::Term);

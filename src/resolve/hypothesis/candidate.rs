@@ -47,16 +47,16 @@ impl Region {
 
     /// The frozen goal that a tuple lies in it.
     pub fn inside(&self, engine: &mut Engine, tuple: Cell) -> Cell {
-        let Some(cases) = &self.cases else { return engine.equation(tuple, self.terms, true) };
-        let pair = engine.with_skolems(&self.witnesses, tuple);
-        engine.one_of(pair, cases.clone())
+        let Some(cases) = &self.cases else { return engine.goals().equation(tuple, self.terms, true) };
+        let pair = engine.goals().with_skolems(&self.witnesses, tuple);
+        engine.goals().one_of(pair, cases.clone())
     }
 
     /// The frozen goals that a tuple lies outside it.
     pub fn outside(&self, engine: &mut Engine, tuple: Cell) -> Vec<Cell> {
-        let Some(cases) = &self.cases else { return vec![engine.equation(tuple, self.terms, false)] };
-        let pair = engine.with_skolems(&self.witnesses, tuple);
-        cases.iter().map(|&case| engine.exclusion(pair, case)).collect()
+        let Some(cases) = &self.cases else { return vec![engine.goals().equation(tuple, self.terms, false)] };
+        let pair = engine.goals().with_skolems(&self.witnesses, tuple);
+        cases.iter().map(|&case| engine.goals().exclusion(pair, case)).collect()
     }
 }
 
@@ -128,7 +128,7 @@ impl Round {
         candidate: &Candidate,
         key: Cell,
     ) -> Result<Arc<Region>, Reason> {
-        let terms = engine.arguments_of(key);
+        let terms = engine.pool.arguments_of(key);
         let skolems = skolems_in(engine.pool, &[terms]);
         if !skolems.iter().any(|&skolem| self.skolems.is_generic(skolem)) {
             return Ok(Arc::new(Region { witnesses: skolems, cases: None, terms }));
@@ -140,7 +140,7 @@ impl Round {
         let goals = self.atoms.goals(&entry.1);
         let witnesses =
             self.skolems.witnesses_among(&skolems_in(engine.pool, &[&goals[..], &[terms]].concat()));
-        let pair = engine.with_skolems(&witnesses, terms);
+        let pair = engine.goals().with_skolems(&witnesses, terms);
         let region =
             Arc::new(Region { witnesses, cases: Some(self.theory.cases(engine, pair, &goals)?), terms });
         self.regions.insert(entry, region.clone());

@@ -101,7 +101,7 @@ impl Round {
         if let Some(&known) = self.clashes.congruences.get(&pair) {
             return Ok(known);
         }
-        let equation = engine.equation(self.atoms[pair[0]].key, self.atoms[pair[1]].key, true);
+        let equation = engine.goals().equation(self.atoms[pair[0]].key, self.atoms[pair[1]].key, true);
         let equalities =
             self.ways(engine, &[equation], Origin { owner: self.atoms[pair[0]].owner, depth: 0 })?.pop();
         let body = equalities.map(|equalities| {
@@ -142,7 +142,7 @@ impl Round {
             return Ok(true);
         }
         for (key, other) in keys.into_iter().zip([regions[1], regions[0]]) {
-            let arguments = engine.arguments_of(key);
+            let arguments = engine.pool.arguments_of(key);
             let mut goals = other.outside(engine, arguments);
             goals.extend(self.constraints_on(candidate, &skolems_in(engine.pool, &goals)));
             if self.theory.is_satisfiable(engine, goals)? {

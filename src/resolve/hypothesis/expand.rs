@@ -220,7 +220,7 @@ impl Hypotheses {
         let parts = [&variables[..], &hypotheses[first..]].map(|terms| machine.store.tuple(terms));
         let pair = machine.store.tuple(&parts);
         let case = machine.freeze_constrained(engine, pair);
-        let (hypotheses, goals) = engine.restore_skolems(&skolems, case);
+        let (hypotheses, goals) = engine.goals().restore_skolems(&skolems, case);
         let hypotheses = engine.pool.parts(hypotheses).1.to_vec();
         self.round.literals_of(engine, &hypotheses, &goals, *origin)
     }

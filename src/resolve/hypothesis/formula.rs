@@ -6,11 +6,10 @@
 use super::Round;
 use super::atoms::{AtomId, Kind, Literal, State, TheoryAtom};
 use super::skolem::{generalise, skolems_in};
-use crate::constraint::{Condition, Deferred, Reason};
+use crate::constraint::{Condition, Deferred, GUARDED, Goals, Reason, guarded};
 use crate::program::PredicateId;
 use crate::resolve::engine::Engine;
 use crate::resolve::literal::{literal_functor, literal_parts};
-use crate::resolve::table::{GUARDED, guarded};
 use crate::term::{Cell, Pool};
 
 /// Where a formula comes from.
@@ -51,17 +50,17 @@ pub fn parts_of(pool: &Pool, key: Cell) -> [Vec<Cell>; 2] {
     [1, 2].map(|part| pool.elements(pool.argument(key, part)).collect())
 }
 
-impl Engine<'_> {
+impl Goals<'_> {
     /// The key of the atom that some instance of the conjunction holds.
     pub fn conjunction(&mut self, owner: PredicateId, hypotheses: &[Cell], goals: &[Cell]) -> Cell {
         let [hypotheses, goals] = [hypotheses, goals].map(|parts| self.pool.list(parts, Cell::NIL));
-        let key = self.tuple(&[Cell::count(owner.index()), hypotheses, goals]);
+        let key = self.pool.tuple(&[Cell::count(owner.index()), hypotheses, goals]);
         if key.has_parameters() { self.pool.renumber(key) } else { key }
     }
 
     /// The one form of a goal on skolems or of its negation, and whether the goal is that form.
     fn canonical(&mut self, goal: Cell) -> (Cell, bool) {
-        let (condition, positive) = match self.condition_of(goal).clone() {
+        let (condition, positive) = match self.sites.of(self.pool, goal).condition.clone() {
             Condition::Differ(pattern) => (Condition::Instance(pattern), false),
             Condition::Number(is_number) => (Condition::Number(true), is_number),
             Condition::Deferred(Deferred::Negation(id)) => (Condition::Deferred(Deferred::Call(id)), false),
@@ -72,7 +71,7 @@ impl Engine<'_> {
             Condition::Row(_) => return (self.sorted_row(goal).unwrap_or(goal), true),
             _ => return (goal, true),
         };
-        let twins = self.tuple(&[Cell::parameter(0); 2]);
+        let twins = self.pool.tuple(&[Cell::parameter(0); 2]);
         let mut operands = self.pool.parts(goal).1.to_vec();
         if condition == Condition::Instance(twins) && operands[0].is_pooled() {
             let mut sides = self.pool.parts(operands[0]).1.to_vec();
@@ -95,7 +94,7 @@ impl Engine<'_> {
 
     /// The goals that hold exactly when a canonical goal on these skolems does not.
     fn opposite(&mut self, goal: Cell, skolems: &[Cell]) -> Vec<Cell> {
-        let condition = match *self.condition_of(goal) {
+        let condition = match self.sites.of(self.pool, goal).condition {
             Condition::Instance(pattern) => Condition::Differ(pattern),
             Condition::Number(_) => Condition::Number(false),
             Condition::Deferred(Deferred::Call(id)) => Condition::Deferred(Deferred::Negation(id)),
@@ -104,7 +103,7 @@ impl Engine<'_> {
                 return cases.into_iter().map(|case| self.exclusion(term, case)).collect();
             }
             _ => {
-                let term = self.tuple(skolems);
+                let term = self.pool.tuple(skolems);
                 let case = guarded(self.pool, term, &[goal]);
                 let case = generalise(self.pool, case);
                 return vec![self.exclusion(term, case)];
@@ -137,7 +136,7 @@ impl Round {
             if hypotheses.is_empty() {
                 literals.insert(0, self.projected_literal(engine, &goals, origin.owner)?);
             } else {
-                let key = engine.conjunction(origin.owner, &hypotheses, &goals);
+                let key = engine.goals().conjunction(origin.owner, &hypotheses, &goals);
                 literals.push(Literal::new(self.atom_at(engine.pool, key, origin.depth), true));
             }
         }
@@ -159,27 +158,27 @@ impl Round {
         goals: &[Cell],
         owner: PredicateId,
     ) -> Result<Literal, Reason> {
-        let term = engine.tuple(&skolems_in(engine.pool, goals));
+        let term = engine.pool.tuple(&skolems_in(engine.pool, goals));
         let goal = match self.theory.cases(engine, term, goals)?[..] {
             [only] if engine.pool.matching(only, GUARDED).is_none() => {
-                engine.goal(Condition::Instance(only), &[term])
+                engine.goals().goal(Condition::Instance(only), &[term])
             }
-            ref cases => engine.one_of(term, cases.to_vec()),
+            ref cases => engine.goals().one_of(term, cases.to_vec()),
         };
         Ok(self.theory_literal(engine, goal, owner))
     }
 
     /// The literal of a frozen goal with no parameters.
     pub(super) fn theory_literal(&mut self, engine: &mut Engine, goal: Cell, owner: PredicateId) -> Literal {
-        if let Condition::Undecided(cause) = *engine.condition_of(goal) {
-            return self.atoms.undecided(Reason::at(cause, engine.site_of(goal).span), owner);
+        if let Condition::Undecided(cause) = engine.sites.of(engine.pool, goal).condition {
+            return self.atoms.undecided(Reason::at(cause, engine.sites.of(engine.pool, goal).span), owner);
         }
-        let (goal, positive) = engine.canonical(goal);
+        let (goal, positive) = engine.goals().canonical(goal);
         // The tuple keeps it apart from the call whose functor has the same number.
-        let key = engine.tuple(&[goal]);
+        let key = engine.pool.tuple(&[goal]);
         let id = self.atoms.find(key).unwrap_or_else(|| {
             let skolems = skolems_in(engine.pool, &[goal]);
-            let goals = [engine.opposite(goal, &skolems), vec![goal]];
+            let goals = [engine.goals().opposite(goal, &skolems), vec![goal]];
             let theory = TheoryAtom { goals, skolems, is_asserted: false, tested: None };
             let id = self.atoms.intern(key, Kind::Theory(Box::new(theory)), owner);
             self.atoms[id].state = State::Loaded;
@@ -196,9 +195,9 @@ impl Round {
         origin: Origin,
     ) -> Result<Vec<Vec<Literal>>, Reason> {
         let skolems = skolems_in(engine.pool, goals);
-        let (term, mut ways) = (engine.with_skolems(&skolems, Cell::NIL), Vec::new());
+        let (term, mut ways) = (engine.goals().with_skolems(&skolems, Cell::NIL), Vec::new());
         for case in self.theory.cases(engine, term, goals)? {
-            let goals = engine.restore_skolems(&skolems, case).1;
+            let goals = engine.goals().restore_skolems(&skolems, case).1;
             ways.push(self.literals_of(engine, &[], &goals, origin)?);
         }
         Ok(ways)

@@ -15,10 +15,9 @@ use super::formula::{Origin, parts_of};
 use super::skolem::{may_match, replace, skolems_in};
 use super::theory::Listing;
 use super::{Repair, Round, SKOLEM_DEPTH};
-use crate::constraint::{Cause, Reason};
+use crate::constraint::{Cause, Condition, Reason, unguarded};
 use crate::resolve::engine::Engine;
 use crate::resolve::literal::literal_parts;
-use crate::resolve::table::unguarded;
 use crate::term::Cell;
 
 /// How many instances with no new skolem one look at an obligation may make.
@@ -94,7 +93,7 @@ impl Round {
         let mut exclusions = Vec::new();
         for hypothesis in hypotheses {
             let (predicate, negated) = literal_parts(engine.pool.functor(hypothesis));
-            let arguments = engine.arguments_of(hypothesis);
+            let arguments = engine.pool.arguments_of(hypothesis);
             for &other in
                 candidate.atoms.get(&predicate).map_or(&[][..], |atoms| &atoms[usize::from(negated)])
             {
@@ -115,8 +114,8 @@ impl Round {
         if self.obligations.met.contains(&goals) {
             return Ok(Repair::Needless);
         }
-        let variables = engine.variables_of(key);
-        let (term, mut cases) = (engine.with_skolems(&skolems, variables), Vec::new());
+        let variables = engine.pool.variables_of(key);
+        let (term, mut cases) = (engine.goals().with_skolems(&skolems, variables), Vec::new());
         self.theory.visit(engine, term, &goals, |engine, case| {
             if self.obligations.empty.contains(&case) {
                 return true;
@@ -149,7 +148,7 @@ impl Round {
         skolems: &[Cell],
         case: Cell,
     ) -> Result<bool, Reason> {
-        let entry = (id, engine.tuple(skolems), case);
+        let entry = (id, engine.pool.tuple(skolems), case);
         let instance = match self.obligations.made.get(&entry) {
             Some(&instance) => instance,
             None => self.instance_for(engine, id, skolems, case)?,
@@ -198,7 +197,7 @@ impl Round {
         skolems: &[Cell],
         case: Cell,
     ) -> Result<InstanceId, Reason> {
-        let (values, goals) = engine.restore_skolems(skolems, case);
+        let (values, goals) = engine.goals().restore_skolems(skolems, case);
         let depth = self.atoms[id].depth.max(self.skolems.depth(skolems)) + SKOLEM_DEPTH;
         let origin = Origin { owner: self.atoms[id].owner, depth };
         let mut free = Vec::new();
@@ -210,8 +209,10 @@ impl Round {
         let (own, given): (Vec<_>, Vec<_>) = goals.into_iter().partition(|goal| goal.has_parameters());
         let mut conditions = self.literals_of(engine, &[], &given, origin)?;
         // Where the case is known to have values for the new skolems, they may be taken to lie in it.
-        let is_exact =
-            own.iter().all(|&goal| engine.site_of(goal).doubt().is_none() || engine.is_equation(goal));
+        let is_exact = own.iter().all(|&goal| {
+            engine.sites.of(engine.pool, goal).doubt().is_none()
+                || matches!(engine.sites.of(engine.pool, goal).condition, Condition::Instance(_))
+        });
         let projection = if is_exact { self.ways(engine, &own, origin)? } else { Vec::new() };
         let existence = if let [only] = &projection[..] { Some(&only[..]) } else { None };
         conditions.extend(existence.unwrap_or_default());
@@ -273,13 +274,13 @@ impl Round {
             let key = self.atoms[obligation].key;
             let used = self.obligations.of[&obligation].iter().map(|&id| self.obligations.get(id).values);
             let (used, variables) =
-                (skolems_in(engine.pool, &Vec::from_iter(used)), engine.variables_of(key));
+                (skolems_in(engine.pool, &Vec::from_iter(used)), engine.pool.variables_of(key));
             let [_, mut goals] = parts_of(engine.pool, key);
             for variable in engine.pool.parts(variables).1.to_vec() {
-                goals.extend(used.iter().map(|&skolem| engine.equation(variable, skolem, false)));
+                goals.extend(used.iter().map(|&skolem| engine.goals().equation(variable, skolem, false)));
             }
             let skolems = skolems_in(engine.pool, &[&used[..], &[key]].concat());
-            let term = engine.with_skolems(&skolems, variables);
+            let term = engine.goals().with_skolems(&skolems, variables);
             if let Some(&case) = self.theory.cases(engine, term, &goals)?.first() {
                 let id = self.instance_for(engine, obligation, &skolems, case)?;
                 self.obligations.instances[id.0 as usize].standing = Some(self.obligations.aim);

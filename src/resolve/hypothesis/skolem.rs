@@ -5,9 +5,7 @@
 
 use smallvec::SmallVec;
 
-use crate::constraint::Condition;
-use crate::resolve::engine::Engine;
-use crate::resolve::table::unguarded;
+use crate::constraint::{Condition, Goals, unguarded};
 use crate::term::{Cell, Pool, Store, View};
 
 /// Sorted, so oldest first.
@@ -121,11 +119,11 @@ pub fn may_match(pool: &Pool, left: Cell, right: Cell) -> bool {
     true
 }
 
-impl Engine<'_> {
+impl Goals<'_> {
     /// The pair of the skolems' tuple and a term: what [`Self::restore_skolems`] takes a case of.
     pub fn with_skolems(&mut self, skolems: &[Cell], term: Cell) -> Cell {
-        let skolems = self.tuple(skolems);
-        self.tuple(&[skolems, term])
+        let skolems = self.pool.tuple(skolems);
+        self.pool.tuple(&[skolems, term])
     }
 
     /// The term and the goals of such a case, with the skolems back in place of their variables. One that the
@@ -139,7 +137,7 @@ impl Engine<'_> {
                 names[number as usize] = skolem;
             }
         }
-        goals.retain(|&goal| *self.condition_of(goal) != Condition::Local);
+        goals.retain(|&goal| self.sites.of(self.pool, goal).condition != Condition::Local);
         goals.iter_mut().for_each(|goal| *goal = self.pool.substitute(*goal, &names));
         let mut equations = Vec::new();
         for (&skolem, value) in skolems.iter().zip(values) {
@@ -158,9 +156,9 @@ impl Engine<'_> {
             return self.equation(skolem, value, true);
         }
         let mut skolems = skolems_in(self.pool, &[skolem, value]);
-        let operand = self.tuple(&skolems);
+        let operand = self.pool.tuple(&skolems);
         skolems.iter_mut().filter(|each| **each == skolem).for_each(|each| *each = value);
-        let pattern = self.tuple(&skolems);
+        let pattern = self.pool.tuple(&skolems);
         let pattern = generalise(self.pool, pattern);
         self.goal(Condition::Instance(pattern), &[operand])
     }

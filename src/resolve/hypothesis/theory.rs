@@ -91,7 +91,7 @@ impl Theory {
         let (mut machine, start) = (engine.machine_for(term, goals)?, engine.inferences);
         let (mut cases, mut doubt, mut doubtful) = (Vec::new(), None, 0);
         let outcome = engine.visit_cases(&mut machine, EFFORT / 4, |engine, case| {
-            match engine.doubt_in(case) {
+            match engine.sites.doubt_in(engine.pool, case) {
                 Some(reason) => (doubt, doubtful) = (Some(reason.cause), doubtful + 1),
                 None => cases.push(case),
             }

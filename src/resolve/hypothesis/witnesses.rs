@@ -6,10 +6,9 @@ use super::formula::Origin;
 use super::skolem::{SkolemSet, skolems_in};
 use super::theory::Listing;
 use super::{Hypotheses, Repair};
-use crate::constraint::Reason;
+use crate::constraint::{Reason, unguarded};
 use crate::program::PredicateId;
 use crate::resolve::engine::Engine;
-use crate::resolve::table::unguarded;
 use crate::term::Cell;
 
 /// One case of the values that a proof allows its witnesses. It has no residual goals.
@@ -24,8 +23,8 @@ pub struct Solution {
 impl Solution {
     /// The frozen goal that the witnesses have these values.
     pub fn goal(&self, engine: &mut Engine) -> Cell {
-        let tuple = engine.tuple(&self.witnesses);
-        engine.membership(tuple, self.case)
+        let tuple = engine.pool.tuple(&self.witnesses);
+        engine.goals().membership(tuple, self.case)
     }
 }
 
@@ -42,7 +41,7 @@ impl Hypotheses {
         let mut witnesses = SkolemSet::from_slice(&self.witnesses);
         let others = round.skolems.witnesses_among(&skolems_in(engine.pool, &keys));
         witnesses.extend(others.into_iter().filter(|witness| !self.witnesses.contains(witness)));
-        let term = engine.tuple(&witnesses);
+        let term = engine.pool.tuple(&witnesses);
         match round.theory.list(engine, term, &round.atoms.goals(&candidate.fixed), 1)? {
             Listing::Undecided(cause) => return Ok(Repair::Impossible(cause)),
             Listing::Cases(cases) if let [case] = cases[..] => {
@@ -57,11 +56,11 @@ impl Hypotheses {
     /// The case of the tuple of the goal's parameters for which the latest proof holds.
     pub fn answer(&mut self, engine: &mut Engine) -> Result<Cell, Reason> {
         let Some(solution) = self.solution.as_ref().filter(|_| !self.witnesses.is_empty()) else {
-            return Ok(engine.tuple(&[]));
+            return Ok(engine.pool.tuple(&[]));
         };
         let (values, goals) = unguarded(engine.pool, solution.case);
         let own = engine.pool.parts(values).1[..self.witnesses.len()].to_vec();
-        let own = engine.tuple(&own);
+        let own = engine.pool.tuple(&own);
         Ok(engine.cases(own, &goals, u64::MAX)?.pop().expect("the solution is satisfiable"))
     }
 
@@ -72,8 +71,8 @@ impl Hypotheses {
         case: Cell,
         owner: PredicateId,
     ) -> Result<Vec<Literal>, Reason> {
-        let tuple = engine.tuple(&self.witnesses);
-        let inside = engine.membership(tuple, case);
+        let tuple = engine.pool.tuple(&self.witnesses);
+        let inside = engine.goals().membership(tuple, case);
         Ok(self
             .round
             .ways(engine, &[inside], Origin { owner, depth: 0 })?
@@ -85,21 +84,22 @@ impl Hypotheses {
     /// variables and of the terms' tuple. The variables stay free, and the answer's are the first of them.
     pub fn values_of(&mut self, engine: &mut Engine, terms: &[Cell]) -> Result<Vec<Cell>, Reason> {
         let Some(solution) = &self.solution else { return Ok(Vec::new()) };
-        let ((values, constraints), terms) = (unguarded(engine.pool, solution.case), engine.tuple(terms));
+        let ((values, constraints), terms) =
+            (unguarded(engine.pool, solution.case), engine.pool.tuple(terms));
         let variables: Vec<_> =
             (0..engine.pool.parameter_count(values) as u32).map(Cell::parameter).collect();
-        let (witnesses, variables) = (engine.tuple(&solution.witnesses), engine.tuple(&variables));
+        let (witnesses, variables) = (engine.pool.tuple(&solution.witnesses), engine.pool.tuple(&variables));
         let mut goals =
             self.round.atoms.goals(&solution.candidate.bounds(&skolems_in(engine.pool, &[terms])));
-        goals.push(engine.equation(witnesses, values, true));
+        goals.push(engine.goals().equation(witnesses, values, true));
         goals.extend(&constraints);
-        let (pair, mut cases) = (engine.tuple(&[variables, terms]), Vec::new());
+        let (pair, mut cases) = (engine.pool.tuple(&[variables, terms]), Vec::new());
         for case in self.round.theory.cases(engine, pair, &goals)? {
             // A single atom that is in the model for only some values of the witnesses cannot be written.
             let found = unguarded(engine.pool, case).0;
             let mut is_whole = engine.pool.argument(found, 0) == variables;
             if is_whole && engine.pool.parameter_count(found) == engine.pool.parameter_count(variables) {
-                let outside = engine.exclusion(found, case);
+                let outside = engine.goals().exclusion(found, case);
                 is_whole =
                     !self.round.theory.is_satisfiable(engine, [&constraints[..], &[outside]].concat())?;
             }

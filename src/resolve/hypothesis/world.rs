@@ -48,8 +48,8 @@ impl World {
         match self.ranges.get(&atom) {
             Some((region, _)) => region.inside(engine, tuple),
             None => {
-                let arguments = engine.arguments_of(atom);
-                engine.equation(tuple, arguments, true)
+                let arguments = engine.pool.arguments_of(atom);
+                engine.goals().equation(tuple, arguments, true)
             }
         }
     }

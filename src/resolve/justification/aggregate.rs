@@ -17,8 +17,8 @@ impl Justifier<'_, '_> {
         arguments.truncate(arguments.len() - relations.len());
         arguments.push(Cell::parameter(task.names.len() as u32));
         let (tuple, call) = (
-            self.engine.tuple(&arguments),
-            self.engine.goal(Condition::Deferred(Deferred::Call(elements)), &arguments),
+            self.engine.pool.tuple(&arguments),
+            self.engine.goals().goal(Condition::Deferred(Deferred::Call(elements)), &arguments),
         );
         let (mut because, claim) =
             (Vec::new(), |stance, case| Claim { stance, predicate: elements, case, anchor: None });

@@ -6,14 +6,13 @@ use rustc_hash::FxHashSet;
 
 use super::statement::Scope;
 use super::{Basis, Claim, Justifier, STEPS, Stance, StepId, Task};
-use crate::constraint::{Cause, Reason};
+use crate::constraint::{Cause, Reason, unguarded};
 use crate::program::completion::Role;
 use crate::program::{Goal, PredicateId};
 use crate::resolve::code::Mode;
 use crate::resolve::engine::Outcome;
 use crate::resolve::literal::{literal_functor, literal_parts};
 use crate::resolve::proof::{LEMMA, ProofId};
-use crate::resolve::table::unguarded;
 use crate::syntax::Span;
 use crate::term::Cell;
 
@@ -144,10 +143,10 @@ impl Justifier<'_, '_> {
             return Ok(None);
         }
         for &(atom, _) in &support {
-            let head = self.engine.tuple(head);
+            let head = self.engine.pool.tuple(head);
             let mut goals = [&scope.goals[..], &self.anchoring(claim.anchor, head)].concat();
             goals.extend(self.request.world.constraints([atom]));
-            goals.push(self.engine.equation(premise, atom, true));
+            goals.push(self.engine.goals().equation(premise, atom, true));
             if support.len() == 1 || !self.cases(Cell::NIL, &goals)?.is_empty() {
                 return Ok(Some(atom));
             }
@@ -181,7 +180,7 @@ impl Justifier<'_, '_> {
             _ if open => Mode::Expand,
             _ => Mode::Possible,
         };
-        let general = self.engine.tuple(&(0..arity).map(Cell::parameter).collect::<Vec<_>>());
+        let general = self.engine.pool.tuple(&(0..arity).map(Cell::parameter).collect::<Vec<_>>());
         let (call, goals) = if bound { (wanted, constraints) } else { (general, Vec::new()) };
         let mut machine = if mode == Mode::Residual {
             self.machine_for(call, &goals)?
@@ -221,10 +220,12 @@ impl Justifier<'_, '_> {
             goals.extend(memberships);
         }
         if !bound {
-            goals.push(self.engine.membership(arguments, claim.case));
+            goals.push(self.engine.goals().membership(arguments, claim.case));
         }
         let mut found = self.cases(term, &goals)?;
-        found.retain(|&case| mode == Mode::Residual || self.engine.doubt_in(case).is_none());
+        found.retain(|&case| {
+            mode == Mode::Residual || self.engine.sites.doubt_in(self.engine.pool, case).is_none()
+        });
         Ok(found)
     }
 
@@ -254,7 +255,7 @@ impl Justifier<'_, '_> {
             if rivals.is_empty() {
                 return None;
             }
-            goals.push(self.engine.among(atom, &rivals));
+            goals.push(self.engine.goals().among(atom, &rivals));
         }
         Some(goals)
     }
@@ -266,7 +267,7 @@ impl Justifier<'_, '_> {
         let ((term, goals), (wanted, mut rest)) =
             (unguarded(self.engine.pool, proof), unguarded(self.engine.pool, case));
         let proved = self.cases(self.engine.pool.argument(term, 0), &goals)?;
-        rest.extend(proved.into_iter().map(|proved| self.engine.exclusion(wanted, proved)));
+        rest.extend(proved.into_iter().map(|proved| self.engine.goals().exclusion(wanted, proved)));
         Ok(self.cases(wanted, &rest)?.is_empty())
     }
 
@@ -301,7 +302,7 @@ impl Justifier<'_, '_> {
             let [proved, record] = [0, 1].map(|part| machine.store.argument(engine.pool, lemma, part));
             machine.store.unify(engine.pool, proved, answer);
             for goal in goals {
-                if engine.site_of(goal).is_constraint() {
+                if engine.sites.of(engine.pool, goal).is_constraint() {
                     let goal = machine.store.thaw(engine.pool, goal, &mut variables);
                     machine.constraints(engine).post(goal)?;
                 }
@@ -328,7 +329,7 @@ impl Justifier<'_, '_> {
                 (self.instantiate(&head, &values), self.stance_for(task.claim.stance, predicate));
             let (atom, instance) = (
                 self.atom(predicate, &head),
-                Instance { predicate, clause, values: self.engine.tuple(&values), scope },
+                Instance { predicate, clause, values: self.engine.pool.tuple(&values), scope },
             );
             self.instances.entry((stance, atom.has_parameters().then_some(scope), atom)).or_insert(instance);
             instances.push(instance);

@@ -18,7 +18,7 @@ impl Justifier<'_, '_> {
         arguments: &[Cell],
         mode: Mode,
     ) -> Result<bool, Reason> {
-        let call = self.engine.tuple(arguments);
+        let call = self.engine.pool.tuple(arguments);
         let mut machine = self.engine.machine_for(call, &[])?;
         machine.call_on(self.engine.procedure(predicate, mode), self.engine.pool, call);
         let outcome = self.engine.run(&mut machine, self.engine.inferences + self.inferences)?;
@@ -47,8 +47,8 @@ impl Justifier<'_, '_> {
     pub(super) fn anchoring(&mut self, anchor: Option<Cell>, arguments: Cell) -> Vec<Cell> {
         let mut goals = self.request.world.constraints(anchor);
         if let Some(anchor) = anchor {
-            let own = self.engine.arguments_of(anchor);
-            goals.push(self.engine.equation(arguments, own, true));
+            let own = self.engine.pool.arguments_of(anchor);
+            goals.push(self.engine.goals().equation(arguments, own, true));
         }
         goals
     }

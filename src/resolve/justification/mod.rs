@@ -21,8 +21,7 @@ pub use statement::{Statement, Subject};
 use super::engine::Engine;
 use super::hypothesis::World;
 use super::literal::literal_parts;
-use super::table::unguarded;
-use crate::constraint::{Cause, Reason};
+use crate::constraint::{Cause, Reason, unguarded};
 use crate::program::PredicateId;
 use crate::program::completion::Role;
 use crate::syntax::Span;
@@ -202,7 +201,7 @@ impl Justifier<'_, '_> {
                     because.extend(self.open_literals(atom, self.request.world.values[&atom])?);
                 }
             } else {
-                let case = self.engine.tuple(&[]);
+                let case = self.engine.pool.tuple(&[]);
                 let claim = Claim { stance: Stance::False, predicate: check, case, anchor: None };
                 because.push(self.claim(claim, Vec::new(), None));
             }
@@ -242,7 +241,7 @@ impl Justifier<'_, '_> {
     /// The steps for an atom of the world with its value there, one for each case of its arguments.
     fn open_literals(&mut self, atom: Cell, value: bool) -> Result<Vec<StepId>, Reason> {
         let (predicate, arguments) =
-            (literal_parts(self.engine.pool.functor(atom)).0, self.engine.arguments_of(atom));
+            (literal_parts(self.engine.pool.functor(atom)).0, self.engine.pool.arguments_of(atom));
         let (stance, anchor) = (Stance::of(value), Some(atom).filter(|atom| atom.has_skolems()));
         let goals = if anchor.is_some() { self.request.world.constraints([atom]) } else { Vec::new() };
         let cases = self.cases(arguments, &goals)?;

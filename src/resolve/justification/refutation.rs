@@ -3,11 +3,10 @@
 
 use super::statement::Scope;
 use super::{Basis, Claim, Justifier, STEPS, Stance, StepId, Task};
-use crate::constraint::{Condition, Deferred, Reason, Site};
+use crate::constraint::{Condition, Deferred, Reason, Site, guarded, unguarded};
 use crate::program::completion::{Clause, Recursion, Role};
 use crate::program::{Atom, Builtin, Expression, Goal};
 use crate::resolve::code::{Mode, built_in_condition};
-use crate::resolve::table::{guarded, unguarded};
 use crate::syntax::Dialect;
 use crate::term::Cell;
 
@@ -84,9 +83,9 @@ impl Justifier<'_, '_> {
         let variables: Vec<_> = (0..(given + clause.variables) as u32).map(Cell::parameter).collect();
         let head = self.instantiate(&clause.head.arguments, &variables[given..]);
         let [head, outer, inner] =
-            [&head[..], &variables[..given], &variables[given..]].map(|terms| self.engine.tuple(terms));
-        goals.push(self.engine.equation(head, call, true));
-        let (term, arguments) = (self.engine.tuple(&[outer, inner]), self.arguments(call));
+            [&head[..], &variables[..given], &variables[given..]].map(|terms| self.engine.pool.tuple(terms));
+        goals.push(self.engine.goals().equation(head, call, true));
+        let (term, arguments) = (self.engine.pool.tuple(&[outer, inner]), self.arguments(call));
         let order = self.engine.completion.schedule(
             clause,
             |position| !arguments[position].has_parameters(),
@@ -210,18 +209,15 @@ impl Justifier<'_, '_> {
         for &case in passes {
             let (term, own) = unguarded(self.engine.pool, case);
             for passing in self.cases(self.engine.pool.argument(term, 0), &own)? {
-                goals.push(self.engine.exclusion(outer, passing));
+                goals.push(self.engine.goals().exclusion(outer, passing));
             }
         }
         let mut stops = Vec::new();
         for case in self.cases(frame.term, &goals)? {
             let later = self.later_frame(frame, case);
-            if !later
-                .scope
-                .goals
-                .iter()
-                .any(|&goal| *self.engine.condition_of(goal) == Condition::Number(false))
-            {
+            if !later.scope.goals.iter().any(|&goal| {
+                self.engine.sites.of(self.engine.pool, goal).condition == Condition::Number(false)
+            }) {
                 stops.push(self.built_in(
                     (goal, frame.clause.dialect),
                     false,
@@ -236,7 +232,7 @@ impl Justifier<'_, '_> {
     fn waiting_goal(&mut self, goal: &Goal, frame: &Frame) -> Cell {
         if let &(Goal::Unify(left, right) | Goal::Differ(left, right)) = goal {
             let sides = self.instantiate(&[left, right], &frame.values);
-            return self.engine.equation(sides[0], sides[1], matches!(goal, Goal::Unify(..)));
+            return self.engine.goals().equation(sides[0], sides[1], matches!(goal, Goal::Unify(..)));
         }
         let (condition, terms) = built_in_condition(goal);
         let site = self.engine.sites.intern(Site {
@@ -305,7 +301,8 @@ impl Justifier<'_, '_> {
         let whole = guarded(self.engine.pool, frame.term, &frame.scope.goals);
         let key = self.atom(atom.predicate, &arguments);
         let passes = if key.has_parameters() {
-            let call = self.engine.goal(Condition::Deferred(Deferred::Call(atom.predicate)), &arguments);
+            let call =
+                self.engine.goals().goal(Condition::Deferred(Deferred::Call(atom.predicate)), &arguments);
             self.passes(frame, call)?
         } else {
             let possible = self.request.world.values.contains_key(&key)
@@ -343,7 +340,7 @@ impl Justifier<'_, '_> {
     fn split_negation(&mut self, atom: &Atom, frame: &Frame) -> Result<Split, Reason> {
         let (arguments, predicate) = (self.instantiate(&atom.arguments, &frame.values), atom.predicate);
         let [negation, call] = [Deferred::Negation(predicate), Deferred::Call(predicate)]
-            .map(|goal| self.engine.goal(Condition::Deferred(goal), &arguments));
+            .map(|goal| self.engine.goals().goal(Condition::Deferred(goal), &arguments));
         let (passes, whole) =
             (self.passes(frame, negation)?, guarded(self.engine.pool, frame.term, &frame.scope.goals));
         let holding = match () {
@@ -403,7 +400,7 @@ impl Justifier<'_, '_> {
                 let later = self.later_frame(frame, case);
                 let [head, arguments] = [&frame.clause.head, atom].map(|atom| {
                     let terms = self.instantiate(&atom.arguments, &later.values);
-                    self.engine.tuple(&terms)
+                    self.engine.pool.tuple(&terms)
                 });
                 let mut goals = [&later.scope.goals[..], &self.anchoring(frame.anchor, head)].concat();
                 goals.push(self.request.world.inside(self.engine, other, arguments));
@@ -415,7 +412,7 @@ impl Justifier<'_, '_> {
                         names,
                         None,
                     ));
-                    outside.push(self.engine.exclusion(later.term, stop));
+                    outside.push(self.engine.goals().exclusion(later.term, stop));
                 }
                 rest.extend(if stopped.is_empty() { vec![case] } else { self.cases(later.term, &outside)? });
             }

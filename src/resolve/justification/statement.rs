@@ -3,12 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::{Basis, Claim, Justifier, Stance, StepId};
-use crate::constraint::Reason;
+use crate::constraint::{Reason, unguarded};
 use crate::program::completion::Role;
 use crate::program::{Builtin, Function, Goal, PredicateId};
 use crate::resolve::answer::invented;
 use crate::resolve::residue::Constraint;
-use crate::resolve::table::unguarded;
 use crate::syntax::Dialect;
 use crate::term::{Cell, Relation};
 
@@ -79,7 +78,7 @@ impl Justifier<'_, '_> {
 
     /// Some terms of a scope as a case of their own, with the names of its parameters.
     pub(super) fn restrict(&mut self, terms: &[Cell], scope: &Scope) -> Result<(Cell, Vec<String>), Reason> {
-        let tuple = self.engine.tuple(terms);
+        let tuple = self.engine.pool.tuple(terms);
         if !tuple.has_parameters() {
             return Ok((tuple, Vec::new()));
         }

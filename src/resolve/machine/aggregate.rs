@@ -1,7 +1,7 @@
 //! Aggregates as goals. A determined one is computed from the table of its elements. An open one is
 //! only a possibility here: it binds an assigned variable to each value that it might have.
 
-use super::{Exit, Flow, Machine, require};
+use super::{Exit, Flow, Machine, negation, require, tabling};
 use crate::constraint::{Cause, Condition, Deferred, Reason};
 use crate::limits::Limits;
 use crate::program::aggregate::Summary;
@@ -28,72 +28,68 @@ fn values(
     Ok(values)
 }
 
-impl Machine {
-    pub(super) fn call_aggregate(&mut self, engine: &mut Engine, predicate: PredicateId) -> Flow {
-        let definition = &engine.completion[predicate];
-        let Role::Aggregate { function, relations, .. } = &definition.role else {
-            unreachable!("its strategy says so")
-        };
-        let assigned = relations
-            .iter()
-            .rev()
-            .fold(0, |mask, &relation| mask << 1 | u32::from(relation == Relation::Equal));
-        let shared = (definition.arity - relations.len()) as u32;
-        let deferred = match function {
-            Function::List => Deferred::Findall { predicate, forced: false },
-            _ => Deferred::Aggregate { predicate, shared, assigned },
-        };
-        let site = engine.sites.at(Condition::Deferred(deferred), definition.span);
-        self.post_arguments(engine, site)
-    }
+pub(super) fn call_aggregate(machine: &mut Machine, engine: &mut Engine, predicate: PredicateId) -> Flow {
+    let definition = &engine.completion[predicate];
+    let Role::Aggregate { function, relations, .. } = &definition.role else {
+        unreachable!("its strategy says so")
+    };
+    let assigned =
+        relations.iter().rev().fold(0, |mask, &relation| mask << 1 | u32::from(relation == Relation::Equal));
+    let shared = (definition.arity - relations.len()) as u32;
+    let deferred = match function {
+        Function::List => Deferred::Findall { predicate, forced: false },
+        _ => Deferred::Aggregate { predicate, shared, assigned },
+    };
+    let site = engine.sites.at(Condition::Deferred(deferred), definition.span);
+    machine.post_arguments(engine, site)
+}
 
-    /// Runs in the frame of the deferred goal, which stays until the elements are all known.
-    pub(super) fn run_aggregate(&mut self, engine: &mut Engine, predicate: PredicateId) -> Flow {
-        let definition = &engine.completion[predicate];
-        let Role::Aggregate { function, relations, elements } = definition.role.clone() else {
-            unreachable!("as above")
-        };
-        let (open, span) = (definition.class.open, definition.span);
-        let recursive = definition.class.component == engine.completion[elements].class.component;
-        let guards = self.arguments.split_off(self.arguments.len() - relations.len());
-        let assigned = guards.iter().copied().find(|&guard| !self.store.is_ground(engine.pool, guard));
-        if recursive && assigned.is_none() {
-            self.pop_frame();
-            return Ok(());
-        }
-        self.arguments.push(self.store.variable());
-        let table = self.table_for(engine, elements, Mode::Possible).0;
-        if !engine.tables[table].complete {
-            return Err(Exit::Demand(table));
-        }
-        self.pop_frame();
-        let Some(tuples) = engine.ground_answers(table) else {
-            return self.doubt(engine, Cause::OpenSet, span);
-        };
-        if open && assigned.is_none() {
-            return Ok(());
-        }
-        let weights: Vec<_> =
-            tuples.iter().filter_map(|&tuple| function.weight(engine.pool.parts(tuple).1)).collect();
-        let mut values = match values(engine.pool, function, &weights, open, &engine.limits) {
-            Ok(values) => values,
-            Err(Cause::Limit(stop)) => return Err(Reason::from(stop).into()),
-            Err(cause) => return self.doubt(engine, cause, span),
-        };
-        let mut equal = Vec::new();
-        for (relation, guard) in relations.into_iter().zip(guards) {
-            let bound = self.store.freeze(engine.pool, guard);
-            if bound.has_parameters() {
-                equal.push(guard);
-            } else {
-                values.retain(|&value| relation.holds(engine.pool.compare(value, bound)));
-            }
-        }
-        let Some(assigned) = assigned else { return require(!values.is_empty()) };
-        require(equal.into_iter().all(|guard| self.store.unify(engine.pool, guard, assigned)))?;
-        self.arguments.clear();
-        self.arguments.push(assigned);
-        let table = engine.tables.listing(values);
-        self.try_answer(engine, table, 0, None)
+/// Runs in the frame of the deferred goal, which stays until the elements are all known.
+pub(super) fn run_aggregate(machine: &mut Machine, engine: &mut Engine, predicate: PredicateId) -> Flow {
+    let definition = &engine.completion[predicate];
+    let Role::Aggregate { function, relations, elements } = definition.role.clone() else {
+        unreachable!("as above")
+    };
+    let (open, span) = (definition.class.open, definition.span);
+    let recursive = definition.class.component == engine.completion[elements].class.component;
+    let guards = machine.arguments.split_off(machine.arguments.len() - relations.len());
+    let assigned = guards.iter().copied().find(|&guard| !machine.store.is_ground(engine.pool, guard));
+    if recursive && assigned.is_none() {
+        machine.frames.pop();
+        return Ok(());
     }
+    machine.arguments.push(machine.store.variable());
+    let table = negation::table_for(machine, engine, elements, Mode::Possible).0;
+    if !engine.tables[table].complete {
+        return Err(Exit::Demand(table));
+    }
+    machine.frames.pop();
+    let Some(tuples) = engine.ground_answers(table) else {
+        return machine.doubt(engine, Cause::OpenSet, span);
+    };
+    if open && assigned.is_none() {
+        return Ok(());
+    }
+    let weights: Vec<_> =
+        tuples.iter().filter_map(|&tuple| function.weight(engine.pool.parts(tuple).1)).collect();
+    let mut values = match values(engine.pool, function, &weights, open, &engine.limits) {
+        Ok(values) => values,
+        Err(Cause::Limit(stop)) => return Err(Reason::from(stop).into()),
+        Err(cause) => return machine.doubt(engine, cause, span),
+    };
+    let mut equal = Vec::new();
+    for (relation, guard) in relations.into_iter().zip(guards) {
+        let bound = machine.store.freeze(engine.pool, guard);
+        if bound.has_parameters() {
+            equal.push(guard);
+        } else {
+            values.retain(|&value| relation.holds(engine.pool.compare(value, bound)));
+        }
+    }
+    let Some(assigned) = assigned else { return require(!values.is_empty()) };
+    require(equal.into_iter().all(|guard| machine.store.unify(engine.pool, guard, assigned)))?;
+    machine.arguments.clear();
+    machine.arguments.push(assigned);
+    let table = engine.tables.listing(values);
+    tabling::try_answer(machine, engine, table, 0, None)
 }

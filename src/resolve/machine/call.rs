@@ -2,7 +2,7 @@
 //! continuation.
 
 use super::choice::Alternative;
-use super::{Exit, Flow, Machine, require};
+use super::{Exit, Flow, Machine, aggregate, coinduction, require, tabling};
 use crate::constraint::{Cause, Reason};
 use crate::resolve::code::{ClauseCursor, FactCursor, ProcedureId, Strategy, Target};
 use crate::resolve::engine::Engine;
@@ -14,7 +14,7 @@ impl Machine {
         match strategy {
             Strategy::Direct => {}
             Strategy::Measured if self.falls(engine, id) => {}
-            Strategy::Measured | Strategy::Tabled => return self.call_tabled(engine, id),
+            Strategy::Measured | Strategy::Tabled => return tabling::call_tabled(self, engine, id),
             _ => return self.call_untabled(engine, id),
         }
         self.call_clauses(engine, id)
@@ -25,8 +25,8 @@ impl Machine {
         let predicate = engine.code.at(id).predicate;
         match engine.code.at(id).strategy {
             Strategy::Facts(table) => self.call_facts(engine, table),
-            Strategy::Coinductive => self.call_coinductive(engine, id),
-            Strategy::Aggregate => self.call_aggregate(engine, predicate),
+            Strategy::Coinductive => coinduction::call_coinductive(self, engine, id),
+            Strategy::Aggregate => aggregate::call_aggregate(self, engine, predicate),
             Strategy::Mixed => {
                 Err(Reason::at(Cause::MixedRecursion, engine.completion[predicate].span).into())
             }
@@ -86,10 +86,7 @@ impl Machine {
             Target::Clause(clause) => engine.entry(procedure, number, clause, &self.arguments),
             Target::Facts(table) => return self.call_facts(engine, table),
         };
-        let first = self.open_frame(entry.address, entry.slots as usize);
-        for (slot, &argument) in self.stack[first..].iter_mut().zip(&self.arguments) {
-            *slot = argument;
-        }
+        self.frames.open(entry.address, entry.slots as usize, &self.arguments);
         Ok(())
     }
 

@@ -1,6 +1,7 @@
 //! Choice points and backtracking.
 
-use super::{END, Flow, Lists, Machine};
+use super::frames::Position;
+use super::{Flow, Lists, Machine, coinduction, tabling};
 use crate::constraint::SiteId;
 use crate::resolve::code::{ClauseCursor, FactCursor, ProcedureId};
 use crate::resolve::engine::Engine;
@@ -31,79 +32,115 @@ pub(super) enum Alternative {
     },
 }
 
-pub(super) struct Choice {
-    pub alternative: Alternative,
+struct Choice {
+    alternative: Alternative,
     mark: Mark,
     lists: Lists,
-    frame: u32,
-    address: u32,
-    protected: u32,
+    position: Position,
+    /// The heights of the saved arguments and of the suspensions.
     saved: u32,
-    pub suspensions: u32,
+    suspensions: u32,
+}
+
+/// The stack of choice points.
+#[derive(Default)]
+pub(super) struct Choices {
+    choices: Vec<Choice>,
+    /// The arguments that they will need again.
+    saved: Vec<Cell>,
+}
+
+impl Choices {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.choices.len()
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.choices.is_empty()
+    }
+
+    /// Oldest first.
+    pub fn alternatives(&self) -> impl Iterator<Item = Alternative> {
+        self.choices.iter().map(|choice| choice.alternative)
+    }
+
+    pub fn replace_alternative(&mut self, place: usize, alternative: Alternative) {
+        self.choices[place].alternative = alternative;
+    }
+
+    /// The height that the suspensions had at a choice point.
+    pub fn suspensions_at(&self, place: usize) -> usize {
+        self.choices[place].suspensions as usize
+    }
+
+    /// The state of the store at the newest choice point, and the height of the suspensions.
+    pub fn newest(&self) -> (Mark, usize) {
+        self.choices.last().map_or((Mark::default(), 0), |choice| (choice.mark, choice.suspensions as usize))
+    }
+
+    #[inline]
+    pub fn truncate(&mut self, height: usize) {
+        if let Some(first) = self.choices.get(height) {
+            self.saved.truncate(first.saved as usize);
+            self.choices.truncate(height);
+        }
+    }
 }
 
 impl Machine {
     /// On backtracking, tries `alternative` with the present arguments and continuation.
     #[inline]
     pub(super) fn push_choice(&mut self, alternative: Alternative) {
-        self.protected = self.protected.max(self.stack[self.frame + END].as_count());
-        self.choices.push(Choice {
+        let Choices { choices, saved } = &mut self.choices;
+        choices.push(Choice {
             alternative,
             mark: self.store.mark(),
             lists: self.lists,
-            frame: self.frame as u32,
-            address: self.address as u32,
-            protected: self.protected as u32,
-            saved: self.saved.len() as u32,
+            position: self.frames.save(),
+            saved: saved.len() as u32,
             suspensions: self.suspensions.height() as u32,
         });
         for &argument in &self.arguments {
-            self.saved.push(argument);
+            saved.push(argument);
         }
     }
 
-    /// The state of the store at the newest choice, and the height of the suspensions.
-    pub(super) fn newest_choice(&self) -> (Mark, usize) {
-        self.choices.last().map_or((Mark::default(), 0), |choice| (choice.mark, choice.suspensions as usize))
-    }
-
-    /// Drops the choices from `height` on.
+    /// Drops the choice points from `height` on.
     #[inline]
     pub(super) fn cut(&mut self, height: usize) {
-        if let Some(first) = self.choices.get(height) {
-            self.saved.truncate(first.saved as usize);
+        if height < self.choices.len() {
             self.choices.truncate(height);
             while self.notes.pop_if(|note| note.height > height).is_some() {}
-            let (mark, protected) =
-                self.choices.last().map_or((Mark::default(), 0), |last| (last.mark, last.protected));
-            self.store.protect(mark);
-            self.protected = protected as usize;
+            self.store.protect(self.choices.newest().0);
+            self.frames.protect(self.choices.choices.last().map(|newest| newest.position));
         }
     }
 
-    /// Returns to the newest choice, removes it, and tries its alternative.
+    /// Returns to the newest choice point, removes it, and tries its alternative.
     pub(super) fn retry(&mut self, engine: &mut Engine) -> Flow {
         engine.count_inference()?;
-        let choice = &self.choices[self.choices.len() - 1];
+        let choice = &self.choices.choices[self.choices.len() - 1];
         let alternative = choice.alternative;
         self.store.undo(choice.mark);
         self.suspensions.truncate(choice.suspensions as usize);
-        (self.lists, self.frame, self.address) =
-            (choice.lists, choice.frame as usize, choice.address as usize);
+        self.frames.restore(choice.position);
+        self.lists = choice.lists;
         self.arguments.clear();
-        for &argument in &self.saved[choice.saved as usize..] {
+        for &argument in &self.choices.saved[choice.saved as usize..] {
             self.arguments.push(argument);
         }
         self.cut(self.choices.len() - 1);
         match alternative {
             Alternative::Clauses(procedure, cursor) => self.try_clauses(engine, procedure, cursor),
             Alternative::Facts(table, cursor) => self.try_fact(engine, table, cursor),
-            Alternative::Answers { table, next, end } => self.try_answer(engine, table, next, end),
+            Alternative::Answers { table, next, end } => tabling::try_answer(self, engine, table, next, end),
             Alternative::Between => self.try_integer(engine),
             Alternative::Barrier(None) => Ok(()),
             Alternative::Barrier(Some(site)) => self.post_doubt(engine, site),
-            Alternative::Ancestors(ancestors) => self.try_ancestors(engine, ancestors),
-            Alternative::Deepen { bound, cut_offs } => self.deepen(engine, bound, cut_offs),
+            Alternative::Ancestors(ancestors) => coinduction::try_ancestors(self, engine, ancestors),
+            Alternative::Deepen { bound, cut_offs } => coinduction::deepen(self, engine, bound, cut_offs),
         }
     }
 }

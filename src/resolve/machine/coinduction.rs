@@ -4,7 +4,7 @@
 //! bounded, and the bound grows until no branch is cut off.
 
 use super::choice::Alternative;
-use super::{Exit, Flow, Machine, require};
+use super::{Exit, Flow, Machine, require, tracing};
 use crate::resolve::code::{Address, ProcedureId};
 use crate::resolve::engine::Engine;
 use crate::term::{Cell, Functor};
@@ -14,75 +14,73 @@ const ANCESTOR: Functor = Functor::numbered(0, 3);
 /// The room inside an ancestor that is under no bound yet.
 const UNBOUNDED: Cell = Cell::NIL;
 
-impl Machine {
-    pub(super) fn call_coinductive(&mut self, engine: &mut Engine, procedure: ProcedureId) -> Flow {
-        let ground = self.arguments_are_ground(engine);
-        let mut goal =
-            self.store.structure(Functor::numbered(procedure.0, self.arguments.len()), &self.arguments);
-        if ground {
-            goal = self.store.freeze(engine.pool, goal);
-        }
-        let mut ancestors = self.lists.ancestors;
-        while let Some((_, &[ancestor, _, rest])) = self.store.parts(engine.pool, ancestors) {
-            let identical = ancestor == goal
-                || !(ancestor.is_frozen() && ground)
-                    && self.store.tentatively(|store, mark| {
-                        store.unify(engine.pool, goal, ancestor) && store.bound_since(mark).next().is_none()
-                    });
-            if identical {
-                return self.succeed_coinductively(engine, goal);
-            }
-            ancestors = rest;
-        }
-        let room =
-            self.store.parts(engine.pool, self.lists.ancestors).map_or(UNBOUNDED, |(_, parts)| parts[1]);
-        self.arguments.clear();
-        self.arguments.extend([goal, room]);
-        match (ground, room) {
-            (true, _) => self.descend(engine, room),
-            (false, UNBOUNDED) => self.bound(engine, 1),
-            (false, _) => self.try_ancestors(engine, self.lists.ancestors),
-        }
+pub(super) fn call_coinductive(machine: &mut Machine, engine: &mut Engine, procedure: ProcedureId) -> Flow {
+    let ground = machine.arguments_are_ground(engine);
+    let mut goal =
+        machine.store.structure(Functor::numbered(procedure.0, machine.arguments.len()), &machine.arguments);
+    if ground {
+        goal = machine.store.freeze(engine.pool, goal);
     }
+    let mut ancestors = machine.lists.ancestors;
+    while let Some((_, &[ancestor, _, rest])) = machine.store.parts(engine.pool, ancestors) {
+        let identical = ancestor == goal
+            || !(ancestor.is_frozen() && ground)
+                && machine.store.tentatively(|store, mark| {
+                    store.unify(engine.pool, goal, ancestor) && store.bound_since(mark).next().is_none()
+                });
+        if identical {
+            return succeed_coinductively(machine, engine, goal);
+        }
+        ancestors = rest;
+    }
+    let room =
+        machine.store.parts(engine.pool, machine.lists.ancestors).map_or(UNBOUNDED, |(_, parts)| parts[1]);
+    machine.arguments.clear();
+    machine.arguments.extend([goal, room]);
+    match (ground, room) {
+        (true, _) => descend(machine, engine, room),
+        (false, UNBOUNDED) => try_within(machine, engine, 1),
+        (false, _) => try_ancestors(machine, engine, machine.lists.ancestors),
+    }
+}
 
-    fn succeed_coinductively(&mut self, engine: &mut Engine, goal: Cell) -> Flow {
-        if engine.tracer.is_some() {
-            self.trace_coinduction(engine, goal);
-        }
-        Ok(())
+fn succeed_coinductively(machine: &mut Machine, engine: &mut Engine, goal: Cell) -> Flow {
+    if engine.tracer.is_some() {
+        tracing::trace_coinduction(machine, engine, goal);
     }
+    Ok(())
+}
 
-    fn bound(&mut self, engine: &mut Engine, bound: u32) -> Flow {
-        self.push_choice(Alternative::Deepen { bound, cut_offs: self.cut_offs });
-        self.arguments[1] = Cell::count(bound as usize);
-        self.try_ancestors(engine, self.lists.ancestors)
-    }
+fn try_within(machine: &mut Machine, engine: &mut Engine, bound: u32) -> Flow {
+    machine.push_choice(Alternative::Deepen { bound, cut_offs: machine.cut_offs });
+    machine.arguments[1] = Cell::count(bound as usize);
+    try_ancestors(machine, engine, machine.lists.ancestors)
+}
 
-    pub(super) fn deepen(&mut self, engine: &mut Engine, bound: u32, cut_offs: u32) -> Flow {
-        // The cut-offs are this call's own business, not that of a call around it.
-        require(std::mem::replace(&mut self.cut_offs, cut_offs) != cut_offs)?;
-        self.bound(engine, bound.saturating_add(1 + bound / 4))
-    }
+pub(super) fn deepen(machine: &mut Machine, engine: &mut Engine, bound: u32, cut_offs: u32) -> Flow {
+    // The cut-offs are this call's own business, not that of a call around it.
+    require(std::mem::replace(&mut machine.cut_offs, cut_offs) != cut_offs)?;
+    try_within(machine, engine, bound.saturating_add(1 + bound / 4))
+}
 
-    pub(super) fn try_ancestors(&mut self, engine: &mut Engine, ancestors: Cell) -> Flow {
-        let (goal, room) = (self.arguments[0], self.arguments[1].as_count());
-        if let Some((_, &[ancestor, _, rest])) = self.store.parts(engine.pool, ancestors) {
-            self.push_choice(Alternative::Ancestors(rest));
-            require(self.store.unify(engine.pool, goal, ancestor))?;
-            return self.succeed_coinductively(engine, goal);
-        }
-        if room == 0 {
-            self.cut_offs = self.cut_offs.wrapping_add(1);
-            return Err(Exit::Fail);
-        }
-        self.descend(engine, Cell::count(room - 1))
+pub(super) fn try_ancestors(machine: &mut Machine, engine: &mut Engine, ancestors: Cell) -> Flow {
+    let (goal, room) = (machine.arguments[0], machine.arguments[1].as_count());
+    if let Some((_, &[ancestor, _, rest])) = machine.store.parts(engine.pool, ancestors) {
+        machine.push_choice(Alternative::Ancestors(rest));
+        require(machine.store.unify(engine.pool, goal, ancestor))?;
+        return succeed_coinductively(machine, engine, goal);
     }
+    if room == 0 {
+        machine.cut_offs = machine.cut_offs.wrapping_add(1);
+        return Err(Exit::Fail);
+    }
+    descend(machine, engine, Cell::count(room - 1))
+}
 
-    fn descend(&mut self, engine: &mut Engine, room: Cell) -> Flow {
-        let goal = self.arguments[0];
-        self.push_frame(Address::LEAVE, &[self.lists.ancestors]);
-        self.lists.ancestors = self.store.structure(ANCESTOR, &[goal, room, self.lists.ancestors]);
-        let procedure = ProcedureId(self.load_goal(engine.pool, goal).number());
-        self.call_clauses(engine, procedure)
-    }
+fn descend(machine: &mut Machine, engine: &mut Engine, room: Cell) -> Flow {
+    let goal = machine.arguments[0];
+    machine.frames.push(Address::LEAVE, &[machine.lists.ancestors]);
+    machine.lists.ancestors = machine.store.structure(ANCESTOR, &[goal, room, machine.lists.ancestors]);
+    let procedure = ProcedureId(machine.load_goal(engine.pool, goal).number());
+    machine.call_clauses(engine, procedure)
 }

@@ -1,7 +1,7 @@
 //! The instructions that the inner loop leaves: those that branch, wait or end a goal.
 
 use super::operands::Frame;
-use super::{Exit, Flow, HEADER, Machine, require};
+use super::{Exit, Flow, Machine, negation, require, tabling, tracing};
 use crate::constraint::{Condition, SiteId};
 use crate::program::Builtin;
 use crate::resolve::code::{Address, Callee, Instruction, Operand, Operands, ProcedureId};
@@ -10,7 +10,7 @@ use crate::term::{Cell, Functor};
 
 impl Machine {
     pub(super) fn execute(&mut self, engine: &mut Engine) -> Exit {
-        while self.sprint(engine) {
+        while self.frames.run_inner_loop(engine, &mut self.store, &mut self.lists.record) {
             if let Err(exit) = self.step(engine) {
                 return exit;
             }
@@ -20,7 +20,7 @@ impl Machine {
 
     #[inline(always)]
     fn step(&mut self, engine: &mut Engine) -> Flow {
-        match engine.code.instructions[self.address] {
+        match engine.code.instructions[self.frames.address()] {
             Instruction::Variable(slot) => _ = self.frame().value(Operand::Fresh(slot)),
             Instruction::Differ(operands) => {
                 let [left, right] =
@@ -37,7 +37,7 @@ impl Machine {
                     self.store.structure(Functor::CONS, &[Cell::NIL, self.lists.hypotheses])
             }
             Instruction::SaveRecord(slot) => self.frame().slots[slot as usize] = self.lists.record,
-            Instruction::RestoreRecord(slot) => self.lists.record = self.slot(slot),
+            Instruction::RestoreRecord(slot) => self.lists.record = self.frames.slot(slot),
             // The rest may branch or look at bindings, so the goals that have woken go first.
             _ if !self.store.woken.is_empty() => return self.wake(engine),
             Instruction::Call { procedure, operands, callee } => {
@@ -45,51 +45,51 @@ impl Machine {
             }
             _ => return self.control(engine),
         }
-        self.address += 1;
+        self.frames.advance();
         Ok(())
     }
 
     fn control(&mut self, engine: &mut Engine) -> Flow {
-        match engine.code.instructions[self.address] {
+        match engine.code.instructions[self.frames.address()] {
             Instruction::Post { site, operands } | Instruction::Calculate { site, operands } => {
                 self.post_instruction(engine, site, operands)
             }
             Instruction::Negate { procedure, operands, site } => {
                 self.load(engine.code.operands(operands));
-                self.address += 1;
-                self.negate_or_wait(engine, procedure, site)
+                self.frames.advance();
+                negation::negate_or_wait(self, engine, procedure, site)
             }
             Instruction::Trace { port, functor, operands } => {
                 let literal = self.frame().build(functor, engine.code.operands(operands));
-                self.trace(engine, port, literal);
-                self.address += 1;
+                tracing::trace(self, engine, port, literal);
+                self.frames.advance();
                 Ok(())
             }
             Instruction::Note { functor, operands } => {
                 self.load(engine.code.operands(operands));
-                self.address += 1;
+                self.frames.advance();
                 self.note(engine, functor);
                 Ok(())
             }
-            Instruction::Solution => self.conclude(engine),
-            Instruction::Refute => self.refute(engine),
+            Instruction::Solution => negation::conclude(self, engine),
+            Instruction::Refute => negation::refute(self, engine),
             Instruction::Commit => {
-                let (choices, suspensions) = (self.slot(0).as_count(), self.slot(1).as_count());
+                let (choices, suspensions) = (self.frames.slot(0).as_count(), self.frames.slot(1).as_count());
                 if self.suspensions.pending(&self.store, suspensions).next().is_none() {
                     self.cut(choices);
                 }
-                self.pop_frame();
+                self.frames.pop();
                 Ok(())
             }
             Instruction::Deferred => self.run_deferred(engine),
             Instruction::Leave => {
-                self.lists.ancestors = self.slot(0);
-                self.pop_frame();
+                self.lists.ancestors = self.frames.slot(0);
+                self.frames.pop();
                 Ok(())
             }
             Instruction::Start => {
-                let procedure = ProcedureId(self.load_goal(engine.pool, self.slot(0)).number());
-                self.pop_frame();
+                let procedure = ProcedureId(self.load_goal(engine.pool, self.frames.slot(0)).number());
+                self.frames.pop();
                 self.call_untabled(engine, procedure)
             }
             other => unreachable!("{other:?} is run by the inner loop"),
@@ -108,44 +108,53 @@ impl Machine {
             .count_inference()
             .inspect_err(|_| self.collect_garbage(engine, engine.code.operands(operands)))?;
         self.load(engine.code.operands(operands));
-        self.address += 1;
+        self.frames.advance();
         match callee {
             Callee::Plain => {}
-            Callee::Last => self.pop_frame(),
+            Callee::Last => self.frames.pop(),
             Callee::Once if self.arguments.iter().all(|argument| argument.is_frozen()) => {
-                self.push_frame(
+                self.frames.push(
                     Address::COMMIT,
                     &[Cell::count(self.choices.len()), Cell::count(self.suspensions.height())],
                 );
             }
             Callee::Once => {}
             Callee::Enumerated { .. } if self.arguments_are_ground(engine) => return Ok(()),
-            Callee::Enumerated { tabled: true } => return self.call_tabled(engine, procedure),
+            Callee::Enumerated { tabled: true } => return tabling::call_tabled(self, engine, procedure),
             Callee::Enumerated { tabled: false } => {}
         }
         self.call(engine, procedure)
     }
 
+    /// Runs before a call with these operands. A goal that waits holds on to terms that are no roots.
+    #[cold]
+    fn collect_garbage(&mut self, engine: &Engine, operands: &[Operand]) {
+        let (mark, height) = self.choices.newest();
+        if self.suspensions.height() <= height {
+            self.frames.collect_garbage(&mut self.store, mark, &mut self.lists, &engine.code, operands);
+        }
+    }
+
     fn post_instruction(&mut self, engine: &mut Engine, site: SiteId, operands: Operands) -> Flow {
         // A bound is that of all the goals before it, negations included.
         if matches!(engine.sites[site].condition, Condition::Builtin(Builtin::Infimum | Builtin::Supremum))
-            && let Some(waiting) = self.next_to_force(engine, 0, None)
+            && let Some(waiting) = negation::next_to_force(self, engine, 0, None)
         {
-            return self.force(engine, waiting);
+            return negation::force(self, engine, waiting);
         }
         let goal = self.frame().build(site.functor(operands.count as usize), engine.code.operands(operands));
-        self.address += 1;
+        self.frames.advance();
         self.post(engine, goal)
     }
 
     #[inline(always)]
     fn frame(&mut self) -> Frame<'_> {
-        Frame { store: &mut self.store, slots: &mut self.stack[self.frame + HEADER..] }
+        self.frames.current(&mut self.store)
     }
 
     #[inline(always)]
     fn load(&mut self, operands: &[Operand]) {
-        let mut frame = Frame { store: &mut self.store, slots: &mut self.stack[self.frame + HEADER..] };
+        let mut frame = self.frames.current(&mut self.store);
         self.arguments.clear();
         for &operand in operands {
             self.arguments.push(frame.resolved(operand));

@@ -7,13 +7,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Exit, Flow, Machine, require};
-use crate::constraint::{Cause, Condition, Deferred, SiteId, project};
+use super::{Exit, Flow, Machine, negation, require};
+use crate::constraint::{Cause, Condition, Deferred, GUARDED, Goals, SiteId, guarded, project, unguarded};
 use crate::program::PredicateId;
 use crate::program::completion::Role;
-use crate::resolve::code::{Instruction, Mode};
+use crate::resolve::code::Mode;
 use crate::resolve::engine::Engine;
-use crate::resolve::table::{GUARDED, TableId, guarded, unguarded};
+use crate::resolve::table::TableId;
 use crate::syntax::Span;
 use crate::term::{Cell, Functor, Pool};
 
@@ -36,187 +36,186 @@ fn tuple_of(pool: &Pool, answer: Cell, variables: usize) -> Cell {
     if variables == 1 { term } else { pool.argument(term, variables - 1) }
 }
 
-impl Machine {
-    /// Runs in the frame of the deferred goal, which stays until the elements are all known.
-    pub(super) fn run_findall(&mut self, engine: &mut Engine, predicate: PredicateId, forced: bool) -> Flow {
-        let definition = &engine.completion[predicate];
-        let Role::Aggregate { elements, .. } = definition.role else { unreachable!("its site says so") };
-        let (open, span, goal) = (definition.class.open, definition.span, self.slot(0));
-        let last = self.arguments.len() - 1;
-        let list = std::mem::replace(&mut self.arguments[last], self.store.variable());
-        if open && self.store.is_ground(engine.pool, list) {
-            self.pop_frame();
+/// Runs in the frame of the deferred goal, which stays until the elements are all known.
+pub(super) fn run_findall(
+    machine: &mut Machine,
+    engine: &mut Engine,
+    predicate: PredicateId,
+    forced: bool,
+) -> Flow {
+    let definition = &engine.completion[predicate];
+    let Role::Aggregate { elements, .. } = definition.role else { unreachable!("its site says so") };
+    let (open, span, goal) = (definition.class.open, definition.span, machine.frames.slot(0));
+    let last = machine.arguments.len() - 1;
+    let list = std::mem::replace(&mut machine.arguments[last], machine.store.variable());
+    if open && machine.store.is_ground(engine.pool, list) {
+        machine.frames.pop();
+        return Ok(());
+    }
+    let (table, ..) = negation::table_for(machine, engine, elements, Mode::Possible);
+    if engine.tables.is_busy(table) {
+        machine.frames.pop();
+        return go_without_list(machine, engine, Cause::OwnResult, span);
+    }
+    let variables = machine.variables.clone();
+    let constraints = machine.constraints(engine);
+    let outer: Vec<_> = (0..variables.len() - 1).filter(|&at| !constraints.is_local(variables[at])).collect();
+    let is_bounded =
+        |&at: &usize| constraints.is_watched_by(variables[at], |it| matches!(it, Condition::Row(_)));
+    if !forced && !outer.iter().all(is_bounded) {
+        // The rest of a reentrant loop walks the list, and would not end without it.
+        let class = &engine.completion[elements].class;
+        if !class.reentrant && (!class.finite || engine.tables[table].answers.len() > FREE_SPLITS) {
+            machine.frames.pop();
+            machine.constraints(engine).wait(goal);
             return Ok(());
         }
-        let (table, ..) = self.table_for(engine, elements, Mode::Possible);
-        if engine.tables.is_busy(table) {
-            self.pop_frame();
-            return self.go_without_list(engine, Cause::OwnResult, span);
-        }
-        let variables = self.variables.clone();
-        let constraints = self.constraints(engine);
-        let outer: Vec<_> =
-            (0..variables.len() - 1).filter(|&at| !constraints.is_local(variables[at])).collect();
-        let is_bounded =
-            |&at: &usize| constraints.is_watched_by(variables[at], |it| matches!(it, Condition::Row(_)));
-        if !forced && !outer.iter().all(is_bounded) {
-            // The rest of a reentrant loop walks the list, and would not end without it.
-            let class = &engine.completion[elements].class;
-            if !class.reentrant && (!class.finite || engine.tables[table].answers.len() > FREE_SPLITS) {
-                self.pop_frame();
-                self.constraints(engine).wait(goal);
-                return Ok(());
-            }
-        }
-        let certain = (open && outer.is_empty()).then(|| self.table_for(engine, elements, Mode::Certain).0);
-        if let Some(table) = certain.into_iter().chain([table]).find(|&table| !engine.tables[table].complete)
-        {
-            return Err(Exit::Demand(table));
-        }
-        self.pop_frame();
-        let is_doubtful = |answer: Cell| engine.doubt_in(answer).is_some();
-        if outer.is_empty()
-            && !open
-            && !engine.tables[table].answers.iter().any(|answer| is_doubtful(answer.term))
-        {
-            return self.collect(engine, table, variables.len(), list);
-        }
-        // An element with variables could stand for any number of those that are in doubt.
-        let elements = engine.group_elements(table, certain, variables.len(), &outer, open);
-        let mut answers = elements.iter().flat_map(|element| &element.answers);
-        if answers
-            .any(|&(answer, _, term)| term.has_parameters() && (open || engine.doubt_in(answer).is_some()))
-        {
-            return self.go_without_list(engine, Cause::OpenSet, span);
-        }
-        let outer = self.store.tuple(&outer.iter().map(|&at| variables[at]).collect::<Vec<_>>());
-        self.split(engine, &elements, outer, list)
     }
-
-    /// Goes on undecided, after the clause in hand: the rest of that could walk the unbound list for ever.
-    /// Skipping it can only add solutions, and those are in doubt.
-    fn go_without_list(&mut self, engine: &mut Engine, cause: Cause, span: Span) -> Flow {
-        if self.address >= Instruction::FIXED.len() {
-            self.pop_frame();
-        }
-        self.doubt(engine, cause, span)
+    let certain =
+        (open && outer.is_empty()).then(|| negation::table_for(machine, engine, elements, Mode::Certain).0);
+    if let Some(table) = certain.into_iter().chain([table]).find(|&table| !engine.tables[table].complete) {
+        return Err(Exit::Demand(table));
     }
-
-    /// Unifies the list with a copy of each element. A variable in one keeps its constraints.
-    fn collect(&mut self, engine: &mut Engine, table: TableId, variables: usize, list: Cell) -> Flow {
-        let (mut terms, mut goals) = (Vec::new(), Vec::new());
-        for number in 0..engine.tables[table].answers.len() {
-            let answer = engine.tables[table].answers[number].term;
-            let term = engine.pool.argument(tuple_of(engine.pool, answer, variables), 0);
-            terms.push(self.thaw(engine.pool, term));
-            if answer.has_parameters() || engine.pool.matching(answer, GUARDED).is_some() {
-                for goal in engine.goals_of_copy(answer, Cell::NIL, term) {
-                    goals.push(self.store.thaw(engine.pool, goal, &mut self.variables));
-                }
-            }
-        }
-        let found =
-            terms.iter().rfold(Cell::NIL, |rest, &term| self.store.structure(Functor::CONS, &[term, rest]));
-        goals.into_iter().try_for_each(|goal| self.post(engine, goal))?;
-        require(self.store.unify(engine.pool, list, found))
+    machine.frames.pop();
+    let is_doubtful = |answer: Cell| engine.sites.doubt_in(engine.pool, answer).is_some();
+    if outer.is_empty()
+        && !open
+        && !engine.tables[table].answers.iter().any(|answer| is_doubtful(answer.term))
+    {
+        return collect(machine, engine, table, variables.len(), list);
     }
-
-    /// Posts a choice for each element, of whether the list has it. They run first to last.
-    fn split(&mut self, engine: &mut Engine, elements: &[Element], outer: Cell, list: Cell) -> Flow {
-        let mut after = self.store.structure(STATE, &[Cell::NIL; 3]);
-        for element in elements.iter().rev() {
-            let before = self.store.variable();
-            let mut cases: Vec<_> =
-                element.answers.iter().map(|&answer| engine.taking(element, answer)).collect();
-            cases.push(self.leaving(engine, element));
-            self.post_choice(engine, &cases, &[outer, before, after])?;
-            after = before;
-        }
-        // The longest and the shortest lists come first, since a rule that counts asks for one end or the other.
-        let optional = elements.iter().filter(|element| element.is_optional).count();
-        let mut counts = vec![Cell::NIL];
-        (0..optional).for_each(|count| counts.push(engine.pool.list(&[Cell::NIL], counts[count])));
-        let start = |turn: usize| {
-            let taken = if turn.is_multiple_of(2) { optional - turn / 2 } else { turn / 2 };
-            let state =
-                engine.pool.compound(STATE, &[Cell::parameter(0), counts[taken], counts[optional - taken]]);
-            engine.tuple(&[Cell::parameter(0), state])
-        };
-        let starts: Vec<_> = (0..=optional).map(start).collect();
-        self.post_choice(engine, &starts, &[list, after])
+    // An element with variables could stand for any number of those that are in doubt.
+    let elements = group_elements(engine, table, certain, variables.len(), &outer, open);
+    let mut answers = elements.iter().flat_map(|element| &element.answers);
+    if answers.any(|&(answer, _, term)| {
+        term.has_parameters() && (open || engine.sites.doubt_in(engine.pool, answer).is_some())
+    }) {
+        return go_without_list(machine, engine, Cause::OpenSet, span);
     }
-
-    fn post_choice(&mut self, engine: &mut Engine, cases: &[Cell], terms: &[Cell]) -> Flow {
-        let cases = engine.pool.list(cases, Cell::NIL);
-        let site = engine.sites.unplaced(Condition::Deferred(Deferred::OneOf(cases)));
-        let tuple = self.store.tuple(terms);
-        let goal = self.store.structure(site.functor(1), &[tuple]);
-        self.post(engine, goal)
-    }
-
-    /// The case of the outer variables and two states in which the list goes without an element.
-    fn leaving(&mut self, engine: &mut Engine, element: &Element) -> Cell {
-        let [outer, list, taken, left] = [0, 1, 2, 3].map(Cell::parameter);
-        let (mut goals, mut left_before) = (Vec::new(), left);
-        if element.is_optional {
-            left_before = engine.pool.list(&[Cell::NIL], left);
-        } else {
-            for &(answer, values, _) in &element.answers {
-                let applies = self.projection(engine, values, &unguarded(engine.pool, answer).1);
-                goals.push(engine.exclusion(outer, applies));
-            }
-        }
-        let [before, after] =
-            [left_before, left].map(|left| engine.pool.compound(STATE, &[list, taken, left]));
-        let term = engine.tuple(&[outer, before, after]);
-        guarded(engine.pool, term, &goals)
-    }
-
-    /// The case of a frozen term under goals that are known to be satisfiable.
-    fn projection(&mut self, engine: &mut Engine, term: Cell, goals: &[Cell]) -> Cell {
-        self.store.tentatively(|store, _| {
-            let mut variables = Vec::new();
-            let mut thaw = |part| store.thaw(engine.pool, part, &mut variables);
-            let term = thaw(term);
-            let goals: Vec<_> =
-                goals.iter().map(|&goal| (SiteId::of_frozen(engine.pool, goal), thaw(goal))).collect();
-            let mut freezer = store.freezer(engine.pool);
-            let (term, goals) = (freezer.freeze(term), project(&mut freezer, &mut engine.sites, &goals));
-            guarded(freezer.pool, term, &goals)
-        })
-    }
+    let outer = machine.store.tuple(&outer.iter().map(|&at| variables[at]).collect::<Vec<_>>());
+    split(machine, engine, &elements, outer, list)
 }
 
-impl Engine<'_> {
-    /// The table's answers, with those of an open goal that give the same term together.
-    fn group_elements(
-        &mut self,
-        table: TableId,
-        certain: Option<TableId>,
-        variables: usize,
-        outer: &[usize],
-        open: bool,
-    ) -> Vec<Element> {
-        let certain = certain.into_iter().flat_map(|table| &self.tables[table].answers);
-        let certain: FxHashSet<_> = certain.map(|answer| answer.term).collect();
-        let (mut elements, mut places) = (Vec::<Element>::new(), FxHashMap::default());
-        for number in 0..self.tables[table].answers.len() {
-            let answer = self.tables[table].answers[number].term;
-            let term = self.pool.argument(tuple_of(self.pool, answer, variables), 0);
-            let template = unguarded(self.pool, answer).0;
-            let values: Vec<_> = outer.iter().map(|&at| self.pool.argument(template, at)).collect();
-            let next = elements.len();
-            let place =
-                if term.has_parameters() || !open { next } else { *places.entry(term).or_insert(next) };
-            if place == next {
-                elements
-                    .push(Element { answers: Vec::new(), is_optional: open && !certain.contains(&answer) });
-            }
-            elements[place].answers.push((answer, self.tuple(&values), term));
-        }
-        elements
+/// Goes on undecided, after the clause in hand: the rest of that could walk the unbound list for ever.
+/// Skipping it can only add solutions, and those are in doubt.
+fn go_without_list(machine: &mut Machine, engine: &mut Engine, cause: Cause, span: Span) -> Flow {
+    if machine.frames.is_in_clause() {
+        machine.frames.pop();
     }
+    machine.doubt(engine, cause, span)
+}
 
+/// Unifies the list with a copy of each element. A variable in one keeps its constraints.
+fn collect(machine: &mut Machine, engine: &mut Engine, table: TableId, variables: usize, list: Cell) -> Flow {
+    let (mut terms, mut goals) = (Vec::new(), Vec::new());
+    for number in 0..engine.tables[table].answers.len() {
+        let answer = engine.tables[table].answers[number].term;
+        let term = engine.pool.argument(tuple_of(engine.pool, answer, variables), 0);
+        terms.push(machine.thaw(engine.pool, term));
+        if answer.has_parameters() || engine.pool.matching(answer, GUARDED).is_some() {
+            for goal in engine.goals().goals_of_copy(answer, Cell::NIL, term) {
+                goals.push(machine.store.thaw(engine.pool, goal, &mut machine.variables));
+            }
+        }
+    }
+    let found =
+        terms.iter().rfold(Cell::NIL, |rest, &term| machine.store.structure(Functor::CONS, &[term, rest]));
+    goals.into_iter().try_for_each(|goal| machine.post(engine, goal))?;
+    require(machine.store.unify(engine.pool, list, found))
+}
+
+/// Posts a choice for each element, of whether the list has it. They run first to last.
+fn split(machine: &mut Machine, engine: &mut Engine, elements: &[Element], outer: Cell, list: Cell) -> Flow {
+    let mut after = machine.store.structure(STATE, &[Cell::NIL; 3]);
+    for element in elements.iter().rev() {
+        let before = machine.store.variable();
+        let mut cases: Vec<_> =
+            element.answers.iter().map(|&answer| engine.goals().taking(element, answer)).collect();
+        cases.push(leaving(machine, engine, element));
+        post_choice(machine, engine, &cases, &[outer, before, after])?;
+        after = before;
+    }
+    // The longest and the shortest lists come first, since a rule that counts asks for one end or the other.
+    let optional = elements.iter().filter(|element| element.is_optional).count();
+    let mut counts = vec![Cell::NIL];
+    (0..optional).for_each(|count| counts.push(engine.pool.list(&[Cell::NIL], counts[count])));
+    let start = |turn: usize| {
+        let taken = if turn.is_multiple_of(2) { optional - turn / 2 } else { turn / 2 };
+        let state =
+            engine.pool.compound(STATE, &[Cell::parameter(0), counts[taken], counts[optional - taken]]);
+        engine.pool.tuple(&[Cell::parameter(0), state])
+    };
+    let starts: Vec<_> = (0..=optional).map(start).collect();
+    post_choice(machine, engine, &starts, &[list, after])
+}
+
+fn post_choice(machine: &mut Machine, engine: &mut Engine, cases: &[Cell], terms: &[Cell]) -> Flow {
+    let cases = engine.pool.list(cases, Cell::NIL);
+    let site = engine.sites.unplaced(Condition::Deferred(Deferred::OneOf(cases)));
+    let tuple = machine.store.tuple(terms);
+    let goal = machine.store.structure(site.functor(1), &[tuple]);
+    machine.post(engine, goal)
+}
+
+/// The case of the outer variables and two states in which the list goes without an element.
+fn leaving(machine: &mut Machine, engine: &mut Engine, element: &Element) -> Cell {
+    let [outer, list, taken, left] = [0, 1, 2, 3].map(Cell::parameter);
+    let (mut goals, mut left_before) = (Vec::new(), left);
+    if element.is_optional {
+        left_before = engine.pool.list(&[Cell::NIL], left);
+    } else {
+        for &(answer, values, _) in &element.answers {
+            let applies = projection(machine, engine, values, &unguarded(engine.pool, answer).1);
+            goals.push(engine.goals().exclusion(outer, applies));
+        }
+    }
+    let [before, after] = [left_before, left].map(|left| engine.pool.compound(STATE, &[list, taken, left]));
+    let term = engine.pool.tuple(&[outer, before, after]);
+    guarded(engine.pool, term, &goals)
+}
+
+/// The case of a frozen term under goals that are known to be satisfiable.
+fn projection(machine: &mut Machine, engine: &mut Engine, term: Cell, goals: &[Cell]) -> Cell {
+    machine.store.tentatively(|store, _| {
+        let mut variables = Vec::new();
+        let mut thaw = |part| store.thaw(engine.pool, part, &mut variables);
+        let term = thaw(term);
+        let goals: Vec<_> =
+            goals.iter().map(|&goal| (SiteId::of_frozen(engine.pool, goal), thaw(goal))).collect();
+        let mut freezer = store.freezer(engine.pool);
+        let (term, goals) = (freezer.freeze(term), project(&mut freezer, &mut engine.sites, &goals));
+        guarded(freezer.pool, term, &goals)
+    })
+}
+
+/// The table's answers, with those of an open goal that give the same term together.
+fn group_elements(
+    engine: &mut Engine,
+    table: TableId,
+    certain: Option<TableId>,
+    variables: usize,
+    outer: &[usize],
+    open: bool,
+) -> Vec<Element> {
+    let certain = certain.into_iter().flat_map(|table| &engine.tables[table].answers);
+    let certain: FxHashSet<_> = certain.map(|answer| answer.term).collect();
+    let (mut elements, mut places) = (Vec::<Element>::new(), FxHashMap::default());
+    for number in 0..engine.tables[table].answers.len() {
+        let answer = engine.tables[table].answers[number].term;
+        let term = engine.pool.argument(tuple_of(engine.pool, answer, variables), 0);
+        let template = unguarded(engine.pool, answer).0;
+        let values: Vec<_> = outer.iter().map(|&at| engine.pool.argument(template, at)).collect();
+        let next = elements.len();
+        let place = if term.has_parameters() || !open { next } else { *places.entry(term).or_insert(next) };
+        if place == next {
+            elements.push(Element { answers: Vec::new(), is_optional: open && !certain.contains(&answer) });
+        }
+        elements[place].answers.push((answer, engine.pool.tuple(&values), term));
+    }
+    elements
+}
+
+impl Goals<'_> {
     /// An answer's goals, and a mark for each variable of the term that neither they nor `outer` mention.
     fn goals_of_copy(&mut self, answer: Cell, outer: Cell, term: Cell) -> Vec<Cell> {
         let mut goals = unguarded(self.pool, answer).1;
@@ -241,7 +240,8 @@ impl Engine<'_> {
             self.pool.compound(STATE, &[longer, more, left]),
             self.pool.compound(STATE, &[list, taken, left]),
         );
-        let (whole, goals) = (self.tuple(&[values, before, after]), self.goals_of_copy(answer, values, term));
+        let (whole, goals) =
+            (self.pool.tuple(&[values, before, after]), self.goals_of_copy(answer, values, term));
         guarded(self.pool, whole, &goals)
     }
 }

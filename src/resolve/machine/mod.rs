@@ -1,6 +1,9 @@
 //! The abstract machine: SLD resolution on compiled clauses, with negation as failure.
 //!
-//! It never recurses. When it needs a table that another machine is filling, it stops with
+//! Its state is a store, the waiting goals, a stack of [frames] and a stack of [choice points](choice). Each kind
+//! of goal has a module of functions that use those through their interfaces.
+//!
+//! When it needs a table that another machine is filling, it stops with
 //! [`Exit::Demand`], and carries on from the same point when it is run again.
 
 mod aggregate;
@@ -9,28 +12,22 @@ mod choice;
 mod coinduction;
 mod execute;
 mod findall;
-mod memory;
+mod frames;
 mod negation;
 mod notes;
 mod operands;
 mod residual;
-mod sprint;
-mod tabling;
+pub mod tabling;
 mod tracing;
 mod waiting;
 
-use super::code::{Address, NEAR_SLOTS, ProcedureId};
+use super::code::{Address, ProcedureId};
 use super::engine::Engine;
 use super::table::TableId;
-use crate::constraint::{Constraints, Reason, SiteId, Suspensions};
+use crate::constraint::{Constraints, Reason, SiteId, Suspensions, guarded, project};
 use crate::term::{Cell, Functor, Pool, Store};
-use choice::Choice;
-
-// A frame is a header and then its slots. The header is the continuation, and where the frame ends.
-const RETURN_FRAME: usize = 0;
-const RETURN_ADDRESS: usize = 1;
-const END: usize = 2;
-const HEADER: usize = 3;
+use choice::Choices;
+use frames::Frames;
 
 /// Why the machine left its straight path.
 pub enum Exit {
@@ -55,24 +52,6 @@ impl From<Reason> for Exit {
 #[inline]
 fn require(holds: bool) -> Flow {
     if holds { Ok(()) } else { Err(Exit::Fail) }
-}
-
-/// Writes the header of a frame that returns to a frame and an address.  Gives its slots.
-#[inline(always)]
-fn frame_at(stack: &mut Vec<Cell>, base: usize, continuation: (usize, usize), slots: usize) -> &mut [Cell] {
-    let end = base + HEADER + slots;
-    if stack.len() < end + NEAR_SLOTS {
-        grow(stack, end);
-    }
-    let frame = &mut stack[base..];
-    (frame[END], frame[RETURN_FRAME], frame[RETURN_ADDRESS]) =
-        (Cell::count(end), Cell::count(continuation.0), Cell::count(continuation.1));
-    &mut frame[HEADER..]
-}
-
-#[cold]
-fn grow(stack: &mut Vec<Cell>, end: usize) {
-    stack.resize(stack.len().max(end + NEAR_SLOTS + 64), Cell::NIL);
 }
 
 /// Lists on the heap that grow along a branch, newest first.
@@ -102,21 +81,14 @@ pub struct Machine {
     pub session: Option<super::table::SessionId>,
     /// Set if it leaves large calls waiting: the most solutions that the calls on a branch may multiply to.
     pub fan_out: Option<usize>,
-    stack: Vec<Cell>,
-    frame: usize,
-    address: usize,
+    frames: Frames,
+    choices: Choices,
+    /// Those of the next call.
     arguments: Vec<Cell>,
-    choices: Vec<Choice>,
-    /// The arguments that the choices will need again.
-    saved: Vec<Cell>,
-    /// The newest choice needs the stack up to here.
-    protected: usize,
     /// The next step is to backtrack.
     failed: bool,
     /// How often a coinductive call has been cut off at its depth bound.
     cut_offs: u32,
-    /// How many cells the latest collection of garbage had to look at.
-    survivors: usize,
     /// How many calls have run in place of the table in hand.
     skipped: u64,
     /// The parameters of the term being thawed.
@@ -128,20 +100,17 @@ impl Machine {
     pub fn reset(&mut self) {
         self.store.clear();
         self.suspensions.truncate(0);
-        self.choices.clear();
+        self.choices.truncate(0);
         self.notes.clear();
-        self.saved.clear();
-        (self.lists, self.survivors, self.skipped) = Default::default();
-        (self.frame, self.address, self.protected, self.failed) = (0, Address::SOLUTION.0 as usize, 0, false);
-        grow(&mut self.stack, HEADER + 2);
-        self.stack[END..][..3].copy_from_slice(&[Cell::count(HEADER + 2), Cell::NIL, Cell::NIL]);
+        self.frames.reset();
+        (self.lists, self.skipped, self.failed) = Default::default();
     }
 
     /// Sets the goal: the clauses of a procedure on these arguments, each solution giving `template`.
     pub fn start(&mut self, procedure: ProcedureId, arguments: &[Cell], template: Cell) {
-        self.stack[HEADER + 1] = template;
+        self.frames.set_template(template);
         let goal = self.store.structure(Functor::numbered(procedure.0, arguments.len()), arguments);
-        self.push_frame(Address::START, &[goal]);
+        self.frames.push(Address::START, &[goal]);
     }
 
     /// Puts before the goal the clauses of a procedure, on the elements of a tuple.
@@ -153,7 +122,7 @@ impl Machine {
 
     /// Sets the goal to be these waiting goals and nothing else.
     pub fn start_with(&mut self, engine: &mut Engine, goals: &[Cell], template: Cell) -> Result<(), Reason> {
-        self.stack[HEADER + 1] = template;
+        self.frames.set_template(template);
         match goals.iter().try_for_each(|&goal| self.post(engine, goal)) {
             Err(Exit::Halt(reason)) => return Err(*reason),
             posted => self.failed = posted.is_err(),
@@ -163,7 +132,12 @@ impl Machine {
 
     /// The term that the goal was started with, as the present solution binds it.
     pub fn template(&self) -> Cell {
-        self.stack[HEADER + 1]
+        self.frames.template()
+    }
+
+    /// Keeps its terms where they are until it is reset, for a caller who holds on to some.
+    pub fn pin(&mut self) {
+        self.frames.pin();
     }
 
     /// Runs until something other than a failed branch happens. After a solution it looks for the next.
@@ -200,6 +174,22 @@ impl Machine {
         pending.map(|(_, goal)| (SiteId::of(&self.store, pool, goal), goal)).collect()
     }
 
+    /// The table that the present goal fills.
+    pub fn owner(&self) -> TableId {
+        TableId(self.frames.owner() as u32)
+    }
+
+    /// The term, frozen with the goals that still wait.
+    pub fn freeze_constrained(&mut self, engine: &mut Engine, template: Cell) -> Cell {
+        if self.suspensions.height() == 0 {
+            return self.store.freeze(engine.pool, template);
+        }
+        let pending = self.pending(engine.pool, 0);
+        let mut freezer = self.store.freezer(engine.pool);
+        let (term, goals) = (freezer.freeze(template), project(&mut freezer, &mut engine.sites, &pending));
+        guarded(freezer.pool, term, &goals)
+    }
+
     /// The elements of one of the [`Lists`], oldest first.
     pub fn elements(&self, pool: &Pool, mut list: Cell, elements: &mut Vec<Cell>) {
         elements.clear();
@@ -218,31 +208,6 @@ impl Machine {
             sites: &mut engine.sites,
             limits: &engine.limits,
         }
-    }
-
-    #[inline]
-    fn slot(&self, slot: u32) -> Cell {
-        self.stack[self.frame + HEADER + slot as usize]
-    }
-
-    /// Opens a frame that returns to the present frame and address, and gives its slots.
-    #[inline(always)]
-    fn open_frame(&mut self, address: Address, slots: usize) -> usize {
-        let base = self.stack[self.frame + END].as_count().max(self.protected);
-        frame_at(&mut self.stack, base, (self.frame, self.address), slots);
-        (self.frame, self.address) = (base, address.0 as usize);
-        base + HEADER
-    }
-
-    fn push_frame(&mut self, address: Address, slots: &[Cell]) {
-        let first = self.open_frame(address, slots.len());
-        self.stack[first..][..slots.len()].copy_from_slice(slots);
-    }
-
-    #[inline]
-    fn pop_frame(&mut self) {
-        self.address = self.stack[self.frame + RETURN_ADDRESS].as_count();
-        self.frame = self.stack[self.frame + RETURN_FRAME].as_count();
     }
 
     /// Makes the arguments of a goal term those of the next call.

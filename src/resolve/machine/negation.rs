@@ -6,163 +6,161 @@
 //! completion takes their place, and the negations inside that step are forced in turn.
 
 use super::choice::Alternative;
-use super::{Exit, Flow, Machine, require};
-use crate::constraint::{Cause, Condition, Deferred, SiteId};
+use super::{Exit, Flow, Machine, require, residual, tabling};
+use crate::constraint::{Cause, Condition, Deferred, GUARDED, SiteId};
 use crate::program::PredicateId;
 use crate::resolve::code::{Address, Mode, ProcedureId};
 use crate::resolve::engine::{Caller, Engine};
-use crate::resolve::table::{GUARDED, TableId};
+use crate::resolve::table::TableId;
 use crate::term::Cell;
 
 /// A predicate that is not known to be finite is unfolded instead, once it has given this many answers.
 const ANSWERS_BEFORE_UNFOLDING: usize = 200;
 
-impl Machine {
-    pub(super) fn negate_or_wait(
-        &mut self,
-        engine: &mut Engine,
-        procedure: ProcedureId,
-        site: Option<SiteId>,
-    ) -> Flow {
-        match site {
-            _ if self.arguments_are_ground(engine) => self.negate(engine, procedure),
-            Some(site) => self.post_arguments(engine, site),
-            None => Ok(()),
+pub(super) fn negate_or_wait(
+    machine: &mut Machine,
+    engine: &mut Engine,
+    procedure: ProcedureId,
+    site: Option<SiteId>,
+) -> Flow {
+    match site {
+        _ if machine.arguments_are_ground(engine) => negate(machine, engine, procedure),
+        Some(site) => machine.post_arguments(engine, site),
+        None => Ok(()),
+    }
+}
+
+pub(super) fn negate(machine: &mut Machine, engine: &mut Engine, procedure: ProcedureId) -> Flow {
+    machine.push_choice(Alternative::Barrier(None));
+    machine.frames.push(Address::REFUTE, &[Cell::count(machine.choices.len() - 1)]);
+    machine.call(engine, procedure)
+}
+
+/// Succeeds if the loaded argument, which is ground, lies outside the case.
+pub(super) fn negate_case(machine: &mut Machine, engine: &mut Engine, case: Cell) -> Flow {
+    machine.push_choice(Alternative::Barrier(None));
+    machine.frames.push(Address::REFUTE, &[Cell::count(machine.choices.len() - 1)]);
+    let cases = engine.pool.list(&[case], Cell::NIL);
+    let table = engine.tables.of_list(engine.pool, cases);
+    tabling::try_answer(machine, engine, table, 0, None)
+}
+
+/// The negated goal has a proof, unless something in it still waits.
+pub(super) fn refute(machine: &mut Machine, engine: &mut Engine) -> Flow {
+    let barrier = machine.frames.slot(0).as_count();
+    let height = machine.choices.suspensions_at(barrier);
+    if machine.suspensions.height() > height {
+        if let Some(token) = next_to_force(machine, engine, height, None) {
+            return force(machine, engine, token);
+        }
+        let mut sites = machine.pending(engine.pool, height).into_iter().map(|(site, _)| site);
+        if let Some(site) = sites.find(|&site| engine.sites[site].doubt().is_some()) {
+            machine.choices.replace_alternative(barrier, Alternative::Barrier(Some(site)));
+            return Err(Exit::Fail);
         }
     }
+    machine.cut(barrier);
+    Err(Exit::Fail)
+}
 
-    pub(super) fn negate(&mut self, engine: &mut Engine, procedure: ProcedureId) -> Flow {
-        self.push_choice(Alternative::Barrier(None));
-        self.push_frame(Address::REFUTE, &[Cell::count(self.choices.len() - 1)]);
-        self.call(engine, procedure)
+/// The machine's goal has a solution, once its negations are forced. A table's answer keeps those
+/// that are only on its own variables, for the caller may yet bind them.
+pub(super) fn conclude(machine: &mut Machine, engine: &mut Engine) -> Flow {
+    if machine.suspensions.height() == 0 {
+        return Err(Exit::Solution);
     }
-
-    /// Succeeds if the loaded argument, which is ground, lies outside the case.
-    pub(super) fn negate_case(&mut self, engine: &mut Engine, case: Cell) -> Flow {
-        self.push_choice(Alternative::Barrier(None));
-        self.push_frame(Address::REFUTE, &[Cell::count(self.choices.len() - 1)]);
-        let cases = engine.pool.list(&[case], Cell::NIL);
-        let table = engine.tables.of_list(engine.pool, cases);
-        self.try_answer(engine, table, 0, None)
+    if let Some(room) = residual::room(machine, engine) {
+        return residual::conclude_residual(machine, engine, room);
     }
+    let keeps = machine.session.is_some() && !engine.definition_of(machine.owner()).class.collected;
+    match next_to_force(machine, engine, 0, keeps.then(|| machine.template())) {
+        Some(waiting) => force(machine, engine, waiting),
+        None => Err(Exit::Solution),
+    }
+}
 
-    /// The negated goal has a proof, unless something in it still waits.
-    pub(super) fn refute(&mut self, engine: &mut Engine) -> Flow {
-        let barrier = self.slot(0).as_count();
-        let height = self.choices[barrier].suspensions as usize;
-        if self.suspensions.height() > height {
-            if let Some(token) = self.next_to_force(engine, height, None) {
-                return self.force(engine, token);
+/// A waiting negation or `findall/3` with a variable that is not in `kept`. One on the caller's own loop
+/// is never kept.
+pub(super) fn next_to_force(
+    machine: &mut Machine,
+    engine: &mut Engine,
+    height: usize,
+    kept: Option<Cell>,
+) -> Option<(u32, Cell)> {
+    let mut waiting = Vec::new();
+    for (token, goal) in machine.suspensions.pending(&machine.store, height) {
+        match engine.sites[SiteId::of(&machine.store, engine.pool, goal)].condition {
+            Condition::Postponed(_) => return Some((token, goal)),
+            Condition::Deferred(Deferred::Negation(_) | Deferred::Findall { .. }) => {
+                waiting.push((token, goal))
             }
-            let mut sites = self.pending(engine.pool, height).into_iter().map(|(site, _)| site);
-            if let Some(site) = sites.find(|&site| engine.sites[site].doubt().is_some()) {
-                self.choices[barrier].alternative = Alternative::Barrier(Some(site));
-                return Err(Exit::Fail);
-            }
+            _ => {}
         }
-        self.cut(barrier);
-        Err(Exit::Fail)
     }
+    let Some(kept) = kept.filter(|_| !waiting.is_empty()) else { return waiting.first().copied() };
+    let mut freezer = machine.store.freezer(engine.pool);
+    freezer.freeze(kept);
+    let shared = freezer.variables.len();
+    waiting.into_iter().find(|&(_, goal)| {
+        freezer.freeze(goal);
+        freezer.variables.len() > shared
+    })
+}
 
-    /// The machine's goal has a solution, once its negations are forced. A table's answer keeps those
-    /// that are only on its own variables, for the caller may yet bind them.
-    pub(super) fn conclude(&mut self, engine: &mut Engine) -> Flow {
-        if self.suspensions.height() == 0 {
-            return Err(Exit::Solution);
+/// Replaces a waiting goal by its cases. The present instruction runs again afterwards.
+pub(super) fn force(machine: &mut Machine, engine: &mut Engine, (token, goal): (u32, Cell)) -> Flow {
+    let site = &engine.sites[SiteId::of(&machine.store, engine.pool, goal)];
+    let (condition, span) = (site.condition.clone(), site.span);
+    machine.load_goal(engine.pool, goal);
+    let predicate = match condition {
+        Condition::Deferred(Deferred::Findall { predicate, .. }) => {
+            machine.suspensions.take(&mut machine.store, token);
+            let forced = Condition::Deferred(Deferred::Findall { predicate, forced: true });
+            let site = engine.sites.at(forced, span);
+            return machine.post_arguments(engine, site);
         }
-        if let Some(room) = self.room(engine) {
-            return self.conclude_residual(engine, room);
-        }
-        let keeps = self.session.is_some() && !engine.definition_of(self.owner()).class.collected;
-        match self.next_to_force(engine, 0, keeps.then(|| self.template())) {
-            Some(waiting) => self.force(engine, waiting),
-            None => Err(Exit::Solution),
+        Condition::Deferred(Deferred::Negation(predicate)) | Condition::Postponed(predicate) => predicate,
+        _ => unreachable!("no other goal is forced"),
+    };
+    let (mut table, call, template) = table_for(machine, engine, predicate, Mode::Possible);
+    if engine.tables.is_busy(table) {
+        machine.suspensions.take(&mut machine.store, token);
+        return machine.doubt(engine, Cause::OwnResult, span);
+    }
+    let endless =
+        !engine.tables[table].complete && engine.tables[table].answers.len() >= ANSWERS_BEFORE_UNFOLDING;
+    let class = &engine.completion[predicate].class;
+    if endless && !class.reentrant && !class.finite {
+        table = table_for(machine, engine, predicate, Mode::Unfold).0;
+    }
+    if !engine.tables[table].complete {
+        return Err(Exit::Demand(table));
+    }
+    machine.suspensions.take(&mut machine.store, token);
+    for number in (0..engine.tables[table].answers.len()).rev() {
+        let answer = engine.tables[table].answers[number].term;
+        if engine.pool.matching(answer, GUARDED).is_none() {
+            require(machine.constraints(engine).exclude(template, answer))?;
+        } else {
+            let whole = engine.goals().case_of_call(predicate, call, span);
+            let cases = engine.goals().dual(answer, Some(whole), span);
+            let site = engine.sites.unplaced(Condition::Deferred(Deferred::OneOf(cases)));
+            let goal = machine.store.structure(site.functor(1), &[template]);
+            machine.post(engine, goal)?;
         }
     }
+    Ok(())
+}
 
-    /// A waiting negation or `findall/3` with a variable that is not in `kept`. One on the caller's own loop
-    /// is never kept.
-    pub(super) fn next_to_force(
-        &mut self,
-        engine: &mut Engine,
-        height: usize,
-        kept: Option<Cell>,
-    ) -> Option<(u32, Cell)> {
-        let mut waiting = Vec::new();
-        for (token, goal) in self.suspensions.pending(&self.store, height) {
-            match engine.sites[SiteId::of(&self.store, engine.pool, goal)].condition {
-                Condition::Postponed(_) => return Some((token, goal)),
-                Condition::Deferred(Deferred::Negation(_) | Deferred::Findall { .. }) => {
-                    waiting.push((token, goal))
-                }
-                _ => {}
-            }
-        }
-        let Some(kept) = kept.filter(|_| !waiting.is_empty()) else { return waiting.first().copied() };
-        let mut freezer = self.store.freezer(engine.pool);
-        freezer.freeze(kept);
-        let shared = freezer.variables.len();
-        waiting.into_iter().find(|&(_, goal)| {
-            freezer.freeze(goal);
-            freezer.variables.len() > shared
-        })
-    }
-
-    /// Replaces a waiting goal by its cases. The present instruction runs again afterwards.
-    pub(super) fn force(&mut self, engine: &mut Engine, (token, goal): (u32, Cell)) -> Flow {
-        let site = &engine.sites[SiteId::of(&self.store, engine.pool, goal)];
-        let (condition, span) = (site.condition.clone(), site.span);
-        self.load_goal(engine.pool, goal);
-        let predicate = match condition {
-            Condition::Deferred(Deferred::Findall { predicate, .. }) => {
-                self.suspensions.take(&mut self.store, token);
-                let forced = Condition::Deferred(Deferred::Findall { predicate, forced: true });
-                let site = engine.sites.at(forced, span);
-                return self.post_arguments(engine, site);
-            }
-            Condition::Deferred(Deferred::Negation(predicate)) | Condition::Postponed(predicate) => predicate,
-            _ => unreachable!("no other goal is forced"),
-        };
-        let (mut table, call, template) = self.table_for(engine, predicate, Mode::Possible);
-        if engine.tables.is_busy(table) {
-            self.suspensions.take(&mut self.store, token);
-            return self.doubt(engine, Cause::OwnResult, span);
-        }
-        let endless =
-            !engine.tables[table].complete && engine.tables[table].answers.len() >= ANSWERS_BEFORE_UNFOLDING;
-        let class = &engine.completion[predicate].class;
-        if endless && !class.reentrant && !class.finite {
-            table = self.table_for(engine, predicate, Mode::Unfold).0;
-        }
-        if !engine.tables[table].complete {
-            return Err(Exit::Demand(table));
-        }
-        self.suspensions.take(&mut self.store, token);
-        for number in (0..engine.tables[table].answers.len()).rev() {
-            let answer = engine.tables[table].answers[number].term;
-            if engine.pool.matching(answer, GUARDED).is_none() {
-                require(self.constraints(engine).exclude(template, answer))?;
-            } else {
-                let whole = engine.case_of_call(predicate, call, span);
-                let cases = engine.dual(answer, Some(whole), span);
-                let site = engine.sites.unplaced(Condition::Deferred(Deferred::OneOf(cases)));
-                let goal = self.store.structure(site.functor(1), &[template]);
-                self.post(engine, goal)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// The table of the loaded arguments' call, that call frozen, and the template of its variables.
-    pub(super) fn table_for(
-        &mut self,
-        engine: &mut Engine,
-        predicate: PredicateId,
-        mode: Mode,
-    ) -> (TableId, Cell, Cell) {
-        let procedure = engine.procedure(predicate, mode);
-        let (call, template) = self.freeze_call(engine, procedure);
-        let assumed = self.linear_context(engine, call);
-        (engine.open_table(call, assumed, Caller::Collecting), call, template)
-    }
+/// The table of the loaded arguments' call, that call frozen, and the template of its variables.
+pub(super) fn table_for(
+    machine: &mut Machine,
+    engine: &mut Engine,
+    predicate: PredicateId,
+    mode: Mode,
+) -> (TableId, Cell, Cell) {
+    let procedure = engine.procedure(predicate, mode);
+    let (call, template) = tabling::freeze_call(machine, engine, procedure);
+    let assumed = tabling::linear_context(machine, engine, call);
+    (engine.open_table(call, assumed, Caller::Collecting), call, template)
 }

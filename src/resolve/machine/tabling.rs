@@ -5,240 +5,244 @@ use std::num::NonZeroU32;
 use smallvec::SmallVec;
 
 use super::choice::Alternative;
-use super::{Exit, Flow, HEADER, Machine, RETURN_ADDRESS, RETURN_FRAME, require};
-use crate::constraint::{Condition, Site, SiteId, project};
+use super::{Exit, Flow, Machine, require};
+use crate::constraint::{Condition, GUARDED, Site, SiteId, project};
 use crate::program::completion::Recursion;
 use crate::resolve::code::{Address, ProcedureId};
 use crate::resolve::engine::{Caller, Engine, Recording};
 use crate::resolve::proof::LEMMA;
-use crate::resolve::table::{GUARDED, TableId, guarded};
+use crate::resolve::table::TableId;
 use crate::term::{Cell, Functor};
 
 /// A safe procedure whose calls may grow is called with those arguments free after this many tables.
 const TABLES_BEFORE_GENERALISING: u32 = 500;
+/// A loop has a table for each of its first calls.
+const TABLED_CALLS: u64 = 1 << 10;
+/// After those, the calls between two tables are this fraction of all so far.
+const STRIDE: u64 = 16;
 
-impl Machine {
-    #[inline(never)]
-    pub(super) fn call_tabled(&mut self, engine: &mut Engine, procedure: ProcedureId) -> Flow {
-        let ranges = &engine.completion[engine.code.at(procedure).predicate].class.ranges;
-        require(ranges.iter().all(|(position, range)| {
-            self.arguments[*position].as_small().is_none_or(|value| range.contains(&value))
-        }))?;
-        if self.can_skip_table(engine, procedure) {
-            return self.call_clauses(engine, procedure);
-        }
-        let specific = self.generalise(engine, procedure);
-        let (call, template) = self.freeze_call(engine, procedure);
-        let assumed = self.linear_context(engine, call);
-        for (variable, term) in specific {
-            self.store.unify(engine.pool, variable, term);
-        }
-        let session = self.session.filter(|&session| engine.is_in_session(procedure, session));
-        let table = engine.open_table(call, assumed, session.map_or(Caller::Outside, Caller::Inside));
-        if session.is_some() && !engine.tables[table].complete {
-            let continuation = self.freeze_continuation(engine, template);
-            engine.tables.subscribe(table, self.owner(), continuation);
-            return Err(Exit::Fail);
-        }
-        self.consume(engine, table, template, 0, None)
+#[inline(never)]
+pub(super) fn call_tabled(machine: &mut Machine, engine: &mut Engine, procedure: ProcedureId) -> Flow {
+    let ranges = &engine.completion[engine.code.at(procedure).predicate].class.ranges;
+    require(ranges.iter().all(|(position, range)| {
+        machine.arguments[*position].as_small().is_none_or(|value| range.contains(&value))
+    }))?;
+    if can_skip_table(machine, engine, procedure) {
+        return machine.call_clauses(engine, procedure);
     }
+    let specific = generalise(machine, engine, procedure);
+    let (call, template) = freeze_call(machine, engine, procedure);
+    let assumed = linear_context(machine, engine, call);
+    for (variable, term) in specific {
+        machine.store.unify(engine.pool, variable, term);
+    }
+    let session = machine.session.filter(|&session| engine.is_in_session(procedure, session));
+    let table = engine.open_table(call, assumed, session.map_or(Caller::Outside, Caller::Inside));
+    if session.is_some() && !engine.tables[table].complete {
+        let continuation = freeze_continuation(machine, engine, template);
+        engine.tables.subscribe(table, machine.owner(), continuation);
+        return Err(Exit::Fail);
+    }
+    consume(machine, engine, table, template, 0, None)
+}
 
-    /// Frees the growing arguments, and returns each new variable with the term that it replaced.
-    /// The answers of the general call are those that a grounder would find, so they end when those do.
-    fn generalise(&mut self, engine: &Engine, id: ProcedureId) -> SmallVec<[(Cell, Cell); 2]> {
-        let procedure = engine.code.at(id);
-        let class = &engine.completion[procedure.predicate].class;
-        if procedure.tables < TABLES_BEFORE_GENERALISING
-            || !class.safe
-            || class.recursion != Recursion::General
-        {
-            return SmallVec::new();
-        }
-        let free = |&position: &usize| {
-            let variable = self.store.variable();
-            (variable, std::mem::replace(&mut self.arguments[position], variable))
+/// Whether a tabled call can run in its caller's place instead: it is all that is left to do for the
+/// table in hand, so the two have the same answers. Ever sparser calls still get tables, and each call
+/// is compared with the latest of those, which finds a cycle as in Brent's method.
+fn can_skip_table(machine: &mut Machine, engine: &mut Engine, id: ProcedureId) -> bool {
+    let predicate = engine.code.at(id).predicate;
+    let class = &engine.completion[predicate].class;
+    if class.finite || engine.recording != Recording::Nothing {
+        return false;
+    }
+    let is_all_that_is_left = machine.frames.is_at_end()
+        && machine.choices.is_empty()
+        && machine.suspensions.height() == 0
+        && machine.session.is_some_and(|session| engine.is_in_session(id, session));
+    let procedure = engine.code.at_mut(id);
+    procedure.run = if is_all_that_is_left { procedure.run + 1 } else { 0 };
+    let run = procedure.run;
+    if run < TABLED_CALLS
+        || machine.skipped >= run / STRIDE
+        || engine.completion.is_declared_tabled(predicate)
+    {
+        return false;
+    }
+    let (functor, latest) = engine.pool.parts(engine.tables[machine.owner()].call);
+    let differs = |(argument, old): (&Cell, _)| argument.is_frozen() && argument != old;
+    machine.skipped += 1;
+    functor.number() != id.0 || machine.arguments.iter().zip(latest).any(differs)
+}
+
+/// Frees the growing arguments, and returns each new variable with the term that it replaced.
+/// The answers of the general call are those that a grounder would find, so they end when those do.
+fn generalise(machine: &mut Machine, engine: &Engine, id: ProcedureId) -> SmallVec<[(Cell, Cell); 2]> {
+    let procedure = engine.code.at(id);
+    let class = &engine.completion[procedure.predicate].class;
+    if procedure.tables < TABLES_BEFORE_GENERALISING || !class.safe || class.recursion != Recursion::General {
+        return SmallVec::new();
+    }
+    let free = |&position: &usize| {
+        let variable = machine.store.variable();
+        (variable, std::mem::replace(&mut machine.arguments[position], variable))
+    };
+    class.growing.iter().map(free).collect()
+}
+
+/// The frozen call on the loaded arguments, and the template that its answers unify with.
+pub(super) fn freeze_call(
+    machine: &mut Machine,
+    engine: &mut Engine,
+    procedure: ProcedureId,
+) -> (Cell, Cell) {
+    let mut freezer = machine.store.freezer(engine.pool);
+    let call = freezer.compound(Functor::numbered(procedure.0, machine.arguments.len()), &machine.arguments);
+    machine.variables.clear();
+    machine.variables.extend_from_slice(&freezer.variables);
+    drop(freezer);
+    (call, template_of_thawed(machine))
+}
+
+/// The linear constraints on the variables of the call just frozen, as a frozen list. They go with the
+/// call, since they may be what ends its recursion. So do the marks of variables that are local to `findall/3`.
+pub(super) fn linear_context(machine: &mut Machine, engine: &mut Engine, call: Cell) -> Cell {
+    if machine.suspensions.height() == 0
+        || !call.has_parameters()
+        || machine.variables.iter().all(|&variable| machine.store.watchers(variable).next().is_none())
+    {
+        return Cell::NIL;
+    }
+    let mut rows = machine.pending(engine.pool, 0);
+    let is_passed = |site: &Site| matches!(site.condition, Condition::Row(_) | Condition::Local);
+    rows.retain(|&(site, _)| is_passed(&engine.sites[site]));
+    let mut freezer = machine.store.freezer(engine.pool);
+    freezer.compound(Functor::tuple(machine.variables.len()), &machine.variables);
+    let mut rows = project(&mut freezer, &mut engine.sites, &rows);
+    rows.retain(|&row| {
+        is_passed(&engine.sites[SiteId::of_frozen(freezer.pool, row)])
+            && freezer.pool.has_parameters_below(row, machine.variables.len())
+    });
+    freezer.pool.list(&rows, Cell::NIL)
+}
+
+/// A lone variable is its own template, which saves interning a tuple for each answer.
+pub(super) fn template_of_thawed(machine: &mut Machine) -> Cell {
+    match machine.variables[..] {
+        [] => Cell::NIL,
+        [only] => only,
+        _ => machine.store.tuple(&machine.variables),
+    }
+}
+
+pub(super) fn consume(
+    machine: &mut Machine,
+    engine: &mut Engine,
+    table: TableId,
+    template: Cell,
+    next: u32,
+    end: Option<NonZeroU32>,
+) -> Flow {
+    machine.arguments.clear();
+    machine.arguments.push(template);
+    try_answer(machine, engine, table, next, end)
+}
+
+pub(super) fn try_answer(
+    machine: &mut Machine,
+    engine: &mut Engine,
+    id: TableId,
+    next: u32,
+    end: Option<NonZeroU32>,
+) -> Flow {
+    let table = &engine.tables[id];
+    let Some(&answer) = table.answers.get(next as usize) else {
+        require(!table.complete)?;
+        machine.push_choice(Alternative::Answers { table: id, next, end });
+        machine.failed = true;
+        return Err(Exit::Demand(id));
+    };
+    if end.map_or(!table.complete || next as usize + 1 < table.answers.len(), |end| next + 1 < end.get()) {
+        machine.push_choice(Alternative::Answers { table: id, next: next + 1, end });
+    }
+    if let Some(proof) = answer.proof {
+        let entry = match engine.recording {
+            Recording::Rules => machine.store.structure(LEMMA, &[proof.cell(), machine.arguments[0]]),
+            _ => proof.cell(),
         };
-        class.growing.iter().map(free).collect()
+        machine.lists.record = machine.store.structure(Functor::CONS, &[entry, machine.lists.record]);
     }
-
-    /// The frozen call on the loaded arguments, and the template that its answers unify with.
-    pub(super) fn freeze_call(&mut self, engine: &mut Engine, procedure: ProcedureId) -> (Cell, Cell) {
-        let mut freezer = self.store.freezer(engine.pool);
-        let call = freezer.compound(Functor::numbered(procedure.0, self.arguments.len()), &self.arguments);
-        self.variables.clear();
-        self.variables.extend_from_slice(&freezer.variables);
-        drop(freezer);
-        (call, self.template_of_thawed())
-    }
-
-    /// The linear constraints on the variables of the call just frozen, as a frozen list. They go with the
-    /// call, since they may be what ends its recursion. So do the marks of variables that are local to `findall/3`.
-    pub(super) fn linear_context(&mut self, engine: &mut Engine, call: Cell) -> Cell {
-        if self.suspensions.height() == 0
-            || !call.has_parameters()
-            || self.variables.iter().all(|&variable| self.store.watchers(variable).next().is_none())
-        {
-            return Cell::NIL;
+    let (template, term) = (machine.arguments[0], machine.thaw(engine.pool, answer.term));
+    match machine.store.parts(engine.pool, term) {
+        Some((GUARDED, &[term, goals])) => {
+            require(machine.store.unify(engine.pool, template, term))?;
+            machine.post_all(engine, goals)
         }
-        let mut rows = self.pending(engine.pool, 0);
-        let is_passed = |site: &Site| matches!(site.condition, Condition::Row(_) | Condition::Local);
-        rows.retain(|&(site, _)| is_passed(&engine.sites[site]));
-        let mut freezer = self.store.freezer(engine.pool);
-        freezer.compound(Functor::tuple(self.variables.len()), &self.variables);
-        let mut rows = project(&mut freezer, &mut engine.sites, &rows);
-        rows.retain(|&row| {
-            is_passed(&engine.sites[SiteId::of_frozen(freezer.pool, row)])
-                && freezer.pool.has_parameters_below(row, self.variables.len())
-        });
-        freezer.pool.list(&rows, Cell::NIL)
+        _ => require(machine.store.unify(engine.pool, template, term)),
     }
+}
 
-    /// A lone variable is its own template, which saves interning a tuple for each answer.
-    pub(super) fn template_of_thawed(&mut self) -> Cell {
-        match self.variables[..] {
-            [] => Cell::NIL,
-            [only] => only,
-            _ => self.store.tuple(&self.variables),
-        }
-    }
+/// Sets the goal to be the answers of a table.
+pub fn start_consuming(machine: &mut Machine, table: TableId) {
+    machine.arguments.clear();
+    machine.arguments.push(machine.store.variable());
+    machine.push_choice(Alternative::Answers { table, next: 0, end: None });
+    machine.failed = true;
+}
 
-    pub(super) fn consume(
-        &mut self,
-        engine: &mut Engine,
-        table: TableId,
-        template: Cell,
-        next: u32,
-        end: Option<NonZeroU32>,
-    ) -> Flow {
-        self.arguments.clear();
-        self.arguments.push(template);
-        self.try_answer(engine, table, next, end)
-    }
+/// Sets the goal to be a table's call, against its clauses.
+pub fn generate(machine: &mut Machine, engine: &mut Engine, table: TableId) -> Flow {
+    machine.reset();
+    let goal = machine.thaw(engine.pool, engine.tables[table].call);
+    let template = template_of_thawed(machine);
+    machine.frames.set_owner(table.0 as usize);
+    machine.frames.set_template(template);
+    machine.frames.push(Address::START, &[goal]);
+    let assumed = machine.store.thaw(engine.pool, engine.tables[table].assumed, &mut machine.variables);
+    machine.post_all(engine, assumed).inspect_err(|_| machine.failed = true)
+}
 
-    pub(super) fn try_answer(
-        &mut self,
-        engine: &mut Engine,
-        id: TableId,
-        next: u32,
-        end: Option<NonZeroU32>,
-    ) -> Flow {
-        let table = &engine.tables[id];
-        let Some(&answer) = table.answers.get(next as usize) else {
-            require(!table.complete)?;
-            self.push_choice(Alternative::Answers { table: id, next, end });
-            self.failed = true;
-            return Err(Exit::Demand(id));
-        };
-        if end.map_or(!table.complete || next as usize + 1 < table.answers.len(), |end| next + 1 < end.get())
-        {
-            self.push_choice(Alternative::Answers { table: id, next: next + 1, end });
-        }
-        if let Some(proof) = answer.proof {
-            let entry = match engine.recording {
-                Recording::Rules => self.store.structure(LEMMA, &[proof.cell(), self.arguments[0]]),
-                _ => proof.cell(),
-            };
-            self.lists.record = self.store.structure(Functor::CONS, &[entry, self.lists.record]);
-        }
-        let (template, term) = (self.arguments[0], self.thaw(engine.pool, answer.term));
-        match self.store.parts(engine.pool, term) {
-            Some((GUARDED, &[term, goals])) => {
-                require(self.store.unify(engine.pool, template, term))?;
-                self.post_all(engine, goals)
-            }
-            _ => require(self.store.unify(engine.pool, template, term)),
+/// All that is left to do after a call: its template, the record, the waiting goals, and the frames
+/// from the innermost out, each with its address as its functor.
+fn freeze_continuation(machine: &mut Machine, engine: &mut Engine, template: Cell) -> Cell {
+    let pending = machine.pending(engine.pool, 0);
+    let record = if engine.proves(machine.owner()) { machine.lists.record } else { Cell::NIL };
+    let mut freezer = machine.store.freezer(engine.pool);
+    let mut parts: SmallVec<[Cell; 8]> =
+        [freezer.freeze(template), freezer.freeze(record), Cell::NIL].into_iter().collect();
+    machine.frames.freeze(&mut freezer, &engine.code, &mut parts);
+    let goals: Vec<_> = pending.iter().map(|&(_, goal)| freezer.freeze(goal)).collect();
+    parts[2] = freezer.pool.list(&goals, Cell::NIL);
+    freezer.pool.compound(Functor::tuple(parts.len()), &parts)
+}
+
+/// Sets the goal to be a frozen continuation, on a run of the answers that it waited for.
+pub fn resume(
+    machine: &mut Machine,
+    engine: &mut Engine,
+    continuation: Cell,
+    table: TableId,
+    answers: std::ops::Range<u32>,
+) -> Flow {
+    machine.reset();
+    let continuation = machine.thaw(engine.pool, continuation);
+    machine.load_goal(engine.pool, continuation);
+    let parts: SmallVec<[Cell; 8]> = machine.arguments.iter().copied().collect();
+    for (depth, &frame) in parts[3..].iter().rev().enumerate() {
+        let address = Address(machine.load_goal(engine.pool, frame).number());
+        match depth {
+            0 => machine.frames.fill_first(&machine.arguments),
+            _ => machine.frames.open(address, engine.code.frame_size(address), &machine.arguments),
         }
     }
-
-    /// The table that the present goal fills.
-    pub fn owner(&self) -> TableId {
-        TableId(self.stack[HEADER].as_count() as u32)
-    }
-
-    /// Sets the goal to be the answers of a table.
-    pub fn start_consuming(&mut self, table: TableId) {
-        self.arguments.clear();
-        self.arguments.push(self.store.variable());
-        self.push_choice(Alternative::Answers { table, next: 0, end: None });
-        self.failed = true;
-    }
-
-    /// Sets the goal to be a table's call, against its clauses.
-    pub fn generate(&mut self, engine: &mut Engine, table: TableId) -> Flow {
-        self.reset();
-        let goal = self.thaw(engine.pool, engine.tables[table].call);
-        (self.stack[HEADER], self.stack[HEADER + 1]) =
-            (Cell::count(table.0 as usize), self.template_of_thawed());
-        self.push_frame(Address::START, &[goal]);
-        let assumed = self.store.thaw(engine.pool, engine.tables[table].assumed, &mut self.variables);
-        self.post_all(engine, assumed).inspect_err(|_| self.failed = true)
-    }
-
-    /// All that is left to do after a call: its template, the record, the waiting goals, and the frames
-    /// from the innermost out, each with its address as its functor.
-    fn freeze_continuation(&mut self, engine: &mut Engine, template: Cell) -> Cell {
-        let pending = self.pending(engine.pool, 0);
-        let record = if engine.proves(self.owner()) { self.lists.record } else { Cell::NIL };
-        let mut freezer = self.store.freezer(engine.pool);
-        let mut parts: SmallVec<[Cell; 8]> =
-            [freezer.freeze(template), freezer.freeze(record), Cell::NIL].into_iter().collect();
-        let (mut frame, mut address) = (self.frame, self.address);
-        loop {
-            let live = engine.code.live[address] as usize;
-            parts.push(
-                freezer
-                    .compound(Functor::numbered(address as u32, live), &self.stack[frame + HEADER..][..live]),
-            );
-            if frame == 0 {
-                break;
-            }
-            (frame, address) =
-                (self.stack[frame + RETURN_FRAME].as_count(), self.stack[frame + RETURN_ADDRESS].as_count());
-        }
-        let goals: Vec<_> = pending.iter().map(|&(_, goal)| freezer.freeze(goal)).collect();
-        parts[2] = freezer.pool.list(&goals, Cell::NIL);
-        freezer.pool.compound(Functor::tuple(parts.len()), &parts)
-    }
-
-    /// Sets the goal to be a frozen continuation, on a run of the answers that it waited for.
-    pub fn resume(
-        &mut self,
-        engine: &mut Engine,
-        continuation: Cell,
-        table: TableId,
-        answers: std::ops::Range<u32>,
-    ) -> Flow {
-        self.reset();
-        let continuation = self.thaw(engine.pool, continuation);
-        self.load_goal(engine.pool, continuation);
-        let parts: SmallVec<[Cell; 8]> = self.arguments.iter().copied().collect();
-        for (depth, &frame) in parts[3..].iter().rev().enumerate() {
-            let address = Address(self.load_goal(engine.pool, frame).number());
-            let first =
-                if depth == 0 { HEADER } else { self.open_frame(address, engine.code.frame_size(address)) };
-            self.stack[first..][..self.arguments.len()].copy_from_slice(&self.arguments);
-        }
-        self.lists.record = parts[1];
-        self.failed = true;
-        self.post_all(engine, parts[2])?;
-        self.arguments.clear();
-        self.arguments.push(parts[0]);
-        self.push_choice(Alternative::Answers {
-            table,
-            next: answers.start,
-            end: NonZeroU32::new(answers.end),
-        });
-        Ok(())
-    }
-
-    /// The term, frozen with the goals that still wait.
-    pub fn freeze_constrained(&mut self, engine: &mut Engine, template: Cell) -> Cell {
-        if self.suspensions.height() == 0 {
-            return self.store.freeze(engine.pool, template);
-        }
-        let pending = self.pending(engine.pool, 0);
-        let mut freezer = self.store.freezer(engine.pool);
-        let (term, goals) = (freezer.freeze(template), project(&mut freezer, &mut engine.sites, &pending));
-        guarded(freezer.pool, term, &goals)
-    }
+    machine.lists.record = parts[1];
+    machine.failed = true;
+    machine.post_all(engine, parts[2])?;
+    machine.arguments.clear();
+    machine.arguments.push(parts[0]);
+    machine.push_choice(Alternative::Answers {
+        table,
+        next: answers.start,
+        end: NonZeroU32::new(answers.end),
+    });
+    Ok(())
 }

@@ -1,7 +1,7 @@
 //! Posts goals that may wait, wakes them, and runs those that need the machine.
 
 use super::choice::Alternative;
-use super::{Exit, Flow, Machine, require};
+use super::{Exit, Flow, Machine, aggregate, findall, negation, require, residual, tabling};
 use crate::constraint::{Cause, Condition, Deferred, Posted, Reason, SiteId};
 use crate::resolve::code::{Address, Mode};
 use crate::resolve::engine::Engine;
@@ -21,10 +21,10 @@ impl Machine {
             posted => posted?,
         };
         match posted {
-            Posted::Accepted if self.fan_out.is_some() => return self.check_posted(engine, goal),
+            Posted::Accepted if self.fan_out.is_some() => return residual::check_posted(self, engine, goal),
             Posted::Accepted => {}
             Posted::Violated => return Err(Exit::Fail),
-            Posted::Ready => self.push_frame(Address::DEFERRED, &[goal]),
+            Posted::Ready => self.frames.push(Address::DEFERRED, &[goal]),
         }
         Ok(())
     }
@@ -66,7 +66,7 @@ impl Machine {
     }
 
     pub(super) fn run_deferred(&mut self, engine: &mut Engine) -> Flow {
-        let goal = self.slot(0);
+        let goal = self.frames.slot(0);
         let site = SiteId::of(&self.store, engine.pool, goal);
         let Condition::Deferred(deferred) = engine.sites[site].condition else {
             unreachable!("only these are ready")
@@ -74,28 +74,32 @@ impl Machine {
         self.load_goal(engine.pool, goal);
         // These may have to wait for a table, and then run again from the same frame.
         match deferred {
-            Deferred::Aggregate { predicate, .. } => return self.run_aggregate(engine, predicate),
-            Deferred::Findall { predicate, forced } => return self.run_findall(engine, predicate, forced),
-            _ => self.pop_frame(),
+            Deferred::Aggregate { predicate, .. } => {
+                return aggregate::run_aggregate(self, engine, predicate);
+            }
+            Deferred::Findall { predicate, forced } => {
+                return findall::run_findall(self, engine, predicate, forced);
+            }
+            _ => self.frames.pop(),
         }
         match deferred {
-            Deferred::Call(predicate) => self.call_or_wait(engine, goal, predicate),
-            Deferred::Enumerate(predicate) => self.enumerate(engine, predicate),
+            Deferred::Call(predicate) => residual::call_or_wait(self, engine, goal, predicate),
+            Deferred::Enumerate(predicate) => residual::enumerate(self, engine, predicate),
             Deferred::Negation(predicate) => {
                 let procedure = engine.procedure(predicate, Mode::Possible);
-                self.negate(engine, procedure)
+                negation::negate(self, engine, procedure)
             }
-            Deferred::Outside(case) => self.negate_case(engine, case),
+            Deferred::Outside(case) => negation::negate_case(self, engine, case),
             Deferred::OneOf(cases) => {
                 let table = engine.tables.of_list(engine.pool, cases);
-                self.try_answer(engine, table, 0, None)
+                tabling::try_answer(self, engine, table, 0, None)
             }
             _ => self.between(engine, goal, site),
         }
     }
 
     fn between(&mut self, engine: &mut Engine, goal: Cell, site: SiteId) -> Flow {
-        let room = self.room(engine);
+        let room = residual::room(self, engine);
         let (pool, site) = (&mut *engine.pool, &engine.sites[site]);
         let &[low, high, value] = &self.arguments[..] else { unreachable!("between/3 has three arguments") };
         let integer = |term: Cell| matches!(term.view(), View::Integer(_) | View::Big(_));
@@ -111,7 +115,7 @@ impl Machine {
             let width =
                 low.as_small().zip(high.as_small()).map_or(u64::MAX, |(low, high)| high.abs_diff(low));
             if room.is_some_and(|room| width >= room as u64) {
-                return self.leave_waiting(engine, goal);
+                return residual::leave_waiting(self, engine, goal);
             }
             return self.try_integer(engine);
         }

@@ -2,12 +2,11 @@
 
 use super::Search;
 use super::drought::{Drought, Prospect};
-use crate::constraint::Reason;
+use crate::constraint::{Reason, unguarded};
 use crate::resolve::code::Mode;
 use crate::resolve::engine::Outcome;
 use crate::resolve::machine::Machine;
 use crate::resolve::proof::ProofId;
-use crate::resolve::table::unguarded;
 use crate::term::Cell;
 
 /// The search stops after this many undecided solutions in a row: they seldom come to an end.
@@ -21,7 +20,7 @@ impl Search<'_> {
     pub(super) fn begin(&mut self) {
         let variables: Vec<_> =
             (0..self.engine.completion[self.query].arity as u32).map(Cell::parameter).collect();
-        self.unstarted = Some(self.engine.tuple(&variables));
+        self.unstarted = Some(self.engine.pool.tuple(&variables));
         let class = &self.engine.completion[self.query].class;
         self.drought =
             Drought::new(class.open && !class.finite && !self.options.cautious, self.engine.inferences);
@@ -88,7 +87,7 @@ impl Search<'_> {
             return Ok(self.tried.insert(binding).then_some((binding, None)));
         }
         let binding = machine.freeze_constrained(&mut self.engine, template);
-        let doubt = self.engine.doubt_in(binding);
+        let doubt = self.engine.sites.doubt_in(self.engine.pool, binding);
         self.undecided = if doubt.is_some() { self.undecided + 1 } else { 0 };
         if let Some(reason) = doubt.filter(|_| !self.tried.contains(&unguarded(self.engine.pool, binding).0))
         {

@@ -2,10 +2,9 @@
 //! out. So when they have long given none, the query is put to the hypotheses with its variables unbound.
 
 use super::Search;
-use crate::constraint::{Cause, Reason};
+use crate::constraint::{Cause, Reason, unguarded};
 use crate::resolve::hypothesis::Hypotheses;
 use crate::resolve::literal::literal_functor;
-use crate::resolve::table::unguarded;
 use crate::term::Cell;
 
 /// The inferences without an answer before the first try. Each try may take half as many as have gone by.

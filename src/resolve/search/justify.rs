@@ -1,10 +1,9 @@
 //! Hands the latest answer over to be justified.
 
 use super::Search;
-use crate::constraint::Reason;
+use crate::constraint::{Reason, unguarded};
 use crate::resolve::justification::{self, Justification, Request, Statement};
 use crate::resolve::model;
-use crate::resolve::table::unguarded;
 use crate::term::{Cell, Printer};
 
 impl Search<'_> {

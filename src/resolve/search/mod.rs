@@ -14,9 +14,7 @@ mod unconfirmed;
 
 use rustc_hash::FxHashSet;
 
-pub use prepared::Template;
-
-use crate::constraint::Reason;
+use crate::constraint::{Reason, guarded, unguarded};
 use crate::limits::Limits;
 use crate::program::completion::Completion;
 use crate::program::{Body, PredicateId, Program};
@@ -28,10 +26,10 @@ use crate::resolve::literal::literal_functor;
 use crate::resolve::machine::Machine;
 use crate::resolve::model::{self, Model, Ranges, Shown};
 use crate::resolve::proof::ProofId;
-use crate::resolve::table::{guarded, unguarded};
 use crate::resolve::trace::Tracer;
 use crate::term::{Cell, Pool};
 use drought::Drought;
+pub use prepared::Template;
 pub use unconfirmed::Unconfirmed;
 
 #[derive(Clone, Copy, Debug)]
@@ -330,7 +328,7 @@ impl<'p> Search<'p> {
 
     /// Whether a case of a candidate's variables holds all their values.
     fn is_whole(&mut self, case: Cell) -> bool {
-        case == self.engine.variables_of(case)
+        case == self.engine.pool.variables_of(case)
     }
 
     fn check_consistency(&mut self) -> Result<(), Reason> {

@@ -28,7 +28,7 @@ impl Search<'_> {
         while low < high {
             let middle = low.midpoint(high);
             let literals: Vec<_> = notes[..=middle].iter().map(|note| note.literal).collect();
-            let goal = self.engine.conjunction(self.query, &literals, &[]);
+            let goal = self.engine.goals().conjunction(self.query, &literals, &[]);
             self.hypotheses.aim(&mut self.engine, Some(goal));
             // A proof that is undecided refutes nothing.
             if self.run_proof()? || self.hypotheses.doubt.is_some() {

@@ -1,10 +1,10 @@
 //! The inner loop: the instructions that neither branch nor wait, with the registers in local variables.
 
-use super::operands::{Frame, match_pair};
-use super::{END, HEADER, Machine, RETURN_ADDRESS, RETURN_FRAME, frame_at};
+use super::{END, Frames, HEADER, RETURN_ADDRESS, RETURN_FRAME, frame_at};
 use crate::constraint::Condition;
 use crate::resolve::code::{Callee, Instruction, NEAR_SLOTS, Near, REGISTERS};
 use crate::resolve::engine::Engine;
+use crate::resolve::machine::operands::{Frame, match_pair};
 use crate::term::{Cell, Functor, Store};
 
 #[inline(always)]
@@ -20,12 +20,12 @@ fn near_value(store: &Store, slots: &[Cell; NEAR_SLOTS], operand: Near) -> Cell 
     }
 }
 
-impl Machine {
-    /// Runs up to an instruction that `step` has to take. False if one failed instead.
+impl Frames {
+    /// Runs up to an instruction that the machine has to take, adding to the proof's record. False if one failed instead.
     #[inline(never)]
-    pub(super) fn sprint(&mut self, engine: &mut Engine) -> bool {
+    pub fn run_inner_loop(&mut self, engine: &mut Engine, store: &mut Store, record: &mut Cell) -> bool {
         let (mut address, mut base, mut fuel) = (self.address, self.frame, engine.fuel());
-        let (code, pool, store) = (&engine.code, &*engine.pool, &mut self.store);
+        let (code, pool) = (&engine.code, &*engine.pool);
         let instructions = &code.instructions[..];
         let holds = 'frames: loop {
             let (header, slots) =
@@ -51,7 +51,7 @@ impl Machine {
                     }
                     Instruction::Record { functor, operands } => {
                         let literal = Frame { store, slots }.build(functor, code.operands(operands));
-                        self.lists.record = store.structure(Functor::CONS, &[literal, self.lists.record]);
+                        *record = store.structure(Functor::CONS, &[literal, *record]);
                         true
                     }
                     Instruction::Test { relation, sides } => {

@@ -1,20 +1,18 @@
 //! The dual of a case: disjoint cases that hold all the other terms.
 
-use super::engine::Engine;
-use super::table::{guarded, unguarded};
-use crate::constraint::{Condition, Deferred, Reason, Site, SiteId};
+use super::{Condition, Deferred, Goals, guarded, unguarded};
 use crate::program::PredicateId;
 use crate::syntax::Span;
 use crate::term::Cell;
 
-impl Engine<'_> {
+impl Goals<'_> {
     /// The case of a frozen call's template in which the call holds.
     pub fn case_of_call(&mut self, predicate: PredicateId, call: Cell, span: Span) -> Cell {
         let variables: Vec<_> = (0..self.pool.parameter_count(call) as u32).map(Cell::parameter).collect();
         let template = match variables[..] {
             [] => Cell::NIL,
             [only] => only,
-            _ => self.tuple(&variables),
+            _ => self.pool.tuple(&variables),
         };
         let goal = self.with_condition(call, Condition::Deferred(Deferred::Call(predicate)), span);
         guarded(self.pool, template, &[goal])
@@ -31,8 +29,9 @@ impl Engine<'_> {
         let (mut held, mut left) = (Vec::new(), Vec::new());
         let (mut numbers, mut non_numbers) = (Vec::new(), Vec::new());
         for goal in goals {
-            let (condition, call) =
-                (self.condition_of(goal).clone(), |id| Condition::Deferred(Deferred::Call(id)));
+            let (condition, call) = (self.sites.of(self.pool, goal).condition.clone(), |id| {
+                Condition::Deferred(Deferred::Call(id))
+            });
             let goal = match condition {
                 Condition::Local => continue,
                 Condition::Unfolded(predicate) => self.with_condition(goal, call(predicate), span),
@@ -78,30 +77,5 @@ impl Engine<'_> {
         }
         cases.extend(non_numbers.iter().map(|goals| guarded(self.pool, pattern, goals)));
         self.pool.list(&cases, Cell::NIL)
-    }
-
-    /// Why a goal that still waits leaves a case undecided.
-    pub fn doubt_in(&self, case: Cell) -> Option<Reason> {
-        unguarded(self.pool, case).1.iter().find_map(|&goal| self.site_of(goal).doubt())
-    }
-
-    pub fn is_equation(&self, goal: Cell) -> bool {
-        matches!(self.condition_of(goal), Condition::Instance(_))
-    }
-
-    pub fn site_of(&self, goal: Cell) -> &Site {
-        &self.sites[SiteId::of_frozen(self.pool, goal)]
-    }
-
-    pub fn condition_of(&self, goal: Cell) -> &Condition {
-        &self.site_of(goal).condition
-    }
-
-    /// The goal on the operands of another. A constraint has no place, so that equal ones freeze alike.
-    pub fn with_condition(&mut self, goal: Cell, condition: Condition, span: Span) -> Cell {
-        let operands = self.pool.parts(goal).1.to_vec();
-        let span = if matches!(condition, Condition::Deferred(_)) { span } else { Span::default() };
-        let functor = self.sites.at(condition, span).functor(operands.len());
-        self.pool.compound(functor, &operands)
     }
 }

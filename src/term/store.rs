@@ -28,6 +28,8 @@ pub struct Store {
     boundary: usize,
     /// The tokens that were waiting on the variables bound since this was last drained.
     pub woken: Vec<u32>,
+    /// A binding that is about to be undone wakes nothing, since a variable may have thousands of watchers.
+    is_tentative: bool,
     pairs: Vec<(Cell, Cell)>,
     /// Cells overwritten for the length of one traversal.
     pub(super) borrowed: Vec<(u32, Cell)>,
@@ -79,10 +81,10 @@ impl Store {
     /// Runs `attempt` and undoes all that it did. It is told the state from which it starts.
     pub fn tentatively<T>(&mut self, attempt: impl FnOnce(&mut Self, Mark) -> T) -> T {
         let (boundary, woken) = (self.boundary, std::mem::take(&mut self.woken));
-        let mark = self.mark();
+        let (mark, was_tentative) = (self.mark(), std::mem::replace(&mut self.is_tentative, true));
         let result = attempt(self, mark);
         self.undo(mark);
-        (self.boundary, self.woken) = (boundary, woken);
+        (self.boundary, self.woken, self.is_tentative) = (boundary, woken, was_tentative);
         result
     }
 
@@ -217,7 +219,9 @@ impl Store {
 
     #[cold]
     fn wake(&mut self, link: usize) {
-        self.woken.extend(tokens(&self.heap, Some(link)));
+        if !self.is_tentative {
+            self.woken.extend(tokens(&self.heap, Some(link)));
+        }
     }
 
     /// The tokens that wait on an unbound variable.

@@ -99,6 +99,13 @@ impl Round {
         self.budget.lifted.insert(rest, lifted);
     }
 
+    /// Whether the listing is due twice its budget.
+    pub(super) fn has_earned_more(&self) -> bool {
+        // Refuting the listed instances of a rule one by one would earn enough to list more, for ever.
+        let conflicts = if self.budget.lifted.is_empty() { self.solver.conflicts() } else { 0 };
+        PER_WORK * self.theory.work + PER_CONFLICT * conflicts >= 2 * self.budget.inferences
+    }
+
     /// Whether a larger budget would list more instances.
     fn has_suspended(&self) -> bool {
         let rests = self.budget.lifted.keys().filter_map(|&rest| Some(self.unfinished(rest)?.1));
@@ -108,14 +115,6 @@ impl Round {
 }
 
 impl Hypotheses {
-    /// Goes on with the listing if it has earned twice its budget. True if so.
-    pub(super) fn share_time(&mut self, engine: &mut Engine) -> Result<bool, Reason> {
-        // Refuting the listed instances of a rule one by one would earn enough to list more, for ever.
-        let conflicts = if self.round.budget.lifted.is_empty() { self.round.solver.conflicts() } else { 0 };
-        let earned = PER_WORK * self.round.theory.work + PER_CONFLICT * conflicts;
-        Ok(earned >= 2 * self.round.budget.inferences && self.list_more(engine)?)
-    }
-
     /// Doubles the budget and starts the proof again, unless nothing is waiting for that.
     pub(super) fn list_more(&mut self, engine: &mut Engine) -> Result<bool, Reason> {
         if !self.round.has_suspended() {

@@ -362,9 +362,9 @@ impl Hypotheses {
                     round.solver.merge_binaries();
                 }
                 conflicts = round.solver.conflicts();
-                if self.share_time(engine)? {
-                    continue;
-                }
+            }
+            if self.round.has_earned_more() && self.list_more(engine)? {
+                continue;
             }
             if self.round.solver.level() == 0 && self.round.solver.value(target.guard) == Some(false) {
                 if engine.tracer.is_some() {
@@ -416,9 +416,7 @@ impl Hypotheses {
             Progress::Lift(rest) => round.lift(&engine.completion, rest),
             Progress::TooDeep(literal) => self.avoid_depth(engine, literal)?,
             Progress::Proved if round.atoms.symbolic == 0 => return Ok(true),
-            Progress::Proved => {
-                return Ok(self.check_candidate(engine)? || self.share_time(engine).map(|_| false)?);
-            }
+            Progress::Proved => return self.check_candidate(engine),
         }
         Ok(false)
     }

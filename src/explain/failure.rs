@@ -58,7 +58,7 @@ impl Question<'_> {
         let mut tree = Tree::of(&mut search, self.program, self.sources, long)?;
         tree.roots
             .retain(|root| long || tree.steps[root.index()].basis != crate::resolve::Basis::Constraints);
-        let varies = search.varies_by_model();
+        let varies = search.is_open();
         drop(search);
         // Under --cautious the query may well hold in other models.
         let conflict =

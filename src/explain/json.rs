@@ -35,9 +35,12 @@ impl Place {
 impl Sentence {
     fn fields(&self, english: bool) -> Map<String, Value> {
         let mut fields = Map::from_iter([("literal".into(), json!(self.literal))]);
-        fields
-            .extend((!self.constraints.is_empty()).then(|| ("constraints".into(), json!(self.constraints))));
-        fields.extend(english.then(|| ("english".into(), json!(self.english))));
+        if !self.constraints.is_empty() {
+            fields.insert("constraints".into(), json!(self.constraints));
+        }
+        if english {
+            fields.insert("english".into(), json!(self.english));
+        }
         fields
     }
 }
@@ -53,7 +56,9 @@ impl Tree {
             ]);
             fields.extend(step.place.iter().flat_map(Place::fields));
             let except = step.except.iter().map(|each| each.fields(english));
-            fields.extend((!step.except.is_empty()).then(|| ("except".into(), except.collect())));
+            if !step.except.is_empty() {
+                fields.insert("except".into(), except.collect());
+            }
             fields
         };
         json!({ "roots": numbers(&self.roots), "steps": self.steps.iter().map(step).collect::<Value>() })

@@ -117,9 +117,9 @@ impl Line<'_> {
         let shown = if style.long { usize::MAX } else { EXCEPTIONS };
         let mut except: Vec<_> =
             self.step.except.iter().take(shown).map(|each| each.words(style.english)).collect();
-        except.extend(
-            (self.step.except.len() > shown).then(|| format!("{} more", self.step.except.len() - shown)),
-        );
+        if self.step.except.len() > shown {
+            except.push(format!("{} more", self.step.except.len() - shown));
+        }
         match (except.is_empty(), style.english) {
             (true, _) => sentence.words(style.english),
             (false, true) => format!("{}, other than that {}", sentence.english, listed(&except)),

@@ -1,6 +1,6 @@
 //! An answer as text: its bindings, and its constraints projected onto the query's variables.
 
-use super::engine::Engine;
+use super::resolver::Resolver;
 use crate::constraint::unguarded;
 use crate::limits::Stop;
 use crate::program::Body;
@@ -66,12 +66,12 @@ impl Naming {
         printer
     }
 
-    pub fn answer(&self, engine: &mut Engine, binding: Cell) -> Result<Answer, Stop> {
-        let (constraints, pool) = (engine.constraints(binding), &*engine.pool);
+    pub fn answer(&self, resolver: &mut Resolver, binding: Cell) -> Result<Answer, Stop> {
+        let (constraints, pool) = (resolver.constraints(binding), &*resolver.pool);
         let (values, mut printer) = (unguarded(pool, binding).0, self.printer(pool, binding));
         let mut bindings = Vec::with_capacity(self.names.len());
         for (name, &value) in self.names.iter().zip(pool.parts(values).1) {
-            bindings.push((name.clone(), printer.text_within(value, &engine.limits)?));
+            bindings.push((name.clone(), printer.text_within(value, &resolver.limits)?));
         }
         let mut constraints: Vec<_> =
             constraints.iter().map(|constraint| constraint.text(&mut printer)).collect();

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::engine::{Engine, Outcome};
 use super::machine::Machine;
+use super::resolver::{Outcome, Resolver};
 use crate::constraint::{Cause, Reason};
 use crate::term::Cell;
 
-impl Engine<'_> {
+impl Resolver<'_> {
     /// A machine that solves the goals, with a variable for each parameter and skolem. The term is its template.
     pub fn machine_for(&mut self, term: Cell, goals: &[Cell]) -> Result<Box<Machine>, Reason> {
         self.machine_with(term, goals, None)

@@ -2,7 +2,7 @@
 //! others, by matching them and by a few steps of the program. From `nat(X)` it gets `nat(s(X))`.
 
 use super::code::built_in_condition;
-use super::engine::Engine;
+use super::resolver::Resolver;
 use crate::constraint::{Condition, Deferred, unguarded};
 use crate::program::Goal;
 use crate::syntax::Dialect;
@@ -22,40 +22,40 @@ struct Wanted {
 }
 
 struct Matcher<'a, 'p> {
-    engine: &'a Engine<'p>,
+    resolver: &'a Resolver<'p>,
     /// Frozen goals that hold, with skolems for their variables.
     given: &'a [Cell],
     steps: u32,
 }
 
 /// Whether frozen goals, which share their parameters, are seen to have no solution.
-pub fn is_contradictory(engine: &mut Engine, goals: &[Cell]) -> bool {
+pub fn is_contradictory(resolver: &mut Resolver, goals: &[Cell]) -> bool {
     let is_negative = |&goal: &Cell| {
         matches!(
-            &engine.sites.of(engine.pool, goal).condition,
+            &resolver.sites.of(resolver.pool, goal).condition,
             Condition::Deferred(Deferred::Negation(_) | Deferred::Outside(_))
         )
     };
     if !goals.iter().any(is_negative) {
         return false;
     }
-    let count = goals.iter().map(|&goal| engine.pool.parameter_count(goal)).max().unwrap_or(0);
+    let count = goals.iter().map(|&goal| resolver.pool.parameter_count(goal)).max().unwrap_or(0);
     let constants: Vec<_> = (0..count as u32).map(Cell::skolem).collect();
-    let given: Vec<_> = goals.iter().map(|&goal| engine.pool.substitute(goal, &constants)).collect();
-    given.iter().any(|&goal| Matcher { engine, given: &given, steps: STEPS }.refutes(goal))
+    let given: Vec<_> = goals.iter().map(|&goal| resolver.pool.substitute(goal, &constants)).collect();
+    given.iter().any(|&goal| Matcher { resolver, given: &given, steps: STEPS }.refutes(goal))
 }
 
 impl Matcher<'_, '_> {
     fn refutes(&mut self, negative: Cell) -> bool {
-        let (pool, mut store, mut variables) = (&*self.engine.pool, Store::default(), Vec::new());
+        let (pool, mut store, mut variables) = (&*self.resolver.pool, Store::default(), Vec::new());
         let mut wanted = |store: &mut Store, goal: Cell| {
             let operands: Vec<_> =
                 pool.parts(goal).1.iter().map(|&it| store.thaw(pool, it, &mut variables)).collect();
-            let site = self.engine.sites.of(self.engine.pool, goal);
+            let site = self.resolver.sites.of(self.resolver.pool, goal);
             let (condition, dialect) = (site.condition.clone(), site.dialect);
             Wanted { condition, dialect, operands: store.tuple(&operands), depth: 0 }
         };
-        let goals = match self.engine.sites.of(self.engine.pool, negative).condition {
+        let goals = match self.resolver.sites.of(self.resolver.pool, negative).condition {
             Condition::Deferred(Deferred::Negation(predicate)) => {
                 let condition = Condition::Deferred(Deferred::Call(predicate));
                 vec![Wanted { condition, ..wanted(&mut store, negative) }]
@@ -80,9 +80,9 @@ impl Matcher<'_, '_> {
             return false;
         }
         self.steps -= 1;
-        let (engine, pool) = (self.engine, &*self.engine.pool);
+        let (resolver, pool) = (self.resolver, &*self.resolver.pool);
         for &given in self.given {
-            let site = engine.sites.of(engine.pool, given);
+            let site = resolver.sites.of(resolver.pool, given);
             let is_call =
                 matches!(goal.condition, Condition::Deferred(Deferred::Call(_) | Deferred::Negation(_)));
             if site.condition == goal.condition
@@ -97,7 +97,7 @@ impl Matcher<'_, '_> {
             }
         }
         let Condition::Deferred(Deferred::Call(predicate)) = goal.condition else { return false };
-        let clauses = if goal.depth < DEPTH { &engine.completion[predicate].clauses[..] } else { &[] };
+        let clauses = if goal.depth < DEPTH { &resolver.completion[predicate].clauses[..] } else { &[] };
         clauses.iter().any(|clause| {
             store.tentatively(|store, _| {
                 let mut variables = Vec::new();

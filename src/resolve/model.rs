@@ -2,12 +2,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::engine::Engine;
 use super::hypothesis::{Hypotheses, Support};
 use super::justification::{Statement, Subject};
 use super::literal::literal_parts;
 use super::proof::Entry;
 use super::residue::Constraint;
+use super::resolver::Resolver;
 use crate::constraint::{Cause, Reason, unguarded};
 use crate::program::PredicateId;
 use crate::term::{Cell, Functor, Printer};
@@ -50,31 +50,31 @@ pub type Ranges = FxHashMap<Vec<Cell>, Vec<Range>>;
 /// has `taken` so many in all. `_Some` names a witness,
 /// which is one term throughout the model, and `_Any` every term that meets its literal's constraints.
 pub fn ranges(
-    engine: &mut Engine,
+    resolver: &mut Resolver,
     hypotheses: &mut Hypotheses,
     shared: usize,
     taken: usize,
 ) -> Result<Ranges, Reason> {
     let mut ranges = Ranges::default();
-    let shown = gather(engine, hypotheses.supports()).into_iter().map(|shown| shown.arguments);
+    let shown = gather(resolver, hypotheses.supports()).into_iter().map(|shown| shown.arguments);
     let symbolic = shown.filter(|arguments| arguments.iter().any(|term| term.has_skolems()));
     for arguments in FxHashSet::from_iter(symbolic.map(<[Cell]>::to_vec)) {
-        let cases = hypotheses.values_of(engine, &arguments)?;
+        let cases = hypotheses.values_of(resolver, &arguments)?;
         ranges.insert(
             arguments,
-            cases.into_iter().map(|case| Range::of(engine, case, shared, taken)).collect(),
+            cases.into_iter().map(|case| Range::of(resolver, case, shared, taken)).collect(),
         );
     }
     Ok(ranges)
 }
 
 impl Range {
-    fn of(engine: &mut Engine, case: Cell, shared: usize, variables: usize) -> Self {
-        let numbers = (0..shared).chain(variables..).take(engine.pool.parameter_count(case));
-        let case = engine
+    fn of(resolver: &mut Resolver, case: Cell, shared: usize, variables: usize) -> Self {
+        let numbers = (0..shared).chain(variables..).take(resolver.pool.parameter_count(case));
+        let case = resolver
             .pool
             .substitute(case, &numbers.map(|number| Cell::parameter(number as u32)).collect::<Vec<_>>());
-        let (mut constraints, pool) = (engine.constraints(case), &*engine.pool);
+        let (mut constraints, pool) = (resolver.constraints(case), &*resolver.pool);
         let [witnesses, arguments] = [0, 1].map(|part| pool.argument(unguarded(pool, case).0, part));
         let (witnesses, count) = (pool.parameter_count(witnesses).max(variables), pool.parameter_count(case));
         let mut own = Vec::new();
@@ -107,11 +107,11 @@ impl Range {
 
 /// The literals to be shown, each once, in the order of the proof.
 pub fn literals<'a>(
-    engine: &'a Engine,
+    resolver: &'a Resolver,
     supports: impl Iterator<Item = Support>,
     ranges: &'a Ranges,
 ) -> Vec<Shown<'a>> {
-    let literals = gather(engine, supports);
+    let literals = gather(resolver, supports);
     if ranges.is_empty() {
         return literals;
     }
@@ -121,7 +121,7 @@ pub fn literals<'a>(
             // That a determined literal holds wherever it holds goes without saying.
             Some(ranges) => ranges
                 .iter()
-                .filter(|range| !range.is_universal || engine.completion[shown.predicate].class.open)
+                .filter(|range| !range.is_universal || resolver.completion[shown.predicate].class.open)
                 .map(|range| Shown { arguments: &range.arguments, range: Some(range), ..shown })
                 .collect(),
             None => vec![shown],
@@ -139,8 +139,8 @@ impl Shown<'_> {
     }
 }
 
-fn gather<'a>(engine: &'a Engine, supports: impl Iterator<Item = Support>) -> Vec<Shown<'a>> {
-    let (pool, program) = (&*engine.pool, engine.completion.program);
+fn gather<'a>(resolver: &'a Resolver, supports: impl Iterator<Item = Support>) -> Vec<Shown<'a>> {
+    let (pool, program) = (&*resolver.pool, resolver.completion.program);
     let (mut seen, mut found, mut stack) = (FxHashSet::default(), Vec::new(), Vec::new());
     let mut add = |(functor, arguments): (Functor, &'a [Cell]), holds: bool| {
         let (predicate, negated) = literal_parts(functor);
@@ -157,7 +157,7 @@ fn gather<'a>(engine: &'a Engine, supports: impl Iterator<Item = Support>) -> Ve
         while let Some(entry) = stack.pop() {
             match entry {
                 _ if !seen.insert(entry) => {}
-                Entry::Proof(proof) => stack.extend(engine.proofs.entries(proof)),
+                Entry::Proof(proof) => stack.extend(resolver.proofs.entries(proof)),
                 Entry::Literal(functor, arguments) => add((functor, arguments), true),
             }
         }
@@ -187,7 +187,7 @@ pub fn statement(
 }
 
 pub fn render(
-    engine: &Engine,
+    resolver: &Resolver,
     mut printer: Printer,
     literals: &[Shown],
     limit: Option<usize>,
@@ -199,7 +199,7 @@ pub fn render(
     for literal in &literals[..shown] {
         let mut text = String::from(if literal.truth { "" } else { "not " });
         printer.names.extend(literal.range.iter().flat_map(|range| range.names.iter().cloned()));
-        engine.completion.program[literal.predicate].signature.write(
+        resolver.completion.program[literal.predicate].signature.write(
             &mut printer,
             &mut text,
             literal.arguments,

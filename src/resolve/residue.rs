@@ -2,7 +2,7 @@
 
 use dashu_ratio::RBig;
 
-use super::engine::Engine;
+use super::resolver::Resolver;
 use crate::constraint::{Condition, Deferred, Row, SiteId, Sites, unguarded};
 use crate::program::{Builtin, Expression, PredicateId};
 use crate::term::{Cell, Functor, Pool, Printer, Relation};
@@ -44,7 +44,7 @@ impl Constraint {
     }
 }
 
-impl Engine<'_> {
+impl Resolver<'_> {
     /// The constraints of a frozen case: the linear ones, the disequalities, and then the rest.
     pub fn constraints(&mut self, case: Cell) -> Vec<Constraint> {
         let (goals, pool, sites) = (unguarded(self.pool, case).1, &mut *self.pool, &self.sites);
@@ -243,7 +243,9 @@ fn repeated_universals(pool: &Pool, term: Cell, count: u32) -> Vec<Cell> {
                 continue;
             }
             pool.parameters(argument, |number| {
-                repeated.extend((number >= count).then_some(Cell::parameter(number)))
+                if number >= count {
+                    repeated.push(Cell::parameter(number));
+                }
             });
         }
     });

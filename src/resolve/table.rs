@@ -1,8 +1,8 @@
-//! Tables of answers, and the sessions that fill them.
+//! Tables of answers, and the schedulers that fill them.
 //!
-//! A session serves one loop of predicates. Its tasks take turns, first in first out, and it runs only
-//! while someone waits for an answer, so an infinite table still gives its first. When no task is left
-//! its tables are complete. A finite loop has one session; any other has one for each call from
+//! A scheduler serves one loop of predicates. Its activations take turns, first in first out, and it runs only
+//! while someone waits for an answer, so an infinite table still gives its first. When no activation is left
+//! its tables are complete. A finite loop has one scheduler; any other has one for each call from
 //! outside, so that an infinite table cannot keep a finite one from completing.
 
 use std::collections::VecDeque;
@@ -20,9 +20,9 @@ use crate::term::{Cell, Pool};
 pub struct TableId(pub u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct SessionId(u32);
+pub struct SchedulerId(u32);
 
-/// The predicates that a session serves: a positive component, in one mode.
+/// The predicates that a scheduler serves: a positive component, in one mode.
 pub type Loop = (u32, Mode);
 
 #[derive(Clone, Copy)]
@@ -40,7 +40,7 @@ pub struct Table {
     pub key: Cell,
     pub answers: SmallVec<[Answer; 1]>,
     pub complete: bool,
-    pub session: SessionId,
+    pub scheduler: SchedulerId,
     consumers: Vec<u32>,
     /// The most inferences in which an attempt to complete it has failed.
     pub outlasted: u64,
@@ -62,33 +62,33 @@ enum Queued {
     Consume(u32),
 }
 
-pub enum Task {
+pub enum Activation {
     Generate(TableId),
     Resume { continuation: Cell, table: TableId, answers: Range<u32> },
 }
 
-pub struct Session {
+pub struct Scheduler {
     pub serves: Loop,
-    /// The table that a private session is for.
+    /// The table that a private scheduler is for.
     root: Option<TableId>,
     queue: VecDeque<Queued>,
     incomplete: Vec<TableId>,
     /// Someone waits for it now. Kept only for reentrant predicates, which may call it again.
     pub busy: bool,
-    /// The machine, in the middle of a task.
+    /// The machine, in the middle of an activation.
     pub machine: Option<Box<Machine>>,
 }
 
 #[derive(Default)]
 pub struct Tables {
     tables: Vec<Table>,
-    /// A call's table for everyone; or with a private session, that session's incomplete copy.
-    by_call: FxHashMap<(Cell, Option<SessionId>), TableId>,
+    /// A call's table for everyone; or with a private scheduler, that scheduler's incomplete copy.
+    by_call: FxHashMap<(Cell, Option<SchedulerId>), TableId>,
     constrained: FxHashMap<Cell, Vec<(Cell, Cell)>>,
     answers: FxHashSet<(TableId, Cell)>,
     consumers: Vec<Consumer>,
-    sessions: Vec<Session>,
-    shared: FxHashMap<Loop, SessionId>,
+    schedulers: Vec<Scheduler>,
+    shared: FxHashMap<Loop, SchedulerId>,
     /// The tables made from frozen lists.
     lists: FxHashMap<Cell, TableId>,
 }
@@ -98,18 +98,19 @@ impl Tables {
         self.tables.len()
     }
 
-    pub fn session(&mut self, id: SessionId) -> &mut Session {
-        &mut self.sessions[id.0 as usize]
+    pub fn scheduler(&mut self, id: SchedulerId) -> &mut Scheduler {
+        &mut self.schedulers[id.0 as usize]
     }
 
-    pub fn serves(&self, id: SessionId) -> Loop {
-        self.sessions[id.0 as usize].serves
+    pub fn serves(&self, id: SchedulerId) -> Loop {
+        self.schedulers[id.0 as usize].serves
     }
 
-    /// The table of a call, as seen from inside a session of its loop or from outside.
-    pub fn find(&self, call: Cell, inside: Option<SessionId>) -> Option<TableId> {
-        let usable =
-            |&id: &TableId| self[id].complete || inside.is_none_or(|session| session == self[id].session);
+    /// The table of a call, as seen from inside a scheduler of its loop or from outside.
+    pub fn find(&self, call: Cell, inside: Option<SchedulerId>) -> Option<TableId> {
+        let usable = |&id: &TableId| {
+            self[id].complete || inside.is_none_or(|scheduler| scheduler == self[id].scheduler)
+        };
         self.by_call
             .get(&(call, None))
             .copied()
@@ -117,13 +118,13 @@ impl Tables {
             .or_else(|| self.by_call.get(&(call, Some(inside?))).copied())
     }
 
-    /// A session for a call from outside its loop.
-    pub fn session_for(&mut self, serves: Loop, shared: bool) -> SessionId {
-        let next = SessionId(self.sessions.len() as u32);
+    /// A scheduler for a call from outside its loop.
+    pub fn scheduler_for(&mut self, serves: Loop, shared: bool) -> SchedulerId {
+        let next = SchedulerId(self.schedulers.len() as u32);
         let id = if shared { *self.shared.entry(serves).or_insert(next) } else { next };
         if id == next {
             let root = (!shared).then_some(TableId(self.tables.len() as u32));
-            self.sessions.push(Session {
+            self.schedulers.push(Scheduler {
                 serves,
                 root,
                 queue: VecDeque::new(),
@@ -140,7 +141,7 @@ impl Tables {
         self.constrained.get(&call).map_or(&[], Vec::as_slice)
     }
 
-    pub fn create(&mut self, key: Cell, call: Cell, assumed: Cell, session: SessionId) -> TableId {
+    pub fn create(&mut self, key: Cell, call: Cell, assumed: Cell, scheduler: SchedulerId) -> TableId {
         let id = TableId(self.tables.len() as u32);
         self.tables.push(Table {
             call,
@@ -148,18 +149,18 @@ impl Tables {
             key,
             answers: SmallVec::new(),
             complete: false,
-            session,
+            scheduler,
             consumers: Vec::new(),
             outlasted: 0,
             keeps_repeats: false,
         });
-        let public = self.session(session).root.is_none_or(|root| root == id);
-        self.by_call.insert((key, (!public).then_some(session)), id);
+        let public = self.scheduler(scheduler).root.is_none_or(|root| root == id);
+        self.by_call.insert((key, (!public).then_some(scheduler)), id);
         if key != call {
             self.constrained.entry(call).or_default().push((key, assumed));
         }
-        self.session(session).queue.push_back(Queued::Generate(id));
-        self.session(session).incomplete.push(id);
+        self.scheduler(scheduler).queue.push_back(Queued::Generate(id));
+        self.scheduler(scheduler).incomplete.push(id);
         id
     }
 
@@ -172,7 +173,7 @@ impl Tables {
             key: Cell::NIL,
             answers,
             complete: true,
-            session: SessionId(0),
+            scheduler: SchedulerId(0),
             consumers: Vec::new(),
             outlasted: 0,
             keeps_repeats: false,
@@ -190,9 +191,9 @@ impl Tables {
         table
     }
 
-    /// Whether the table is incomplete, and its session is waiting for the present caller.
+    /// Whether the table is incomplete, and its scheduler is waiting for the present caller.
     pub fn is_busy(&self, id: TableId) -> bool {
-        !self[id].complete && self.sessions[self[id].session.0 as usize].busy
+        !self[id].complete && self.schedulers[self[id].scheduler.0 as usize].busy
     }
 
     /// The complete table of a call whose answers are known from an earlier query.
@@ -208,11 +209,13 @@ impl Tables {
     }
 
     pub fn subscribe(&mut self, table: TableId, owner: TableId, continuation: Cell) {
-        let (number, queued, session) =
-            (self.consumers.len() as u32, !self[table].answers.is_empty(), self[owner].session);
+        let (number, queued, scheduler) =
+            (self.consumers.len() as u32, !self[table].answers.is_empty(), self[owner].scheduler);
         self.consumers.push(Consumer { table, owner, continuation, consumed: 0, queued });
         self[table].consumers.push(number);
-        self.session(session).queue.extend(queued.then_some(Queued::Consume(number)));
+        if queued {
+            self.scheduler(scheduler).queue.push_back(Queued::Consume(number));
+        }
     }
 
     pub fn is_new(&mut self, table: TableId, term: Cell) -> bool {
@@ -224,7 +227,7 @@ impl Tables {
         table.answers.push(answer);
         for &number in &table.consumers {
             if !std::mem::replace(&mut self.consumers[number as usize].queued, true) {
-                self.sessions[table.session.0 as usize].queue.push_back(Queued::Consume(number));
+                self.schedulers[table.scheduler.0 as usize].queue.push_back(Queued::Consume(number));
             }
         }
     }
@@ -232,33 +235,33 @@ impl Tables {
     pub fn complete(&mut self, id: TableId) {
         let table = &mut self[id];
         (table.complete, table.consumers) = (true, Vec::new());
-        let (key, session) = (table.key, table.session);
-        match self.session(session).root {
-            Some(root) if root == id => self.session(session).queue = VecDeque::new(),
+        let (key, scheduler) = (table.key, table.scheduler);
+        match self.scheduler(scheduler).root {
+            Some(root) if root == id => self.scheduler(scheduler).queue = VecDeque::new(),
             Some(_) => _ = self.by_call.insert((key, None), id),
             None => {}
         }
     }
 
-    /// The session's next task. If it has none, its tables are now complete.
-    pub fn next_task(&mut self, session: SessionId) -> Option<Task> {
-        while let Some(queued) = self.session(session).queue.pop_front() {
+    /// The scheduler's next activation. If it has none, its tables are now complete.
+    pub fn next_activation(&mut self, scheduler: SchedulerId) -> Option<Activation> {
+        while let Some(queued) = self.scheduler(scheduler).queue.pop_front() {
             let number = match queued {
-                Queued::Generate(table) => return Some(Task::Generate(table)),
+                Queued::Generate(table) => return Some(Activation::Generate(table)),
                 Queued::Consume(number) => number,
             };
             let consumer = &mut self.consumers[number as usize];
             let answers = consumer.consumed..self.tables[consumer.table.0 as usize].answers.len() as u32;
             (consumer.consumed, consumer.queued) = (answers.end, false);
             if !self.tables[consumer.owner.0 as usize].complete {
-                return Some(Task::Resume {
+                return Some(Activation::Resume {
                     continuation: consumer.continuation,
                     table: consumer.table,
                     answers,
                 });
             }
         }
-        for table in std::mem::take(&mut self.session(session).incomplete) {
+        for table in std::mem::take(&mut self.scheduler(scheduler).incomplete) {
             self.complete(table);
         }
         None

@@ -1,8 +1,8 @@
 //! Says what a search does, a line at a time. Calls are traced by instructions that are compiled only when
 //! tracing is on, so it costs nothing when it is off.
 
-use super::engine::Engine;
 use super::literal::literal_parts;
+use super::resolver::Resolver;
 use crate::program::PredicateId;
 use crate::program::completion::Role;
 use crate::syntax::Dialect;
@@ -48,7 +48,7 @@ impl Port {
     }
 }
 
-impl Engine<'_> {
+impl Resolver<'_> {
     pub fn is_traced(&self, predicate: PredicateId) -> bool {
         self.tracer.is_some() && self.completion[predicate].role == Role::Source
     }

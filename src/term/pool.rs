@@ -94,7 +94,12 @@ impl Pool {
 
     /// The tuple of the parameters of a frozen term.
     pub fn variables_of(&mut self, term: Cell) -> Cell {
-        let variables: Vec<_> = (0..self.parameter_count(term) as u32).map(Cell::parameter).collect();
+        self.parameter_tuple(self.parameter_count(term))
+    }
+
+    /// The tuple of the first parameters.
+    pub fn parameter_tuple(&mut self, count: usize) -> Cell {
+        let variables: Vec<_> = (0..count as u32).map(Cell::parameter).collect();
         self.tuple(&variables)
     }
 

@@ -84,7 +84,9 @@ impl Listing<'_> {
         }
         for clause in &definition.clauses {
             let (locals, mut goals) = self.clause(clause, &formals);
-            goals.extend(clause.choice.then(|| [format!("not not {head}"), format!("not {head}")]));
+            if clause.choice {
+                goals.push([format!("not not {head}"), format!("not {head}")]);
+            }
             cases.push(quantified("exists", &locals, conjunction(&goals)));
             duals.push(quantified("forall", &locals, disjunction(&goals)));
         }

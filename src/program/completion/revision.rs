@@ -73,7 +73,9 @@ impl Revision {
         match edit {
             Edit::Fact { atom, followers, .. } => {
                 self.touched.push(atom.predicate);
-                self.rewritten.extend((!followers.is_empty()).then_some(Owner::Rules(atom.predicate)));
+                if !followers.is_empty() {
+                    self.rewritten.insert(Owner::Rules(atom.predicate));
+                }
             }
             Edit::Rule { rule, added, position } => self.note_rule(rule, *position, *added),
             Edit::Reloaded => self.completion = None,
@@ -87,7 +89,9 @@ impl Revision {
     pub fn note_rule(&mut self, rule: &Rule, position: usize, added: bool) {
         self.disjunctive |= rule.head.atoms().len() > 1
             || matches!(rule.body.goals.last(), Some(Goal::Aggregate(count)) if count.is_disjunction);
-        self.rewritten.extend(matches!(rule.head, Head::None).then_some(Owner::Constraint(position)));
+        if matches!(rule.head, Head::None) {
+            self.rewritten.insert(Owner::Constraint(position));
+        }
         for atom in rule.head.atoms() {
             let positions = self.rules_of.entry(atom.predicate).or_default();
             match positions.iter().take_while(|_| !added).position(|&other| other == position) {

@@ -2,7 +2,7 @@
 //! parts of nmr_check. An edit to the program invalidates only what belongs to the predicates that depend on it.
 //!
 //! A query is bracketed by [`QueryCache::begin`] and [`QueryCache::end`]. In between, the program and the pool may
-//! gain rules and terms that are rolled back afterwards. The contents of the cache move into the search's engine at
+//! gain rules and terms that are rolled back afterwards. The contents of the cache move into the search's resolver at
 //! [`QueryCache::activate`], and come back at [`ActiveCache::close`].
 
 mod checks;
@@ -14,9 +14,9 @@ pub use tables::TableCache;
 
 use super::Stats;
 use super::code::IndexCache;
-use super::engine::Engine;
 use super::hypothesis::{Hypotheses, Support};
 use super::proof::Proofs;
+use super::resolver::Resolver;
 use crate::limits::Limits;
 use crate::program::completion::Revision;
 use crate::program::{Body, Edit, Mark, PredicateId, Program};
@@ -53,7 +53,7 @@ pub struct QueryCache {
 /// A [`QueryCache`] while a search has its contents.
 pub(super) struct ActiveCache<'p> {
     cache: &'p mut QueryCache,
-    /// All of nmr_check. The engine sees only the checks that it has to prove.
+    /// All of nmr_check. The resolver sees only the checks that it has to prove.
     pub checks: Vec<PredicateId>,
     /// The partial model of the other checks.
     pub supports: Vec<Support>,
@@ -139,14 +139,14 @@ impl QueryCache {
         }
     }
 
-    /// An engine that has the contents of the cache, after [`Self::prepare`].
+    /// A resolver that has the contents of the cache, after [`Self::prepare`].
     pub(super) fn activate<'p>(
         &'p mut self,
         (program, query): (&'p Program, &'p Body),
         pool: &'p mut Pool,
         limits: Limits,
         records: bool,
-    ) -> (Engine<'p>, ActiveCache<'p>) {
+    ) -> (Resolver<'p>, ActiveCache<'p>) {
         if std::mem::replace(&mut self.has_proofs, records) != records {
             self.garbage += self.tables.cells();
             (self.tables, self.proved, self.proofs) = Default::default();
@@ -165,12 +165,13 @@ impl QueryCache {
         let checks = std::mem::take(&mut completion.checks);
         let supports;
         (completion.checks, supports) = self.proved.divide(&checks, &completion, revision.lasting());
-        let mut engine = Engine::new(completion, pool, limits, records);
-        (engine.kept, engine.proofs) = (std::mem::take(&mut self.tables), std::mem::take(&mut self.proofs));
-        engine.code.index_cache = std::mem::take(&mut self.indexes);
-        let (pool, proofs, components) = (engine.pool.size(), engine.proofs.size(), self.proved.count());
+        let mut resolver = Resolver::new(completion, pool, limits, records);
+        (resolver.kept, resolver.proofs) =
+            (std::mem::take(&mut self.tables), std::mem::take(&mut self.proofs));
+        resolver.code.index_cache = std::mem::take(&mut self.indexes);
+        let (pool, proofs, components) = (resolver.pool.size(), resolver.proofs.size(), self.proved.count());
         (
-            engine,
+            resolver,
             ActiveCache {
                 cache: self,
                 checks,
@@ -187,56 +188,56 @@ impl QueryCache {
 
 impl ActiveCache<'_> {
     /// Records the checks that the hypotheses have just proved. One proof for each search is enough.
-    pub fn record_checks(&mut self, engine: &Engine, hypotheses: &Hypotheses) {
+    pub fn record_checks(&mut self, resolver: &Resolver, hypotheses: &Hypotheses) {
         let QueryCache { revision: Some(revision), proved, .. } = &mut *self.cache else { return };
         if hypotheses.is_conclusive() && !std::mem::replace(&mut self.has_recorded, true) {
-            self.has_supports = proved.record(&engine.completion, revision, hypotheses);
+            self.has_supports = proved.record(&resolver.completion, revision, hypotheses);
         }
     }
 
-    /// Gives the engine all of nmr_check, if a cached part shows in the partial model. Returns whether it did.
-    pub fn restore_checks(&mut self, engine: &mut Engine) -> bool {
+    /// Gives the resolver all of nmr_check, if a cached part shows in the partial model. Returns whether it did.
+    pub fn restore_checks(&mut self, resolver: &mut Resolver) -> bool {
         let shows = !std::mem::take(&mut self.supports).is_empty();
         if shows {
-            engine.completion.checks.clone_from(&self.checks);
+            resolver.completion.checks.clone_from(&self.checks);
         }
         shows
     }
 
-    /// Whether the engine would be given the same checks if it were activated now.
+    /// Whether the resolver would be given the same checks if it were activated now.
     pub fn has_current_checks(&self) -> bool {
         self.cache.proved.count() == self.components
     }
 
-    /// Adds what a search has completed to the engine's cached tables, and drops the rest of its tables and proofs.
+    /// Adds what a search has completed to the resolver's cached tables, and drops the rest of its tables and proofs.
     /// Nothing is added by a search that was `halted`, since it may have taken all the memory.
-    pub fn commit(&mut self, engine: &mut Engine, stats: Stats, halted: bool) {
+    pub fn commit(&mut self, resolver: &mut Resolver, stats: Stats, halted: bool) {
         self.cache.latest = stats;
         let (mut tables, has_supports) =
-            (std::mem::take(&mut engine.kept), std::mem::take(&mut self.has_supports));
-        let grown = engine.pool.size() + engine.proofs.size() - self.pool - self.proofs;
+            (std::mem::take(&mut resolver.kept), std::mem::take(&mut self.has_supports));
+        let grown = resolver.pool.size() + resolver.proofs.size() - self.pool - self.proofs;
         let fits = !halted && tables.cells() + grown <= MOST_CELLS;
-        let has_new_tables = fits && tables.add_complete(engine, grown);
-        (engine.kept, engine.tables) = (tables, Default::default());
+        let has_new_tables = fits && tables.add_complete(resolver, grown);
+        (resolver.kept, resolver.tables) = (tables, Default::default());
         if has_new_tables || fits && has_supports {
-            self.cache.pinned = Some(engine.pool.mark());
+            self.cache.pinned = Some(resolver.pool.mark());
             self.cache.garbage += if has_new_tables { 0 } else { grown };
-            (self.pool, self.proofs) = (engine.pool.size(), engine.proofs.size());
+            (self.pool, self.proofs) = (resolver.pool.size(), resolver.proofs.size());
         } else {
             if has_supports {
                 self.cache.proved.forget_models();
             }
-            engine.proofs.truncate(self.proofs);
+            resolver.proofs.truncate(self.proofs);
         }
     }
 
     /// Moves the contents back into the cache, after a [`Self::commit`].
-    pub fn close(self, mut engine: Engine) {
-        self.cache.indexes = engine.code.take_index_cache();
-        (self.cache.tables, self.cache.proofs) = (engine.kept, engine.proofs);
-        engine.completion.checks = self.checks;
+    pub fn close(self, mut resolver: Resolver) {
+        self.cache.indexes = resolver.code.take_index_cache();
+        (self.cache.tables, self.cache.proofs) = (resolver.kept, resolver.proofs);
+        resolver.completion.checks = self.checks;
         if let Some(revision) = &mut self.cache.revision {
-            revision.take_back(engine.completion);
+            revision.take_back(resolver.completion);
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::constraint::GUARDED;
 use crate::program::PredicateId;
 use crate::program::completion::Role;
 use crate::resolve::code::{Mode, Procedure, ProcedureId};
-use crate::resolve::engine::Engine;
+use crate::resolve::resolver::Resolver;
 use crate::resolve::table::Answer;
 use crate::term::Cell;
 
@@ -54,17 +54,17 @@ impl TableCache {
 
     /// Copies the tables that a search has completed, and returns whether any was new. They share the cost of `cells`.
     /// A table with a delayed goal in an answer, or a skolem in its call, means nothing outside its search.
-    pub(super) fn add_complete(&mut self, engine: &Engine, cells: usize) -> bool {
+    pub(super) fn add_complete(&mut self, resolver: &Resolver, cells: usize) -> bool {
         let mut added = Vec::new();
-        for table in engine
+        for table in resolver
             .tables
             .iter()
             .filter(|table| table.complete && table.call.is_pooled() && table.assumed == Cell::NIL)
         {
-            let (functor, arguments) = engine.pool.parts(table.call);
-            let procedure = engine.code.at(ProcedureId(functor.number()));
-            let plain = |answer: &Answer| engine.pool.matching(answer.term, GUARDED).is_none();
-            if engine.completion[procedure.predicate].role == Role::Source
+            let (functor, arguments) = resolver.pool.parts(table.call);
+            let procedure = resolver.code.at(ProcedureId(functor.number()));
+            let plain = |answer: &Answer| resolver.pool.matching(answer.term, GUARDED).is_none();
+            if resolver.completion[procedure.predicate].role == Role::Source
                 && !table.call.has_skolems()
                 && self.find(procedure, arguments).is_none()
                 && table.answers.iter().all(plain)

@@ -5,7 +5,7 @@
 //! loop of false atoms, which is an unfounded set, and for any loop through negation. A true atom on a
 //! positive cycle has to use the body that the solver has found to be well-founded.
 
-use super::Round;
+use super::Prover;
 use super::atoms::{AtomId, Atoms, BodyId, Kind, Literal, State};
 use super::log::Log;
 use super::obligation::{Instance, InstanceId};
@@ -112,7 +112,7 @@ impl Agenda {
     }
 }
 
-impl Round {
+impl Prover {
     pub(super) fn decide(&mut self, lit: Lit) {
         let agenda = &mut self.agenda;
         agenda.levels.push(Position {

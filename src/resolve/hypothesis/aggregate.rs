@@ -12,8 +12,8 @@ use crate::program::aggregate::{Comparison, Summary};
 use crate::program::completion::{Recursion, Role};
 use crate::program::{Function, PredicateId};
 use crate::resolve::code::{Mode, ProcedureId};
-use crate::resolve::engine::{Caller, Engine};
 use crate::resolve::literal::literal_functor;
+use crate::resolve::resolver::{Caller, Resolver};
 use crate::term::{Cell, Functor, Pool, Relation};
 
 /// A comparison as a threshold with positive weights, and whether it holds by that being true.
@@ -35,20 +35,20 @@ fn threshold(
 /// The values of a call's last argument, a parameter, for any values of the skolems in the others. None
 /// unless they are few and ground.
 fn tuples_for_any_values(
-    engine: &mut Engine,
+    resolver: &mut Resolver,
     procedure: ProcedureId,
     arguments: &[Cell],
 ) -> Result<Option<Vec<Cell>>, Reason> {
-    let call = engine.pool.compound(Functor::numbered(procedure.0, arguments.len()), arguments);
-    let call = generalise(engine.pool, call);
+    let call = resolver.pool.compound(Functor::numbered(procedure.0, arguments.len()), arguments);
+    let call = generalise(resolver.pool, call);
     let (table, last) =
-        (engine.open_table(call, Cell::NIL, Caller::Collecting), engine.pool.parameter_count(call) - 1);
-    if !engine.completes_within(table, LARGE_FAN_OUT)? {
+        (resolver.open_table(call, Cell::NIL, Caller::Collecting), resolver.pool.parameter_count(call) - 1);
+    if !resolver.completes_within(table, LARGE_FAN_OUT)? {
         return Ok(None);
     }
-    let answers = engine.tables[table].answers.iter().map(|answer| unguarded(engine.pool, answer.term).0);
+    let answers = resolver.tables[table].answers.iter().map(|answer| unguarded(resolver.pool, answer.term).0);
     let (mut tuples, mut seen) =
-        (Vec::from_iter(answers.map(|term| engine.pool.argument(term, last))), FxHashSet::default());
+        (Vec::from_iter(answers.map(|term| resolver.pool.argument(term, last))), FxHashSet::default());
     tuples.retain(|&tuple| seen.insert(tuple));
     Ok(Some(tuples).filter(|tuples| !tuples.iter().any(|tuple| tuple.has_parameters())))
 }
@@ -57,74 +57,75 @@ impl Hypotheses {
     /// The tuples that `predicate` may have after the shared arguments, each with the literal of `head` on it.
     fn elements(
         &mut self,
-        engine: &mut Engine,
+        resolver: &mut Resolver,
         predicate: PredicateId,
         head: PredicateId,
         shared: &[Cell],
     ) -> Result<Option<Vec<(Literal, Cell)>>, Reason> {
         let mut arguments = [shared, &[Cell::parameter(0)]].concat();
-        let procedure = engine.procedure(predicate, Mode::Possible);
+        let procedure = resolver.procedure(predicate, Mode::Possible);
         let tuples = if shared.iter().any(|term| term.has_skolems()) {
-            tuples_for_any_values(engine, procedure, &arguments)?
+            tuples_for_any_values(resolver, procedure, &arguments)?
         } else {
-            let table = engine.complete_table(procedure, &arguments)?;
-            engine.ground_answers(table)
+            let table = resolver.complete_table(procedure, &arguments)?;
+            resolver.ground_answers(table)
         };
         let element = |tuple| {
             arguments[shared.len()] = tuple;
-            let key = engine.pool.compound(literal_functor(head, arguments.len(), false), &arguments);
-            (Literal::new(self.round.atoms.call(engine.pool, key), true), tuple)
+            let key = resolver.pool.compound(literal_functor(head, arguments.len(), false), &arguments);
+            (Literal::new(self.prover.atoms.call(resolver.pool, key), true), tuple)
         };
         Ok(tuples.map(|tuples| tuples.into_iter().map(element).collect()))
     }
 
     pub(super) fn expand_conditional(
         &mut self,
-        engine: &mut Engine,
+        resolver: &mut Resolver,
         key: Cell,
         owner: PredicateId,
     ) -> Result<(), Reason> {
-        let Role::Conditional { condition, implication } = engine.completion[owner].role else {
+        let Role::Conditional { condition, implication } = resolver.completion[owner].role else {
             unreachable!("the caller looked")
         };
-        let shared = engine.pool.parts(key).1.to_vec();
-        match self.elements(engine, condition, implication, &shared)? {
-            Some(elements) => self.round.atoms.add_body(
+        let shared = resolver.pool.parts(key).1.to_vec();
+        match self.elements(resolver, condition, implication, &shared)? {
+            Some(elements) => self.prover.atoms.add_body(
                 &elements.iter().map(|element| element.0).collect::<Vec<_>>(),
                 false,
                 None,
             ),
-            None => self.give_up(engine, Cause::OpenSet, owner),
+            None => self.give_up(resolver, Cause::OpenSet, owner),
         }
         Ok(())
     }
 
-    pub(super) fn expand_aggregate(&mut self, engine: &mut Engine, id: AtomId) -> Result<(), Reason> {
-        let Atom { key, owner, .. } = self.round.atoms[id];
-        let Role::Aggregate { function, relations, elements } = engine.completion[owner].role.clone() else {
+    pub(super) fn expand_aggregate(&mut self, resolver: &mut Resolver, id: AtomId) -> Result<(), Reason> {
+        let Atom { key, owner, .. } = self.prover.atoms[id];
+        let Role::Aggregate { function, relations, elements } = resolver.completion[owner].role.clone()
+        else {
             unreachable!("the caller looked")
         };
-        let mut shared = engine.pool.parts(key).1.to_vec();
+        let mut shared = resolver.pool.parts(key).1.to_vec();
         let guards = shared.split_off(shared.len() - relations.len());
-        let found = self.elements(engine, elements, elements, &shared)?;
-        let weighed = |(literal, tuple)| Some((literal, function.weight(engine.pool.parts(tuple).1)?));
+        let found = self.elements(resolver, elements, elements, &shared)?;
+        let weighed = |(literal, tuple)| Some((literal, function.weight(resolver.pool.parts(tuple).1)?));
         let elements = found.map(|found| found.into_iter().filter_map(weighed).collect::<Vec<_>>());
-        let recursive = engine.completion[owner].class.recursion != Recursion::None;
+        let recursive = resolver.completion[owner].class.recursion != Recursion::None;
         if guards.iter().any(|guard| guard.has_skolems()) {
             match (elements, &relations[..]) {
                 (Some(elements), &[relation]) if !recursive => {
-                    self.round
+                    self.prover
                         .assignments
                         .insert(id, Assignment::new(function, elements, relation, guards[0]));
                 }
-                _ => self.give_up(engine, Cause::OpenSet, owner),
+                _ => self.give_up(resolver, Cause::OpenSet, owner),
             }
             return Ok(());
         }
         if let (Function::List, Some(elements)) = (function, &elements) {
-            let wanted: Vec<_> = engine.pool.elements(guards[0]).take(elements.len() + 1).collect();
-            if engine.pool.list(&wanted, Cell::NIL) == guards[0] {
-                self.add_selections(engine, elements, &wanted)?;
+            let wanted: Vec<_> = resolver.pool.elements(guards[0]).take(elements.len() + 1).collect();
+            if resolver.pool.list(&wanted, Cell::NIL) == guards[0] {
+                self.add_selections(resolver, elements, &wanted)?;
             }
             return Ok(());
         }
@@ -132,15 +133,15 @@ impl Hypotheses {
             function == Function::Sum && element.1.as_small().is_some_and(|weight| weight < 0)
         };
         if recursive && (elements.iter().flatten().any(falls) || relations.contains(&Relation::Unequal)) {
-            self.give_up(engine, Cause::RecursiveAggregate, owner);
+            self.give_up(resolver, Cause::RecursiveAggregate, owner);
             return Ok(());
         }
         let guards: Vec<_> = relations.into_iter().zip(guards).collect();
         match elements
-            .and_then(|elements| self.guard_bodies(engine.pool, function, &elements, &guards, owner))
+            .and_then(|elements| self.guard_bodies(resolver.pool, function, &elements, &guards, owner))
         {
-            Some(bodies) => bodies.iter().for_each(|body| self.round.atoms.add_body(body, false, None)),
-            None => self.give_up(engine, Cause::OpenSet, owner),
+            Some(bodies) => bodies.iter().for_each(|body| self.prover.atoms.add_body(body, false, None)),
+            None => self.give_up(resolver, Cause::OpenSet, owner),
         }
         Ok(())
     }
@@ -148,22 +149,21 @@ impl Hypotheses {
     /// Adds a body for each way to get the wanted list by leaving elements out.
     fn add_selections(
         &mut self,
-        engine: &Engine,
+        resolver: &Resolver,
         elements: &[(Literal, Cell)],
         wanted: &[Cell],
     ) -> Result<(), Reason> {
         let mut partial = vec![(Vec::new(), 0)];
         while let Some((body, taken)) = partial.pop() {
-            engine.limits.check()?;
+            resolver.limits.check()?;
             match elements.get(body.len()) {
                 _ if elements.len() - body.len() < wanted.len() - taken => {}
-                None => self.round.atoms.add_body(&body, false, None),
+                None => self.prover.atoms.add_body(&body, false, None),
                 Some(&(literal, term)) => {
                     partial.push(([&body[..], &[!literal]].concat(), taken));
-                    partial.extend(
-                        (wanted.get(taken) == Some(&term))
-                            .then(|| ([&body[..], &[literal]].concat(), taken + 1)),
-                    );
+                    if wanted.get(taken) == Some(&term) {
+                        partial.push(([&body[..], &[literal]].concat(), taken + 1));
+                    }
                 }
             }
         }
@@ -184,7 +184,7 @@ impl Hypotheses {
         for &(relation, guard) in guards {
             let literals = Comparison::of(relation).iter().map(|&comparison| {
                 let (threshold, positive) = threshold(pool, &summary, comparison, guard);
-                let atom = self.round.atoms.add(Cell::NIL, Kind::Threshold(Box::new(threshold)), owner);
+                let atom = self.prover.atoms.add(Cell::NIL, Kind::Threshold(Box::new(threshold)), owner);
                 Literal::new(atom, positive)
             });
             let ways: Vec<Vec<_>> = match relation {

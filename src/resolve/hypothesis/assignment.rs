@@ -5,12 +5,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Round;
+use super::Prover;
 use super::atoms::{AtomId, Literal};
 use crate::constraint::{Cause, Condition, Reason, Site};
 use crate::program::aggregate::Summary;
 use crate::program::{Expression, Function};
-use crate::resolve::engine::Engine;
+use crate::resolve::resolver::Resolver;
 use crate::syntax::Dialect;
 use crate::term::{Cell, Relation};
 
@@ -34,7 +34,7 @@ impl Assignment {
     }
 }
 
-impl Round {
+impl Prover {
     /// The true one of each element and its opposite.
     fn state(&self, id: AtomId) -> Vec<Literal> {
         let is_true = |literal| self.solver.value(self.atoms.lit(literal)) == Some(true);
@@ -47,23 +47,23 @@ impl Round {
         self.assignments[&id].comparisons.get(&self.state(id)).copied()
     }
 
-    pub(super) fn evaluate(&mut self, engine: &mut Engine, id: AtomId) -> Result<(), Reason> {
+    pub(super) fn evaluate(&mut self, resolver: &mut Resolver, id: AtomId) -> Result<(), Reason> {
         let (state, assignment, owner) = (self.state(id), &self.assignments[&id], self.atoms[id].owner);
-        let span = engine.completion[owner].span;
+        let span = resolver.completion[owner].span;
         let taken =
             assignment.elements.iter().zip(&state).filter(|(element, literal)| element.0 == **literal);
         let weights: Vec<_> = taken.map(|(element, _)| element.1).collect();
         let value = if assignment.function == Function::List {
-            engine.pool.list(&weights, Cell::NIL)
+            resolver.pool.list(&weights, Cell::NIL)
         } else {
             let certain = weights.into_iter().map(|weight| (None::<()>, weight));
-            let summary = Summary::new(assignment.function, certain, engine.pool);
+            let summary = Summary::new(assignment.function, certain, resolver.pool);
             let summary = summary.map_err(|_| Reason::at(Cause::Weight, span))?;
-            summary.values(engine.pool, |_| engine.limits.check())?[0]
+            summary.values(resolver.pool, |_| resolver.limits.check())?[0]
         };
         let goal = match assignment.relation {
             equality @ (Relation::Equal | Relation::Unequal) => {
-                engine.goals().equation(assignment.guard, value, equality == Relation::Equal)
+                resolver.goals().equation(assignment.guard, value, equality == Relation::Equal)
             }
             relation => {
                 let [left, right] = [value, Cell::parameter(0)].map(Expression::Term);
@@ -72,10 +72,10 @@ impl Round {
                     dialect: Dialect::Asp,
                     span,
                 };
-                engine.pool.compound(engine.sites.intern(site).functor(1), &[assignment.guard])
+                resolver.pool.compound(resolver.sites.intern(site).functor(1), &[assignment.guard])
             }
         };
-        let (atom, comparison) = (Literal::new(id, true), self.theory_literal(engine, goal, owner));
+        let (atom, comparison) = (Literal::new(id, true), self.theory_literal(resolver, goal, owner));
         self.forbid(&[&state[..], &[atom, !comparison]].concat());
         self.forbid(&[&state[..], &[!atom, comparison]].concat());
         self.assignments

@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 use super::atoms::{AtomId, BodyId, Kind};
 use super::expand::Expansion;
 use super::theory::SMALL_FAN_OUT;
-use super::{Hypotheses, Round};
+use super::{Hypotheses, Prover};
 use crate::constraint::Reason;
 use crate::program::completion::Completion;
-use crate::resolve::engine::Engine;
+use crate::resolve::resolver::Resolver;
 
 /// The inferences that each may take at first, and how many more for each fact of the program.
 const BASE: u64 = 1 << 17;
@@ -70,7 +70,7 @@ impl Expansion {
     }
 }
 
-impl Round {
+impl Prover {
     /// The `Rest` at the end of an atom's instances, if it has yet to be expanded.
     pub(super) fn unfinished(&self, mut id: AtomId) -> Option<(AtomId, &Expansion)> {
         loop {
@@ -116,13 +116,13 @@ impl Round {
 
 impl Hypotheses {
     /// Doubles the budget and starts the proof again, unless nothing is waiting for that.
-    pub(super) fn list_more(&mut self, engine: &mut Engine) -> Result<bool, Reason> {
-        if !self.round.has_suspended() {
+    pub(super) fn list_more(&mut self, resolver: &mut Resolver) -> Result<bool, Reason> {
+        if !self.prover.has_suspended() {
             return Ok(false);
         }
-        self.round.budget.inferences *= 2;
-        let has_changed = self.ground_checks(engine)? || !self.round.budget.lifted.is_empty();
-        self.round.must_restart |= has_changed;
+        self.prover.budget.inferences *= 2;
+        let has_changed = self.ground_checks(resolver)? || !self.prover.budget.lifted.is_empty();
+        self.prover.must_restart |= has_changed;
         Ok(true)
     }
 }

@@ -8,17 +8,17 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Round;
+use super::Prover;
 use super::atoms::{AtomId, Kind, Literal};
 use super::skolem::{SkolemSet, skolems_in};
 use super::theory::connected;
 use crate::constraint::Reason;
 use crate::program::PredicateId;
-use crate::resolve::engine::Engine;
+use crate::resolve::resolver::Resolver;
 use crate::term::Cell;
 
 #[derive(Default)]
-pub struct Candidate {
+pub struct CandidateModel {
     /// Each predicate's false atoms and its true ones, in the order of the proof.
     pub atoms: FxHashMap<PredicateId, [Vec<AtomId>; 2]>,
     pub obligations: Vec<AtomId>,
@@ -46,25 +46,27 @@ impl Region {
     }
 
     /// The frozen goal that a tuple lies in it.
-    pub fn inside(&self, engine: &mut Engine, tuple: Cell) -> Cell {
-        let Some(cases) = &self.cases else { return engine.goals().equation(tuple, self.terms, true) };
-        let pair = engine.goals().with_skolems(&self.witnesses, tuple);
-        engine.goals().one_of(pair, cases.clone())
+    pub fn inside(&self, resolver: &mut Resolver, tuple: Cell) -> Cell {
+        let Some(cases) = &self.cases else { return resolver.goals().equation(tuple, self.terms, true) };
+        let pair = resolver.goals().with_skolems(&self.witnesses, tuple);
+        resolver.goals().one_of(pair, cases.clone())
     }
 
     /// The frozen goals that a tuple lies outside it.
-    pub fn outside(&self, engine: &mut Engine, tuple: Cell) -> Vec<Cell> {
-        let Some(cases) = &self.cases else { return vec![engine.goals().equation(tuple, self.terms, false)] };
-        let pair = engine.goals().with_skolems(&self.witnesses, tuple);
-        cases.iter().map(|&case| engine.goals().exclusion(pair, case)).collect()
+    pub fn outside(&self, resolver: &mut Resolver, tuple: Cell) -> Vec<Cell> {
+        let Some(cases) = &self.cases else {
+            return vec![resolver.goals().equation(tuple, self.terms, false)];
+        };
+        let pair = resolver.goals().with_skolems(&self.witnesses, tuple);
+        cases.iter().map(|&case| resolver.goals().exclusion(pair, case)).collect()
     }
 }
 
-impl Candidate {
-    pub(super) fn of(round: &Round) -> Self {
+impl CandidateModel {
+    pub(super) fn of(prover: &Prover) -> Self {
         let mut candidate = Self::default();
-        for (literal, _) in round.agenda.justified() {
-            let atom = &round.atoms[literal.atom()];
+        for (literal, _) in prover.agenda.justified() {
+            let atom = &prover.atoms[literal.atom()];
             match &atom.kind {
                 Kind::Call => candidate.atoms.entry(atom.owner).or_default()
                     [usize::from(literal.is_positive())]
@@ -73,14 +75,14 @@ impl Candidate {
                     candidate.obligations.push(literal.atom())
                 }
                 Kind::Theory(theory) => {
-                    let mut linked = round.skolems.generics_among(&theory.skolems);
+                    let mut linked = prover.skolems.generics_among(&theory.skolems);
                     let Some(&first) = linked.first() else {
                         candidate.fixed.push(literal);
                         continue;
                     };
                     // A constraint on a dependent witness decides where it exists, and so bears on its context.
                     while let Some(generic) = linked.pop() {
-                        linked.extend_from_slice(round.skolems.context(generic));
+                        linked.extend_from_slice(prover.skolems.context(generic));
                         let roots = [candidate.root(first), candidate.root(generic)];
                         if roots[0] != roots[1] {
                             candidate.parents.insert(roots[0].max(roots[1]), roots[0].min(roots[1]));
@@ -111,9 +113,9 @@ impl Candidate {
     }
 }
 
-impl Round {
+impl Prover {
     /// The frozen goals that the candidate puts on some skolems, and on those that they are linked to.
-    pub(super) fn constraints_on(&self, candidate: &Candidate, skolems: &[Cell]) -> Vec<Cell> {
+    pub(super) fn constraints_on(&self, candidate: &CandidateModel, skolems: &[Cell]) -> Vec<Cell> {
         let mut literals = candidate.bounds(skolems);
         let linked = literals.iter().flat_map(|&literal| self.atoms.skolems(literal));
         let seeds: Vec<_> = skolems.iter().chain(linked).copied().collect();
@@ -124,12 +126,12 @@ impl Round {
     /// The region of a frozen literal's arguments.
     pub(super) fn region(
         &mut self,
-        engine: &mut Engine,
-        candidate: &Candidate,
+        resolver: &mut Resolver,
+        candidate: &CandidateModel,
         key: Cell,
     ) -> Result<Arc<Region>, Reason> {
-        let terms = engine.pool.arguments_of(key);
-        let skolems = skolems_in(engine.pool, &[terms]);
+        let terms = resolver.pool.arguments_of(key);
+        let skolems = skolems_in(resolver.pool, &[terms]);
         if !skolems.iter().any(|&skolem| self.skolems.is_generic(skolem)) {
             return Ok(Arc::new(Region { witnesses: skolems, cases: None, terms }));
         }
@@ -139,10 +141,10 @@ impl Round {
         }
         let goals = self.atoms.goals(&entry.1);
         let witnesses =
-            self.skolems.witnesses_among(&skolems_in(engine.pool, &[&goals[..], &[terms]].concat()));
-        let pair = engine.goals().with_skolems(&witnesses, terms);
+            self.skolems.witnesses_among(&skolems_in(resolver.pool, &[&goals[..], &[terms]].concat()));
+        let pair = resolver.goals().with_skolems(&witnesses, terms);
         let region =
-            Arc::new(Region { witnesses, cases: Some(self.theory.cases(engine, pair, &goals)?), terms });
+            Arc::new(Region { witnesses, cases: Some(self.theory.cases(resolver, pair, &goals)?), terms });
         self.regions.insert(entry, region.clone());
         Ok(region)
     }

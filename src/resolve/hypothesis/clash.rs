@@ -10,13 +10,13 @@ use rustc_hash::FxHashMap;
 
 use super::agenda::Goal;
 use super::atoms::{AtomId, BodyId, Literal};
-use super::candidate::{Candidate, Region};
+use super::candidate::{CandidateModel, Region};
 use super::formula::Origin;
 use super::skolem::{may_match, skolems_in};
-use super::{Repair, Round};
+use super::{Prover, Repair};
 use crate::constraint::{Cause, Reason};
 use crate::learn::Lit;
-use crate::resolve::engine::Engine;
+use crate::resolve::resolver::Resolver;
 use crate::term::{Cell, Store};
 
 /// A range that has had to give up new atoms in this many rounds may never stop, so its opposite is tried.
@@ -45,8 +45,12 @@ fn literals(pair: [AtomId; 2]) -> [Literal; 2] {
     [Literal::new(pair[0], false), Literal::new(pair[1], true)]
 }
 
-impl Round {
-    pub(super) fn separate(&mut self, engine: &mut Engine, candidate: &Candidate) -> Result<Repair, Reason> {
+impl Prover {
+    pub(super) fn separate(
+        &mut self,
+        resolver: &mut Resolver,
+        candidate: &CandidateModel,
+    ) -> Result<Repair, Reason> {
         let mut repair = Repair::Needless;
         for [false_atoms, true_atoms] in candidate.atoms.values() {
             let is_symbolic = |atom: &AtomId| self.atoms[*atom].key.has_skolems();
@@ -54,8 +58,8 @@ impl Round {
             for &negative in false_atoms {
                 let key = self.atoms[negative].key;
                 for &positive in if key.has_skolems() { true_atoms } else { &symbolic } {
-                    if may_match(engine.pool, key, self.atoms[positive].key) {
-                        repair = repair.or(self.keep_apart(engine, candidate, [negative, positive])?);
+                    if may_match(resolver.pool, key, self.atoms[positive].key) {
+                        repair = repair.or(self.keep_apart(resolver, candidate, [negative, positive])?);
                     }
                 }
             }
@@ -65,28 +69,29 @@ impl Round {
 
     fn keep_apart(
         &mut self,
-        engine: &mut Engine,
-        candidate: &Candidate,
+        resolver: &mut Resolver,
+        candidate: &CandidateModel,
         pair: [AtomId; 2],
     ) -> Result<Repair, Reason> {
         let keys = pair.map(|atom| self.atoms[atom].key);
-        let regions = [self.region(engine, candidate, keys[0])?, self.region(engine, candidate, keys[1])?];
-        let mut goals = regions.each_ref().map(|region| region.inside(engine, Cell::parameter(0))).to_vec();
+        let regions =
+            [self.region(resolver, candidate, keys[0])?, self.region(resolver, candidate, keys[1])?];
+        let mut goals = regions.each_ref().map(|region| region.inside(resolver, Cell::parameter(0))).to_vec();
         goals.extend(
             self.constraints_on(candidate, &[&regions[0].witnesses[..], &regions[1].witnesses].concat()),
         );
-        if !self.theory.is_satisfiable(engine, goals)? {
+        if !self.theory.is_satisfiable(resolver, goals)? {
             return Ok(Repair::Needless);
         }
         let is_mended = match regions.each_ref().map(|region| region.is_point()) {
-            [false, false] => self.reconcile(engine, candidate, pair, [&regions[0], &regions[1]])?,
+            [false, false] => self.reconcile(resolver, candidate, pair, [&regions[0], &regions[1]])?,
             points => {
                 let is_new = !self.clashes.congruences.contains_key(&pair);
                 if let Some(side) = points.iter().position(|&is_point| !is_point).filter(|_| is_new) {
                     self.count_exception(literals(pair)[side]);
                 }
                 // Another pair may have asked for the same disequality in this round.
-                self.congruence(engine, pair)?.is_some_and(|body| self.agenda.add(Goal::Refute(body)))
+                self.congruence(resolver, pair)?.is_some_and(|body| self.agenda.add(Goal::Refute(body)))
             }
         };
         if is_mended {
@@ -97,13 +102,13 @@ impl Round {
     }
 
     /// Gives the solver the clause that the two atoms agree if their arguments are equal.
-    fn congruence(&mut self, engine: &mut Engine, pair: [AtomId; 2]) -> Result<Option<BodyId>, Reason> {
+    fn congruence(&mut self, resolver: &mut Resolver, pair: [AtomId; 2]) -> Result<Option<BodyId>, Reason> {
         if let Some(&known) = self.clashes.congruences.get(&pair) {
             return Ok(known);
         }
-        let equation = engine.goals().equation(self.atoms[pair[0]].key, self.atoms[pair[1]].key, true);
+        let equation = resolver.goals().equation(self.atoms[pair[0]].key, self.atoms[pair[1]].key, true);
         let equalities =
-            self.ways(engine, &[equation], Origin { owner: self.atoms[pair[0]].owner, depth: 0 })?.pop();
+            self.ways(resolver, &[equation], Origin { owner: self.atoms[pair[0]].owner, depth: 0 })?.pop();
         let body = equalities.map(|equalities| {
             self.forbid(&[&equalities[..], &literals(pair)].concat());
             self.atoms.add_conjunction(&equalities)
@@ -126,8 +131,8 @@ impl Round {
     /// Takes the next step with two ranges that meet. False if there is none.
     fn reconcile(
         &mut self,
-        engine: &mut Engine,
-        candidate: &Candidate,
+        resolver: &mut Resolver,
+        candidate: &CandidateModel,
         pair: [AtomId; 2],
         regions: [&Region; 2],
     ) -> Result<bool, Reason> {
@@ -137,17 +142,17 @@ impl Round {
             return Ok(true);
         }
         let keys = pair.map(|atom| self.atoms[atom].key);
-        let generics = self.skolems.generics_among(&skolems_in(engine.pool, &keys));
+        let generics = self.skolems.generics_among(&skolems_in(resolver.pool, &keys));
         if self.narrow(candidate, &generics) {
             return Ok(true);
         }
         for (key, other) in keys.into_iter().zip([regions[1], regions[0]]) {
-            let arguments = engine.pool.arguments_of(key);
-            let mut goals = other.outside(engine, arguments);
-            goals.extend(self.constraints_on(candidate, &skolems_in(engine.pool, &goals)));
-            if self.theory.is_satisfiable(engine, goals)? {
-                let inside = other.inside(engine, arguments);
-                let atom = self.theory_literal(engine, inside, self.atoms[pair[0]].owner).atom();
+            let arguments = resolver.pool.arguments_of(key);
+            let mut goals = other.outside(resolver, arguments);
+            goals.extend(self.constraints_on(candidate, &skolems_in(resolver.pool, &goals)));
+            if self.theory.is_satisfiable(resolver, goals)? {
+                let inside = other.inside(resolver, arguments);
+                let atom = self.theory_literal(resolver, inside, self.atoms[pair[0]].owner).atom();
                 if !self.atoms[atom].wanted {
                     self.agenda.add(Goal::Settle(atom));
                     return Ok(true);
@@ -155,24 +160,24 @@ impl Round {
             }
         }
         let mut is_new = !self.clashes.congruences.contains_key(&pair);
-        if let Some(body) = self.congruence(engine, pair)? {
+        if let Some(body) = self.congruence(resolver, pair)? {
             is_new |= self.agenda.add(Goal::Distinguish(body));
         }
         for [from, to] in [keys, [keys[1], keys[0]]] {
-            let replacements = self.matching(engine, from, to);
-            if self.copy_instances(engine, &replacements)? {
+            let replacements = self.matching(resolver, from, to);
+            if self.copy_instances(resolver, &replacements)? {
                 self.must_restart = true;
                 is_new = true;
             }
         }
-        if !is_new && self.resample(engine, &generics)? {
+        if !is_new && self.resample(resolver, &generics)? {
             (self.must_restart, is_new) = (true, true);
         }
         Ok(is_new)
     }
 
     /// Has the proof rely on what is only asserted of some generic skolems. True if that is new to the candidate.
-    fn narrow(&mut self, candidate: &Candidate, generics: &[Cell]) -> bool {
+    fn narrow(&mut self, candidate: &CandidateModel, generics: &[Cell]) -> bool {
         let (mut asserted, known) = (self.agenda.asserted.clone(), candidate.bounds(generics));
         asserted.retain(|literal| {
             !known.contains(literal)
@@ -183,21 +188,21 @@ impl Round {
     }
 
     /// Values for the generic skolems of one atom that make it the other, as far as there are any.
-    fn matching(&self, engine: &mut Engine, from: Cell, to: Cell) -> Vec<(Cell, Cell)> {
-        let (mut store, skolems) = (Store::default(), skolems_in(engine.pool, &[from]));
+    fn matching(&self, resolver: &mut Resolver, from: Cell, to: Cell) -> Vec<(Cell, Cell)> {
+        let (mut store, skolems) = (Store::default(), skolems_in(resolver.pool, &[from]));
         let variable = |&skolem: &Cell| {
             (skolem, if self.skolems.is_generic(skolem) { store.variable() } else { skolem })
         };
         let mut pairs: Vec<_> = skolems.iter().map(variable).collect();
-        let live = store.thaw_skolems(engine.pool, from, &mut Vec::new(), &mut pairs);
-        for position in 0..engine.pool.functor(to).arity() {
+        let live = store.thaw_skolems(resolver.pool, from, &mut Vec::new(), &mut pairs);
+        for position in 0..resolver.pool.functor(to).arity() {
             store.unify(
-                engine.pool,
-                store.argument(engine.pool, live, position),
-                engine.pool.argument(to, position),
+                resolver.pool,
+                store.argument(resolver.pool, live, position),
+                resolver.pool.argument(to, position),
             );
         }
-        let values = pairs.into_iter().map(|(skolem, value)| (skolem, store.freeze(engine.pool, value)));
+        let values = pairs.into_iter().map(|(skolem, value)| (skolem, store.freeze(resolver.pool, value)));
         values.filter(|&(skolem, value)| skolem != value && !value.has_parameters()).collect()
     }
 }

@@ -3,13 +3,13 @@
 //! A part with no variable is a literal by itself. The others fall into groups that share none: a group with a
 //! hypothesis is an existential atom, and one of goals alone is a theory atom.
 
-use super::Round;
+use super::Prover;
 use super::atoms::{AtomId, Kind, Literal, State, TheoryAtom};
 use super::skolem::{generalise, skolems_in};
 use crate::constraint::{Condition, Deferred, GUARDED, Goals, Reason, guarded};
 use crate::program::PredicateId;
-use crate::resolve::engine::Engine;
 use crate::resolve::literal::{literal_functor, literal_parts};
+use crate::resolve::resolver::Resolver;
 use crate::term::{Cell, Pool};
 
 /// Where a formula comes from.
@@ -113,31 +113,31 @@ impl Goals<'_> {
     }
 }
 
-impl Round {
+impl Prover {
     /// The literals of a conjunction whose parameters are existential. Its constraints come first.
     pub(super) fn literals_of(
         &mut self,
-        engine: &mut Engine,
+        resolver: &mut Resolver,
         hypotheses: &[Cell],
         goals: &[Cell],
         origin: Origin,
     ) -> Result<Vec<Literal>, Reason> {
         let mut literals = Vec::new();
         for &goal in goals.iter().filter(|goal| !goal.has_parameters()) {
-            literals.push(self.theory_literal(engine, goal, origin.owner));
+            literals.push(self.theory_literal(resolver, goal, origin.owner));
         }
         for &hypothesis in hypotheses.iter().filter(|hypothesis| !hypothesis.has_parameters()) {
-            let (functor, arguments) = engine.pool.parts(hypothesis);
+            let (functor, arguments) = resolver.pool.parts(hypothesis);
             let ((predicate, negated), arguments) = (literal_parts(functor), arguments.to_vec());
-            let key = engine.pool.compound(literal_functor(predicate, arguments.len(), false), &arguments);
-            literals.push(Literal::new(self.atom_at(engine.pool, key, origin.depth), !negated));
+            let key = resolver.pool.compound(literal_functor(predicate, arguments.len(), false), &arguments);
+            literals.push(Literal::new(self.atom_at(resolver.pool, key, origin.depth), !negated));
         }
-        for Group { parts: [hypotheses, goals], .. } in groups(engine.pool, hypotheses, goals) {
+        for Group { parts: [hypotheses, goals], .. } in groups(resolver.pool, hypotheses, goals) {
             if hypotheses.is_empty() {
-                literals.insert(0, self.projected_literal(engine, &goals, origin.owner)?);
+                literals.insert(0, self.projected_literal(resolver, &goals, origin.owner)?);
             } else {
-                let key = engine.goals().conjunction(origin.owner, &hypotheses, &goals);
-                literals.push(Literal::new(self.atom_at(engine.pool, key, origin.depth), true));
+                let key = resolver.goals().conjunction(origin.owner, &hypotheses, &goals);
+                literals.push(Literal::new(self.atom_at(resolver.pool, key, origin.depth), true));
             }
         }
         Ok(literals)
@@ -154,31 +154,38 @@ impl Round {
     /// The literal that goals with parameters have a solution.
     fn projected_literal(
         &mut self,
-        engine: &mut Engine,
+        resolver: &mut Resolver,
         goals: &[Cell],
         owner: PredicateId,
     ) -> Result<Literal, Reason> {
-        let term = engine.pool.tuple(&skolems_in(engine.pool, goals));
-        let goal = match self.theory.cases(engine, term, goals)?[..] {
-            [only] if engine.pool.matching(only, GUARDED).is_none() => {
-                engine.goals().goal(Condition::Instance(only), &[term])
+        let term = resolver.pool.tuple(&skolems_in(resolver.pool, goals));
+        let goal = match self.theory.cases(resolver, term, goals)?[..] {
+            [only] if resolver.pool.matching(only, GUARDED).is_none() => {
+                resolver.goals().goal(Condition::Instance(only), &[term])
             }
-            ref cases => engine.goals().one_of(term, cases.to_vec()),
+            ref cases => resolver.goals().one_of(term, cases.to_vec()),
         };
-        Ok(self.theory_literal(engine, goal, owner))
+        Ok(self.theory_literal(resolver, goal, owner))
     }
 
     /// The literal of a frozen goal with no parameters.
-    pub(super) fn theory_literal(&mut self, engine: &mut Engine, goal: Cell, owner: PredicateId) -> Literal {
-        if let Condition::Undecided(cause) = engine.sites.of(engine.pool, goal).condition {
-            return self.atoms.undecided(Reason::at(cause, engine.sites.of(engine.pool, goal).span), owner);
+    pub(super) fn theory_literal(
+        &mut self,
+        resolver: &mut Resolver,
+        goal: Cell,
+        owner: PredicateId,
+    ) -> Literal {
+        if let Condition::Undecided(cause) = resolver.sites.of(resolver.pool, goal).condition {
+            return self
+                .atoms
+                .undecided(Reason::at(cause, resolver.sites.of(resolver.pool, goal).span), owner);
         }
-        let (goal, positive) = engine.goals().canonical(goal);
+        let (goal, positive) = resolver.goals().canonical(goal);
         // The tuple keeps it apart from the call whose functor has the same number.
-        let key = engine.pool.tuple(&[goal]);
+        let key = resolver.pool.tuple(&[goal]);
         let id = self.atoms.find(key).unwrap_or_else(|| {
-            let skolems = skolems_in(engine.pool, &[goal]);
-            let goals = [engine.goals().opposite(goal, &skolems), vec![goal]];
+            let skolems = skolems_in(resolver.pool, &[goal]);
+            let goals = [resolver.goals().opposite(goal, &skolems), vec![goal]];
             let theory = TheoryAtom { goals, skolems, is_asserted: false, tested: None };
             let id = self.atoms.intern(key, Kind::Theory(Box::new(theory)), owner);
             self.atoms[id].state = State::Loaded;
@@ -190,15 +197,15 @@ impl Round {
     /// The theory literals of each way in which goals on skolems can hold.
     pub(super) fn ways(
         &mut self,
-        engine: &mut Engine,
+        resolver: &mut Resolver,
         goals: &[Cell],
         origin: Origin,
     ) -> Result<Vec<Vec<Literal>>, Reason> {
-        let skolems = skolems_in(engine.pool, goals);
-        let (term, mut ways) = (engine.goals().with_skolems(&skolems, Cell::NIL), Vec::new());
-        for case in self.theory.cases(engine, term, goals)? {
-            let goals = engine.goals().restore_skolems(&skolems, case).1;
-            ways.push(self.literals_of(engine, &[], &goals, origin)?);
+        let skolems = skolems_in(resolver.pool, goals);
+        let (term, mut ways) = (resolver.goals().with_skolems(&skolems, Cell::NIL), Vec::new());
+        for case in self.theory.cases(resolver, term, goals)? {
+            let goals = resolver.goals().restore_skolems(&skolems, case).1;
+            ways.push(self.literals_of(resolver, &[], &goals, origin)?);
         }
         Ok(ways)
     }

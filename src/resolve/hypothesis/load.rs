@@ -3,13 +3,13 @@
 use smallvec::SmallVec;
 
 use super::atoms::{Atom, AtomId, BodyId, Kind, Literal, State, Threshold};
-use super::{Hypotheses, Round};
+use super::{Hypotheses, Prover};
 use crate::constraint::Reason;
 use crate::learn::{Lit, Support, Var};
 use crate::program::completion::{Completion, Recursion, Role};
-use crate::resolve::engine::Engine;
+use crate::resolve::resolver::Resolver;
 
-impl Round {
+impl Prover {
     /// The solver's literal; the solver meets the atom now if it has not before.
     pub(super) fn lit(&mut self, literal: Literal) -> Lit {
         if self.atoms[literal.atom()].lit.is_none() {
@@ -105,10 +105,10 @@ impl Round {
 }
 
 impl Hypotheses {
-    pub(super) fn load(&mut self, engine: &mut Engine, id: AtomId) -> Result<(), Reason> {
-        self.expand(engine, id)?;
-        let (round, completion) = (&mut self.round, &engine.completion);
-        let atom = &round.atoms[id];
+    pub(super) fn load(&mut self, resolver: &mut Resolver, id: AtomId) -> Result<(), Reason> {
+        self.expand(resolver, id)?;
+        let (prover, completion) = (&mut self.prover, &resolver.completion);
+        let atom = &prover.atoms[id];
         // A falling measure rules out cycles, on finite terms. A coinductive atom may support itself.
         let cyclic = match completion[atom.owner].class.recursion {
             Recursion::General | Recursion::Mixed => true,
@@ -119,38 +119,38 @@ impl Hypotheses {
         };
         let supports = match &atom.kind {
             Kind::Undecided(_) => Vec::new(),
-            Kind::Call if round.assignments.contains_key(&id) => Vec::new(),
-            Kind::Lifted(_) => round.load_bodies(completion, id, false),
-            Kind::Threshold(threshold) => round.load_threshold(completion, id, &threshold.clone()),
-            _ => round.load_bodies(completion, id, cyclic),
+            Kind::Call if prover.assignments.contains_key(&id) => Vec::new(),
+            Kind::Lifted(_) => prover.load_bodies(completion, id, false),
+            Kind::Threshold(threshold) => prover.load_threshold(completion, id, &threshold.clone()),
+            _ => prover.load_bodies(completion, id, cyclic),
         };
-        let atom = &mut round.atoms[id];
+        let atom = &mut prover.atoms[id];
         (atom.state, atom.sourced) = (State::Loaded, !supports.is_empty());
         if let Some(lit) = atom.lit.filter(|_| atom.sourced) {
-            round.solver.define(lit.var(), &supports);
+            prover.solver.define(lit.var(), &supports);
         }
         Ok(())
     }
 
     /// Spends the allowance, nearest atoms first. True if it loaded any.
-    pub(super) fn load_ahead(&mut self, engine: &mut Engine) -> Result<bool, Reason> {
-        let before = self.round.allowance;
-        while self.round.allowance > 0
-            && let Some(id) = self.round.unloaded.pop_front()
+    pub(super) fn load_ahead(&mut self, resolver: &mut Resolver) -> Result<bool, Reason> {
+        let before = self.prover.allowance;
+        while self.prover.allowance > 0
+            && let Some(id) = self.prover.unloaded.pop_front()
         {
-            let atom = &self.round.atoms[id];
-            let owner = &engine.completion[atom.owner];
+            let atom = &self.prover.atoms[id];
+            let owner = &resolver.completion[atom.owner];
             let endless = match &atom.kind {
-                Kind::Rest(_) if let Some((_, rest)) = self.round.unfinished(id) => {
-                    !owner.class.finite || self.round.budget.is_spent_by(rest)
+                Kind::Rest(_) if let Some((_, rest)) = self.prover.unfinished(id) => {
+                    !owner.class.finite || self.prover.budget.is_spent_by(rest)
                 }
                 _ => atom.key.has_skolems() || atom.key.has_parameters(),
             };
             if atom.state != State::Loaded && !endless && owner.role != Role::Query {
-                self.round.allowance -= 1;
-                self.load(engine, id)?;
+                self.prover.allowance -= 1;
+                self.load(resolver, id)?;
             }
         }
-        Ok(self.round.allowance < before)
+        Ok(self.prover.allowance < before)
     }
 }

@@ -1,8 +1,8 @@
 //! What happens on the agenda, for a trace.
 
-use super::Round;
+use super::Prover;
 use super::atoms::{Kind, Literal};
-use crate::resolve::engine::Engine;
+use crate::resolve::resolver::Resolver;
 use crate::resolve::trace::Port;
 
 #[derive(Default)]
@@ -36,7 +36,9 @@ impl Log {
             (false, false) => Port::Known,
         };
         self.events.push((port, literal, ancestors));
-        self.goals.extend(new.then_some((parent, Some(literal))));
+        if new {
+            self.goals.push((parent, Some(literal)));
+        }
     }
 
     #[cold]
@@ -49,19 +51,19 @@ impl Log {
     }
 }
 
-impl Round {
+impl Prover {
     /// Traces what has been logged, and starts the log if there is none.
     #[cold]
-    pub(super) fn trace(&mut self, engine: &Engine) {
+    pub(super) fn trace(&mut self, resolver: &Resolver) {
         let is_traced = |literal: &Literal| {
             let atom = &self.atoms[literal.atom()];
-            matches!(atom.kind, Kind::Call) && engine.is_traced(atom.owner)
+            matches!(atom.kind, Kind::Call) && resolver.is_traced(atom.owner)
         };
         for (port, literal, ancestors) in
             self.agenda.log.get_or_insert_default().events.drain(..).filter(|event| is_traced(&event.1))
         {
             let depth = ancestors.into_iter().filter(is_traced).count();
-            engine.trace(port, depth, self.atoms[literal.atom()].key, literal.is_positive());
+            resolver.trace(port, depth, self.atoms[literal.atom()].key, literal.is_positive());
         }
     }
 }

@@ -34,8 +34,8 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::engine::Engine;
 use super::proof::ProofId;
+use super::resolver::Resolver;
 use crate::constraint::{Cause, Reason};
 use crate::learn::{Lit, Solver};
 use crate::program::PredicateId;
@@ -64,7 +64,7 @@ const LOADS_PER_CONFLICT: usize = 32;
 const SKOLEM_DEPTH: u32 = 6;
 
 /// The solver, and all that refers to its atoms.
-struct Round {
+struct Prover {
     atoms: Atoms,
     solver: Solver,
     agenda: Agenda,
@@ -95,7 +95,7 @@ struct Round {
     must_restart: bool,
 }
 
-impl Round {
+impl Prover {
     fn new() -> Self {
         Self {
             atoms: Atoms::default(),
@@ -132,7 +132,7 @@ struct Target {
 }
 
 pub struct Hypotheses {
-    round: Round,
+    prover: Prover,
     nmr: bool,
     /// The frozen atom to be proved, if there is more to prove than nmr_check, and a witness for each parameter.
     goal: Option<Cell>,
@@ -163,7 +163,7 @@ pub enum Support {
 impl Hypotheses {
     pub fn new(nmr: bool) -> Self {
         Self {
-            round: Round::new(),
+            prover: Prover::new(),
             nmr,
             goal: None,
             witnesses: Vec::new(),
@@ -180,32 +180,32 @@ impl Hypotheses {
 
     /// How many hypotheses have been considered, and how many conflicts met.
     pub fn counts(&self) -> (u64, u64) {
-        (self.retired.0 + self.round.atoms.assumed, self.retired.1 + self.round.solver.conflicts())
+        (self.retired.0 + self.prover.atoms.assumed, self.retired.1 + self.prover.solver.conflicts())
     }
 
     /// Sets the goal: some instance of a frozen atom.
-    pub fn aim(&mut self, engine: &mut Engine, goal: Option<Cell>) {
+    pub fn aim(&mut self, resolver: &mut Resolver, goal: Option<Cell>) {
         // What has been learnt about the witnesses of one goal is no use to the next.
         if !std::mem::take(&mut self.witnesses).is_empty() {
             self.restart();
         }
         self.ask_for(true);
         self.excluded.clear();
-        self.round.obligations.aim += 1;
+        self.prover.obligations.aim += 1;
         self.goal = goal;
-        self.make_witnesses(engine);
+        self.make_witnesses(resolver);
     }
 
-    fn make_witnesses(&mut self, engine: &Engine) {
-        let count = self.goal.map_or(0, |goal| engine.pool.parameter_count(goal));
-        self.witnesses = self.round.skolems.witnesses(count, &[], 0);
+    fn make_witnesses(&mut self, resolver: &Resolver) {
+        let count = self.goal.map_or(0, |goal| resolver.pool.parameter_count(goal));
+        self.witnesses = self.prover.skolems.witnesses(count, &[], 0);
     }
 
     /// Sets the value that the goal is to have, and lets the models that were blocked be found again.
     pub fn ask_for(&mut self, value: bool) {
-        self.round.solver.backtrack(0);
+        self.prover.solver.backtrack(0);
         if let Some(target) = self.target.take() {
-            self.round.solver.add_clause(&[!target.guard]);
+            self.prover.solver.add_clause(&[!target.guard]);
         }
         (self.value, self.confined) = (value, None);
     }
@@ -218,50 +218,50 @@ impl Hypotheses {
 
     fn restart(&mut self) {
         self.retired = self.counts();
-        (self.round, self.target, self.solution) = (Round::new(), None, None);
+        (self.prover, self.target, self.solution) = (Prover::new(), None, None);
     }
 
     /// Starts again on the same goal, after the checks have changed, and keeps to the instances in an answer.
-    pub fn reload(&mut self, engine: &Engine, answer: Cell) {
+    pub fn reload(&mut self, resolver: &Resolver, answer: Cell) {
         self.restart();
-        self.make_witnesses(engine);
+        self.make_witnesses(resolver);
         self.confined = Some(answer).filter(|_| !self.witnesses.is_empty());
     }
 
     /// Looks for a proof of the goal and of nmr_check.
-    pub fn prove(&mut self, engine: &mut Engine) -> Result<bool, Reason> {
-        (self.solution, self.spent_before) = (None, (self.round.rounds, self.round.clashes.of_ranges()));
-        self.search(engine).map_err(|reason| match reason {
-            Reason { cause: Cause::Symbolic, span: None } => self.round.reason(engine),
+    pub fn prove(&mut self, resolver: &mut Resolver) -> Result<bool, Reason> {
+        (self.solution, self.spent_before) = (None, (self.prover.rounds, self.prover.clashes.of_ranges()));
+        self.search(resolver).map_err(|reason| match reason {
+            Reason { cause: Cause::Symbolic, span: None } => self.prover.reason(resolver),
             reason => reason,
         })
     }
 
     /// Rules out the partial model just found, and keeps later ones to the instances in an answer.
-    pub fn block(&mut self, engine: &mut Engine, answer: Cell) -> Result<(), Reason> {
-        let (literals, is_complete) = self.distinctive_literals(engine)?;
+    pub fn block(&mut self, resolver: &mut Resolver, answer: Cell) -> Result<(), Reason> {
+        let (literals, is_complete) = self.distinctive_literals(resolver)?;
         if !is_complete {
             self.doubt =
-                self.doubt.or(Some(Reason { cause: Cause::EndlessModels, ..self.round.reason(engine) }));
+                self.doubt.or(Some(Reason { cause: Cause::EndlessModels, ..self.prover.reason(resolver) }));
         }
-        self.round.solver.backtrack(0);
-        let mut target = self.take_target(engine)?;
-        self.round.forbid_under(target.guard, &literals);
+        self.prover.solver.backtrack(0);
+        let mut target = self.take_target(resolver)?;
+        self.prover.forbid_under(target.guard, &literals);
         if !self.witnesses.is_empty() && self.confined.replace(answer).is_none() {
-            self.confine(engine, &mut target)?;
+            self.confine(resolver, &mut target)?;
         }
         self.target = Some(target);
         Ok(())
     }
 
     /// The check that is most likely to keep a proof from ending, if any is not ground.
-    pub fn symbolic_check(&self, engine: &Engine) -> Option<Reason> {
+    pub fn symbolic_check(&self, resolver: &Resolver) -> Option<Reason> {
         let first = self
-            .round
+            .prover
             .checks
             .first_lifted
-            .map(|check| Reason::at(Cause::InfiniteCheck, engine.completion[check].span));
-        Some(self.round.reason(engine)).filter(|reason| reason.cause == Cause::InfiniteCheck).or(first)
+            .map(|check| Reason::at(Cause::InfiniteCheck, resolver.completion[check].span));
+        Some(self.prover.reason(resolver)).filter(|reason| reason.cause == Cause::InfiniteCheck).or(first)
     }
 
     /// The literals and proofs of the partial model just found, in the order of the proof.
@@ -276,13 +276,13 @@ impl Hypotheses {
 
     /// Whether the proof just found has left nothing in doubt, and speaks of no unspecified term.
     pub fn is_conclusive(&self) -> bool {
-        self.nmr && self.doubt.is_none() && self.round.atoms.symbolic == 0
+        self.nmr && self.doubt.is_none() && self.prover.atoms.symbolic == 0
     }
 
     /// Each with the predicate that it is there for.
     pub fn owned_supports(&self) -> impl Iterator<Item = (PredicateId, Support)> {
-        let atoms = &self.round.atoms;
-        self.round.agenda.justified().flat_map(|(literal, body)| {
+        let atoms = &self.prover.atoms;
+        self.prover.agenda.justified().flat_map(|(literal, body)| {
             let atom = &atoms[literal.atom()];
             let own =
                 matches!(atom.kind, Kind::Call).then_some(Support::Literal(atom.key, literal.is_positive()));
@@ -293,130 +293,130 @@ impl Hypotheses {
     }
 
     fn require(&mut self, target: &mut Target, literal: Literal) {
-        self.round.forbid_under(target.guard, &[!literal]);
+        self.prover.forbid_under(target.guard, &[!literal]);
         target.literals.push(literal);
     }
 
-    fn confine(&mut self, engine: &mut Engine, target: &mut Target) -> Result<(), Reason> {
+    fn confine(&mut self, resolver: &mut Resolver, target: &mut Target) -> Result<(), Reason> {
         if let Some(answer) = self.confined {
-            let owner = self.round.atoms[target.literals[0].atom()].owner;
-            self.literals_of_answer(engine, answer, owner)?
+            let owner = self.prover.atoms[target.literals[0].atom()].owner;
+            self.literals_of_answer(resolver, answer, owner)?
                 .into_iter()
                 .for_each(|literal| self.require(target, literal));
         }
         Ok(())
     }
 
-    fn take_target(&mut self, engine: &mut Engine) -> Result<Target, Reason> {
+    fn take_target(&mut self, resolver: &mut Resolver) -> Result<Target, Reason> {
         if let Some(target) = self.target.take() {
             return Ok(target);
         }
-        let guard = self.round.solver.new_var().positive();
+        let guard = self.prover.solver.new_var().positive();
         let mut target = Target { guard, literals: Vec::new(), nogoods: Vec::new() };
         let Some(goal) = self.goal else { return Ok(target) };
-        let goal = engine.pool.substitute(goal, &self.witnesses);
-        let goal = self.round.atoms.call(engine.pool, goal);
+        let goal = resolver.pool.substitute(goal, &self.witnesses);
+        let goal = self.prover.atoms.call(resolver.pool, goal);
         self.require(&mut target, Literal::new(goal, self.value));
         for answer in self.excluded.clone() {
-            let literals = self.literals_of_answer(engine, answer, self.round.atoms[goal].owner)?;
-            self.round.forbid_under(guard, &literals);
-            target.nogoods.push(self.round.atoms.add_conjunction(&literals));
+            let literals = self.literals_of_answer(resolver, answer, self.prover.atoms[goal].owner)?;
+            self.prover.forbid_under(guard, &literals);
+            target.nogoods.push(self.prover.atoms.add_conjunction(&literals));
         }
-        self.confine(engine, &mut target)?;
+        self.confine(resolver, &mut target)?;
         Ok(target)
     }
 
-    fn search(&mut self, engine: &mut Engine) -> Result<bool, Reason> {
-        if self.nmr && !self.round.checks.is_started {
-            self.ground_checks(engine)?;
+    fn search(&mut self, resolver: &mut Resolver) -> Result<bool, Reason> {
+        if self.nmr && !self.prover.checks.is_started {
+            self.ground_checks(resolver)?;
         }
-        self.round.solver.backtrack(0);
-        let target = self.take_target(engine)?;
-        let outcome = self.reach(engine, &target);
+        self.prover.solver.backtrack(0);
+        let target = self.take_target(resolver)?;
+        let outcome = self.reach(resolver, &target);
         self.target = Some(target);
         outcome
     }
 
-    fn reach(&mut self, engine: &mut Engine, target: &Target) -> Result<bool, Reason> {
-        let start = self.round.solver.conflicts();
+    fn reach(&mut self, resolver: &mut Resolver, target: &Target) -> Result<bool, Reason> {
+        let start = self.prover.solver.conflicts();
         let mut conflicts = start;
         loop {
-            if engine.tracer.is_some() {
-                self.round.trace(engine);
+            if resolver.tracer.is_some() {
+                self.prover.trace(resolver);
             }
-            if std::mem::take(&mut self.round.must_restart) {
-                self.round.solver.backtrack(0);
+            if std::mem::take(&mut self.prover.must_restart) {
+                self.prover.solver.backtrack(0);
             }
-            if !self.round.solver.settle(&engine.limits)? {
+            if !self.prover.solver.settle(&resolver.limits)? {
                 return Ok(false);
             }
-            let round = &mut self.round;
-            if round.agenda.backtrack(round.solver.take_lowest_level(), &mut round.atoms) {
-                round.settled_preferences = 0;
+            let prover = &mut self.prover;
+            if prover.agenda.backtrack(prover.solver.take_lowest_level(), &mut prover.atoms) {
+                prover.settled_preferences = 0;
             }
-            if let met @ 1.. = (round.solver.conflicts() - conflicts) as usize {
-                round.allowance += LOADS_PER_CONFLICT * met + std::mem::take(&mut round.reserve);
+            if let met @ 1.. = (prover.solver.conflicts() - conflicts) as usize {
+                prover.allowance += LOADS_PER_CONFLICT * met + std::mem::take(&mut prover.reserve);
                 if conflicts < CONFLICTS_BEFORE_TIDYING
-                    && round.solver.conflicts() >= CONFLICTS_BEFORE_TIDYING
+                    && prover.solver.conflicts() >= CONFLICTS_BEFORE_TIDYING
                 {
-                    round.solver.merge_binaries();
+                    prover.solver.merge_binaries();
                 }
-                conflicts = round.solver.conflicts();
+                conflicts = prover.solver.conflicts();
             }
-            if self.round.has_earned_more() && self.list_more(engine)? {
+            if self.prover.has_earned_more() && self.list_more(resolver)? {
                 continue;
             }
-            if self.round.solver.level() == 0 && self.round.solver.value(target.guard) == Some(false) {
-                if engine.tracer.is_some() {
-                    self.round.trace(engine);
+            if self.prover.solver.level() == 0 && self.prover.solver.value(target.guard) == Some(false) {
+                if resolver.tracer.is_some() {
+                    self.prover.trace(resolver);
                 }
                 return Ok(false);
             }
-            if self.load_ahead(engine)? {
+            if self.load_ahead(resolver)? {
                 continue;
             }
-            let round = &mut self.round;
+            let prover = &mut self.prover;
             let learning = conflicts - start >= CONFLICTS_BEFORE_ACTIVITY;
-            if round.solver.level() == 0 {
-                round.decide(target.guard);
-                target.literals.iter().for_each(|&literal| round.want(literal));
-                target.nogoods.iter().for_each(|&body| _ = round.agenda.add(Goal::Refute(body)));
+            if prover.solver.level() == 0 {
+                prover.decide(target.guard);
+                target.literals.iter().for_each(|&literal| prover.want(literal));
+                target.nogoods.iter().for_each(|&body| _ = prover.agenda.add(Goal::Refute(body)));
                 continue;
             }
-            if let Some(lit) = round
+            if let Some(lit) = prover
                 .next_preference()
-                .or_else(|| learning.then(|| round.solver.most_active_in_conflicts())?)
+                .or_else(|| learning.then(|| prover.solver.most_active_in_conflicts())?)
             {
-                round.decide(lit);
-            } else if self.advance(engine, learning)? {
+                prover.decide(lit);
+            } else if self.advance(resolver, learning)? {
                 return Ok(true);
             }
         }
     }
 
     /// Works on the agenda until the solver has to act. True if the proof is finished.
-    fn advance(&mut self, engine: &mut Engine, learning: bool) -> Result<bool, Reason> {
-        let round = &mut self.round;
-        let progress = round.justify(&engine.completion, learning);
-        if engine.tracer.is_some() {
-            round.trace(engine);
+    fn advance(&mut self, resolver: &mut Resolver, learning: bool) -> Result<bool, Reason> {
+        let prover = &mut self.prover;
+        let progress = prover.justify(&resolver.completion, learning);
+        if resolver.tracer.is_some() {
+            prover.trace(resolver);
         }
         match progress {
-            Progress::Decide(lit) => round.decide(lit),
+            Progress::Decide(lit) => prover.decide(lit),
             // The other steps are costly, and wasted if the constraints have no solution.
-            _ if round.agenda.verified < round.agenda.asserted.len() && !round.verify(engine)? => {}
+            _ if prover.agenda.verified < prover.agenda.asserted.len() && !prover.verify(resolver)? => {}
             Progress::Load(atom) => {
-                self.load(engine, atom)?;
-                self.check_size(engine)?;
+                self.load(resolver, atom)?;
+                self.check_size(resolver)?;
             }
-            Progress::Undecided(literals, reason) => self.abandon(engine, &literals, reason)?,
-            Progress::Evaluate(atom) => round.evaluate(engine, atom)?,
-            Progress::Test(literal) => round.test(engine, literal)?,
-            Progress::Expand(rest) => self.expand(engine, rest)?,
-            Progress::Lift(rest) => round.lift(&engine.completion, rest),
-            Progress::TooDeep(literal) => self.avoid_depth(engine, literal)?,
-            Progress::Proved if round.atoms.symbolic == 0 => return Ok(true),
-            Progress::Proved => return self.check_candidate(engine),
+            Progress::Undecided(literals, reason) => self.abandon(resolver, &literals, reason)?,
+            Progress::Evaluate(atom) => prover.evaluate(resolver, atom)?,
+            Progress::Test(literal) => prover.test(resolver, literal)?,
+            Progress::Expand(rest) => self.expand(resolver, rest)?,
+            Progress::Lift(rest) => prover.lift(&resolver.completion, rest),
+            Progress::TooDeep(literal) => self.avoid_depth(resolver, literal)?,
+            Progress::Proved if prover.atoms.symbolic == 0 => return Ok(true),
+            Progress::Proved => return self.check_candidate(resolver),
         }
         Ok(false)
     }

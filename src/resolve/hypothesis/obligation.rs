@@ -10,14 +10,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::agenda::Goal;
 use super::atoms::{AtomId, BodyId, Literal};
-use super::candidate::Candidate;
+use super::candidate::CandidateModel;
 use super::formula::{Origin, parts_of};
 use super::skolem::{may_match, replace, skolems_in};
 use super::theory::Listing;
-use super::{Repair, Round, SKOLEM_DEPTH};
+use super::{Prover, Repair, SKOLEM_DEPTH};
 use crate::constraint::{Cause, Condition, Reason, unguarded};
-use crate::resolve::engine::Engine;
 use crate::resolve::literal::literal_parts;
+use crate::resolve::resolver::Resolver;
 use crate::term::Cell;
 
 /// How many instances with no new skolem one look at an obligation may make.
@@ -80,33 +80,33 @@ impl Obligations {
     }
 }
 
-impl Round {
+impl Prover {
     /// Looks for values at which the candidate leaves an obligation unmet, and has the search refute them.
     pub(super) fn cover(
         &mut self,
-        engine: &mut Engine,
-        candidate: &Candidate,
+        resolver: &mut Resolver,
+        candidate: &CandidateModel,
         id: AtomId,
     ) -> Result<Repair, Reason> {
         let key = self.atoms[id].key;
-        let [hypotheses, guard] = parts_of(engine.pool, key);
+        let [hypotheses, guard] = parts_of(resolver.pool, key);
         let mut exclusions = Vec::new();
         for hypothesis in hypotheses {
-            let (predicate, negated) = literal_parts(engine.pool.functor(hypothesis));
-            let arguments = engine.pool.arguments_of(hypothesis);
+            let (predicate, negated) = literal_parts(resolver.pool.functor(hypothesis));
+            let arguments = resolver.pool.arguments_of(hypothesis);
             for &other in
                 candidate.atoms.get(&predicate).map_or(&[][..], |atoms| &atoms[usize::from(negated)])
             {
                 let pairs =
-                    engine.pool.parts(arguments).1.iter().zip(engine.pool.parts(self.atoms[other].key).1);
-                if { pairs }.all(|(&left, &right)| may_match(engine.pool, left, right)) {
+                    resolver.pool.parts(arguments).1.iter().zip(resolver.pool.parts(self.atoms[other].key).1);
+                if { pairs }.all(|(&left, &right)| may_match(resolver.pool, left, right)) {
                     exclusions.extend(
-                        self.region(engine, candidate, self.atoms[other].key)?.outside(engine, arguments),
+                        self.region(resolver, candidate, self.atoms[other].key)?.outside(resolver, arguments),
                     );
                 }
             }
         }
-        let skolems = skolems_in(engine.pool, &[&exclusions[..], &[key]].concat());
+        let skolems = skolems_in(resolver.pool, &[&exclusions[..], &[key]].concat());
         // A machine runs the goals that branch from the last to the first.
         exclusions.reverse();
         let goals = [exclusions, guard, self.constraints_on(candidate, &skolems)].concat();
@@ -114,16 +114,16 @@ impl Round {
         if self.obligations.met.contains(&goals) {
             return Ok(Repair::Needless);
         }
-        let variables = engine.pool.variables_of(key);
-        let (term, mut cases) = (engine.goals().with_skolems(&skolems, variables), Vec::new());
-        self.theory.visit(engine, term, &goals, |engine, case| {
+        let variables = resolver.pool.variables_of(key);
+        let (term, mut cases) = (resolver.goals().with_skolems(&skolems, variables), Vec::new());
+        self.theory.visit(resolver, term, &goals, |resolver, case| {
             if self.obligations.empty.contains(&case) {
                 return true;
             }
             cases.push(case);
-            let skolems = engine.pool.argument(unguarded(engine.pool, case).0, 0);
+            let skolems = resolver.pool.argument(unguarded(resolver.pool, case).0, 0);
             cases.len() < POINTS
-                && engine.pool.parameter_count(case) == engine.pool.parameter_count(skolems)
+                && resolver.pool.parameter_count(case) == resolver.pool.parameter_count(skolems)
                 && !skolems.has_parameters()
         })?;
         if cases.is_empty() {
@@ -132,9 +132,9 @@ impl Round {
         }
         let mut repair = Repair::Needless;
         for case in cases {
-            repair = repair.or(match self.demand(engine, id, &skolems, case)? {
+            repair = repair.or(match self.demand(resolver, id, &skolems, case)? {
                 true => Repair::Made,
-                false => self.list_instances(engine, id, &skolems, case)?,
+                false => self.list_instances(resolver, id, &skolems, case)?,
             });
         }
         Ok(repair)
@@ -143,19 +143,19 @@ impl Round {
     /// Puts the instance for a case on the agenda. False if it is there already.
     fn demand(
         &mut self,
-        engine: &mut Engine,
+        resolver: &mut Resolver,
         id: AtomId,
         skolems: &[Cell],
         case: Cell,
     ) -> Result<bool, Reason> {
-        let entry = (id, engine.pool.tuple(skolems), case);
+        let entry = (id, resolver.pool.tuple(skolems), case);
         let instance = match self.obligations.made.get(&entry) {
             Some(&instance) => instance,
-            None => self.instance_for(engine, id, skolems, case)?,
+            None => self.instance_for(resolver, id, skolems, case)?,
         };
         self.obligations.made.insert(entry, instance);
         // One that speaks of other witnesses would bring them into proofs that have no use for them.
-        if skolems.len() == skolems_in(engine.pool, &[self.atoms[id].key]).len() {
+        if skolems.len() == skolems_in(resolver.pool, &[self.atoms[id].key]).len() {
             self.obligations.instances[instance.0 as usize].standing = Some(self.obligations.aim);
         }
         Ok(self.agenda.add(Goal::Instance { id: instance, is_demanded: true }))
@@ -164,18 +164,18 @@ impl Round {
     /// A case whose instance has not helped has residual goals, which are now run in full for its points.
     fn list_instances(
         &mut self,
-        engine: &mut Engine,
+        resolver: &mut Resolver,
         id: AtomId,
         skolems: &[Cell],
         case: Cell,
     ) -> Result<Repair, Reason> {
         let batch = self.obligations.batches.entry(id).or_insert(1);
         *batch *= 2;
-        let (batch, (term, goals)) = (*batch, unguarded(engine.pool, case));
+        let (batch, (term, goals)) = (*batch, unguarded(resolver.pool, case));
         if batch > LARGEST_BATCH {
             return Ok(Repair::Impossible(Cause::Symbolic));
         }
-        match self.theory.list(engine, term, &goals, batch)? {
+        match self.theory.list(resolver, term, &goals, batch)? {
             Listing::Undecided(cause) => Ok(Repair::Impossible(cause)),
             Listing::Cases(cases) if cases.is_empty() => {
                 self.obligations.empty.insert(case);
@@ -184,7 +184,7 @@ impl Round {
             }
             Listing::Cases(cases) => {
                 cases.into_iter().try_fold(Repair::Impossible(Cause::Symbolic), |repair, case| {
-                    Ok(if self.demand(engine, id, skolems, case)? { Repair::Made } else { repair })
+                    Ok(if self.demand(resolver, id, skolems, case)? { Repair::Made } else { repair })
                 })
             }
         }
@@ -192,54 +192,55 @@ impl Round {
 
     fn instance_for(
         &mut self,
-        engine: &mut Engine,
+        resolver: &mut Resolver,
         id: AtomId,
         skolems: &[Cell],
         case: Cell,
     ) -> Result<InstanceId, Reason> {
-        let (values, goals) = engine.goals().restore_skolems(skolems, case);
+        let (values, goals) = resolver.goals().restore_skolems(skolems, case);
         let depth = self.atoms[id].depth.max(self.skolems.depth(skolems)) + SKOLEM_DEPTH;
         let origin = Origin { owner: self.atoms[id].owner, depth };
         let mut free = Vec::new();
-        engine.pool.parameters(values, |number| free.push(number));
-        let mut names: Vec<_> = (0..engine.pool.parameter_count(case) as u32).map(Cell::parameter).collect();
+        resolver.pool.parameters(values, |number| free.push(number));
+        let mut names: Vec<_> =
+            (0..resolver.pool.parameter_count(case) as u32).map(Cell::parameter).collect();
         for (&number, generic) in free.iter().zip(self.skolems.generics(free.len(), depth)) {
             names[number as usize] = generic;
         }
         let (own, given): (Vec<_>, Vec<_>) = goals.into_iter().partition(|goal| goal.has_parameters());
-        let mut conditions = self.literals_of(engine, &[], &given, origin)?;
+        let mut conditions = self.literals_of(resolver, &[], &given, origin)?;
         // Where the case is known to have values for the new skolems, they may be taken to lie in it.
         let is_exact = own.iter().all(|&goal| {
-            engine.sites.of(engine.pool, goal).doubt().is_none()
-                || matches!(engine.sites.of(engine.pool, goal).condition, Condition::Instance(_))
+            resolver.sites.of(resolver.pool, goal).doubt().is_none()
+                || matches!(resolver.sites.of(resolver.pool, goal).condition, Condition::Instance(_))
         });
-        let projection = if is_exact { self.ways(engine, &own, origin)? } else { Vec::new() };
+        let projection = if is_exact { self.ways(resolver, &own, origin)? } else { Vec::new() };
         let existence = if let [only] = &projection[..] { Some(&only[..]) } else { None };
         conditions.extend(existence.unwrap_or_default());
         let premises = conditions.len();
-        let own: Vec<_> = own.into_iter().map(|goal| engine.pool.substitute(goal, &names)).collect();
-        conditions.extend(self.literals_of(engine, &[], &own, origin)?);
+        let own: Vec<_> = own.into_iter().map(|goal| resolver.pool.substitute(goal, &names)).collect();
+        conditions.extend(self.literals_of(resolver, &[], &own, origin)?);
         if let Some(existence) = existence {
             conditions[premises..]
                 .iter()
                 .for_each(|&condition| self.forbid(&[existence, &[!condition]].concat()));
         }
-        let values = engine.pool.substitute(values, &names);
-        self.add_instance(engine, id, values, (conditions, premises), origin)
+        let values = resolver.pool.substitute(values, &names);
+        self.add_instance(resolver, id, values, (conditions, premises), origin)
     }
 
     /// The conditions have to imply the obligation's own goals, on these values.
     fn add_instance(
         &mut self,
-        engine: &mut Engine,
+        resolver: &mut Resolver,
         obligation: AtomId,
         values: Cell,
         (conditions, premises): (Vec<Literal>, usize),
         origin: Origin,
     ) -> Result<InstanceId, Reason> {
-        let terms = engine.pool.parts(values).1.to_vec();
-        let instance = engine.pool.substitute(self.atoms[obligation].key, &terms);
-        let hypotheses = self.literals_of(engine, &parts_of(engine.pool, instance)[0], &[], origin)?;
+        let terms = resolver.pool.parts(values).1.to_vec();
+        let instance = resolver.pool.substitute(self.atoms[obligation].key, &terms);
+        let hypotheses = self.literals_of(resolver, &parts_of(resolver.pool, instance)[0], &[], origin)?;
         let literals = [&conditions[..], &hypotheses].concat();
         self.forbid(&[&literals[..], &[Literal::new(obligation, false)]].concat());
         let (id, body) =
@@ -260,13 +261,13 @@ impl Round {
 
     /// Gives an obligation that has one of these generic skolems an instance at new values, as it takes to count
     /// that a range has more atoms than its obligations allow. True if there is one.
-    pub(super) fn resample(&mut self, engine: &mut Engine, generics: &[Cell]) -> Result<bool, Reason> {
+    pub(super) fn resample(&mut self, resolver: &mut Resolver, generics: &[Cell]) -> Result<bool, Reason> {
         for place in 0..self.obligations.instances.len() {
             let Instance { obligation, values, .. } = self.obligations.instances[place];
             let tries = self.obligations.resampled.entry(obligation).or_default();
             if *tries == RESAMPLINGS
                 || !self.atoms[obligation].wanted
-                || !skolems_in(engine.pool, &[values]).iter().any(|skolem| generics.contains(skolem))
+                || !skolems_in(resolver.pool, &[values]).iter().any(|skolem| generics.contains(skolem))
             {
                 continue;
             }
@@ -274,15 +275,15 @@ impl Round {
             let key = self.atoms[obligation].key;
             let used = self.obligations.of[&obligation].iter().map(|&id| self.obligations.get(id).values);
             let (used, variables) =
-                (skolems_in(engine.pool, &Vec::from_iter(used)), engine.pool.variables_of(key));
-            let [_, mut goals] = parts_of(engine.pool, key);
-            for variable in engine.pool.parts(variables).1.to_vec() {
-                goals.extend(used.iter().map(|&skolem| engine.goals().equation(variable, skolem, false)));
+                (skolems_in(resolver.pool, &Vec::from_iter(used)), resolver.pool.variables_of(key));
+            let [_, mut goals] = parts_of(resolver.pool, key);
+            for variable in resolver.pool.parts(variables).1.to_vec() {
+                goals.extend(used.iter().map(|&skolem| resolver.goals().equation(variable, skolem, false)));
             }
-            let skolems = skolems_in(engine.pool, &[&used[..], &[key]].concat());
-            let term = engine.goals().with_skolems(&skolems, variables);
-            if let Some(&case) = self.theory.cases(engine, term, &goals)?.first() {
-                let id = self.instance_for(engine, obligation, &skolems, case)?;
+            let skolems = skolems_in(resolver.pool, &[&used[..], &[key]].concat());
+            let term = resolver.goals().with_skolems(&skolems, variables);
+            if let Some(&case) = self.theory.cases(resolver, term, &goals)?.first() {
+                let id = self.instance_for(resolver, obligation, &skolems, case)?;
                 self.obligations.instances[id.0 as usize].standing = Some(self.obligations.aim);
                 return Ok(true);
             }
@@ -293,23 +294,23 @@ impl Round {
     /// Copies the instances that have some generic skolems, with other terms in their place. True if any is new.
     pub(super) fn copy_instances(
         &mut self,
-        engine: &mut Engine,
+        resolver: &mut Resolver,
         replacements: &[(Cell, Cell)],
     ) -> Result<bool, Reason> {
         let before = self.obligations.instances.len();
         for place in 0..before {
             let Instance { obligation, values: old, .. } = self.obligations.instances[place];
-            let (key, values) = (self.atoms[obligation].key, replace(engine.pool, old, replacements));
+            let (key, values) = (self.atoms[obligation].key, replace(resolver.pool, old, replacements));
             let entry = (obligation, Cell::NIL, values);
             if values == old || !self.atoms[obligation].wanted || self.obligations.made.contains_key(&entry) {
                 continue;
             }
-            let terms = engine.pool.parts(values).1.to_vec();
+            let terms = resolver.pool.parts(values).1.to_vec();
             let origin = Origin { owner: self.atoms[obligation].owner, depth: self.atoms[obligation].depth };
-            let instance = engine.pool.substitute(key, &terms);
-            for conditions in self.ways(engine, &parts_of(engine.pool, instance)[1], origin)? {
+            let instance = resolver.pool.substitute(key, &terms);
+            for conditions in self.ways(resolver, &parts_of(resolver.pool, instance)[1], origin)? {
                 let premises = conditions.len();
-                let id = self.add_instance(engine, obligation, values, (conditions, premises), origin)?;
+                let id = self.add_instance(resolver, obligation, values, (conditions, premises), origin)?;
                 self.obligations.instances[id.0 as usize].is_copy = true;
                 self.obligations.made.insert(entry, id);
                 self.obligations.instances[id.0 as usize].standing = Some(self.obligations.aim);

@@ -3,12 +3,12 @@
 //! never cause a failure.
 
 use super::atoms::{AtomId, Literal};
-use super::candidate::Candidate;
-use super::{Hypotheses, Round};
+use super::candidate::CandidateModel;
+use super::{Hypotheses, Prover};
 use crate::constraint::{Cause, Reason};
 use crate::learn::Lit;
 use crate::program::completion::Role;
-use crate::resolve::engine::Engine;
+use crate::resolve::resolver::Resolver;
 
 /// One proof may have its candidate repaired this many times.
 const MOST_ROUNDS: u32 = 2_000;
@@ -35,7 +35,7 @@ impl Repair {
     }
 }
 
-impl Round {
+impl Prover {
     /// Has the search do without a conjunction if it can. The newest preference counts most.
     pub(super) fn prefer_without(&mut self, literals: &[Literal]) -> Lit {
         let preference = self.solver.new_var().positive();
@@ -62,8 +62,8 @@ impl Round {
     }
 
     /// Why the search gave up at an atom's rule.
-    pub(super) fn reason_at(&self, engine: &Engine, atom: AtomId, cause: Cause) -> Reason {
-        let definition = &engine.completion[self.atoms[atom].owner];
+    pub(super) fn reason_at(&self, resolver: &Resolver, atom: AtomId, cause: Cause) -> Reason {
+        let definition = &resolver.completion[self.atoms[atom].owner];
         let is_check = matches!(definition.role, Role::Constraint | Role::OddLoop(_));
         Reason::at(
             if is_check && cause == Cause::Symbolic { Cause::InfiniteCheck } else { cause },
@@ -72,10 +72,13 @@ impl Round {
     }
 
     /// Why the search gave up as a whole: the check or else the rule that had the most instances.
-    pub(super) fn reason(&self, engine: &Engine) -> Reason {
-        let reasons =
-            self.obligations.hardest().into_iter().map(|atom| self.reason_at(engine, atom, Cause::Symbolic));
-        let query = engine.completion.query.map(|query| engine.completion[query].span);
+    pub(super) fn reason(&self, resolver: &Resolver) -> Reason {
+        let reasons = self
+            .obligations
+            .hardest()
+            .into_iter()
+            .map(|atom| self.reason_at(resolver, atom, Cause::Symbolic));
+        let query = resolver.completion.query.map(|query| resolver.completion[query].span);
         reasons
             .min_by_key(|reason| reason.cause != Cause::InfiniteCheck)
             .unwrap_or(Reason { cause: Cause::Symbolic, span: query })
@@ -84,39 +87,39 @@ impl Round {
 
 impl Hypotheses {
     /// True if the candidate is a partial model.
-    pub(super) fn check_candidate(&mut self, engine: &mut Engine) -> Result<bool, Reason> {
-        let (candidate, round) = (Candidate::of(&self.round), &mut self.round);
-        round.rounds += 1;
-        round.theory.work += candidate.atoms.values().flatten().map(Vec::len).sum::<usize>() as u64;
-        let mut repair = round.separate(engine, &candidate)?;
-        let mut stuck = round.clashes.stuck.take().map(|pair| (pair.to_vec(), round.reason(engine)));
+    pub(super) fn check_candidate(&mut self, resolver: &mut Resolver) -> Result<bool, Reason> {
+        let (candidate, prover) = (CandidateModel::of(&self.prover), &mut self.prover);
+        prover.rounds += 1;
+        prover.theory.work += candidate.atoms.values().flatten().map(Vec::len).sum::<usize>() as u64;
+        let mut repair = prover.separate(resolver, &candidate)?;
+        let mut stuck = prover.clashes.stuck.take().map(|pair| (pair.to_vec(), prover.reason(resolver)));
         for &id in candidate.obligations.iter().filter({
             let is_consistent = repair == Repair::Needless;
             move |_| is_consistent
         }) {
-            let outcome = round.cover(engine, &candidate, id)?;
+            let outcome = prover.cover(resolver, &candidate, id)?;
             if let Repair::Impossible(cause) = outcome {
-                stuck = Some((vec![Literal::new(id, false)], round.reason_at(engine, id, cause)));
+                stuck = Some((vec![Literal::new(id, false)], prover.reason_at(resolver, id, cause)));
             }
             repair = repair.or(outcome);
         }
         if repair == Repair::Needless {
-            repair = self.solve_for_witnesses(engine, &candidate)?;
+            repair = self.solve_for_witnesses(resolver, &candidate)?;
             if let Repair::Impossible(cause) = repair {
-                let reason = self.round.reason_at(engine, candidate.fixed[0].atom(), cause);
+                let reason = self.prover.reason_at(resolver, candidate.fixed[0].atom(), cause);
                 stuck = Some((candidate.fixed.clone(), reason));
             }
         }
         match (repair, stuck) {
             (Repair::Needless, _) => return Ok(true),
-            (Repair::Impossible(_), Some((literals, reason))) => self.abandon(engine, &literals, reason)?,
+            (Repair::Impossible(_), Some((literals, reason))) => self.abandon(resolver, &literals, reason)?,
             _ => {}
         }
         let (rounds, clashes) = self.spent_before;
-        let is_spent = self.round.rounds > rounds + MOST_ROUNDS
-            || self.round.clashes.of_ranges() > clashes + MOST_CLASHES;
-        if is_spent && !self.list_more(engine)? {
-            return Err(self.round.reason(engine));
+        let is_spent = self.prover.rounds > rounds + MOST_ROUNDS
+            || self.prover.clashes.of_ranges() > clashes + MOST_CLASHES;
+        if is_spent && !self.list_more(resolver)? {
+            return Err(self.prover.reason(resolver));
         }
         Ok(false)
     }
@@ -124,43 +127,43 @@ impl Hypotheses {
     /// Closes a branch that cannot be decided, unless listing more instances may help.
     pub(super) fn abandon(
         &mut self,
-        engine: &mut Engine,
+        resolver: &mut Resolver,
         literals: &[Literal],
         reason: Reason,
     ) -> Result<(), Reason> {
-        if !self.list_more(engine)? {
-            self.round.forbid(literals);
+        if !self.list_more(resolver)? {
+            self.prover.forbid(literals);
             self.doubt = self.doubt.or(Some(reason));
         }
         Ok(())
     }
 
     /// Iterative deepening: a literal that lies too deep is avoided if it can be, and otherwise the bound doubles.
-    pub(super) fn avoid_depth(&mut self, engine: &mut Engine, literal: Literal) -> Result<(), Reason> {
-        let round = &mut self.round;
-        match round.shallowness {
-            None => round.shallowness = Some(round.prefer_without(&[literal])),
-            Some(preference) if round.solver.value(preference) == Some(true) => {
-                round.forbid_under(preference, &[literal])
+    pub(super) fn avoid_depth(&mut self, resolver: &mut Resolver, literal: Literal) -> Result<(), Reason> {
+        let prover = &mut self.prover;
+        match prover.shallowness {
+            None => prover.shallowness = Some(prover.prefer_without(&[literal])),
+            Some(preference) if prover.solver.value(preference) == Some(true) => {
+                prover.forbid_under(preference, &[literal])
             }
-            Some(preference) if round.depth_bound < LAST_DEPTH => {
-                round.preferences.retain(|&lit| lit != preference);
-                (round.depth_bound, round.shallowness) = (2 * round.depth_bound, None);
+            Some(preference) if prover.depth_bound < LAST_DEPTH => {
+                prover.preferences.retain(|&lit| lit != preference);
+                (prover.depth_bound, prover.shallowness) = (2 * prover.depth_bound, None);
             }
             Some(_) => {
-                let reason = round.reason_at(engine, literal.atom(), Cause::Symbolic);
-                self.abandon(engine, &[literal], reason)?;
+                let reason = prover.reason_at(resolver, literal.atom(), Cause::Symbolic);
+                self.abandon(resolver, &[literal], reason)?;
             }
         }
         Ok(())
     }
 
-    pub(super) fn check_size(&mut self, engine: &mut Engine) -> Result<(), Reason> {
-        if self.round.skolems.count() > 0
-            && self.round.atoms.symbolic > MOST_ATOMS
-            && !self.list_more(engine)?
+    pub(super) fn check_size(&mut self, resolver: &mut Resolver) -> Result<(), Reason> {
+        if self.prover.skolems.count() > 0
+            && self.prover.atoms.symbolic > MOST_ATOMS
+            && !self.list_more(resolver)?
         {
-            return Err(self.round.reason(engine));
+            return Err(self.prover.reason(resolver));
         }
         Ok(())
     }

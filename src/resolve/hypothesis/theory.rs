@@ -6,10 +6,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Round;
+use super::Prover;
 use super::atoms::{Atoms, Literal};
 use crate::constraint::{Cause, Reason};
-use crate::resolve::engine::{Engine, Outcome};
+use crate::resolve::resolver::{Outcome, Resolver};
 use crate::term::Cell;
 
 /// The fan-out of the machines that reason about constraints, and of the rules that replace a long listing.
@@ -38,44 +38,50 @@ impl Theory {
     /// more, and an error if it takes too long.
     pub fn visit(
         &mut self,
-        engine: &mut Engine,
+        resolver: &mut Resolver,
         term: Cell,
         goals: &[Cell],
-        mut visit: impl FnMut(&mut Engine, Cell) -> bool,
+        mut visit: impl FnMut(&mut Resolver, Cell) -> bool,
     ) -> Result<bool, Reason> {
         let (mut machine, start) =
-            (engine.machine_with(term, goals, Some(SMALL_FAN_OUT))?, engine.inferences);
-        let outcome = engine.visit_cases(&mut machine, EFFORT, |engine, case| visit(engine, case))?;
-        engine.recycle(machine);
-        self.work += COST_OF_GOAL * goals.len() as u64 + 4 * (engine.inferences - start);
+            (resolver.machine_with(term, goals, Some(SMALL_FAN_OUT))?, resolver.inferences);
+        let outcome = resolver.visit_cases(&mut machine, EFFORT, |resolver, case| visit(resolver, case))?;
+        resolver.recycle(machine);
+        self.work += COST_OF_GOAL * goals.len() as u64 + 4 * (resolver.inferences - start);
         match outcome {
             Outcome::Paused => Err(Reason { cause: Cause::Symbolic, span: None }),
             _ => Ok(outcome == Outcome::Exhausted),
         }
     }
 
-    pub fn cases(&mut self, engine: &mut Engine, term: Cell, goals: &[Cell]) -> Result<Vec<Cell>, Reason> {
+    pub fn cases(
+        &mut self,
+        resolver: &mut Resolver,
+        term: Cell,
+        goals: &[Cell],
+    ) -> Result<Vec<Cell>, Reason> {
         let mut cases = Vec::new();
-        self.visit(engine, term, goals, |_, case| {
+        self.visit(resolver, term, goals, |_, case| {
             cases.push(case);
             true
         })?;
         Ok(cases)
     }
 
-    pub fn is_satisfiable(&mut self, engine: &mut Engine, goals: Vec<Cell>) -> Result<bool, Reason> {
+    pub fn is_satisfiable(&mut self, resolver: &mut Resolver, goals: Vec<Cell>) -> Result<bool, Reason> {
         self.work += goals.len() as u64;
         if let Some(&known) = self.satisfiable.get(&goals) {
             return Ok(known);
         }
         let (mut machine, start) =
-            (engine.machine_with(Cell::NIL, &goals, Some(SMALL_FAN_OUT))?, engine.inferences);
-        let is_satisfiable = engine.run(&mut machine, start + EFFORT).and_then(|outcome| match outcome {
-            Outcome::Paused => Err(Reason { cause: Cause::Symbolic, span: None }),
-            _ => Ok(outcome == Outcome::Solution),
-        })?;
-        engine.recycle(machine);
-        self.work += COST_OF_GOAL * goals.len() as u64 + 4 * (engine.inferences - start);
+            (resolver.machine_with(Cell::NIL, &goals, Some(SMALL_FAN_OUT))?, resolver.inferences);
+        let is_satisfiable =
+            resolver.run(&mut machine, start + EFFORT).and_then(|outcome| match outcome {
+                Outcome::Paused => Err(Reason { cause: Cause::Symbolic, span: None }),
+                _ => Ok(outcome == Outcome::Solution),
+            })?;
+        resolver.recycle(machine);
+        self.work += COST_OF_GOAL * goals.len() as u64 + 4 * (resolver.inferences - start);
         self.satisfiable.insert(goals, is_satisfiable);
         Ok(is_satisfiable)
     }
@@ -83,22 +89,22 @@ impl Theory {
     /// Runs the goals in full, for at most so many cases.
     pub fn list(
         &mut self,
-        engine: &mut Engine,
+        resolver: &mut Resolver,
         term: Cell,
         goals: &[Cell],
         most: usize,
     ) -> Result<Listing, Reason> {
-        let (mut machine, start) = (engine.machine_for(term, goals)?, engine.inferences);
+        let (mut machine, start) = (resolver.machine_for(term, goals)?, resolver.inferences);
         let (mut cases, mut doubt, mut doubtful) = (Vec::new(), None, 0);
-        let outcome = engine.visit_cases(&mut machine, EFFORT / 4, |engine, case| {
-            match engine.sites.doubt_in(engine.pool, case) {
+        let outcome = resolver.visit_cases(&mut machine, EFFORT / 4, |resolver, case| {
+            match resolver.sites.doubt_in(resolver.pool, case) {
                 Some(reason) => (doubt, doubtful) = (Some(reason.cause), doubtful + 1),
                 None => cases.push(case),
             }
             cases.len() < most && doubtful < SMALL_FAN_OUT
         })?;
-        engine.recycle(machine);
-        self.work += COST_OF_GOAL * goals.len() as u64 + engine.inferences - start;
+        resolver.recycle(machine);
+        self.work += COST_OF_GOAL * goals.len() as u64 + resolver.inferences - start;
         let unfinished = (outcome != Outcome::Exhausted).then_some(Cause::Symbolic);
         Ok(doubt
             .or(unfinished)
@@ -110,16 +116,16 @@ impl Theory {
     /// of the shortest prefix that completes the conflict, so that older literals are preferred.
     fn core(
         &mut self,
-        engine: &mut Engine,
+        resolver: &mut Resolver,
         atoms: &Atoms,
         mut rest: &[Literal],
     ) -> Result<Vec<Literal>, Reason> {
         let mut core = Vec::new();
-        while !rest.is_empty() && (core.is_empty() || self.is_satisfiable(engine, atoms.goals(&core))?) {
+        while !rest.is_empty() && (core.is_empty() || self.is_satisfiable(resolver, atoms.goals(&core))?) {
             let (mut low, mut high) = (0, rest.len() - 1);
             while low < high {
                 let middle = low.midpoint(high);
-                match self.is_satisfiable(engine, atoms.goals(&[&core, &rest[..=middle]].concat()))? {
+                match self.is_satisfiable(resolver, atoms.goals(&[&core, &rest[..=middle]].concat()))? {
                     true => low = middle + 1,
                     false => high = middle,
                 }
@@ -146,11 +152,11 @@ pub fn connected(atoms: &Atoms, literals: &[Literal], seeds: &[Cell]) -> Vec<Lit
     literals.iter().zip(taken).filter(|pair| pair.1).map(|pair| *pair.0).collect()
 }
 
-impl Round {
+impl Prover {
     /// Whether a literal can hold with the asserted ones. If not, the solver gets a clause that says so.
     fn admits(
         &mut self,
-        engine: &mut Engine,
+        resolver: &mut Resolver,
         literal: Literal,
         seen: &mut Vec<Literal>,
     ) -> Result<bool, Reason> {
@@ -158,21 +164,21 @@ impl Round {
         if !literals.contains(&literal) {
             literals.push(literal);
         }
-        if self.theory.is_satisfiable(engine, self.atoms.goals(&literals))? {
+        if self.theory.is_satisfiable(resolver, self.atoms.goals(&literals))? {
             seen.append(&mut literals);
             return Ok(true);
         }
-        let core = self.theory.core(engine, &self.atoms, &literals)?;
+        let core = self.theory.core(resolver, &self.atoms, &literals)?;
         self.forbid(&core);
         Ok(false)
     }
 
     /// Checks the literals that have been asserted since the last time. False after a conflict.
-    pub(super) fn verify(&mut self, engine: &mut Engine) -> Result<bool, Reason> {
+    pub(super) fn verify(&mut self, resolver: &mut Resolver) -> Result<bool, Reason> {
         let mut seen = Vec::new();
         for place in self.agenda.verified..self.agenda.asserted.len() {
             let literal = self.agenda.asserted[place];
-            if !seen.contains(&literal) && !self.admits(engine, literal, &mut seen)? {
+            if !seen.contains(&literal) && !self.admits(resolver, literal, &mut seen)? {
                 return Ok(false);
             }
         }
@@ -181,8 +187,8 @@ impl Round {
     }
 
     /// Theory propagation, on demand: makes an unassigned literal false if the asserted ones rule it out.
-    pub(super) fn test(&mut self, engine: &mut Engine, literal: Literal) -> Result<(), Reason> {
-        if self.admits(engine, literal, &mut Vec::new())?
+    pub(super) fn test(&mut self, resolver: &mut Resolver, literal: Literal) -> Result<(), Reason> {
+        if self.admits(resolver, literal, &mut Vec::new())?
             && let Some(theory) = self.atoms[literal.atom()].theory_mut()
         {
             theory.tested = Some(self.agenda.version);

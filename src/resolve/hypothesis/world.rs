@@ -10,7 +10,7 @@ use super::candidate::Region;
 use super::skolem::skolems_in;
 use crate::constraint::Reason;
 use crate::program::PredicateId;
-use crate::resolve::engine::Engine;
+use crate::resolve::resolver::Resolver;
 use crate::term::Cell;
 
 /// An atom is a frozen positive literal, which may have skolems.
@@ -44,29 +44,30 @@ impl World {
     }
 
     /// The frozen goal that a tuple holds the arguments of one of the atoms that this one stands for.
-    pub fn inside(&self, engine: &mut Engine, atom: Cell, tuple: Cell) -> Cell {
+    pub fn inside(&self, resolver: &mut Resolver, atom: Cell, tuple: Cell) -> Cell {
         match self.ranges.get(&atom) {
-            Some((region, _)) => region.inside(engine, tuple),
+            Some((region, _)) => region.inside(resolver, tuple),
             None => {
-                let arguments = engine.pool.arguments_of(atom);
-                engine.goals().equation(tuple, arguments, true)
+                let arguments = resolver.pool.arguments_of(atom);
+                resolver.goals().equation(tuple, arguments, true)
             }
         }
     }
 }
 
 impl Hypotheses {
-    pub fn world(&mut self, engine: &mut Engine) -> Result<World, Reason> {
-        let (round, mut world) = (&self.round, World::default());
-        let true_atoms = round.agenda.justified().filter_map(|(literal, body)| Some((literal.atom(), body?)));
+    pub fn world(&mut self, resolver: &mut Resolver) -> Result<World, Reason> {
+        let (prover, mut world) = (&self.prover, World::default());
+        let true_atoms =
+            prover.agenda.justified().filter_map(|(literal, body)| Some((literal.atom(), body?)));
         let bodies: FxHashMap<_, _> =
-            true_atoms.map(|(atom, body)| (atom, round.source(atom).unwrap_or(body))).collect();
+            true_atoms.map(|(atom, body)| (atom, prover.source(atom).unwrap_or(body))).collect();
         let body = |atom| {
-            let body = bodies.get(&atom).or_else(|| bodies.get(round.budget.lifted.get(&atom)?));
-            body.map_or(&[][..], |&body| round.atoms.literals(body))
+            let body = bodies.get(&atom).or_else(|| bodies.get(prover.budget.lifted.get(&atom)?));
+            body.map_or(&[][..], |&body| prover.atoms.literals(body))
         };
-        for (literal, _) in round.agenda.justified() {
-            let atom = &round.atoms[literal.atom()];
+        for (literal, _) in prover.agenda.justified() {
+            let atom = &prover.atoms[literal.atom()];
             if !matches!(atom.kind, Kind::Call) {
                 continue;
             }
@@ -74,20 +75,20 @@ impl Hypotheses {
             world.atoms.entry(atom.owner).or_default().push(atom.key);
             let (mut support, mut pending) = (Vec::new(), body(literal.atom()).to_vec());
             while let Some(literal) = pending.pop() {
-                match &round.atoms[literal.atom()].kind {
-                    Kind::Call => support.push((round.atoms[literal.atom()].key, literal.is_positive())),
+                match &prover.atoms[literal.atom()].kind {
+                    Kind::Call => support.push((prover.atoms[literal.atom()].key, literal.is_positive())),
                     _ => pending.extend(body(literal.atom())),
                 }
             }
             world.supports.insert(atom.key, support);
         }
-        world.goal = self.goal.map(|goal| engine.pool.substitute(goal, &self.witnesses));
+        world.goal = self.goal.map(|goal| resolver.pool.substitute(goal, &self.witnesses));
         if let Some(solution) = &self.solution {
-            world.solution = Some(solution.goal(engine));
+            world.solution = Some(solution.goal(resolver));
             for &atom in world.values.keys().filter(|atom| atom.has_skolems()) {
-                let bounds = solution.candidate.bounds(&skolems_in(engine.pool, &[atom]));
-                let region = self.round.region(engine, &solution.candidate, atom)?;
-                world.ranges.insert(atom, (region, self.round.atoms.goals(&bounds)));
+                let bounds = solution.candidate.bounds(&skolems_in(resolver.pool, &[atom]));
+                let region = self.prover.region(resolver, &solution.candidate, atom)?;
+                world.ranges.insert(atom, (region, self.prover.atoms.goals(&bounds)));
             }
         }
         Ok(world)

@@ -18,9 +18,9 @@ use rustc_hash::FxHashMap;
 
 pub use statement::{Statement, Subject};
 
-use super::engine::Engine;
 use super::hypothesis::World;
 use super::literal::literal_parts;
+use super::resolver::Resolver;
 use crate::constraint::{Cause, Reason, unguarded};
 use crate::program::PredicateId;
 use crate::program::completion::Role;
@@ -118,7 +118,7 @@ struct Claim {
 }
 
 /// A step whose reasons have yet to be found.
-struct Task {
+struct PendingStep {
     step: StepId,
     claim: Claim,
     names: Vec<String>,
@@ -140,13 +140,13 @@ pub struct Request {
 }
 
 struct Justifier<'a, 'p> {
-    engine: &'a mut Engine<'p>,
+    resolver: &'a mut Resolver<'p>,
     request: Request,
     inferences: u64,
     steps: Vec<Step>,
     known: FxHashMap<Claim, StepId>,
-    tasks: VecDeque<Task>,
-    /// The depth of the task in hand.
+    pending_steps: VecDeque<PendingStep>,
+    /// The depth of the step in hand.
     depth: u32,
     /// The first rule instance met for each atom. A ground one is filed under no scope.
     instances: FxHashMap<(Stance, Option<usize>, Cell), Instance>,
@@ -155,15 +155,15 @@ struct Justifier<'a, 'p> {
     facts: FxHashMap<PredicateId, FxHashMap<&'p [Cell], u32>>,
 }
 
-/// The engine has to be one that records rules.
-pub fn justify(engine: &mut Engine, request: Request) -> Result<Justification, Reason> {
+/// The resolver has to be one that records rules.
+pub fn justify(resolver: &mut Resolver, request: Request) -> Result<Justification, Reason> {
     let mut justifier = Justifier {
-        inferences: INFERENCES + 4 * engine.inferences,
-        engine,
+        inferences: INFERENCES + 4 * resolver.inferences,
+        resolver,
         request,
         steps: Vec::new(),
         known: FxHashMap::default(),
-        tasks: VecDeque::new(),
+        pending_steps: VecDeque::new(),
         depth: 0,
         instances: FxHashMap::default(),
         scopes: Vec::new(),
@@ -171,8 +171,8 @@ pub fn justify(engine: &mut Engine, request: Request) -> Result<Justification, R
     };
     let mut roots = vec![justifier.query()];
     roots.extend(justifier.constraints()?);
-    while let Some(task) = justifier.tasks.pop_front() {
-        justifier.carry_out(task)?;
+    while let Some(pending) = justifier.pending_steps.pop_front() {
+        justifier.carry_out(pending)?;
     }
     Ok(shape::arrange(justifier.steps, &roots))
 }
@@ -180,28 +180,28 @@ pub fn justify(engine: &mut Engine, request: Request) -> Result<Justification, R
 impl Justifier<'_, '_> {
     fn query(&mut self) -> StepId {
         let Request { query, binding, names, .. } = &self.request;
-        let parameters = (0..self.engine.pool.parameter_count(*binding) as u32).map(Cell::parameter);
+        let parameters = (0..self.resolver.pool.parameter_count(*binding) as u32).map(Cell::parameter);
         let names = parameters.map(|parameter| names[&parameter].clone()).collect();
         let anchor = self.request.world.goal.filter(|goal| goal.has_skolems());
         self.claim(Claim { stance: Stance::True, predicate: *query, case: *binding, anchor }, names, None)
     }
 
     fn constraints(&mut self) -> Result<Option<StepId>, Reason> {
-        let checks = self.engine.completion.checks.clone();
+        let checks = self.resolver.completion.checks.clone();
         if !self.request.nmr || checks.is_empty() {
             return Ok(None);
         }
         let all = self.add(Basis::Constraints, None, None);
         for check in if self.request.long { checks } else { Vec::new() } {
             let (role, span) =
-                (self.engine.completion[check].role.clone(), self.engine.completion[check].span);
+                (self.resolver.completion[check].role.clone(), self.resolver.completion[check].span);
             let (one, mut because) = (self.add(Basis::Constraints, None, Some(span)), Vec::new());
             if let Role::OddLoop(predicate) = role {
                 for atom in self.request.world.atoms.get(&predicate).cloned().unwrap_or_default() {
                     because.extend(self.open_literals(atom, self.request.world.values[&atom])?);
                 }
             } else {
-                let case = self.engine.pool.tuple(&[]);
+                let case = self.resolver.pool.tuple(&[]);
                 let claim = Claim { stance: Stance::False, predicate: check, case, anchor: None };
                 because.push(self.claim(claim, Vec::new(), None));
             }
@@ -234,38 +234,38 @@ impl Justifier<'_, '_> {
         let step = self.add(Basis::Unlisted, statement, None);
         self.steps[step.index()].hidden = hidden;
         self.known.insert(claim, step);
-        self.tasks.push_back(Task { step, claim, names, instance, depth: self.depth + 1 });
+        self.pending_steps.push_back(PendingStep { step, claim, names, instance, depth: self.depth + 1 });
         step
     }
 
     /// The steps for an atom of the world with its value there, one for each case of its arguments.
     fn open_literals(&mut self, atom: Cell, value: bool) -> Result<Vec<StepId>, Reason> {
         let (predicate, arguments) =
-            (literal_parts(self.engine.pool.functor(atom)).0, self.engine.pool.arguments_of(atom));
+            (literal_parts(self.resolver.pool.functor(atom)).0, self.resolver.pool.arguments_of(atom));
         let (stance, anchor) = (Stance::of(value), Some(atom).filter(|atom| atom.has_skolems()));
         let goals = if anchor.is_some() { self.request.world.constraints([atom]) } else { Vec::new() };
         let cases = self.cases(arguments, &goals)?;
         let step = |case| {
             let names =
-                Scope::new(Vec::new(), self.engine.pool.parameter_count(case), std::iter::empty()).names;
+                Scope::new(Vec::new(), self.resolver.pool.parameter_count(case), std::iter::empty()).names;
             (Claim { stance, predicate, case, anchor }, names)
         };
         let claims: Vec<_> = cases.into_iter().map(step).collect();
         Ok(claims.into_iter().map(|(claim, names)| self.claim(claim, names, None)).collect())
     }
 
-    fn carry_out(&mut self, task: Task) -> Result<(), Reason> {
-        self.engine.limits.check()?;
-        self.depth = task.depth;
-        let (step, predicate) = (task.step, task.claim.predicate);
-        let outcome = match task.claim.stance {
+    fn carry_out(&mut self, pending: PendingStep) -> Result<(), Reason> {
+        self.resolver.limits.check()?;
+        self.depth = pending.depth;
+        let (step, predicate) = (pending.step, pending.claim.predicate);
+        let outcome = match pending.claim.stance {
             _ if self.is_library(predicate) => Ok(Basis::BuiltIn),
             _ if self.steps.len() > STEPS => Ok(Basis::Unlisted),
-            _ if matches!(self.engine.completion[predicate].role, Role::Aggregate { .. }) => {
-                self.aggregate(&task)
+            _ if matches!(self.resolver.completion[predicate].role, Role::Aggregate { .. }) => {
+                self.aggregate(&pending)
             }
-            Stance::True | Stance::Certain => self.derive(task),
-            Stance::False | Stance::Otherwise => self.refute(&task),
+            Stance::True | Stance::Certain => self.derive(pending),
+            Stance::False | Stance::Otherwise => self.refute(&pending),
         };
         self.steps[step.index()].basis = self.tolerating(outcome)?.unwrap_or(Basis::Unlisted);
         Ok(())
@@ -276,7 +276,7 @@ impl Justifier<'_, '_> {
         match outcome {
             Err(reason) if matches!(reason.cause, Cause::Limit(_)) => Err(reason),
             Err(_) => {
-                self.engine.tables = Default::default();
+                self.resolver.tables = Default::default();
                 Ok(None)
             }
             Ok(value) => Ok(Some(value)),
@@ -284,6 +284,6 @@ impl Justifier<'_, '_> {
     }
 
     fn arguments(&self, case: Cell) -> Vec<Cell> {
-        self.engine.pool.parts(unguarded(self.engine.pool, case).0).1.to_vec()
+        self.resolver.pool.parts(unguarded(self.resolver.pool, case).0).1.to_vec()
     }
 }

@@ -2,7 +2,7 @@
 //! reach that goal.
 
 use super::statement::Scope;
-use super::{Basis, Claim, Justifier, STEPS, Stance, StepId, Task};
+use super::{Basis, Claim, Justifier, PendingStep, STEPS, Stance, StepId};
 use crate::constraint::{Condition, Deferred, Reason, Site, guarded, unguarded};
 use crate::program::completion::{Clause, Recursion, Role};
 use crate::program::{Atom, Builtin, Expression, Goal};
@@ -41,22 +41,22 @@ struct Split {
 }
 
 impl Justifier<'_, '_> {
-    pub(super) fn refute(&mut self, task: &Task) -> Result<Basis, Reason> {
-        let (definition, pool) = (&self.engine.completion[task.claim.predicate], &*self.engine.pool);
-        if task.depth > ENDLESS_DEPTH
+    pub(super) fn refute(&mut self, pending: &PendingStep) -> Result<Basis, Reason> {
+        let (definition, pool) = (&self.resolver.completion[pending.claim.predicate], &*self.resolver.pool);
+        if pending.depth > ENDLESS_DEPTH
             && definition.class.recursion == Recursion::General
             && !definition.class.finite
         {
             return Ok(Basis::Unlisted);
         }
-        let arguments = self.arguments(task.claim.case);
+        let arguments = self.arguments(pending.claim.case);
         if let Role::Conditional { implication, .. } = definition.role
             && let Some(&broken) =
                 self.request.world.atoms.get(&implication).into_iter().flatten().find(|&atom| {
                     !self.request.world.values[atom] && pool.parts(*atom).1.starts_with(&arguments)
                 })
         {
-            self.steps[task.step.index()].because = self.open_literals(broken, false)?;
+            self.steps[pending.step.index()].because = self.open_literals(broken, false)?;
             return Ok(Basis::Negation);
         }
         let agree = |(&left, &right): (&Cell, &Cell)| match (left.has_parameters(), right.has_parameters()) {
@@ -68,28 +68,29 @@ impl Justifier<'_, '_> {
             .iter()
             .filter(|clause| clause.head.arguments.iter().zip(&arguments).all(agree));
         for clause in candidates.cloned().collect::<Vec<_>>() {
-            let outcome = self.block(task, &clause);
+            let outcome = self.block(pending, &clause);
             if self.tolerating(outcome)?.is_none() {
                 let gap = self.add(Basis::Unlisted, None, Some(clause.span));
-                self.steps[task.step.index()].because.push(gap);
+                self.steps[pending.step.index()].because.push(gap);
             }
         }
         Ok(Basis::Negation)
     }
 
     /// Adds the steps that keep one clause from concluding the claim's atom.
-    fn block(&mut self, task: &Task, clause: &Clause) -> Result<(), Reason> {
-        let ((call, mut goals), given) = (unguarded(self.engine.pool, task.claim.case), task.names.len());
+    fn block(&mut self, pending: &PendingStep, clause: &Clause) -> Result<(), Reason> {
+        let ((call, mut goals), given) =
+            (unguarded(self.resolver.pool, pending.claim.case), pending.names.len());
         let variables: Vec<_> = (0..(given + clause.variables) as u32).map(Cell::parameter).collect();
         let head = self.instantiate(&clause.head.arguments, &variables[given..]);
-        let [head, outer, inner] =
-            [&head[..], &variables[..given], &variables[given..]].map(|terms| self.engine.pool.tuple(terms));
-        goals.push(self.engine.goals().equation(head, call, true));
-        let (term, arguments) = (self.engine.pool.tuple(&[outer, inner]), self.arguments(call));
-        let order = self.engine.completion.schedule(
+        let [head, outer, inner] = [&head[..], &variables[..given], &variables[given..]]
+            .map(|terms| self.resolver.pool.tuple(terms));
+        goals.push(self.resolver.goals().equation(head, call, true));
+        let (term, arguments) = (self.resolver.pool.tuple(&[outer, inner]), self.arguments(call));
+        let order = self.resolver.completion.schedule(
             clause,
             |position| !arguments[position].has_parameters(),
-            self.engine.pool,
+            self.resolver.pool,
         );
         let start = |case| Branch { case, goals: order.clone() };
         let mut branches: Vec<_> = self.cases(term, &goals)?.into_iter().map(start).collect();
@@ -98,19 +99,20 @@ impl Justifier<'_, '_> {
             if branch.goals.is_empty() || self.steps.len() > STEPS {
                 let basis =
                     if clause.choice && branch.goals.is_empty() { Basis::NotChosen } else { Basis::Unlisted };
-                let is_reason = !branch.goals.is_empty() || task.claim.stance == Stance::False;
+                let is_reason = !branch.goals.is_empty() || pending.claim.stance == Stance::False;
                 if is_reason && seen.insert(Err(basis)) {
                     found.push(self.add(basis, None, Some(clause.span)));
                 }
                 continue;
             }
-            let frame = Frame { anchor: task.claim.anchor, ..self.frame(clause, branch.case, &task.names) };
+            let frame =
+                Frame { anchor: pending.claim.anchor, ..self.frame(clause, branch.case, &pending.names) };
             let goal = branch
                 .goals
                 .remove(branch.goals.iter().position(|goal| self.is_ready(goal, &frame)).unwrap_or(0));
             let split = self.split(goal, &frame)?;
             for stop in split.stops.into_iter().filter(|&stop| seen.insert(Ok(stop))) {
-                let is_own = self.steps[task.step.index()].hidden
+                let is_own = self.steps[pending.step.index()].hidden
                     || self.steps[stop.index()].basis == Basis::NotChosen;
                 let blocked = self.add(Basis::Blocked, None, Some(clause.span));
                 (self.steps[blocked.index()].because, self.steps[blocked.index()].hidden) =
@@ -119,12 +121,12 @@ impl Justifier<'_, '_> {
             }
             branches.extend(split.passes.into_iter().rev().map(|case| Branch { case, ..branch.clone() }));
         }
-        self.steps[task.step.index()].because.extend(found);
+        self.steps[pending.step.index()].because.extend(found);
         Ok(())
     }
 
     fn frame<'c>(&self, clause: &'c Clause, case: Cell, given: &[String]) -> Frame<'c> {
-        let (pool, (term, goals)) = (&*self.engine.pool, unguarded(self.engine.pool, case));
+        let (pool, (term, goals)) = (&*self.resolver.pool, unguarded(self.resolver.pool, case));
         let [outer, values] = [0, 1].map(|part| self.arguments(pool.argument(term, part)));
         let own = values
             .iter()
@@ -144,7 +146,7 @@ impl Justifier<'_, '_> {
     fn is_ready(&self, goal: &Goal, frame: &Frame) -> bool {
         let known = |term: Cell| {
             let mut known = true;
-            self.engine
+            self.resolver
                 .pool
                 .parameters(term, |number| known &= !frame.values[number as usize].has_parameters());
             known
@@ -157,7 +159,7 @@ impl Justifier<'_, '_> {
         match goal {
             Goal::Not(atom) => atom.arguments.iter().copied().all(known),
             Goal::Call(atom)
-                if let Role::Aggregate { relations, .. } = &self.engine.completion[atom.predicate].role =>
+                if let Role::Aggregate { relations, .. } = &self.resolver.completion[atom.predicate].role =>
             {
                 atom.arguments.iter().rev().skip(relations.len()).copied().all(known)
             }
@@ -179,8 +181,8 @@ impl Justifier<'_, '_> {
     fn split(&mut self, goal: &Goal, frame: &Frame) -> Result<Split, Reason> {
         match goal {
             Goal::Call(atom) => self.split_call(atom, frame),
-            Goal::Not(atom) if self.engine.completion[atom.predicate].class.open => {
-                let case = guarded(self.engine.pool, frame.term, &frame.scope.goals);
+            Goal::Not(atom) if self.resolver.completion[atom.predicate].class.open => {
+                let case = guarded(self.resolver.pool, frame.term, &frame.scope.goals);
                 self.split_open(atom, false, frame, vec![case])
             }
             Goal::Not(atom) => self.split_negation(atom, frame),
@@ -205,18 +207,18 @@ impl Justifier<'_, '_> {
 
     /// The steps that a constraint fails, for the values of the claim's own variables that no case goes on with.
     fn failures(&mut self, goal: &Goal, frame: &Frame, passes: &[Cell]) -> Result<Vec<StepId>, Reason> {
-        let (outer, mut goals) = (self.engine.pool.argument(frame.term, 0), frame.scope.goals.clone());
+        let (outer, mut goals) = (self.resolver.pool.argument(frame.term, 0), frame.scope.goals.clone());
         for &case in passes {
-            let (term, own) = unguarded(self.engine.pool, case);
-            for passing in self.cases(self.engine.pool.argument(term, 0), &own)? {
-                goals.push(self.engine.goals().exclusion(outer, passing));
+            let (term, own) = unguarded(self.resolver.pool, case);
+            for passing in self.cases(self.resolver.pool.argument(term, 0), &own)? {
+                goals.push(self.resolver.goals().exclusion(outer, passing));
             }
         }
         let mut stops = Vec::new();
         for case in self.cases(frame.term, &goals)? {
             let later = self.later_frame(frame, case);
             if !later.scope.goals.iter().any(|&goal| {
-                self.engine.sites.of(self.engine.pool, goal).condition == Condition::Number(false)
+                self.resolver.sites.of(self.resolver.pool, goal).condition == Condition::Number(false)
             }) {
                 stops.push(self.built_in(
                     (goal, frame.clause.dialect),
@@ -232,21 +234,21 @@ impl Justifier<'_, '_> {
     fn waiting_goal(&mut self, goal: &Goal, frame: &Frame) -> Cell {
         if let &(Goal::Unify(left, right) | Goal::Differ(left, right)) = goal {
             let sides = self.instantiate(&[left, right], &frame.values);
-            return self.engine.goals().equation(sides[0], sides[1], matches!(goal, Goal::Unify(..)));
+            return self.resolver.goals().equation(sides[0], sides[1], matches!(goal, Goal::Unify(..)));
         }
         let (condition, terms) = built_in_condition(goal);
-        let site = self.engine.sites.intern(Site {
+        let site = self.resolver.sites.intern(Site {
             condition,
             dialect: frame.clause.dialect,
             span: frame.clause.span,
         });
         let operands = self.instantiate(&terms, &frame.values);
-        self.engine.pool.compound(site.functor(operands.len()), &operands)
+        self.resolver.pool.compound(site.functor(operands.len()), &operands)
     }
 
     /// A later case of the branch, with the same names.
     fn later_frame<'c>(&self, frame: &Frame<'c>, case: Cell) -> Frame<'c> {
-        let outer = self.arguments(self.engine.pool.argument(frame.term, 0));
+        let outer = self.arguments(self.resolver.pool.argument(frame.term, 0));
         let given: Vec<_> = outer
             .iter()
             .map(|term| term.as_parameter().map_or("_V", |at| &frame.scope.names[at as usize]).into())
@@ -274,8 +276,8 @@ impl Justifier<'_, '_> {
     }
 
     fn split_call(&mut self, atom: &Atom, frame: &Frame) -> Result<Split, Reason> {
-        let open = self.engine.completion[atom.predicate].class.open;
-        let whole = guarded(self.engine.pool, frame.term, &frame.scope.goals);
+        let open = self.resolver.completion[atom.predicate].class.open;
+        let whole = guarded(self.resolver.pool, frame.term, &frame.scope.goals);
         if open && self.request.world.is_symbolic() {
             // The proof may have left the atom's instances unlisted, so its own literals are looked at first.
             let mut split = self.split_open(atom, true, frame, vec![whole])?;
@@ -298,11 +300,11 @@ impl Justifier<'_, '_> {
     /// Stops the cases in which no rule could conclude the atom.
     fn split_possible(&mut self, atom: &Atom, frame: &Frame) -> Result<Split, Reason> {
         let arguments = self.instantiate(&atom.arguments, &frame.values);
-        let whole = guarded(self.engine.pool, frame.term, &frame.scope.goals);
+        let whole = guarded(self.resolver.pool, frame.term, &frame.scope.goals);
         let key = self.atom(atom.predicate, &arguments);
         let passes = if key.has_parameters() {
             let call =
-                self.engine.goals().goal(Condition::Deferred(Deferred::Call(atom.predicate)), &arguments);
+                self.resolver.goals().goal(Condition::Deferred(Deferred::Call(atom.predicate)), &arguments);
             self.passes(frame, call)?
         } else {
             let possible = self.request.world.values.contains_key(&key)
@@ -340,9 +342,9 @@ impl Justifier<'_, '_> {
     fn split_negation(&mut self, atom: &Atom, frame: &Frame) -> Result<Split, Reason> {
         let (arguments, predicate) = (self.instantiate(&atom.arguments, &frame.values), atom.predicate);
         let [negation, call] = [Deferred::Negation(predicate), Deferred::Call(predicate)]
-            .map(|goal| self.engine.goals().goal(Condition::Deferred(goal), &arguments));
+            .map(|goal| self.resolver.goals().goal(Condition::Deferred(goal), &arguments));
         let (passes, whole) =
-            (self.passes(frame, negation)?, guarded(self.engine.pool, frame.term, &frame.scope.goals));
+            (self.passes(frame, negation)?, guarded(self.resolver.pool, frame.term, &frame.scope.goals));
         let holding = match () {
             () if passes.contains(&whole) => Vec::new(),
             () if arguments.iter().all(|term| !term.has_parameters()) && passes.is_empty() => vec![whole],
@@ -400,10 +402,10 @@ impl Justifier<'_, '_> {
                 let later = self.later_frame(frame, case);
                 let [head, arguments] = [&frame.clause.head, atom].map(|atom| {
                     let terms = self.instantiate(&atom.arguments, &later.values);
-                    self.engine.pool.tuple(&terms)
+                    self.resolver.pool.tuple(&terms)
                 });
                 let mut goals = [&later.scope.goals[..], &self.anchoring(frame.anchor, head)].concat();
-                goals.push(self.request.world.inside(self.engine, other, arguments));
+                goals.push(self.request.world.inside(self.resolver, other, arguments));
                 let (stopped, mut outside) = (self.cases(later.term, &goals)?, later.scope.goals.clone());
                 for &stop in &stopped {
                     let (claim, names) = self.claim_in(Stance::of(value), atom, frame, stop)?;
@@ -412,7 +414,7 @@ impl Justifier<'_, '_> {
                         names,
                         None,
                     ));
-                    outside.push(self.engine.goals().exclusion(later.term, stop));
+                    outside.push(self.resolver.goals().exclusion(later.term, stop));
                 }
                 rest.extend(if stopped.is_empty() { vec![case] } else { self.cases(later.term, &outside)? });
             }

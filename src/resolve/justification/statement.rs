@@ -61,9 +61,9 @@ impl Scope {
 impl Justifier<'_, '_> {
     /// Whether it is the prelude's, and no `call/N`.
     pub(super) fn is_library(&self, predicate: PredicateId) -> bool {
-        let source = self.engine.completion.program.predicates.get(predicate.index());
+        let source = self.resolver.completion.program.predicates.get(predicate.index());
         source.is_some_and(|source| {
-            source.signature.prelude && self.engine.pool.name(source.signature.name) != "call"
+            source.signature.prelude && self.resolver.pool.name(source.signature.name) != "call"
         })
     }
 
@@ -71,37 +71,37 @@ impl Justifier<'_, '_> {
     pub(super) fn instantiate(&mut self, terms: &[Cell], values: &[Cell]) -> Vec<Cell> {
         let value = |&term: &Cell| match term.as_parameter() {
             Some(number) => values[number as usize],
-            None => self.engine.pool.substitute(term, values),
+            None => self.resolver.pool.substitute(term, values),
         };
         terms.iter().map(value).collect()
     }
 
     /// Some terms of a scope as a case of their own, with the names of its parameters.
     pub(super) fn restrict(&mut self, terms: &[Cell], scope: &Scope) -> Result<(Cell, Vec<String>), Reason> {
-        let tuple = self.engine.pool.tuple(terms);
+        let tuple = self.resolver.pool.tuple(terms);
         if !tuple.has_parameters() {
             return Ok((tuple, Vec::new()));
         }
         let case = self.cases(tuple, &scope.goals)?.pop();
-        let (case, mut names) = (case.unwrap_or_else(|| self.engine.pool.renumber(tuple)), Vec::new());
-        self.engine.pool.parameters(tuple, |number| names.push(&*scope.names[number as usize]));
-        let count = self.engine.pool.parameter_count(case);
+        let (case, mut names) = (case.unwrap_or_else(|| self.resolver.pool.renumber(tuple)), Vec::new());
+        self.resolver.pool.parameters(tuple, |number| names.push(&*scope.names[number as usize]));
+        let count = self.resolver.pool.parameter_count(case);
         Ok((case, Scope::new(Vec::new(), count, (0..count as u32).map(Cell::parameter).zip(names)).names))
     }
 
     fn statement(&mut self, subject: Subject, negated: bool, case: Cell, names: &[String]) -> Statement {
         let mut names: Vec<_> = (0..).map(Cell::parameter).zip(names.iter().cloned()).collect();
-        self.engine.pool.visit(case, Cell::is_infinite, |part| {
+        self.resolver.pool.visit(case, Cell::is_infinite, |part| {
             names.extend(self.request.names.get(&part).map(|name| (part, name.clone())))
         });
-        let constraints = self.engine.constraints(case);
+        let constraints = self.resolver.constraints(case);
         Statement { subject, negated, arguments: self.arguments(case), constraints, names }
     }
 
     /// None for a predicate of the compiler's own.
     pub(super) fn literal(&mut self, claim: Claim, names: &[String]) -> Option<Statement> {
         let (completion, negated) =
-            (&self.engine.completion, matches!(claim.stance, Stance::False | Stance::Otherwise));
+            (&self.resolver.completion, matches!(claim.stance, Stance::False | Stance::Otherwise));
         match completion[claim.predicate].role.clone() {
             Role::Source
                 if !completion.program[claim.predicate].signature.prelude
@@ -134,14 +134,14 @@ impl Justifier<'_, '_> {
             &Goal::Unify(left, right) => (equality(holds), vec![left, right]),
             &Goal::Differ(left, right) => (equality(!holds), vec![left, right]),
             Goal::Evaluate(result, value) if holds && dialect == Dialect::Prolog => {
-                (Subject::Relation("is"), vec![*result, self.engine.expression_term(value)])
+                (Subject::Relation("is"), vec![*result, self.resolver.expression_term(value)])
             }
             Goal::Evaluate(result, value) => {
-                (equality(holds), vec![*result, self.engine.expression_term(value)])
+                (equality(holds), vec![*result, self.resolver.expression_term(value)])
             }
             Goal::Compare(relation, left, right) => (
                 Subject::Relation(signed(*relation).name()),
-                vec![self.engine.expression_term(left), self.engine.expression_term(right)],
+                vec![self.resolver.expression_term(left), self.resolver.expression_term(right)],
             ),
             Goal::Builtin(Builtin::Linear(relation), sides) => {
                 (Subject::Relation(Builtin::Linear(signed(*relation)).name()), sides.to_vec())
@@ -154,7 +154,7 @@ impl Justifier<'_, '_> {
             (!holds && matches!(subject, Subject::BuiltIn(_)), self.instantiate(&terms, values));
         let (case, names) = self.restrict(&terms, scope)?;
         // One that holds is itself a constraint. One that fails does so under the others.
-        let case = if holds { unguarded(self.engine.pool, case).0 } else { case };
+        let case = if holds { unguarded(self.resolver.pool, case).0 } else { case };
         let statement = self.statement(subject, negated, case, &names);
         Ok(self.add(Basis::BuiltIn, Some(statement), None))
     }

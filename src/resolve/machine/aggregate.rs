@@ -8,7 +8,7 @@ use crate::program::aggregate::Summary;
 use crate::program::completion::Role;
 use crate::program::{Function, PredicateId};
 use crate::resolve::code::Mode;
-use crate::resolve::engine::Engine;
+use crate::resolve::resolver::Resolver;
 use crate::term::{Cell, Pool, Relation};
 
 /// The values of an aggregate over all the weights, or if they are `optional` over any of them.
@@ -28,8 +28,8 @@ fn values(
     Ok(values)
 }
 
-pub(super) fn call_aggregate(machine: &mut Machine, engine: &mut Engine, predicate: PredicateId) -> Flow {
-    let definition = &engine.completion[predicate];
+pub(super) fn call_aggregate(machine: &mut Machine, resolver: &mut Resolver, predicate: PredicateId) -> Flow {
+    let definition = &resolver.completion[predicate];
     let Role::Aggregate { function, relations, .. } = &definition.role else {
         unreachable!("its strategy says so")
     };
@@ -40,56 +40,56 @@ pub(super) fn call_aggregate(machine: &mut Machine, engine: &mut Engine, predica
         Function::List => Deferred::Findall { predicate, forced: false },
         _ => Deferred::Aggregate { predicate, shared, assigned },
     };
-    let site = engine.sites.at(Condition::Deferred(deferred), definition.span);
-    machine.post_arguments(engine, site)
+    let site = resolver.sites.at(Condition::Deferred(deferred), definition.span);
+    machine.post_arguments(resolver, site)
 }
 
 /// Runs in the frame of the deferred goal, which stays until the elements are all known.
-pub(super) fn run_aggregate(machine: &mut Machine, engine: &mut Engine, predicate: PredicateId) -> Flow {
-    let definition = &engine.completion[predicate];
+pub(super) fn run_aggregate(machine: &mut Machine, resolver: &mut Resolver, predicate: PredicateId) -> Flow {
+    let definition = &resolver.completion[predicate];
     let Role::Aggregate { function, relations, elements } = definition.role.clone() else {
         unreachable!("as above")
     };
     let (open, span) = (definition.class.open, definition.span);
-    let recursive = definition.class.component == engine.completion[elements].class.component;
+    let recursive = definition.class.component == resolver.completion[elements].class.component;
     let guards = machine.arguments.split_off(machine.arguments.len() - relations.len());
-    let assigned = guards.iter().copied().find(|&guard| !machine.store.is_ground(engine.pool, guard));
+    let assigned = guards.iter().copied().find(|&guard| !machine.store.is_ground(resolver.pool, guard));
     if recursive && assigned.is_none() {
         machine.frames.pop();
         return Ok(());
     }
     machine.arguments.push(machine.store.variable());
-    let table = negation::table_for(machine, engine, elements, Mode::Possible).0;
-    if !engine.tables[table].complete {
+    let table = negation::table_for(machine, resolver, elements, Mode::Possible).0;
+    if !resolver.tables[table].complete {
         return Err(Exit::Demand(table));
     }
     machine.frames.pop();
-    let Some(tuples) = engine.ground_answers(table) else {
-        return machine.doubt(engine, Cause::OpenSet, span);
+    let Some(tuples) = resolver.ground_answers(table) else {
+        return machine.doubt(resolver, Cause::OpenSet, span);
     };
     if open && assigned.is_none() {
         return Ok(());
     }
     let weights: Vec<_> =
-        tuples.iter().filter_map(|&tuple| function.weight(engine.pool.parts(tuple).1)).collect();
-    let mut values = match values(engine.pool, function, &weights, open, &engine.limits) {
+        tuples.iter().filter_map(|&tuple| function.weight(resolver.pool.parts(tuple).1)).collect();
+    let mut values = match values(resolver.pool, function, &weights, open, &resolver.limits) {
         Ok(values) => values,
         Err(Cause::Limit(stop)) => return Err(Reason::from(stop).into()),
-        Err(cause) => return machine.doubt(engine, cause, span),
+        Err(cause) => return machine.doubt(resolver, cause, span),
     };
     let mut equal = Vec::new();
     for (relation, guard) in relations.into_iter().zip(guards) {
-        let bound = machine.store.freeze(engine.pool, guard);
+        let bound = machine.store.freeze(resolver.pool, guard);
         if bound.has_parameters() {
             equal.push(guard);
         } else {
-            values.retain(|&value| relation.holds(engine.pool.compare(value, bound)));
+            values.retain(|&value| relation.holds(resolver.pool.compare(value, bound)));
         }
     }
     let Some(assigned) = assigned else { return require(!values.is_empty()) };
-    require(equal.into_iter().all(|guard| machine.store.unify(engine.pool, guard, assigned)))?;
+    require(equal.into_iter().all(|guard| machine.store.unify(resolver.pool, guard, assigned)))?;
     machine.arguments.clear();
     machine.arguments.push(assigned);
-    let table = engine.tables.listing(values);
-    tabling::try_answer(machine, engine, table, 0, None)
+    let table = resolver.tables.listing(values);
+    tabling::try_answer(machine, resolver, table, 0, None)
 }

@@ -5,42 +5,42 @@ use super::choice::Alternative;
 use super::{Exit, Flow, Machine, aggregate, coinduction, require, tabling};
 use crate::constraint::{Cause, Reason};
 use crate::resolve::code::{ClauseCursor, FactCursor, ProcedureId, Strategy, Target};
-use crate::resolve::engine::Engine;
+use crate::resolve::resolver::Resolver;
 
 impl Machine {
     #[inline(always)]
-    pub(super) fn call(&mut self, engine: &mut Engine, id: ProcedureId) -> Flow {
-        let strategy = engine.code.at(id).strategy;
+    pub(super) fn call(&mut self, resolver: &mut Resolver, id: ProcedureId) -> Flow {
+        let strategy = resolver.code.at(id).strategy;
         match strategy {
             Strategy::Direct => {}
-            Strategy::Measured if self.falls(engine, id) => {}
-            Strategy::Measured | Strategy::Tabled => return tabling::call_tabled(self, engine, id),
-            _ => return self.call_untabled(engine, id),
+            Strategy::Measured if self.falls(resolver, id) => {}
+            Strategy::Measured | Strategy::Tabled => return tabling::call_tabled(self, resolver, id),
+            _ => return self.call_untabled(resolver, id),
         }
-        self.call_clauses(engine, id)
+        self.call_clauses(resolver, id)
     }
 
     #[inline(never)]
-    pub(super) fn call_untabled(&mut self, engine: &mut Engine, id: ProcedureId) -> Flow {
-        let predicate = engine.code.at(id).predicate;
-        match engine.code.at(id).strategy {
-            Strategy::Facts(table) => self.call_facts(engine, table),
-            Strategy::Coinductive => coinduction::call_coinductive(self, engine, id),
-            Strategy::Aggregate => aggregate::call_aggregate(self, engine, predicate),
+    pub(super) fn call_untabled(&mut self, resolver: &mut Resolver, id: ProcedureId) -> Flow {
+        let predicate = resolver.code.at(id).predicate;
+        match resolver.code.at(id).strategy {
+            Strategy::Facts(table) => self.call_facts(resolver, table),
+            Strategy::Coinductive => coinduction::call_coinductive(self, resolver, id),
+            Strategy::Aggregate => aggregate::call_aggregate(self, resolver, predicate),
             Strategy::Mixed => {
-                Err(Reason::at(Cause::MixedRecursion, engine.completion[predicate].span).into())
+                Err(Reason::at(Cause::MixedRecursion, resolver.completion[predicate].span).into())
             }
-            Strategy::Direct | Strategy::Measured | Strategy::Tabled => self.call_clauses(engine, id),
+            Strategy::Direct | Strategy::Measured | Strategy::Tabled => self.call_clauses(resolver, id),
         }
     }
 
     /// Whether the call binds a measure, so that its recursion ends without a table.
     #[inline(always)]
-    fn falls(&mut self, engine: &mut Engine, id: ProcedureId) -> bool {
-        if engine.inferences >= engine.code.at(id).probe_at {
-            self.probe(engine, id);
+    fn falls(&mut self, resolver: &mut Resolver, id: ProcedureId) -> bool {
+        if resolver.inferences >= resolver.code.at(id).probe_at {
+            self.probe(resolver, id);
         }
-        engine
+        resolver
             .code
             .at(id)
             .measures
@@ -51,9 +51,9 @@ impl Machine {
     /// A cyclic term never falls. A procedure that is seen with one is tabled from then on. Looking
     /// only when the count of inferences has doubled makes that all but free.
     #[cold]
-    fn probe(&mut self, engine: &mut Engine, id: ProcedureId) {
-        let procedure = engine.code.at_mut(id);
-        procedure.probe_at = 2 * engine.inferences;
+    fn probe(&mut self, resolver: &mut Resolver, id: ProcedureId) {
+        let procedure = resolver.code.at_mut(id);
+        procedure.probe_at = 2 * resolver.inferences;
         let mut measured = procedure.measures.iter().map(|measure| self.arguments[measure[0]]);
         if measured.any(|term| self.store.is_cyclic(term)) {
             (procedure.strategy, procedure.discriminant) = (Strategy::Tabled, None);
@@ -61,62 +61,62 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn call_clauses(&mut self, engine: &mut Engine, id: ProcedureId) -> Flow {
+    pub(super) fn call_clauses(&mut self, resolver: &mut Resolver, id: ProcedureId) -> Flow {
         let cursor =
-            engine.code.clauses(id, &self.arguments, &mut self.store, engine.pool, &engine.completion);
-        self.try_clauses(engine, id, cursor)
+            resolver.code.clauses(id, &self.arguments, &mut self.store, resolver.pool, &resolver.completion);
+        self.try_clauses(resolver, id, cursor)
     }
 
     #[inline(always)]
     pub(super) fn try_clauses(
         &mut self,
-        engine: &mut Engine,
+        resolver: &mut Resolver,
         procedure: ProcedureId,
         mut cursor: ClauseCursor,
     ) -> Flow {
-        let number = engine
+        let number = resolver
             .code
-            .next_clause(&mut cursor, &self.arguments, &self.store, engine.pool)
+            .next_clause(&mut cursor, &self.arguments, &self.store, resolver.pool)
             .ok_or(Exit::Fail)?;
-        if engine.code.next_clause(&mut cursor, &self.arguments, &self.store, engine.pool).is_some() {
+        if resolver.code.next_clause(&mut cursor, &self.arguments, &self.store, resolver.pool).is_some() {
             self.push_choice(Alternative::Clauses(procedure, cursor.back()));
         }
-        let entry = match engine.code.alternatives[number as usize].target {
+        let entry = match resolver.code.alternatives[number as usize].target {
             Target::Compiled(_, entry) => entry,
-            Target::Clause(clause) => engine.entry(procedure, number, clause, &self.arguments),
-            Target::Facts(table) => return self.call_facts(engine, table),
+            Target::Clause(clause) => resolver.entry(procedure, number, clause, &self.arguments),
+            Target::Facts(table) => return self.call_facts(resolver, table),
         };
         self.frames.open(entry.address, entry.slots as usize, &self.arguments);
         Ok(())
     }
 
     #[inline(never)]
-    fn call_facts(&mut self, engine: &mut Engine, table: u32) -> Flow {
+    fn call_facts(&mut self, resolver: &mut Resolver, table: u32) -> Flow {
         for argument in &mut self.arguments {
-            if argument.is_structure() && self.store.is_ground(engine.pool, *argument) {
-                *argument = self.store.freeze(engine.pool, *argument);
+            if argument.is_structure() && self.store.is_ground(resolver.pool, *argument) {
+                *argument = self.store.freeze(resolver.pool, *argument);
             }
         }
-        let cursor = engine.code.facts[table as usize].first(&self.arguments).ok_or(Exit::Fail)?;
+        let cursor = resolver.code.facts[table as usize].first(&self.arguments).ok_or(Exit::Fail)?;
         if self.arguments.iter().all(|argument| argument.is_frozen()) {
             return Ok(());
         }
-        self.try_fact(engine, table, cursor)
+        self.try_fact(resolver, table, cursor)
     }
 
     #[inline]
-    pub(super) fn try_fact(&mut self, engine: &mut Engine, table: u32, cursor: FactCursor) -> Flow {
-        let facts = &engine.code.facts[table as usize];
+    pub(super) fn try_fact(&mut self, resolver: &mut Resolver, table: u32, cursor: FactCursor) -> Flow {
+        let facts = &resolver.code.facts[table as usize];
         if let Some(next) = facts.after(cursor, &self.arguments) {
             self.push_choice(Alternative::Facts(table, next));
         }
         let mut pairs = self.arguments.iter().zip(facts.row(cursor));
         require(pairs.all(|(&argument, &stored)| {
-            argument.is_frozen() || self.store.unify(engine.pool, argument, stored)
+            argument.is_frozen() || self.store.unify(resolver.pool, argument, stored)
         }))
     }
 
-    pub(super) fn arguments_are_ground(&mut self, engine: &mut Engine) -> bool {
-        self.arguments.iter().all(|&argument| self.store.is_ground(engine.pool, argument))
+    pub(super) fn arguments_are_ground(&mut self, resolver: &mut Resolver) -> bool {
+        self.arguments.iter().all(|&argument| self.store.is_ground(resolver.pool, argument))
     }
 }

@@ -4,7 +4,7 @@ use super::frames::Position;
 use super::{Flow, Lists, Machine, coinduction, tabling};
 use crate::constraint::SiteId;
 use crate::resolve::code::{ClauseCursor, FactCursor, ProcedureId};
-use crate::resolve::engine::Engine;
+use crate::resolve::resolver::Resolver;
 use crate::resolve::table::TableId;
 use crate::term::{Cell, Mark};
 
@@ -119,8 +119,8 @@ impl Machine {
     }
 
     /// Returns to the newest choice point, removes it, and tries its alternative.
-    pub(super) fn retry(&mut self, engine: &mut Engine) -> Flow {
-        engine.count_inference()?;
+    pub(super) fn retry(&mut self, resolver: &mut Resolver) -> Flow {
+        resolver.count_inference()?;
         let choice = &self.choices.choices[self.choices.len() - 1];
         let alternative = choice.alternative;
         self.store.undo(choice.mark);
@@ -133,14 +133,16 @@ impl Machine {
         }
         self.cut(self.choices.len() - 1);
         match alternative {
-            Alternative::Clauses(procedure, cursor) => self.try_clauses(engine, procedure, cursor),
-            Alternative::Facts(table, cursor) => self.try_fact(engine, table, cursor),
-            Alternative::Answers { table, next, end } => tabling::try_answer(self, engine, table, next, end),
-            Alternative::Between => self.try_integer(engine),
+            Alternative::Clauses(procedure, cursor) => self.try_clauses(resolver, procedure, cursor),
+            Alternative::Facts(table, cursor) => self.try_fact(resolver, table, cursor),
+            Alternative::Answers { table, next, end } => {
+                tabling::try_answer(self, resolver, table, next, end)
+            }
+            Alternative::Between => self.try_integer(resolver),
             Alternative::Barrier(None) => Ok(()),
-            Alternative::Barrier(Some(site)) => self.post_doubt(engine, site),
-            Alternative::Ancestors(ancestors) => coinduction::try_ancestors(self, engine, ancestors),
-            Alternative::Deepen { bound, cut_offs } => coinduction::deepen(self, engine, bound, cut_offs),
+            Alternative::Barrier(Some(site)) => self.post_doubt(resolver, site),
+            Alternative::Ancestors(ancestors) => coinduction::try_ancestors(self, resolver, ancestors),
+            Alternative::Deepen { bound, cut_offs } => coinduction::deepen(self, resolver, bound, cut_offs),
         }
     }
 }

@@ -5,13 +5,13 @@ use super::{Exit, Flow, Machine, negation, require, tabling, tracing};
 use crate::constraint::{Condition, SiteId};
 use crate::program::Builtin;
 use crate::resolve::code::{Address, Callee, Instruction, Operand, Operands, ProcedureId};
-use crate::resolve::engine::Engine;
+use crate::resolve::resolver::Resolver;
 use crate::term::{Cell, Functor};
 
 impl Machine {
-    pub(super) fn execute(&mut self, engine: &mut Engine) -> Exit {
-        while self.frames.run_inner_loop(engine, &mut self.store, &mut self.lists.record) {
-            if let Err(exit) = self.step(engine) {
+    pub(super) fn execute(&mut self, resolver: &mut Resolver) -> Exit {
+        while self.frames.run_inner_loop(resolver, &mut self.store, &mut self.lists.record) {
+            if let Err(exit) = self.step(resolver) {
                 return exit;
             }
         }
@@ -19,16 +19,16 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn step(&mut self, engine: &mut Engine) -> Flow {
-        match engine.code.instructions[self.frames.address()] {
+    fn step(&mut self, resolver: &mut Resolver) -> Flow {
+        match resolver.code.instructions[self.frames.address()] {
             Instruction::Variable(slot) => _ = self.frame().value(Operand::Fresh(slot)),
             Instruction::Differ(operands) => {
                 let [left, right] =
-                    [0, 1].map(|side| self.frame().value(engine.code.operands(operands)[side]));
-                require(self.constraints(engine).differ(left, right))?;
+                    [0, 1].map(|side| self.frame().value(resolver.code.operands(operands)[side]));
+                require(self.constraints(resolver).differ(left, right))?;
             }
             Instruction::Assume { functor, operands } => {
-                let literal = self.frame().build(functor, engine.code.operands(operands));
+                let literal = self.frame().build(functor, resolver.code.operands(operands));
                 self.lists.hypotheses =
                     self.store.structure(Functor::CONS, &[literal, self.lists.hypotheses]);
             }
@@ -39,40 +39,40 @@ impl Machine {
             Instruction::SaveRecord(slot) => self.frame().slots[slot as usize] = self.lists.record,
             Instruction::RestoreRecord(slot) => self.lists.record = self.frames.slot(slot),
             // The rest may branch or look at bindings, so the goals that have woken go first.
-            _ if !self.store.woken.is_empty() => return self.wake(engine),
+            _ if !self.store.woken.is_empty() => return self.wake(resolver),
             Instruction::Call { procedure, operands, callee } => {
-                return self.call_instruction(engine, procedure, operands, callee);
+                return self.call_instruction(resolver, procedure, operands, callee);
             }
-            _ => return self.control(engine),
+            _ => return self.control(resolver),
         }
         self.frames.advance();
         Ok(())
     }
 
-    fn control(&mut self, engine: &mut Engine) -> Flow {
-        match engine.code.instructions[self.frames.address()] {
+    fn control(&mut self, resolver: &mut Resolver) -> Flow {
+        match resolver.code.instructions[self.frames.address()] {
             Instruction::Post { site, operands } | Instruction::Calculate { site, operands } => {
-                self.post_instruction(engine, site, operands)
+                self.post_instruction(resolver, site, operands)
             }
             Instruction::Negate { procedure, operands, site } => {
-                self.load(engine.code.operands(operands));
+                self.load(resolver.code.operands(operands));
                 self.frames.advance();
-                negation::negate_or_wait(self, engine, procedure, site)
+                negation::negate_or_wait(self, resolver, procedure, site)
             }
             Instruction::Trace { port, functor, operands } => {
-                let literal = self.frame().build(functor, engine.code.operands(operands));
-                tracing::trace(self, engine, port, literal);
+                let literal = self.frame().build(functor, resolver.code.operands(operands));
+                tracing::trace(self, resolver, port, literal);
                 self.frames.advance();
                 Ok(())
             }
             Instruction::Note { functor, operands } => {
-                self.load(engine.code.operands(operands));
+                self.load(resolver.code.operands(operands));
                 self.frames.advance();
-                self.note(engine, functor);
+                self.note(resolver, functor);
                 Ok(())
             }
-            Instruction::Solution => negation::conclude(self, engine),
-            Instruction::Refute => negation::refute(self, engine),
+            Instruction::Solution => negation::conclude(self, resolver),
+            Instruction::Refute => negation::refute(self, resolver),
             Instruction::Commit => {
                 let (choices, suspensions) = (self.frames.slot(0).as_count(), self.frames.slot(1).as_count());
                 if self.suspensions.pending(&self.store, suspensions).next().is_none() {
@@ -81,16 +81,16 @@ impl Machine {
                 self.frames.pop();
                 Ok(())
             }
-            Instruction::Deferred => self.run_deferred(engine),
+            Instruction::Deferred => self.run_deferred(resolver),
             Instruction::Leave => {
                 self.lists.ancestors = self.frames.slot(0);
                 self.frames.pop();
                 Ok(())
             }
             Instruction::Start => {
-                let procedure = ProcedureId(self.load_goal(engine.pool, self.frames.slot(0)).number());
+                let procedure = ProcedureId(self.load_goal(resolver.pool, self.frames.slot(0)).number());
                 self.frames.pop();
-                self.call_untabled(engine, procedure)
+                self.call_untabled(resolver, procedure)
             }
             other => unreachable!("{other:?} is run by the inner loop"),
         }
@@ -99,15 +99,15 @@ impl Machine {
     #[inline(always)]
     fn call_instruction(
         &mut self,
-        engine: &mut Engine,
+        resolver: &mut Resolver,
         procedure: ProcedureId,
         operands: Operands,
         callee: Callee,
     ) -> Flow {
-        engine
+        resolver
             .count_inference()
-            .inspect_err(|_| self.collect_garbage(engine, engine.code.operands(operands)))?;
-        self.load(engine.code.operands(operands));
+            .inspect_err(|_| self.collect_garbage(resolver, resolver.code.operands(operands)))?;
+        self.load(resolver.code.operands(operands));
         self.frames.advance();
         match callee {
             Callee::Plain => {}
@@ -119,32 +119,33 @@ impl Machine {
                 );
             }
             Callee::Once => {}
-            Callee::Enumerated { .. } if self.arguments_are_ground(engine) => return Ok(()),
-            Callee::Enumerated { tabled: true } => return tabling::call_tabled(self, engine, procedure),
+            Callee::Enumerated { .. } if self.arguments_are_ground(resolver) => return Ok(()),
+            Callee::Enumerated { tabled: true } => return tabling::call_tabled(self, resolver, procedure),
             Callee::Enumerated { tabled: false } => {}
         }
-        self.call(engine, procedure)
+        self.call(resolver, procedure)
     }
 
     /// Runs before a call with these operands. A goal that waits holds on to terms that are no roots.
     #[cold]
-    fn collect_garbage(&mut self, engine: &Engine, operands: &[Operand]) {
+    fn collect_garbage(&mut self, resolver: &Resolver, operands: &[Operand]) {
         let (mark, height) = self.choices.newest();
         if self.suspensions.height() <= height {
-            self.frames.collect_garbage(&mut self.store, mark, &mut self.lists, &engine.code, operands);
+            self.frames.collect_garbage(&mut self.store, mark, &mut self.lists, &resolver.code, operands);
         }
     }
 
-    fn post_instruction(&mut self, engine: &mut Engine, site: SiteId, operands: Operands) -> Flow {
+    fn post_instruction(&mut self, resolver: &mut Resolver, site: SiteId, operands: Operands) -> Flow {
         // A bound is that of all the goals before it, negations included.
-        if matches!(engine.sites[site].condition, Condition::Builtin(Builtin::Infimum | Builtin::Supremum))
-            && let Some(waiting) = negation::next_to_force(self, engine, 0, None)
+        if matches!(resolver.sites[site].condition, Condition::Builtin(Builtin::Infimum | Builtin::Supremum))
+            && let Some(waiting) = negation::next_to_force(self, resolver, 0, None)
         {
-            return negation::force(self, engine, waiting);
+            return negation::force(self, resolver, waiting);
         }
-        let goal = self.frame().build(site.functor(operands.count as usize), engine.code.operands(operands));
+        let goal =
+            self.frame().build(site.functor(operands.count as usize), resolver.code.operands(operands));
         self.frames.advance();
-        self.post(engine, goal)
+        self.post(resolver, goal)
     }
 
     #[inline(always)]

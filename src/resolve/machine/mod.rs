@@ -22,7 +22,7 @@ mod tracing;
 mod waiting;
 
 use super::code::{Address, ProcedureId};
-use super::engine::Engine;
+use super::resolver::Resolver;
 use super::table::TableId;
 use crate::constraint::{Constraints, Reason, SiteId, Suspensions, guarded, project};
 use crate::term::{Cell, Functor, Pool, Store};
@@ -77,8 +77,8 @@ pub struct Machine {
     pub suspensions: Suspensions,
     pub lists: Lists,
     pub notes: Vec<notes::Note>,
-    /// The session that it works for, if it fills tables.
-    pub session: Option<super::table::SessionId>,
+    /// The scheduler that it works for, if it fills tables.
+    pub scheduler: Option<super::table::SchedulerId>,
     /// Set if it leaves large calls waiting: the most solutions that the calls on a branch may multiply to.
     pub fan_out: Option<usize>,
     frames: Frames,
@@ -121,9 +121,14 @@ impl Machine {
     }
 
     /// Sets the goal to be these waiting goals and nothing else.
-    pub fn start_with(&mut self, engine: &mut Engine, goals: &[Cell], template: Cell) -> Result<(), Reason> {
+    pub fn start_with(
+        &mut self,
+        resolver: &mut Resolver,
+        goals: &[Cell],
+        template: Cell,
+    ) -> Result<(), Reason> {
         self.frames.set_template(template);
-        match goals.iter().try_for_each(|&goal| self.post(engine, goal)) {
+        match goals.iter().try_for_each(|&goal| self.post(resolver, goal)) {
             Err(Exit::Halt(reason)) => return Err(*reason),
             posted => self.failed = posted.is_err(),
         }
@@ -141,19 +146,19 @@ impl Machine {
     }
 
     /// Runs until something other than a failed branch happens. After a solution it looks for the next.
-    pub fn run(&mut self, engine: &mut Engine) -> Exit {
+    pub fn run(&mut self, resolver: &mut Resolver) -> Exit {
         loop {
             while self.failed {
                 if self.choices.is_empty() {
                     return Exit::Fail;
                 }
-                match self.retry(engine) {
+                match self.retry(resolver) {
                     Ok(()) => self.failed = false,
                     Err(Exit::Fail) => {}
                     Err(exit) => return exit,
                 }
             }
-            match self.execute(engine) {
+            match self.execute(resolver) {
                 Exit::Fail => self.failed = true,
                 exit => {
                     self.failed |= matches!(exit, Exit::Solution);
@@ -180,13 +185,13 @@ impl Machine {
     }
 
     /// The term, frozen with the goals that still wait.
-    pub fn freeze_constrained(&mut self, engine: &mut Engine, template: Cell) -> Cell {
+    pub fn freeze_constrained(&mut self, resolver: &mut Resolver, template: Cell) -> Cell {
         if self.suspensions.height() == 0 {
-            return self.store.freeze(engine.pool, template);
+            return self.store.freeze(resolver.pool, template);
         }
-        let pending = self.pending(engine.pool, 0);
-        let mut freezer = self.store.freezer(engine.pool);
-        let (term, goals) = (freezer.freeze(template), project(&mut freezer, &mut engine.sites, &pending));
+        let pending = self.pending(resolver.pool, 0);
+        let mut freezer = self.store.freezer(resolver.pool);
+        let (term, goals) = (freezer.freeze(template), project(&mut freezer, &mut resolver.sites, &pending));
         guarded(freezer.pool, term, &goals)
     }
 
@@ -200,13 +205,13 @@ impl Machine {
         elements.reverse();
     }
 
-    pub fn constraints<'a>(&'a mut self, engine: &'a mut Engine) -> Constraints<'a> {
+    pub fn constraints<'a>(&'a mut self, resolver: &'a mut Resolver) -> Constraints<'a> {
         Constraints {
             store: &mut self.store,
             suspensions: &mut self.suspensions,
-            pool: engine.pool,
-            sites: &mut engine.sites,
-            limits: &engine.limits,
+            pool: resolver.pool,
+            sites: &mut resolver.sites,
+            limits: &resolver.limits,
         }
     }
 

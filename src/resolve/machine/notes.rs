@@ -6,7 +6,7 @@
 //! [`Mode::Noting`]: crate::resolve::code::Mode::Noting
 
 use super::Machine;
-use crate::resolve::engine::Engine;
+use crate::resolve::resolver::Resolver;
 use crate::term::{Cell, Functor};
 
 /// A branch that is longer than this keeps only its first notes.
@@ -23,9 +23,9 @@ pub struct Note {
 
 impl Machine {
     /// Notes a literal on the loaded arguments.
-    pub(super) fn note(&mut self, engine: &mut Engine, functor: Functor) {
-        if self.notes.len() < MOST_NOTES && self.arguments_are_ground(engine) {
-            let literal = self.store.freezer(engine.pool).compound(functor, &self.arguments);
+    pub(super) fn note(&mut self, resolver: &mut Resolver, functor: Functor) {
+        if self.notes.len() < MOST_NOTES && self.arguments_are_ground(resolver) {
+            let literal = self.store.freezer(resolver.pool).compound(functor, &self.arguments);
             self.notes.push(Note { literal, height: self.choices.len(), is_consistent: false });
         }
     }

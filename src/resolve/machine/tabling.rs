@@ -1,4 +1,4 @@
-//! The machine's side of tabling: consuming answers, and suspending on a table of its own session.
+//! The machine's side of tabling: consuming answers, and suspending on a table of its own scheduler.
 
 use std::num::NonZeroU32;
 
@@ -9,8 +9,8 @@ use super::{Exit, Flow, Machine, require};
 use crate::constraint::{Condition, GUARDED, Site, SiteId, project};
 use crate::program::completion::Recursion;
 use crate::resolve::code::{Address, ProcedureId};
-use crate::resolve::engine::{Caller, Engine, Recording};
 use crate::resolve::proof::LEMMA;
+use crate::resolve::resolver::{Caller, Recording, Resolver};
 use crate::resolve::table::TableId;
 use crate::term::{Cell, Functor};
 
@@ -22,53 +22,53 @@ const TABLED_CALLS: u64 = 1 << 10;
 const STRIDE: u64 = 16;
 
 #[inline(never)]
-pub(super) fn call_tabled(machine: &mut Machine, engine: &mut Engine, procedure: ProcedureId) -> Flow {
-    let ranges = &engine.completion[engine.code.at(procedure).predicate].class.ranges;
+pub(super) fn call_tabled(machine: &mut Machine, resolver: &mut Resolver, procedure: ProcedureId) -> Flow {
+    let ranges = &resolver.completion[resolver.code.at(procedure).predicate].class.ranges;
     require(ranges.iter().all(|(position, range)| {
         machine.arguments[*position].as_small().is_none_or(|value| range.contains(&value))
     }))?;
-    if can_skip_table(machine, engine, procedure) {
-        return machine.call_clauses(engine, procedure);
+    if can_skip_table(machine, resolver, procedure) {
+        return machine.call_clauses(resolver, procedure);
     }
-    let specific = generalise(machine, engine, procedure);
-    let (call, template) = freeze_call(machine, engine, procedure);
-    let assumed = linear_context(machine, engine, call);
+    let specific = generalise(machine, resolver, procedure);
+    let (call, template) = freeze_call(machine, resolver, procedure);
+    let assumed = linear_context(machine, resolver, call);
     for (variable, term) in specific {
-        machine.store.unify(engine.pool, variable, term);
+        machine.store.unify(resolver.pool, variable, term);
     }
-    let session = machine.session.filter(|&session| engine.is_in_session(procedure, session));
-    let table = engine.open_table(call, assumed, session.map_or(Caller::Outside, Caller::Inside));
-    if session.is_some() && !engine.tables[table].complete {
-        let continuation = freeze_continuation(machine, engine, template);
-        engine.tables.subscribe(table, machine.owner(), continuation);
+    let scheduler = machine.scheduler.filter(|&scheduler| resolver.is_in_scheduler(procedure, scheduler));
+    let table = resolver.open_table(call, assumed, scheduler.map_or(Caller::Outside, Caller::Inside));
+    if scheduler.is_some() && !resolver.tables[table].complete {
+        let continuation = freeze_continuation(machine, resolver, template);
+        resolver.tables.subscribe(table, machine.owner(), continuation);
         return Err(Exit::Fail);
     }
-    consume(machine, engine, table, template, 0, None)
+    consume(machine, resolver, table, template, 0, None)
 }
 
 /// Whether a tabled call can run in its caller's place instead: it is all that is left to do for the
 /// table in hand, so the two have the same answers. Ever sparser calls still get tables, and each call
 /// is compared with the latest of those, which finds a cycle as in Brent's method.
-fn can_skip_table(machine: &mut Machine, engine: &mut Engine, id: ProcedureId) -> bool {
-    let predicate = engine.code.at(id).predicate;
-    let class = &engine.completion[predicate].class;
-    if class.finite || engine.recording != Recording::Nothing {
+fn can_skip_table(machine: &mut Machine, resolver: &mut Resolver, id: ProcedureId) -> bool {
+    let predicate = resolver.code.at(id).predicate;
+    let class = &resolver.completion[predicate].class;
+    if class.finite || resolver.recording != Recording::Nothing {
         return false;
     }
     let is_all_that_is_left = machine.frames.is_at_end()
         && machine.choices.is_empty()
         && machine.suspensions.height() == 0
-        && machine.session.is_some_and(|session| engine.is_in_session(id, session));
-    let procedure = engine.code.at_mut(id);
+        && machine.scheduler.is_some_and(|scheduler| resolver.is_in_scheduler(id, scheduler));
+    let procedure = resolver.code.at_mut(id);
     procedure.run = if is_all_that_is_left { procedure.run + 1 } else { 0 };
     let run = procedure.run;
     if run < TABLED_CALLS
         || machine.skipped >= run / STRIDE
-        || engine.completion.is_declared_tabled(predicate)
+        || resolver.completion.is_declared_tabled(predicate)
     {
         return false;
     }
-    let (functor, latest) = engine.pool.parts(engine.tables[machine.owner()].call);
+    let (functor, latest) = resolver.pool.parts(resolver.tables[machine.owner()].call);
     let differs = |(argument, old): (&Cell, _)| argument.is_frozen() && argument != old;
     machine.skipped += 1;
     functor.number() != id.0 || machine.arguments.iter().zip(latest).any(differs)
@@ -76,9 +76,9 @@ fn can_skip_table(machine: &mut Machine, engine: &mut Engine, id: ProcedureId) -
 
 /// Frees the growing arguments, and returns each new variable with the term that it replaced.
 /// The answers of the general call are those that a grounder would find, so they end when those do.
-fn generalise(machine: &mut Machine, engine: &Engine, id: ProcedureId) -> SmallVec<[(Cell, Cell); 2]> {
-    let procedure = engine.code.at(id);
-    let class = &engine.completion[procedure.predicate].class;
+fn generalise(machine: &mut Machine, resolver: &Resolver, id: ProcedureId) -> SmallVec<[(Cell, Cell); 2]> {
+    let procedure = resolver.code.at(id);
+    let class = &resolver.completion[procedure.predicate].class;
     if procedure.tables < TABLES_BEFORE_GENERALISING || !class.safe || class.recursion != Recursion::General {
         return SmallVec::new();
     }
@@ -92,10 +92,10 @@ fn generalise(machine: &mut Machine, engine: &Engine, id: ProcedureId) -> SmallV
 /// The frozen call on the loaded arguments, and the template that its answers unify with.
 pub(super) fn freeze_call(
     machine: &mut Machine,
-    engine: &mut Engine,
+    resolver: &mut Resolver,
     procedure: ProcedureId,
 ) -> (Cell, Cell) {
-    let mut freezer = machine.store.freezer(engine.pool);
+    let mut freezer = machine.store.freezer(resolver.pool);
     let call = freezer.compound(Functor::numbered(procedure.0, machine.arguments.len()), &machine.arguments);
     machine.variables.clear();
     machine.variables.extend_from_slice(&freezer.variables);
@@ -105,21 +105,21 @@ pub(super) fn freeze_call(
 
 /// The linear constraints on the variables of the call just frozen, as a frozen list. They go with the
 /// call, since they may be what ends its recursion. So do the marks of variables that are local to `findall/3`.
-pub(super) fn linear_context(machine: &mut Machine, engine: &mut Engine, call: Cell) -> Cell {
+pub(super) fn linear_context(machine: &mut Machine, resolver: &mut Resolver, call: Cell) -> Cell {
     if machine.suspensions.height() == 0
         || !call.has_parameters()
         || machine.variables.iter().all(|&variable| machine.store.watchers(variable).next().is_none())
     {
         return Cell::NIL;
     }
-    let mut rows = machine.pending(engine.pool, 0);
+    let mut rows = machine.pending(resolver.pool, 0);
     let is_passed = |site: &Site| matches!(site.condition, Condition::Row(_) | Condition::Local);
-    rows.retain(|&(site, _)| is_passed(&engine.sites[site]));
-    let mut freezer = machine.store.freezer(engine.pool);
+    rows.retain(|&(site, _)| is_passed(&resolver.sites[site]));
+    let mut freezer = machine.store.freezer(resolver.pool);
     freezer.compound(Functor::tuple(machine.variables.len()), &machine.variables);
-    let mut rows = project(&mut freezer, &mut engine.sites, &rows);
+    let mut rows = project(&mut freezer, &mut resolver.sites, &rows);
     rows.retain(|&row| {
-        is_passed(&engine.sites[SiteId::of_frozen(freezer.pool, row)])
+        is_passed(&resolver.sites[SiteId::of_frozen(freezer.pool, row)])
             && freezer.pool.has_parameters_below(row, machine.variables.len())
     });
     freezer.pool.list(&rows, Cell::NIL)
@@ -136,7 +136,7 @@ pub(super) fn template_of_thawed(machine: &mut Machine) -> Cell {
 
 pub(super) fn consume(
     machine: &mut Machine,
-    engine: &mut Engine,
+    resolver: &mut Resolver,
     table: TableId,
     template: Cell,
     next: u32,
@@ -144,17 +144,17 @@ pub(super) fn consume(
 ) -> Flow {
     machine.arguments.clear();
     machine.arguments.push(template);
-    try_answer(machine, engine, table, next, end)
+    try_answer(machine, resolver, table, next, end)
 }
 
 pub(super) fn try_answer(
     machine: &mut Machine,
-    engine: &mut Engine,
+    resolver: &mut Resolver,
     id: TableId,
     next: u32,
     end: Option<NonZeroU32>,
 ) -> Flow {
-    let table = &engine.tables[id];
+    let table = &resolver.tables[id];
     let Some(&answer) = table.answers.get(next as usize) else {
         require(!table.complete)?;
         machine.push_choice(Alternative::Answers { table: id, next, end });
@@ -165,19 +165,19 @@ pub(super) fn try_answer(
         machine.push_choice(Alternative::Answers { table: id, next: next + 1, end });
     }
     if let Some(proof) = answer.proof {
-        let entry = match engine.recording {
+        let entry = match resolver.recording {
             Recording::Rules => machine.store.structure(LEMMA, &[proof.cell(), machine.arguments[0]]),
             _ => proof.cell(),
         };
         machine.lists.record = machine.store.structure(Functor::CONS, &[entry, machine.lists.record]);
     }
-    let (template, term) = (machine.arguments[0], machine.thaw(engine.pool, answer.term));
-    match machine.store.parts(engine.pool, term) {
+    let (template, term) = (machine.arguments[0], machine.thaw(resolver.pool, answer.term));
+    match machine.store.parts(resolver.pool, term) {
         Some((GUARDED, &[term, goals])) => {
-            require(machine.store.unify(engine.pool, template, term))?;
-            machine.post_all(engine, goals)
+            require(machine.store.unify(resolver.pool, template, term))?;
+            machine.post_all(resolver, goals)
         }
-        _ => require(machine.store.unify(engine.pool, template, term)),
+        _ => require(machine.store.unify(resolver.pool, template, term)),
     }
 }
 
@@ -190,26 +190,26 @@ pub fn start_consuming(machine: &mut Machine, table: TableId) {
 }
 
 /// Sets the goal to be a table's call, against its clauses.
-pub fn generate(machine: &mut Machine, engine: &mut Engine, table: TableId) -> Flow {
+pub fn generate(machine: &mut Machine, resolver: &mut Resolver, table: TableId) -> Flow {
     machine.reset();
-    let goal = machine.thaw(engine.pool, engine.tables[table].call);
+    let goal = machine.thaw(resolver.pool, resolver.tables[table].call);
     let template = template_of_thawed(machine);
     machine.frames.set_owner(table.0 as usize);
     machine.frames.set_template(template);
     machine.frames.push(Address::START, &[goal]);
-    let assumed = machine.store.thaw(engine.pool, engine.tables[table].assumed, &mut machine.variables);
-    machine.post_all(engine, assumed).inspect_err(|_| machine.failed = true)
+    let assumed = machine.store.thaw(resolver.pool, resolver.tables[table].assumed, &mut machine.variables);
+    machine.post_all(resolver, assumed).inspect_err(|_| machine.failed = true)
 }
 
 /// All that is left to do after a call: its template, the record, the waiting goals, and the frames
 /// from the innermost out, each with its address as its functor.
-fn freeze_continuation(machine: &mut Machine, engine: &mut Engine, template: Cell) -> Cell {
-    let pending = machine.pending(engine.pool, 0);
-    let record = if engine.proves(machine.owner()) { machine.lists.record } else { Cell::NIL };
-    let mut freezer = machine.store.freezer(engine.pool);
+fn freeze_continuation(machine: &mut Machine, resolver: &mut Resolver, template: Cell) -> Cell {
+    let pending = machine.pending(resolver.pool, 0);
+    let record = if resolver.proves(machine.owner()) { machine.lists.record } else { Cell::NIL };
+    let mut freezer = machine.store.freezer(resolver.pool);
     let mut parts: SmallVec<[Cell; 8]> =
         [freezer.freeze(template), freezer.freeze(record), Cell::NIL].into_iter().collect();
-    machine.frames.freeze(&mut freezer, &engine.code, &mut parts);
+    machine.frames.freeze(&mut freezer, &resolver.code, &mut parts);
     let goals: Vec<_> = pending.iter().map(|&(_, goal)| freezer.freeze(goal)).collect();
     parts[2] = freezer.pool.list(&goals, Cell::NIL);
     freezer.pool.compound(Functor::tuple(parts.len()), &parts)
@@ -218,25 +218,25 @@ fn freeze_continuation(machine: &mut Machine, engine: &mut Engine, template: Cel
 /// Sets the goal to be a frozen continuation, on a run of the answers that it waited for.
 pub fn resume(
     machine: &mut Machine,
-    engine: &mut Engine,
+    resolver: &mut Resolver,
     continuation: Cell,
     table: TableId,
     answers: std::ops::Range<u32>,
 ) -> Flow {
     machine.reset();
-    let continuation = machine.thaw(engine.pool, continuation);
-    machine.load_goal(engine.pool, continuation);
+    let continuation = machine.thaw(resolver.pool, continuation);
+    machine.load_goal(resolver.pool, continuation);
     let parts: SmallVec<[Cell; 8]> = machine.arguments.iter().copied().collect();
     for (depth, &frame) in parts[3..].iter().rev().enumerate() {
-        let address = Address(machine.load_goal(engine.pool, frame).number());
+        let address = Address(machine.load_goal(resolver.pool, frame).number());
         match depth {
             0 => machine.frames.fill_first(&machine.arguments),
-            _ => machine.frames.open(address, engine.code.frame_size(address), &machine.arguments),
+            _ => machine.frames.open(address, resolver.code.frame_size(address), &machine.arguments),
         }
     }
     machine.lists.record = parts[1];
     machine.failed = true;
-    machine.post_all(engine, parts[2])?;
+    machine.post_all(resolver, parts[2])?;
     machine.arguments.clear();
     machine.arguments.push(parts[0]);
     machine.push_choice(Alternative::Answers {

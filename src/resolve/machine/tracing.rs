@@ -2,32 +2,35 @@
 
 use super::Machine;
 use crate::resolve::code::{Instruction, ProcedureId};
-use crate::resolve::engine::Engine;
 use crate::resolve::literal::literal_functor;
+use crate::resolve::resolver::Resolver;
 use crate::resolve::trace::{DEEPEST, Port};
 use crate::term::Cell;
 
 /// How many traced calls are in progress: each returns to the instruction for its exit.
-fn depth(machine: &Machine, engine: &Engine) -> usize {
-    let returns =
-        machine.frames.return_addresses().take(4 * DEEPEST).map(|address| engine.code.instructions[address]);
+fn depth(machine: &Machine, resolver: &Resolver) -> usize {
+    let returns = machine
+        .frames
+        .return_addresses()
+        .take(4 * DEEPEST)
+        .map(|address| resolver.code.instructions[address]);
     returns.filter(|next| matches!(next, Instruction::Trace { port, .. } if *port != Port::Call)).count()
 }
 
 #[cold]
 #[inline(never)]
-pub(super) fn trace(machine: &mut Machine, engine: &mut Engine, port: Port, literal: Cell) {
-    let literal = machine.store.freeze(engine.pool, literal);
-    engine.trace(port, depth(machine, engine), literal, true);
+pub(super) fn trace(machine: &mut Machine, resolver: &mut Resolver, port: Port, literal: Cell) {
+    let literal = machine.store.freeze(resolver.pool, literal);
+    resolver.trace(port, depth(machine, resolver), literal, true);
 }
 
 /// The goal is that of a procedure.
 #[cold]
 #[inline(never)]
-pub(super) fn trace_coinduction(machine: &mut Machine, engine: &mut Engine, goal: Cell) {
-    let Some((functor, arguments)) = machine.store.parts(engine.pool, goal) else { return };
+pub(super) fn trace_coinduction(machine: &mut Machine, resolver: &mut Resolver, goal: Cell) {
+    let Some((functor, arguments)) = machine.store.parts(resolver.pool, goal) else { return };
     let (predicate, arguments) =
-        (engine.code.at(ProcedureId(functor.number())).predicate, arguments.to_vec());
+        (resolver.code.at(ProcedureId(functor.number())).predicate, arguments.to_vec());
     let literal = machine.store.structure(literal_functor(predicate, arguments.len(), false), &arguments);
-    trace(machine, engine, Port::Coinductive, literal);
+    trace(machine, resolver, Port::Coinductive, literal);
 }

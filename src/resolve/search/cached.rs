@@ -23,24 +23,22 @@ impl<'p> Search<'p> {
             return Self::new(program, pool, query, options, limits);
         }
         cache.prepare(program);
-        let (engine, cache) = cache.activate((program, query), pool, limits, options.model);
-        let mut search = Self { cache: Some(cache), ..Self::on(engine, query, options) };
-        search.begin();
-        search
+        let (resolver, cache) = cache.activate((program, query), pool, limits, options.model);
+        Self { cache: Some(cache), ..Self::on(resolver, query, options) }
     }
 
     /// Ends the search, and moves what later queries can use into the cache.
     pub fn close(mut self) {
         self.commit();
         if let Some(cache) = self.cache {
-            cache.close(self.engine);
+            cache.close(self.resolver);
         }
     }
 
     pub(super) fn commit(&mut self) {
         let stats = self.stats();
         if let Some(cache) = &mut self.cache {
-            cache.commit(&mut self.engine, stats, self.halted.is_some());
+            cache.commit(&mut self.resolver, stats, self.halted.is_some());
         }
     }
 
@@ -48,9 +46,9 @@ impl<'p> Search<'p> {
     /// the global constraints hold even if this search proved none of them.
     pub fn with_all_checks<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let Some(all) = self.cache.as_ref().map(|cache| cache.checks.clone()) else { return work(self) };
-        let unproved = std::mem::replace(&mut self.engine.completion.checks, all);
+        let unproved = std::mem::replace(&mut self.resolver.completion.checks, all);
         let result = work(self);
-        self.engine.completion.checks = unproved;
+        self.resolver.completion.checks = unproved;
         result
     }
 
@@ -60,9 +58,9 @@ impl<'p> Search<'p> {
     }
 
     pub(super) fn run_proof(&mut self) -> Result<bool, Reason> {
-        let proved = self.hypotheses.prove(&mut self.engine)?;
+        let proved = self.hypotheses.prove(&mut self.resolver)?;
         if proved && let Some(cache) = &mut self.cache {
-            cache.record_checks(&self.engine, &self.hypotheses);
+            cache.record_checks(&self.resolver, &self.hypotheses);
         }
         Ok(proved)
     }

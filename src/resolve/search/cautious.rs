@@ -12,7 +12,7 @@ impl Search<'_> {
         self.hypotheses.ask_for(false);
         let mut is_refuted = false;
         while !is_refuted && self.run_proof()? {
-            let case = self.hypotheses.answer(&mut self.engine)?;
+            let case = self.hypotheses.answer(&mut self.resolver)?;
             if self.counter_model.is_none() {
                 let instance = self.adopt(candidate, case, None)?;
                 self.counter_model = Some(CounterModel { instance, model: self.model(None)? });

@@ -12,29 +12,29 @@ impl Search<'_> {
         let Some(binding) = self.current.as_ref().map(|current| current.binding) else {
             return Ok(Justification { steps: Vec::new(), roots: Vec::new() });
         };
-        let (names, world) = (self.printer(binding).names, self.hypotheses.world(&mut self.engine)?);
+        let (names, world) = (self.printer(binding).names, self.hypotheses.world(&mut self.resolver)?);
         let request = Request { query: self.query, binding, names, world, nmr: self.options.nmr, long };
-        let (aside, inferences) =
-            (self.aside.get_or_insert_default(), (self.engine.inferences, self.engine.charged));
-        self.engine.exchange(aside);
-        let outcome = justification::justify(&mut self.engine, request);
-        self.engine.exchange(aside);
-        self.engine.rewind(inferences);
+        let (other_recording, inferences) =
+            (self.other_recording.get_or_insert_default(), (self.resolver.inferences, self.resolver.charged));
+        self.resolver.exchange(other_recording);
+        let outcome = justification::justify(&mut self.resolver, request);
+        self.resolver.exchange(other_recording);
+        self.resolver.rewind(inferences);
         outcome
     }
 
     pub(super) fn printer(&self, binding: Cell) -> Printer<'_> {
-        self.naming.printer(self.engine.pool, binding)
+        self.naming.printer(self.resolver.pool, binding)
     }
 
     /// A printer for the terms of this search that knows no variable.
     pub fn blank_printer(&self) -> Printer<'_> {
-        self.naming.blank_printer(self.engine.pool)
+        self.naming.blank_printer(self.resolver.pool)
     }
 
     /// The values of the latest answer's variables, and a printer that has the names of their parts.
     pub fn values(&self) -> Option<(&[Cell], Printer<'_>)> {
-        let (pool, binding) = (&*self.engine.pool, self.current.as_ref()?.binding);
+        let (pool, binding) = (&*self.resolver.pool, self.current.as_ref()?.binding);
         Some((pool.parts(unguarded(pool, binding).0).1, self.printer(binding)))
     }
 

@@ -6,9 +6,7 @@
 mod cached;
 mod candidates;
 mod cautious;
-mod drought;
 mod justify;
-mod prefixes;
 mod prepared;
 mod unconfirmed;
 
@@ -20,15 +18,14 @@ use crate::program::completion::Completion;
 use crate::program::{Body, PredicateId, Program};
 use crate::resolve::answer::{Answer, Naming};
 use crate::resolve::cache::ActiveCache;
-use crate::resolve::engine::{Aside, Engine};
 use crate::resolve::hypothesis::{Hypotheses, Support};
 use crate::resolve::literal::literal_functor;
-use crate::resolve::machine::Machine;
 use crate::resolve::model::{self, Model, Ranges, Shown};
 use crate::resolve::proof::ProofId;
+use crate::resolve::resolver::{RecordingState, Resolver};
 use crate::resolve::trace::Tracer;
 use crate::term::{Cell, Pool};
-use drought::Drought;
+use candidates::Candidates;
 pub use prepared::Template;
 pub use unconfirmed::Unconfirmed;
 
@@ -89,23 +86,18 @@ struct Current {
 }
 
 pub struct Search<'p> {
-    engine: Engine<'p>,
+    resolver: Resolver<'p>,
     hypotheses: Hypotheses,
-    /// Runs the query; gone when it has no more solutions.
-    machine: Option<Box<Machine>>,
+    candidates: Candidates,
     body: &'p Body,
     query: PredicateId,
     naming: Naming,
     options: Options,
-    /// The tuple of its variables, until it is run.
-    unstarted: Option<Cell>,
     /// The candidate that the hypotheses aim at, while some of its instances have yet to be tried.
     candidate: Option<Cell>,
-    tried: FxHashSet<Cell>,
     /// The answers with variables. Their frozen forms can differ though they read the same.
     given: FxHashSet<Answer>,
     has_answered: bool,
-    drought: Drought,
     unconfirmed: Option<Unconfirmed>,
     current: Option<Current>,
     /// Whether nmr_check alone has a proof, once that has been asked.
@@ -113,12 +105,9 @@ pub struct Search<'p> {
     /// What the search for a head cycle found, once it has been made.
     head_cycle: Option<Option<Reason>>,
     halted: Option<Reason>,
-    undecided: u32,
-    /// How many candidates have failed.
-    refuted: u32,
     counter_model: Option<CounterModel>,
     /// The code and tables that justify answers.
-    aside: Option<Box<Aside<'p>>>,
+    other_recording: Option<Box<RecordingState<'p>>>,
     cache: Option<ActiveCache<'p>>,
 }
 
@@ -131,36 +120,30 @@ impl<'p> Search<'p> {
         limits: Limits,
     ) -> Self {
         let completion = Completion::new(program, Some(query), pool);
-        let mut search = Self::on(Engine::new(completion, pool, limits, options.model), query, options);
-        search.begin();
-        search
+        Self::on(Resolver::new(completion, pool, limits, options.model), query, options)
     }
 
-    fn on(engine: Engine<'p>, query: &'p Body, options: Options) -> Self {
-        let naming = Naming::new(query, engine.pool, options.decimals);
+    fn on(resolver: Resolver<'p>, query: &'p Body, options: Options) -> Self {
+        let naming = Naming::new(query, resolver.pool, options.decimals);
+        let predicate = resolver.completion.query.expect("the completion was given a query");
         Self {
-            query: engine.completion.query.expect("the completion was given a query"),
-            engine,
+            query: predicate,
+            candidates: Candidates::new(&resolver, predicate, options),
+            resolver,
             hypotheses: Hypotheses::new(options.nmr),
-            machine: None,
             body: query,
             naming,
             options,
-            unstarted: None,
             candidate: None,
-            tried: FxHashSet::default(),
             has_answered: false,
-            drought: Drought::default(),
             unconfirmed: None,
             given: FxHashSet::default(),
             current: None,
             consistent: None,
             head_cycle: None,
             halted: None,
-            undecided: 0,
-            refuted: 0,
             counter_model: None,
-            aside: None,
+            other_recording: None,
             cache: None,
         }
     }
@@ -193,11 +176,11 @@ impl<'p> Search<'p> {
     /// Whether it is known already that `next_answer` would say `Exhausted`.
     pub fn is_exhausted(&self) -> bool {
         let more_models = self.options.all_models && self.has_assumed();
-        self.machine.is_none()
-            && self.unstarted.or(self.candidate).is_none()
+        self.candidates.is_exhausted()
+            && self.candidate.is_none()
             && !more_models
-            && self.halted.or(self.hypotheses.doubt).is_none()
-            && (self.engine.completion.head_cycle.is_none() || self.head_cycle == Some(None))
+            && self.halted.or(self.doubt()).is_none()
+            && (self.resolver.completion.head_cycle.is_none() || self.head_cycle == Some(None))
     }
 
     /// Whether an answer may have more than one partial model.
@@ -210,7 +193,7 @@ impl<'p> Search<'p> {
         let Some(current) = self.current.as_ref().filter(|_| self.options.model) else {
             return Ok(Model::default());
         };
-        model::render(&self.engine, self.printer(current.binding), &self.literals(), limit)
+        model::render(&self.resolver, self.printer(current.binding), &self.literals(), limit)
     }
 
     /// The first that a cautious search has met.
@@ -220,31 +203,27 @@ impl<'p> Search<'p> {
 
     /// Has it pass a line to `write` for each step from now on.
     pub fn trace(&mut self, write: fn(&str)) {
-        self.engine.tracer = Some(Tracer { write, dialect: self.body.dialect });
+        self.resolver.tracer = Some(Tracer { write, dialect: self.body.dialect });
     }
 
     /// Ends the search as unknown after about so many inferences.
     pub fn allow(&mut self, inferences: u64) {
-        self.engine.allowance = inferences;
+        self.resolver.allowance = inferences;
     }
 
     pub fn stats(&self) -> Stats {
         let (hypotheses, conflicts) = self.hypotheses.counts();
         Stats {
-            inferences: self.engine.inferences - self.engine.charged,
+            inferences: self.resolver.inferences - self.resolver.charged,
             hypotheses,
-            tables: self.engine.tables.count() as u64,
+            tables: self.resolver.tables.count() as u64,
             conflicts,
         }
     }
 
     /// Whether stable models may differ on the query.
-    pub fn varies_by_model(&self) -> bool {
-        self.is_open()
-    }
-
-    fn is_open(&self) -> bool {
-        self.engine.completion[self.query].class.open
+    pub fn is_open(&self) -> bool {
+        self.resolver.completion[self.query].class.open
     }
 
     fn literals(&self) -> Vec<Shown<'_>> {
@@ -255,23 +234,28 @@ impl<'p> Search<'p> {
             .into_iter()
             .chain(self.hypotheses.supports())
             .chain(self.cached_supports().iter().copied());
-        model::literals(&self.engine, supports, &current.ranges)
+        model::literals(&self.resolver, supports, &current.ranges)
     }
 
     fn step(&mut self, found: Result<Option<Answer>, Reason>) -> Step {
         self.halted = found.as_ref().err().copied();
         match found {
             Ok(Some(answer)) => Step::Answer(answer),
-            Ok(None) => {
-                self.hypotheses.doubt.or_else(|| self.head_cycle()).map_or(Step::Exhausted, Step::Unknown)
-            }
+            Ok(None) => self.doubt().or_else(|| self.head_cycle()).map_or(Step::Exhausted, Step::Unknown),
             Err(reason) => Step::Unknown(reason),
         }
     }
 
+    /// Why there may be answers that the search has passed over.
+    fn doubt(&self) -> Option<Reason> {
+        self.hypotheses.doubt.or(self.candidates.doubt)
+    }
+
     /// Why a failure may be due to a shifted disjunction.
     fn head_cycle(&mut self) -> Option<Reason> {
-        *self.head_cycle.get_or_insert_with(|| Hypotheses::head_cycle(&mut self.engine).unwrap_or_else(Some))
+        *self
+            .head_cycle
+            .get_or_insert_with(|| Hypotheses::head_cycle(&mut self.resolver).unwrap_or_else(Some))
     }
 
     fn find_binding(&mut self) -> Result<Option<Answer>, Reason> {
@@ -286,7 +270,9 @@ impl<'p> Search<'p> {
         while self.consistent != Some(false) {
             let (candidate, proof, is_new) = match self.candidate.take() {
                 Some(candidate) => (candidate, None, false),
-                None if let Some((candidate, proof)) = self.next_candidate()? => (candidate, proof, true),
+                None if let Some((candidate, proof)) = self.candidates.next(&mut self.resolver)? => {
+                    (candidate, proof, true)
+                }
                 None => break,
             };
             if !self.is_open() {
@@ -295,12 +281,9 @@ impl<'p> Search<'p> {
                     return Ok(Some(answer));
                 }
             } else if (!is_new || self.aim_at(candidate)?) && self.run_proof()? {
-                let case = self.hypotheses.answer(&mut self.engine)?;
+                let case = self.hypotheses.answer(&mut self.resolver)?;
                 self.candidate = Some(candidate).filter(|_| !self.is_whole(case));
                 let answer = self.adopt(candidate, case, None)?;
-                self.current
-                    .iter()
-                    .for_each(|current| self.drought.end(current.binding, self.engine.inferences));
                 if self.is_new(&answer) {
                     return Ok(Some(answer));
                 }
@@ -310,7 +293,7 @@ impl<'p> Search<'p> {
                 if self.consistent.is_none() && !self.is_exhausted() {
                     self.check_consistency()?;
                 }
-                self.skip_refuted_prefix()?;
+                self.candidates.skip_refuted_prefix(&mut self.resolver, &mut self.hypotheses)?;
             }
         }
         self.current = None;
@@ -319,36 +302,38 @@ impl<'p> Search<'p> {
 
     /// Whether the answer in hand differs from those before, which other candidates may have given.
     fn is_new(&mut self, answer: &Answer) -> bool {
-        match self.current.as_ref().map(|current| (current.binding, current.candidate)) {
-            Some((binding, _)) if binding.has_parameters() => self.given.insert(answer.clone()),
-            Some((binding, candidate)) => binding == candidate || self.tried.insert(binding),
-            None => false,
+        let Some(Current { binding, candidate, .. }) = self.current else { return false };
+        let is_untried = self.candidates.record_answer(binding, self.resolver.inferences);
+        if binding.has_parameters() {
+            self.given.insert(answer.clone())
+        } else {
+            is_untried || binding == candidate
         }
     }
 
     /// Whether a case of a candidate's variables holds all their values.
     fn is_whole(&mut self, case: Cell) -> bool {
-        case == self.engine.pool.variables_of(case)
+        case == self.resolver.pool.variables_of(case)
     }
 
     fn check_consistency(&mut self) -> Result<(), Reason> {
-        self.hypotheses.aim(&mut self.engine, None);
+        self.hypotheses.aim(&mut self.resolver, None);
         self.consistent = Some(self.run_proof()?);
         Ok(())
     }
 
     /// False if it is already known to give no answer.
     fn aim_at(&mut self, candidate: Cell) -> Result<bool, Reason> {
-        self.engine.limits.check()?;
-        let values = self.engine.pool.parts(candidate).1.to_vec();
-        let goal = self.engine.pool.compound(literal_functor(self.query, values.len(), false), &values);
-        self.hypotheses.aim(&mut self.engine, Some(goal));
+        self.resolver.limits.check()?;
+        let values = self.resolver.pool.parts(candidate).1.to_vec();
+        let goal = self.resolver.pool.compound(literal_functor(self.query, values.len(), false), &values);
+        self.hypotheses.aim(&mut self.resolver, Some(goal));
         Ok(!self.options.cautious || self.exclude_counter_cases(candidate)?)
     }
 
     /// Makes the latest proof the answer in hand. For an open query it holds for a case of the candidate's variables.
     fn adopt(&mut self, candidate: Cell, case: Cell, proof: Option<ProofId>) -> Result<Answer, Reason> {
-        let (mut binding, pool) = (candidate, &mut *self.engine.pool);
+        let (mut binding, pool) = (candidate, &mut *self.resolver.pool);
         if case != Cell::NIL && candidate.has_parameters() {
             let (values, goals) = unguarded(pool, case);
             let values = pool.parts(values).1.to_vec();
@@ -359,11 +344,11 @@ impl<'p> Search<'p> {
         if self.options.model && self.hypotheses.is_symbolic() {
             let shared = if case == Cell::NIL { 0 } else { pool.parameter_count(unguarded(pool, binding).0) };
             let taken = pool.parameter_count(binding);
-            ranges = model::ranges(&mut self.engine, &mut self.hypotheses, shared, taken)?;
+            ranges = model::ranges(&mut self.resolver, &mut self.hypotheses, shared, taken)?;
         }
         self.current =
             Some(Current { binding, candidate, case, ranges, proof, models: FxHashSet::default() });
-        Ok(self.naming.answer(&mut self.engine, binding)?)
+        Ok(self.naming.answer(&mut self.resolver, binding)?)
     }
 
     fn find_model(&mut self) -> Result<Option<Answer>, Reason> {
@@ -377,15 +362,16 @@ impl<'p> Search<'p> {
                 return Ok(found);
             }
             // The checks whose proofs came from the cache have other models too.
-            match self.cache.as_mut().is_some_and(|cache| cache.restore_checks(&mut self.engine)) {
-                true => self.hypotheses.reload(&self.engine, case),
-                false => self.hypotheses.block(&mut self.engine, case)?,
+            match self.cache.as_mut().is_some_and(|cache| cache.restore_checks(&mut self.resolver)) {
+                true => self.hypotheses.reload(&self.resolver, case),
+                false => self.hypotheses.block(&mut self.resolver, case)?,
             }
             if !self.run_proof()? {
                 // The binding stays, so that the next one knows that models have been blocked.
                 return Ok(None);
             }
-            let narrower = if case == Cell::NIL { case } else { self.hypotheses.answer(&mut self.engine)? };
+            let narrower =
+                if case == Cell::NIL { case } else { self.hypotheses.answer(&mut self.resolver)? };
             let models = self.current.take().map(|current| current.models).unwrap_or_default();
             found = Some(self.adopt(candidate, narrower, proof)?);
             self.current = self.current.take().map(|current| Current { case, models, ..current });

@@ -1,4 +1,4 @@
-//! Runs one query many times on the same engine, with other values for its parameters each time.
+//! Runs one query many times on the same resolver, with other values for its parameters each time.
 //!
 //! Reading a small query, classifying it and compiling the rules that it reaches cost several times as much as running
 //! it. So the query is completed once, as a *template* whose first variables are its parameters. Each run adds an
@@ -15,7 +15,7 @@ use crate::program::{Atom, Body, Expression, Goal, PredicateId};
 use crate::resolve::answer::Naming;
 use crate::term::{Cell, Pool};
 
-/// The terms and code of past runs are freed only when the search is closed. So an engine serves at most so many runs,
+/// The terms and code of past runs are freed only when the search is closed. So a resolver serves at most so many runs,
 /// which may add so many cells to the pool in all. After a long run the saving is not worth its memory.
 const MOST_RUNS: usize = 256;
 const MOST_CELLS: usize = 1 << 16;
@@ -36,44 +36,40 @@ impl<'p> Search<'p> {
         debug_assert!(self.cache.is_some());
         let mut answered = Body::clone(self.body);
         answered.variables[..parameters].fill(None);
-        self.naming = Naming::new(&answered, self.engine.pool, self.options.decimals);
-        Template { query: self.query, runs: 0, pool: self.engine.pool.size() }
+        self.naming = Naming::new(&answered, self.resolver.pool, self.options.decimals);
+        Template { query: self.query, runs: 0, pool: self.resolver.pool.size() }
     }
 
     /// The pool in which to make the arguments of the next run.
     pub fn pool(&mut self) -> &mut Pool {
-        self.engine.pool
+        self.resolver.pool
     }
 
     /// Whether to restart this search for the next run, rather than close it and make another.
     pub fn is_worth_restarting(&self, template: &Template) -> bool {
         self.halted.is_none()
             && template.runs < MOST_RUNS
-            && self.engine.pool.size() - template.pool <= MOST_CELLS
-            && self.engine.inferences <= MOST_INFERENCES
+            && self.resolver.pool.size() - template.pool <= MOST_CELLS
+            && self.resolver.inferences <= MOST_INFERENCES
             && self.cache.as_ref().is_some_and(|cache| cache.has_current_checks())
     }
 
     /// Starts a run of the template, with a ground term for each parameter.
     pub fn restart(mut self, template: &mut Template, arguments: &[Cell], limits: Limits) -> Self {
         self.commit();
-        let Self { mut engine, machine, body, naming, options, cache, .. } = self;
-        if let Some(machine) = machine {
-            engine.recycle(machine);
-        }
-        engine.limits = limits;
-        engine.rewind((0, 0));
-        engine.code.reset_counters();
+        let Self { mut resolver, candidates, body, naming, options, cache, .. } = self;
+        candidates.close(&mut resolver);
+        resolver.limits = limits;
+        resolver.rewind((0, 0));
+        resolver.code.reset_counters();
         if !arguments.is_empty() {
-            let id = PredicateId(engine.completion.definitions.len() as u32);
-            let instance = instantiate(&engine.completion[template.query], id, arguments, engine.pool);
-            engine.completion.definitions.push(instance);
-            engine.completion.query = Some(id);
+            let id = PredicateId(resolver.completion.definitions.len() as u32);
+            let instance = instantiate(&resolver.completion[template.query], id, arguments, resolver.pool);
+            resolver.completion.definitions.push(instance);
+            resolver.completion.query = Some(id);
         }
         template.runs += 1;
-        let mut search = Self { naming, cache, ..Self::on(engine, body, options) };
-        search.begin();
-        search
+        Self { naming, cache, ..Self::on(resolver, body, options) }
     }
 }
 

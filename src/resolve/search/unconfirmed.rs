@@ -1,14 +1,18 @@
 //! What can still be said when only nmr_check stays undecided.
 
-use super::{Options, Search};
+use std::time::Duration;
+
+use super::{Candidates, Options, Search};
 use crate::constraint::{Cause, Reason};
-use crate::limits::Stop;
+use crate::limits::{Limits, Stop};
 use crate::resolve::answer::Answer;
 use crate::resolve::hypothesis::Hypotheses;
 use crate::syntax::Sources;
 
-/// The inferences that the search without nmr_check may take. The query's own limits may have run out by then.
+/// The inferences that the search without nmr_check may take.
 const INFERENCES: u64 = 1 << 21;
+/// The time that it may take once the query's own has run out.
+const OVERTIME: Duration = Duration::from_millis(200);
 
 /// An instance of the query that has a proof, but may hold in no stable model.
 #[derive(Clone, Debug)]
@@ -21,26 +25,45 @@ pub struct Unconfirmed {
 impl Search<'_> {
     /// Looks for a proof without nmr_check, once a search with no answer has ended for this reason.
     pub(super) fn find_unconfirmed(&mut self, reason: Reason) -> Option<Unconfirmed> {
-        let check = match reason.cause {
-            Cause::InfiniteCheck => reason,
-            Cause::Limit(Stop::Time(_)) | Cause::Symbolic => self.hypotheses.symbolic_check(&self.engine)?,
-            _ => return None,
+        let (check, limits) = match reason.cause {
+            Cause::Limit(Stop::Time(_)) => (
+                self.hypotheses.symbolic_check(&self.resolver)?,
+                Limits::embedded(Some(OVERTIME), None, None),
+            ),
+            Cause::Limit(_) | Cause::Effort => return None,
+            _ if self.resolver.completion.checks.is_empty() => return None,
+            Cause::Symbolic => (
+                self.hypotheses.symbolic_check(&self.resolver).unwrap_or(reason),
+                self.resolver.limits.clone(),
+            ),
+            _ => (reason, self.resolver.limits.clone()),
         };
         let options =
             Options { nmr: false, model: false, cautious: false, all_models: false, ..self.options };
+        let (resolver, candidates) = (&mut self.resolver, &mut self.candidates);
+        // An error may have left a table half filled, so none is used again.
         let kept = (
             std::mem::replace(&mut self.options, options),
             std::mem::replace(&mut self.hypotheses, Hypotheses::new(false)),
-            std::mem::take(&mut self.engine.limits),
-            std::mem::replace(&mut self.engine.allowance, self.engine.inferences + INFERENCES),
+            std::mem::replace(candidates, Candidates::new(resolver, self.query, options)),
+            std::mem::replace(&mut resolver.limits, limits),
+            std::mem::replace(&mut resolver.allowance, resolver.inferences + INFERENCES),
+            std::mem::take(&mut resolver.tables),
+            resolver.tracer.take(),
         );
-        (self.machine, self.candidate, self.consistent) = (None, None, None);
-        self.tried.clear();
-        self.begin();
+        (self.candidate, self.consistent) = (None, None);
         let found = self.find_binding();
-        (self.options, self.hypotheses, self.engine.limits, self.engine.allowance) = kept;
-        (self.machine, self.candidate, self.current) = (None, None, None);
-        self.halted = Some(reason);
+        let resolver = &mut self.resolver;
+        (
+            self.options,
+            self.hypotheses,
+            self.candidates,
+            resolver.limits,
+            resolver.allowance,
+            resolver.tables,
+            resolver.tracer,
+        ) = kept;
+        (self.candidate, self.current, self.halted) = (None, None, Some(reason));
         Some(Unconfirmed { answer: found.ok()??, check })
     }
 

@@ -10,7 +10,7 @@ use super::{
 use crate::constraint::{Condition, Deferred, Site, SiteId, Sites};
 use crate::program::completion::{Clause, Completion, Role};
 use crate::program::{Expression, Goal};
-use crate::resolve::engine::{Engine, Recording};
+use crate::resolve::resolver::{Recording, Resolver};
 use crate::syntax::Dialect;
 use crate::term::{Cell, Functor, Pool};
 
@@ -32,7 +32,7 @@ struct Compiler<'a, 'p> {
     nested: Vec<(u32, Cell)>,
 }
 
-impl Engine<'_> {
+impl Resolver<'_> {
     /// The code of an alternative, for a call with these resolved arguments.
     pub fn entry(
         &mut self,

@@ -3,8 +3,8 @@
 use super::{END, Frames, HEADER, RETURN_ADDRESS, RETURN_FRAME, frame_at};
 use crate::constraint::Condition;
 use crate::resolve::code::{Callee, Instruction, NEAR_SLOTS, Near, REGISTERS};
-use crate::resolve::engine::Engine;
 use crate::resolve::machine::operands::{Frame, match_pair};
+use crate::resolve::resolver::Resolver;
 use crate::term::{Cell, Functor, Store};
 
 #[inline(always)]
@@ -23,9 +23,9 @@ fn near_value(store: &Store, slots: &[Cell; NEAR_SLOTS], operand: Near) -> Cell 
 impl Frames {
     /// Runs up to an instruction that the machine has to take, adding to the proof's record. False if one failed instead.
     #[inline(never)]
-    pub fn run_inner_loop(&mut self, engine: &mut Engine, store: &mut Store, record: &mut Cell) -> bool {
-        let (mut address, mut base, mut fuel) = (self.address, self.frame, engine.fuel());
-        let (code, pool) = (&engine.code, &*engine.pool);
+    pub fn run_inner_loop(&mut self, resolver: &mut Resolver, store: &mut Store, record: &mut Cell) -> bool {
+        let (mut address, mut base, mut fuel) = (self.address, self.frame, resolver.fuel());
+        let (code, pool) = (&resolver.code, &*resolver.pool);
         let instructions = &code.instructions[..];
         let holds = 'frames: loop {
             let (header, slots) =
@@ -92,7 +92,7 @@ impl Frames {
                     }
                     Instruction::Calculate { site, operands } if store.woken.is_empty() => {
                         let (mut frame, operands) = (Frame { store, slots }, code.operands(operands));
-                        match &engine.sites[site].condition {
+                        match &resolver.sites[site].condition {
                             Condition::Compare(relation, left, right)
                                 if let (Some(left), Some(right)) =
                                     (frame.small(left, operands), frame.small(right, operands)) =>
@@ -147,7 +147,7 @@ impl Frames {
             (address, fuel) = (entry.address.0 as usize, fuel - 1);
         };
         (self.address, self.frame) = (address, base);
-        engine.inferences += engine.fuel() - fuel;
+        resolver.inferences += resolver.fuel() - fuel;
         holds
     }
 }

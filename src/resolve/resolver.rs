@@ -5,7 +5,7 @@ use super::code::{Code, Mode, ProcedureId};
 use super::machine::{Exit, Machine, tabling};
 use super::proof::{ProofId, Proofs};
 use super::subsumption;
-use super::table::{Answer, Loop, SessionId, Table, TableId, Tables, Task};
+use super::table::{Activation, Answer, Loop, SchedulerId, Table, TableId, Tables};
 use super::trace::Tracer;
 use crate::constraint::{Cause, GUARDED, Goals, Reason, Sites};
 use crate::limits::Limits;
@@ -20,7 +20,7 @@ const INFERENCES_PER_ANSWER: u64 = 1 << 8;
 /// An unsafe open predicate can make ever larger tables with few inferences, so each counts as this many.
 const COST_OF_GROWING_TABLE: u64 = 1 << 8;
 
-pub struct Engine<'p> {
+pub struct Resolver<'p> {
     pub completion: Completion<'p>,
     pub pool: &'p mut Pool,
     pub code: Code<'p>,
@@ -53,10 +53,10 @@ pub enum Recording {
     Rules,
 }
 
-/// The parts of an engine that depend on what it records. At first, those of one that records rules.
-pub struct Aside<'p>(Recording, Code<'p>, Tables, Proofs);
+/// The parts of a resolver that depend on what it records. At first, those of one that records rules.
+pub struct RecordingState<'p>(Recording, Code<'p>, Tables, Proofs);
 
-impl Default for Aside<'_> {
+impl Default for RecordingState<'_> {
     fn default() -> Self {
         Self(Recording::Rules, Code::new(), Tables::default(), Proofs::default())
     }
@@ -65,8 +65,8 @@ impl Default for Aside<'_> {
 /// Who asks for a table.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Caller {
-    /// A session of the call's own loop.
-    Inside(SessionId),
+    /// A scheduler of the call's own loop.
+    Inside(SchedulerId),
     /// Someone who takes the answers as they come.
     Outside,
     /// A negation or an aggregate, which needs them all first.
@@ -82,7 +82,7 @@ pub enum Outcome {
     Paused,
 }
 
-impl<'p> Engine<'p> {
+impl<'p> Resolver<'p> {
     pub fn new(completion: Completion<'p>, pool: &'p mut Pool, limits: Limits, records: bool) -> Self {
         Self {
             completion,
@@ -104,11 +104,11 @@ impl<'p> Engine<'p> {
         }
     }
 
-    pub fn exchange(&mut self, aside: &mut Aside<'p>) {
-        std::mem::swap(&mut self.recording, &mut aside.0);
-        std::mem::swap(&mut self.code, &mut aside.1);
-        std::mem::swap(&mut self.tables, &mut aside.2);
-        std::mem::swap(&mut self.proofs, &mut aside.3);
+    pub fn exchange(&mut self, other_recording: &mut RecordingState<'p>) {
+        std::mem::swap(&mut self.recording, &mut other_recording.0);
+        std::mem::swap(&mut self.code, &mut other_recording.1);
+        std::mem::swap(&mut self.tables, &mut other_recording.2);
+        std::mem::swap(&mut self.proofs, &mut other_recording.3);
     }
 
     /// Sets the counts back.
@@ -142,7 +142,7 @@ impl<'p> Engine<'p> {
     /// An empty machine.
     pub fn machine(&mut self) -> Box<Machine> {
         let mut machine = self.idle.pop().unwrap_or_default();
-        (machine.session, machine.fan_out) = (None, None);
+        (machine.scheduler, machine.fan_out) = (None, None);
         machine.reset();
         machine
     }
@@ -151,7 +151,7 @@ impl<'p> Engine<'p> {
         self.idle.push(machine);
     }
 
-    /// Runs a machine, and the sessions that it waits for, until `inferences` reaches `deadline`.
+    /// Runs a machine, and the schedulers that it waits for, until `inferences` reaches `deadline`.
     pub fn run(&mut self, machine: &mut Machine, deadline: u64) -> Result<Outcome, Reason> {
         let mut demands = Vec::new();
         let outcome = self.serve(machine, deadline, &mut demands);
@@ -160,7 +160,7 @@ impl<'p> Engine<'p> {
     }
 
     fn release(&mut self, table: TableId) {
-        self.tables.session(self.tables[table].session).busy = false;
+        self.tables.scheduler(self.tables[table].scheduler).busy = false;
     }
 
     /// `demands` has each table that is waited for, with the number of answers that it has to pass.
@@ -185,13 +185,13 @@ impl<'p> Engine<'p> {
                     demands.pop();
                     continue;
                 }
-                Some(&(table, _)) => self.advance(self.tables[table].session),
+                Some(&(table, _)) => self.advance(self.tables[table].scheduler),
             };
             match exit {
                 Exit::Demand(table) => {
                     let Definition { class: Class { collected, reentrant, .. }, span, .. } =
                         *self.definition_of(table);
-                    let busy = &mut self.tables.session(self.tables[table].session).busy;
+                    let busy = &mut self.tables.scheduler(self.tables[table].scheduler).busy;
                     if reentrant && std::mem::replace(busy, true) {
                         return Err(Reason::at(Cause::OwnResult, span));
                     }
@@ -217,17 +217,17 @@ impl<'p> Engine<'p> {
         }
     }
 
-    /// Runs a session up to its next answer, or the end of a task.
-    fn advance(&mut self, session: SessionId) -> Exit {
-        let mut machine = match self.tables.session(session).machine.take() {
+    /// Runs a scheduler up to its next answer, or the end of an activation.
+    fn advance(&mut self, scheduler: SchedulerId) -> Exit {
+        let mut machine = match self.tables.scheduler(scheduler).machine.take() {
             Some(machine) => machine,
             None => {
-                let Some(task) = self.tables.next_task(session) else { return Exit::Fail };
+                let Some(activation) = self.tables.next_activation(scheduler) else { return Exit::Fail };
                 let mut machine = self.machine();
-                machine.session = Some(session);
-                let started = match task {
-                    Task::Generate(table) => tabling::generate(&mut machine, self, table),
-                    Task::Resume { continuation, table, answers } => {
+                machine.scheduler = Some(scheduler);
+                let started = match activation {
+                    Activation::Generate(table) => tabling::generate(&mut machine, self, table),
+                    Activation::Resume { continuation, table, answers } => {
                         tabling::resume(&mut machine, self, continuation, table, answers)
                     }
                 };
@@ -246,7 +246,7 @@ impl<'p> Engine<'p> {
         if finished {
             self.recycle(machine);
         } else {
-            self.tables.session(session).machine = Some(machine);
+            self.tables.scheduler(scheduler).machine = Some(machine);
         }
         exit
     }
@@ -330,8 +330,8 @@ impl<'p> Engine<'p> {
         (self.completion[procedure.predicate].class.component, procedure.mode)
     }
 
-    pub fn is_in_session(&self, procedure: ProcedureId, session: SessionId) -> bool {
-        self.tables.serves(session) == self.loop_of(procedure)
+    pub fn is_in_scheduler(&self, procedure: ProcedureId, scheduler: SchedulerId) -> bool {
+        self.tables.serves(scheduler) == self.loop_of(procedure)
     }
 
     /// The table of a frozen call under a frozen list of constraints, made if there is none. One under weaker
@@ -339,7 +339,7 @@ impl<'p> Engine<'p> {
     pub fn open_table(&mut self, call: Cell, assumed: Cell, caller: Caller) -> TableId {
         let id = self.procedure_of(call);
         let key = if assumed == Cell::NIL { call } else { self.pool.compound(GUARDED, &[call, assumed]) };
-        let inside = if let Caller::Inside(session) = caller { Some(session) } else { None };
+        let inside = if let Caller::Inside(scheduler) = caller { Some(scheduler) } else { None };
         // A table that is waiting for this caller cannot answer it, but a copy may. If the caller needs the
         // complete table, the copy would come back to the same point.
         if let Some(table) = self.tables.find(key, inside)
@@ -357,7 +357,7 @@ impl<'p> Engine<'p> {
             return self.tables.adopt(call, answers);
         }
         let definition = &self.completion[self.code.at(id).predicate];
-        // The elements of a recursive aggregate are listed while their loop's own session waits.
+        // The elements of a recursive aggregate are listed while their loop's own scheduler waits.
         let shared = definition.class.finite
             && definition.class.recursion != Recursion::None
             && !definition.class.collected;
@@ -367,8 +367,8 @@ impl<'p> Engine<'p> {
             self.next_tick = self.next_tick.max(self.inferences);
         }
         self.code.at_mut(id).tables += u32::from(inside.is_some());
-        let session = inside.unwrap_or_else(|| self.tables.session_for(self.loop_of(id), shared));
-        let table = self.tables.create(key, call, assumed, session);
+        let scheduler = inside.unwrap_or_else(|| self.tables.scheduler_for(self.loop_of(id), shared));
+        let table = self.tables.create(key, call, assumed, scheduler);
         self.tables[table].keeps_repeats = self.definition_of(table).class.keeps_repeats;
         table
     }

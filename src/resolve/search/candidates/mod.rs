@@ -1,0 +1,143 @@
+//! Runs the query for the bindings that may hold. Those of a determined query do hold, and come with their proofs.
+
+mod look_ahead;
+mod prefixes;
+
+use rustc_hash::FxHashSet;
+
+use super::Options;
+use crate::constraint::{Reason, unguarded};
+use crate::program::PredicateId;
+use crate::resolve::code::Mode;
+use crate::resolve::machine::Machine;
+use crate::resolve::proof::ProofId;
+use crate::resolve::resolver::{Outcome, Resolver};
+use crate::term::Cell;
+use look_ahead::{LookAhead, Prospect};
+
+/// The search stops after this many undecided solutions in a row: they seldom come to an end.
+const UNDECIDED_IN_A_ROW: u32 = 300;
+
+/// A case of the tuple of the query's values, with its proof unless the query is open.
+pub type Candidate = (Cell, Option<ProofId>);
+
+pub struct Candidates {
+    query: PredicateId,
+    is_open: bool,
+    is_started: bool,
+    /// Runs the query; gone when it has no more solutions.
+    machine: Option<Box<Machine>>,
+    tried: FxHashSet<Cell>,
+    look_ahead: LookAhead,
+    /// How many solutions in a row have been undecided, and why the first was.
+    undecided: u32,
+    pub doubt: Option<Reason>,
+    /// How many candidates have failed.
+    refuted: u32,
+}
+
+impl Candidates {
+    pub fn new(resolver: &Resolver, query: PredicateId, options: Options) -> Self {
+        let class = &resolver.completion[query].class;
+        let may_not_end = class.open && !class.finite && !options.cautious;
+        Self {
+            query,
+            is_open: class.open,
+            is_started: false,
+            machine: None,
+            tried: FxHashSet::default(),
+            look_ahead: LookAhead::new(may_not_end, options.nmr, resolver.inferences),
+            undecided: 0,
+            doubt: None,
+            refuted: 0,
+        }
+    }
+
+    /// Whether it is known that there are no more.
+    pub fn is_exhausted(&self) -> bool {
+        self.is_started && self.machine.is_none()
+    }
+
+    /// Gives the machine back for reuse.
+    pub fn close(self, resolver: &mut Resolver) {
+        if let Some(machine) = self.machine {
+            resolver.recycle(machine);
+        }
+    }
+
+    /// Takes note of an answer to an open query. False if it is ground and has been a candidate.
+    pub fn record_answer(&mut self, binding: Cell, inferences: u64) -> bool {
+        self.look_ahead.record_answer(binding, inferences);
+        binding.has_parameters() || self.tried.insert(binding)
+    }
+
+    /// The next that has not been tried. An open query with no variable is its own only candidate.
+    pub fn next(&mut self, resolver: &mut Resolver) -> Result<Option<Candidate>, Reason> {
+        if !std::mem::replace(&mut self.is_started, true) {
+            let all = resolver.pool.parameter_tuple(resolver.completion[self.query].arity);
+            if self.is_open && !all.has_parameters() {
+                return Ok(Some((all, None)));
+            }
+            let mut machine = resolver.machine_for(all, &[])?;
+            let mode = if self.is_open { Mode::Noting } else { Mode::Possible };
+            machine.call_on(resolver.procedure(self.query, mode), resolver.pool, machine.template());
+            self.machine = Some(machine);
+        }
+        while let Some(mut machine) = self.machine.take() {
+            let deadline = self.look_ahead.deadline();
+            let outcome = if resolver.inferences < deadline {
+                resolver.run(&mut machine, deadline)?
+            } else {
+                Outcome::Paused
+            };
+            let candidate = match outcome {
+                Outcome::Exhausted => break,
+                Outcome::Solution => self.solution(resolver, &mut machine)?,
+                Outcome::Paused => match self.look_ahead.run(resolver, self.query, &self.tried)? {
+                    Prospect::Nothing => break,
+                    Prospect::Candidate(binding) => self.tried.insert(binding).then_some((binding, None)),
+                    Prospect::Unknown => None,
+                },
+            };
+            let has_more = outcome == Outcome::Paused || machine.has_choices();
+            if has_more && !candidate.is_some_and(|(binding, _)| self.covers_all(resolver, binding)) {
+                self.machine = Some(machine);
+            }
+            if candidate.is_some() {
+                return Ok(candidate);
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether every other candidate is an instance of this one, and adds nothing.
+    fn covers_all(&self, resolver: &mut Resolver, binding: Cell) -> bool {
+        let arity = resolver.completion[self.query].arity;
+        arity == 0
+            || self.is_open && binding.has_parameters() && binding == resolver.pool.parameter_tuple(arity)
+    }
+
+    /// The machine's solution, if it is decided and new. That of an open query leaves its constraints to the proof.
+    fn solution(
+        &mut self,
+        resolver: &mut Resolver,
+        machine: &mut Machine,
+    ) -> Result<Option<Candidate>, Reason> {
+        let template = machine.template();
+        if self.is_open {
+            let binding = machine.store.freeze(resolver.pool, template);
+            return Ok(self.tried.insert(binding).then_some((binding, None)));
+        }
+        let binding = machine.freeze_constrained(resolver, template);
+        let doubt = resolver.sites.doubt_in(resolver.pool, binding);
+        self.undecided = if doubt.is_some() { self.undecided + 1 } else { 0 };
+        if let Some(reason) = doubt.filter(|_| !self.tried.contains(&unguarded(resolver.pool, binding).0)) {
+            self.doubt.get_or_insert(reason);
+            if self.undecided > UNDECIDED_IN_A_ROW {
+                return Err(reason);
+            }
+        }
+        let is_new = doubt.is_none() && self.tried.insert(binding);
+        Ok(is_new.then(|| (binding, resolver.keep_proof(machine, Some(template)))))
+    }
+}

@@ -1,4 +1,4 @@
-//! Goals that wait on variables: disequalities, arithmetic, linear constraints, and those that the engine will run later.
+//! Goals that wait on variables: disequalities, arithmetic, linear constraints, and those that the resolver will run later.
 //!
 //! A waiting goal is a term: a numbered functor, which names its [`Site`], around its operands. So it
 //! can be frozen with an answer and posted again elsewhere. All state is on the store's trail.
@@ -28,7 +28,7 @@ pub enum Posted {
     /// It holds, or it waits.
     Accepted,
     Violated,
-    /// The engine can run it now.
+    /// The resolver can run it now.
     Ready,
 }
 

@@ -10,11 +10,11 @@ use crate::program::{Builtin, Expression, PredicateId};
 use crate::syntax::{Dialect, Span};
 use crate::term::{Cell, Functor, Pool, Relation, Store};
 
-/// A goal that needs the engine. A *case* is a frozen term, guarded by the goals that wait on it.
+/// A goal that needs the resolver. A *case* is a frozen term, guarded by the goals that wait on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Deferred {
     Call(PredicateId),
-    /// `not` on a determined predicate. If its arguments never become ground, the engine splits it into cases.
+    /// `not` on a determined predicate. If its arguments never become ground, the resolver splits it into cases.
     Negation(PredicateId),
     /// Binds the arguments to those of each atom that may be true, if there are few. It is never required.
     Enumerate(PredicateId),

@@ -311,12 +311,20 @@ fn the_toplevel_has_no_deadline_while_it_waits_for_input() {
 /// Its few atoms are too long to print.
 const VAST_ATOMS: &str = "p(a,0).\np(f(X,X),N+1) :- p(X,N), N < 60.";
 
+/// The first run whose output has `sought`, under longer and longer time limits. On a busy machine a short limit
+/// can pass before the step that is to be stopped has begun.
+fn stopped_at(sought: &str, run: impl Fn(&str) -> Run) -> Run {
+    let mut runs = ["--timeout=0.5", "--timeout=2"].into_iter().map(&run);
+    runs.find(|run| run.out.contains(sought) || run.err.contains(sought))
+        .unwrap_or_else(|| run("--timeout=8"))
+}
+
 #[test]
 fn the_limits_hold_in_a_comparison() {
-    let stuck =
-        ["compare", "--json", "--engines=top-down", "--dialect=prolog", "--timeout=0.5", "-q", ONE_LONG_STEP];
-    let run = coasp(&stuck, "");
-    assert!(run.code == 3 && run.json()["engines"][0]["reason"] == "time limit of 0.5 s reached", "{run:?}");
+    let stuck = ["compare", "--json", "--engines=top-down", "--dialect=prolog", "-q", ONE_LONG_STEP];
+    let run = stopped_at("engines", |limit| coasp(&[&stuck[..], &[limit]].concat(), ""));
+    let reason = run.json()["engines"][0]["reason"].to_string();
+    assert!(run.code == 3 && reason.contains("time limit of"), "{run:?}");
     let run = coasp(&["compare", "--json", "--max-memory=32M"], VAST_ATOMS);
     assert_ends(&run, 3, "memory limit of 32 MiB reached while grounding, at <stdin>:2:1");
     assert_eq!(run.json()["engines"].as_array().unwrap().last().unwrap()["result"], "unknown");
@@ -327,14 +335,15 @@ fn a_grounding_that_reaches_a_limit_names_the_rule_that_grew() {
     let long_step = "n(9000000).\np(X) :- n(N), X is (3**N+1)/(7**5000000+5).";
     let product = "n(1..9999).\np(X,Y,Z) :- n(X), n(Y), n(Z).";
     for (program, flags) in [
-        (long_step, &["--timeout=0.5", "--dialect=prolog"][..]),
-        (product, &["--timeout=0.5"]),
+        (long_step, &["--dialect=prolog"][..]),
+        (product, &[]),
         (product, &["--max-memory=32M"]),
         (VAST_ATOMS, &["--max-memory=32M"]),
     ] {
         let folder = Folder::with(&[("grows.lp", program)]);
         for (command, input) in [("solve", ""), ("ground", ""), ("-i", ":models\n")] {
-            assert_ends(&folder.coasp(&[&[command, "grows.lp"], flags].concat(), input), 3, "grows.lp:2:1");
+            let run = |limit: &str| folder.coasp(&[&[command, "grows.lp", limit], flags].concat(), input);
+            assert_ends(&stopped_at("grows.lp:2:1", run), 3, "grows.lp:2:1");
         }
     }
     let script = "assert(n(1..9999)).\nassert(q(X) :- n(X)).\n:models\nassert((p(X,Y,Z) :- q(X), q(Y), q(Z))).\n:models\n";

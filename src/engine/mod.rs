@@ -23,6 +23,7 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
 use crate::ground::propositional::{Atom, GroundProgram, Literal, Weighted};
+pub use crate::learn::Optimizer;
 use crate::limits::{Limits, Stop};
 
 /// Receives each model as it is found, and may end the run.
@@ -60,6 +61,30 @@ pub enum ProverName {
     Lookup,
 }
 
+/// A step of an optimisation.
+#[derive(Clone, Copy)]
+pub enum Advance<'a> {
+    /// A model that is better than all before it.
+    Model(&'a Model<'a>),
+    /// The least costs of the priorities that are settled, and a lower bound for the next.
+    LowerBound(&'a [i64]),
+}
+
+#[derive(Clone)]
+pub struct Observer(pub Arc<dyn Fn(Advance) + Send + Sync>);
+
+impl Observer {
+    fn notify(&self, advance: Advance) {
+        (self.0)(advance);
+    }
+}
+
+impl std::fmt::Debug for Observer {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("Observer")
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Options {
     pub task: Task,
@@ -70,6 +95,13 @@ pub struct Options {
     /// Whether only the models of least cost are considered. If a limit ends the search for
     /// that cost, the best model so far is reported and [`Outcome::optimum`] is `None`.
     pub optimize: bool,
+    /// For `cdcl`: how the least cost is sought, and who hears of each step towards it.
+    pub optimizer: Optimizer,
+    pub observer: Option<Observer>,
+    /// For `cdcl`: whether models that agree on the program's projection count as one.
+    pub project: bool,
+    /// For `cdcl`: whether the program's `#heuristic` statements steer the search.
+    pub domain_heuristic: bool,
     pub seed: u64,
     pub threads: NonZeroUsize,
     /// For `branch` and `permute`: only the models in this part of the search are considered.
@@ -96,6 +128,10 @@ impl Default for Options {
             limit: None,
             assumptions: Vec::new(),
             optimize: true,
+            optimizer: Optimizer::default(),
+            observer: None,
+            project: false,
+            domain_heuristic: false,
             seed: 0,
             threads,
             shard: Shard::WHOLE,

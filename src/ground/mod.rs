@@ -2,6 +2,7 @@
 
 pub mod aspif;
 pub mod dependency;
+pub mod directive;
 pub mod grounder;
 pub mod normal;
 pub mod propositional;

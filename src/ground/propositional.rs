@@ -3,12 +3,15 @@
 //! Every stored weight of a rule body is positive, so every body is monotone in its positive
 //! literals. An atom that heads no rule is false. A shown fact needs no atom and no rule.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
 use std::fmt::{Display, Write};
 use std::ops::Not;
 
 use rustc_hash::FxHashMap;
+
+use super::directive::{External, Heuristic};
 
 index_vec::define_index_type! {
     /// A propositional atom. They are numbered from 0, with no gaps.
@@ -136,6 +139,9 @@ pub struct GroundProgram {
     sums: Vec<(i64, u32, u32)>,
     weighted: Vec<Weighted>,
     minimize: BTreeMap<i64, Vec<Weighted>>,
+    externals: BTreeMap<Atom, External>,
+    heuristics: Vec<Heuristic>,
+    projection: Option<Vec<Atom>>,
     facts: Texts,
     texts: Texts,
     conditions: Vec<Atom>,
@@ -227,6 +233,56 @@ impl GroundProgram {
     /// The cost function of each priority, the most important first.
     pub fn objectives(&self) -> impl Iterator<Item = (i64, &[Weighted])> {
         self.minimize.iter().rev().map(|(&priority, weighted)| (priority, weighted.as_slice()))
+    }
+
+    /// Declares an external, or changes its value. One that has been released stays so.
+    pub fn set_external(&mut self, atom: Atom, value: External) {
+        let current = self.externals.entry(atom).or_insert(value);
+        if *current != External::Released {
+            *current = value;
+        }
+    }
+
+    /// Those that head a rule are among them, although their values no longer count.
+    pub fn externals(&self) -> impl Iterator<Item = (Atom, External)> {
+        self.externals.iter().map(|(&atom, &value)| (atom, value))
+    }
+
+    /// The program with a fact for each external that is true, and a choice for each that is free.
+    pub fn without_externals(&self) -> Cow<'_, Self> {
+        let mut open = self.externals.clone();
+        open.retain(|_, value| matches!(value, External::True | External::Free));
+        if open.is_empty() {
+            return Cow::Borrowed(self);
+        }
+        let mut closed = Self { externals: BTreeMap::new(), ..self.clone() };
+        for atom in &self.heads {
+            open.remove(atom);
+        }
+        for (atom, value) in open {
+            let head =
+                if value == External::Free { Head::Choice(&[atom]) } else { Head::Disjunction(&[atom]) };
+            closed.add_rule(head, Body::Conjunction(&[]));
+        }
+        Cow::Owned(closed)
+    }
+
+    pub fn add_heuristic(&mut self, heuristic: Heuristic) {
+        self.heuristics.push(heuristic);
+    }
+
+    pub fn heuristics(&self) -> &[Heuristic] {
+        &self.heuristics
+    }
+
+    /// Adds atoms to the projection. With none, it still makes the projection explicit.
+    pub fn project(&mut self, atoms: &[Atom]) {
+        self.projection.get_or_insert_default().extend_from_slice(atoms);
+    }
+
+    /// `None` if the program has no `#project` statement; the shown atoms then take its place.
+    pub fn projection(&self) -> Option<&[Atom]> {
+        self.projection.as_deref()
     }
 
     /// Shows a text in the models where the condition holds. A text that may be given twice

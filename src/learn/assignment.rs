@@ -149,6 +149,11 @@ impl Assignment {
         self.levels.push(Level { start: self.trail.len() as u32, propagated: propagated as u32 });
     }
 
+    /// The length of the trail after a backtrack to `level`, before late literals return.
+    pub fn length_at(&self, level: u32) -> usize {
+        self.levels[level as usize].start as usize
+    }
+
     /// How much of the trail still counts as propagated after a backtrack to `level`.
     pub fn propagated_below(&self, level: u32) -> usize {
         self.levels[level as usize].propagated as usize

@@ -13,9 +13,9 @@ pub enum Verdict {
 }
 
 impl Solver {
-    /// Searches from level 0 for a total assignment in which the assumptions hold.
+    /// Searches for a total assignment in which the assumptions hold.
     pub fn solve(&mut self, assumptions: &[Lit], limits: &Limits) -> Result<Verdict, Stop> {
-        self.backtrack(0);
+        self.rewind(assumptions);
         loop {
             if let Some(verdict) = self.resume(assumptions, u64::MAX, limits)? {
                 return Ok(verdict);
@@ -45,7 +45,10 @@ impl Solver {
                 failed.push(lit);
                 return Ok(Some(Verdict::Unsatisfiable(failed)));
             }
-            self.decide(lit);
+            match assumption {
+                Some(_) => self.assume(lit),
+                None => self.decide(lit),
+            }
         }
         Ok(Some(Verdict::Unsatisfiable(Vec::new())))
     }

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::activity::Activity;
 use super::analysis::Analysis;
 use super::assignment::{Assignment, Reason};
+use super::hints::{Hint, Hints};
 use super::linear::LinearId;
 use super::literal::{Lit, Var};
 use super::propagation::Propagators;
@@ -33,6 +34,7 @@ pub struct Solver {
     assignment: Assignment,
     propagators: Propagators,
     activity: Activity,
+    hints: Hints,
     analysis: Analysis,
     restarts: Restarts,
     reduction: Reduction,
@@ -44,6 +46,8 @@ pub struct Solver {
     scratch: Vec<Lit>,
     /// Short learnt clauses, if another solver wants them.
     exports: Option<Vec<Vec<Lit>>>,
+    /// The assumptions that the first levels were opened for.
+    assumed: Vec<Lit>,
     /// Enumeration has flipped decisions up to this level, so no backjump may pass it.
     floor: u32,
     lowest_level: u32,
@@ -58,6 +62,7 @@ impl Solver {
             assignment: Assignment::default(),
             propagators: Propagators::default(),
             activity: Activity::default(),
+            hints: Hints::default(),
             analysis: Analysis::default(),
             restarts: Restarts::default(),
             reduction: Reduction::default(),
@@ -66,6 +71,7 @@ impl Solver {
             conflict: Vec::new(),
             scratch: Vec::new(),
             exports: None,
+            assumed: Vec::new(),
             floor: 0,
             lowest_level: 0,
             unsatisfiable: false,
@@ -144,7 +150,7 @@ impl Solver {
             self.resolve_conflict();
             if self.restarts.is_due() {
                 self.stats.restarts += 1;
-                self.backtrack(self.floor);
+                self.backtrack(self.floor.max(self.assumed.len() as u32));
             }
             if self.reduction.is_due(&self.propagators.clauses) {
                 self.reduce();
@@ -163,6 +169,20 @@ impl Solver {
         }
     }
 
+    /// As [`Self::decide`], for the next assumption. A restart keeps its level.
+    pub(super) fn assume(&mut self, lit: Lit) {
+        if self.assumed.len() == self.level() as usize {
+            self.assumed.push(lit);
+        }
+        self.decide(lit);
+    }
+
+    /// Undoes every level but those of a beginning of these assumptions.
+    pub fn rewind(&mut self, assumptions: &[Lit]) {
+        let shared = self.assumed.iter().zip(assumptions).take_while(|(old, new)| old == new).count();
+        self.backtrack(shared as u32);
+    }
+
     /// Undoes the levels above `level`. Literals that were implied late, by clauses that are still
     /// unit, return to the end of the trail.
     pub fn backtrack(&mut self, level: u32) {
@@ -170,6 +190,8 @@ impl Solver {
             return;
         }
         self.propagators.undo(&self.assignment, level);
+        self.hints.undo(self.assignment.length_at(level), &mut self.activity);
+        self.assumed.truncate(level as usize);
         self.assignment.undo(level, |lit| self.activity.release(lit));
         self.lowest_level = self.lowest_level.min(level);
     }
@@ -184,6 +206,7 @@ impl Solver {
         if self.trail().len() == self.var_count() {
             return None;
         }
+        self.hints.update(&self.assignment, &mut self.activity);
         self.activity.best(&self.assignment, f64::NEG_INFINITY)
     }
 
@@ -207,14 +230,16 @@ impl Solver {
         self.propagators.clauses.merge_binaries();
     }
 
-    /// Prefers for each variable the value that is likely to imply more.
-    pub fn prefer_strong_phases(&mut self) {
-        for var in (0..self.var_count()).map(Var::new) {
-            let pressure = |lit: Lit| {
-                self.propagators.clauses.binaries_with(lit) + self.propagators.linears.count_with(lit)
-            };
-            self.prefer(var.with_value(pressure(var.negative()) > pressure(var.positive())));
-        }
+    /// Prefers the value that is likely to imply more.
+    pub fn prefer_strong_phase(&mut self, var: Var) {
+        let pressure =
+            |lit: Lit| self.propagators.clauses.binaries_with(lit) + self.propagators.linears.count_with(lit);
+        self.prefer(var.with_value(pressure(var.negative()) > pressure(var.positive())));
+    }
+
+    /// Steers the decisions on a variable while the condition is true. The solver is at level 0.
+    pub fn hint(&mut self, var: Var, hint: Hint, priority: u32, condition: Lit) {
+        self.hints.add((var, hint, priority), condition, &self.assignment, &mut self.activity);
     }
 
     /// Gives a variable an initial activity, below 1, which orders decisions until conflicts raise others.
@@ -277,6 +302,23 @@ impl Solver {
     pub fn skip_model(&mut self) -> bool {
         self.flip_decision(self.level());
         !self.unsatisfiable
+    }
+
+    /// Replaces the free decisions of the model just found by its values of these literals. [`Self::skip_model`]
+    /// then rules out every model that has the same values (Gebser, Kaufmann and Schaub, "Solution enumeration for
+    /// projected Boolean search problems").
+    pub fn project(&mut self, lits: &[Lit], limits: &Limits) -> Result<(), Stop> {
+        let values: Vec<Lit> =
+            lits.iter().map(|&lit| lit.negated_if(self.assignment.is_false(lit))).collect();
+        self.backtrack(self.floor);
+        for lit in values {
+            // The model satisfies every constraint, so no conflict can arise.
+            self.settle(limits)?;
+            if !self.assignment.is_true(lit) {
+                self.decide(lit);
+            }
+        }
+        Ok(())
     }
 
     /// Closes the subtree under the decision of `level`, which holds no further model.

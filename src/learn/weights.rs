@@ -9,9 +9,9 @@ use super::literal::Lit;
 const PAIRWISE_LIMIT: usize = 16;
 
 /// A sum as a constant plus positive weights on literals of distinct variables.
-struct Sum {
-    constant: i128,
-    terms: Vec<(Lit, i128)>,
+pub struct Sum {
+    pub constant: i128,
+    pub terms: Vec<(Lit, i128)>,
 }
 
 impl Sum {
@@ -45,6 +45,10 @@ impl Sum {
 }
 
 impl Solver {
+    pub(super) fn normalize_sum(&self, weighted: &[(Lit, i64)]) -> Sum {
+        Sum::new(weighted, self)
+    }
+
     /// A literal that is true just when the weights of the true literals reach the bound. Weights
     /// may be negative; their magnitudes must add up to less than 2^64.
     pub fn at_least(&mut self, bound: i64, weighted: &[(Lit, i64)]) -> Lit {

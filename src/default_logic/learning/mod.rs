@@ -76,7 +76,7 @@ fn refine(
     mut accept: impl FnMut(&mut Run, &[bool]) -> Result<ControlFlow<()>, Stop>,
 ) -> Result<End, Stop> {
     let (theory, limits) = (run.theory, run.limits);
-    let (mut solver, encoding) = cdcl::load(&translation.program, &[], limits)?;
+    let (mut solver, encoding) = cdcl::load(&translation.program, limits)?;
     let facts: FxHashSet<_> = theory.fact_conjuncts().collect();
     let scopes = (!translation.is_exact())
         .then(|| Scopes::new(&theory.formulas, translation, |premise| facts.contains(&premise)));

@@ -1,4 +1,4 @@
-//! Loads a program with no disjunction into a solver: Clark's completion as clauses and weight
+//! Loads a program into a solver: Clark's completion as clauses and weight
 //! constraints, and the supports of the atoms on positive cycles for the unfounded-set check.
 //!
 //! Every variable of the solver is determined by the atoms, so its total assignments and the
@@ -7,8 +7,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::Formula;
+use crate::engine::{End, Refusal};
 use crate::graph::Graph;
-use crate::ground::dependency::PositiveComponents;
+use crate::ground::dependency::{HeadCycle, PositiveComponents, shift};
 use crate::ground::propositional::{Atom, Body, GroundProgram, Head, Literal, Rule, Weighted};
 use crate::learn::{Lit, Solver, Support, Var};
 use crate::limits::{Limits, Stop};
@@ -17,6 +18,10 @@ use crate::limits::{Limits, Stop};
 pub struct Encoding(Vec<Lit>);
 
 impl Encoding {
+    pub fn new(lits: Vec<Lit>) -> Self {
+        Self(lits)
+    }
+
     pub fn lit(&self, literal: Literal) -> Lit {
         self.0[literal.atom().index()].negated_if(!literal.is_positive())
     }
@@ -31,11 +36,33 @@ impl Encoding {
     }
 }
 
-pub fn load(
+/// A solver for a program that has no disjunction.
+pub fn load(program: &GroundProgram, limits: &Limits) -> Result<(Solver, Encoding), Stop> {
+    let mut solver = Solver::new();
+    let encoding = add_completion(&mut solver, program, &[], &[], limits)?;
+    Ok((solver, encoding))
+}
+
+/// Adds a program to a solver. Its first atoms are those that the solver has already, as the `known` literals.
+pub fn extend(
+    solver: &mut Solver,
     program: &GroundProgram,
+    known: &[Lit],
     assumptions: &[Literal],
     limits: &Limits,
-) -> Result<(Solver, Encoding), Stop> {
+) -> Result<Encoding, End> {
+    let shifted =
+        shift(program).map_err(|HeadCycle(first, second)| End::Refused(Refusal::HeadCycle(first, second)))?;
+    add_completion(solver, &shifted, known, assumptions, limits).map_err(End::Stopped)
+}
+
+fn add_completion(
+    solver: &mut Solver,
+    program: &GroundProgram,
+    known: &[Lit],
+    assumptions: &[Literal],
+    limits: &Limits,
+) -> Result<Encoding, Stop> {
     let heads = (0..program.rule_count()).flat_map(|rule| {
         program.rule(rule).head.atoms().iter().map(move |atom| (atom.index() as u32, rule as u32))
     });
@@ -47,10 +74,15 @@ pub fn load(
         add_atom(&mut formula, atom, rules.map(|rule| (program.rule(rule).head, bodies[rule])));
     }
     assumptions.iter().for_each(|&literal| formula.add_clause([formula_lit(literal)]));
+    for (atom, &lit) in program.atoms().zip(known) {
+        if let Some(value) = solver.value(lit) {
+            formula.add_clause([formula_lit(atom.positive()).negated_if(!value)]);
+        }
+    }
     formula.simplify(limits)?;
 
-    let mut solver = Solver::new();
-    let renaming = add_formula(&mut solver, formula, limits)?;
+    let first_new = Var::new(solver.var_count());
+    let renaming = add_formula(solver, formula, known, limits)?;
     bodies.iter_mut().for_each(|body| *body = renaming.apply(*body));
     let encoding =
         Encoding(program.atoms().map(|atom| renaming.apply(formula_lit(atom.positive()))).collect());
@@ -60,8 +92,8 @@ pub fn load(
             solver.equate_at_least(reached, bound, &encoding.weighted(weighted));
         }
     }
-    Loops::new(program, &rules_of, &bodies, &encoding).define(&mut solver);
-    Ok((solver, encoding))
+    Loops::new(program, &rules_of, &bodies, &encoding).define(solver, first_new);
+    Ok(encoding)
 }
 
 fn formula_lit(literal: Literal) -> Lit {
@@ -108,13 +140,25 @@ impl Renaming {
     }
 }
 
-fn add_formula(solver: &mut Solver, mut formula: Formula, limits: &Limits) -> Result<Renaming, Stop> {
+fn add_formula(
+    solver: &mut Solver,
+    mut formula: Formula,
+    known: &[Lit],
+    limits: &Limits,
+) -> Result<Renaming, Stop> {
     const CLAUSES_PER_CHECK: usize = 1 << 14;
     let mut renaming = Renaming(vec![Lit::TRUE]);
     for lit in (1..formula.var_count()).map(|index| Var::new(index).positive()) {
         let representative = formula.representative(lit);
-        let renamed =
-            if representative == lit { solver.new_var().positive() } else { renaming.apply(representative) };
+        let renamed = match (representative == lit, known.get(lit.var().index() - 1)) {
+            (true, None) => solver.new_var().positive(),
+            (false, None) => renaming.apply(representative),
+            (true, Some(&known)) => known,
+            (false, Some(&known)) => {
+                solver.equate_conjunction(known, &[renaming.apply(representative)]);
+                known
+            }
+        };
         renaming.0.push(renamed);
     }
     let mut renamed = Vec::new();
@@ -161,12 +205,13 @@ impl<'a> Loops<'a> {
         literals.any(|literal| self.components.is_recursive(atom, literal))
     }
 
-    fn define(mut self, solver: &mut Solver) {
+    /// The variables before `first_new` may be defined already.
+    fn define(mut self, solver: &mut Solver, first_new: Var) {
         let atoms: Vec<Atom> = self.program.atoms().filter(|&atom| self.is_on_cycle(atom)).collect();
-        let mut taken = FxHashSet::from_iter([Lit::TRUE]);
+        let mut taken = FxHashSet::default();
         for &atom in &atoms {
             let mut lit = self.encoding.lit(atom.positive());
-            if !lit.is_positive() || !taken.insert(lit) {
+            if !lit.is_positive() || lit.var() < first_new || !taken.insert(lit) {
                 let copy = solver.new_var().positive();
                 solver.equate_conjunction(copy, &[lit]);
                 lit = copy;

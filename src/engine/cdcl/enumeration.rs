@@ -11,7 +11,7 @@ use super::Run;
 use super::portfolio::SLICE;
 use crate::engine::parallel::{Halt, Receiver, Shard, Worker, Workers};
 use crate::engine::{End, Task};
-use crate::learn::{Solver, Var, Verdict};
+use crate::learn::{Lit, Solver, Var, Verdict};
 use crate::limits::{Limits, Stop};
 
 /// Parts differ widely in size, so each thread gets many.
@@ -25,7 +25,7 @@ impl Run<'_> {
         if !self.portfolio.solve(&[], self.limits)? {
             return Ok(End::Exhausted);
         }
-        if self.portfolio.threads() > 1 && self.options.limit != Some(1) {
+        if self.portfolio.threads() > 1 && self.options.limit != Some(1) && !self.options.project {
             return self.enumerate_in_parts();
         }
         self.enumerate_on_winner()
@@ -33,8 +33,9 @@ impl Run<'_> {
 
     /// Goes on from where the last search ended.
     pub(super) fn enumerate_on_winner(&mut self) -> Result<End, Stop> {
+        let projection = self.projection();
         let Self { portfolio, encoding, sink, options, limits, .. } = self;
-        visit_models(portfolio.winner(), limits, |found| {
+        visit_models(portfolio.winner(), projection.as_deref(), limits, |found| {
             let Some(solver) = found else { return Ok(Continue(())) };
             match options.task {
                 Task::Count => Ok(sink.count()),
@@ -61,7 +62,7 @@ impl Run<'_> {
                 for (bit, var) in splitters.iter().enumerate() {
                     solver.add_clause(&[var.with_value(part >> bit & 1 == 1)]);
                 }
-                let end = visit_models(&mut solver, limits, |found| {
+                let end = visit_models(&mut solver, None, limits, |found| {
                     match found {
                         Some(_) if counts => worker.found(&[]),
                         Some(solver) => {
@@ -93,6 +94,7 @@ impl Run<'_> {
 /// Calls `visit` with the solver at each model, and with `None` after each slice of conflicts without one.
 fn visit_models<E: From<Stop>>(
     solver: &mut Solver,
+    projection: Option<&[Lit]>,
     limits: &Limits,
     mut visit: impl FnMut(Option<&Solver>) -> Result<ControlFlow<()>, E>,
 ) -> Result<End, E> {
@@ -102,6 +104,9 @@ fn visit_models<E: From<Stop>>(
             verdict => verdict.is_some(),
         };
         let flow = visit(is_model.then_some(solver))?;
+        if is_model && let Some(projection) = projection {
+            solver.project(projection, limits)?;
+        }
         if is_model && !solver.skip_model() {
             return Ok(End::Exhausted);
         }

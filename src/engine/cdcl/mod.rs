@@ -6,18 +6,23 @@ mod completion;
 mod consequences;
 mod enumeration;
 mod formula;
+mod multishot;
 mod optimization;
 mod portfolio;
+mod steering;
 mod symmetry;
+#[cfg(test)]
+mod tests;
 
 use std::ops::ControlFlow;
 
-use super::{End, GroundEngine, Model, Options, Outcome, Refusal, Report, Task};
-use crate::ground::dependency::{HeadCycle, shift};
-use crate::ground::propositional::GroundProgram;
+use super::{End, GroundEngine, Model, Options, Outcome, Report, Task};
+use crate::ground::propositional::{Atom, GroundProgram};
+use crate::learn::{Lit, Solver};
 use crate::limits::{Limits, Stop};
 use completion::Encoding;
 pub use completion::load;
+pub use multishot::Multishot;
 use portfolio::Portfolio;
 
 pub struct Cdcl {
@@ -31,33 +36,32 @@ impl Cdcl {
 
 impl GroundEngine for Cdcl {
     fn solve(&self, program: &GroundProgram, options: &Options, limits: &Limits, report: Report) -> Outcome {
-        let loaded = match shift(program) {
-            Ok(shifted) => completion::load(&shifted, &options.assumptions, limits).map_err(End::Stopped),
-            Err(HeadCycle(first, second)) => Err(End::Refused(Refusal::HeadCycle(first, second))),
-        };
-        let (solver, encoding) = match loaded {
-            Ok(loaded) => loaded,
+        let program = &*program.without_externals();
+        let mut solver = Solver::new();
+        let encoding = match completion::extend(&mut solver, program, &[], &options.assumptions, limits) {
+            Ok(encoding) => encoding,
             Err(end) => return Outcome::without_search(end),
         };
-        let variables = solver.var_count() as u64 - 1;
+        if options.domain_heuristic {
+            steering::steer(&mut solver, program.heuristics(), &encoding);
+        }
         let portfolio = Portfolio::new(solver, options.threads.get(), options.seed);
-        let sink =
-            Sink { report, atoms: program.atom_count(), limit: options.limit, models: 0, costs: Vec::new() };
-        let mut run =
-            Run { program, options, limits, encoding, portfolio, sink, optimum: None, symmetries: 0 };
-        let end = run.perform(self.patience).unwrap_or_else(End::Stopped);
-        let stats = run.portfolio.stats();
-        let statistics = vec![
-            ("variables", variables),
-            ("decisions", stats.decisions),
-            ("propagations", stats.propagations),
-            ("conflicts", stats.conflicts),
-            ("restarts", stats.restarts),
-            ("unfounded_sets", stats.unfounded_sets),
-            ("symmetries", run.symmetries),
-        ];
-        Outcome { models: run.sink.models, optimum: run.optimum, statistics, ..Outcome::without_search(end) }
+        // A symmetry of the rules need not respect the heuristic, whose first model users rely on.
+        let patience = (!options.domain_heuristic).then_some(self.patience);
+        Run::new(program, options, limits, encoding, portfolio, report).finish(patience)
     }
+}
+
+fn statistics(portfolio: &Portfolio) -> Vec<(&'static str, u64)> {
+    let stats = portfolio.stats();
+    vec![
+        ("variables", portfolio.var_count() as u64 - 1),
+        ("decisions", stats.decisions),
+        ("propagations", stats.propagations),
+        ("conflicts", stats.conflicts),
+        ("restarts", stats.restarts),
+        ("unfounded_sets", stats.unfounded_sets),
+    ]
 }
 
 struct Run<'a> {
@@ -71,16 +75,50 @@ struct Run<'a> {
     symmetries: u64,
 }
 
-impl Run<'_> {
-    fn perform(&mut self, patience: u64) -> Result<End, Stop> {
+impl<'a> Run<'a> {
+    fn new(
+        program: &'a GroundProgram,
+        options: &'a Options,
+        limits: &'a Limits,
+        encoding: Encoding,
+        portfolio: Portfolio,
+        report: &'a mut (dyn FnMut(&Model) -> ControlFlow<()> + 'a),
+    ) -> Self {
+        let sink =
+            Sink { report, atoms: program.atom_count(), limit: options.limit, models: 0, costs: Vec::new() };
+        Self { program, options, limits, encoding, portfolio, sink, optimum: None, symmetries: 0 }
+    }
+
+    /// With a `patience`, a search for one model breaks symmetries after so many conflicts.
+    fn finish(mut self, patience: Option<u64>) -> Outcome {
+        let end = self.perform(patience).unwrap_or_else(End::Stopped);
+        let mut statistics = statistics(&self.portfolio);
+        statistics.push(("symmetries", self.symmetries));
+        Outcome {
+            models: self.sink.models,
+            optimum: self.optimum,
+            statistics,
+            ..Outcome::without_search(end)
+        }
+    }
+
+    /// The literals on which the models that are reported must differ, if not all.
+    fn projection(&self) -> Option<Vec<Lit>> {
+        let lit = |atom: Atom| self.encoding.lit(atom.positive());
+        self.options.project.then(|| match self.program.projection() {
+            Some(atoms) => atoms.iter().copied().map(lit).collect(),
+            None => self.program.shown_atoms().map(|(_, atom)| lit(atom)).collect(),
+        })
+    }
+
+    fn perform(&mut self, patience: Option<u64>) -> Result<End, Stop> {
         if self.options.optimizes(self.program) {
             self.optimum = self.optimize()?;
         }
+        // A symmetry of the rules need not respect the costs.
+        let patience = patience.filter(|_| self.options.limit == Some(1) && self.optimum.is_none());
         match self.options.task {
-            // A symmetry of the rules need not respect the costs.
-            Task::Enumerate | Task::Count if self.options.limit == Some(1) && self.optimum.is_none() => {
-                self.find_one(patience)
-            }
+            Task::Enumerate | Task::Count if let Some(patience) = patience => self.find_one(patience),
             Task::Enumerate | Task::Count => self.enumerate(),
             Task::Brave => self.consequences(true),
             Task::Cautious => self.consequences(false),

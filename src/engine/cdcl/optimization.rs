@@ -1,17 +1,71 @@
-//! Finds the least costs by branch and bound, one priority after another.
-//!
-//! The demand for a better cost is guarded by an assumption. When it fails it is withdrawn, and the
-//! cost is fixed at its least value, so the solvers are left with exactly the optimal models.
+//! Finds the least costs, one priority after another, and leaves the solvers with exactly the optimal models.
 
 use super::Run;
-use crate::engine::{Model, Task};
+use crate::engine::{Advance, Model, Task};
 use crate::ground::propositional::Weighted;
-use crate::learn::Lit;
+use crate::learn::{Lit, Problem, Solver, Verdict, minimize};
 use crate::limits::Stop;
 
-fn cost(truth: &[bool], objective: &[Weighted]) -> i64 {
-    let model = Model { truth, costs: &[] };
-    objective.iter().filter(|&&(literal, _)| model.holds(literal)).map(|&(_, weight)| weight).sum()
+struct Optimization<'r, 'a> {
+    run: &'r mut Run<'a>,
+    objectives: Vec<&'a [Weighted]>,
+    /// The place of the objective that is being minimised. Those before it are at their least.
+    current: usize,
+    best: Vec<bool>,
+    costs: Vec<i64>,
+}
+
+impl Optimization<'_, '_> {
+    fn announce(&self, advance: Advance) {
+        if let Some(observer) = &self.run.options.observer {
+            observer.notify(advance);
+        }
+    }
+
+    fn minimize_each(&mut self) -> Result<(), Stop> {
+        for current in 0..self.objectives.len() {
+            self.current = current;
+            let objective = self.run.encoding.weighted(self.objectives[current]);
+            minimize(self, &objective, self.costs[current], self.run.options.optimizer)?;
+        }
+        // Finding the best model again leaves it in the saved phases, so the next search starts there.
+        let Run { program, encoding, portfolio, limits, .. } = self.run;
+        let atoms =
+            program.atoms().map(|atom| encoding.lit(atom.positive()).negated_if(!self.best[atom.index()]));
+        portfolio.solve(&atoms.collect::<Vec<_>>(), limits).map(drop)
+    }
+}
+
+impl Problem for Optimization<'_, '_> {
+    type Error = Stop;
+
+    fn solve(&mut self, assumptions: &[Lit], conflicts: u64) -> Result<Option<Verdict>, Stop> {
+        self.run.portfolio.solve_within(assumptions, conflicts, self.run.limits)
+    }
+
+    fn conflicts(&self) -> u64 {
+        self.run.portfolio.stats().conflicts / self.run.portfolio.threads() as u64
+    }
+
+    fn change<T>(&mut self, change: impl FnMut(&mut Solver) -> T) -> T {
+        self.run.portfolio.change(change)
+    }
+
+    fn evaluate(&mut self) -> i64 {
+        let truth = self.run.encoding.decode(self.run.portfolio.winner());
+        let model = Model { truth: &truth, costs: &[] };
+        let costs: Vec<i64> = self.objectives.iter().map(|objective| model.weight(objective)).collect();
+        let cost = costs[self.current];
+        if self.costs.is_empty() || costs < self.costs {
+            self.announce(Advance::Model(&Model { truth: &truth[..self.run.sink.atoms], costs: &costs }));
+            (self.best, self.costs) = (truth, costs);
+        }
+        cost
+    }
+
+    fn note_lower_bound(&mut self, cost: i64) {
+        self.announce(Advance::LowerBound(&[&self.costs[..self.current], &[cost]].concat()));
+    }
 }
 
 impl Run<'_> {
@@ -20,44 +74,16 @@ impl Run<'_> {
         if !self.portfolio.solve(&[], self.limits)? {
             return Ok(None);
         }
-        let program = self.program;
-        let mut best = self.encoding.decode(self.portfolio.winner());
-        let result = program.objectives().try_for_each(|(_, objective)| self.minimize(objective, &mut best));
-        self.sink.costs = program.objectives().map(|(_, objective)| cost(&best, objective)).collect();
+        let objectives = self.program.objectives().map(|(_, objective)| objective).collect();
+        let mut optimization =
+            Optimization { run: self, objectives, current: 0, best: Vec::new(), costs: Vec::new() };
+        optimization.evaluate();
+        let result = optimization.minimize_each();
+        let Optimization { best, costs, .. } = optimization;
+        self.sink.costs = costs;
         if result.is_err() && self.options.task == Task::Enumerate {
             let _ = self.sink.accept(&best);
         }
         result.map(|()| Some(self.sink.costs.clone()))
-    }
-
-    fn minimize(&mut self, objective: &[Weighted], best: &mut Vec<bool>) -> Result<(), Stop> {
-        let weighted = self.encoding.weighted(objective);
-        let mut least = cost(best, objective);
-        let (guard, limit) = self.portfolio.change(|solver| {
-            let guard = solver.new_var().positive();
-            (guard, solver.limit_sum(guard, &weighted, least - 1))
-        });
-        loop {
-            // With the saved phases, each model would be only slightly better than the last.
-            self.portfolio.change(|solver| {
-                weighted.iter().for_each(|&(lit, weight)| solver.prefer(lit.negated_if(weight > 0)))
-            });
-            if !self.portfolio.solve(&[guard], self.limits)? {
-                break;
-            }
-            *best = self.encoding.decode(self.portfolio.winner());
-            let before = std::mem::replace(&mut least, cost(best, objective));
-            self.portfolio.change(|solver| solver.tighten(limit, before.abs_diff(least)));
-        }
-        self.portfolio.change(|solver| {
-            solver.add_clause(&[!guard]);
-            solver.limit_sum(Lit::TRUE, &weighted, least);
-        });
-        // Finding the best model again leaves it in the saved phases, so the next search starts there.
-        let atoms = self
-            .program
-            .atoms()
-            .map(|atom| self.encoding.lit(atom.positive()).negated_if(!best[atom.index()]));
-        self.portfolio.solve(&atoms.collect::<Vec<_>>(), self.limits).map(drop)
     }
 }

@@ -22,7 +22,7 @@ use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
-use crate::ground::propositional::{Atom, GroundProgram, Literal, Weighted};
+use crate::ground::propositional::{GroundProgram, Literal, Weighted};
 pub use crate::learn::Optimizer;
 use crate::limits::{Limits, Stop};
 
@@ -171,8 +171,11 @@ impl Model<'_> {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Refusal {
     /// Two atoms of one disjunctive head depend positively on each other.
-    #[error("disjunction that is not head-cycle-free is not supported")]
-    HeadCycle(Atom, Atom),
+    #[error(
+        "this engine takes no head cycle, whether from a disjunction or from non-monotone recursion through an \
+         aggregate or a condition; use --engine cdcl"
+    )]
+    HeadCycle,
     #[error("the strategy is for a narrower class than this program's, which is a {0}; leave out --strategy")]
     Strategy(branch::Class),
     #[error("permute takes at most {most} negated atoms, and this program has {0}; use --engine cdcl", most = permute::MOST_ATOMS)]

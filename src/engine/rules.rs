@@ -8,7 +8,6 @@ use index_vec::IndexVec;
 
 use super::{End, Refusal};
 use crate::graph::Graph;
-use crate::ground::dependency::HeadCycle;
 use crate::ground::normal::{Untranslated, normalize};
 use crate::ground::propositional::{Atom, GroundProgram, Literal};
 use crate::limits::Limits;
@@ -35,9 +34,7 @@ impl Rules {
     /// The program's atoms keep their numbers. Each assumption becomes a constraint.
     pub fn new(program: &GroundProgram, assumptions: &[Literal], limits: &Limits) -> Result<Self, End> {
         let normal = normalize(program, limits).map_err(|failure| match failure {
-            Untranslated::HeadCycle(HeadCycle(first, second)) => {
-                End::Refused(Refusal::HeadCycle(first, second))
-            }
+            Untranslated::HeadCycle => End::Refused(Refusal::HeadCycle),
             Untranslated::Stopped(stop) => End::Stopped(stop),
         })?;
         let (mut heads, mut starts, mut literals) = (IndexVec::new(), vec![0], Vec::new());

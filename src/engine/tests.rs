@@ -6,8 +6,9 @@ use strum::VariantArray;
 
 use super::*;
 use crate::catalog::EngineName;
+use crate::ground::dependency::shift;
 use crate::ground::normal::normalize;
-use crate::ground::propositional::{Body, Head, Rule, Weighted};
+use crate::ground::propositional::{Atom, Body, Head, Rule, Weighted};
 
 const ATOMS: usize = 7;
 
@@ -89,27 +90,48 @@ impl Generator {
         }
         program
     }
+
+    /// Disjunctions with positive rules between their atoms.
+    fn add_head_cycles(&mut self, program: &mut GroundProgram) {
+        for _ in 0..self.0.random_range(1..4) {
+            let atoms = [self.atom(), self.atom(), self.atom()];
+            let body = [self.literal()];
+            program
+                .add_rule(Head::Disjunction(&atoms), Body::Conjunction(&body[..self.0.random_range(0..2)]));
+            for atom in atoms {
+                let body = [atoms[self.0.random_range(0..3)].positive(), self.literal()];
+                program.add_normal(atom, &body[..self.0.random_range(1..3)]);
+            }
+        }
+    }
 }
 
-/// Random programs with their stable models. Those with a head cycle are left out.
-pub(super) fn cases(
-    seeds: std::ops::Range<u64>,
-) -> impl Iterator<Item = (Generator, GroundProgram, Vec<World>, Options)> {
-    seeds.filter_map(|seed| {
+type Case = (Generator, GroundProgram, Vec<World>, Options);
+
+/// Random programs with their stable models.
+fn any_cases(seeds: std::ops::Range<u64>) -> impl Iterator<Item = Case> {
+    seeds.map(|seed| {
         let mut generator = Generator(StdRng::seed_from_u64(seed));
-        let program = generator.program();
-        crate::ground::dependency::shift(&program).ok()?;
-        let threads = NonZeroUsize::new(if seed % 16 == 0 { 3 } else { 1 })?;
+        let mut program = generator.program();
+        if seed % 5 == 4 {
+            generator.add_head_cycles(&mut program);
+        }
+        let threads = NonZeroUsize::new(if seed % 16 == 0 { 3 } else { 1 }).unwrap();
         let models = stable_models(&program);
-        Some((generator, program, models, Options { seed: seed % 3, threads, ..Options::default() }))
+        (generator, program, models, Options { seed: seed % 3, threads, ..Options::default() })
     })
+}
+
+/// Those that every engine takes.
+pub(super) fn cases(seeds: std::ops::Range<u64>) -> impl Iterator<Item = Case> {
+    any_cases(seeds).filter(|case| shift(&case.1).is_ok())
 }
 
 fn run(program: &GroundProgram, options: &Options) -> (Vec<World>, Outcome) {
     run_on(EngineName::Cdcl, program, options)
 }
 
-/// On each engine that finds every model.
+/// On each engine that finds every model. Those that cannot take a head cycle have to say so.
 fn runs(program: &GroundProgram, options: &Options) -> Vec<(Vec<World>, Outcome)> {
     // The stratified search is exponential in the rules, of which a weight body makes many.
     let is_small = program.rules().all(|rule| matches!(rule.body, Body::Conjunction(_)));
@@ -118,7 +140,13 @@ fn runs(program: &GroundProgram, options: &Options) -> Vec<(Vec<World>, Outcome)
     use EngineName::{Branch, Cdcl, Deres, Incremental, Mfc, Permute};
     let takes = |name| is_small || matches!(name, Cdcl | Branch | Permute | Incremental | Deres);
     let complete = EngineName::VARIANTS.iter().filter(|&&name| name != Mfc && takes(name));
-    complete.map(|&name| run_on(name, program, &options)).collect()
+    let run = |&name: &EngineName| {
+        let (found, outcome) = run_on(name, program, &options);
+        let is_refused = shift(program).is_err() && !matches!(name, Cdcl | Incremental);
+        assert_eq!(outcome.end == End::Refused(Refusal::HeadCycle), is_refused, "{name}: {program:?}");
+        (!is_refused).then_some((found, outcome))
+    };
+    complete.filter_map(run).collect()
 }
 
 pub(super) fn run_on(name: EngineName, program: &GroundProgram, options: &Options) -> (Vec<World>, Outcome) {
@@ -137,7 +165,7 @@ fn run_with(engine: &dyn GroundEngine, program: &GroundProgram, options: &Option
 
 #[test]
 fn models_are_those_of_the_definition() {
-    for (_, program, models, options) in cases(0..3000) {
+    for (_, program, models, options) in any_cases(0..3000) {
         for (found, outcome) in runs(&program, &options) {
             assert_eq!((&found, outcome.end), (&models, End::Exhausted), "{program:?}");
         }
@@ -149,7 +177,7 @@ fn models_are_those_of_the_definition() {
 
 #[test]
 fn limits_and_assumptions_select_models() {
-    for (mut generator, program, mut models, options) in cases(3000..4000) {
+    for (mut generator, program, mut models, options) in any_cases(3000..4000) {
         let literal = generator.literal();
         models.retain(|&world| has(world, literal.atom()) == literal.is_positive());
         for task in [Task::Enumerate, Task::Count] {
@@ -165,7 +193,7 @@ fn limits_and_assumptions_select_models() {
 
 #[test]
 fn consequences_are_the_union_and_the_intersection() {
-    for (_, program, models, options) in cases(4000..5000) {
+    for (_, program, models, options) in any_cases(4000..5000) {
         let brave = Vec::from_iter(models.iter().copied().reduce(|a, b| a | b));
         let cautious = Vec::from_iter(models.iter().copied().reduce(|a, b| a & b));
         for (task, expected) in [(Task::Brave, brave), (Task::Cautious, cautious)] {
@@ -178,7 +206,7 @@ fn consequences_are_the_union_and_the_intersection() {
 
 #[test]
 fn optimal_models_have_the_least_costs_by_priority() {
-    for (mut generator, mut program, mut models, options) in cases(5000..6500) {
+    for (mut generator, mut program, mut models, options) in any_cases(5000..6500) {
         let objectives = [generator.weighted(-3..4), generator.weighted(-9..20)];
         program.minimize(-1, &objectives[1]);
         program.minimize(4, &objectives[0]);
@@ -271,13 +299,18 @@ fn shards_partition_the_models() {
 }
 
 #[test]
-fn a_head_cycle_is_refused() {
-    let mut program = GroundProgram::default();
-    let (a, b) = (program.new_atom(), program.new_atom());
-    program.add_rule(Head::Disjunction(&[a, b]), Body::Conjunction(&[]));
-    program.add_normal(a, &[b.positive()]);
-    program.add_normal(b, &[a.positive()]);
-    assert_eq!(run(&program, &Options::default()).1.end, End::Refused(Refusal::HeadCycle(a, b)));
+fn a_long_disjunction_is_minimal_with_or_without_a_head_cycle() {
+    const SIZE: usize = 24;
+    for ring in [0, 5, SIZE] {
+        let mut program = GroundProgram::default();
+        let atoms: Vec<Atom> = (0..SIZE).map(|_| program.new_atom()).collect();
+        atoms.iter().for_each(|atom| program.show(atom.index(), &[atom.positive()]));
+        program.add_rule(Head::Disjunction(&atoms), Body::Conjunction(&[]));
+        (0..ring).for_each(|at| program.add_normal(atoms[at], &[atoms[(at + 1) % ring].positive()]));
+        let alone = (ring..SIZE).map(|at| 1 << at);
+        let expected: Vec<World> = (ring > 0).then(|| (1 << ring) - 1).into_iter().chain(alone).collect();
+        assert_eq!(run(&program, &Options::default()).0, expected);
+    }
 }
 
 /// Permutations of `size` nodes that form one cycle, of which there are `(size - 1)!`.

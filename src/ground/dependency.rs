@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use rustc_hash::FxHashMap;
+
 use super::propositional::{Atom, Body, GroundProgram, Head, Literal, Rule};
 use crate::graph::Graph;
 
@@ -38,39 +40,119 @@ impl PositiveComponents {
     }
 }
 
-/// Two atoms of one disjunctive head that depend positively on each other.
+/// Two atoms of one disjunctive head depend positively on each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct HeadCycle(pub Atom, pub Atom);
+pub struct HeadCycle;
+
+/// A longer disjunction is shifted through a count of its atoms, which keeps the size linear.
+const MOST_PAIRWISE: usize = 16;
 
 /// The program with `a | b :- body` rewritten as `a :- body, not b` and `b :- body, not a`. That
 /// keeps the stable models if there is no head cycle. Atoms keep their numbers; the output table is
 /// not carried over.
 pub fn shift(program: &GroundProgram) -> Result<Cow<'_, GroundProgram>, HeadCycle> {
+    let (shifted, cycles) = relax(program);
+    if cycles.is_empty() { Ok(shifted) } else { Err(HeadCycle) }
+}
+
+/// As [`shift`], for any program. Also returns the atoms of each component that has a head cycle. The stable
+/// models are those of the result that are minimal on these components.
+///
+/// Disjuncts that share a component may be true together, so they become a choice. Each still needs a rule
+/// in which it is the only true head, as in any minimal model, and that becomes a constraint.
+pub fn relax(program: &GroundProgram) -> (Cow<'_, GroundProgram>, Vec<Vec<Atom>>) {
     let is_disjunctive = |rule: &Rule| matches!(rule.head, Head::Disjunction([_, _, ..]));
     if !program.rules().any(|rule| is_disjunctive(&rule)) {
-        return Ok(Cow::Borrowed(program));
+        return (Cow::Borrowed(program), Vec::new());
     }
     let components = PositiveComponents::new(program);
-    let mut shifted = program.without_rules();
-    for rule in program.rules() {
-        if !is_disjunctive(&rule) {
-            shifted.add_rule(rule.head, rule.body);
-            continue;
-        }
+    let together = |left: &Atom, right: &Atom| components.of(*left) == components.of(*right);
+    let disjuncts = |rule: Rule| {
         let mut atoms = rule.head.atoms().to_vec();
         atoms.sort_unstable_by_key(|&atom| (components.of(atom), atom));
         atoms.dedup();
-        if let Some(pair) = atoms.windows(2).find(|pair| components.of(pair[0]) == components.of(pair[1])) {
-            return Err(HeadCycle(pair[0], pair[1]));
-        }
-        let body = match rule.body {
-            Body::Conjunction(literals) => literals,
-            Body::AtLeast(..) => &[shifted.atom_for(rule.body).positive()],
-        };
-        for &atom in &atoms {
-            let rivals = atoms.iter().filter(|&&other| other != atom).map(|other| other.negative());
-            shifted.add_normal(atom, &body.iter().copied().chain(rivals).collect::<Vec<_>>());
+        atoms
+    };
+    let mut relaxed = Relaxed { program: program.without_rules(), supported: FxHashMap::default() };
+    let mut cycles: FxHashMap<u32, Vec<Atom>> = FxHashMap::default();
+    for atoms in program.rules().filter(is_disjunctive).map(disjuncts) {
+        for &atom in atoms.chunk_by(together).filter(|group| group.len() > 1).flatten() {
+            cycles.entry(components.of(atom)).or_default();
+            relaxed.require_support(atom);
         }
     }
-    Ok(Cow::Owned(shifted))
+    for rule in program.rules() {
+        if is_disjunctive(&rule) {
+            relaxed.add_disjunction(&disjuncts(rule), rule.body, together);
+        } else {
+            relaxed.program.add_rule(rule.head, rule.body);
+            rule.head.atoms().iter().for_each(|&atom| relaxed.add_support(atom, rule.body));
+        }
+    }
+    for atom in program.atoms() {
+        cycles.entry(components.of(atom)).and_modify(|atoms| atoms.push(atom));
+    }
+    let mut cycles: Vec<_> = cycles.into_values().collect();
+    cycles.sort_unstable();
+    (Cow::Owned(relaxed.program), cycles)
+}
+
+struct Relaxed {
+    program: GroundProgram,
+    /// For each atom of a head cycle, the atom that says that one of its shifted rules applies.
+    supported: FxHashMap<Atom, Atom>,
+}
+
+impl Relaxed {
+    fn forbid(&mut self, literals: &[Literal]) {
+        self.program.add_rule(Head::Disjunction(&[]), Body::Conjunction(literals));
+    }
+
+    fn require_support(&mut self, atom: Atom) {
+        if !self.supported.contains_key(&atom) {
+            let supported = self.program.new_atom();
+            self.supported.insert(atom, supported);
+            self.forbid(&[atom.positive(), supported.negative()]);
+        }
+    }
+
+    fn add_support(&mut self, atom: Atom, body: Body) {
+        if let Some(&supported) = self.supported.get(&atom) {
+            self.program.add_rule(Head::Disjunction(&[supported]), body);
+        }
+    }
+
+    /// The atoms are distinct, and those that are `together` in a component are adjacent.
+    fn add_disjunction(&mut self, atoms: &[Atom], body: Body, together: impl FnMut(&Atom, &Atom) -> bool) {
+        let body = match body {
+            Body::Conjunction(literals) => literals,
+            Body::AtLeast(..) => &[self.program.atom_for(body).positive()],
+        };
+        let unless = |excepted: &[Atom]| {
+            let rivals = atoms.iter().filter(|atom| excepted.binary_search(atom).is_err());
+            body.iter().copied().chain(rivals.map(|atom| atom.negative())).collect::<Vec<_>>()
+        };
+        let counted = (atoms.len() > MOST_PAIRWISE).then(|| {
+            let weighted: Vec<_> = atoms.iter().map(|atom| (atom.positive(), 1)).collect();
+            [body, &[self.program.atom_for(Body::AtLeast(2, &weighted)).negative()]].concat()
+        });
+        let mut is_chosen = counted.is_some();
+        for group in atoms.chunk_by(together) {
+            for &atom in group {
+                let alone = counted.clone().unwrap_or_else(|| unless(&[atom]));
+                self.add_support(atom, Body::Conjunction(&alone));
+                if group.len() == 1 {
+                    let head = if counted.is_some() { Head::Choice(group) } else { Head::Disjunction(group) };
+                    self.program.add_rule(head, Body::Conjunction(&alone));
+                }
+            }
+            if group.len() > 1 {
+                self.program.add_rule(Head::Choice(group), Body::Conjunction(&unless(group)));
+                is_chosen = true;
+            }
+        }
+        if is_chosen {
+            self.forbid(&unless(&[]));
+        }
+    }
 }

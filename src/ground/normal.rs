@@ -10,13 +10,13 @@ use crate::limits::{Limits, Stop};
 
 #[derive(Debug)]
 pub enum Untranslated {
-    HeadCycle(HeadCycle),
+    HeadCycle,
     /// A circuit can be quadratic in its body.
     Stopped(Stop),
 }
 
 pub fn normalize(program: &GroundProgram, limits: &Limits) -> Result<GroundProgram, Untranslated> {
-    let shifted = shift(program).map_err(Untranslated::HeadCycle)?;
+    let shifted = shift(program).map_err(|HeadCycle| Untranslated::HeadCycle)?;
     let mut normal = shifted.without_rules();
     let mut complements: Vec<Option<Atom>> = vec![None; shifted.atom_count()];
     let mut contradiction = None;

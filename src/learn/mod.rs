@@ -18,6 +18,7 @@ mod hints;
 mod linear;
 mod lists;
 mod literal;
+mod minimality;
 mod minimize;
 mod propagation;
 mod reduction;
@@ -32,6 +33,7 @@ mod weights;
 
 pub use hints::Hint;
 pub use literal::{Lit, Var};
+pub use minimality::{Component, Member, Operand};
 pub use minimize::{Optimizer, Problem, minimize};
 pub use search::Verdict;
 pub use solver::Solver;

@@ -38,7 +38,10 @@ impl Solver {
             }
             let assumption = assumptions.get(self.level() as usize).copied();
             let Some(lit) = assumption.or_else(|| self.most_active()) else {
-                return Ok(Some(Verdict::Satisfiable));
+                if self.is_minimal(limits)? {
+                    return Ok(Some(Verdict::Satisfiable));
+                }
+                continue;
             };
             if self.value(lit) == Some(false) {
                 let mut failed = self.decisions_behind(!lit);

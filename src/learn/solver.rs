@@ -14,6 +14,7 @@ use super::assignment::{Assignment, Reason};
 use super::hints::{Hint, Hints};
 use super::linear::LinearId;
 use super::literal::{Lit, Var};
+use super::minimality::MinimalityCheck;
 use super::propagation::Propagators;
 use super::reduction::Reduction;
 use super::restarts::Restarts;
@@ -38,6 +39,7 @@ pub struct Solver {
     analysis: Analysis,
     restarts: Restarts,
     reduction: Reduction,
+    minimality_checks: Vec<MinimalityCheck>,
     conjunctions: FxHashMap<Box<[Lit]>, Lit>,
     /// Clauses that were false when they were added, each with whether it is redundant.
     falsified: Vec<(Vec<Lit>, bool)>,
@@ -66,6 +68,7 @@ impl Solver {
             analysis: Analysis::default(),
             restarts: Restarts::default(),
             reduction: Reduction::default(),
+            minimality_checks: Vec::new(),
             conjunctions: FxHashMap::default(),
             falsified: Vec::new(),
             conflict: Vec::new(),
@@ -349,6 +352,10 @@ impl Solver {
     /// defined atom that is not false has one.
     pub fn source(&self, atom: Var) -> Option<usize> {
         self.propagators.unfounded.source(atom)
+    }
+
+    pub(super) fn minimality_checks(&mut self) -> &mut Vec<MinimalityCheck> {
+        &mut self.minimality_checks
     }
 
     pub(super) fn add_inequality(&mut self, terms: Vec<(Lit, u64)>, surplus: i128) -> LinearId {

@@ -7,9 +7,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::Formula;
-use crate::engine::{End, Refusal};
+use super::head_cycles::require_minimal;
 use crate::graph::Graph;
-use crate::ground::dependency::{HeadCycle, PositiveComponents, shift};
+use crate::ground::dependency::{PositiveComponents, relax};
 use crate::ground::propositional::{Atom, Body, GroundProgram, Head, Literal, Rule, Weighted};
 use crate::learn::{Lit, Solver, Support, Var};
 use crate::limits::{Limits, Stop};
@@ -50,10 +50,11 @@ pub fn extend(
     known: &[Lit],
     assumptions: &[Literal],
     limits: &Limits,
-) -> Result<Encoding, End> {
-    let shifted =
-        shift(program).map_err(|HeadCycle(first, second)| End::Refused(Refusal::HeadCycle(first, second)))?;
-    add_completion(solver, &shifted, known, assumptions, limits).map_err(End::Stopped)
+) -> Result<Encoding, Stop> {
+    let (relaxed, cycles) = relax(program);
+    let encoding = add_completion(solver, &relaxed, known, assumptions, limits)?;
+    require_minimal(solver, &encoding, program, &cycles);
+    Ok(encoding)
 }
 
 fn add_completion(

@@ -1,11 +1,12 @@
 //! The conflict-driven engine, after Gebser, Kaufmann and Schaub, "Conflict-driven answer set
-//! solving: from theory to practice". It takes every ground program that has no head cycle.
+//! solving: from theory to practice". It takes every ground program.
 
 mod automorphisms;
 mod completion;
 mod consequences;
 mod enumeration;
 mod formula;
+mod head_cycles;
 mod multishot;
 mod optimization;
 mod portfolio;
@@ -40,7 +41,7 @@ impl GroundEngine for Cdcl {
         let mut solver = Solver::new();
         let encoding = match completion::extend(&mut solver, program, &[], &options.assumptions, limits) {
             Ok(encoding) => encoding,
-            Err(end) => return Outcome::without_search(end),
+            Err(stop) => return Outcome::without_search(End::Stopped(stop)),
         };
         if options.domain_heuristic {
             steering::steer(&mut solver, program.heuristics(), &encoding);

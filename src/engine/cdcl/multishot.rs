@@ -103,8 +103,9 @@ impl Multishot {
             .portfolio
             .take()
             .unwrap_or_else(|| Portfolio::new(Solver::new(), options.threads.get(), options.seed));
-        let encoding =
-            portfolio.extend(|solver| completion::extend(solver, &step.program, &known, &[], limits))?;
+        let encoding = portfolio
+            .extend(|solver| completion::extend(solver, &step.program, &known, &[], limits))
+            .map_err(End::Stopped)?;
         let new_atoms = step.program.atoms().skip(known.len());
         self.lits.extend(new_atoms.map(|atom| encoding.lit(atom.positive())));
         self.rules = program.rule_count();

@@ -6,9 +6,10 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::parts::{Others, PartId};
-use super::settle::{share, solve};
+use super::settle::share;
 use super::{Incremental, queue};
-use crate::engine::{End, Model, Options, Outcome, Refusal, Task};
+use crate::engine::cdcl::Cdcl;
+use crate::engine::{End, GroundEngine, Model, Options, Outcome, Refusal, Task};
 use crate::limits::Limits;
 
 /// The most models of one part that are remembered.
@@ -79,7 +80,7 @@ impl Incremental {
         let (program, options, limits) =
             (region.program(&self.store, &self.witness), share(walk.options, 1), walk.limits);
         let (known, mut flow, mut overflowed) = (others.models.len(), Continue(()), false);
-        let outcome = solve(&region, &program, &options, limits, &mut |model| {
+        let outcome = Cdcl::DEFAULT.solve(&program, &options, limits, &mut |model| {
             // A solver that is stopped while it optimises reports a model that may not be the best.
             if let Some(Err(stop)) = (!model.costs.is_empty()).then(|| limits.check()) {
                 flow = Break(End::Stopped(stop));
@@ -131,7 +132,7 @@ impl Incremental {
                 model.truth.clone_into(&mut truth);
                 Continue(())
             };
-            (solve(&region, &program, &each, limits, &mut keep), truth)
+            (Cdcl::DEFAULT.solve(&program, &each, limits, &mut keep), truth)
         };
         let failed = |(outcome, _): &(Outcome, _)| outcome.end != End::Exhausted;
         let results = queue::drain(&parts, options.threads, work, failed).into_iter();

@@ -11,8 +11,7 @@ use super::parts::PartId;
 use super::region::Region;
 use super::{Incremental, queue};
 use crate::engine::cdcl::Cdcl;
-use crate::engine::{End, GroundEngine, Model, Options, Outcome, Refusal, Report};
-use crate::ground::propositional::GroundProgram;
+use crate::engine::{End, GroundEngine, Model, Options};
 use crate::limits::Limits;
 
 /// A repair is given up if it reaches more occurrences than the part has statements, and than this.
@@ -32,21 +31,6 @@ enum Job {
 
 /// A model of a region, or none; or what kept the solver from telling.
 type Found = Result<Option<(Region, Vec<bool>)>, End>;
-
-/// Solves the program of a region.
-pub fn solve(
-    region: &Region,
-    program: &GroundProgram,
-    options: &Options,
-    limits: &Limits,
-    report: Report,
-) -> Outcome {
-    let mut outcome = Cdcl::DEFAULT.solve(program, options, limits, report);
-    if let End::Refused(Refusal::HeadCycle(first, second)) = &mut outcome.end {
-        (*first, *second) = (region.atoms[first.index()], region.atoms[second.index()]);
-    }
-    outcome
-}
 
 /// The options for each of so many jobs that run at once. A single job gets all the threads.
 pub fn share(options: &Options, jobs: usize) -> Options {
@@ -172,7 +156,7 @@ impl Incremental {
             truth = Some(model.truth.to_vec());
             ControlFlow::Break(())
         };
-        match solve(&region, &program, options, limits, &mut keep).end {
+        match Cdcl::DEFAULT.solve(&program, options, limits, &mut keep).end {
             End::Exhausted | End::Enough => Ok(truth.map(|truth| (region, truth))),
             end => Err(end),
         }

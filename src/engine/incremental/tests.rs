@@ -9,7 +9,6 @@ use rand::{RngExt, SeedableRng};
 
 use super::*;
 use crate::engine::tests::{World, cases, has, stable_models};
-use crate::ground::dependency::shift;
 use crate::ground::propositional::{Head, Literal};
 use crate::limits::Stop;
 
@@ -23,8 +22,8 @@ fn worlds(engine: &mut Incremental, options: &Options) -> (Vec<World>, Outcome) 
     (found, outcome)
 }
 
-/// The models of least cost. None if the rules have a head cycle.
-fn expected(engine: &Incremental, ids: &[StatementId], atoms: &GroundProgram) -> Option<Vec<World>> {
+/// The models of least cost.
+fn expected(engine: &Incremental, ids: &[StatementId], atoms: &GroundProgram) -> Vec<World> {
     let (mut program, mut costs) = (atoms.without_rules(), Vec::new());
     for statement in ids.iter().map(|&id| engine.statement(id)) {
         match statement.effect {
@@ -33,12 +32,11 @@ fn expected(engine: &Incremental, ids: &[StatementId], atoms: &GroundProgram) ->
             Effect::Cost { weight, .. } => costs.extend(statement.read().map(|atom| (atom, weight))),
         }
     }
-    shift(&program).ok()?;
     let cost = |world| costs.iter().filter(|term| has(world, term.0)).map(|term| term.1).sum::<i64>();
     let mut models = stable_models(&program);
     let least = models.iter().map(|&world| cost(world)).min();
     models.retain(|&world| Some(cost(world)) == least);
-    Some(models)
+    models
 }
 
 #[test]
@@ -61,7 +59,7 @@ fn every_step_of_a_sequence_has_the_models_of_the_definition() {
                     ids.push(engine.add(supply[random.random_range(0..supply.len())].clone()));
                 }
             }
-            let Some(models) = expected(&engine, &ids, &group[0]) else { continue };
+            let models = expected(&engine, &ids, &group[0]);
             let limit = [Some(1), Some(1), Some(3), None, None][random.random_range(0..5)];
             let (found, outcome) = worlds(&mut engine, &Options { limit, threads, ..Options::default() });
             assert_eq!(found.len(), models.len().min(limit.unwrap_or(u64::MAX) as usize), "seed {seed}");

@@ -13,7 +13,7 @@ pub fn for_clasp<'a>(program: &'a GroundProgram, limits: &Limits) -> Result<Cow<
     match program.rules().any(has_wide_weights).then(|| normalize(program, limits)) {
         Some(Ok(normal)) => Ok(Cow::Owned(normal)),
         Some(Err(Untranslated::Stopped(stop))) => Err(stop),
-        Some(Err(Untranslated::HeadCycle(_))) | None => Ok(Cow::Borrowed(program)),
+        Some(Err(Untranslated::HeadCycle)) | None => Ok(Cow::Borrowed(program)),
     }
 }
 

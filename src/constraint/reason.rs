@@ -27,9 +27,9 @@ pub enum Cause {
     Symbolic,
     #[error("an aggregate, findall/3 or a conditional literal ranges over a set that cannot be listed")]
     OpenSet,
-    #[error("an aggregate depends on its own result, and is not monotone")]
+    #[error("an aggregate or a condition depends on its own result, through atoms that cannot be listed")]
     RecursiveAggregate,
-    #[error("a disjunction may have a head cycle, and so stable models that are not searched")]
+    #[error("a disjunction may have a head cycle among atoms that cannot be listed")]
     HeadCycle,
     #[error("a call in a loop through findall/3, inf/2 or sup/2 needs its own result")]
     OwnResult,

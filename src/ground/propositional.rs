@@ -76,6 +76,14 @@ pub enum Body<'a> {
 }
 
 impl<'a> Body<'a> {
+    /// The weight that its true literals have to reach.
+    pub fn bound(self) -> i64 {
+        match self {
+            Self::Conjunction(literals) => literals.len() as i64,
+            Self::AtLeast(bound, _) => bound,
+        }
+    }
+
     /// The literals of a conjunction weigh 1.
     pub fn weighted(self) -> impl Iterator<Item = Weighted> + Clone + 'a {
         let (plain, weighted): (&[Literal], &[Weighted]) = match self {

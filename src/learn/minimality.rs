@@ -115,7 +115,14 @@ pub struct MinimalityCheck {
 }
 
 impl MinimalityCheck {
-    pub fn new(component: Component) -> Self {
+    pub fn new(mut component: Component) -> Self {
+        // A caller that goes atom by atom gives a disjunction once for each head.
+        for rule in component.rules.iter_mut().filter(|rule| rule.heads.len() > 1) {
+            rule.heads.sort_unstable();
+            rule.body.sort_unstable();
+        }
+        let mut seen = FxHashSet::default();
+        component.rules.retain(|rule| rule.heads.len() == 1 || seen.insert(rule.clone()));
         let (mut tester, mut inputs, mut copies) = (Solver::new(), Vec::new(), FxHashMap::default());
         copies.insert(Lit::TRUE.var(), Lit::TRUE.var());
         let mut copy = |tester: &mut Solver, lit: Lit| {

@@ -33,7 +33,7 @@ mod weights;
 
 pub use hints::Hint;
 pub use literal::{Lit, Var};
-pub use minimality::{Component, Member, Operand};
+pub use minimality::{Component, Member, MinimalityCheck, Operand};
 pub use minimize::{Optimizer, Problem, minimize};
 pub use search::Verdict;
 pub use solver::Solver;

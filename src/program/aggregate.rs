@@ -11,6 +11,7 @@ use dashu_int::IBig;
 use smallvec::{SmallVec, smallvec};
 
 use super::Function;
+use super::saturation::Formula;
 use crate::term::{Cell, Pool, Relation, Symbol};
 
 /// The magnitudes of the uncertain weights in one sum add up to less than this.
@@ -130,9 +131,26 @@ impl<L: Copy> Summary<L> {
         if magnitude < MAX_WEIGHT { Ok(Self::Sum { certain: large + small, open }) } else { Err(BadWeight) }
     }
 
-    /// Whether some element can lower the value of a sum, which is then not monotone.
-    pub fn has_negative_weight(&self) -> bool {
-        matches!(self, Self::Sum { open, .. } if open.iter().any(|term| term.1 < 0))
+    /// For an aggregate on a positive loop, the formulas that all hold when `value RELATION guard` does. `None` if
+    /// its thresholds will do, since each is helped by all the elements or hindered by them all.
+    pub fn recursive_formulas(
+        &self,
+        pool: &Pool,
+        relation: Relation,
+        guard: Cell,
+    ) -> Option<Vec<Formula<L>>> {
+        let formulas = Comparison::of(relation).iter().map(|&comparison| {
+            // Negating a threshold would lose the support of the elements that lower the sum.
+            let Threshold { bound, terms, holds_if_reached } = self.threshold(pool, comparison, guard);
+            let (bound, sign) = if holds_if_reached { (bound, 1) } else { (1 - bound, -1) };
+            Formula::at_least(bound, terms.iter().map(|&(literal, weight)| (literal, sign * weight)))
+        });
+        let may_fall = matches!(self, Self::Sum { open, .. } if open.iter().any(|term| term.1 < 0));
+        if relation == Relation::Unequal {
+            Some(vec![Formula::any(formulas)])
+        } else {
+            may_fall.then(|| formulas.collect())
+        }
     }
 
     pub fn threshold(

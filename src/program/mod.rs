@@ -2,6 +2,7 @@
 
 pub mod aggregate;
 pub mod builtin;
+mod call_graph;
 pub mod completion;
 mod edit;
 mod expression;
@@ -9,6 +10,7 @@ mod lint;
 mod load;
 mod lower;
 mod rule;
+pub mod saturation;
 mod template;
 
 use std::ops::{Index, IndexMut};

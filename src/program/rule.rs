@@ -25,7 +25,7 @@ pub enum Head {
     Atom(Atom),
     /// `{ atom }`.
     Choice(Atom),
-    /// Two or more atoms. An engine has to refuse one that is not head-cycle-free.
+    /// Two or more atoms.
     Disjunction(Vec<Atom>),
     /// A headless rule: the body must not hold.
     None,
@@ -110,8 +110,8 @@ pub struct Aggregate {
     pub negations: u8,
     /// The variables that occur only in the elements.
     pub locals: Vec<u32>,
-    /// It counts the disjuncts of a head with a conditional literal, which lowering has shifted. An
-    /// engine has to refuse it if they are not head-cycle-free.
+    /// It counts the disjuncts of a head with a conditional literal, in a rule of its shift. An engine
+    /// has to undo the shift where they have a head cycle.
     pub is_disjunction: bool,
 }
 

@@ -111,16 +111,7 @@ fn a_conditional_head_may_recur_through_time() {
 }
 
 #[test]
-fn what_is_beyond_normal_programs_is_refused_at_its_place() {
-    fails(&[], "{ c }.\na | b :- c.\na :- b. b :- a.", 2, &["head-cycle-free", ":2:1"]);
-    fails(
-        &[],
-        "{ c }.\na :- #count { 1 : a; 2 : b } != 1.\nb :- a, c.",
-        2,
-        &["non-monotone recursive aggregate", ":2:1"],
-    );
-    fails(&[], "d(1;2).\np(X) : d(X).\np(3-X) :- p(X).", 2, &["head-cycle-free", ":2:1"]);
-    fails(&[], "{ c }.\na :- b : a.\nb :- a, c.", 2, &["conditional literal", ":2:1"]);
+fn an_unsafe_rule_is_refused_at_its_place() {
     fails(&[], "q(1).\np(X,Y) :- q(X), not q(Y).", 2, &["variable Y is unsafe", ":2:1", "top-down"]);
 }
 

@@ -1,11 +1,13 @@
-//! The grounder against the definition of a stable model, on seeded random programs.
+//! Both sides against the definition of a stable model, on seeded random programs.
 //!
 //! The oracle grounds nothing. It evaluates the generated rules in the logic of here-and-there, for every
-//! pair of sets of atoms and every value of the variables, so it shares no idea with the grounder.
+//! pair of sets of atoms and every value of the variables, so it shares no idea with either side.
 
 use coasp::{Dialect, Program};
 use rand::prelude::*;
+use serde_json::Value;
 
+use crate::case;
 use crate::command::coasp;
 
 /// The atoms are `p(1..3)`, `q(1..3)` and `r(1..2)`, one bit each.
@@ -210,32 +212,51 @@ fn case(seed: u64) -> (String, Vec<Vec<String>>) {
     (format!("d(1..3). #show p/1. #show q/1. #show r/1.\n{}", rules.text), models)
 }
 
-/// `None` if the program is refused by name.
-fn models(text: &str) -> Option<Vec<Vec<String>>> {
-    let found = Program::from_text(text, Dialect::Asp).unwrap().models();
-    let found =
-        found.inspect_err(|error| assert!(error.to_string().contains("is not supported"), "{text}\n{error}"));
-    let mut models: Vec<_> =
-        found.ok()?.map(|model| model.unwrap().atoms().map(String::from).collect()).collect();
+fn models(text: &str) -> Vec<Vec<String>> {
+    let found = Program::from_text(text, Dialect::Asp).unwrap().models().unwrap();
+    let mut models: Vec<_> = found.map(|model| model.unwrap().atoms().map(String::from).collect()).collect();
     models.sort();
-    Some(models)
+    models
 }
 
 #[test]
 fn random_programs_have_the_models_that_the_definition_gives() {
     const CASES: u64 = 400;
-    let (mut refused, mut several) = (0, 0);
+    let mut several = 0;
     for (text, expected) in (0..CASES).map(case) {
         several += u64::from(expected.len() > 1);
-        models(&text).map_or_else(|| refused += 1, |found| assert_eq!(found, expected, "{text}"));
+        assert_eq!(models(&text), expected, "{text}");
     }
-    assert!(refused < CASES / 4 && several > CASES / 2, "{refused} refused, {several} with several models");
+    assert!(several > CASES / 2, "{several} with several models");
+}
+
+#[test]
+fn queries_have_the_answers_that_the_definition_gives() {
+    for (seed, (text, models)) in (0..120).map(case).enumerate() {
+        let mut program = Program::from_text(&text, Dialect::Asp).unwrap();
+        let (name, number) = ATOMS[seed % ATOMS.len()];
+        let query = format!("{}{name}({number})", if seed % 3 == 0 { "not " } else { "" });
+        let holds = |model: &[String], literal: &str| match literal.strip_prefix("not ") {
+            Some(atom) => !model.iter().any(|own| own == atom),
+            None => model.iter().any(|own| own == literal),
+        };
+        let satisfying: Vec<_> = models.iter().filter(|model| holds(model, &query)).collect();
+        let is_cautious = program.cautious(&query).unwrap().next().transpose().unwrap().is_some();
+        assert_eq!(is_cautious, !models.is_empty() && satisfying.len() == models.len(), "{query}\n{text}");
+        let report = coasp(&["-", "--all-models", "-n0", "--json", "-q", &query], &text).json();
+        assert_eq!(report["exhausted"], true, "{query}\n{text}");
+        let literals = |answer: &Value| answer["model"].as_array().unwrap().iter().map(case::text).collect();
+        let partial: Vec<Vec<_>> = report["answers"].as_array().unwrap().iter().map(literals).collect();
+        let extends = |model: &[String], part: &[String]| part.iter().all(|literal| holds(model, literal));
+        assert!(partial.iter().all(|part| satisfying.iter().any(|it| extends(it, part))), "{query}\n{text}");
+        assert!(satisfying.iter().all(|it| partial.iter().any(|part| extends(it, part))), "{query}\n{text}");
+    }
 }
 
 #[test]
 fn a_ground_program_reads_back_with_the_same_models() {
-    for (text, expected) in (0..40).map(case).filter(|case| models(&case.0).is_some()) {
-        assert_eq!(models(&coasp(&["ground"], &text).out).as_ref(), Some(&expected), "{text}");
+    for (text, expected) in (0..40).map(case) {
+        assert_eq!(models(&coasp(&["ground"], &text).out), expected, "{text}");
         let aspif = coasp(&["ground", "--format=aspif"], &text).out;
         assert_eq!(coasp(&["solve", "-n0", "--json"], &aspif).models(), expected, "{text}");
     }

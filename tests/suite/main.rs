@@ -22,6 +22,7 @@ mod explanation_properties;
 mod explanations;
 mod fuzz;
 mod grounder_oracle;
+mod head_cycles;
 mod hypotheses;
 mod library;
 mod library_terms;

@@ -20,13 +20,6 @@ fn head_cycles_are_judged_on_atoms() {
     asp("a(X) | a(Y) :- e(X,Y). a(Y) :- a(X), f(X,Y). e(1,2). f(2,3). f(3,4). f(4,2).")
         .yields("a(1), a(2)", "no")
         .yields("a(X)", "X = 1 | X = 2 | X = 3 | X = 4");
-    for cyclic in [
-        "a | b. a :- b. b :- a.",
-        "p(1) | p(2). p(3-X) :- p(X). a :- p(1).",
-        "p(X) : X = 1..2. p(3-X) :- p(X). a :- p(1).",
-    ] {
-        assert_eq!(asp(cyclic).run(&["-q", "a"]).code, 3, "{cyclic}");
-    }
 }
 
 #[test]

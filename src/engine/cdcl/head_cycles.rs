@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::completion::Encoding;
-use crate::ground::propositional::{Atom, Body, GroundProgram, Head, Literal, Rule};
+use crate::ground::propositional::{Atom, GroundProgram, Head, Literal, Rule};
 use crate::learn::{Component, Member, Operand, Solver};
 
 /// `program` is the one with the disjunctions, and `cycles` has the atoms of each such component.
@@ -33,7 +33,7 @@ pub fn require_minimal(
                 _ => Operand::Fixed(encoding.lit(literal)),
             };
             let terms: Vec<_> = body.weighted().map(|(literal, weight)| (operand(literal), weight)).collect();
-            let bound = if let Body::AtLeast(bound, _) = body { bound } else { terms.len() as i64 };
+            let bound = body.bound();
             match head {
                 Head::Choice(_) => {
                     members.iter().for_each(|head| component.add_choice(head.1, bound, &terms))

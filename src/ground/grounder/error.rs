@@ -16,12 +16,6 @@ pub enum Cause {
     Coinductive(String),
     #[error("the disjunctions in this body make more than {0} rules")]
     Alternatives(usize),
-    #[error("disjunction that is not head-cycle-free is not supported")]
-    HeadCycle,
-    #[error("a non-monotone recursive aggregate is not supported")]
-    RecursiveAggregate,
-    #[error("a conditional literal that is recursive in both its literal and its condition is not supported")]
-    RecursiveCondition,
     #[error("arithmetic failed: {0}")]
     Arithmetic(ArithmeticError),
     /// A built-in predicate has an argument of the wrong type.
@@ -93,10 +87,6 @@ impl GroundError {
                 ("in this rule", Some(TOP_DOWN))
             }
             Cause::Alternatives(_) => ("in this rule", Some("give some of them a predicate of their own")),
-            Cause::HeadCycle => ("two atoms of this head depend positively on each other", None),
-            Cause::RecursiveAggregate | Cause::RecursiveCondition => {
-                ("what this rule derives can make its body both true and false", None)
-            }
             Cause::Growth(_) => (
                 "this rule keeps growing",
                 Some("bound the recursion, raise --max-atoms, or ask top-down: coasp FILE -q QUERY"),

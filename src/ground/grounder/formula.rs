@@ -7,6 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::ground::propositional::{Atom, Body, GroundProgram, Head, Literal, Weighted};
+use crate::program::saturation::Formula;
 
 /// What is known about a formula before solving.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,6 +42,8 @@ pub struct Formulas {
     pub vanished: Vec<bool>,
     conjunctions: FxHashMap<Box<[Literal]>, Atom>,
     disjunctions: FxHashMap<Box<[Literal]>, Atom>,
+    /// The atoms that name a formula, which ascend.
+    named: Vec<Atom>,
     literals: Vec<Literal>,
 }
 
@@ -106,6 +109,7 @@ impl Formulas {
             return atom;
         }
         let atom = self.program.new_atom();
+        self.named.push(atom);
         known.insert(self.literals[..].into(), atom);
         let length = if conjunctive { self.literals.len() } else { 1 };
         self.literals.chunks(length).for_each(|body| self.program.add_normal(atom, body));
@@ -130,8 +134,32 @@ impl Formulas {
         } else if lightest > 0 && bound > most - lightest {
             self.all(parts)
         } else {
-            Truth::Open(self.program.atom_for(Body::AtLeast(bound, weighted)).positive())
+            let atom = self.program.atom_for(Body::AtLeast(bound, weighted));
+            self.named.push(atom);
+            Truth::Open(atom.positive())
         }
+    }
+
+    /// A formula with the literals that hinder it read as negated.
+    pub fn classical(&mut self, formula: &Formula<Literal>) -> Truth {
+        let (mut bound, terms) = match *formula {
+            Formula::Literal(literal) => return Truth::Open(literal),
+            Formula::AtLeast(bound, ref terms) => (bound, terms),
+        };
+        let mut weighted = Vec::with_capacity(terms.len());
+        for (part, weight) in terms {
+            match self.classical(part) {
+                Truth::Open(literal) => weighted.push((literal, *weight)),
+                Truth::True => bound -= weight,
+                Truth::False => {}
+            }
+        }
+        self.at_least(bound, &weighted)
+    }
+
+    /// Whether the atom was made here, to name a formula.
+    pub fn is_formula(&self, atom: Atom) -> bool {
+        self.named.binary_search(&atom).is_ok()
     }
 
     /// Rules out the models in which all the parts hold.

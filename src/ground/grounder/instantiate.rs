@@ -53,7 +53,7 @@ impl Instantiator {
 #[inline]
 fn conclude(
     join: &mut Join,
-    Grounder { database, loops, .. }: &mut Grounder,
+    Grounder { database, .. }: &mut Grounder,
     (head, mut arguments): (&Head, &[Register]),
     heads: &mut Vec<Atom>,
 ) {
@@ -82,7 +82,6 @@ fn conclude(
         if heads.iter().any(|head| join.body().contains(&head.positive())) {
             return;
         }
-        loops.note_disjunction(program.rule_count(), join.span());
     }
     let kind = if head.choice { propositional::Head::Choice } else { propositional::Head::Disjunction };
     program.add_rule(kind(heads), Body::Conjunction(join.body()));

@@ -1,97 +1,210 @@
-//! Refuses the two kinds of positive loop whose stable models lie beyond normal programs.
+//! Finishes the positive loops whose stable models lie beyond normal programs, by adding the disjunctive rules of
+//! [`saturation`](crate::program::saturation).
 //!
-//! Both are judged on the ground program, so recursion between predicates that never leads from an
-//! atom back to itself is accepted.
+//! They are judged on the ground program, so recursion between predicates that never leads from an atom back to
+//! itself adds nothing.
 
-use super::error::{Cause, Grounded};
+use rustc_hash::FxHashMap;
+
 use super::formula::{Formulas, Truth};
+use super::origins::Origins;
 use crate::graph::Graph;
-use crate::ground::propositional::{Atom, Body, GroundProgram};
+use crate::ground::propositional::{Atom, Body, GroundProgram, Head, Literal, Weighted};
+use crate::program::saturation::{Disjunct, Formula, Meaning, Rules, join_disjuncts, saturate};
 use crate::syntax::Span;
 
-/// Collects what has to be checked, as the ground program is made.
+/// Collects what may need more rules, as the ground program is made.
 #[derive(Default)]
-pub struct LoopCheck {
-    hazards: Vec<Hazard>,
-    /// The disjunctive ground rules, by number.
-    disjunctions: Vec<(usize, Span)>,
-    /// The atoms of each disjunction that has conditions, and so was shifted before grounding.
-    shifted: Vec<(Vec<Atom>, Span)>,
+pub struct Loops {
+    /// By their atoms, which ascend.
+    mixed: Vec<Mixed>,
+    /// Each with the atom that says that at most one disjunct is active, which is in the body of each shifted rule.
+    shifted: FxHashMap<Shifted, Atom>,
+    /// Whether [`Self::finish`] has added rules.
+    pub is_extended: bool,
 }
 
-/// A formula that is not monotone. It was translated as if the hindering atoms were negated, which is
-/// right unless both a helping and a hindering one depend on the formula.
-struct Hazard {
-    formula: Atom,
-    helping: Vec<Atom>,
-    hindering: Vec<Atom>,
-    cause: Cause,
+/// A formula that some atoms help and some hinder.
+struct Mixed {
+    atom: Atom,
+    formula: Formula<Literal>,
+    /// The formula with the hindering atoms negated, which is the body of the atom's rule.
+    classical: Literal,
     span: Span,
 }
 
-fn positive_atoms(parts: &[Truth]) -> Vec<Atom> {
-    let literals = parts.iter().filter_map(|part| part.literal());
-    literals.filter(|literal| literal.is_positive()).map(|literal| literal.atom()).collect()
+/// A disjunctive head that has conditions, and so was shifted before grounding.
+#[derive(PartialEq, Eq, Hash)]
+struct Shifted {
+    /// Each disjunct's atom, if it is an open one, and the literal that it is active.
+    disjuncts: Vec<(Option<Atom>, Literal)>,
+    span: Span,
 }
 
-impl LoopCheck {
-    /// Records a formula that may not be monotone, with the error for that case. Returns the formula to use.
+impl Loops {
+    /// Records a recursive formula with its classical reading. Returns the truth to use for it.
     pub fn watch(
         &mut self,
         formulas: &mut Formulas,
-        formula: Truth,
-        [helping, hindering]: [&[Truth]; 2],
-        (cause, span): (Cause, Span),
+        formula: Formula<Literal>,
+        truth: Truth,
+        span: Span,
     ) -> Truth {
-        let Some(literal) = formula.literal().filter(|_| !formulas.surveying) else { return formula };
-        let (helping, hindering) = (positive_atoms(helping), positive_atoms(hindering));
-        if helping.is_empty() || hindering.is_empty() {
-            return formula;
+        let is_open = !formulas.surveying && formula.is_mixed(Literal::is_positive);
+        let Some(classical) = truth.literal().filter(|_| is_open) else { return truth };
+        let atom = formulas.program.atom_for(Body::Conjunction(&[classical]));
+        self.mixed.push(Mixed { atom, formula, classical, span });
+        Truth::Open(atom.positive())
+    }
+
+    /// Records the goal that at most one of some disjuncts is active. Returns the truth to use for it.
+    pub fn watch_shifted(
+        &mut self,
+        formulas: &mut Formulas,
+        disjuncts: &[(Option<Atom>, Truth)],
+        truth: Truth,
+        span: Span,
+    ) -> Truth {
+        // A disjunct that is certainly active satisfies the rule.
+        let is_open = !formulas.surveying && disjuncts.iter().all(|disjunct| disjunct.1 != Truth::True);
+        let Some(literal) = truth.literal().filter(|_| is_open) else { return truth };
+        let disjuncts =
+            disjuncts.iter().filter_map(|&(atom, active)| Some((atom, active.literal()?))).collect();
+        let alone = self.shifted.entry(Shifted { disjuncts, span });
+        let alone = alone.or_insert_with(|| formulas.program.atom_for(Body::Conjunction(&[literal])));
+        Truth::Open(alone.positive())
+    }
+
+    /// Adds the rules, once the rest of the program is ground.
+    pub fn finish(&mut self, formulas: &mut Formulas, origins: &mut Origins) {
+        let (mixed, shifted) = (std::mem::take(&mut self.mixed), std::mem::take(&mut self.shifted));
+        if mixed.is_empty() && shifted.is_empty() {
+            return;
         }
-        let formula = formulas.program.atom_for(Body::Conjunction(&[literal]));
-        self.hazards.push(Hazard { formula, helping, hindering, cause, span });
-        Truth::Open(formula.positive())
-    }
-
-    pub fn note_disjunction(&mut self, rule: usize, span: Span) {
-        self.disjunctions.push((rule, span));
-    }
-
-    pub fn note_shifted(&mut self, atoms: Vec<Atom>, span: Span) {
-        self.shifted.push((atoms, span));
-    }
-
-    pub fn check(&self, program: &GroundProgram) -> Grounded<()> {
-        if self.hazards.is_empty() && self.disjunctions.is_empty() && self.shifted.is_empty() {
-            return Ok(());
-        }
-        let node = |atom: Atom| atom.index() as u32;
-        // A rule is a node between its head and its body, which keeps the edges linear in number.
-        let rules = (program.atom_count() as u32..).zip(program.rules()).flat_map(|(between, rule)| {
-            let heads = rule.head.atoms().iter().map(move |&head| (node(head), between));
-            heads.chain(rule.body.positive_atoms().map(move |atom| (between, node(atom))))
-        });
-        let hazards = self.hazards.iter().flat_map(|hazard| {
-            hazard.helping.iter().chain(&hazard.hindering).map(|&atom| (node(hazard.formula), node(atom)))
-        });
-        let components =
-            Graph::new(program.atom_count() + program.rule_count(), rules.chain(hazards)).components();
-        let component = |atom: &Atom| components.of[atom.index()];
-        for hazard in &self.hazards {
-            let on_loop =
-                |atoms: &[Atom]| atoms.iter().any(|atom| component(atom) == component(&hazard.formula));
-            if on_loop(&hazard.helping) && on_loop(&hazard.hindering) {
-                return Err(hazard.cause.clone().at(hazard.span));
+        let (program, before) = (&formulas.program, formulas.program.rule_count());
+        let heads = (0..)
+            .zip(program.rules())
+            .flat_map(|(number, rule)| rule.head.atoms().iter().map(move |atom| (atom.raw(), number)));
+        let (rules_of, components) = (Graph::new(program.atom_count(), heads), components(program, &mixed));
+        let mut rules = LoopRules { formulas, mixed: &mixed, rules_of, components, component: 0 };
+        for Mixed { atom, formula, classical, span } in &mixed {
+            rules.component = rules.components[atom.index()];
+            if formula.is_mixed(|literal| rules.is_on_loop(literal)) {
+                origins.begin(rules.formulas.program.rule_count(), Some(*span));
+                saturate(&mut rules, atom.positive(), formula, *classical);
             }
         }
-        let plain = self.disjunctions.iter().map(|&(rule, span)| (program.rule(rule).head.atoms(), span));
-        for (atoms, span) in plain.chain(self.shifted.iter().map(|(atoms, span)| (&atoms[..], *span))) {
-            let mut heads: Vec<_> = atoms.iter().map(component).collect();
-            heads.sort_unstable();
-            if heads.windows(2).any(|pair| pair[0] == pair[1]) {
-                return Err(Cause::HeadCycle.at(span));
+        rules.join_head_cycles(shifted.into_iter().collect(), origins);
+        self.is_extended = formulas.program.rule_count() > before;
+    }
+}
+
+/// Each atom's strongly connected component, where a formula depends on the atoms that hinder it too.
+fn components(program: &GroundProgram, mixed: &[Mixed]) -> Vec<u32> {
+    // A rule is a node between its head and its body, which keeps the edges linear in number.
+    let rules = (program.atom_count() as u32..).zip(program.rules()).flat_map(|(between, rule)| {
+        let heads = rule.head.atoms().iter().map(move |head| (head.raw(), between));
+        heads.chain(rule.body.positive_atoms().map(move |atom| (between, atom.raw())))
+    });
+    let formulas = mixed.iter().flat_map(|mixed| {
+        let literals = mixed.formula.literals().into_iter().filter(|(literal, _)| literal.is_positive());
+        literals.map(|(literal, _)| (mixed.atom.raw(), literal.atom().raw()))
+    });
+    Graph::new(program.atom_count() + program.rule_count(), rules.chain(formulas)).components().of
+}
+
+/// The ground program, seen from one of its components.
+struct LoopRules<'a> {
+    formulas: &'a mut Formulas,
+    mixed: &'a [Mixed],
+    rules_of: Graph,
+    components: Vec<u32>,
+    component: u32,
+}
+
+impl LoopRules<'_> {
+    fn is_on_loop(&self, literal: Literal) -> bool {
+        literal.is_positive() && self.components[literal.atom().index()] == self.component
+    }
+
+    fn join_head_cycles(&mut self, mut shifted: Vec<(Shifted, Atom)>, origins: &mut Origins) {
+        shifted.sort_unstable_by_key(|each| each.1);
+        let mut bodies: FxHashMap<(Atom, Atom), Vec<Vec<Literal>>> = FxHashMap::default();
+        let is_alone = |atom: &Atom| shifted.binary_search_by_key(atom, |each| each.1).is_ok();
+        for rule in self.formulas.program.rules() {
+            if let Head::Choice(&[atom]) = rule.head
+                && let Some(alone) = rule.body.positive_atoms().find(is_alone)
+            {
+                let rest = rule.body.literals().filter(|&literal| literal != alone.positive());
+                bodies.entry((alone, atom)).or_default().push(rest.collect());
             }
         }
-        Ok(())
+        for (Shifted { disjuncts, span }, alone) in &shifted {
+            let home = |atom: Option<Atom>| {
+                atom.filter(|&atom| bodies.contains_key(&(*alone, atom)))
+                    .map(|atom| self.components[atom.index()])
+            };
+            let mut placed: Vec<_> =
+                disjuncts.iter().map(|&(atom, active)| (home(atom), atom, active)).collect();
+            placed.sort_unstable();
+            for group in placed.chunk_by(|left, right| left.0 == right.0) {
+                let [(home @ Some(_), ..), _, ..] = *group else { continue };
+                let disjunct = |&(_, atom, active): &(_, Option<Atom>, Literal)| {
+                    Some(Disjunct {
+                        atom: atom?.positive(),
+                        active,
+                        bodies: bodies.remove(&(*alone, atom?))?,
+                    })
+                };
+                let joined: Vec<_> = group.iter().filter_map(disjunct).collect();
+                let others: Vec<_> = placed.iter().filter(|it| it.0 != home).map(|it| it.2).collect();
+                origins.begin(self.formulas.program.rule_count(), Some(*span));
+                join_disjuncts(self, &joined, &others);
+            }
+        }
+    }
+}
+
+impl Rules for LoopRules<'_> {
+    type Literal = Literal;
+
+    fn meaning(&self, literal: Literal) -> Meaning<Literal> {
+        let atom = literal.atom();
+        if !self.is_on_loop(literal) {
+            return Meaning::Fixed;
+        }
+        if let Ok(place) = self.mixed.binary_search_by_key(&atom, |mixed| mixed.atom) {
+            return Meaning::Formula(self.mixed[place].formula.clone());
+        }
+        if !self.formulas.is_formula(atom) {
+            return Meaning::Atom;
+        }
+        let bodies = self.rules_of.successors(atom.raw()).iter().map(|&number| {
+            let body = self.formulas.program.rule(number as usize).body;
+            Formula::at_least(body.bound(), body.weighted())
+        });
+        Meaning::Formula(Formula::any(bodies))
+    }
+
+    fn not(&mut self, literal: Literal) -> Literal {
+        self.formulas.program.negation(literal)
+    }
+
+    fn at_least(&mut self, bound: i64, terms: &[Weighted]) -> Literal {
+        let (program, weights) = (&mut self.formulas.program, terms.iter().map(|term| term.1));
+        let (atom, literals) = (program.new_atom(), Vec::from_iter(terms.iter().map(|term| term.0)));
+        if bound == weights.clone().sum::<i64>() {
+            program.add_normal(atom, &literals);
+        } else if bound > 0 && weights.clone().all(|weight| weight >= bound) {
+            literals.chunks(1).for_each(|body| program.add_normal(atom, body));
+        } else {
+            program.add_rule(Head::Disjunction(&[atom]), Body::AtLeast(bound, terms));
+        }
+        atom.positive()
+    }
+
+    fn add_rule(&mut self, heads: &[Literal], body: &[Literal]) {
+        let heads: Vec<_> = heads.iter().map(|head| head.atom()).collect();
+        self.formulas.program.add_rule(Head::Disjunction(&heads), Body::Conjunction(body));
     }
 }

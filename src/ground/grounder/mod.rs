@@ -103,9 +103,9 @@ fn evaluate<'a>(
         !pool.mentions(Functor::RATIO) && clauses.iter().all(|clause| clause.source.dialect == Dialect::Asp);
     let database = Database::new(tables, Formulas::default(), Context { integral, ..Context::default() });
     let mut grounder = Grounder::new(pool, settings, database);
-    let origins = fixpoint::ground_stages(&mut grounder, clauses, &stages)?;
+    let mut origins = fixpoint::ground_stages(&mut grounder, clauses, &stages)?;
     settings.limits.set_rule(grounder.budget.largest_rule(&grounder.database).start);
-    grounder.loops.check(&grounder.database.formulas.program)?;
+    grounder.loops.finish(&mut grounder.database.formulas, &mut origins);
     Ok((grounder, origins))
 }
 

@@ -9,13 +9,14 @@ use smallvec::{SmallVec, smallvec};
 
 use super::aggregate;
 use super::clause::Shape;
-use super::error::{Cause, Grounded};
+use super::error::Grounded;
 use super::formula::Truth;
 use super::join::Join;
 use super::state::Grounder;
 use super::step::{NestedPlan, Plan};
 use super::table::TableId;
 use crate::ground::propositional::Atom;
+use crate::program::saturation::Formula;
 use crate::program::{self, Function};
 use crate::term::{Cell, Relation};
 
@@ -77,13 +78,19 @@ fn evaluate(join: &mut Join, grounder: &mut Grounder, plan: &NestedPlan) -> Grou
         }
         Shape::Aggregate { function, ref guards, negations, is_disjunction } => {
             let elements = elements(join, grounder, &plan.parts)?;
-            if is_disjunction {
-                let atoms = elements.iter().filter_map(|each| identified(each.tuple, grounder));
-                grounder.loops.note_shifted(atoms.collect(), join.span());
-            }
             let mut outcomes = aggregate::translate(join, grounder, plan, function, &elements)?;
             for (_, truth) in &mut outcomes {
                 *truth = (0..negations).fold(*truth, |truth, _| grounder.database.formulas.not(truth));
+                if is_disjunction {
+                    let disjuncts: Vec<_> =
+                        elements.iter().map(|it| (identified(it.tuple, grounder), it.truth)).collect();
+                    *truth = grounder.loops.watch_shifted(
+                        &mut grounder.database.formulas,
+                        &disjuncts,
+                        *truth,
+                        join.span(),
+                    );
+                }
             }
             (outcomes, is_monotone(function, guards))
         }
@@ -162,10 +169,11 @@ fn conditional(join: &mut Join, grounder: &mut Grounder, plan: &NestedPlan) -> G
             let formulas = &mut grounder.database.formulas;
             let (conclusion, unmet) = (formulas.any(ways.drain(..)), formulas.not(condition));
             let mut implication = formulas.any([conclusion, unmet]);
-            if plan.recursive {
-                let (sides, error) =
-                    ([&[conclusion][..], &[condition]], (Cause::RecursiveCondition, join.span()));
-                implication = grounder.loops.watch(formulas, implication, sides, error);
+            if plan.recursive
+                && let (Truth::Open(condition), Truth::Open(conclusion)) = (condition, conclusion)
+            {
+                let formula = Formula::implication(condition, conclusion);
+                implication = grounder.loops.watch(formulas, formula, implication, join.span());
             }
             implications.push(implication);
             Ok(if implication == Truth::False { Break(()) } else { Continue(()) })

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Settings;
 use super::budget::Budget;
 use super::database::Database;
-use super::loops::LoopCheck;
+use super::loops::Loops;
 use super::nested::Memo;
 use crate::program::builtin::Undefined;
 use crate::syntax::{Diagnostic, Span};
@@ -16,7 +16,7 @@ pub struct Grounder<'a> {
     pub database: Database,
     pub budget: Budget<'a>,
     pub memo: Memo,
-    pub loops: LoopCheck,
+    pub loops: Loops,
     pub warnings: Warnings,
 }
 

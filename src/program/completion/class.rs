@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::bounds::Side;
 use super::dependency::Calls;
 use super::{Clause, Completion, Dependency, Role};
-use crate::program::{Builtin, Function, Goal, Head, PredicateId};
+use crate::program::{Builtin, Function, Goal, PredicateId};
 use crate::syntax::Dialect;
 use crate::term::{Cell, Pool};
 
@@ -267,36 +267,5 @@ impl<'p> Completion<'p> {
             finite,
             if ruled { (largest * if recursive { 32.0 } else { 8.0 }).min(1e12) } else { 0.0 },
         );
-    }
-
-    pub(super) fn find_head_cycle(&mut self) {
-        let suspects = self.program.rules.iter().filter_map(|rule| {
-            let heads: Vec<_> = match (&rule.head, rule.body.goals.last()) {
-                (Head::Disjunction(heads), _) => heads.iter().collect(),
-                (_, Some(Goal::Aggregate(count))) if count.is_disjunction => {
-                    // A disjunct with a condition may stand for several atoms.
-                    let disjuncts = count.elements.iter().filter_map(|element| element.disjunct());
-                    disjuncts
-                        .flat_map(|(atom, condition)| vec![atom; 1 + usize::from(!condition.is_empty())])
-                        .collect()
-                }
-                _ => return None,
-            };
-            let classes = heads.iter().map(|head| &self[head.predicate].class);
-            let mut loops: Vec<_> =
-                classes.filter(|class| class.recursion != Recursion::None).map(|c| c.component).collect();
-            loops.sort_unstable();
-            let shared: Vec<_> =
-                loops.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]).collect();
-            let cyclic = heads
-                .iter()
-                .map(|head| head.predicate)
-                .filter(|&head| shared.contains(&self[head].class.component));
-            (!shared.is_empty()).then(|| (rule.body.span, cyclic.collect::<Vec<_>>()))
-        });
-        let (rules, disjuncts): (Vec<_>, Vec<_>) = suspects.unzip();
-        (self.head_cycle, self.cyclic_disjuncts) = (rules.first().copied(), disjuncts.concat());
-        self.cyclic_disjuncts.sort_unstable();
-        self.cyclic_disjuncts.dedup();
     }
 }

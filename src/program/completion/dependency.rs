@@ -87,7 +87,10 @@ impl Definition {
                 add(elements, false, false, self.span);
                 add(elements, true, false, self.span);
             }
-            Role::Conditional { implication, .. } => add(implication, false, false, self.span),
+            Role::Conditional { condition, implication, .. } => {
+                add(implication, false, false, self.span);
+                add(condition, false, false, self.span);
+            }
             _ => {}
         }
     }

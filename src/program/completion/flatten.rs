@@ -157,6 +157,14 @@ impl<'p> Flattener<'_, 'p> {
             Goal::Conditional { conclusion, condition, locals } => {
                 Goal::Call(self.conditional(shared(self.pool), conclusion, condition, locals))
             }
+            Goal::Aggregate(count) if count.is_disjunction && self.may_have_head_cycle(count) => {
+                let several = Aggregate { negations: 0, is_disjunction: false, ..(**count).clone() };
+                Goal::Not(self.named(
+                    Role::Rival,
+                    shared(self.pool),
+                    [&[Goal::Aggregate(Box::new(several))][..]],
+                ))
+            }
             Goal::Aggregate(aggregate) => {
                 let atom = self.aggregate(aggregate);
                 match aggregate.negations {
@@ -169,6 +177,11 @@ impl<'p> Flattener<'_, 'p> {
         }
     }
 
+    fn may_have_head_cycle(&self, count: &Aggregate) -> bool {
+        let mut disjuncts = count.elements.iter().filter_map(|element| element.disjunct());
+        disjuncts.any(|(atom, _)| self.completion.is_cyclic_disjunct(atom.predicate))
+    }
+
     fn doubly_negated(&mut self, atom: Atom) -> Goal {
         let negated = Goal::Not(atom);
         Goal::Not(self.named(Role::Auxiliary, parameters(negated.variables(self.pool)), [&[negated][..]]))
@@ -179,13 +192,24 @@ impl<'p> Flattener<'_, 'p> {
         let plainly_differ = |(left, right): (&Cell, &Cell)| {
             left != right && !left.has_parameters() && !right.has_parameters()
         };
-        if head.predicate != other.predicate
-            || head.arguments.iter().zip(&other.arguments).any(plainly_differ)
+        let mut goals = vec![Goal::Call(other.clone())];
+        if head.predicate == other.predicate
+            && !head.arguments.iter().zip(&other.arguments).any(plainly_differ)
         {
-            return Goal::Not(other.clone());
+            goals.insert(
+                0,
+                Goal::Differ(tuple(self.pool, &head.arguments), tuple(self.pool, &other.arguments)),
+            );
         }
-        let differ = Goal::Differ(tuple(self.pool, &head.arguments), tuple(self.pool, &other.arguments));
-        self.goal(&Goal::Never { goals: vec![differ, Goal::Call(other.clone())], locals: Vec::new() })
+        let absent = Goal::Never { goals, locals: Vec::new() };
+        if [head, other].iter().all(|atom| self.completion.is_cyclic_disjunct(atom.predicate)) {
+            return Goal::Not(self.named(
+                Role::Rival,
+                parameters(absent.variables(self.pool)),
+                absent.conjunctions(),
+            ));
+        }
+        self.goal(&absent)
     }
 
     fn conditional(
@@ -202,9 +226,13 @@ impl<'p> Flattener<'_, 'p> {
         let conclusion = self.named(Role::Auxiliary, arguments.clone(), [conclusion]);
         let refuting = [Goal::Call(condition.clone()), Goal::Not(conclusion.clone())];
         let counterexample = self.named(Role::Auxiliary, shared.clone(), [&refuting[..]]);
-        let cases = [Goal::Call(conclusion), Goal::Not(condition.clone())];
+        let cases = [Goal::Call(conclusion.clone()), Goal::Not(condition.clone())];
         let implication = self.named(Role::Auxiliary, arguments, cases.chunks(1)).predicate;
-        let role = Role::Conditional { condition: condition.predicate, implication };
+        let role = Role::Conditional {
+            condition: condition.predicate,
+            conclusion: conclusion.predicate,
+            implication,
+        };
         self.named(role, shared, [&[Goal::Not(counterexample)][..]])
     }
 

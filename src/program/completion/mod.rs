@@ -60,12 +60,16 @@ pub enum Role {
         elements: PredicateId,
     },
     /// A conditional literal, defined as the absence of a counterexample. On a positive loop it is
-    /// instead the conjunction of `implication` over the instances of `condition`. Both take the
+    /// instead the conjunction of `implication` over the instances of `condition`. These take the
     /// global variables and then a tuple of the local ones.
     Conditional {
         condition: PredicateId,
+        conclusion: PredicateId,
         implication: PredicateId,
     },
+    /// What a shifted rule negates, if its disjunction may have a head cycle. Its one clause has another disjunct,
+    /// or for a head with conditions the count that two are true.
+    Rival,
 }
 
 #[derive(Clone, Debug)]
@@ -87,10 +91,8 @@ pub struct Completion<'p> {
     pub checks: Vec<PredicateId>,
     /// The rules of each odd loop that needs a check.
     pub odd_loops: Vec<Vec<Span>>,
-    /// A disjunctive rule that may have a head cycle. Shifting it can lose stable models.
-    pub head_cycle: Option<Span>,
-    /// The predicates that such rules have twice on one positive loop.
-    pub cyclic_disjuncts: Vec<PredicateId>,
+    /// [`Program::cyclic_disjuncts`].
+    cyclic_disjuncts: Vec<PredicateId>,
     pub query: Option<PredicateId>,
     /// The definitions that are being classified, in order. All that they call have their class.
     scope: Vec<u32>,
@@ -98,7 +100,7 @@ pub struct Completion<'p> {
 
 impl<'p> Completion<'p> {
     pub fn new(program: &'p Program, query: Option<&'p Body>, pool: &mut Pool) -> Self {
-        let mut completion = Self::empty(program);
+        let mut completion = Self { cyclic_disjuncts: program.cyclic_disjuncts(), ..Self::empty(program) };
         for predicate in &program.predicates {
             let start = predicate.fact_offsets.first().copied().unwrap_or_default();
             completion.define(Role::Source, predicate.signature.arity as usize, Span { start, end: start });
@@ -107,7 +109,6 @@ impl<'p> Completion<'p> {
         completion.query = query.map(|query| completion.add_query(query, pool));
         (0..program.predicates.len() as u32).for_each(|id| completion.forbid_contradiction(PredicateId(id)));
         completion.analyse((0..completion.definitions.len() as u32).collect(), pool);
-        completion.find_head_cycle();
         completion
     }
 
@@ -118,7 +119,6 @@ impl<'p> Completion<'p> {
             dependencies: Vec::new(),
             checks: Vec::new(),
             odd_loops: Vec::new(),
-            head_cycle: None,
             cyclic_disjuncts: Vec::new(),
             query: None,
             scope: Vec::new(),
@@ -137,6 +137,11 @@ impl<'p> Completion<'p> {
     pub fn facts(&self, predicate: PredicateId) -> (&'p [crate::term::Cell], usize) {
         let source = self.program.predicates.get(predicate.index());
         source.map_or((&[], 0), |source| (&source.facts, source.fact_count()))
+    }
+
+    /// Whether the predicate's atoms may have a head cycle.
+    pub fn is_cyclic_disjunct(&self, predicate: PredicateId) -> bool {
+        self.cyclic_disjuncts.binary_search(&predicate).is_ok()
     }
 
     fn define(&mut self, role: Role, arity: usize, span: Span) -> PredicateId {

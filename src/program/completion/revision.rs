@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::{Class, Completion, Definition, Role};
-use crate::program::{Body, Edit, Goal, Head, PredicateId, Program, Rule, Signature};
+use crate::program::{Body, Edit, Head, PredicateId, Program, Rule, Signature};
 use crate::syntax::Span;
 use crate::term::Pool;
 
@@ -87,8 +87,7 @@ impl Revision {
     }
 
     pub fn note_rule(&mut self, rule: &Rule, position: usize, added: bool) {
-        self.disjunctive |= rule.head.atoms().len() > 1
-            || matches!(rule.body.goals.last(), Some(Goal::Aggregate(count)) if count.is_disjunction);
+        self.disjunctive |= rule.is_disjunctive();
         if matches!(rule.head, Head::None) {
             self.rewritten.insert(Owner::Constraint(position));
         }
@@ -128,6 +127,13 @@ impl Revision {
         let new = self.predicates..program.predicates.len();
         self.rewritten.extend(new.map(|id| Owner::Rules(PredicateId(id as u32))));
         self.predicates = program.predicates.len();
+        if self.disjunctive && !self.rewritten.is_empty() {
+            let old = std::mem::replace(&mut completion.cyclic_disjuncts, program.cyclic_disjuncts());
+            if old != completion.cyclic_disjuncts {
+                self.rewritten
+                    .extend(old.iter().chain(&completion.cyclic_disjuncts).map(|&id| Owner::Rules(id)));
+            }
+        }
         let mut stale = self.rewrite(&mut completion, pool);
         let changed = std::mem::take(&mut self.touched);
         self.renew_contradictions(&mut completion, &changed, &mut stale);
@@ -152,9 +158,6 @@ impl Revision {
         }
         (first..completion.definitions.len())
             .for_each(|id| self.register(PredicateId(id as u32), &completion));
-        if self.disjunctive && !scope.is_empty() {
-            completion.find_head_cycle();
-        }
         self.most.get_or_insert(2 * self.size + SPARE_GARBAGE);
         self.lasting = completion.definitions.len();
         completion.query = Some(completion.add_query(query, pool));

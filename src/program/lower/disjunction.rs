@@ -2,7 +2,8 @@
 //!
 //! The number of its disjuncts is not known until the conditions have run, so it is shifted here: one of
 //! them must hold, and an atom may be chosen unless two hold. Like any shift, that keeps the stable
-//! models only if there is no head cycle, which the engines check from [`Aggregate::is_disjunction`].
+//! models only if there is no head cycle, so the engines undo it where there is one: see
+//! [`Aggregate::is_disjunction`].
 
 use super::aggregate::{add_elements, identify, implications};
 use super::goal::lower_goals;
@@ -75,7 +76,8 @@ fn shifted_rules(cx: &mut Lowerer, head: Nodes, body: Nodes) -> Lowered<Vec<(Hea
     let mut rules = Vec::new();
     for (number, element) in chosen.iter().enumerate() {
         let Some((atom, condition)) = element.disjunct() else { continue };
-        let alone = Goal::Aggregate(at_least(2, elements.clone(), locals.clone(), 1));
+        let alone = Aggregate { is_disjunction: true, ..*at_least(2, elements.clone(), locals.clone(), 1) };
+        let alone = Goal::Aggregate(Box::new(alone));
         let mut goals = [&goals, condition, &[alone]].concat();
         for other in (0..chosen.len()).filter(|&other| other != number) {
             if chosen[other].disjunct().is_some_and(|other| may_delay(other, atom)) {
@@ -90,8 +92,7 @@ fn shifted_rules(cx: &mut Lowerer, head: Nodes, body: Nodes) -> Lowered<Vec<(Hea
         }
         rules.push((Head::Choice(atom.clone()), goals));
     }
-    let none = Aggregate { is_disjunction: true, ..*at_least(1, elements, locals, 1) };
-    goals.push(Goal::Aggregate(Box::new(none)));
+    goals.push(Goal::Aggregate(at_least(1, elements, locals, 1)));
     rules.push((Head::None, goals));
     Ok(rules)
 }

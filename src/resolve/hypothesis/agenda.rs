@@ -105,6 +105,10 @@ impl Agenda {
         is_new
     }
 
+    pub fn extend(&mut self, goals: Vec<Goal>) {
+        self.goals.extend(goals);
+    }
+
     pub fn justified(&self) -> impl Iterator<Item = (Literal, Option<BodyId>)> {
         self.goals.iter().filter_map(|&goal| {
             if let Goal::Hold(literal, body) = goal { Some((literal, body)) } else { None }

@@ -10,26 +10,21 @@ use super::skolem::generalise;
 use crate::constraint::{Cause, Reason, unguarded};
 use crate::program::aggregate::{Comparison, Summary};
 use crate::program::completion::{Recursion, Role};
+use crate::program::saturation::Formula;
 use crate::program::{Function, PredicateId};
 use crate::resolve::code::{Mode, ProcedureId};
 use crate::resolve::literal::literal_functor;
 use crate::resolve::resolver::{Caller, Resolver};
 use crate::term::{Cell, Functor, Pool, Relation};
 
-/// A comparison as a threshold with positive weights, and whether it holds by that being true.
-fn threshold(
-    pool: &Pool,
-    summary: &Summary<Literal>,
-    comparison: Comparison,
-    guard: Cell,
-) -> (Threshold, bool) {
-    let signed = summary.threshold(pool, comparison, guard);
+/// A threshold with positive weights, where a literal that had a negative one is negated.
+fn monotone(bound: i64, signed: &[(Literal, i64)]) -> Kind {
     let positive =
         |&(literal, weight): &(Literal, i64)| (if weight < 0 { !literal } else { literal }, weight.abs());
-    let terms: Vec<_> = signed.terms.iter().map(positive).collect();
-    let bound = signed.bound - signed.terms.iter().map(|term| term.1.min(0)).sum::<i64>();
+    let terms: Vec<_> = signed.iter().map(positive).collect();
+    let bound = bound - signed.iter().map(|term| term.1.min(0)).sum::<i64>();
     let total: i64 = terms.iter().map(|term| term.1).sum();
-    (Threshold { bound: bound.clamp(0, total + 1), terms }, signed.holds_if_reached)
+    Kind::Threshold(Box::new(Threshold { bound: bound.clamp(0, total + 1), terms }))
 }
 
 /// The values of a call's last argument, a parameter, for any values of the skolems in the others. None
@@ -55,7 +50,7 @@ fn tuples_for_any_values(
 
 impl Hypotheses {
     /// The tuples that `predicate` may have after the shared arguments, each with the literal of `head` on it.
-    fn elements(
+    pub(super) fn elements(
         &mut self,
         resolver: &mut Resolver,
         predicate: PredicateId,
@@ -84,17 +79,29 @@ impl Hypotheses {
         key: Cell,
         owner: PredicateId,
     ) -> Result<(), Reason> {
-        let Role::Conditional { condition, implication } = resolver.completion[owner].role else {
+        let Role::Conditional { condition, conclusion, implication } = resolver.completion[owner].role else {
             unreachable!("the caller looked")
         };
         let shared = resolver.pool.parts(key).1.to_vec();
-        match self.elements(resolver, condition, implication, &shared)? {
-            Some(elements) => self.prover.atoms.add_body(
-                &elements.iter().map(|element| element.0).collect::<Vec<_>>(),
-                false,
-                None,
-            ),
-            None => self.give_up(resolver, Cause::OpenSet, owner),
+        let Some(elements) = self.elements(resolver, condition, implication, &shared)? else {
+            self.give_up(resolver, Cause::OpenSet, owner);
+            return Ok(());
+        };
+        let implications: Vec<_> = elements.iter().map(|element| element.0).collect();
+        self.prover.atoms.add_body(&implications, false, None);
+        let component = |predicate| resolver.completion[predicate].class.component;
+        if component(condition) == component(owner) && component(conclusion) == component(owner) {
+            for (literal, tuple) in elements {
+                let [condition, conclusion] = [condition, conclusion].map(|predicate| {
+                    let functor = literal_functor(predicate, shared.len() + 1, false);
+                    let key = resolver.pool.compound(functor, &[&shared[..], &[tuple]].concat());
+                    Literal::new(self.prover.atoms.call(resolver.pool, key), true)
+                });
+                self.prover
+                    .head_cycles
+                    .formulas
+                    .insert(literal.atom(), Formula::implication(condition, conclusion));
+            }
         }
         Ok(())
     }
@@ -129,17 +136,10 @@ impl Hypotheses {
             }
             return Ok(());
         }
-        let falls = |element: &(Literal, Cell)| {
-            function == Function::Sum && element.1.as_small().is_some_and(|weight| weight < 0)
-        };
-        if recursive && (elements.iter().flatten().any(falls) || relations.contains(&Relation::Unequal)) {
-            self.give_up(resolver, Cause::RecursiveAggregate, owner);
-            return Ok(());
-        }
         let guards: Vec<_> = relations.into_iter().zip(guards).collect();
-        match elements
-            .and_then(|elements| self.guard_bodies(resolver.pool, function, &elements, &guards, owner))
-        {
+        match elements.and_then(|elements| {
+            self.guard_bodies(resolver.pool, function, &elements, &guards, (owner, recursive))
+        }) {
             Some(bodies) => bodies.iter().for_each(|body| self.prover.atoms.add_body(body, false, None)),
             None => self.give_up(resolver, Cause::OpenSet, owner),
         }
@@ -170,6 +170,17 @@ impl Hypotheses {
         Ok(())
     }
 
+    /// A formula with the literals that hinder it read as negated.
+    fn classical(&mut self, formula: &Formula<Literal>, owner: PredicateId) -> Literal {
+        let (bound, terms) = match formula {
+            Formula::Literal(literal) => return *literal,
+            Formula::AtLeast(bound, terms) => (*bound, terms),
+        };
+        let terms: Vec<_> =
+            terms.iter().map(|(part, weight)| (self.classical(part, owner), *weight)).collect();
+        Literal::new(self.prover.atoms.add(Cell::NIL, monotone(bound, &terms), owner), true)
+    }
+
     /// The ways in which all the guards hold.
     fn guard_bodies(
         &mut self,
@@ -177,15 +188,27 @@ impl Hypotheses {
         function: Function,
         elements: &[(Literal, Cell)],
         guards: &[(Relation, Cell)],
-        owner: PredicateId,
+        (owner, recursive): (PredicateId, bool),
     ) -> Option<Vec<Vec<Literal>>> {
         let weighted = elements.iter().map(|&(literal, weight)| (Some(literal), weight));
         let (summary, mut bodies) = (Summary::new(function, weighted, pool).ok()?, vec![Vec::new()]);
         for &(relation, guard) in guards {
+            if let Some(conjuncts) =
+                recursive.then(|| summary.recursive_formulas(pool, relation, guard)).flatten()
+            {
+                for formula in conjuncts {
+                    let literal = self.classical(&formula, owner);
+                    bodies.iter_mut().for_each(|body| body.push(literal));
+                    if formula.is_mixed(|_| true) {
+                        self.prover.head_cycles.formulas.insert(literal.atom(), formula);
+                    }
+                }
+                continue;
+            }
             let literals = Comparison::of(relation).iter().map(|&comparison| {
-                let (threshold, positive) = threshold(pool, &summary, comparison, guard);
-                let atom = self.prover.atoms.add(Cell::NIL, Kind::Threshold(Box::new(threshold)), owner);
-                Literal::new(atom, positive)
+                let signed = summary.threshold(pool, comparison, guard);
+                let atom = self.prover.atoms.add(Cell::NIL, monotone(signed.bound, &signed.terms), owner);
+                Literal::new(atom, signed.holds_if_reached)
             });
             let ways: Vec<Vec<_>> = match relation {
                 Relation::Unequal => literals.rev().map(|literal| vec![literal]).collect(),

@@ -124,8 +124,10 @@ impl Hypotheses {
             Kind::Threshold(threshold) => prover.load_threshold(completion, id, &threshold.clone()),
             _ => prover.load_bodies(completion, id, cyclic),
         };
+        let sourced = !supports.is_empty() && !self.is_checked(resolver, id)?;
+        let prover = &mut self.prover;
         let atom = &mut prover.atoms[id];
-        (atom.state, atom.sourced) = (State::Loaded, !supports.is_empty());
+        (atom.state, atom.sourced) = (State::Loaded, sourced);
         if let Some(lit) = atom.lit.filter(|_| atom.sourced) {
             prover.solver.define(lit.var(), &supports);
         }

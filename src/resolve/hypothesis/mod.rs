@@ -47,6 +47,7 @@ use budget::Budget;
 use candidate::Regions;
 use check::Checks;
 use clash::Clashes;
+use head_cycle::HeadCycles;
 use obligation::Obligations;
 use repair::{FIRST_DEPTH, Repair};
 use skolem::Skolems;
@@ -81,6 +82,7 @@ struct Prover {
     regions: Regions,
     obligations: Obligations,
     clashes: Clashes,
+    head_cycles: HeadCycles,
     assignments: FxHashMap<AtomId, Assignment>,
     /// Made true before any goal is pursued, last first, unless they are false by then.
     preferences: Vec<Lit>,
@@ -111,6 +113,7 @@ impl Prover {
             regions: Regions::default(),
             obligations: Obligations::default(),
             clashes: Clashes::default(),
+            head_cycles: HeadCycles::default(),
             assignments: FxHashMap::default(),
             preferences: Vec::new(),
             settled_preferences: 0,
@@ -334,6 +337,9 @@ impl Hypotheses {
         let target = self.take_target(resolver)?;
         let outcome = self.reach(resolver, &target);
         self.target = Some(target);
+        if let Ok(false) = outcome {
+            self.doubt = self.doubt.or(self.prover.head_cycles.doubt);
+        }
         outcome
     }
 
@@ -415,6 +421,7 @@ impl Hypotheses {
             Progress::Expand(rest) => self.expand(resolver, rest)?,
             Progress::Lift(rest) => prover.lift(&resolver.completion, rest),
             Progress::TooDeep(literal) => self.avoid_depth(resolver, literal)?,
+            Progress::Proved if !prover.is_minimal(resolver)? => {}
             Progress::Proved if prover.atoms.symbolic == 0 => return Ok(true),
             Progress::Proved => return self.check_candidate(resolver),
         }

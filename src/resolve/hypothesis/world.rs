@@ -60,8 +60,8 @@ impl Hypotheses {
         let (prover, mut world) = (&self.prover, World::default());
         let true_atoms =
             prover.agenda.justified().filter_map(|(literal, body)| Some((literal.atom(), body?)));
-        let bodies: FxHashMap<_, _> =
-            true_atoms.map(|(atom, body)| (atom, prover.source(atom).unwrap_or(body))).collect();
+        let sources = true_atoms.map(|(atom, body)| (atom, prover.source(atom).unwrap_or(body)));
+        let bodies: FxHashMap<_, _> = sources.chain(prover.derivations()).collect();
         let body = |atom| {
             let body = bodies.get(&atom).or_else(|| bodies.get(prover.budget.lifted.get(&atom)?));
             body.map_or(&[][..], |&body| prover.atoms.literals(body))

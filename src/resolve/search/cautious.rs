@@ -21,7 +21,7 @@ impl Search<'_> {
             is_refuted = self.is_whole(case);
             self.hypotheses.exclude(case);
         }
-        let decided = self.hypotheses.doubt.is_none() && self.head_cycle().is_none();
+        let decided = self.hypotheses.doubt.is_none();
         self.hypotheses.doubt = earlier.or(self.hypotheses.doubt);
         self.hypotheses.ask_for(true);
         Ok(!is_refuted && decided)

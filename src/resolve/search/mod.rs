@@ -102,8 +102,6 @@ pub struct Search<'p> {
     current: Option<Current>,
     /// Whether nmr_check alone has a proof, once that has been asked.
     consistent: Option<bool>,
-    /// What the search for a head cycle found, once it has been made.
-    head_cycle: Option<Option<Reason>>,
     halted: Option<Reason>,
     counter_model: Option<CounterModel>,
     /// The code and tables that justify answers.
@@ -140,7 +138,6 @@ impl<'p> Search<'p> {
             given: FxHashSet::default(),
             current: None,
             consistent: None,
-            head_cycle: None,
             halted: None,
             counter_model: None,
             other_recording: None,
@@ -180,7 +177,6 @@ impl<'p> Search<'p> {
             && self.candidate.is_none()
             && !more_models
             && self.halted.or(self.doubt()).is_none()
-            && (self.resolver.completion.head_cycle.is_none() || self.head_cycle == Some(None))
     }
 
     /// Whether an answer may have more than one partial model.
@@ -241,7 +237,7 @@ impl<'p> Search<'p> {
         self.halted = found.as_ref().err().copied();
         match found {
             Ok(Some(answer)) => Step::Answer(answer),
-            Ok(None) => self.doubt().or_else(|| self.head_cycle()).map_or(Step::Exhausted, Step::Unknown),
+            Ok(None) => self.doubt().map_or(Step::Exhausted, Step::Unknown),
             Err(reason) => Step::Unknown(reason),
         }
     }
@@ -249,13 +245,6 @@ impl<'p> Search<'p> {
     /// Why there may be answers that the search has passed over.
     fn doubt(&self) -> Option<Reason> {
         self.hypotheses.doubt.or(self.candidates.doubt)
-    }
-
-    /// Why a failure may be due to a shifted disjunction.
-    fn head_cycle(&mut self) -> Option<Reason> {
-        *self
-            .head_cycle
-            .get_or_insert_with(|| Hypotheses::head_cycle(&mut self.resolver).unwrap_or_else(Some))
     }
 
     fn find_binding(&mut self) -> Result<Option<Answer>, Reason> {

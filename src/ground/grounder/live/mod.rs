@@ -58,6 +58,8 @@ pub struct LiveGrounding {
     /// The rows and rules at the start, and the atoms.
     size: usize,
     atoms: usize,
+    /// It has rules that belong to a whole loop, which no update could keep right.
+    is_rigid: bool,
 }
 
 impl LiveGrounding {
@@ -96,6 +98,7 @@ impl LiveGrounding {
             dialect,
             size,
             atoms,
+            is_rigid: grounder.loops.is_extended,
         };
         live.hand_over(program, &mut grounder, target)?;
         live.index_rules(program, grounder.pool);
@@ -184,7 +187,7 @@ impl LiveGrounding {
         settings: Settings,
         target: &mut dyn Changing,
     ) -> Option<Vec<Diagnostic>> {
-        if !self.has_room(program) || edits.len() > self.budget() {
+        if self.is_rigid || !self.has_room(program) || edits.len() > self.budget() {
             return None;
         }
         let known = self.exclusions.len();

@@ -21,6 +21,7 @@
 //! | pass values in, and read them out | [`Term`], [`Query::bind`], [`Program::add_facts`], [`Answer::value`] |
 //! | keep a search, or run several at once | [`Program::ask`] |
 //! | choose a bottom-up engine | [`Program::solve`] |
+//! | ground step by step, and set external atoms | [`Program::ground`], [`Program::assign_external`] |
 //! | bound or cancel a search | [`Limits`], [`CancelHandle`] |
 //! | show errors and warnings in place | [`Error::diagnostics`], [`Program::take_diagnostics`] |
 //! | compute the extensions of a default theory | [`Theory`] |
@@ -54,6 +55,7 @@ mod ground;
 mod learn;
 mod library;
 mod limits;
+mod multishot;
 mod program;
 mod resolve;
 mod session;

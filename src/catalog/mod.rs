@@ -5,7 +5,18 @@
 
 use std::fmt;
 
-use crate::engine::{self, GroundEngine};
+use crate::engine::{self, GroundEngine, Options, Outcome, Report};
+use crate::ground::propositional::GroundProgram;
+use crate::limits::Limits;
+
+/// Hands an engine the externals as facts and choices, so that it need know only rules.
+struct WithExternals<E>(E);
+
+impl<E: GroundEngine> GroundEngine for WithExternals<E> {
+    fn solve(&self, program: &GroundProgram, options: &Options, limits: &Limits, report: Report) -> Outcome {
+        self.0.solve(&program.without_externals(), options, limits, report)
+    }
+}
 
 /// Each line has a variant, the module to declare if it is in this folder, the engine, and its help text.
 macro_rules! engines {
@@ -21,7 +32,7 @@ macro_rules! engines {
         impl EngineName {
             pub fn engine(self) -> &'static dyn GroundEngine {
                 match self {
-                    $(Self::$variant => &$engine,)*
+                    $(Self::$variant => &WithExternals($engine),)*
                 }
             }
         }

@@ -7,6 +7,7 @@ use clap::Args;
 use rustc_hash::FxHashSet;
 
 use super::flags::{LimitArguments, ProgramArguments};
+use super::loading::unroll;
 use super::status::Status;
 use crate::program::completion::{Class, Completion, Recursion, Role};
 use crate::program::{Loaded, PredicateId};
@@ -27,7 +28,9 @@ pub struct CheckArguments {
 }
 
 pub fn run(arguments: &CheckArguments, out: &mut impl Write) -> io::Result<Status> {
-    let mut loaded = match arguments.program.load(&arguments.limits.start()) {
+    let limits = arguments.limits.start();
+    let loaded = arguments.program.load(&limits);
+    let mut loaded = match loaded.and_then(|mut loaded| unroll(&mut loaded, &limits).map(|()| loaded)) {
         Ok(loaded) => loaded,
         Err(unloaded) => return Ok(unloaded.report()),
     };

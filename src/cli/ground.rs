@@ -9,12 +9,13 @@ use super::limited::Limited;
 use super::progress::Meter;
 use super::status::Status;
 use super::{diagnostics, watchdog};
+use crate::engine::Options;
 use crate::ground::aspif;
-use crate::ground::grounder::{self, DEFAULT_MAX_ATOMS, Grounded, Grounding, Progress, Settings};
+use crate::ground::grounder::{DEFAULT_MAX_ATOMS, Progress, Settings};
 use crate::limits::{Limits, Stop};
-use crate::program::{Body, Program};
+use crate::multishot::{Halted, Shots};
+use crate::program::{Incmode, Loaded};
 use crate::syntax::Sources;
-use crate::term::Pool;
 
 #[derive(Args)]
 pub struct GroundArguments {
@@ -53,22 +54,22 @@ impl Default for GrounderArguments {
 }
 
 impl GrounderArguments {
-    /// Grounds, showing the progress and then the warnings.
-    pub fn ground<'a>(
+    /// Runs some grounding, showing its progress and then its warnings.
+    pub fn run<T>(
         self,
-        (program, query): (&'a Program, Option<&'a Body>),
-        pool: &mut Pool,
+        shots: &mut Shots,
         sources: &Sources,
         limits: &Limits,
-    ) -> Grounded<Grounding<'a>> {
+        ground: impl FnOnce(&mut Shots, Settings) -> T,
+    ) -> T {
         let meter = Meter::start("grounding");
         let progress =
             |Progress { atoms, rules }| meter.update(|| format!("grounding: {atoms} atoms, {rules} rules"));
-        let settings = Settings { limits, max_atoms: self.max_atoms, progress: Some(&progress) };
-        let grounding = grounder::ground(program, query, pool, settings)?;
+        let outcome =
+            ground(shots, Settings { limits, max_atoms: self.max_atoms, progress: Some(&progress) });
         drop(meter);
-        diagnostics::report(sources, &grounding.warnings);
-        Ok(grounding)
+        diagnostics::report(sources, &std::mem::take(&mut shots.grounding.warnings));
+        outcome
     }
 }
 
@@ -79,23 +80,68 @@ pub fn run(arguments: &GroundArguments, out: &mut impl Write) -> io::Result<Stat
         Err(unloaded) => return Ok(unloaded.report()),
     };
     let _watched = watchdog::Grounding::of(&loaded.document);
-    let grounded =
-        arguments.grounder.ground((&loaded.program, None), &mut loaded.pool, &loaded.sources, &limits);
-    let written = match (grounded, arguments.format) {
-        (Ok(grounding), Format::Text) => {
-            Limited::fill(out, &limits, |out| grounding.write_text(&loaded.pool, out))
+    let written = match (arguments.format, loaded.program.control.incmode) {
+        (Format::Aspif, Some(incmode)) => {
+            Limited::fill(out, &limits, |out| write_steps(arguments.grounder, incmode, loaded, &limits, out))
         }
-        (Ok(mut grounding), Format::Aspif) => {
-            grounding.show(&loaded.pool, loaded.dialect);
-            let program = aspif::for_clasp(grounding.program(), &limits).map_err(io::Error::other);
-            program.and_then(|program| Limited::fill(out, &limits, |out| aspif::write(&program, out)))
-        }
-        (Err(error), _) => {
-            diagnostics::report(&loaded.sources, &[error.diagnostic()]);
-            return Ok(if error.is_limit() { Status::Unknown } else { Status::BadInput });
-        }
+        _ => write_whole(arguments, loaded, &limits, out),
     };
-    let Err(error) = written else { return Ok(Status::Yes) };
-    diagnostics::error(watchdog::describe(error.downcast::<Stop>()?, &limits));
-    Ok(Status::Unknown)
+    match written {
+        Ok(Ok(())) => Ok(Status::Yes),
+        Ok(Err(halted)) => {
+            diagnostics::report(&loaded.sources, &[halted.diagnostic(&loaded.sources)]);
+            Ok(if halted.is_unknown() { Status::Unknown } else { Status::BadInput })
+        }
+        Err(error) => {
+            diagnostics::error(watchdog::describe(error.downcast::<Stop>()?, &limits));
+            Ok(Status::Unknown)
+        }
+    }
+}
+
+/// Writes one ground program. An incremental one is written as it is at its last step.
+fn write_whole(
+    arguments: &GroundArguments,
+    Loaded { program, pool, sources, dialect, .. }: &mut Loaded,
+    limits: &Limits,
+    out: &mut impl Write,
+) -> io::Result<Result<(), Halted>> {
+    let mut shots = Shots::default();
+    let ground = |shots: &mut Shots, settings: Settings| {
+        shots.ground((program, None), pool, settings, &Options::default())
+    };
+    if let Err(halted) = arguments.grounder.run(&mut shots, sources, limits, ground) {
+        return Ok(Err(halted));
+    }
+    match arguments.format {
+        Format::Text => Limited::fill(out, limits, |out| shots.grounding.write_text(pool, out)),
+        Format::Aspif => {
+            shots.grounding.show(pool, *dialect);
+            let program = aspif::for_clasp(shots.grounding.program(), limits).map_err(io::Error::other)?;
+            Limited::fill(out, limits, |out| aspif::write(&program, out))
+        }
+    }
+    .map(Ok)
+}
+
+/// Writes incremental aspif, up to the step at which `coasp solve` would stop.
+fn write_steps(
+    grounder: GrounderArguments,
+    incmode: Incmode,
+    Loaded { program, pool, sources, dialect, .. }: &mut Loaded,
+    limits: &Limits,
+    out: &mut impl Write,
+) -> io::Result<Result<(), Halted>> {
+    let (mut shots, mut writer) = (Shots::default(), aspif::Writer::incremental());
+    loop {
+        let step = |shots: &mut Shots, settings: Settings| {
+            Ok(!shots.is_last_step(incmode, &Options::default(), limits)?
+                && shots.next_step(incmode, program, pool, settings).map(|_| true)?)
+        };
+        match grounder.run(&mut shots, sources, limits, step) {
+            Ok(true) => _ = shots.grounding.append_shown(pool, *dialect),
+            end => return Ok(end.map(drop)),
+        }
+        writer.step(shots.grounding.program(), out)?;
+    }
 }

@@ -16,6 +16,7 @@ Examples:
   coasp solve game.lp -n 0           # every stable model
   coasp solve game.lp -q 'win(a)'    # one in which win(a) holds
   coasp solve game.lp --cautious     # the atoms that they all have
+  coasp solve tour.lp 0 --opt-mode=optN --outf=2  # as with clingo
   coasp solve queens.lp -c n=10 --count --engine branch";
 
 pub const COMPARE: &str = "\

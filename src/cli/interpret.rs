@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 
-use super::loading::is_theory;
+use super::loading::{is_theory, unroll};
 use super::query::{Pace, QueryArguments, answer, answer_text, give_up};
 use super::status::Status;
 use super::watchdog::{self, Format};
@@ -33,6 +33,9 @@ pub fn run(arguments: &QueryArguments, out: &mut impl Write) -> io::Result<Statu
         Err(unloaded) => return give_up(unloaded, arguments, &limits, out),
     };
     if arguments.code {
+        if let Err(unloaded) = unroll(&mut loaded, &limits) {
+            return Ok(unloaded.report());
+        }
         let Loaded { program, pool, .. } = &mut *loaded;
         out.write_all(Completion::new(program, None, pool).listing(pool).as_bytes())?;
         return Ok(Status::Yes);

@@ -13,6 +13,7 @@ use super::status::Status;
 use super::{diagnostics, watchdog};
 use crate::default_logic::is_theory_file;
 use crate::limits::{Limits, Stop};
+use crate::multishot;
 use crate::program::{self, Body, Failure, Input, LoadOptions, Loaded, Rejected};
 use crate::syntax::{Dialect, Sources, decode};
 
@@ -123,6 +124,17 @@ impl ProgramArguments {
         show_warnings(&mut loaded);
         Ok(loaded)
     }
+}
+
+/// Writes the program's steps, externals and edges out as rules, for a command that only analyses it.
+pub fn unroll(loaded: &mut Loaded, limits: &Limits) -> Result<(), Unloaded> {
+    let unrolled = multishot::for_analysis(&loaded.program, &mut loaded.pool, limits).map_err(|error| {
+        Unloaded::new(&loaded.sources, error.stop().map_or_else(|| error.diagnostic().into(), Failure::from))
+    })?;
+    if let Some(unrolled) = unrolled {
+        loaded.program = unrolled;
+    }
+    Ok(())
 }
 
 /// Whether an input is a default theory, and so no logic program.

@@ -156,6 +156,11 @@ impl Model<'_> {
         self.truth[literal.atom().index()] == literal.is_positive()
     }
 
+    /// Its cost at each of the program's objectives, whether or not the run optimises.
+    pub fn costs_in(&self, program: &GroundProgram) -> impl Iterator<Item = i64> {
+        program.objectives().map(|(_, terms)| self.weight(terms))
+    }
+
     /// The sum of the weights of the literals that hold.
     fn weight(&self, terms: &[Weighted]) -> i64 {
         terms.iter().filter(|term| self.holds(term.0)).map(|term| term.1).sum()

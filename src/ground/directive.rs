@@ -1,19 +1,11 @@
 //! The statements of a ground program that are not rules: externals and heuristic modifications.
 
 use super::propositional::{Atom, Literal};
-
-/// The value of an external atom, for as long as it has no rule.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum External {
-    Free,
-    True,
-    False,
-    /// False for good: no later step can set or define it.
-    Released,
-}
+pub use crate::program::External;
 
 /// What a `#heuristic` statement changes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
 pub enum Modifier {
     /// Atoms of a higher level are decided first. The default is 0.
     Level,

@@ -1,6 +1,8 @@
 //! Ground programs, the input of the bottom-up engines: their representation, the grounder, and aspif.
 
+pub mod acyclicity;
 pub mod aspif;
+mod definitions;
 pub mod dependency;
 pub mod directive;
 pub mod grounder;

@@ -11,6 +11,7 @@ use std::ops::Not;
 
 use rustc_hash::FxHashMap;
 
+use super::acyclicity::Edges;
 use super::directive::{External, Heuristic};
 
 index_vec::define_index_type! {
@@ -150,6 +151,7 @@ pub struct GroundProgram {
     externals: BTreeMap<Atom, External>,
     heuristics: Vec<Heuristic>,
     projection: Option<Vec<Atom>>,
+    pub edges: Edges,
     facts: Texts,
     texts: Texts,
     conditions: Vec<Atom>,
@@ -251,6 +253,10 @@ impl GroundProgram {
         }
     }
 
+    pub fn external(&self, atom: Atom) -> Option<External> {
+        self.externals.get(&atom).copied()
+    }
+
     /// Those that head a rule are among them, although their values no longer count.
     pub fn externals(&self) -> impl Iterator<Item = (Atom, External)> {
         self.externals.iter().map(|(&atom, &value)| (atom, value))
@@ -286,6 +292,10 @@ impl GroundProgram {
     /// Adds atoms to the projection. With none, it still makes the projection explicit.
     pub fn project(&mut self, atoms: &[Atom]) {
         self.projection.get_or_insert_default().extend_from_slice(atoms);
+    }
+
+    pub fn clear_projection(&mut self) {
+        self.projection = None;
     }
 
     /// `None` if the program has no `#project` statement; the shown atoms then take its place.
@@ -342,8 +352,15 @@ impl GroundProgram {
         }
     }
 
-    /// The same atoms and objectives, with no rules and nothing shown: the start of a translation.
+    /// The same atoms, objectives and directives, with no rules and nothing shown: the start of a translation.
     pub fn without_rules(&self) -> Self {
-        Self { atoms: self.atoms, minimize: self.minimize.clone(), ..Self::default() }
+        Self {
+            atoms: self.atoms,
+            minimize: self.minimize.clone(),
+            externals: self.externals.clone(),
+            heuristics: self.heuristics.clone(),
+            projection: self.projection.clone(),
+            ..Self::default()
+        }
     }
 }

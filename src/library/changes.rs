@@ -80,7 +80,7 @@ impl Program {
         self.change(|session, limits| session.retract(statements, limits).map(drop))
     }
 
-    fn change(
+    pub(super) fn change(
         &mut self,
         change: impl FnOnce(&mut Session, &limits::Limits) -> Result<(), Rejected>,
     ) -> Result<(), Error> {

@@ -6,6 +6,7 @@ use crate::constraint::{Cause, Reason};
 use crate::engine::End;
 use crate::ground::grounder::GroundError;
 use crate::limits::Stop;
+use crate::multishot::Halted;
 use crate::program::{Failure, Rejected};
 use crate::syntax::{self, Sources, Span};
 
@@ -216,8 +217,22 @@ impl Unknown {
         Self::new(text, stop, reason.span.and_then(|span| Location::of(span, sources)))
     }
 
-    pub(super) fn of_grounding(error: &GroundError, sources: &Sources) -> Self {
+    fn of_grounding(error: &GroundError, sources: &Sources) -> Self {
         Self::new(error.describe(sources), error.stop(), Location::of(error.span, sources))
+    }
+
+    /// An error if the program is at fault, and otherwise why its last step was not reached.
+    pub(super) fn of_steps(halted: Halted, sources: &Sources) -> Result<Self, Error> {
+        match halted {
+            Halted::Grounding(error) if error.is_limit() => Ok(Self::of_grounding(&error, sources)),
+            Halted::Undecided(reason) => Ok(Self::of_search(reason, sources)),
+            _ => Err(Error::new(sources, halted.diagnostic(sources))),
+        }
+    }
+
+    /// For a call that has no other way to say `unknown`.
+    pub(super) fn into_error(self) -> Error {
+        Error { limit: Some(self.kind), ..Error::unplaced(self.text) }
     }
 
     /// An error if the run of a bottom-up engine may have missed a model that was wanted.

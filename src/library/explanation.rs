@@ -5,6 +5,7 @@ use std::fmt;
 use super::prepared::Running;
 use super::{Answers, Error, Program, Query, Unknown};
 use crate::explain::{Finding, Page, Question, Style, Tree};
+use crate::multishot;
 use crate::program::Loaded;
 use crate::resolve::{Options, Search, Step};
 use crate::syntax::Sources;
@@ -116,7 +117,11 @@ impl Program {
         let (mut session, limits) = self.begin(&query.limits)?;
         let body = query.read(&mut session, &limits)?;
         let Loaded { program, sources, pool, .. } = session.loaded();
-        let options = Options::default();
+        let unrolled = match multishot::for_queries(program, pool, &limits) {
+            Ok(unrolled) => unrolled,
+            Err(halted) => return Ok(Some(Err(Unknown::of_steps(halted, sources)?))),
+        };
+        let (program, options) = (unrolled.as_ref().unwrap_or(program), Options::default());
         let question = Question { program, sources, query: &body, options, limits: &limits };
         let step = Search::new(program, pool, &body, options, limits.clone()).next_answer();
         let why_not = match step {

@@ -12,6 +12,7 @@ mod prepared;
 mod program;
 mod query;
 mod sessions;
+mod steps;
 mod stream;
 mod term;
 mod theory;

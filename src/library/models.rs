@@ -12,9 +12,10 @@ use super::stream::{Emit, HAS_THREADS, Stream};
 use super::{Error, Limits, Program, Query, Term, Unknown};
 use crate::catalog::EngineName;
 use crate::engine::Options;
-use crate::ground::grounder::{self, Grounded, Settings};
+use crate::ground::grounder::Settings;
 use crate::ground::propositional::GroundProgram;
 use crate::limits;
+use crate::multishot::{Halted, Shots};
 use crate::program::Body;
 use crate::session::LiveModels;
 use crate::syntax::Dialect;
@@ -77,7 +78,8 @@ impl SolveOptions {
         Self::default()
     }
 
-    /// Chooses the engine. By default it is `cdcl`, or `incremental` once the program has been changed.
+    /// Chooses the engine. By default it is `cdcl`, or `incremental` once a program with no steps, externals or
+    /// edges has been changed.
     pub fn engine(self, engine: Engine) -> Self {
         Self { engine: Some(engine), ..self }
     }
@@ -131,29 +133,35 @@ impl Program {
     pub fn solve(&self, options: &SolveOptions) -> Result<Models, Error> {
         let (mut session, limits) = self.begin(&options.limits)?;
         let query = options.query.as_ref().map(|query| query.read(&mut session, &limits)).transpose()?;
-        let usual = if session.is_changed() { EngineName::Incremental } else { EngineName::default() };
+        let is_plain = session.is_plain();
+        let usual =
+            if session.is_changed() && is_plain { EngineName::Incremental } else { EngineName::default() };
         let engine = options.engine.map_or(usual, |engine| engine.0);
-        // Without threads a run is repeated, and the live engine's order of models depends on its earlier runs.
-        let is_live = engine == EngineName::Incremental && query.is_none() && HAS_THREADS;
-        let grounded = if is_live {
-            session.models(Settings::new(&limits)).map(|models| Source::Live(Box::new(models), None))
-        } else {
-            ground(&mut session, query.as_ref(), &limits)
-                .map(|program| Source::Ground(Box::new(program), engine))
-        };
-        session.collect_warnings();
-        let sources = &session.loaded().sources;
-        let mut source = match grounded {
-            Ok(source) => Ok(source),
-            Err(error) if error.is_limit() => Err(Unknown::of_grounding(&error, sources)),
-            Err(error) => return Err(Error::new(sources, error.diagnostic())),
-        };
-        if let Ok(Source::Live(_, home)) = &mut source {
-            *home = Some(session);
-        }
         let threads = options.threads.filter(|_| HAS_THREADS).unwrap_or(NonZeroUsize::MIN);
         let (options, dialect) =
             (Options { seed: options.seed, threads, ..Options::default() }, self.dialect());
+        // Without threads a run is repeated, and the order of a kept engine's models depends on its earlier runs.
+        let is_kept = query.is_none() && HAS_THREADS && (engine == EngineName::Incremental || !is_plain);
+        let settings = Settings::new(&limits);
+        let grounded = match (is_kept, is_plain) {
+            (true, true) => session
+                .models(settings)
+                .map(|models| Source::Live(Box::new(models), None))
+                .map_err(Halted::from),
+            (true, false) => {
+                session.shots(settings, &options).map(|shots| Source::Steps(shots, engine, None))
+            }
+            (false, _) => ground(&mut session, query.as_ref(), settings, &options)
+                .map(|program| Source::Ground(Box::new(program), engine)),
+        };
+        session.collect_warnings();
+        let mut source = match grounded {
+            Ok(source) => Ok(source),
+            Err(halted) => Err(Unknown::of_steps(halted, &session.loaded().sources)?),
+        };
+        if let Ok(Source::Live(_, home) | Source::Steps(_, _, home)) = &mut source {
+            *home = Some(session);
+        }
         let run = {
             let limits = limits.clone();
             move |emit: Emit<Model>| {
@@ -167,11 +175,14 @@ impl Program {
 fn ground(
     session: &mut SessionGuard,
     query: Option<&Body>,
-    limits: &limits::Limits,
-) -> Grounded<GroundProgram> {
+    settings: Settings,
+    options: &Options,
+) -> Result<GroundProgram, Halted> {
     // Reading a query has already readied the session.
     let loaded = if query.is_some() { session.loaded() } else { session.for_query().0 };
-    let mut grounding = grounder::ground(&loaded.program, query, &mut loaded.pool, Settings::new(limits))?;
+    let mut shots = Shots::default();
+    shots.ground((&loaded.program, query), &mut loaded.pool, settings, options)?;
+    let mut grounding = shots.grounding;
     if query.is_some() {
         grounding.require_query();
     }
@@ -185,6 +196,8 @@ enum Source {
     Ground(Box<GroundProgram>, EngineName),
     /// The models that a session keeps up to date, with that session.
     Live(Box<LiveModels>, Option<SessionGuard>),
+    /// The same for a program with steps, externals or edges.
+    Steps(Box<Shots>, EngineName, Option<SessionGuard>),
 }
 
 impl Source {
@@ -209,6 +222,9 @@ impl Source {
             Self::Live(models, _) => models.solve(options, limits, |_, _| {}, &mut |blocks, costs| {
                 receive(&mut blocks.iter().flat_map(|block| block.lines.split_terminator('\n')), costs)
             }),
+            Self::Steps(shots, engine, _) => shots.solve(*engine, options, limits, &mut |program, found| {
+                receive(&mut found.shown(program), found.costs)
+            }),
             Self::Ground(program, engine) => engine.engine().solve(program, options, limits, &mut |found| {
                 receive(&mut found.shown(program), found.costs)
             }),
@@ -222,8 +238,10 @@ impl Source {
 
 impl Drop for Source {
     fn drop(&mut self) {
-        if let Self::Live(models, Some(session)) = self {
-            session.restore_models(std::mem::take(models));
+        match self {
+            Self::Live(models, Some(session)) => session.restore_models(std::mem::take(models)),
+            Self::Steps(shots, _, Some(session)) => session.restore_shots(std::mem::take(shots)),
+            _ => {}
         }
     }
 }

@@ -9,8 +9,9 @@ use std::sync::{Arc, Mutex, Weak};
 use self_cell::{MutBorrow, self_cell};
 
 use super::sessions::{MOST_IDLE, SessionGuard};
-use super::{Diagnostic, Error, Query, lock};
+use super::{Diagnostic, Error, Query, Unknown, lock};
 use crate::limits::Limits;
+use crate::multishot;
 use crate::program::{Body, Loaded, Program};
 use crate::resolve::{Search, Template};
 use crate::syntax::Sources;
@@ -27,7 +28,7 @@ type Dependent<'p> = Option<Running<'p>>;
 
 self_cell!(
     struct SearchCell {
-        owner: MutBorrow<(SessionGuard, Body)>,
+        owner: MutBorrow<(SessionGuard, Body, Option<Program>)>,
         #[not_covariant]
         dependent: Dependent,
     }
@@ -36,7 +37,8 @@ self_cell!(
 pub struct PreparedQuery {
     /// `None` only while this is dropped.
     cell: Option<SearchCell>,
-    /// `None` for a cautious search, which does not use the session's cache, and so is not restarted.
+    /// `None` for a search that does not use the session's cache, and so is not restarted: a cautious one, or one of
+    /// an unrolled program.
     template: Option<Template>,
     /// The query that it was made for.
     form: Query,
@@ -49,19 +51,31 @@ pub struct PreparedQuery {
 impl PreparedQuery {
     /// Reads the query, and starts its first run.
     pub fn new(mut session: SessionGuard, query: &Query, limits: &Limits) -> Result<Box<Self>, Error> {
-        let is_template = !query.options.cautious;
+        let is_template = !query.options.cautious && session.is_plain();
         let body = if is_template {
             query.read_template(&mut session, limits)
         } else {
             query.read(&mut session, limits)
         }?;
-        session.warn_of_ignored_costs();
+        let Loaded { program, pool, sources, .. } = session.loaded();
+        let unrolled = multishot::for_queries(program, pool, limits).map_err(|halted| {
+            Unknown::of_steps(halted, sources).map_or_else(|error| error, Unknown::into_error)
+        })?;
+        match &unrolled {
+            Some(program) => session.loaded().warnings.extend(program.ignored_costs()),
+            None => session.warn_of_ignored_costs(),
+        }
         session.collect_warnings();
         let (warnings, mut template) = (std::mem::take(&mut session.warnings), None);
-        let cell = SearchCell::new(MutBorrow::new((session, body)), |owner| {
-            let (session, body) = owner.borrow_mut();
+        let cell = SearchCell::new(MutBorrow::new((session, body, unrolled)), |owner| {
+            let (session, body, unrolled) = owner.borrow_mut();
             let (Loaded { program, pool, sources, .. }, cache) = session.loaded_with_cache();
-            let mut search = Search::with_cache(cache, program, pool, body, query.options, limits.clone());
+            let unrolled = &*unrolled;
+            let program = unrolled.as_ref().unwrap_or(program);
+            let mut search = match unrolled {
+                Some(_) => Search::new(program, pool, body, query.options, limits.clone()),
+                None => Search::with_cache(cache, program, pool, body, query.options, limits.clone()),
+            };
             template = is_template.then(|| search.make_template(query.names().len()));
             Some(Running { search, program, sources })
         });

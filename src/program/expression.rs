@@ -112,6 +112,14 @@ impl Expression {
         }
     }
 
+    pub(super) fn terms_mut(&mut self, visit: &mut impl FnMut(&mut Cell)) {
+        match self {
+            Self::Term(term) => visit(term),
+            Self::Unary(_, operand) => operand.terms_mut(visit),
+            Self::Binary(_, operands) => operands.iter_mut().for_each(|operand| operand.terms_mut(visit)),
+        }
+    }
+
     /// Whether every leaf passes the test.
     pub fn all_terms(&self, test: &impl Fn(Cell) -> bool) -> bool {
         let mut all = true;

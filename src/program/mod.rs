@@ -4,8 +4,10 @@ pub mod aggregate;
 pub mod builtin;
 mod call_graph;
 pub mod completion;
+mod control;
 mod edit;
 mod expression;
+mod instance;
 mod lint;
 mod load;
 mod lower;
@@ -18,10 +20,11 @@ use std::ops::{Index, IndexMut};
 use rustc_hash::FxHashMap;
 
 pub use builtin::Builtin;
+pub use control::{Action, Control, External, Incmode, Instance, Subprogram};
 pub use edit::Edit;
 pub use expression::Expression;
-pub use load::{Document, Failure, Input, LoadOptions, Loaded, Mark, Rejected, read, read_file};
-pub use rule::{Aggregate, Atom, Body, Element, Function, Goal, Head, Rule};
+pub use load::{Command, Document, Failure, Input, LoadOptions, Loaded, Mark, Rejected, read, read_file};
+pub use rule::{Aggregate, Atom, Body, Declaration, Element, Function, Goal, Head, Rule};
 
 pub use template::{Part, Template};
 
@@ -134,11 +137,14 @@ pub struct Program {
     /// Every predicate that is mentioned, defined or not.
     pub predicates: Vec<Predicate>,
     ids: FxHashMap<Signature, PredicateId>,
-    /// All but the ground facts, in source order, with those of the prelude that are needed.
+    /// All of `base` but its ground facts and its declarations, in source order, with those of the prelude that are needed.
     pub rules: Vec<Rule>,
     /// Whether a `#show` of signatures, or `#show.`, limits models to the predicates named.
     pub narrowed: bool,
     pub templates: Vec<Template>,
+    pub control: Control,
+    /// While the statements of a subprogram are being read, its facts stay among the rules.
+    is_in_subprogram: bool,
     /// While statements are only being staged, facts stay among the rules. This lists the predicates
     /// that they are the first to define.
     staging: Option<Vec<PredicateId>>,
@@ -160,16 +166,15 @@ impl Program {
     /// Adds a rule; a ground fact goes into its predicate's table.
     fn add(&mut self, head: Head, body: Body) {
         let mut facts_before = 0;
-        for atom in head.atoms() {
-            if !std::mem::replace(&mut self[atom.predicate].defined, true) {
-                self.staging.iter_mut().for_each(|defined| defined.push(atom.predicate));
+        for (predicate, _) in head.introduced() {
+            if !std::mem::replace(&mut self[predicate].defined, true) {
+                self.staging.iter_mut().for_each(|defined| defined.push(predicate));
             }
-            facts_before = self[atom.predicate].fact_count() as u32;
+            facts_before = self[predicate].fact_count() as u32;
         }
+        let has_tables = self.staging.is_none() && !self.is_in_subprogram;
         match head {
-            Head::Atom(atom)
-                if body.goals.is_empty() && body.variables.is_empty() && self.staging.is_none() =>
-            {
+            Head::Atom(atom) if body.goals.is_empty() && body.variables.is_empty() && has_tables => {
                 self[atom.predicate].facts.extend(atom.arguments);
                 self[atom.predicate].fact_offsets.push(body.span.start);
             }

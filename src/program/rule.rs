@@ -37,6 +37,22 @@ pub enum Head {
         priority: Cell,
         tuple: Vec<Cell>,
     },
+    /// The terms are the arguments of the declaration's atom, if it has one, and then its own. Once a program is
+    /// loaded, such rules are in its [`Control`](super::Control) and not among its rules.
+    Declaration(Declaration, Vec<Cell>),
+}
+
+/// A statement with a body that derives no atom, and is passed on to the solver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Declaration {
+    /// Its own term is the truth value.
+    External(PredicateId),
+    /// Its own terms are the bias, the priority and the modifier. The body calls the atom.
+    Heuristic(PredicateId),
+    /// The body calls the atom.
+    Project(PredicateId),
+    /// Its own terms are the two vertices.
+    Edge,
 }
 
 #[derive(Clone, Debug)]
@@ -147,7 +163,31 @@ impl Head {
         match self {
             Self::Atom(atom) | Self::Choice(atom) => std::slice::from_ref(atom),
             Self::Disjunction(atoms) => atoms,
-            Self::None | Self::Show(_) | Self::Cost { .. } => &[],
+            Self::None | Self::Show(_) | Self::Cost { .. } | Self::Declaration(..) => &[],
+        }
+    }
+
+    /// The predicate and the arguments of each atom that the rule may conclude or declares external.
+    pub fn introduced(&self) -> impl Iterator<Item = (PredicateId, &[Cell])> {
+        let external = match self {
+            Self::Declaration(Declaration::External(predicate), terms) => {
+                Some((*predicate, &terms[..terms.len() - 1]))
+            }
+            _ => None,
+        };
+        self.atoms().iter().map(|atom| (atom.predicate, &atom.arguments[..])).chain(external)
+    }
+
+    pub(super) fn terms_mut(&mut self, visit: &mut impl FnMut(&mut Cell)) {
+        match self {
+            Self::Atom(atom) | Self::Choice(atom) => atom.arguments.iter_mut().for_each(visit),
+            Self::Disjunction(atoms) => atoms.iter_mut().flat_map(|atom| &mut atom.arguments).for_each(visit),
+            Self::None => {}
+            Self::Show(term) => visit(term),
+            Self::Cost { weight, priority, tuple } => {
+                [weight, priority].into_iter().chain(tuple).for_each(visit)
+            }
+            Self::Declaration(_, terms) => terms.iter_mut().for_each(visit),
         }
     }
 }
@@ -187,6 +227,39 @@ impl Goal {
             }
             _ => Vec::new(),
         }
+    }
+
+    /// Visits the atom of every call and negation, those of inner goals included.
+    pub fn atoms_mut(&mut self, visit: &mut impl FnMut(&mut Atom)) {
+        if let Self::Call(atom) | Self::Not(atom) | Self::NotNot(atom) = self {
+            visit(atom);
+        }
+        self.conjunctions_mut().into_iter().flatten().for_each(|goal| goal.atoms_mut(visit));
+    }
+
+    /// Visits the terms that [`Self::terms`] does.
+    pub(super) fn terms_mut(&mut self, visit: &mut impl FnMut(&mut Cell)) {
+        match self {
+            Self::Call(Atom { arguments, .. })
+            | Self::Not(Atom { arguments, .. })
+            | Self::NotNot(Atom { arguments, .. })
+            | Self::Builtin(_, arguments) => arguments.iter_mut().for_each(&mut *visit),
+            Self::Unify(left, right) | Self::Differ(left, right) => {
+                [left, right].into_iter().for_each(&mut *visit);
+            }
+            Self::Evaluate(result, expression) => {
+                visit(result);
+                expression.terms_mut(visit);
+            }
+            Self::Compare(_, left, right) => [left, right].into_iter().for_each(|side| side.terms_mut(visit)),
+            Self::Between { low, high, value } => [low, high, value].into_iter().for_each(&mut *visit),
+            Self::Aggregate(aggregate) => {
+                aggregate.guards.iter_mut().for_each(|guard| visit(&mut guard.1));
+                aggregate.elements.iter_mut().flat_map(|element| &mut element.tuple).for_each(&mut *visit);
+            }
+            Self::Or(_) | Self::Never { .. } | Self::Conditional { .. } => {}
+        }
+        self.conjunctions_mut().into_iter().flatten().for_each(|goal| goal.terms_mut(visit));
     }
 
     /// Visits every term, those of inner goals included.

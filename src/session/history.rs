@@ -16,6 +16,7 @@ pub enum Change {
     /// The offsets of the statements, and the asserted texts that consisted of one of them and so were removed.
     Retracted(Vec<u32>, Vec<(usize, Arc<Source>)>),
     Loaded(Box<Document>, Dialect),
+    Commanded,
 }
 
 pub struct HistoryEntry {
@@ -81,6 +82,7 @@ impl Change {
     fn revert(&self, document: &mut Document) -> (Option<Arc<Source>>, Vec<Arc<Source>>) {
         match self {
             Self::Asserted(end) => return (document.asserted[*end as usize].pop(), Vec::new()),
+            Self::Commanded => _ = document.commands.pop(),
             Self::Loaded(before, _) => document.clone_from(before),
             Self::Retracted(offsets, texts) => {
                 offsets.iter().for_each(|offset| _ = document.retracted.remove(offset));

@@ -104,7 +104,7 @@ impl Session {
             self.forget_models();
         }
         self.garbage += usize::from(keep) * self.loaded.sources.bytes() / 4;
-        self.rule_index = None;
+        (self.rule_index, self.shots) = (None, None);
         // Rows and positions have moved, so the recorded edits no longer apply.
         self.history.iter_mut().for_each(|entry| entry.edits = None);
         Ok(())

@@ -10,6 +10,7 @@ mod models;
 mod retraction;
 mod rule_index;
 mod source;
+mod steps;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 pub use models::LiveModels;
 
 use crate::limits::Limits;
+use crate::multishot::Shots;
 use crate::program::{Document, Edit, LoadOptions, Loaded, Mark, Rejected, Rule};
 use crate::resolve::{QueryCache, Stats};
 use crate::syntax::{Diagnostic, Dialect, Parser, Source};
@@ -51,6 +53,8 @@ pub struct Session {
     cache: QueryCache,
     /// None until models are asked for.
     models: Option<LiveModels>,
+    /// The same for a program with steps, externals or edges. They follow its commands, and no other change.
+    shots: Option<Box<Shots>>,
     rule_index: Option<RuleIndex>,
     history: VecDeque<HistoryEntry>,
     /// The state before the current query, to which the program is rolled back when it is next used, and how many names
@@ -107,6 +111,7 @@ impl Session {
             options,
             cache,
             models,
+            shots: None,
             rule_index,
             history,
             scratch,
@@ -238,6 +243,7 @@ impl Session {
     fn apply(&mut self, edit: &Edit) {
         self.loaded.program.apply(edit);
         self.cache.note(edit);
+        self.shots = None;
         if let Some(rule_index) = &mut self.rule_index {
             rule_index.note(edit);
         }

@@ -69,9 +69,14 @@ impl Session {
         }
     }
 
+    /// Whether the program can have live models. Any other needs [`Self::shots`].
+    pub fn is_plain(&self) -> bool {
+        self.loaded.program.control.is_plain()
+    }
+
     /// Whether models have been asked for, so that it pays to keep them up to date.
     pub fn has_models(&self) -> bool {
-        self.models.is_some()
+        self.models.is_some() && self.is_plain()
     }
 
     /// Brings the ground program up to date, and moves the models out of the session. They are grounded

@@ -36,6 +36,12 @@ impl Session {
         if !out.is_empty() && !out.ends_with('\n') {
             out.push('\n');
         }
+        // The end of a file leads back to `base`, and the end of its text would not.
+        const BASE: &str = "#program base.\n";
+        let has_subprograms = !self.loaded.program.control.subprograms.is_empty();
+        if has_subprograms && out.contains("#program") && !out.ends_with(BASE) {
+            out.push_str(BASE);
+        }
     }
 
     /// As [`Self::text`], but an error if the text would be another program when read in `dialect`.

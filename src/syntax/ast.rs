@@ -26,11 +26,26 @@ impl Nodes {
 /// A statement. Heads and bodies are sequences of [`Kind::Row`], which `;` separates.
 #[derive(Clone, Copy, Debug)]
 pub enum Form {
-    Rule { head: Nodes, body: Nodes },
+    Rule {
+        head: Nodes,
+        body: Nodes,
+    },
     Query(Nodes),
-    Weak { body: Nodes, terms: NodeId },
-    Optimize { maximize: bool, elements: Nodes },
+    Weak {
+        body: Nodes,
+        terms: NodeId,
+    },
+    Optimize {
+        maximize: bool,
+        elements: Nodes,
+    },
     Directive(Directive, Nodes),
+    /// A directive with a row of terms in brackets after its full stop.
+    Annotated {
+        directive: Directive,
+        rows: Nodes,
+        terms: NodeId,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -51,6 +66,8 @@ pub enum Kind {
     Truth(bool),
     /// A name, and the rows between its parentheses.
     Call(NodeId, Nodes),
+    /// `@name(rows)`, a call to a function of a script.
+    Script(NodeId, Nodes),
     /// The rows between bare parentheses.
     Group(Nodes),
     /// Items separated by commas.
@@ -277,7 +294,9 @@ impl Ast {
     /// Adds a node's children to a stack.
     pub fn push_children(&self, node: NodeId, stack: &mut Vec<NodeId>) {
         let (first, middle, last) = match self[node].kind {
-            Kind::Call(first, rest) | Kind::Conditional(first, rest) => (Some(first), rest, None),
+            Kind::Call(first, rest) | Kind::Script(first, rest) | Kind::Conditional(first, rest) => {
+                (Some(first), rest, None)
+            }
             Kind::Group(all)
             | Kind::Row(all)
             | Kind::OpenRow(all)

@@ -35,8 +35,12 @@ impl<'a> Scanner<'a> {
         self.tokens.clear();
         self.scan_to(Token::Stop);
         let Some(first) = self.tokens.first() else { return false };
-        if matches!(first.token, Token::WeakIf | Token::Unsupported(_) | Token::Directive(Directive::Const))
-            && self.lexer.clone().next() == Some(Ok(Token::OpenBracket))
+        if matches!(
+            first.token,
+            Token::WeakIf
+                | Token::Unsupported(_)
+                | Token::Directive(Directive::Const | Directive::External | Directive::Heuristic)
+        ) && self.lexer.clone().next() == Some(Ok(Token::OpenBracket))
         {
             self.scan_to(Token::CloseBracket);
         }
@@ -46,14 +50,15 @@ impl<'a> Scanner<'a> {
     fn scan_to(&mut self, last: Token) {
         while let Some(token) = self.lexer.next() {
             let mut token = token.unwrap_or(Token::Flaw(Flaw::Character));
+            let start = self.lexer.span().start;
             match token {
                 Token::Name | Token::Variable => token = self.word(token),
+                Token::Flaw(Flaw::Directive) => token = self.glued_directive().unwrap_or(token),
                 Token::Stop if self.is_inner_stop() => token = Token::Flaw(Flaw::InnerStop),
                 _ => {}
             }
-            let range = self.lexer.span();
             let base = self.source.start;
-            let span = Span { start: base + range.start as u32, end: base + range.end as u32 };
+            let span = Span { start: base + start as u32, end: base + self.lexer.span().end as u32 };
             self.tokens.push(Lexeme { token, span });
             if std::mem::discriminant(&token) == std::mem::discriminant(&last) {
                 return;
@@ -82,6 +87,24 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    /// clingo needs no space after a keyword, as in `#showp/1`. This goes back to the end of the keyword, unless
+    /// another word follows: `#constant n` is more likely a misspelling.
+    fn glued_directive(&mut self) -> Option<Token> {
+        const KEYWORDS: [&str; 7] =
+            ["show", "const", "program", "external", "defined", "project", "heuristic"];
+        let keyword = KEYWORDS.into_iter().find(|keyword| self.lexer.slice()[1..].starts_with(keyword))?;
+        let spaced = self.lexer.remainder().strip_prefix(char::is_whitespace);
+        if self.source.dialect != Dialect::Asp
+            || spaced.is_some_and(|rest| rest.trim_start().starts_with(char::is_alphabetic))
+        {
+            return None;
+        }
+        let end = self.lexer.span().start + 1 + keyword.len();
+        self.lexer = Token::lexer_with_extras(&self.source.text, self.source.dialect);
+        self.lexer.bump(end);
+        token::directive(keyword)
+    }
+
     fn is_inner_stop(&self) -> bool {
         self.next_byte().is_ascii_alphanumeric()
             && self.source.dialect == Dialect::Prolog
@@ -91,6 +114,7 @@ impl<'a> Scanner<'a> {
     /// Gives each token its role, by whether an operand or an operator is due where it stands.
     pub fn settle(&mut self) {
         self.settle_directive();
+        self.settle_incmode();
         self.drop_prefix();
         // The loader reads a constant's `[override]` from the text, and `[default]` says nothing.
         if let [first, .., stop, _, word, _] = self.tokens[..]
@@ -99,7 +123,16 @@ impl<'a> Scanner<'a> {
         {
             self.tokens.truncate(self.tokens.len() - 3);
         }
-        let shows = self.tokens[0].token == Token::Directive(Directive::Show);
+        let has_body = matches!(
+            self.tokens[0].token,
+            Token::Directive(
+                Directive::Show
+                    | Directive::External
+                    | Directive::Heuristic
+                    | Directive::Project
+                    | Directive::Edge
+            )
+        );
         let mut open = Vec::new();
         let mut after_operand = false;
         let (mut read, mut written) = (0, 0);
@@ -108,7 +141,7 @@ impl<'a> Scanner<'a> {
             read += 1;
             let next = self.tokens.get(read).copied();
             if after_operand {
-                token = self.infix(lexeme, shows || open.last() == Some(&Token::OpenBrace));
+                token = self.infix(lexeme, has_body || open.last() == Some(&Token::OpenBrace));
             } else if let Some(next) = next {
                 token = self.operand(lexeme, next);
                 if token == Token::Number && lexeme.token != Token::Number {
@@ -158,6 +191,17 @@ impl<'a> Scanner<'a> {
         };
         if let Some(token) = token {
             self.tokens.splice(..2, [Lexeme { token, span: first.span.to(name.span) }]);
+        }
+    }
+
+    /// Makes one token of `#include <incmode>`.
+    fn settle_incmode(&mut self) {
+        if let [first, open, name, close, ..] = self.tokens[..]
+            && first.token == Token::Directive(Directive::Include)
+            && [open, name, close].map(|lexeme| self.source.slice(lexeme.span)) == ["<", "incmode", ">"]
+        {
+            let token = Token::Directive(Directive::Incmode);
+            self.tokens.splice(..4, [Lexeme { token, span: first.span.to(close.span) }]);
         }
     }
 
@@ -221,11 +265,12 @@ impl<'a> Scanner<'a> {
             Token::Not if prolog && alone && next.token != Token::Stop => Token::Name,
             Token::Multiplicative(Operator::Backslash) => Token::Complement(Operator::Backslash),
             Token::Directive(Directive::Include) if next.token == Token::Relation(Operator::Less) => {
-                Token::Unsupported(Unsupported::MultiShot)
+                Token::Unsupported(Unsupported::Library)
             }
             Token::Bar => Token::OpenBar,
             Token::And(_) if next.token == Token::Name => Token::Unsupported(Unsupported::Theory),
-            Token::At if next.token == Token::Name => Token::Unsupported(Unsupported::Script),
+            Token::At if next.token == Token::Name && prolog => Token::Unsupported(Unsupported::Script),
+            Token::At if next.token == Token::Name => Token::ScriptCall,
             token => token,
         }
     }

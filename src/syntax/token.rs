@@ -25,6 +25,12 @@ pub enum Directive {
     /// `#pred`.
     Template,
     Program,
+    /// `#include <incmode>`.
+    Incmode,
+    External,
+    Heuristic,
+    Project,
+    Edge,
     StyleCheck,
     /// One that prepares a Prolog system, and means nothing here.
     SetUp,
@@ -131,6 +137,8 @@ pub enum Token {
     Complement(Operator),
     #[token("@")]
     At,
+    /// The `@` of `@f(X)`.
+    ScriptCall,
     #[token(":-")]
     If,
     #[token(":~")]
@@ -246,6 +254,10 @@ pub fn directive(name: &str) -> Option<Token> {
         "pred" => Token::Directive(Directive::Template),
         "defined" => Token::Directive(Directive::Defined),
         "program" => Token::Directive(Directive::Program),
+        "external" => Token::Directive(Directive::External),
+        "heuristic" => Token::Directive(Directive::Heuristic),
+        "project" => Token::Directive(Directive::Project),
+        "edge" => Token::Directive(Directive::Edge),
         _ => Token::Unsupported(Unsupported::directive(name)?),
     })
 }

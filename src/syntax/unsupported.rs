@@ -21,8 +21,7 @@ pub enum Unsupported {
     Compute,
     Script,
     Theory,
-    MultiShot,
-    SolverDirective,
+    Library,
 }
 
 impl Unsupported {
@@ -31,9 +30,7 @@ impl Unsupported {
         Some(match name {
             "compute" => Self::Compute,
             "script" => Self::Script,
-            "theory" => Self::Theory,
-            "external" => Self::MultiShot,
-            "heuristic" | "edge" | "project" | "disjoint" => Self::SolverDirective,
+            "theory" | "disjoint" => Self::Theory,
             _ => return None,
         })
     }
@@ -97,10 +94,17 @@ impl Unsupported {
             Self::MetaCall => ("a higher-order library predicate", "write the recursion out, with `call/N`"),
             Self::Template => ("a template outside `#pred`", "write `#pred p(X) :: 'words about @(X)'.`"),
             Self::Compute => ("a compute statement", "state a query: `?- goal.`"),
-            Self::Script => ("a script", "compute the values beforehand and load them as facts"),
-            Self::Theory => ("a theory atom", "state the condition with rules and aggregates"),
-            Self::MultiShot => ("multi-shot solving", "state the atom as a fact, or as a choice: `{ a }.`"),
-            Self::SolverDirective => ("a solver directive", "remove it, or state it with rules"),
+            Self::Script => (
+                "a script",
+                "load computed values as facts; to ground step by step, use `#include <incmode>.`, \
+                 the toplevel's `:ground`, or the library",
+            ),
+            Self::Theory => (
+                "a theory atom",
+                "state the condition with rules and aggregates, or ask top-down with linear constraints \
+                 such as `X #=< Y+3`",
+            ),
+            Self::Library => ("a built-in include", "the only one is `#include <incmode>.`"),
         }
     }
 }

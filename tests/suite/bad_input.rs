@@ -92,14 +92,22 @@ fn what_is_not_supported_is_refused_by_name() {
     refused(prolog("p :: 'it holds'."), &["template"]);
     refused(prolog("p(L) :- setof(X, q(X), L)."), &["setof/3"]);
     refused(asp("#script (python)\nprint('a.b')\n#end.\np."), &["script"]);
-    refused(asp("p(@f(1))."), &["script"]);
+    refused(prolog("p(@f(1))."), &["script"]);
     refused(asp("&diff { a - b } <= 1."), &["theory atom"]);
-    refused(asp("#external a. [true]"), &["#external"]);
-    refused(asp("#include <incmode>."), &["multi-shot"]);
+    refused(asp("#include <csp>."), &["#include <incmode>"]);
     refused(asp("p(X) :- between(1,inf,X)."), &["needs the Prolog dialect"]);
-    refused(asp("#program step(t)."), &["#program"]);
-    refused(asp("p(1;2) : d."), &["a pool before `:` in a head"]);
-    refused(asp("p(1..2) : d."), &["an interval"]);
+}
+
+#[test]
+fn a_malformed_directive_says_what_is_expected() {
+    refused(asp("#program step(T)."), &["#program name(a,b)", "<stdin>:1:15"]);
+    refused(asp("#external a. [true,false]"), &["#external atom : body"]);
+    refused(asp("#heuristic a."), &["[bias@priority, modifier]"]);
+    refused(asp("#edge (1,2,3)."), &["#edge (from,to)"]);
+    refused(asp("#project a, b."), &["#project p/1"]);
+    refused(asp("#constant n = 3."), &["unknown directive `#constant`"]);
+    refused(asp("#include <incmode>. #const imax = many."), &["`imax` has to be an integer"]);
+    refused(asp("#include <incmode>. #const imax = 0."), &["`imax` has to be at least 1"]);
 }
 
 #[test]

@@ -64,6 +64,27 @@ impl Case {
         self
     }
 
+    /// The stable models, each as its sorted atoms with spaces between. Every engine that searches exhaustively has to
+    /// find them or refuse a head cycle, and so does `solve` in what `ground` writes, in either format.
+    #[track_caller]
+    pub fn has_models(&self, expected: &[&str]) -> &Self {
+        let check = |run: Run, how: &str| {
+            let found: Vec<_> = run.models().iter().map(|model| model.join(" ")).collect();
+            assert_eq!(found, expected, "{how}");
+        };
+        for engine in ["cdcl", "branch", "incremental", "deres"] {
+            let run = self.run(&["solve", "-n0", "--json", "--engine", engine]);
+            if engine == "cdcl" || !run.err.contains("takes no head cycle") {
+                check(run, engine);
+            }
+        }
+        for format in ["text", "aspif"] {
+            let ground = self.run(&["ground", "--format", format]).out;
+            check(coasp(&["solve", "-n0", "--json", PATIENCE], &ground), &ground);
+        }
+        self
+    }
+
     #[track_caller]
     fn top_down(&self, query: &str, first_only: bool) -> Vec<String> {
         let report = self.run(&["--json", "-n", if first_only { "1" } else { "0" }, "-q", query]).json();

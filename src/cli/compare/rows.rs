@@ -12,6 +12,7 @@ use crate::engine::{Effort, End, GroundEngine, Metropolis, Model, Options, Task}
 use crate::ground::grounder::Truth;
 use crate::ground::propositional::{GroundProgram, Literal};
 use crate::limits::Limits;
+use crate::multishot::{self, Shots};
 use crate::program::{Body, Loaded, PredicateId};
 use crate::resolve::{self, Search, Step};
 use crate::term::Printer;
@@ -75,9 +76,13 @@ impl Grounded {
     pub fn new(question: &Question, grounder: GrounderArguments, limits: &Limits) -> Result<Self, String> {
         let &Question { ref loaded, ref query, whole_models } = question;
         let (mut pool, started) = (loaded.pool.clone(), Instant::now());
-        let grounding = grounder
-            .ground((&loaded.program, Some(query)), &mut pool, &loaded.sources, limits)
-            .map_err(|error| error.describe(&loaded.sources))?;
+        let mut shots = Shots::default();
+        grounder
+            .run(&mut shots, &loaded.sources, limits, |shots, settings| {
+                shots.ground((&loaded.program, Some(query)), &mut pool, settings, &Options::default())
+            })
+            .map_err(|halted| halted.describe(&loaded.sources))?;
+        let grounding = shots.grounding;
         let time = started.elapsed();
         let (mut printer, mut atoms) = (Printer::new(&pool, query.dialect), FxHashMap::default());
         let mut shown = Vec::new();
@@ -209,7 +214,12 @@ pub fn top_down(question: &Question, grounded: Option<&Grounded>, [limits, for_c
     let (mut row, mut checker) = (Row::new(TOP_DOWN), grounded.map(ModelChecker::new));
     let (started, mut checking) = (Instant::now(), Duration::ZERO);
     let options = resolve::Options { model: checker.is_some(), ..resolve::Options::default() };
-    let mut search = Search::new(&loaded.program, &mut pool, query, options, limits.clone());
+    let unrolled = match for_checks.excluding(|| multishot::for_queries(&loaded.program, &mut pool, limits)) {
+        Ok(unrolled) => unrolled,
+        Err(halted) => return Row::stopped(TOP_DOWN, halted.describe(&loaded.sources)),
+    };
+    let mut search =
+        Search::new(unrolled.as_ref().unwrap_or(&loaded.program), &mut pool, query, options, limits.clone());
     row.reason = loop {
         let answer = match for_checks.excluding(|| search.next_answer()) {
             Step::Answer(answer) => answer,

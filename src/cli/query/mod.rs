@@ -17,6 +17,7 @@ use super::status::Status;
 use crate::constraint::Reason;
 use crate::explain::{Question, Tree, Writer};
 use crate::limits::Limits;
+use crate::multishot;
 use crate::program::{Body, Loaded};
 use crate::resolve::{Options, QueryCache, Search, Step};
 use crate::syntax::Prefix;
@@ -65,8 +66,18 @@ pub fn give_up(
     out: &mut impl Write,
 ) -> io::Result<Status> {
     let Unloaded::Stopped(stop) = unloaded else { return Ok(Status::BadInput) };
+    unknown(stop.to_string(), arguments, limits, out)
+}
+
+/// Reports a query whose search could not start.
+fn unknown(
+    reason: String,
+    arguments: &QueryArguments,
+    limits: &Limits,
+    out: &mut impl Write,
+) -> io::Result<Status> {
     Report::new(arguments, Vec::new(), out)
-        .finish(Ending::Unknown(stop.to_string()), Default::default(), limits)
+        .finish(Ending::Unknown(reason), Default::default(), limits)
         .map(|(status, _)| status)
 }
 
@@ -79,6 +90,14 @@ pub fn answer(
     out: &mut impl Write,
 ) -> io::Result<Status> {
     let Loaded { program, pool, sources, .. } = loaded;
+    let unrolled = match multishot::for_queries(program, pool, limits) {
+        Ok(unrolled) => unrolled,
+        Err(halted) if halted.is_unknown() => {
+            return unknown(halted.describe(sources), arguments, limits, out);
+        }
+        Err(halted) => return Ok(Unloaded::new(sources, halted.diagnostic(sources).into()).report()),
+    };
+    let (program, cache) = (unrolled.as_ref().unwrap_or(program), cache.filter(|_| unrolled.is_none()));
     diagnostics::report(sources, program.ignored_costs().as_slice());
     let mut arguments = arguments.clone();
     if let Some(prefix) = Prefix::of_query(sources.text(query.span)) {

@@ -8,7 +8,6 @@ use crate::cli::diagnostics;
 use crate::cli::flags::ProgramArguments;
 use crate::cli::loading::Unloaded;
 use crate::ground::aspif;
-use crate::ground::propositional::GroundProgram;
 use crate::limits::Limits;
 use crate::program::{self, Input, Loaded};
 use crate::syntax::{Dialect, decode};
@@ -17,7 +16,7 @@ use crate::syntax::{Dialect, decode};
 const START_BYTES: u64 = 64;
 
 pub enum Source {
-    Ground(Box<GroundProgram>),
+    Ground { name: String, text: String },
     Rules(Box<Loaded>),
 }
 
@@ -30,21 +29,17 @@ pub fn read(arguments: &ProgramArguments, limits: &Limits) -> Result<Source, Unl
             *input = Input::Text { name: path.display().to_string(), text, dialect: Dialect::of(path) };
         }
     }
-    let ground = inputs.iter().find_map(|input| match input {
-        Input::Text { name, text, .. } if aspif::is_aspif(text) => Some((name, text)),
-        _ => None,
-    });
-    let Some((name, text)) = ground else {
-        return arguments.load_inputs(&inputs, limits).map(|loaded| Source::Rules(Box::new(loaded)));
-    };
-    let read = match inputs.len() {
-        1 => aspif::read(text).map_err(|error| format!("{name}:{}: {}", error.line, error.cause)),
-        _ => Err(format!("{name} is in aspif, which cannot be joined with other files")),
-    };
-    read.map(|program| Source::Ground(Box::new(program))).map_err(|message| {
-        diagnostics::error(message);
-        Unloaded::Invalid
-    })
+    let count = inputs.len();
+    let is_ground = |input: &mut Input| matches!(input, Input::Text { text, .. } if aspif::is_aspif(text));
+    let ground = inputs.extract_if(.., is_ground).next();
+    match ground {
+        Some(Input::Text { name, text, .. }) if count == 1 => Ok(Source::Ground { name, text }),
+        Some(Input::Text { name, .. }) => {
+            diagnostics::error(format!("{name} is in aspif, which cannot be joined with other files"));
+            Err(Unloaded::Invalid)
+        }
+        _ => arguments.load_inputs(&inputs, limits).map(|loaded| Source::Rules(Box::new(loaded))),
+    }
 }
 
 /// The text of a file in aspif, or of a pipe, which can be read only once. Any other file, and any

@@ -1,9 +1,13 @@
-//! Shows models and the end of their search, as text or as one line of JSON.
+//! Shows models and the end of their search, as text, as one line of JSON, or as clingo's JSON.
 
 use std::io::{self, IsTerminal, Write};
+use std::time::Duration;
 
 use serde_json::Value;
 
+use super::bounds::spaced;
+use super::clingo_json::{ClingoJson, Summary};
+use super::modes::{Costs, Quiet};
 use super::repair::{self, Dropped};
 use super::request::Request;
 use crate::catalog::EngineName;
@@ -18,6 +22,14 @@ pub struct Listing<'a, W> {
     terminal: bool,
     listed: u64,
     models: JsonList,
+    clingo: Option<ClingoJson>,
+    /// The current step of an incremental program, and the last that the text has named.
+    step: Option<u64>,
+    named_step: Option<u64>,
+    /// Under `--quiet=1`: the latest model, with its costs.
+    held: Option<(String, Vec<i64>)>,
+    /// The time that the searches so far have taken.
+    pub solving: Duration,
     /// A buffer for the text of one model.
     text: String,
     costs: Vec<i64>,
@@ -35,6 +47,11 @@ impl<'a, W: Write> Listing<'a, W> {
             terminal,
             listed: 0,
             models: JsonList::new("models"),
+            clingo: request.modes.has_clingo_json().then(|| ClingoJson::new(&request.inputs)),
+            step: None,
+            named_step: None,
+            held: None,
+            solving: Duration::ZERO,
             text: String::new(),
             costs: Vec::new(),
             dropped: Vec::new(),
@@ -45,7 +62,26 @@ impl<'a, W: Write> Listing<'a, W> {
 
     /// Whether the next model may be written out, and not held back.
     pub fn may_write(&self) -> bool {
-        !self.request.json || self.models.may_stream()
+        self.quiet() == Quiet::All && (!self.request.json || self.models.may_stream())
+    }
+
+    pub fn quiet(&self) -> Quiet {
+        self.request.modes.quiet.unwrap_or_default()
+    }
+
+    /// The models that follow are those of this step.
+    pub fn begin_step(&mut self, step: u64) -> io::Result<()> {
+        if self.step == Some(step) {
+            return Ok(());
+        }
+        self.write_held()?;
+        if let Some(clingo) = &mut self.clingo {
+            clingo.earlier_models += self.listed;
+            (self.step.map_or(0, |last| last + 1)..=step).for_each(|_| clingo.begin_call());
+        }
+        (self.step, self.listed) = (Some(step), 0);
+        self.costs.clear();
+        Ok(())
     }
 
     /// Adds to what `--stats` reports.
@@ -60,7 +96,7 @@ impl<'a, W: Write> Listing<'a, W> {
 
     /// How an atom is written in a model, with the separator that precedes it.
     pub fn format(&self) -> Format {
-        match self.request.json {
+        match self.request.json || self.clingo.is_some() {
             true => |atom, out| match atom.bytes().any(|byte| byte < b' ' || byte == b'"' || byte == b'\\') {
                 true => out.extend([",", &Value::from(atom).to_string()]),
                 false => out.extend([",\"", atom, "\""]),
@@ -81,11 +117,38 @@ impl<'a, W: Write> Listing<'a, W> {
     /// Lists a model whose atoms [`Self::format`] has already written, in several pieces.
     pub fn formatted_model<'t>(
         &mut self,
-        mut runs: impl Iterator<Item = &'t str> + Clone,
+        runs: impl Iterator<Item = &'t str> + Clone,
         costs: &[i64],
     ) -> io::Result<()> {
         self.listed += 1;
-        costs.clone_into(&mut self.costs);
+        if !self.reports_each_cost() {
+            costs.clone_into(&mut self.costs);
+        }
+        match self.quiet() {
+            Quiet::All => return self.write_model(runs, costs),
+            Quiet::Last => self.held = Some((runs.collect(), costs.to_vec())),
+            Quiet::None => {}
+        }
+        Ok(())
+    }
+
+    /// Whether the models differ in their costs, so that each has to say its own.
+    pub fn reports_each_cost(&self) -> bool {
+        self.request.modes.costs() == Some(Costs::Reported)
+    }
+
+    fn write_held(&mut self) -> io::Result<()> {
+        self.held.take().map_or(Ok(()), |(text, costs)| self.write_model([text.as_str()].into_iter(), &costs))
+    }
+
+    fn write_model<'t>(
+        &mut self,
+        mut runs: impl Iterator<Item = &'t str> + Clone,
+        costs: &[i64],
+    ) -> io::Result<()> {
+        if let Some(clingo) = &mut self.clingo {
+            return clingo.witness(&runs.collect::<String>(), costs, self.out);
+        }
         if self.request.json {
             let item = self.models.next_item(Status::Yes, self.out)?;
             item.reserve(runs.clone().map(str::len).sum::<usize>() + 2);
@@ -95,6 +158,9 @@ impl<'a, W: Write> Listing<'a, W> {
             item.push(b']');
             return Ok(());
         }
+        if let Some(step) = self.step.filter(|&step| self.named_step.replace(step) != Some(step)) {
+            writeln!(self.out, "Step {step}:")?;
+        }
         match self.request.task() {
             _ if !self.dropped.is_empty() => write!(self.out, "Model of the other rules:")?,
             Task::Brave => write!(self.out, "In some model:")?,
@@ -103,6 +169,9 @@ impl<'a, W: Write> Listing<'a, W> {
         }
         runs.try_for_each(|run| self.out.write_all(run.as_bytes()))?;
         writeln!(self.out)?;
+        if self.reports_each_cost() && !costs.is_empty() {
+            writeln!(self.out, "Cost: {}", spaced(costs))?;
+        }
         flush_text(self.out, self.terminal, self.listed)
     }
 
@@ -113,7 +182,8 @@ impl<'a, W: Write> Listing<'a, W> {
         dropped: Vec<Dropped>,
     ) -> io::Result<()> {
         self.dropped = dropped;
-        if self.request.count {
+        // clingo's JSON has no way to say that a model is not one of the whole program.
+        if self.request.count || self.clingo.is_some() {
             return Ok(());
         }
         if !self.request.json {
@@ -129,7 +199,7 @@ impl<'a, W: Write> Listing<'a, W> {
 
     /// Ends a run whose error has been shown. A program that drives the toplevel still waits for its line.
     pub fn refuse(self, reason: String) -> io::Result<Status> {
-        if self.request.is_toplevel && self.request.json {
+        if self.request.is_toplevel && self.request.json || self.clingo.is_some() {
             self.give_up(reason)?;
         }
         Ok(Status::BadInput)
@@ -159,7 +229,7 @@ impl<'a, W: Write> Listing<'a, W> {
     }
 
     fn lists_consequences(&self) -> bool {
-        self.request.brave || self.request.cautious
+        matches!(self.request.task(), Task::Brave | Task::Cautious)
     }
 
     fn conclude(
@@ -173,7 +243,24 @@ impl<'a, W: Write> Listing<'a, W> {
         let costs = Some(std::mem::take(&mut self.costs)).filter(|costs| !costs.is_empty());
         let costs = optimum.map(Vec::from).or(costs).map(|costs| (costs, optimum.is_some()));
         let ending = Ending { status, count, exhausted, reason, costs };
-        if self.request.json { self.write_json(&ending) } else { self.write_text(&ending) }?;
+        self.write_held()?;
+        if let Some(clingo) = &mut self.clingo {
+            let summary = Summary {
+                status,
+                task: self.request.task(),
+                count,
+                exhausted,
+                costs: ending.costs.as_ref(),
+                reason: ending.reason.as_deref(),
+                solving_seconds: self.solving.as_secs_f64(),
+                statistics: self.request.stats.then(|| self.statistics.drain(..).collect()),
+            };
+            clingo.finish(summary, self.out)?;
+        } else if self.request.json {
+            self.write_json(&ending)?;
+        } else {
+            self.write_text(&ending)?;
+        }
         Ok(status)
     }
 
@@ -189,6 +276,9 @@ impl<'a, W: Write> Listing<'a, W> {
         if let Some((costs, optimal)) = &ending.costs {
             write!(self.out, r#","costs":{},"optimal":{optimal}"#, Value::from(&costs[..]))?;
         }
+        if let Some(step) = self.step {
+            write!(self.out, r#","step":{step}"#)?;
+        }
         if let Some(shard) = self.request.tuning.shard {
             write!(self.out, r#","shard":"{shard}""#)?;
         }
@@ -197,7 +287,7 @@ impl<'a, W: Write> Listing<'a, W> {
             write!(self.out, r#","iterations":{}"#, iterations.map_or(&0.into(), |entry| &entry.1))?;
             repair::write_json(&self.dropped, self.out)?;
         }
-        if !self.request.count {
+        if !self.request.count && self.quiet() != Quiet::None {
             self.models.end_summary(self.out)?;
         }
         if let Some((_, change)) = &self.change {
@@ -212,15 +302,15 @@ impl<'a, W: Write> Listing<'a, W> {
     fn write_text(&mut self, ending: &Ending) -> io::Result<()> {
         let mut remarks = Vec::new();
         if let Some((costs, optimal)) = &ending.costs {
-            let costs: Vec<_> = costs.iter().map(i64::to_string).collect();
             remarks.push(format!(
                 "Cost: {} ({})",
-                costs.join(" "),
+                spaced(costs),
                 if *optimal { "optimal" } else { "not proved optimal" }
             ));
         }
         let models = format!("{} model{}", ending.count, if ending.count == 1 { "" } else { "s" });
         let scope = self.request.tuning.shard.map_or_else(String::new, |shard| format!(" in shard {shard}"));
+        let scope = scope + &self.step.map_or_else(String::new, |step| format!(" at step {step}"));
         let models = models + &scope;
         remarks.push(match (ending.status, &ending.reason) {
             (Status::No, _) => format!("no: there is no stable model{scope}"),

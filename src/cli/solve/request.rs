@@ -1,19 +1,24 @@
 //! The flags of `coasp solve` that say what to compute and how to show it.
 
+use std::num::NonZeroUsize;
+
 use clap::Args;
 
-use super::tuning::Tuning;
+use super::modes::{Costs, EnumMode, Modes};
+use super::tuning::{Projection, Tuning};
 use crate::catalog::EngineName;
 use crate::cli::choice;
 use crate::cli::ground::GrounderArguments;
 use crate::cli::query::QueryArguments;
-use crate::engine::Task;
+use crate::engine::{Options, Task};
+use crate::ground::propositional::GroundProgram;
+use crate::limits::Limits;
 
 /// What to compute, and how to show it.
-#[derive(Args, Default)]
+#[derive(Args, Clone, Default)]
 pub struct Request {
     /// Find at most N models; 0 for all [default: 1, and all with --count]
-    #[arg(short = 'n', short_alias = 's', value_name = "N")]
+    #[arg(short = 'n', long, short_alias = 's', value_name = "N")]
     pub(super) models: Option<u64>,
     /// Print only the number of models
     #[arg(long)]
@@ -31,7 +36,7 @@ pub struct Request {
     #[arg(long, value_name = "N", default_value_t)]
     pub(super) seed: u64,
     /// Search with N threads [default: 1]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
+    #[arg(short, long, alias = "parallel-mode", value_name = "N", value_parser = threads)]
     pub(super) threads: Option<u8>,
     /// Print one JSON object
     #[arg(long)]
@@ -42,9 +47,20 @@ pub struct Request {
     #[command(flatten)]
     pub(super) grounder: GrounderArguments,
     #[command(flatten)]
+    pub(super) modes: Modes,
+    #[command(flatten)]
     pub(super) tuning: Tuning,
     #[arg(skip)]
     pub(super) is_toplevel: bool,
+    /// The names of the files, which clingo's JSON lists.
+    #[arg(skip)]
+    pub(super) inputs: Vec<String>,
+}
+
+/// clingo lets a mode follow the number. Here the engine decides how its threads share the work.
+fn threads(text: &str) -> Result<u8, &'static str> {
+    let count = [",compete", ",split"].iter().find_map(|mode| text.strip_suffix(mode)).unwrap_or(text);
+    count.parse().ok().filter(|&count| count > 0).ok_or("expected a number from 1 to 255")
 }
 
 impl Request {
@@ -63,12 +79,52 @@ impl Request {
     }
 
     pub(super) fn task(&self) -> Task {
-        let flags = [(self.count, Task::Count), (self.brave, Task::Brave), (self.cautious, Task::Cautious)];
+        let flags = [
+            (self.count, Task::Count),
+            (self.brave || self.modes.enum_mode == Some(EnumMode::Brave), Task::Brave),
+            (self.cautious || self.modes.enum_mode == Some(EnumMode::Cautious), Task::Cautious),
+        ];
         flags.into_iter().find(|flag| flag.0).map_or(Task::Enumerate, |flag| flag.1)
     }
 
     /// The most models to find; `None` for all.
     pub(super) fn limit(&self) -> Option<u64> {
         self.models.or((!self.count).then_some(1)).filter(|&limit| limit > 0)
+    }
+
+    /// Whether the search needs the table of what models show.
+    pub(super) fn shows(&self) -> bool {
+        !self.count || self.tuning.projection() != Projection::No
+    }
+
+    /// Whether the output has room for the models of the steps before the last. Our JSON and a count have not.
+    pub(super) fn lists_every_step(&self) -> bool {
+        !self.json && !self.count
+    }
+
+    /// Makes the changes to a ground program that the flags ask for.
+    pub(super) fn prepare(&self, program: &mut GroundProgram) {
+        self.modes.bound_costs(program);
+        match self.tuning.projection() {
+            Projection::Show => program.clear_projection(),
+            Projection::Project => program.project(&[]),
+            Projection::Auto | Projection::No => {}
+        }
+    }
+
+    pub(super) fn options(&self, has_costs: bool, limits: &Limits) -> Options {
+        let limit = match self.modes.costs().filter(|_| has_costs && !self.count) {
+            Some(Costs::OneOptimum) => Some(1),
+            Some(Costs::AllOptima) if self.models.is_none() => None,
+            _ => self.limit(),
+        };
+        Options {
+            task: self.task(),
+            limit,
+            optimize: !matches!(self.modes.costs(), Some(Costs::Reported | Costs::Ignored)),
+            seed: self.seed,
+            threads: NonZeroUsize::new(self.threads.unwrap_or(1).into()).unwrap_or(NonZeroUsize::MIN),
+            ..self.tuning.options(limits)
+        }
     }
 }

@@ -1,17 +1,28 @@
 //! The flags of `coasp solve` that belong to one engine or two.
 
-use clap::{Args, value_parser};
+use clap::{Args, ValueEnum, value_parser};
 
 use crate::catalog::EngineName;
 use crate::cli::choice;
-use crate::engine::{Effort, Metropolis, Options, ProverName, Shard, Strategy, Theta};
+use crate::engine::{Effort, Metropolis, Optimizer, Options, ProverName, Shard, Strategy, Theta};
 use crate::limits::Limits;
 
+const CDCL: &str = "For --engine cdcl";
 const BRANCH: &str = "For --engine branch";
 const MFC: &str = "For --engine mfc";
 
-#[derive(Args, Default)]
+#[derive(Args, Clone, Default)]
 pub struct Tuning {
+    /// With `domain`, the program's #heuristic statements steer the search
+    #[arg(long, value_enum, ignore_case = true, help_heading = CDCL)]
+    heuristic: Option<Decisions>,
+    /// Count the models that agree on the projection as one
+    #[arg(long, value_enum, value_name = "ONTO", ignore_case = true, num_args = 0..=1, require_equals = true,
+        default_missing_value = "auto", help_heading = CDCL)]
+    project: Option<Projection>,
+    /// Optimise by branch and bound (bb) or by unsatisfiable cores (usc) alone [default: both in turn]
+    #[arg(long, value_name = "bb|usc", value_parser = optimizer, help_heading = CDCL)]
+    opt_strategy: Option<Optimizer>,
     /// How to branch [default: auto]
     #[arg(long, value_parser = choice::parser::<Strategy>(), help_heading = BRANCH)]
     strategy: Option<Strategy>,
@@ -39,6 +50,34 @@ pub struct Tuning {
     prover: Option<ProverName>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Decisions {
+    /// By activity alone
+    Vsids,
+    /// By the levels and signs that the program gives, and then by activity
+    Domain,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Projection {
+    /// The atoms of #project, or the shown ones if there are none
+    Auto,
+    /// The shown atoms
+    Show,
+    /// The atoms of #project
+    Project,
+    /// All the atoms
+    No,
+}
+
+fn optimizer(text: &str) -> Result<Optimizer, &'static str> {
+    match text.to_ascii_lowercase().as_str() {
+        "bb" => Ok(Optimizer::Descent),
+        "usc" => Ok(Optimizer::Cores),
+        _ => Err("expected `bb` or `usc`, with none of clasp's further settings"),
+    }
+}
+
 fn exponent(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|m| (1.0..=16.0).contains(m)).ok_or("expected a number from 1 to 16")
 }
@@ -46,8 +85,11 @@ fn exponent(text: &str) -> Result<f64, &'static str> {
 impl Tuning {
     /// A flag that the engine would ignore, with the engines that take it.
     pub fn foreign_flag(&self, engine: EngineName) -> Option<(&'static str, String)> {
-        use EngineName::{Branch, Deres, Mfc, Permute};
+        use EngineName::{Branch, Cdcl, Deres, Mfc, Permute};
         let flags: [(_, _, &[_]); _] = [
+            ("--heuristic", self.heuristic.is_some(), &[Cdcl]),
+            ("--project", self.projection() != Projection::No, &[Cdcl]),
+            ("--opt-strategy", self.opt_strategy.is_some(), &[Cdcl]),
             ("--strategy", self.strategy.is_some(), &[Branch]),
             ("--shard", self.shard.is_some(), &[Branch, Permute]),
             ("--k", self.k.is_some(), &[Mfc]),
@@ -60,6 +102,10 @@ impl Tuning {
         let (flag, _, engines) =
             flags.into_iter().find(|(_, given, engines)| *given && !engines.contains(&engine))?;
         Some((flag, engines.iter().map(ToString::to_string).collect::<Vec<_>>().join(" or ")))
+    }
+
+    pub fn projection(&self) -> Projection {
+        self.project.unwrap_or(Projection::No)
     }
 
     pub fn options(&self, limits: &Limits) -> Options {
@@ -75,6 +121,9 @@ impl Tuning {
             strategy: self.strategy.unwrap_or_default(),
             metropolis: Metropolis { k, theta, m, effort, full_passes },
             prover: self.prover,
+            optimizer: self.opt_strategy.unwrap_or_default(),
+            project: self.projection() != Projection::No,
+            domain_heuristic: self.heuristic == Some(Decisions::Domain),
             ..Options::default()
         }
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::state::{Done, Toplevel, refuse};
 use crate::cli::diagnostics;
 use crate::cli::loading::{Unloaded, is_theory, show_warnings};
-use crate::program::{Input, Rejected};
+use crate::program::{Command, External, Input, Rejected};
 use crate::session::End;
 use crate::syntax::{Diagnostic, Sources};
 
@@ -109,6 +109,24 @@ impl Toplevel<'_> {
         let text = diagnostics::printable(&text.replace("\r\n", "\n"));
         text.strip_suffix('\n').map_or(Ok(()), |text| self.say(text)).map(|()| None)
     }
+}
+
+/// `:external VALUE ATOM, …`
+pub fn external(top: &mut Toplevel, rest: &str) -> Done {
+    match rest.split_once(char::is_whitespace).map(|(value, atoms)| (value.parse(), atoms)) {
+        Some((Ok(value), atoms)) => command(top, atoms, Some(value)),
+        _ => refuse("`:external` takes `true`, `false`, `free` or `release`, and then atoms"),
+    }
+}
+
+/// Gives external atoms a value, or with none grounds subprograms.
+pub fn command(top: &mut Toplevel, terms: &str, value: Option<External>) -> Done {
+    if terms.is_empty() {
+        return refuse("`:ground` takes the parts to ground, as in `:ground step(1), check(1)`");
+    }
+    let command = Command { text: terms.into(), dialect: top.session.loaded().dialect, value };
+    let outcome = top.session.command(command, &top.limits);
+    top.conclude(outcome.map(|()| if value.is_some() { "Assigned." } else { "Grounded." }.into()))
 }
 
 pub fn undo(top: &mut Toplevel, _: &str) -> Done {

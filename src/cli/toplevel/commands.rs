@@ -88,6 +88,20 @@ const COMMANDS: &[Command] = &[
         run: models::engine,
     },
     Command {
+        name: "ground",
+        argument: "PART, …",
+        takes: Takes::Other,
+        help: "ground `#program` parts, such as step(1), in one step",
+        run: |top, parts| changes::command(top, parts, None),
+    },
+    Command {
+        name: "external",
+        argument: "VALUE ATOM, …",
+        takes: Takes::Query,
+        help: "make external atoms true, false or free, or release them",
+        run: changes::external,
+    },
+    Command {
         name: "compare",
         argument: "[QUERY]",
         takes: Takes::Query,

@@ -57,8 +57,14 @@ pub fn list(top: &mut Toplevel, rest: &str) -> Done {
         Err(_) => (top.arguments.answers as u64, rest),
     };
     watchdog::begin(watchdog::Format::of_listing("models", top.arguments.json, false));
-    let request = Request::for_toplevel(count, top.models.engine, &top.arguments);
-    if top.models.engine == EngineName::Incremental && query.is_empty() {
+    let is_kept = top.models.engine == EngineName::Incremental;
+    // The engine that goes on from step to step is `cdcl`.
+    let engine = if is_kept && !top.session.is_plain() { EngineName::Cdcl } else { top.models.engine };
+    let request = Request::for_toplevel(count, engine, &top.arguments);
+    if query.is_empty() && !top.session.is_plain() {
+        return request.answer_in(&mut top.session, &top.limits, &mut top.out).map(Some);
+    }
+    if query.is_empty() && is_kept {
         return list_live(top, &request, &top.options(count)).map(Some);
     }
     let loaded = top.session.for_query().0;
@@ -151,7 +157,8 @@ fn survey(models: &mut LiveModels, format: Format, limits: &Limits) -> Option<Sa
 
 /// The same, for the program as it was before its last change.
 fn survey_past(session: &Session, limits: &Limits) -> Option<Sample> {
-    survey(&mut session.before_last_change(limits)?.models(Settings::new(limits)).ok()?, |_, _| {}, limits)
+    let mut past = session.before_last_change(limits).filter(Session::is_plain)?;
+    survey(&mut past.models(Settings::new(limits)).ok()?, |_, _| {}, limits)
 }
 
 impl Toplevel<'_> {

@@ -41,6 +41,12 @@ impl Multishot {
         self.try_solve(program, options, limits, report).unwrap_or_else(Outcome::without_search)
     }
 
+    /// The value of each atom so far, where the calls have proved it whatever the externals are.
+    pub fn fixed(&mut self) -> Vec<Option<bool>> {
+        let Some(solver) = self.portfolio.as_mut().map(Portfolio::winner) else { return Vec::new() };
+        self.lits.iter().map(|&lit| solver.value(lit).filter(|_| solver.level_of(lit.var()) == 0)).collect()
+    }
+
     fn try_solve(
         &mut self,
         program: &GroundProgram,

@@ -1,12 +1,16 @@
-//! Reads one step of aspif. No number in the input is trusted as a size: atoms are renumbered as
-//! they appear, and a list grows only as its items are read.
+//! Reads aspif, step by step, into one growing program. No number in the input is trusted as a size: atoms are
+//! renumbered as they appear, and a list grows only as its items are read.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::{ASSUMPTION, COMMENT, END, EXTERNAL, MINIMIZE, OUTPUT, RULE};
+use super::{
+    ASSUMPTION, COMMENT, EDGE, END, EXTERNAL, HEURISTIC, MINIMIZE, MODIFIERS, OUTPUT, PROJECTION, RULE,
+    THEORY, VALUES,
+};
+use crate::ground::definitions::Definitions;
+use crate::ground::directive::Heuristic;
 use crate::ground::propositional::{Atom, Body, GroundProgram, Head, Literal, Weighted};
+use crate::term::Cell;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 #[error("line {line}: {cause}")]
@@ -29,6 +33,10 @@ pub enum Cause {
     Unsupported(&'static str),
     #[error("the weights add up to more than 2^63")]
     Overflow,
+    #[error("a second step needs the header `asp 1 0 0 incremental`")]
+    NotIncremental,
+    #[error("this rule redefines an atom of an earlier step")]
+    Redefinition,
 }
 
 /// Whether a text starts with an aspif header, which no logic program does.
@@ -43,68 +51,101 @@ fn is_blank(character: char) -> bool {
     character.is_whitespace() && character != '\n'
 }
 
-pub fn read(text: &str) -> Result<GroundProgram, Error> {
-    let mut reader = Reader { rest: text, ..Reader::default() };
-    match reader.step() {
-        Ok(()) => Ok(reader.finish()),
-        Err(cause) => {
-            let line = 1 + text[..text.len() - reader.rest.len()].matches('\n').count();
-            Err(Error { line, cause })
-        }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum External {
-    Free,
-    True,
-    False,
-    Released,
-}
-
 #[derive(Default)]
-struct Reader<'a> {
+pub struct Reader<'a> {
+    text: &'a str,
     rest: &'a str,
-    program: GroundProgram,
+    is_incremental: bool,
+    /// The steps so far.
+    pub program: GroundProgram,
+    /// Those of the latest step, unless it is the last: there they are headless rules.
+    pub assumptions: Vec<Literal>,
     atoms: FxHashMap<u64, Atom>,
-    externals: BTreeMap<Atom, External>,
+    definitions: Definitions,
     /// The magnitude of the weights so far at each priority.
     cost_ranges: FxHashMap<i64, i64>,
 }
 
-impl Reader<'_> {
-    fn step(&mut self) -> Result<(), Cause> {
+impl<'a> Reader<'a> {
+    /// Reads the header.
+    pub fn new(text: &'a str) -> Result<Self, Error> {
+        let mut reader = Self { text, rest: text, ..Self::default() };
+        reader.header().map_err(|cause| reader.error(cause))?;
+        Ok(reader)
+    }
+
+    pub fn is_incremental(&self) -> bool {
+        self.is_incremental
+    }
+
+    /// Adds the next step to the program, and returns whether another follows.
+    pub fn step(&mut self) -> Result<bool, Error> {
+        self.definitions.seal(&self.program);
+        self.assumptions.clear();
+        self.statements().map_err(|cause| self.error(cause))?;
+        self.rest = self.rest.trim_start();
+        if self.rest.is_empty() {
+            for literal in self.assumptions.drain(..) {
+                self.program.add_rule(Head::Disjunction(&[]), Body::Conjunction(&[!literal]));
+            }
+        } else if !self.is_incremental {
+            return Err(self.error(Cause::NotIncremental));
+        }
+        self.program.merge_repeated_texts();
+        self.program.forbid_cycles();
+        Ok(!self.rest.is_empty())
+    }
+
+    fn error(&self, cause: Cause) -> Error {
+        Error { line: 1 + self.text[..self.text.len() - self.rest.len()].matches('\n').count(), cause }
+    }
+
+    fn header(&mut self) -> Result<(), Cause> {
         self.rest =
             self.rest.trim_start().strip_prefix("asp").ok_or(Cause::Expected("the header `asp 1 0 0`"))?;
         match self.number("a version")? {
-            1 => self.skip_line(),
+            1 => {}
             version => return Err(Cause::Version(version)),
         }
+        let tags = self.rest.lines().next().unwrap_or_default();
+        self.is_incremental = tags.split_whitespace().any(|tag| tag == "incremental");
+        self.skip_line();
+        Ok(())
+    }
+
+    fn statements(&mut self) -> Result<(), Cause> {
         loop {
             self.rest = self.rest.trim_start();
             match self.number("a statement type")? {
-                END => break,
+                END => return self.end_line(),
                 RULE => self.rule()?,
                 MINIMIZE => self.minimize()?,
-                OUTPUT => self.output()?,
-                EXTERNAL => self.external()?,
-                ASSUMPTION => {
-                    for literal in self.list(Self::literal)? {
-                        self.program.add_rule(Head::Disjunction(&[]), Body::Conjunction(&[!literal]));
-                    }
+                PROJECTION => {
+                    let atoms = self.list(Self::atom)?;
+                    self.program.project(&atoms);
                 }
+                OUTPUT => self.output()?,
+                EXTERNAL => {
+                    let atom = self.atom()?;
+                    let value = self.one_of(&VALUES, "the value of an external atom, from 0 to 3")?;
+                    self.definitions.declare(&mut self.program, atom, value);
+                }
+                ASSUMPTION => {
+                    let literals = self.list(Self::literal)?;
+                    self.assumptions.extend(literals);
+                }
+                HEURISTIC => self.heuristic()?,
+                EDGE => {
+                    let ends = [self.small::<u32>("a vertex")?, self.small("a vertex")?];
+                    let condition = self.list(Self::literal)?;
+                    self.program.edges.add(ends.map(|end| Cell::count(end as usize)), &condition);
+                }
+                THEORY => return Err(Cause::Unsupported("theory atoms")),
                 COMMENT => self.skip_line(),
-                3 => return Err(Cause::Unsupported("projection statements")),
-                7 => return Err(Cause::Unsupported("heuristic statements")),
-                8 => return Err(Cause::Unsupported("edge statements")),
-                9 => return Err(Cause::Unsupported("theory atoms")),
                 other => return Err(Cause::UnknownStatement(other)),
             }
             self.end_line()?;
         }
-        self.end_line()?;
-        self.rest = self.rest.trim_start();
-        if self.rest.is_empty() { Ok(()) } else { Err(Cause::Unsupported("programs of several steps")) }
     }
 
     fn rule(&mut self) -> Result<(), Cause> {
@@ -123,7 +164,7 @@ impl Reader<'_> {
             let literals = self.list(Self::literal)?;
             self.program.add_rule(head, Body::Conjunction(&literals));
         }
-        Ok(())
+        self.definitions.follow(&self.program).map_err(|_| Cause::Redefinition)
     }
 
     fn minimize(&mut self) -> Result<(), Cause> {
@@ -145,37 +186,16 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn external(&mut self) -> Result<(), Cause> {
-        const VALUE: &str = "the value of an external atom, from 0 to 3";
-        let atom = self.atom()?;
-        let value = match self.number(VALUE)? {
-            0 => External::Free,
-            1 => External::True,
-            2 => External::False,
-            3 => External::Released,
-            _ => return Err(Cause::Expected(VALUE)),
+    fn heuristic(&mut self) -> Result<(), Cause> {
+        let modifier = self.one_of(&MODIFIERS, "a modifier, from 0 to 5")?;
+        let (atom, bias, priority) = (self.atom()?, self.small("a bias")?, self.small("a priority from 0")?);
+        let condition = match self.list(Self::literal)?[..] {
+            [] => None,
+            [only] => Some(only),
+            ref literals => Some(self.program.atom_for(Body::Conjunction(literals)).positive()),
         };
-        if self.externals.get(&atom) != Some(&External::Released) {
-            self.externals.insert(atom, value);
-        }
+        self.program.add_heuristic(Heuristic { atom, modifier, bias, priority, condition });
         Ok(())
-    }
-
-    fn finish(mut self) -> GroundProgram {
-        if !self.externals.is_empty() {
-            // An atom that has a rule is not external, whatever is declared.
-            let defined: FxHashSet<Atom> =
-                self.program.rules().flat_map(|rule| rule.head.atoms()).copied().collect();
-            for (atom, value) in self.externals.into_iter().filter(|(atom, _)| !defined.contains(atom)) {
-                match value {
-                    External::Free => self.program.add_rule(Head::Choice(&[atom]), Body::Conjunction(&[])),
-                    External::True => self.program.add_normal(atom, &[]),
-                    External::False | External::Released => {}
-                }
-            }
-        }
-        self.program.merge_repeated_texts();
-        self.program
     }
 
     fn skip_line(&mut self) {
@@ -199,15 +219,20 @@ impl Reader<'_> {
         word.parse().map_err(|_| Cause::Expected(what))
     }
 
+    fn small<T: TryFrom<i64>>(&mut self, what: &'static str) -> Result<T, Cause> {
+        T::try_from(self.number(what)?).map_err(|_| Cause::Expected(what))
+    }
+
+    fn one_of<T: Copy>(&mut self, values: &[T], what: &'static str) -> Result<T, Cause> {
+        values.get(self.small::<usize>(what)?).copied().ok_or(Cause::Expected(what))
+    }
+
     fn flag(&mut self, what: &'static str) -> Result<bool, Cause> {
-        match self.number(what)? {
-            flag @ (0 | 1) => Ok(flag == 1),
-            _ => Err(Cause::Expected(what)),
-        }
+        self.one_of(&[false, true], what)
     }
 
     fn length(&mut self) -> Result<usize, Cause> {
-        usize::try_from(self.number("a length")?).map_err(|_| Cause::Expected("a length"))
+        self.small("a length")
     }
 
     fn list<T>(&mut self, item: impl Fn(&mut Self) -> Result<T, Cause>) -> Result<Vec<T>, Cause> {

@@ -5,6 +5,7 @@ use rand::seq::{IndexedMutRandom, IndexedRandom};
 use rand::{RngExt, SeedableRng};
 
 use super::*;
+use crate::ground::propositional::GroundProgram;
 
 const EVERY_FORM: &str = "asp 1 0 0
 1 1 2 1 2 0 0
@@ -13,10 +14,21 @@ const EVERY_FORM: &str = "asp 1 0 0
 1 0 0 0 1 5
 2 1 1 -4 7
 2 0 2 1 -1 2 2
+5 6 1
+7 4 1 -2 3 1 -2
+8 0 1 1 1
+8 1 0 2 2 -3
+3 2 1 2
 4 6 \"é b\" 0
 4 1 a 1 1
 0
 ";
+
+fn read(text: &str) -> Result<GroundProgram, Error> {
+    let mut reader = Reader::new(text)?;
+    while reader.step()? {}
+    Ok(reader.program)
+}
 
 fn rewritten(text: &str) -> String {
     let mut bytes = Vec::new();
@@ -32,9 +44,22 @@ fn what_is_read_is_written_back() {
 }
 
 #[test]
-fn externals_and_assumptions_become_rules() {
-    let text = "asp 1 0 0\n10 note\n5 70 0\n5 8 1\n5 9 2\n5 6 0\n1 0 1 6 0 1 9\n6 1 -70\n0\n";
-    assert_eq!(rewritten(text), "asp 1 0 0\n1 0 1 4 0 1 3\n1 0 0 0 1 1\n1 1 1 1 0 0\n1 0 1 2 0 0\n0\n");
+fn the_assumptions_of_the_last_step_become_rules() {
+    assert_eq!(rewritten("asp 1 0 0\n10 note\n5 70 0\n6 1 -70\n0\n"), "asp 1 0 0\n1 0 0 0 1 1\n5 1 0\n0\n");
+}
+
+#[test]
+fn steps_are_written_back_as_steps() {
+    let text = "asp 1 0 0 incremental\n1 1 1 1 0 0\n2 0 1 1 1\n5 2 1\n5 3 2\n4 1 a 1 1\n0\n\
+        1 0 1 3 0 1 1\n2 0 1 3 2\n5 2 3\n3 1 3\n4 1 b 1 3\n0\n0\n";
+    let (mut reader, mut writer, mut bytes) = (Reader::new(text).unwrap(), Writer::incremental(), Vec::new());
+    for has_more in [true, true, false] {
+        assert_eq!(reader.step(), Ok(has_more));
+        writer.step(&reader.program, &mut bytes).unwrap();
+    }
+    assert_eq!(String::from_utf8(bytes).unwrap(), text);
+    let redefined = read("asp 1 0 0 incremental\n1 0 1 1 0 1 2\n0\n1 0 1 2 0 0\n0\n").unwrap_err();
+    assert_eq!(redefined.to_string(), "line 4: this rule redefines an atom of an earlier step");
 }
 
 #[test]
@@ -60,7 +85,9 @@ fn errors_give_the_line_and_the_cause() {
         ("2 0 1 1 9223372036854775807\n2 0 1 1 -1\n0\n", "line 3: the weights add up to more than 2^63"),
         ("9 0 1 1\n0\n", "line 2: theory atoms are not supported"),
         ("11\n0\n", "line 2: there is no statement of type 11"),
-        ("0\n0\n", "line 3: programs of several steps are not supported"),
+        ("0\n0\n", "line 3: a second step needs the header `asp 1 0 0 incremental`"),
+        ("7 6 1 0 0 0\n0\n", "line 2: expected a modifier, from 0 to 5"),
+        ("8 -1 0 0\n0\n", "line 2: expected a vertex"),
     ] {
         assert_eq!(read(&format!("asp 1 0 0\n{statements}")).unwrap_err().to_string(), message);
     }

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::table::TableId;
 use crate::program::builtin::Computed;
-use crate::program::{Body, Function};
+use crate::program::{Body, Declaration, Function};
 use crate::term::{Binary, Cell, Functor, Relation, Unary};
 
 index_vec::define_index_type! {
@@ -81,6 +81,8 @@ pub struct Conjunction {
 pub struct Head {
     pub tables: SmallVec<[TableId; 2]>,
     pub choice: bool,
+    /// An `#external` has the table of its atom, and the others have none. Their own terms end the outputs.
+    pub declaration: Option<Declaration>,
 }
 
 #[derive(Clone, Debug)]
@@ -94,7 +96,7 @@ pub struct Clause<'a> {
 
 impl Head {
     pub fn atom(table: TableId) -> Self {
-        Self { tables: smallvec::smallvec![table], choice: false }
+        Self { tables: smallvec::smallvec![table], choice: false, declaration: None }
     }
 }
 

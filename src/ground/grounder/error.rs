@@ -16,6 +16,8 @@ pub enum Cause {
     Coinductive(String),
     #[error("the disjunctions in this body make more than {0} rules")]
     Alternatives(usize),
+    #[error("the atom {0} is redefined: an earlier step has given it its rules")]
+    Redefinition(String),
     #[error("arithmetic failed: {0}")]
     Arithmetic(ArithmeticError),
     /// A built-in predicate has an argument of the wrong type.
@@ -87,6 +89,10 @@ impl GroundError {
                 ("in this rule", Some(TOP_DOWN))
             }
             Cause::Alternatives(_) => ("in this rule", Some("give some of them a predicate of their own")),
+            Cause::Redefinition(_) => (
+                "this rule derives it again",
+                Some("give it the step as an argument, or declare it `#external` until it is defined"),
+            ),
             Cause::Growth(_) => (
                 "this rule keeps growing",
                 Some("bound the recursion, raise --max-atoms, or ask top-down: coasp FILE -q QUERY"),

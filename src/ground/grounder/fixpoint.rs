@@ -18,7 +18,7 @@ use super::plan::{Planner, Unbound};
 use super::schedule::Stage;
 use super::state::Grounder;
 use super::step::Plan;
-use super::table::{TableId, Window};
+use super::table::{Table, TableId, Window};
 use crate::term::{Pool, hash};
 
 /// A body with more recursive calls is surveyed whole in each round, as its variants would be too many.
@@ -148,6 +148,9 @@ impl Fixpoint<'_, '_> {
         let survey = whole || goals.iter().any(|goal| goal.nested().is_some() && goal.calls(&incomplete));
         if calls.is_empty() {
             self.run_variant(&mut Variant::new(clause, survey))?;
+        } else if calls.iter().all(|call| self.grounder.database.tables[call.1].earlier > 0) {
+            // The rows of earlier steps are old from the start, so no variant joins them with each other.
+            self.run_variant(&mut Variant { delta: Some(goals.len()), ..Variant::new(clause, survey) })?;
         }
         for (position, table, call) in calls {
             agenda.wait(clause, table, call);
@@ -192,11 +195,12 @@ impl Fixpoint<'_, '_> {
         let endless = agenda.variants.iter().any(|variant| variant.clause.invents_terms());
         let Grounder { database, budget, .. } = &mut *self.grounder;
         budget.bound_recursion(endless, database);
-        // In the first round every row of the stage is new, whether it is given or derived.
+        // In the first round every row of this step is new, whether it is given or derived.
         let (mut active, mut woken) = (Vec::new(), Vec::<usize>::new());
         database.take_grown(&mut active);
         active.clear();
-        active.extend(stage.tables.iter().filter(|&&table| database.tables[table].rows.count() > 0));
+        let has_new_rows = |table: &Table| table.rows.count() > table.earlier;
+        active.extend(stage.tables.iter().filter(|&&table| has_new_rows(&database.tables[table])));
         let mut round = 0;
         while !active.is_empty() {
             round += 1;

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::clause::{Clause, Head, Register};
+use super::declaration::declare;
 use super::error::Grounded;
 use super::join::Join;
 use super::origins::Origins;
@@ -35,7 +36,10 @@ impl Instantiator {
         // What a survey learns about an aggregate holds only until the tables grow.
         let lasting = survey.then(|| std::mem::take(&mut grounder.memo));
         join.run(grounder, &plan.steps, |join, grounder| {
-            conclude(join, grounder, (&clause.head, &plan.outputs), heads);
+            match clause.head.declaration {
+                None => conclude(join, grounder, (&clause.head, &plan.outputs), heads),
+                Some(declaration) => declare(join, grounder, declaration, &plan.outputs),
+            }
             grounder.budget.check_recursion(&grounder.database).map(ControlFlow::Continue)
         })?;
         if let Some(memo) = lasting {

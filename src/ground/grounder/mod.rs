@@ -2,12 +2,15 @@
 //!
 //! Rules are flattened to clauses, scheduled by their dependencies, planned as joins and evaluated
 //! semi-naively. A table holds the atoms of a predicate that may be true. Those that are certainly true are
-//! facts and are dropped from rule bodies, so a determined predicate yields no rule at all.
+//! facts and are dropped from rule bodies, so a determined predicate yields no rule at all. A [`Grounding`] keeps
+//! its tables, so that a later step can go on from them.
 
 mod aggregate;
 mod budget;
 mod clause;
+mod costs;
 mod database;
+mod declaration;
 mod error;
 mod fixpoint;
 mod flatten;
@@ -48,7 +51,7 @@ use state::Grounder;
 use table::Tables;
 
 use crate::limits::Limits;
-use crate::program::{Body, Program};
+use crate::program::Program;
 use crate::syntax::Dialect;
 use crate::term::{Functor, Pool};
 
@@ -76,24 +79,11 @@ pub struct Progress {
     pub rules: usize,
 }
 
-/// Grounds a program, and a query with it. The query rules out no model until it is required to hold.
-pub fn ground<'a>(
-    program: &'a Program,
-    query: Option<&'a Body>,
-    pool: &mut Pool,
-    settings: Settings,
-) -> Grounded<Grounding<'a>> {
-    let (mut tables, special) = prepare::tables(program, pool, query, 0);
-    let clauses = prepare::clauses(program, &[], query, pool, &mut tables, special)?;
-    let (Grounder { database, mut warnings, .. }, origins) =
-        evaluate(program, &clauses, tables, pool, settings)?;
-    Grounding::new(program, database.tables, special, database.formulas, origins, warnings.take(), pool)
-}
-
 fn evaluate<'a>(
     program: &Program,
     clauses: &[Clause],
     mut tables: Tables,
+    formulas: Formulas,
     pool: &'a mut Pool,
     settings: Settings<'a>,
 ) -> Grounded<(Grounder<'a>, Origins)> {
@@ -101,7 +91,7 @@ fn evaluate<'a>(
     let stages = schedule::stages(clauses, &mut tables);
     let integral =
         !pool.mentions(Functor::RATIO) && clauses.iter().all(|clause| clause.source.dialect == Dialect::Asp);
-    let database = Database::new(tables, Formulas::default(), Context { integral, ..Context::default() });
+    let database = Database::new(tables, formulas, Context { integral, ..Context::default() });
     let mut grounder = Grounder::new(pool, settings, database);
     let mut origins = fixpoint::ground_stages(&mut grounder, clauses, &stages)?;
     settings.limits.set_rule(grounder.budget.largest_rule(&grounder.database).start);

@@ -15,6 +15,11 @@ impl Origins {
         }
     }
 
+    /// Adds those of a later step.
+    pub(super) fn append(&mut self, later: Self) {
+        later.0.into_iter().for_each(|(first, span)| self.begin(first, span));
+    }
+
     /// `None` for a rule that keeps `p` from `-p`, or that requires the query.
     pub fn of(&self, rule: usize) -> Option<Span> {
         self.0[..self.0.partition_point(|run| run.0 <= rule)].last()?.1

@@ -9,7 +9,7 @@ use super::flatten::{Flattener, table_of};
 use super::live::violation;
 use super::project::project;
 use super::table::{Table, TableId, Tables};
-use crate::program::{self, Body, PredicateId, Program, Rule, Signature};
+use crate::program::{self, Body, Declaration, Predicate, PredicateId, Program, Rule, Signature};
 use crate::term::{Cell, Functor, Pool};
 
 /// The tables that stand for no predicate.
@@ -25,24 +25,24 @@ pub struct Special {
     pub violations: Option<TableId>,
 }
 
-/// Leaves `spare` tables for predicates to come.
-pub fn tables(program: &Program, pool: &Pool, query: Option<&Body>, spare: usize) -> (Tables, Special) {
-    let mut tables = Tables::default();
-    for predicate in &program.predicates {
-        let table = tables.push(Table::with_arity(predicate.signature.arity as usize));
-        let rows = &mut tables[table].rows;
-        rows.reserve(predicate.fact_count());
-        (0..predicate.fact_count()).for_each(|row| _ = rows.insert(predicate.fact(row)));
+impl Special {
+    /// Adds these tables after those of the predicates.
+    pub fn new(tables: &mut Tables, query: Option<&Body>, pool: &Pool) -> Self {
+        let columns = query.map_or(0, |query| query.answer_variables(pool).len());
+        let [answers, shown, costs] = [columns, 1, 3].map(|arity| tables.push(Table::with_arity(arity)));
+        Self { shown, costs, answers, violations: None }
     }
-    (0..spare).for_each(|_| _ = tables.push(Table::with_arity(0)));
-    let answers = tables.push(Table::with_arity(query.map_or(0, |query| query.answer_variables(pool).len())));
-    let special = Special {
-        shown: tables.push(Table::with_arity(1)),
-        costs: tables.push(Table::with_arity(3)),
-        answers,
-        violations: None,
+}
+
+/// A table for each predicate, with its facts.
+pub fn tables(program: &Program) -> Tables {
+    let table = |predicate: &Predicate| {
+        let mut table = Table::with_arity(predicate.signature.arity as usize);
+        table.rows.reserve(predicate.fact_count());
+        (0..predicate.fact_count()).for_each(|row| _ = table.rows.insert(predicate.fact(row)));
+        table
     };
-    (tables, special)
+    program.predicates.iter().map(table).collect()
 }
 
 pub fn indicator(signature: Signature, pool: &Pool) -> String {
@@ -70,8 +70,15 @@ pub fn head(rule: &Rule, special: Special, pool: &mut Pool) -> (Head, Vec<Cell>)
             let tuple = pool.compound(Functor::tuple(tuple.len()), tuple);
             (smallvec::smallvec![special.costs], vec![*weight, *priority, tuple])
         }
+        &program::Head::Declaration(declaration, ref terms) => {
+            let tables = match declaration {
+                Declaration::External(predicate) => smallvec::smallvec![predicate.into()],
+                _ => smallvec::smallvec![],
+            };
+            return (Head { tables, choice: false, declaration: Some(declaration) }, terms.clone());
+        }
     };
-    (Head { tables, choice: matches!(rule.head, program::Head::Choice(_)) }, arguments)
+    (Head { tables, choice: matches!(rule.head, program::Head::Choice(_)), declaration: None }, arguments)
 }
 
 pub fn add_rule<'a>(
@@ -91,15 +98,16 @@ pub fn add_rule<'a>(
 }
 
 pub fn clauses<'a>(
-    program: &'a Program,
-    further_rules: &'a [Rule],
+    program: &Program,
+    rules: &[&'a [Rule]],
     query: Option<&'a Body>,
     pool: &mut Pool,
     tables: &mut Tables,
     special: Special,
 ) -> Grounded<Vec<Clause<'a>>> {
-    let (mut clauses, mut nested_count) = (Vec::with_capacity(program.rules.len()), 0);
-    for rule in program.rules.iter().chain(further_rules) {
+    let (mut clauses, mut nested_count) =
+        (Vec::with_capacity(rules.iter().map(|rules| rules.len()).sum()), 0);
+    for rule in rules.iter().copied().flatten() {
         add_rule(program, rule, pool, special, &mut nested_count, &mut clauses)?;
     }
     if let Some(query) = query {

@@ -8,13 +8,15 @@ use rustc_hash::FxHashMap;
 use super::clause::{Clause, Conjunction, Goal, Head, Kind, Register, Registers, UNSET};
 use super::table::{Table, TableId, Tables};
 use crate::program::Body;
-use crate::term::Functor;
+use crate::term::{Cell, Functor};
 
 /// What a call has at a place. A call's places are its arguments and then theirs, level by level.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Place {
     Needed,
     Dropped,
+    /// The projection has only the rows with this term. A step of a plan thus projects only its own atoms.
+    Constant(Cell),
     Compound(Functor),
 }
 
@@ -43,7 +45,8 @@ pub fn project(clauses: &mut Vec<Clause>, tables: &mut Tables) {
                         held.extend_from_slice(arguments);
                         Place::Compound(*functor)
                     }
-                    None if uses[register] > 1 || registers[register] != UNSET => Place::Needed,
+                    None if registers[register] != UNSET => Place::Constant(registers[register]),
+                    None if uses[register] > 1 => Place::Needed,
                     None => Place::Dropped,
                 });
             }
@@ -92,7 +95,10 @@ fn definition<'a>(
     Clause {
         head: Head::atom(projection),
         body: Conjunction { goals, finish: Vec::new(), outputs: needed((0..).map(Register::new), places) },
-        registers: vec![UNSET; places.len()],
+        registers: places
+            .iter()
+            .map(|&place| if let Place::Constant(term) = place { term } else { UNSET })
+            .collect(),
         source,
     }
 }

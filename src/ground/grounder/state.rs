@@ -7,6 +7,8 @@ use super::budget::Budget;
 use super::database::Database;
 use super::loops::Loops;
 use super::nested::Memo;
+use crate::ground::propositional::Atom;
+use crate::program::External;
 use crate::program::builtin::Undefined;
 use crate::syntax::{Diagnostic, Span};
 use crate::term::Pool;
@@ -18,12 +20,14 @@ pub struct Grounder<'a> {
     pub memo: Memo,
     pub loops: Loops,
     pub warnings: Warnings,
+    /// The instances of `#external`, in the order of their arrival.
+    pub externals: Vec<(Atom, External)>,
 }
 
 impl<'a> Grounder<'a> {
     pub fn new(pool: &'a mut Pool, settings: Settings<'a>, database: Database) -> Self {
-        let (memo, loops, warnings) = Default::default();
-        Self { pool, database, budget: Budget::new(settings), memo, loops, warnings }
+        let (memo, loops, warnings, externals) = Default::default();
+        Self { pool, database, budget: Budget::new(settings), memo, loops, warnings, externals }
     }
 }
 
@@ -39,6 +43,14 @@ impl Warnings {
         if self.rules.insert(rule) {
             let warning = Diagnostic::warning(format!("an operation is undefined: {error}"));
             self.list.push(warning.label(rule, "the instances in which it is undefined are dropped"));
+        }
+    }
+
+    /// An instance of a declaration has terms that mean nothing there.
+    pub fn ignored(&mut self, rule: Span, expected: &str) {
+        if self.rules.insert(rule) {
+            let warning = Diagnostic::warning(format!("expected {expected}"));
+            self.list.push(warning.label(rule, "the instances that have something else are dropped"));
         }
     }
 

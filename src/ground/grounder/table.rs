@@ -38,6 +38,10 @@ pub struct Rows {
 }
 
 impl Rows {
+    pub fn with_arity(arity: usize) -> Self {
+        Self { arity, ..Self::default() }
+    }
+
     #[inline]
     pub fn count(&self) -> u32 {
         self.numbers.len() as u32
@@ -137,12 +141,46 @@ pub struct Table {
     pub new: Range<u32>,
     /// The table gains no row after this stage of the schedule.
     pub stage: u32,
+    /// How many rows are from earlier steps, and how many have been offered to the output table.
+    pub earlier: u32,
+    pub listed: u32,
 }
 
 impl Table {
     pub fn with_arity(arity: usize) -> Self {
-        let rows = || Rows { arity, ..Rows::default() };
-        Self { rows: rows(), awaited: rows(), ..Self::default() }
+        Self { rows: Rows::with_arity(arity), awaited: Rows::with_arity(arity), ..Self::default() }
+    }
+
+    /// Starts a step, in which all the rows so far are old. An atom that was negated and never derived stays false, so
+    /// its tuple gets another if it is derived now.
+    pub fn begin_step(&mut self) {
+        self.earlier = self.rows.count();
+        self.new = self.earlier..self.earlier;
+        self.awaited = Rows::with_arity(self.rows.arity);
+        self.awaited_atoms.clear();
+    }
+
+    /// Between steps: makes facts of the rows whose atom is known to be true, and removes those where it is false.
+    pub fn simplify(&mut self, known: impl Fn(Atom) -> Option<bool>) {
+        let mut has_false = false;
+        for atom in &mut self.atoms {
+            match atom.and_then(&known) {
+                Some(true) => *atom = None,
+                Some(false) => has_false = true,
+                None => {}
+            }
+        }
+        if !has_false {
+            return;
+        }
+        let old = std::mem::replace(self, Self::with_arity(self.rows.arity));
+        self.rows.reserve(old.rows.count() as usize);
+        for row in (0..old.rows.count()).filter(|&row| old.atom(row).and_then(&known).is_none()) {
+            self.rows.insert(old.rows.get(row));
+            old.atom(row).into_iter().for_each(|atom| self.name_last(atom));
+            self.earlier += u32::from(row < old.earlier);
+            self.listed += u32::from(row < old.listed);
+        }
     }
 
     /// `None` for a fact.

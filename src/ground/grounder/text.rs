@@ -7,15 +7,18 @@ use std::io::{self, Write};
 
 use super::formula::Truth;
 use super::grounding::{Grounding, rows};
-use super::table::TableId;
+use super::table::Table;
+use crate::ground::acyclicity::Edge;
+use crate::ground::directive::Heuristic;
 use crate::ground::propositional::{Atom, Body, Head, Literal, Rule, Weighted};
-use crate::program::Signature;
+use crate::program::{External, Signature};
 use crate::syntax::{Dialect, may_be_directive};
 use crate::term::{Cell, Pool, Printer};
 
 pub struct Names {
     of_atoms: Vec<String>,
     auxiliary: Vec<bool>,
+    functor: String,
 }
 
 impl Names {
@@ -25,7 +28,7 @@ impl Names {
         for (number, name) in of_atoms.iter_mut().enumerate().filter(|(_, name)| name.is_empty()) {
             *name = format!("{functor}({number})");
         }
-        Self { of_atoms, auxiliary }
+        Self { of_atoms, auxiliary, functor: functor.to_owned() }
     }
 
     pub(super) fn is_auxiliary(&self, atom: Atom) -> bool {
@@ -38,6 +41,15 @@ impl Names {
 
     pub(super) fn literal(&self, literal: Literal) -> String {
         format!("{}{}", if literal.is_positive() { "" } else { "not " }, self.atom(literal.atom()))
+    }
+
+    /// What follows the subject of a declaration.
+    fn condition(&self, literals: &[Literal]) -> String {
+        let separators = std::iter::once(" : ").chain(std::iter::repeat(", "));
+        separators
+            .zip(literals)
+            .map(|(separator, &literal)| format!("{separator}{}", self.literal(literal)))
+            .collect()
     }
 
     /// Each element has its position in its tuple, so that equal weights all count.
@@ -79,30 +91,53 @@ fn is_like_directive(goal: &str) -> bool {
     goal.split('(').next().is_some_and(may_be_directive)
 }
 
-impl Grounding<'_> {
-    /// The predicates that the program itself has.
-    fn own_predicates(&self) -> impl Iterator<Item = (TableId, Signature)> {
-        let all = (0..)
-            .zip(&self.source.predicates)
-            .map(|(id, predicate)| (TableId::from_raw(id), predicate.signature));
+impl Grounding {
+    /// The predicates that the program itself has, with their tables.
+    fn own_predicates(&self) -> impl Iterator<Item = (&Table, Signature)> {
+        let all = self.tables.iter().zip(&self.predicates).map(|(table, &(signature, _))| (table, signature));
         all.filter(|(_, signature)| !signature.prelude)
+    }
+
+    fn is_defined(&self, atom: Atom) -> bool {
+        self.definitions.has_rule(atom) || self.definitions.is_external(atom)
     }
 
     /// The predicates that occur in the ground program only in bodies. Undeclared, one of them would draw a
     /// warning, or be taken for the library predicate of that name.
     fn headless_predicates(&self) -> impl Iterator<Item = Signature> {
-        let mut is_head = vec![false; self.program().atom_count()];
-        self.program()
-            .rules()
-            .flat_map(|rule| rule.head.atoms())
-            .for_each(|atom| is_head[atom.index()] = true);
-        let is_headless = move |table: TableId| {
-            let mut atoms = self.tables[table].named().peekable();
+        let is_headless = |table: &Table| {
+            let mut atoms = table.named().peekable();
             atoms.peek().is_some()
-                && atoms.all(|(_, atom)| !is_head[atom.index()])
-                && rows(&self.tables, table).all(|row| row.1 != Truth::True)
+                && atoms.all(|(_, atom)| !self.is_defined(atom))
+                && rows(table, 0).all(|row| row.1 != Truth::True)
         };
         self.own_predicates().filter(move |&(table, _)| is_headless(table)).map(|(_, signature)| signature)
+    }
+
+    fn write_declarations(&self, names: &Names, out: &mut impl Write) -> io::Result<()> {
+        let program = self.program();
+        for (atom, value) in program.externals().filter(|&(atom, _)| !self.definitions.has_rule(atom)) {
+            match value {
+                External::False => writeln!(out, "#external {}.", names.atom(atom))?,
+                _ => writeln!(out, "#external {}. [{}]", names.atom(atom), <&str>::from(value))?,
+            }
+        }
+        for Edge { from, to, condition } in program.edges.list() {
+            writeln!(out, "#edge ({from},{to}){}.", names.condition(condition))?;
+        }
+        for Heuristic { atom, modifier, bias, priority, condition } in program.heuristics() {
+            let (atom, condition, modifier) =
+                (names.atom(*atom), names.condition(condition.as_slice()), <&str>::from(modifier));
+            writeln!(out, "#heuristic {atom}{condition}. [{bias}@{priority},{modifier}]")?;
+        }
+        match program.projection() {
+            // Only a fact can say that the projection is empty.
+            Some([]) => writeln!(out, "{0}(fact).\n#project {0}(fact).", names.functor),
+            atoms => atoms
+                .into_iter()
+                .flatten()
+                .try_for_each(|&atom| writeln!(out, "#project {}.", names.atom(atom))),
+        }
     }
 
     /// The atoms' names, for a person to read.
@@ -114,12 +149,11 @@ impl Grounding<'_> {
         let pool = printer.pool();
         let mut of_atoms = vec![String::new(); self.program().atom_count()];
         let mut auxiliary = "_aux".to_owned();
-        while self.source.predicates.iter().any(|predicate| pool.name(predicate.signature.name) == auxiliary)
-        {
+        while self.predicates.iter().any(|(signature, _)| pool.name(signature.name) == auxiliary) {
             auxiliary.insert(0, '_');
         }
         for (table, signature) in self.own_predicates() {
-            for (arguments, atom) in self.tables[table].named() {
+            for (arguments, atom) in table.named() {
                 of_atoms[atom.index()].clear();
                 signature.write(&mut printer, &mut of_atoms[atom.index()], arguments);
             }
@@ -135,13 +169,15 @@ impl Grounding<'_> {
             text
         };
         for (table, signature) in self.own_predicates() {
-            for (arguments, _) in rows(&self.tables, table).filter(|row| row.1 == Truth::True) {
+            for (arguments, _) in rows(table, 0).filter(|row| row.1 == Truth::True) {
                 writeln!(out, "{}.", text(signature, arguments))?;
             }
         }
         let names = self.names_by(Printer::verbatim(pool));
-        let hides = self.source.narrowed || names.auxiliary.contains(&true);
-        self.program().rules().try_for_each(|rule| writeln!(out, "{}", names.rule(rule)))?;
+        let hides =
+            self.is_narrowed || names.auxiliary.contains(&true) || self.program().projection() == Some(&[]);
+        self.program().stated_rules(0).try_for_each(|rule| writeln!(out, "{}", names.rule(rule)))?;
+        self.write_declarations(&names, out)?;
         for (priority, weighted) in self.program().objectives() {
             writeln!(out, "#minimize {{ {} }}.", names.elements(weighted, &format!("@{priority}")))?;
         }
@@ -150,16 +186,19 @@ impl Grounding<'_> {
         }
         if hides {
             writeln!(out, "#show.")?;
-            for (_, signature) in
-                self.shown_predicates().filter(|&(table, _)| self.tables[table].rows.count() > 0)
-            {
+            let shown = self
+                .predicates
+                .iter()
+                .zip(&self.tables)
+                .filter(|(own, table)| own.1 && table.rows.count() > 0);
+            for (&(signature, _), _) in shown {
                 writeln!(out, "#show {}/{}.", text(signature, &[]), signature.arity)?;
             }
         }
-        for (term, truth) in rows(&self.tables, self.special.shown) {
+        for &(term, truth) in &self.shown_terms {
             let condition =
                 truth.literal().map_or_else(|| "#true".to_owned(), |literal| names.literal(literal));
-            writeln!(out, "#show {} : {condition}.", printer.text(term[0]))?;
+            writeln!(out, "#show {} : {condition}.", printer.text(term))?;
         }
         Ok(())
     }

@@ -45,7 +45,7 @@ impl<'p> Completion<'p> {
                 flattener.completion.checks.push(check.predicate);
                 (vec![check], false)
             }
-            Head::Show(_) | Head::Cost { .. } => return,
+            Head::Show(_) | Head::Cost { .. } | Head::Declaration(..) => return,
         };
         let mut body = flattener.conjunction(&rule.body.goals);
         flattener.project(&mut body, &heads);

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constants::Definition;
 use super::files::{Files, may_declare};
-use super::{Failure, Input, LoadOptions, Loaded, Loader, Rejected};
+use super::{Command, Failure, Input, LoadOptions, Loaded, Loader, Rejected};
 use crate::limits::Limits;
 use crate::program::{Predicate, Program};
 use crate::syntax::ast::Form;
@@ -22,6 +22,8 @@ pub struct Document {
     pub asserted: [Vec<Arc<Source>>; 2],
     /// Where each retracted statement starts.
     pub retracted: FxHashSet<u32>,
+    /// What has been grounded and assigned, oldest first.
+    pub commands: Vec<Command>,
 }
 
 impl Document {
@@ -81,6 +83,7 @@ impl Loaded {
         let stands = |&start: &u32| sources.source(Span { start, end: start }).is_some();
         document.retracted = self.document.retracted.iter().copied().filter(stands).collect();
         document.asserted = self.document.asserted.clone();
+        document.commands = self.document.commands.clone();
         Ok((document, dialect))
     }
 

@@ -4,6 +4,7 @@
 //! it is defined. Then each statement is lowered as it is parsed. Calls are linked last, when it is
 //! known which predicates the program defines itself.
 
+mod commands;
 mod constants;
 mod document;
 mod files;
@@ -11,6 +12,7 @@ mod link;
 mod meta;
 mod staging;
 mod statements;
+mod subprograms;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -20,11 +22,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{PredicateId, Signature};
 use crate::syntax::Span;
 
+pub use commands::Command;
 pub use document::Document;
 pub use files::{read, read_file};
 pub use staging::Mark;
 
 use constants::Definition;
+use subprograms::Subprograms;
 
 use super::lint::Evidence;
 use super::lower::Lowerer;
@@ -112,6 +116,7 @@ struct Loader<'a> {
     loaded: &'a mut Loaded,
     limits: &'a Limits,
     evidence: Evidence,
+    subprograms: Subprograms,
     errors: Vec<Diagnostic>,
 }
 
@@ -202,7 +207,13 @@ impl Loaded {
 
 impl<'a> Loader<'a> {
     fn new(loaded: &'a mut Loaded, limits: &'a Limits) -> Self {
-        Self { loaded, limits, evidence: Evidence::default(), errors: Vec::new() }
+        Self {
+            loaded,
+            limits,
+            evidence: Evidence::default(),
+            subprograms: Subprograms::default(),
+            errors: Vec::new(),
+        }
     }
 
     fn program(mut self, inputs: &[Input], options: &LoadOptions) -> Result<(), Failure> {
@@ -224,6 +235,12 @@ impl<'a> Loader<'a> {
         let mut query = self.loaded.query.take();
         self.finish(0, query.as_mut())?;
         self.loaded.query = query;
+        std::mem::take(&mut self.subprograms).finish(self.loaded)?;
+        let document = self.loaded.document.clone();
+        for command in &document.commands {
+            let actions = self.loaded.read_command(command, self.limits)?;
+            self.loaded.program.control.perform(actions);
+        }
         Ok(())
     }
 

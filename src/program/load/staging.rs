@@ -95,7 +95,7 @@ impl Loader<'_> {
                     .at(span)
                     .help("consult the file")
                     .into()),
-                Form::Directive(..) => {
+                Form::Directive(..) | Form::Annotated { .. } => {
                     has_directive = true;
                     Ok(())
                 }

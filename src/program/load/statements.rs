@@ -21,7 +21,13 @@ impl Loader<'_> {
     pub(super) fn statements(&mut self, source: &Source, document: &Document) -> Result<(), Failure> {
         let mut parser = Parser::new(source);
         let (mut latest, mut count) = (None, 0);
-        while let Some(statement) = parser.statement() {
+        // Only the facts of `base` go into tables.
+        while let Some(statement) = match self.loaded.program.is_in_subprogram {
+            true => {
+                parser.next_tree().map(|tree| tree.map(|(ast, form, span)| Statement::Tree(ast, form, span)))
+            }
+            false => parser.statement(),
+        } {
             count += 1;
             if count % STATEMENTS_PER_CHECK == 0 {
                 self.limits.check()?;
@@ -42,17 +48,28 @@ impl Loader<'_> {
                     }
                     continue;
                 }
+                Ok(Statement::Tree(ast, Form::Directive(Directive::Program, rows), span)) => {
+                    self.subprograms.open(self.loaded, source, ast, rows, span).map_err(Failure::from)
+                }
+                Ok(Statement::Tree(_, Form::Directive(Directive::Incmode, rows), span)) => {
+                    self.subprograms.include_incmode(self.loaded, rows, span).map_err(Failure::from)
+                }
                 Ok(Statement::Tree(ast, form, span)) => {
                     if matches!(form, Form::Rule { .. }) && !self.evidence.allows_singletons {
                         lint::warn_of_singletons(self.loaded, source, ast);
                     }
+                    let formals =
+                        if matches!(form, Form::Query(_)) { &[] } else { self.subprograms.formals() };
                     Lowerer::new(self.loaded, &mut self.evidence, self.limits, source, ast, span)
+                        .in_subprogram(formals)
                         .statement(form)
                 }
                 Err(error) => Err(error.into()),
             };
             self.recover(outcome)?;
         }
+        // As in clingo, an included file starts in the subprogram that includes it, and `base` follows every file.
+        self.subprograms.close(&mut self.loaded.program);
         parser.doubt().into_iter().for_each(|warning| self.loaded.warn(warning));
         Ok(())
     }

@@ -154,20 +154,16 @@ pub fn implications(
     Ok((goals, computes))
 }
 
+/// Pools and intervals make alternatives, each of which computes its own arguments.
 fn lower_conclusion(cx: &mut Lowerer, node: NodeId, condition: &mut Vec<Goal>) -> Lowered<Vec<Goal>> {
-    let (mut branches, written) = (Vec::new(), condition.len());
-    cx.expand(|cx| {
-        let (computed, goals) = lower_literal_apart(cx, node)?;
-        condition.extend(computed);
-        branches.push(goals);
-        Ok(())
-    })?;
-    let computed = &condition[written..];
-    if computed.iter().any(|goal| branches.len() > 1 || matches!(goal, Goal::Between { .. })) {
-        let message = "an interval, or arithmetic in a pool, before `:` is not supported";
-        return Err(cx.tree.error(node, message).help("give the conclusion a rule of its own").into());
+    let mut branches = Vec::new();
+    cx.expand(|cx| lower_literal_apart(cx, node).map(|branch| branches.push(branch)))?;
+    if let [(computed, _)] = &mut branches[..]
+        && !computed.iter().any(|goal| matches!(goal, Goal::Between { .. }))
+    {
+        condition.append(computed);
     }
-    Ok(either(branches))
+    Ok(either(branches.into_iter().map(|(computed, goals)| [computed, goals].concat()).collect()))
 }
 
 /// The goals that say that the arithmetic in a literal's arguments has a value.

@@ -1,6 +1,7 @@
 //! The state of lowering one statement. What nests (scopes, pools, depth) changes only around a closure.
 
 use super::Lowered;
+use super::conjunction::StandIn;
 use super::pools::Odometer;
 use super::scope::{Binds, Variables};
 use super::tree::Tree;
@@ -22,9 +23,13 @@ pub struct Lowerer<'a> {
     pub(super) variables: Variables<'a>,
     /// The goals that compute the arithmetic and the intervals taken out of terms, not yet placed.
     pub(super) computed: Vec<Goal>,
+    /// The literals of a head that are lowered to a hidden atom.
+    pub(super) stand_ins: Vec<StandIn>,
     limits: &'a Limits,
     in_prelude: bool,
     parameters: &'a [(&'a str, Cell)],
+    /// The parameters of the subprogram that the statement is in.
+    formals: &'a [Symbol],
     odometer: Odometer,
     depth: usize,
     evaluates: bool,
@@ -45,9 +50,11 @@ impl<'a> Lowerer<'a> {
             evidence,
             variables: Variables::default(),
             computed: Vec::new(),
+            stand_ins: Vec::new(),
             limits,
             in_prelude: false,
             parameters: &[],
+            formals: &[],
             odometer: Odometer::default(),
             depth: 0,
             evaluates: true,
@@ -66,6 +73,19 @@ impl<'a> Lowerer<'a> {
             self.variables.reserve(self.loaded.pool.symbol("Parameter"));
         }
         Self { parameters, ..self }
+    }
+
+    /// For a statement of a subprogram with these parameters, which become the first variables of its rules.
+    pub fn in_subprogram(mut self, formals: &'a [Symbol]) -> Self {
+        formals.iter().for_each(|&name| self.variables.reserve(name));
+        Self { formals, ..self }
+    }
+
+    /// The variable for a name that is a parameter of the subprogram.
+    pub(super) fn formal(&self, node: NodeId) -> Option<Cell> {
+        let position =
+            self.formals.iter().position(|&name| self.loaded.pool.name(name) == self.tree.text(node));
+        position.map(|position| Cell::parameter(position as u32))
     }
 
     pub(super) fn is_in_prelude(&self) -> bool {

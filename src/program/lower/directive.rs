@@ -1,5 +1,6 @@
 //! Lowers the directives that say something about predicates, and the values of constants.
 
+use super::declaration::lower_declaration;
 use super::goal::lower_conjunction;
 use super::rule::add_rules;
 use super::scope::Binds;
@@ -7,7 +8,7 @@ use super::term::{lower_atom, lower_term, symbol_of};
 use super::{Lowered, Lowerer};
 use crate::program::{Atom, Head, PredicateId, Template, template};
 use crate::syntax::ast::{Kind, NodeId, Nodes};
-use crate::syntax::{Diagnostic, Directive, Unsupported};
+use crate::syntax::{Diagnostic, Directive};
 use crate::term::Cell;
 
 pub fn lower_directive(cx: &mut Lowerer, directive: Directive, rows: Nodes) -> Lowered<()> {
@@ -29,13 +30,14 @@ pub fn lower_directive(cx: &mut Lowerer, directive: Directive, rows: Nodes) -> L
             cx.tree.ast.listed(rows).into_iter().try_for_each(|item| lower_abducible(cx, item))?
         }
         Directive::Template => lower_template(cx, rows)?,
-        Directive::Program if only != Some("base") => {
-            return Err(Unsupported::MultiShot.at(cx.tree.span, "#program").into());
+        Directive::External | Directive::Heuristic | Directive::Project | Directive::Edge => {
+            lower_declaration(cx, directive, rows, &[])?
         }
         Directive::StyleCheck if only == Some("-singleton") => cx.evidence.allows_singletons = true,
-        // Constants and included files are dealt with before any statement is lowered.
+        // The loader deals with constants, included files and subprograms.
         Directive::Const
         | Directive::Include
+        | Directive::Incmode
         | Directive::Program
         | Directive::StyleCheck
         | Directive::SetUp => {}
@@ -45,16 +47,14 @@ pub fn lower_directive(cx: &mut Lowerer, directive: Directive, rows: Nodes) -> L
 
 /// An abducible may be assumed: it is a choice with no body.
 fn lower_abducible(cx: &mut Lowerer, item: NodeId) -> Lowered<()> {
-    add_rules(cx, &[&[item]], |cx| {
-        let atom = match declared_predicate(cx, item)? {
-            Some(predicate) => {
-                let arity = cx.loaded.program[predicate].signature.arity;
-                Atom { predicate, arguments: (0..arity).map(|_| cx.variables.added()).collect() }
-            }
-            None => lower_atom(cx, item)?.0,
-        };
-        Ok((Head::Choice(atom), Vec::new()))
-    })
+    add_rules(cx, &[&[item]], |cx| Ok((Head::Choice(lower_atom_or_indicator(cx, item)?), Vec::new())))
+}
+
+/// An atom, or for `name/arity` the one whose arguments are all new variables.
+pub fn lower_atom_or_indicator(cx: &mut Lowerer, node: NodeId) -> Lowered<Atom> {
+    let Some(predicate) = declared_predicate(cx, node)? else { return Ok(lower_atom(cx, node)?.0) };
+    let arity = cx.loaded.program[predicate].signature.arity;
+    Ok(Atom { predicate, arguments: (0..arity).map(|_| cx.variables.added()).collect() })
 }
 
 /// `#pred literal :: text.` The scanner has made the `::` a comma.
@@ -115,18 +115,11 @@ fn lower_show(cx: &mut Lowerer, rows: Nodes) -> Lowered<()> {
     Ok(())
 }
 
-/// `#show term : body.` The grammar has read its start as a conditional literal.
 fn lower_show_term(cx: &mut Lowerer, rows: Nodes) -> Lowered<()> {
-    let ast = cx.tree.ast;
-    let items: Vec<NodeId> = ast.items(rows).collect();
-    let (term, body) = match ast[items[0]].kind {
-        Kind::Conditional(term, condition) => (term, [&ast[condition], &items[1..]].concat()),
-        _ if items.len() == 1 => (items[0], Vec::new()),
-        _ => {
-            return Err(Diagnostic::error("expected `#show p/1.` or `#show term : body.`")
-                .at(cx.tree.span)
-                .into());
-        }
+    let Some((term, body)) = cx.tree.subject_and_body(rows) else {
+        return Err(Diagnostic::error("expected `#show p/1.` or `#show term : body.`")
+            .at(cx.tree.span)
+            .into());
     };
     add_rules(cx, &[&[term], &body], |cx| {
         let goals = lower_conjunction(cx, body.iter().copied())?;

@@ -59,12 +59,7 @@ fn shifted_rules(cx: &mut Lowerer, head: Nodes, body: Nodes) -> Lowered<Vec<(Hea
     }
     goals.append(&mut cx.computed);
     for &(conclusion, condition) in &conditionals {
-        let (found, computes) = implications(cx, conclusion, condition, false)?;
-        let is_pool = |goal: &Goal| matches!(goal.conjunctions()[1], [Goal::Or(ways)] if ways.len() > 1);
-        if found.iter().any(is_pool) {
-            let error = cx.tree.error(conclusion, "a pool before `:` in a head is not supported");
-            return Err(error.help("give the conclusion a rule of its own").into());
-        }
+        let (_, computes) = implications(cx, conclusion, condition, false)?;
         // As in clingo, a disjunct with undefined arithmetic satisfies the rule.
         if computes {
             goals.extend(implications(cx, conclusion, condition, true)?.0);

@@ -4,13 +4,14 @@ use super::term::{lower_term, picked};
 use super::tree::Reading;
 use super::{Lowered, Lowerer};
 use crate::program::{Expression, Goal};
+use crate::syntax::Diagnostic;
 use crate::syntax::ast::{Kind, NodeId, Operator};
 use crate::term::{Binary, Cell, Unary};
 
 /// Whether a term stands for a value that has to be worked out. `-f(X)` does not: it is a pattern.
 pub fn is_computed(cx: &Lowerer, node: NodeId) -> bool {
     match cx.tree.ast[node].kind {
-        Kind::Binary(Operator::Interval, ..) | Kind::Absolute(_) => true,
+        Kind::Binary(Operator::Interval, ..) | Kind::Absolute(_) | Kind::Script(..) => true,
         _ if !cx.evaluates() => false,
         Kind::Binary(operator, ..) => cx.tree.is_asp() && !operator.is_relation(),
         Kind::Unary(Operator::Minus, operand) => {
@@ -59,6 +60,7 @@ pub fn lower_expression(cx: &mut Lowerer, node: NodeId, reading: Reading) -> Low
 fn lower_operation(cx: &mut Lowerer, node: NodeId, reading: Reading) -> Lowered<Expression> {
     let ast = cx.tree.ast;
     let (name, operands): (&str, &[NodeId]) = match ast[node].kind {
+        Kind::Script(name, _) => return Ok(undefined_call(cx, node, name)),
         Kind::Absolute(operands) => ("abs", &[cx.pick(&ast[operands])]),
         Kind::Unary(operator, operand) if reading == Reading::Functions || is_computed(cx, node) => {
             (operator.name(), &[operand])
@@ -81,6 +83,16 @@ fn lower_operation(cx: &mut Lowerer, node: NodeId, reading: Reading) -> Lowered<
         }
         _ => lower_term(cx, node).map(Expression::Term),
     }
+}
+
+/// No script is ever loaded, so `@f(…)` has no value. As in clingo, it is an undefined operation.
+fn undefined_call(cx: &mut Lowerer, call: NodeId, name: NodeId) -> Expression {
+    let name = format!("@{}", cx.tree.text(name));
+    let warning = Diagnostic::warning(format!("no script defines the function `{name}`"))
+        .label(cx.tree.ast[call].span, "the instances that need its value are dropped")
+        .help("scripts are not supported; compute the values beforehand and load them as facts");
+    cx.loaded.warn(warning);
+    Expression::Unary(Unary::Absolute, Box::new(Expression::Term(Cell::atom(cx.loaded.pool.symbol(&name)))))
 }
 
 /// Ground operations are folded. One that is undefined is kept, to fail or raise its error at run time.

@@ -77,6 +77,9 @@ fn lower_disjunction(cx: &mut Lowerer, rows: Nodes) -> Lowered<Vec<Goal>> {
 
 fn lower_literal(cx: &mut Lowerer, node: NodeId, positive: bool) -> Lowered<Vec<Goal>> {
     let node = cx.tree.ast.unwrapped(node);
+    if let Some(stand_in) = cx.stand_ins.iter().find(|stand_in| stand_in.literal == node).cloned() {
+        return Ok(vec![Goal::Call(stand_in.atom(cx))]);
+    }
     cx.nested(node, |cx| match cx.tree.ast[node].kind {
         Kind::Truth(true) => Ok(Vec::new()),
         Kind::Truth(false) => Ok(vec![Goal::Or(Vec::new())]),

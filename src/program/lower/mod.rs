@@ -6,7 +6,9 @@
 
 mod aggregate;
 mod comparison;
+mod conjunction;
 mod context;
+mod declaration;
 mod directive;
 mod disjunction;
 mod expression;

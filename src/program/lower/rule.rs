@@ -1,8 +1,9 @@
 //! Lowers whole statements: facts, rules with each kind of head, weak constraints and queries.
 
 use super::aggregate::lower_aggregate;
+use super::conjunction::lower_conditional_head;
+use super::declaration::lower_declaration;
 use super::directive::lower_directive;
-use super::disjunction::lower_conditional_disjunction;
 use super::expression::{fold_unary, hold, lower_expression, lower_value};
 use super::goal::{either, lower_conjunction, lower_goals, lower_negation, never};
 use super::scope::Binds;
@@ -34,6 +35,7 @@ pub fn lower_statement(cx: &mut Lowerer, form: Form) -> Lowered<()> {
             })
         }),
         Form::Directive(directive, rows) => lower_directive(cx, directive, rows),
+        Form::Annotated { directive, rows, terms } => lower_declaration(cx, directive, rows, ast.row(terms)),
     }
 }
 
@@ -79,7 +81,7 @@ fn lower_rule(cx: &mut Lowerer, head: Nodes, body: Nodes) -> Lowered<()> {
         cx.loaded.warn(Diagnostic::warning(format!("{message} means \"or\"")).at(ast[row].span).help(help));
     }
     if ast.items(head).any(|literal| matches!(ast[literal].kind, Kind::Conditional(..))) {
-        return lower_conditional_disjunction(cx, head, body);
+        return lower_conditional_head(cx, head, body);
     }
     add_rules(cx, &roots, |cx| {
         let mut goals = lower_goals(cx, body)?;

@@ -32,17 +32,20 @@ struct Scope<'a> {
 #[derive(Default)]
 pub struct Variables<'a> {
     names: Vec<Option<Symbol>>,
+    /// The variables that every rule of the statement starts with.
+    reserved: Vec<Option<Symbol>>,
     scopes: Vec<Scope<'a>>,
 }
 
 impl<'a> Variables<'a> {
     pub fn take_names(&mut self) -> Vec<Option<Symbol>> {
-        std::mem::take(&mut self.names)
+        std::mem::replace(&mut self.names, self.reserved.clone())
     }
 
     /// Takes the next number for a variable that belongs to no scope.
     pub fn reserve(&mut self, name: Symbol) {
         self.names.push(Some(name));
+        self.reserved.push(Some(name));
     }
 
     fn innermost(&self, binds: impl Fn(Binds) -> bool) -> usize {

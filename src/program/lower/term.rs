@@ -92,6 +92,7 @@ fn visit(cx: &mut Lowerer, node: NodeId, steps: &mut Vec<Step>) -> Lowered<Optio
     let (finish, parts): (Step, &[NodeId]) = match ast[node].kind {
         Kind::Variable => return Ok(Some(cx.variable(node))),
         Kind::Name if cx.is_in_prelude() => return Ok(Some(Cell::atom(symbol_of(cx, node)?))),
+        Kind::Name if let Some(variable) = cx.formal(node) => return Ok(Some(variable)),
         Kind::Name => return lower_constant(cx, node, Token::Name).map(Some),
         Kind::Quoted => return lower_constant(cx, node, Token::Quoted).map(Some),
         Kind::Number => return lower_constant(cx, node, Token::Number).map(Some),

@@ -1,7 +1,7 @@
 //! The syntax tree of the statement that is being lowered, and the questions that only read it.
 
 use super::Lowered;
-use crate::syntax::ast::{Ast, Kind, Node, NodeId, Operator};
+use crate::syntax::ast::{Ast, Kind, Node, NodeId, Nodes, Operator};
 use crate::syntax::{Diagnostic, Dialect, Source, Span, Unsupported, literal};
 use crate::term::{Binary, Relation, Unary};
 
@@ -75,6 +75,16 @@ impl<'a> Tree<'a> {
             (false, ..) => "atom : condition",
         };
         Err(self.error(element, &format!("expected `{form}`")).help("elements are separated by `;`").into())
+    }
+
+    /// Takes apart a directive's `subject : body`, whose start the grammar has read as a conditional literal.
+    pub fn subject_and_body(&self, rows: Nodes) -> Option<(NodeId, Vec<NodeId>)> {
+        let items: Vec<NodeId> = self.ast.items(rows).collect();
+        let (&first, rest) = items.split_first()?;
+        match self.ast[first].kind {
+            Kind::Conditional(subject, condition) => Some((subject, [&self.ast[condition], rest].concat())),
+            _ => rest.is_empty().then_some((first, Vec::new())),
+        }
     }
 
     /// The trees of an element in which its variables occur.

@@ -63,7 +63,7 @@ pub struct LiveGrounding {
 }
 
 impl LiveGrounding {
-    /// Grounds a program into an empty target. Also returns the warnings.
+    /// Grounds the facts and rules of `base` into an empty target. Also returns the warnings.
     pub fn new(
         (program, dialect): (&Program, Dialect),
         pool: &mut Pool,
@@ -71,14 +71,17 @@ impl LiveGrounding {
         target: &mut dyn Changing,
     ) -> Grounded<(Self, Vec<Diagnostic>)> {
         let predicates = program.predicates.len();
-        let (mut tables, mut special) = prepare::tables(program, pool, None, SLACK + predicates / SHARE);
+        let mut tables = prepare::tables(program);
+        tables.extend((0..SLACK + predicates / SHARE).map(|_| Table::with_arity(0)));
+        let mut special = Special::new(&mut tables, None, pool);
         special.violations = Some(tables.push(Table::with_arity(constraints::COLUMNS)));
         let given = (0..predicates as u32)
             .map(|id| vec![true; tables[TableId::from_raw(id)].rows.count() as usize])
             .collect();
         let exclusions: Vec<_> = constraints::exclusions(program, 0).collect();
-        let clauses = prepare::clauses(program, &exclusions, None, pool, &mut tables, special)?;
-        let (mut grounder, _) = evaluate(program, &clauses, tables, pool, settings)?;
+        let clauses =
+            prepare::clauses(program, &[&program.rules, &exclusions], None, pool, &mut tables, special)?;
+        let (mut grounder, _) = evaluate(program, &clauses, tables, Formulas::default(), pool, settings)?;
         drop(clauses);
         let (tables, formulas, index, ledger, shown) = Default::default();
         let (size, atoms) = (

@@ -1,14 +1,16 @@
-//! Conflict analysis: resolution to the first unique implication point, and recursive minimisation.
+//! Conflict analysis: resolution to the first unique implication point, recursive minimisation, and shrinking.
 //!
 //! A conflict may lie wholly below the current level, and a literal implied late has no antecedent
 //! on its own level. Neither disturbs the resolution, which stops when one literal of the
 //! conflict's level is left.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use index_vec::IndexVec;
 
-use super::activity::Activity;
+use super::arena::{Arena, ClauseId};
 use super::assignment::{Assignment, Reason};
-use super::clauses::{ClauseId, Clauses};
 use super::literal::{Lit, Var};
 use super::propagation::Propagators;
 use super::reduction::KEPT_GLUE;
@@ -22,16 +24,28 @@ enum Mark {
     Needed,
 }
 
+/// What is known of a level, if its stamp is the current one.
+#[derive(Clone, Copy, Default)]
+struct Seen {
+    stamp: u64,
+    /// The first place on the trail of the clause's literals of this level.
+    earliest: usize,
+}
+
 #[derive(Clone, Default)]
 pub struct Analysis {
     marks: IndexVec<Var, Mark>,
     marked: Vec<Var>,
+    /// The variables that the latest conflict was resolved on, and those of its clause before minimisation.
+    pub involved: Vec<Var>,
     /// Antecedents that wait to be visited.
     antecedents: Vec<Lit>,
     /// The variables that minimisation is inside, each with where its antecedents start.
     path: Vec<(Var, usize)>,
-    /// For each level, the value of `stamp` when `count_levels` last met it.
-    level_stamps: Vec<u64>,
+    /// The trail positions that shrinking has yet to resolve, and the antecedents of the latest.
+    open: BinaryHeap<usize>,
+    resolved: Vec<Lit>,
+    levels: Vec<Seen>,
     stamp: u64,
 }
 
@@ -51,14 +65,13 @@ impl Analysis {
         }
     }
 
-    /// Stamps the levels, and counts the distinct ones.
-    fn count_levels(&mut self, levels: impl Iterator<Item = u32>) -> u8 {
+    /// Stamps the levels of the literals, and counts the distinct ones. Those of assumptions count as one.
+    fn count_levels(&mut self, lits: &[Lit], assumed: u32, assignment: &Assignment) -> u8 {
         self.stamp += 1;
         let mut count = 0usize;
-        for level in levels {
-            count += usize::from(
-                std::mem::replace(&mut self.level_stamps[level as usize], self.stamp) != self.stamp,
-            );
+        for lit in lits {
+            let seen = &mut self.levels[assignment.level_of(lit.var()).max(assumed) as usize];
+            count += usize::from(std::mem::replace(&mut seen.stamp, self.stamp) != self.stamp);
         }
         count.min(u8::MAX.into()) as u8
     }
@@ -68,32 +81,28 @@ impl Analysis {
     pub fn analyze(
         &mut self,
         conflict: &[Lit],
-        level: u32,
-        (assignment, propagators): (&Assignment, &mut Propagators),
-        activity: &mut Activity,
+        (level, assumed): (u32, u32),
+        assignment: &Assignment,
+        propagators: &mut Propagators,
         learnt: &mut Vec<Lit>,
     ) -> u8 {
-        if self.level_stamps.len() <= level as usize {
-            self.level_stamps.resize(level as usize + 1, 0);
+        if self.levels.len() <= assignment.level() as usize {
+            self.levels.resize(assignment.level() as usize + 1, Seen::default());
         }
         self.antecedents.extend_from_slice(conflict);
-        self.derive_first_uip(level, assignment, propagators, activity, learnt);
+        self.derive_first_uip((level, assumed), assignment, propagators, learnt);
+        self.involved.clone_from(&self.marked);
         self.minimize(learnt, assignment, propagators);
         self.clear_marks();
-        if let Some(second) = (1..learnt.len()).max_by_key(|&index| assignment.level_of(learnt[index].var()))
-        {
-            learnt.swap(1, second);
-        }
-        self.count_levels(learnt.iter().map(|lit| assignment.level_of(lit.var())))
+        self.count_levels(learnt, assumed, assignment)
     }
 
     /// Resolves the pending antecedents, and leaves the complement of the implication point first in `learnt`.
     fn derive_first_uip(
         &mut self,
-        level: u32,
+        (level, assumed): (u32, u32),
         assignment: &Assignment,
         propagators: &mut Propagators,
-        activity: &mut Activity,
         learnt: &mut Vec<Lit>,
     ) {
         learnt.clear();
@@ -106,7 +115,6 @@ impl Analysis {
                     continue;
                 }
                 self.mark(var, Mark::Covered);
-                activity.bump(var);
                 if assignment.level_of(var) == level {
                     open += 1;
                 } else {
@@ -125,30 +133,99 @@ impl Analysis {
                 return;
             }
             if let Reason::Clause(clause) = assignment.reason_of(lit.var()) {
-                self.note_use(clause, &mut propagators.clauses, assignment);
+                self.note_use(clause, assumed, &mut propagators.clauses.arena, assignment);
             }
             propagators.explain(lit.var(), assignment, &mut self.antecedents);
         }
     }
 
-    fn note_use(&mut self, clause: ClauseId, clauses: &mut Clauses, assignment: &Assignment) {
-        if clauses.usage(clause).glue > KEPT_GLUE {
-            let levels = clauses.lits(clause).iter().map(|lit| assignment.level_of(lit.var()));
-            let glue = self.count_levels(levels);
-            clauses.note_use(clause, glue);
+    fn note_use(&mut self, clause: ClauseId, assumed: u32, arena: &mut Arena, assignment: &Assignment) {
+        if arena.usage(clause).glue > KEPT_GLUE {
+            let glue = self.count_levels(arena.lits(clause), assumed, assignment);
+            arena.note_use(clause, glue);
         }
     }
 
-    /// Drops the literals that the others imply.
+    /// Replaces the literals of each level by one, or failing that drops those that the others imply. Leaves the
+    /// highest levels first.
     fn minimize(&mut self, learnt: &mut Vec<Lit>, assignment: &Assignment, propagators: &Propagators) {
-        self.count_levels(learnt[1..].iter().map(|lit| assignment.level_of(lit.var())));
-        let asserted = learnt[0];
-        learnt.retain(|&lit| lit == asserted || !self.is_implied(lit.var(), assignment, propagators));
+        learnt[1..].sort_unstable_by_key(|lit| Reverse(assignment.position_of(lit.var())));
+        self.stamp += 1;
+        for lit in &learnt[1..] {
+            let seen = Seen { stamp: self.stamp, earliest: assignment.position_of(lit.var()) };
+            self.levels[assignment.level_of(lit.var()) as usize] = seen;
+        }
+        let (mut kept, mut start) = (1, 1);
+        while let Some(first) = learnt.get(start) {
+            let level = assignment.level_of(first.var());
+            let end = start
+                + learnt[start..].iter().take_while(|lit| assignment.level_of(lit.var()) == level).count();
+            let block = kept;
+            for place in start..end {
+                learnt[kept] = learnt[place];
+                kept += usize::from(!self.is_implied(learnt[place].var(), assignment, propagators));
+            }
+            if kept - block > 1
+                && let Some(point) = self.shrink(&learnt[block..kept], level, assignment, propagators)
+            {
+                learnt[block] = point;
+                kept = block + 1;
+            }
+            start = end;
+        }
+        learnt.truncate(kept);
     }
 
-    /// Whether every path back from a variable of the clause ends in the clause.
+    /// An implication point of the literals of one level, if the clause has all else that it takes to imply them
+    /// (Fleury and Biere, "Efficient all-UIP learned clause minimization").
+    fn shrink(
+        &mut self,
+        lits: &[Lit],
+        level: u32,
+        assignment: &Assignment,
+        propagators: &Propagators,
+    ) -> Option<Lit> {
+        self.open.clear();
+        self.open.extend(lits.iter().map(|lit| assignment.position_of(lit.var())));
+        loop {
+            let position = self.open.pop()?;
+            while self.open.peek() == Some(&position) {
+                self.open.pop();
+            }
+            let lit = assignment.trail()[position];
+            if self.open.is_empty() {
+                return Some(!lit);
+            }
+            if assignment.reason_of(lit.var()) == Reason::Decision {
+                return None;
+            }
+            self.resolved.clear();
+            propagators.explain(lit.var(), assignment, &mut self.resolved);
+            while let Some(var) = self.resolved.pop().map(Lit::var) {
+                match assignment.level_of(var) {
+                    0 => {}
+                    own if own == level => self.open.push(assignment.position_of(var)),
+                    _ if self.marks[var] == Mark::Covered => {}
+                    _ if self.may_be_implied(var, assignment)
+                        && self.is_implied(var, assignment, propagators) => {}
+                    _ => return None,
+                }
+            }
+        }
+    }
+
+    /// Apart from late ones, a literal has an antecedent on its own level, so the clause needs an earlier one there.
+    fn may_be_implied(&self, var: Var, assignment: &Assignment) -> bool {
+        let seen = self.levels[assignment.level_of(var) as usize];
+        self.marks[var] != Mark::Needed
+            && seen.stamp == self.stamp
+            && seen.earliest < assignment.position_of(var)
+            && assignment.reason_of(var) != Reason::Decision
+    }
+
+    /// Whether every path back from a variable ends in the clause.
     fn is_implied(&mut self, start: Var, assignment: &Assignment, propagators: &Propagators) -> bool {
-        if assignment.reason_of(start) == Reason::Decision {
+        if !self.may_be_implied(start, assignment) {
             return false;
         }
         self.path.push((start, 0));
@@ -160,16 +237,12 @@ impl Analysis {
                 continue;
             }
             let Some(var) = self.antecedents.pop().map(Lit::var) else { break };
-            let (mark, level) = (self.marks[var], assignment.level_of(var));
-            if mark == Mark::Covered || level == 0 {
+            if self.marks[var] == Mark::Covered || assignment.level_of(var) == 0 {
                 continue;
             }
-            if mark == Mark::Needed
-                || self.level_stamps[level as usize] != self.stamp
-                || assignment.reason_of(var) == Reason::Decision
-            {
+            if !self.may_be_implied(var, assignment) {
                 while let Some((inner, _)) = self.path.pop() {
-                    if inner != start {
+                    if self.marks[inner] == Mark::None {
                         self.mark(inner, Mark::Needed);
                     }
                 }
@@ -182,15 +255,15 @@ impl Analysis {
         true
     }
 
-    /// The decisions that imply a true literal.
+    /// The decisions that make these literals false.
     pub fn decisions_behind(
         &mut self,
-        lit: Lit,
+        falsified: &[Lit],
         assignment: &Assignment,
         propagators: &Propagators,
     ) -> Vec<Lit> {
         let mut decisions = Vec::new();
-        self.antecedents.push(!lit);
+        self.antecedents.extend_from_slice(falsified);
         while let Some(lit) = self.antecedents.pop() {
             let var = lit.var();
             if self.marks[var] == Mark::None && assignment.level_of(var) > 0 {

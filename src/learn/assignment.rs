@@ -7,7 +7,7 @@
 
 use index_vec::IndexVec;
 
-use super::clauses::ClauseId;
+use super::arena::ClauseId;
 use super::linear::LinearId;
 use super::literal::{Lit, Var};
 use super::unfounded::LoopId;
@@ -19,6 +19,7 @@ pub enum Reason {
     Unit,
     /// The other, false, literal of a binary clause.
     Binary(Lit),
+    Ternary(Lit, Lit),
     Clause(ClauseId),
     Linear(LinearId),
     Loop(LoopId),
@@ -50,9 +51,9 @@ struct Late {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Value {
-    False,
-    True,
-    Open,
+    False = -1,
+    Open = 0,
+    True = 1,
 }
 
 #[derive(Clone, Default)]
@@ -81,6 +82,11 @@ impl Assignment {
             Value::True => Some(true),
             Value::Open => None,
         }
+    }
+
+    /// 1 if the literal is true, -1 if it is false, and else 0.
+    pub fn sign(&self, lit: Lit) -> i8 {
+        self.values[lit.index()] as i8
     }
 
     pub fn is_true(&self, lit: Lit) -> bool {
@@ -124,6 +130,11 @@ impl Assignment {
     /// The decision of a level that is not empty.
     pub fn decision(&self, level: u32) -> Lit {
         self.trail[self.levels[level as usize - 1].start as usize]
+    }
+
+    /// The first literal of a level, unless it is empty.
+    pub fn first_at(&self, level: u32) -> Option<Lit> {
+        self.trail.get(self.length_at(level - 1)).copied().filter(|lit| self.level_of(lit.var()) == level)
     }
 
     #[inline(always)]

@@ -1,31 +1,15 @@
-//! Clause storage and unit propagation by two watched literals.
+//! Unit propagation by two watched literals.
 //!
-//! A binary clause exists only as two implications. A longer one lies in the arena, after a header, and its
-//! first two literals are watched. At a fixpoint a watched literal is false only if the clause has a true
-//! literal that either was assigned no later, or is recorded as implied late.
+//! A clause of two or three literals exists only in the lists of its literals, so visiting it reads nothing else and
+//! writes nothing. A longer one lies in the arena, and its first two literals are
+//! watched. At a fixpoint a watched literal is false only if the clause has a true literal that either was
+//! assigned no later, or is recorded as implied late.
 
 use super::Conflict;
+use super::arena::{Arena, ClauseId, Usage};
 use super::assignment::{Assignment, Reason};
+use super::lists::Lists;
 use super::literal::Lit;
-
-/// The words of a header: the length, where the last search for a watch ended, and the [`Usage`].
-const LENGTH: usize = 0;
-const CURSOR: usize = 1;
-const USAGE: usize = 2;
-const HEADER: usize = 3;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct ClauseId(u32);
-
-/// How useful a clause has been, which decides whether it is deleted.
-#[derive(Clone, Copy, Default)]
-pub struct Usage {
-    /// The fewest levels that a redundant clause has spanned (its LBD); 0 if it must be kept.
-    pub glue: u8,
-    pub garbage: bool,
-    /// The conflicts that it has taken part in, halved at each reduction.
-    pub uses: u16,
-}
 
 #[derive(Clone, Copy)]
 struct Watch {
@@ -34,29 +18,42 @@ struct Watch {
     clause: ClauseId,
 }
 
-/// What to visit when a literal becomes false.
-#[derive(Clone, Default)]
-struct Watches {
-    implied: Vec<Lit>,
-    long: Vec<Watch>,
+/// Another literal of a short clause, and whether the clause is redundant.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Implied(u32);
+
+impl Implied {
+    fn new(lit: Lit, redundant: bool) -> Self {
+        Self(lit.0 << 1 | u32::from(redundant))
+    }
+
+    fn lit(self) -> Lit {
+        Lit(self.0 >> 1)
+    }
+
+    fn usage(self) -> Usage {
+        Usage { glue: (self.0 & 1) as u8, ..Usage::default() }
+    }
 }
 
 #[derive(Clone, Default)]
 pub struct Clauses {
-    /// Header words are stored as literals, so that a clause is a plain slice.
-    arena: Vec<Lit>,
-    watches: Vec<Watches>,
+    pub arena: Arena,
+    /// For each literal, what to visit when it becomes false.
+    implied: Lists<Implied>,
+    ternaries: Lists<(Implied, Lit)>,
+    watches: Lists<Watch>,
+    /// Watches that have left the list being visited. They join their new lists afterwards, which may move those.
+    moved: Vec<(Lit, Watch)>,
+    /// No clause before this one is redundant.
+    first_redundant: Option<ClauseId>,
     redundant: usize,
-    irredundant: usize,
+    irredundant_lits: usize,
     /// How much of the trail has been propagated.
     propagated: usize,
 }
 
 impl Clauses {
-    pub fn new_var(&mut self) {
-        self.watches.resize_with(self.watches.len() + 2, Watches::default);
-    }
-
     pub fn propagated(&self) -> usize {
         self.propagated
     }
@@ -71,114 +68,117 @@ impl Clauses {
         self.redundant
     }
 
-    pub fn irredundant(&self) -> usize {
-        self.irredundant
+    /// The size of the problem: the total length of the other clauses.
+    pub fn irredundant_lits(&self) -> usize {
+        self.irredundant_lits
     }
 
     /// Stores a clause and watches its first two literals. Returns it as a reason for the first.
-    pub fn attach(&mut self, lits: &[Lit], glue: u8) -> Reason {
-        self.irredundant += usize::from(glue == 0);
+    pub fn attach(&mut self, lits: &[Lit], usage: Usage) -> Reason {
+        let redundant = usage.glue != 0;
+        if !redundant {
+            self.irredundant_lits += lits.len();
+        }
         match *lits {
             [] | [_] => Reason::Unit,
             [first, second] => {
-                self.watches[first.index()].implied.push(second);
-                self.watches[second.index()].implied.push(first);
+                self.implied.push(first.index(), Implied::new(second, redundant));
+                self.implied.push(second.index(), Implied::new(first, redundant));
                 Reason::Binary(second)
             }
+            [first, second, third] => {
+                for (own, next, last) in
+                    [(first, second, third), (second, third, first), (third, first, second)]
+                {
+                    self.ternaries.push(own.index(), (Implied::new(next, redundant), last));
+                }
+                Reason::Ternary(second, third)
+            }
             [first, second, ..] => {
-                let clause =
-                    ClauseId(u32::try_from(self.arena.len()).expect("clauses take less than 16 GiB"));
-                self.arena.extend([Lit(lits.len() as u32), Lit(2), Lit(0)]);
-                self.arena.extend_from_slice(lits);
-                self.set_usage(clause, Usage { glue, garbage: false, uses: 1 });
-                self.watches[first.index()].long.push(Watch { blocker: second, clause });
-                self.watches[second.index()].long.push(Watch { blocker: first, clause });
-                self.redundant += usize::from(glue != 0);
+                let clause = self.arena.push(lits, usage);
+                self.watches.push(first.index(), Watch { blocker: second, clause });
+                self.watches.push(second.index(), Watch { blocker: first, clause });
+                if redundant {
+                    self.redundant += 1;
+                    self.first_redundant.get_or_insert(clause);
+                }
                 Reason::Clause(clause)
             }
         }
     }
 
-    pub fn lits(&self, clause: ClauseId) -> &[Lit] {
-        let start = clause.0 as usize;
-        &self.arena[start + HEADER..][..self.arena[start + LENGTH].index()]
+    /// Takes all the clauses away, on a settled level 0.
+    pub fn take(&mut self, assignment: &mut Assignment) -> Self {
+        assignment.for_each_reason_clause(|_| unreachable!("level 0 needs no reasons"));
+        std::mem::replace(self, Self { propagated: self.propagated, ..Self::default() })
     }
 
-    /// Keeps each binary clause once.
-    pub fn merge_binaries(&mut self) {
-        for watches in &mut self.watches {
-            watches.implied.sort_unstable_by_key(|lit| lit.index());
-            watches.implied.dedup();
+    /// Keeps each binary clause once, and lays the lists out for speed.
+    pub fn compact(&mut self) {
+        for list in 0..self.implied.count() {
+            // An irredundant copy sorts first, so that is the one kept.
+            self.implied.get_mut(list).sort_unstable();
+            let mut last = None;
+            self.implied.retain(list, |implied| last.replace(implied.lit()) != Some(implied.lit()));
+        }
+        self.implied.compact();
+        self.ternaries.compact();
+        self.watches.compact();
+    }
+
+    /// The other literals of the binary clauses that have this one.
+    pub fn partners(&self, lit: Lit) -> impl ExactSizeIterator<Item = Lit> {
+        self.implied.get(lit.index()).iter().map(|implied| implied.lit())
+    }
+
+    /// Every clause that is not garbage.
+    pub fn for_each(&self, mut visit: impl FnMut(&[Lit], Usage)) {
+        for first in (0..self.implied.count() as u32).map(Lit) {
+            for implied in self.implied.get(first.index()).iter().filter(|implied| first < implied.lit()) {
+                visit(&[first, implied.lit()], implied.usage());
+            }
+        }
+        for first in (0..self.ternaries.count() as u32).map(Lit) {
+            for &(second, third) in self.ternaries.get(first.index()) {
+                if first < second.lit().min(third) {
+                    visit(&[first, second.lit(), third], second.usage());
+                }
+            }
+        }
+        for clause in self.arena.ids(ClauseId::FIRST).filter(|&clause| !self.arena.usage(clause).garbage) {
+            visit(self.arena.lits(clause), self.arena.usage(clause));
         }
     }
 
-    /// The number of binary clauses that have this literal.
-    pub fn binaries_with(&self, lit: Lit) -> usize {
-        self.watches[lit.index()].implied.len()
+    /// The long redundant clauses that are not garbage, oldest first.
+    pub fn redundant_ids(&self) -> impl Iterator<Item = ClauseId> {
+        let clauses = self.arena.ids(self.first_redundant.unwrap_or(self.arena.end()));
+        clauses.filter(|&clause| matches!(self.arena.usage(clause), Usage { glue: 1.., garbage: false, .. }))
     }
 
-    pub fn usage(&self, clause: ClauseId) -> Usage {
-        let word = self.arena[clause.0 as usize + USAGE].0;
-        Usage { glue: word as u8, garbage: word & 1 << 8 != 0, uses: (word >> 16) as u16 }
-    }
-
-    pub fn set_usage(&mut self, clause: ClauseId, usage: Usage) {
-        let word = u32::from(usage.glue) | u32::from(usage.garbage) << 8 | u32::from(usage.uses) << 16;
-        self.arena[clause.0 as usize + USAGE] = Lit(word);
-    }
-
-    /// Records that the clause took part in a conflict, in which it spanned `glue` levels.
-    pub fn note_use(&mut self, clause: ClauseId, glue: u8) {
-        let usage = self.usage(clause);
-        self.set_usage(
-            clause,
-            Usage { glue: usage.glue.min(glue), uses: usage.uses.saturating_add(1), ..usage },
-        );
-    }
-
-    /// The long clauses, oldest first.
-    pub fn ids(&self) -> impl Iterator<Item = ClauseId> {
-        let stored = |start: usize| (start < self.arena.len()).then_some(ClauseId(start as u32));
-        std::iter::successors(stored(0), move |&last| {
-            stored(last.0 as usize + HEADER + self.lits(last).len())
-        })
-    }
-
-    /// Deletes the clauses marked as garbage, none of which may be a reason.
+    /// Deletes the redundant clauses that are marked as garbage, but for those that are reasons.
     pub fn collect_garbage(&mut self, assignment: &mut Assignment) {
-        // The cursor of a surviving clause holds its new address until it has moved.
-        let (mut from, mut to) = (0, 0);
-        while from < self.arena.len() {
-            let (size, usage) =
-                (HEADER + self.arena[from + LENGTH].index(), self.usage(ClauseId(from as u32)));
-            if usage.garbage {
-                self.redundant -= usize::from(usage.glue != 0);
-            } else {
-                self.arena[from + CURSOR] = Lit(to as u32);
-                to += size;
+        let Some(first) = self.first_redundant else { return };
+        assignment.for_each_reason_clause(|&mut clause| {
+            if clause >= first {
+                self.arena.set_garbage(clause, false);
             }
-            from += size;
-        }
-        assignment.for_each_reason_clause(|clause| clause.0 = self.arena[clause.0 as usize + CURSOR].0);
-        for index in 0..self.watches.len() {
-            let mut long = std::mem::take(&mut self.watches[index].long);
-            long.retain_mut(|watch| {
-                let garbage = self.usage(watch.clause).garbage;
-                watch.clause.0 = self.arena[watch.clause.0 as usize + CURSOR].0;
-                !garbage
-            });
-            self.watches[index].long = long;
-        }
-        from = 0;
-        while from < self.arena.len() {
-            let size = HEADER + self.arena[from + LENGTH].index();
-            if !self.usage(ClauseId(from as u32)).garbage {
-                let address = std::mem::replace(&mut self.arena[from + CURSOR], Lit(2));
-                self.arena.copy_within(from..from + size, address.index());
+        });
+        // Only the lists that watch one of these clauses have to change.
+        let mut lists: Vec<Lit> =
+            self.arena.ids(first).flat_map(|clause| &self.arena.lits(clause)[..2]).copied().collect();
+        lists.sort_unstable();
+        lists.dedup();
+        self.arena.compact(first, |destination| {
+            let relocate = |clause: &mut ClauseId| {
+                *clause < first || destination(*clause).map(|to| *clause = to).is_some()
+            };
+            assignment.for_each_reason_clause(|clause| _ = relocate(clause));
+            for lit in lists {
+                self.watches.retain(lit.index(), |watch| relocate(&mut watch.clause));
             }
-            from += size;
-        }
-        self.arena.truncate(to);
+        });
+        self.redundant = self.redundant_ids().count();
     }
 
     /// Unit propagation, to a fixpoint or a conflict.
@@ -189,8 +189,7 @@ impl Clauses {
     ) -> Result<(), Conflict> {
         while let Some(&lit) = assignment.trail().get(self.propagated) {
             let falsified = !lit;
-            let watches = &mut self.watches[falsified.index()];
-            for &implied in &watches.implied {
+            for implied in self.implied.get(falsified.index()).iter().map(|implied| implied.lit()) {
                 match assignment.value(implied) {
                     Some(true) => {}
                     None => assignment.assign(implied, Reason::Binary(falsified)),
@@ -200,15 +199,24 @@ impl Clauses {
                     }
                 }
             }
-            if !watches.long.is_empty() {
-                let mut long = std::mem::take(&mut watches.long);
-                let violated = self.visit(falsified, &mut long, assignment);
-                self.watches[falsified.index()].long = long;
-                if let Some(clause) = violated {
-                    conflict.extend_from_slice(self.lits(clause));
-                    self.note_use(clause, u8::MAX);
+            for &(second, third) in self.ternaries.get(falsified.index()) {
+                let second = second.lit();
+                // One test settles the usual case, in which a literal is true or both are open.
+                if assignment.sign(second) + assignment.sign(third) >= 0 {
+                    continue;
+                }
+                let (last, other) =
+                    if assignment.is_false(second) { (third, second) } else { (second, third) };
+                if assignment.is_false(last) {
+                    conflict.extend([falsified, second, third]);
                     return Err(Conflict);
                 }
+                assignment.assign(last, Reason::Ternary(falsified, other));
+            }
+            if let Some(clause) = self.visit(falsified, assignment) {
+                conflict.extend_from_slice(self.arena.lits(clause));
+                self.arena.note_use(clause, u8::MAX);
+                return Err(Conflict);
             }
             self.propagated += 1;
         }
@@ -217,14 +225,9 @@ impl Clauses {
 
     /// Moves each watch away from a false literal, or uses its clause. Returns a false clause.
     #[inline(always)]
-    fn visit(
-        &mut self,
-        falsified: Lit,
-        list: &mut Vec<Watch>,
-        assignment: &mut Assignment,
-    ) -> Option<ClauseId> {
-        let watches = list.as_mut_slice();
-        let mut kept = 0;
+    fn visit(&mut self, falsified: Lit, assignment: &mut Assignment) -> Option<ClauseId> {
+        let watches = self.watches.get_mut(falsified.index());
+        let (mut kept, mut violated) = (0, None);
         for next in 0..watches.len() {
             let watch = watches[next];
             watches[kept] = watch;
@@ -232,33 +235,30 @@ impl Clauses {
             if assignment.is_true(watch.blocker) {
                 continue;
             }
-            let stored = &mut self.arena[watch.clause.0 as usize..];
-            let [length, cursor, _, first, second, rest @ ..] = stored else {
-                unreachable!("a stored clause has a header and two literals")
-            };
-            let other = Lit(first.0 ^ second.0 ^ falsified.0);
+            let mut clause = self.arena.watched(watch.clause);
+            let other = Lit(clause.watches[0].0 ^ clause.watches[1].0 ^ falsified.0);
             watches[kept - 1].blocker = other;
             if assignment.is_true(other) {
                 continue;
             }
-            // Going on from where the last search ended keeps long clauses from costing quadratic time.
-            let (rest, from) = (&mut rest[..length.index() - 2], cursor.index() - 2);
-            let open = |lit: &Lit| !assignment.is_false(*lit);
-            let ahead = rest[from..].iter().position(open).map(|offset| from + offset);
-            if let Some(found) = ahead.or_else(|| rest[..from].iter().position(open)) {
-                let replacement = rest[found];
-                *cursor = Lit(found as u32 + 2);
-                (*first, *second, rest[found]) = (other, replacement, falsified);
-                self.watches[replacement.index()].long.push(Watch { blocker: other, clause: watch.clause });
+            if let Some(found) = clause.find(|lit| !assignment.is_false(lit)) {
+                let replacement = std::mem::replace(&mut clause.rest[found], falsified);
+                *clause.watches = [other, replacement];
+                self.moved.push((replacement, Watch { blocker: other, clause: watch.clause }));
                 kept -= 1;
             } else if assignment.is_false(other) {
-                list.drain(kept..=next);
-                return Some(watch.clause);
+                watches.copy_within(next + 1.., kept);
+                violated = Some(watch.clause);
+                break;
             } else {
                 assignment.assign(other, Reason::Clause(watch.clause));
             }
         }
-        list.truncate(kept);
-        None
+        if !self.moved.is_empty() {
+            self.watches.shorten(falsified.index(), self.moved.len());
+            self.moved.iter().for_each(|&(lit, watch)| self.watches.push(lit.index(), watch));
+            self.moved.clear();
+        }
+        violated
     }
 }

@@ -99,7 +99,7 @@ impl Linears {
                 if assignment.level() > 0 {
                     self.late.push((id, assignment.level()));
                 }
-                self.enforce(id, assignment, conflict)?;
+                self.enforce(id, (Lit::FALSE, 0), assignment, conflict)?;
             }
         }
         while self.propagated < end && assignment.trail().len() == end {
@@ -110,7 +110,7 @@ impl Linears {
                 let linear = &mut self.all[id];
                 linear.slack -= i128::from(weight);
                 if linear.slack < linear.heaviest && result.is_ok() {
-                    result = self.enforce(id, assignment, conflict);
+                    result = self.enforce(id, (falsified, weight), assignment, conflict);
                 }
             }
             result?;
@@ -118,9 +118,12 @@ impl Linears {
         Ok(())
     }
 
+    /// `trigger` is the term that has just become false. If that alone implies a literal, as in "at most one", the
+    /// reason is binary.
     fn enforce(
         &self,
         id: LinearId,
+        trigger: (Lit, u64),
         assignment: &mut Assignment,
         conflict: &mut Vec<Lit>,
     ) -> Result<(), Conflict> {
@@ -134,7 +137,9 @@ impl Linears {
                 break;
             }
             if assignment.value(lit).is_none() {
-                assignment.assign(lit, Reason::Linear(id));
+                let is_enough = trigger.1 > 0 && i128::from(trigger.1) + i128::from(weight) > linear.surplus;
+                assignment
+                    .assign(lit, if is_enough { Reason::Binary(trigger.0) } else { Reason::Linear(id) });
             }
         }
         Ok(())

@@ -193,10 +193,11 @@ impl MinimalityCheck {
 
 impl Solver {
     /// From now on a search accepts a total assignment only if it is a minimal model of the component's reduct.
-    /// No clauses are added: that it is a model is the caller's concern. The check reads the component's
-    /// literals and adds clauses on them, so a simplification has to keep their variables.
+    /// No clauses are added: that it is a model is the caller's concern.
     pub fn require_minimal(&mut self, component: Component) {
-        self.minimality_checks().push(MinimalityCheck::new(component));
+        let check = MinimalityCheck::new(component);
+        self.freeze(&check.inputs.iter().map(|&(own, _)| own.positive()).collect::<Vec<_>>());
+        self.minimality_checks().push(check);
     }
 
     /// Runs the checks on a total assignment, up to the first that fails.

@@ -6,15 +6,19 @@
 //! a conflict waits for [`Solver::settle`]. Only `settle`, `backtrack` and the searches undo
 //! assignments.
 //!
-//! `solver` has the main loop, and owns the parts: the `assignment`, the propagators behind `propagation`,
-//! conflict `analysis`, and the heuristics `activity`, `restarts` and `reduction`. A part is passed the
-//! others that it needs. `search` and `weights` are built on the solver's methods, and see none of its fields.
+//! `solver` has the main loop, and owns the parts: the `assignment`, the propagators behind `propagation`, the
+//! `intake` of clauses, conflict `analysis`, the decision `heuristic`, `restarts`, `reduction` and `inprocessing`.
+//! A part is passed the others that it needs. `search`, `weights`, `minimality` and `minimize` are built on the
+//! solver's methods, and see none of its fields.
 
-mod activity;
 mod analysis;
+mod arena;
 mod assignment;
 mod clauses;
-mod hints;
+mod heuristic;
+mod inprocessing;
+mod intake;
+mod known_model;
 mod linear;
 mod lists;
 mod literal;
@@ -31,7 +35,8 @@ mod tests;
 mod unfounded;
 mod weights;
 
-pub use hints::Hint;
+pub use heuristic::Hint;
+pub use inprocessing::Keep;
 pub use literal::{Lit, Var};
 pub use minimality::{Component, Member, MinimalityCheck, Operand};
 pub use minimize::{Optimizer, Problem, minimize};
@@ -46,19 +51,39 @@ pub struct Stats {
     pub conflicts: u64,
     pub restarts: u64,
     pub unfounded_sets: u64,
+    pub eliminated: u64,
+    pub vivified: u64,
+    pub probed_units: u64,
+}
+
+impl Stats {
+    fn combine(self, other: Self, combine: fn(u64, u64) -> u64) -> Self {
+        Self {
+            decisions: combine(self.decisions, other.decisions),
+            propagations: combine(self.propagations, other.propagations),
+            conflicts: combine(self.conflicts, other.conflicts),
+            restarts: combine(self.restarts, other.restarts),
+            unfounded_sets: combine(self.unfounded_sets, other.unfounded_sets),
+            eliminated: combine(self.eliminated, other.eliminated),
+            vivified: combine(self.vivified, other.vivified),
+            probed_units: combine(self.probed_units, other.probed_units),
+        }
+    }
 }
 
 impl std::ops::Add for Stats {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self {
-            decisions: self.decisions + other.decisions,
-            propagations: self.propagations + other.propagations,
-            conflicts: self.conflicts + other.conflicts,
-            restarts: self.restarts + other.restarts,
-            unfounded_sets: self.unfounded_sets + other.unfounded_sets,
-        }
+        self.combine(other, u64::add)
+    }
+}
+
+impl std::ops::Sub for Stats {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self.combine(other, u64::sub)
     }
 }
 

@@ -46,8 +46,9 @@ impl Propagators {
         match assignment.reason_of(var) {
             Reason::Decision | Reason::Unit => {}
             Reason::Binary(other) => out.push(other),
+            Reason::Ternary(second, third) => out.extend([second, third]),
             Reason::Clause(clause) => {
-                out.extend(self.clauses.lits(clause).iter().filter(|lit| lit.var() != var))
+                out.extend(self.clauses.arena.lits(clause).iter().filter(|lit| lit.var() != var))
             }
             Reason::Linear(linear) => {
                 let implied = var.with_value(assignment.is_true(var.positive()));

@@ -1,10 +1,14 @@
 //! Deletes the learnt clauses that have been of least use. A reason is never deleted.
 
+use super::arena::Usage;
 use super::assignment::Assignment;
-use super::clauses::{Clauses, Usage};
+use super::clauses::Clauses;
 
-const FIRST_LIMIT: usize = 1000;
-const LIMIT_STEP: usize = 30;
+/// A round is due after this many new clauses, and a step more for each round before it.
+const FIRST_LIMIT: usize = 2000;
+const LIMIT_STEP: usize = 50;
+/// Clauses of no more glue are kept for as long as they are used.
+const USEFUL_GLUE: u8 = 6;
 /// Clauses of no more glue are kept for good.
 pub const KEPT_GLUE: u8 = 2;
 
@@ -17,28 +21,24 @@ pub struct Reduction {
 
 impl Reduction {
     pub fn is_due(&self, clauses: &Clauses) -> bool {
-        // A round reads every clause, so a large problem has fewer of them.
-        let limit = FIRST_LIMIT.max(clauses.irredundant() / 16) + LIMIT_STEP * self.rounds;
-        clauses.redundant() >= self.protected + limit
+        clauses.redundant() >= self.protected + FIRST_LIMIT + LIMIT_STEP * self.rounds
     }
 
     pub fn reduce(&mut self, clauses: &mut Clauses, assignment: &mut Assignment) {
         let mut candidates = Vec::new();
-        for clause in clauses.ids().collect::<Vec<_>>() {
-            let usage = clauses.usage(clause);
-            let garbage = clauses.lits(clause).iter().any(|&lit| assignment.is_fixed(lit));
-            if !garbage && usage.glue > KEPT_GLUE {
-                let cost = f32::from(usage.glue) * clauses.lits(clause).len() as f32;
+        for clause in clauses.redundant_ids().collect::<Vec<_>>() {
+            let (usage, lits) = (clauses.arena.usage(clause), clauses.arena.lits(clause));
+            let garbage = lits.iter().any(|&lit| assignment.is_fixed(lit));
+            let is_kept = usage.glue <= KEPT_GLUE || usage.glue <= USEFUL_GLUE && usage.uses > 0;
+            if !garbage && !is_kept {
+                let cost = f32::from(usage.glue) * lits.len() as f32;
                 candidates.push(((f32::from(usage.uses) + 1.0) / cost, clause));
             }
-            clauses.set_usage(clause, Usage { garbage, uses: usage.uses / 2, ..usage });
+            clauses.arena.set_usage(clause, Usage { garbage, uses: usage.uses / 2, ..usage });
         }
         candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (deleted, kept) = candidates.split_at(candidates.len() / 2);
-        let mut set_garbage =
-            |clause, garbage| clauses.set_usage(clause, Usage { garbage, ..clauses.usage(clause) });
-        deleted.iter().for_each(|&(_, clause)| set_garbage(clause, true));
-        assignment.for_each_reason_clause(|clause| set_garbage(*clause, false));
+        deleted.iter().for_each(|&(_, clause)| clauses.arena.set_garbage(clause, true));
         clauses.collect_garbage(assignment);
         self.rounds += 1;
         self.protected = clauses.redundant() - kept.len();

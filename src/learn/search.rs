@@ -32,6 +32,7 @@ impl Solver {
         limits: &Limits,
     ) -> Result<Option<Verdict>, Stop> {
         let last = self.conflicts().saturating_add(conflicts);
+        self.freeze(assumptions);
         while self.settle(limits)? {
             if self.conflicts() > last {
                 return Ok(None);
@@ -39,12 +40,13 @@ impl Solver {
             let assumption = assumptions.get(self.level() as usize).copied();
             let Some(lit) = assumption.or_else(|| self.most_active()) else {
                 if self.is_minimal(limits)? {
+                    self.note_model();
                     return Ok(Some(Verdict::Satisfiable));
                 }
                 continue;
             };
             if self.value(lit) == Some(false) {
-                let mut failed = self.decisions_behind(!lit);
+                let mut failed = self.decisions_behind(lit);
                 failed.push(lit);
                 return Ok(Some(Verdict::Unsatisfiable(failed)));
             }

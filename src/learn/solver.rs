@@ -1,23 +1,25 @@
-//! The solver's state and its main loop: propagate, analyse a conflict, backjump, restart and reduce.
+//! The solver's state and its main loop: propagate, analyse a conflict, backjump, restart, reduce and simplify.
 //!
 //! Enumeration follows Gebser, Kaufmann, Neumann and Schaub, "Conflict-driven answer set enumeration". A
 //! decision whose subtree is done is flipped onto the level below, where it stands with no reason, and no
 //! backjump passes the flipped decisions. So no clause has to record a model.
 
-use std::cmp::Reverse;
-
+use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use super::activity::Activity;
 use super::analysis::Analysis;
+use super::arena::Usage;
 use super::assignment::{Assignment, Reason};
-use super::hints::{Hint, Hints};
+use super::heuristic::{Heuristic, Hint};
+use super::inprocessing::{Eliminated, Inprocessing, Keep, Prober, Technique};
+use super::intake::Intake;
 use super::linear::LinearId;
 use super::literal::{Lit, Var};
 use super::minimality::MinimalityCheck;
 use super::propagation::Propagators;
 use super::reduction::Reduction;
-use super::restarts::Restarts;
+use super::restarts::{Mode, Restart, Restarts};
 use super::sources::Support;
 use super::{Conflict, Stats};
 use crate::limits::{Limits, Stop};
@@ -30,22 +32,21 @@ const IMPORTED_GLUE: u8 = 3;
 const SHARED_LENGTH: usize = 4;
 const SHARED_GLUE: u8 = 2;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Solver {
     assignment: Assignment,
     propagators: Propagators,
-    activity: Activity,
-    hints: Hints,
+    intake: Intake,
+    heuristic: Heuristic,
     analysis: Analysis,
     restarts: Restarts,
     reduction: Reduction,
     minimality_checks: Vec<MinimalityCheck>,
+    inprocessing: Inprocessing,
     conjunctions: FxHashMap<Box<[Lit]>, Lit>,
-    /// Clauses that were false when they were added, each with whether it is redundant.
-    falsified: Vec<(Vec<Lit>, bool)>,
     /// The literals, all false, of the latest conflict.
     conflict: Vec<Lit>,
-    scratch: Vec<Lit>,
+    learnt: Vec<Lit>,
     /// Short learnt clauses, if another solver wants them.
     exports: Option<Vec<Vec<Lit>>>,
     /// The assumptions that the first levels were opened for.
@@ -56,31 +57,13 @@ pub struct Solver {
     unsatisfiable: bool,
     next_check: u64,
     stats: Stats,
+    /// The statistics of the solver that this is a copy of.
+    inherited: Stats,
 }
 
 impl Solver {
     pub fn new() -> Self {
-        let mut solver = Self {
-            assignment: Assignment::default(),
-            propagators: Propagators::default(),
-            activity: Activity::default(),
-            hints: Hints::default(),
-            analysis: Analysis::default(),
-            restarts: Restarts::default(),
-            reduction: Reduction::default(),
-            minimality_checks: Vec::new(),
-            conjunctions: FxHashMap::default(),
-            falsified: Vec::new(),
-            conflict: Vec::new(),
-            scratch: Vec::new(),
-            exports: None,
-            assumed: Vec::new(),
-            floor: 0,
-            lowest_level: 0,
-            unsatisfiable: false,
-            next_check: 0,
-            stats: Stats::default(),
-        };
+        let mut solver = Self::default();
         let truth = solver.new_var();
         solver.assignment.assign(truth.positive(), Reason::Unit);
         solver
@@ -88,23 +71,41 @@ impl Solver {
 
     /// A copy that counts only its own work, and keeps no clauses for sharing.
     pub fn fork(&self) -> Self {
-        Self { stats: Stats::default(), next_check: 0, exports: None, ..self.clone() }
+        Self { inherited: self.stats, exports: None, ..self.clone() }
     }
 
     pub fn new_var(&mut self) -> Var {
-        let var = self.assignment.new_var();
-        self.propagators.clauses.new_var();
-        self.activity.new_var(var);
+        self.heuristic.new_var();
         self.analysis.new_var();
-        var
+        self.inprocessing.eliminated.new_var();
+        self.assignment.new_var()
     }
 
     pub fn var_count(&self) -> usize {
         self.assignment.var_count()
     }
 
+    /// An eliminated variable has none; see [`Self::model`].
     pub fn value(&self, lit: Lit) -> Option<bool> {
         self.assignment.value(lit)
+    }
+
+    /// The value of every variable, once a search has found a model.
+    pub fn model(&self) -> IndexVec<Var, bool> {
+        complete_model(&self.assignment, &self.inprocessing.eliminated)
+    }
+
+    pub(super) fn note_model(&mut self) {
+        // The next search should start from the model itself.
+        self.heuristic.phases.forget_target();
+        if self.floor == 0 {
+            self.intake.known_model.offer(|| complete_model(&self.assignment, &self.inprocessing.eliminated));
+        }
+    }
+
+    #[cfg(test)]
+    pub(super) fn expect_model(&mut self, model: IndexVec<Var, bool>) {
+        self.intake.known_model.offer(|| model);
     }
 
     /// Whether the literal is true at level 0.
@@ -136,35 +137,79 @@ impl Solver {
     }
 
     pub fn stats(&self) -> Stats {
-        self.stats
+        self.stats - self.inherited
     }
 
     /// Propagates to a fixpoint, learning from each conflict on the way. False means that the
     /// problem is unsatisfiable, for good.
     pub fn settle(&mut self, limits: &Limits) -> Result<bool, Stop> {
+        let mut must_simplify = false;
         while !self.unsatisfiable {
             if self.stats.propagations >= self.next_check {
                 limits.check()?;
                 self.next_check = self.stats.propagations + CHECK_INTERVAL;
             }
             if self.propagate().is_ok() {
-                return Ok(true);
+                let Some(technique) = must_simplify.then(|| self.due_technique()).flatten() else {
+                    return Ok(true);
+                };
+                self.inprocess(technique);
+                continue;
             }
             self.resolve_conflict();
-            if self.restarts.is_due() {
-                self.stats.restarts += 1;
-                self.backtrack(self.floor.max(self.assumed.len() as u32));
+            if let Some(restart) = self.restarts.take_due() {
+                self.restart(restart);
             }
             if self.reduction.is_due(&self.propagators.clauses) {
                 self.reduce();
+            }
+            if self.due_technique().is_some() {
+                self.backtrack(0);
+                must_simplify = true;
             }
         }
         Ok(false)
     }
 
+    fn restart(&mut self, restart: Restart) {
+        self.stats.restarts += 1;
+        let mut level = self.floor.max(self.assumed.len() as u32);
+        if restart == Restart::Plain {
+            level = self.heuristic.reusable_level(
+                level,
+                &self.assignment,
+                &self.inprocessing.eliminated,
+                self.restarts.mode(),
+            );
+        }
+        self.backtrack(level);
+        if restart == Restart::ResetPhases {
+            self.heuristic.phases.reset();
+        }
+    }
+
+    /// An enumeration cannot return to level 0.
+    fn due_technique(&self) -> Option<Technique> {
+        self.inprocessing.due(&self.stats, &self.propagators.clauses).filter(|_| self.floor == 0)
+    }
+
+    /// The solver is settled at level 0.
+    pub(super) fn inprocess(&mut self, technique: Technique) {
+        let Self { assignment, propagators, analysis, conflict, stats, intake, .. } = self;
+        self.inprocessing.run(
+            technique,
+            Prober { assignment, propagators, analysis, conflict, stats },
+            intake,
+        );
+    }
+
     /// Opens a level with a literal that is not false. If it is true already the level is empty.
     pub fn decide(&mut self, lit: Lit) {
         assert!(!self.assignment.is_false(lit), "a false literal cannot be decided");
+        debug_assert!(
+            !self.inprocessing.eliminated.contains(lit.var()),
+            "a variable that a caller decides is frozen"
+        );
         self.stats.decisions += 1;
         self.assignment.open_level(self.propagators.propagated());
         if !self.assignment.is_true(lit) {
@@ -193,9 +238,10 @@ impl Solver {
             return;
         }
         self.propagators.undo(&self.assignment, level);
-        self.hints.undo(self.assignment.length_at(level), &mut self.activity);
+        let length = self.assignment.length_at(level);
+        self.assignment.undo(level, |lit| self.heuristic.release(lit));
+        self.heuristic.undo(length, &self.assignment);
         self.assumed.truncate(level as usize);
-        self.assignment.undo(level, |lit| self.activity.release(lit));
         self.lowest_level = self.lowest_level.min(level);
     }
 
@@ -204,50 +250,62 @@ impl Solver {
         std::mem::replace(&mut self.lowest_level, self.assignment.level())
     }
 
-    /// The unassigned variable of highest activity, in its saved phase.
+    /// The decision that the heuristic would make; `None` if every variable is assigned or eliminated.
     pub fn most_active(&mut self) -> Option<Lit> {
-        if self.trail().len() == self.var_count() {
-            return None;
-        }
-        self.hints.update(&self.assignment, &mut self.activity);
-        self.activity.best(&self.assignment, f64::NEG_INFINITY)
+        self.next_decision().map(|(lit, _)| lit)
     }
 
     /// As [`Self::most_active`], among the variables that have taken part in a conflict.
     pub fn most_active_in_conflicts(&mut self) -> Option<Lit> {
-        self.activity.best(&self.assignment, 0.0)
+        self.next_decision().and_then(|(lit, is_active)| is_active.then_some(lit))
+    }
+
+    fn next_decision(&mut self) -> Option<(Lit, bool)> {
+        if self.trail().len() + self.inprocessing.eliminated.count() == self.var_count() {
+            return None;
+        }
+        let (var, is_active) =
+            self.heuristic.best(&self.assignment, &self.inprocessing.eliminated, self.restarts.mode())?;
+        Some((self.heuristic.phases.choose(var, self.follows_target()), is_active))
+    }
+
+    /// An enumeration is better off near its last model.
+    fn follows_target(&self) -> bool {
+        self.floor == 0 && self.restarts.mode() == Mode::Stable
     }
 
     /// The value that the variable had last; false at first.
     pub fn saved_phase(&self, var: Var) -> bool {
-        self.activity.phase(var)
+        self.heuristic.phases.saved(var)
     }
 
     /// Makes this the phase of its variable's next decision.
     pub fn prefer(&mut self, lit: Lit) {
-        self.activity.set_phase(lit);
+        self.heuristic.phases.prefer(lit);
     }
 
-    /// Drops repeated binary clauses, which a caller that adds rules one at a time cannot avoid.
-    pub fn merge_binaries(&mut self) {
-        self.propagators.clauses.merge_binaries();
+    /// Drops repeated binary clauses, and lays the clauses out for speed. It pays after adding many.
+    pub fn compact(&mut self) {
+        self.propagators.clauses.compact();
     }
 
     /// Prefers the value that is likely to imply more.
     pub fn prefer_strong_phase(&mut self, var: Var) {
-        let pressure =
-            |lit: Lit| self.propagators.clauses.binaries_with(lit) + self.propagators.linears.count_with(lit);
+        let pressure = |lit: Lit| {
+            self.propagators.clauses.partners(lit).len() + self.propagators.linears.count_with(lit)
+        };
         self.prefer(var.with_value(pressure(var.negative()) > pressure(var.positive())));
     }
 
     /// Steers the decisions on a variable while the condition is true. The solver is at level 0.
     pub fn hint(&mut self, var: Var, hint: Hint, priority: u32, condition: Lit) {
-        self.hints.add((var, hint, priority), condition, &self.assignment, &mut self.activity);
+        self.freeze(&[var.positive(), condition]);
+        self.heuristic.add_hint((var, hint, priority), condition, &self.assignment);
     }
 
     /// Gives a variable an initial activity, below 1, which orders decisions until conflicts raise others.
     pub fn suggest(&mut self, var: Var, score: f64) {
-        self.activity.raise(var, score);
+        self.heuristic.raise(var, score);
     }
 
     /// The short clauses learnt since the last call. None are kept before the first.
@@ -261,7 +319,17 @@ impl Solver {
 
     fn propagate(&mut self) -> Result<(), Conflict> {
         self.conflict.clear();
-        self.attach_falsified()?;
+        while let Some(clause) = self.intake.next_false(&mut self.propagators.clauses, &mut self.assignment) {
+            let level_at =
+                |place: usize| clause.get(place).map_or(0, |lit| self.assignment.level_of(lit.var()));
+            let (highest, second) = (level_at(0), level_at(1));
+            if highest == second || highest <= self.floor {
+                self.conflict.extend_from_slice(clause);
+                return Err(Conflict);
+            }
+            // The clause has a single literal of its highest level, so undoing that level makes it unit.
+            self.backtrack(highest - 1);
+        }
         self.propagators.propagate(&mut self.assignment, &mut self.conflict, &mut self.stats)
     }
 
@@ -272,12 +340,23 @@ impl Solver {
         if level <= self.floor {
             return self.flip_decision(level);
         }
-        let mut learnt = std::mem::take(&mut self.scratch);
-        let implications = (&self.assignment, &mut self.propagators);
-        let glue =
-            self.analysis.analyze(&self.conflict, level, implications, &mut self.activity, &mut learnt);
-        self.activity.decay();
-        self.restarts.note_conflict();
+        let mut learnt = std::mem::take(&mut self.learnt);
+        let levels = (level, self.assumed.len() as u32);
+        let glue = self.analysis.analyze(
+            &self.conflict,
+            levels,
+            &self.assignment,
+            &mut self.propagators,
+            &mut learnt,
+        );
+        self.intake.known_model.check_derived(&learnt);
+        self.heuristic.bump(&mut self.analysis.involved, self.restarts.mode());
+        self.restarts.note_conflict(glue);
+        if self.follows_target() {
+            self.heuristic
+                .phases
+                .note_consistent(&self.assignment.trail()[..self.assignment.length_at(level - 1)]);
+        }
         if let Some(exports) = &mut self.exports
             && (learnt.len() <= SHARED_LENGTH || glue <= SHARED_GLUE)
         {
@@ -285,24 +364,26 @@ impl Solver {
         }
         let due = learnt.get(1).map_or(0, |second| self.level_of(second.var()));
         self.backtrack(due.max(self.floor));
+        let usage = Usage { glue, uses: 1, ..Usage::default() };
         if self.assignment.is_false(learnt[0]) {
             // The implication point was implied late, and is true again: the conflict lies at a lower level.
-            self.falsified.push((learnt.clone(), true));
+            self.add_derived(&learnt, usage);
         } else {
-            let reason = self.propagators.clauses.attach(&learnt, glue);
+            let reason = self.propagators.clauses.attach(&learnt, usage);
             self.assignment.imply(learnt[0], reason, due);
         }
-        self.scratch = learnt;
+        self.learnt = learnt;
     }
 
-    /// The decisions that imply a true literal.
-    pub(super) fn decisions_behind(&mut self, lit: Lit) -> Vec<Lit> {
-        self.analysis.decisions_behind(lit, &self.assignment, &self.propagators)
+    /// The decisions that make a literal false.
+    pub(super) fn decisions_behind(&mut self, falsified: Lit) -> Vec<Lit> {
+        self.analysis.decisions_behind(&[falsified], &self.assignment, &self.propagators)
     }
 
     /// Rules out the model just found, so that [`Self::resume`] finds the next. False if that was
     /// the last. From the first call the solver is good only for this, with no assumptions.
     pub fn skip_model(&mut self) -> bool {
+        self.intake.known_model.forget();
         self.flip_decision(self.level());
         !self.unsatisfiable
     }
@@ -326,6 +407,10 @@ impl Solver {
 
     /// Closes the subtree under the decision of `level`, which holds no further model.
     fn flip_decision(&mut self, mut level: u32) {
+        if level == 0 {
+            self.intake.known_model.check_derived(&[]);
+        }
+        self.intake.known_model.forget();
         while level > 0 {
             let decision = self.assignment.decision(level);
             level -= 1;
@@ -345,6 +430,9 @@ impl Solver {
     /// From now on the atom may be true only if it is founded through one of these supports. No
     /// clauses are added: the completion is the caller's. An atom is defined at most once.
     pub fn define(&mut self, atom: Var, supports: &[Support]) {
+        self.intake.known_model.forget();
+        self.freeze(&[atom.positive()]);
+        supports.iter().flat_map(Support::lits).for_each(|lit| self.freeze(&[lit]));
         self.propagators.unfounded.define(atom, supports, &self.assignment);
     }
 
@@ -359,21 +447,58 @@ impl Solver {
     }
 
     pub(super) fn add_inequality(&mut self, terms: Vec<(Lit, u64)>, surplus: i128) -> LinearId {
+        self.intake.known_model.forget();
+        terms.iter().for_each(|&(lit, _)| self.freeze(&[lit]));
         self.propagators.linears.add(terms, surplus, &self.assignment)
     }
 
     pub(super) fn relax_inequality(&mut self, id: LinearId, amount: i128) {
+        self.intake.known_model.forget();
         self.propagators.linears.relax(id, amount);
     }
 
     /// Repeated literals, tautologies and the empty clause are all allowed.
     pub fn add_clause(&mut self, lits: &[Lit]) {
-        self.add(lits, false);
+        self.intake.known_model.note_given(lits);
+        self.restore(lits);
+        self.add_derived(lits, Usage::default());
     }
 
     /// Adds a clause that follows from the others, and so may be deleted again.
     pub fn add_redundant_clause(&mut self, lits: &[Lit]) {
-        self.add(lits, true);
+        self.intake.known_model.note_given(lits);
+        if !self.has_eliminated(lits) {
+            self.add_derived(lits, Usage { glue: IMPORTED_GLUE, uses: 1, ..Usage::default() });
+        }
+    }
+
+    fn add_derived(&mut self, lits: &[Lit], usage: Usage) {
+        self.intake.add(lits, usage, &mut self.propagators.clauses, &mut self.assignment);
+    }
+
+    /// Lets the solver eliminate the variables that are not frozen. One that a caller uses again comes back, but
+    /// until then it has no value and cannot be decided.
+    pub fn allow_elimination(&mut self, keep: Keep) {
+        self.inprocessing.keep = Some(keep);
+    }
+
+    /// Keeps the variables of these literals from being eliminated.
+    pub fn freeze(&mut self, lits: &[Lit]) {
+        self.restore(lits);
+        lits.iter().for_each(|lit| self.inprocessing.eliminated.freeze(lit.var()));
+    }
+
+    pub fn has_eliminated(&self, lits: &[Lit]) -> bool {
+        self.inprocessing.eliminated.has_any(lits)
+    }
+
+    fn restore(&mut self, lits: &[Lit]) {
+        if self.has_eliminated(lits) {
+            let (vars, clauses) =
+                self.inprocessing.eliminated.restore(lits.iter().map(|lit| lit.var()).collect());
+            vars.iter().for_each(|&var| self.heuristic.reinstate(var));
+            clauses.iter().for_each(|clause| self.add_derived(clause, Usage::default()));
+        }
     }
 
     /// A literal equivalent to the conjunction. Equal conjunctions share one.
@@ -400,66 +525,13 @@ impl Solver {
         for &lit in lits {
             self.add_clause(&[!body, lit]);
         }
-        self.add_all(lits.iter().map(|&lit| !lit).chain([body]), false);
+        self.add_clause(&lits.iter().map(|&lit| !lit).chain([body]).collect::<SmallVec<[Lit; 8]>>());
     }
+}
 
-    fn add(&mut self, lits: &[Lit], redundant: bool) {
-        self.add_all(lits.iter().copied(), redundant);
-    }
-
-    fn add_all(&mut self, lits: impl Iterator<Item = Lit>, redundant: bool) {
-        let mut clause = std::mem::take(&mut self.scratch);
-        clause.clear();
-        clause.extend(lits.filter(|&lit| !self.assignment.is_fixed(!lit)));
-        if Lit::normalize(&mut clause)
-            && !clause.iter().any(|&lit| self.assignment.is_fixed(lit))
-            && !self.attach_unless_false(&mut clause, redundant)
-        {
-            self.falsified.push((clause.clone(), redundant));
-        }
-        self.scratch = clause;
-    }
-
-    /// Moves the two literals that will be false last to the front. Unless the clause is false,
-    /// stores it and assigns what it implies.
-    fn attach_unless_false(&mut self, clause: &mut [Lit], redundant: bool) -> bool {
-        let lateness =
-            |lit: Lit| if self.assignment.is_false(lit) { self.level_of(lit.var()) } else { u32::MAX };
-        for place in 0..clause.len().min(2) {
-            let best = (place..clause.len()).min_by_key(|&index| Reverse(lateness(clause[index])));
-            clause.swap(place, best.unwrap_or(place));
-        }
-        let Some(&first) = clause.first().filter(|&&first| !self.assignment.is_false(first)) else {
-            return false;
-        };
-        let due = clause.get(1).map_or(0, |&second| lateness(second));
-        let reason = self.propagators.clauses.attach(clause, if redundant { IMPORTED_GLUE } else { 0 });
-        if due != u32::MAX {
-            self.assignment.imply(first, reason, due);
-        }
-        true
-    }
-
-    /// Stores the clauses that were false when they were added. If one has a single literal of its highest
-    /// level, undoing that level makes it unit. Any other that is still false is a conflict.
-    fn attach_falsified(&mut self) -> Result<(), Conflict> {
-        while let Some((mut clause, redundant)) = self.falsified.pop() {
-            if self.attach_unless_false(&mut clause, redundant) {
-                continue;
-            }
-            let level_at = |place: usize| clause.get(place).map_or(0, |lit| self.level_of(lit.var()));
-            let (highest, second) = (level_at(0), level_at(1));
-            let is_conflict = highest == second || highest <= self.floor;
-            if is_conflict {
-                self.conflict.extend_from_slice(&clause);
-            } else {
-                self.backtrack(highest - 1);
-            }
-            self.falsified.push((clause, redundant));
-            if is_conflict {
-                return Err(Conflict);
-            }
-        }
-        Ok(())
-    }
+fn complete_model(assignment: &Assignment, eliminated: &Eliminated) -> IndexVec<Var, bool> {
+    let mut model =
+        (0..assignment.var_count()).map(|index| assignment.is_true(Var::new(index).positive())).collect();
+    eliminated.extend(&mut model);
+    model
 }

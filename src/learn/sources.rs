@@ -40,6 +40,10 @@ impl Support {
         Self { body, bound: None, terms: terms.collect() }
     }
 
+    pub(super) fn lits(&self) -> impl Iterator<Item = Lit> {
+        self.terms.iter().map(|term| term.lit).chain([self.body])
+    }
+
     /// A weight body over `needs` and `others`, whose weights are all positive.
     pub fn weighted(body: Lit, bound: i64, needs: &[(Var, i64)], others: &[(Lit, i64)]) -> Self {
         let needs = needs.iter().map(|&(atom, weight)| Term { lit: atom.positive(), weight, needed: true });

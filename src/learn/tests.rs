@@ -1,8 +1,10 @@
 //! Random problems, built in mid-search, against truth tables.
 
+use index_vec::IndexVec;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
+use super::inprocessing::{Allowance, Technique};
 use super::*;
 use crate::limits::Limits;
 
@@ -29,14 +31,17 @@ struct Trial {
     derived: Vec<(Lit, Threshold)>,
     clauses: Vec<Vec<Lit>>,
     definitions: Vec<(Var, Vec<(Lit, Threshold)>)>,
+    /// What variable elimination preserves, in a trial that simplifies.
+    keep: Option<Keep>,
 }
 
 impl Trial {
-    fn new(seed: u64) -> Self {
+    fn new(seed: u64, keep: Option<Keep>) -> Self {
         let mut solver = Solver::new();
+        keep.into_iter().for_each(|keep| solver.allow_elimination(keep));
         let atoms = (0..ATOMS).map(|_| solver.new_var()).collect();
         let rng = StdRng::seed_from_u64(seed);
-        Self { rng, solver, atoms, derived: Vec::new(), clauses: Vec::new(), definitions: Vec::new() }
+        Self { rng, solver, atoms, derived: Vec::new(), clauses: Vec::new(), definitions: Vec::new(), keep }
     }
 
     fn atom_lit(&mut self, positive: f64) -> Lit {
@@ -116,8 +121,10 @@ impl Trial {
     }
 
     fn world(&self) -> u32 {
-        let is_true = |index: &usize| self.solver.value(self.atoms[*index].positive()).unwrap();
-        (0..ATOMS).filter(is_true).map(|index| 1 << index).sum()
+        let model = self.solver.model();
+        let world = (0..ATOMS).filter(|&index| model[self.atoms[index]]).map(|index| 1 << index).sum();
+        assert!(model.iter_enumerated().all(|(var, &value)| self.holds(var.with_value(value), world)));
+        world
     }
 
     fn settle_and_check(&mut self) {
@@ -126,18 +133,20 @@ impl Trial {
         }
         let solver = &self.solver;
         let may_hold = |lit| solver.value(lit) != Some(false);
-        for clause in &self.clauses {
+        // Elimination keeps the models, but not all that propagation finds.
+        let is_whole = solver.stats().eliminated == 0;
+        for clause in self.clauses.iter().filter(|_| is_whole) {
             let mut open: Vec<_> = clause.iter().copied().filter(|&lit| may_hold(lit)).collect();
             Lit::normalize(&mut open);
             assert!(open.len() > 1 || solver.value(open[0]) == Some(true), "a unit clause was missed");
         }
         for (lit, meaning) in
-            self.derived.iter().filter(|(_, meaning)| meaning.terms.iter().all(|term| term.1 > 0))
+            self.derived.iter().filter(|(_, meaning)| is_whole && meaning.terms.iter().all(|term| term.1 > 0))
         {
             assert!(meaning.holds(may_hold) || !may_hold(*lit));
             assert!(!meaning.holds(|lit| !may_hold(!lit)) || !may_hold(!*lit));
         }
-        assert!(self.is_founded(may_hold, |atom, index| solver.source(atom) == Some(index)));
+        assert!(!is_whole || self.is_founded(may_hold, |atom, index| solver.source(atom) == Some(index)));
         let is_decision = |lit: &Lit| solver.is_decision(lit.var());
         for world in self.models() {
             let wrong = solver.trail().iter().find(|&&lit| !self.holds(lit, world));
@@ -160,42 +169,156 @@ impl Trial {
             5 | 6 => self.define(),
             7 | 8 => self.solver.backtrack(self.rng.random_range(0..=level)),
             9 => self.solver.reduce(),
+            10 if self.keep.is_some() => {
+                let growth = self.rng.random_range(0..6);
+                simplify(&mut self.solver, growth);
+            }
             10..14 => self.settle_and_check(),
             _ => {
                 let lit = self.any_lit();
-                self.solver.decide(if self.solver.value(lit) == Some(false) { !lit } else { lit });
+                if !self.solver.has_eliminated(&[lit]) {
+                    self.solver.decide(if self.solver.value(lit) == Some(false) { !lit } else { lit });
+                }
             }
         }
     }
 
-    fn grown(seed: u64) -> Self {
-        let mut trial = Self::new(seed);
+    fn grown(seed: u64, keep: Option<Keep>) -> Self {
+        let mut trial = Self::new(seed, keep);
         (0..20 + seed % 80).for_each(|_| trial.step());
         trial
     }
 }
 
-#[test]
-fn enumeration_finds_each_model_once_after_any_interleaving() {
+/// Runs every simplification now, whatever the schedule says.
+fn simplify(solver: &mut Solver, growth: usize) {
+    solver.backtrack(0);
+    if solver.settle(&Limits::default()).unwrap() {
+        solver.inprocess(Technique::Probing(u64::MAX / 4));
+    }
+    if solver.settle(&Limits::default()).unwrap() {
+        solver.inprocess(Technique::Simplification(Allowance { work: u64::MAX, growth }));
+    }
+}
+
+fn for_each_model(solver: &mut Solver, mut visit: impl FnMut(&Solver)) {
     let limits = Limits::default();
-    for seed in 0..3000 {
-        let mut trial = Trial::grown(seed);
-        let mut found = Vec::new();
-        let mut more = trial.solver.solve(&[], &limits).unwrap() == Verdict::Satisfiable;
-        while more {
-            found.push(trial.world());
-            more = trial.solver.skip_model()
-                && trial.solver.resume(&[], u64::MAX, &limits) == Ok(Some(Verdict::Satisfiable));
-        }
-        found.sort_unstable();
-        assert_eq!(found, trial.models(), "seed {seed}");
+    let mut more = solver.solve(&[], &limits).unwrap() == Verdict::Satisfiable;
+    while more {
+        visit(solver);
+        more = solver.skip_model() && solver.resume(&[], u64::MAX, &limits) == Ok(Some(Verdict::Satisfiable));
     }
 }
 
 #[test]
+fn enumeration_finds_each_model_once_after_any_interleaving() {
+    let mut eliminated = 0;
+    for seed in 0..4000 {
+        let mut trial = Trial::grown(seed, (seed % 2 == 0).then_some(Keep::Models));
+        let mut found = Vec::new();
+        for_each_model(&mut trial.solver.clone(), |solver| {
+            trial.solver = solver.clone();
+            found.push(trial.world());
+        });
+        found.sort_unstable();
+        assert_eq!(found, trial.models(), "seed {seed}");
+        eliminated += trial.solver.stats().eliminated;
+    }
+    assert!(eliminated > 300, "only {eliminated} variables were eliminated");
+}
+
+/// Random clauses that a random model satisfies, some of them on conjunctions of two literals.
+fn planted(seed: u64, vars: usize, clauses: usize, length: usize) -> (Solver, Vec<Vec<Vec<Lit>>>) {
+    let (mut rng, mut solver) = (StdRng::seed_from_u64(seed), Solver::new());
+    let mut model: IndexVec<Var, bool> = (0..=vars).map(|index| index == 0 || rng.random()).collect();
+    let vars: Vec<Var> = (0..vars).map(|_| solver.new_var()).collect();
+    let mut formula = Vec::new();
+    while formula.len() < clauses {
+        let mut term = || {
+            let size = 1 + usize::from(rng.random_bool(0.1));
+            (0..size)
+                .map(|_| vars[rng.random_range(0..vars.len())].with_value(rng.random()))
+                .collect::<Vec<_>>()
+        };
+        let terms: Vec<Vec<Lit>> = (0..length).map(|_| term()).collect();
+        if terms.iter().any(|term| holds_in(&model, term)) {
+            let mut clause = Vec::new();
+            for term in &terms {
+                clause.push(solver.conjunction(term));
+                model.resize(solver.var_count(), holds_in(&model, term));
+            }
+            solver.add_clause(&clause);
+            formula.push(terms);
+        }
+    }
+    solver.expect_model(model);
+    (solver, formula)
+}
+
+fn holds_in(model: &IndexVec<Var, bool>, conjunction: &[Lit]) -> bool {
+    conjunction.iter().all(|lit| model[lit.var()] == lit.is_positive())
+}
+
+fn satisfies(model: &IndexVec<Var, bool>, formula: &[Vec<Vec<Lit>>]) -> bool {
+    formula.iter().all(|terms| terms.iter().any(|term| holds_in(model, term)))
+}
+
+#[test]
+fn simplifying_in_mid_search_keeps_the_number_of_models() {
+    const VARS: usize = 12;
+    let mut vivified = 0;
+    for seed in 0..40 {
+        let (mut solver, formula) = planted(seed, VARS, 220, 5);
+        solver.allow_elimination(Keep::Models);
+        for round in 0..6 {
+            let assumption = Var::new(1 + round).with_value(seed >> round & 1 == 1);
+            solver.solve(&[assumption], &Limits::default()).unwrap();
+            simplify(&mut solver, round);
+        }
+        vivified += solver.stats().vivified;
+        let mut found = Vec::new();
+        for_each_model(&mut solver, |solver| found.push(solver.model().raw[..=VARS].to_vec()));
+        let worlds =
+            (0..1 << VARS).map(|world| (0..=VARS).map(|bit| (world << 1 | 1) >> bit & 1 == 1).collect());
+        let mut models: Vec<_> =
+            worlds.filter(|model| satisfies(model, &formula)).map(|model| model.raw).collect();
+        found.sort();
+        models.sort();
+        assert_eq!(found, models, "seed {seed}");
+    }
+    assert!(vivified > 0);
+}
+
+#[test]
+fn a_long_search_never_rules_out_a_planted_model() {
+    let mut total = Stats::default();
+    for seed in 0..6 {
+        let (mut solver, formula) = planted(seed, 220, 900, 3);
+        solver.allow_elimination(Keep::Satisfiability);
+        assert_eq!(solver.solve(&[], &Limits::default()), Ok(Verdict::Satisfiable));
+        assert!(satisfies(&solver.model(), &formula), "seed {seed}");
+        total = total + solver.stats();
+    }
+    assert!(total.eliminated > 0 && total.vivified > 0, "{total:?}");
+}
+
+#[test]
+#[cfg_attr(debug_assertions, should_panic(expected = "rules out a model"))]
+fn a_debug_build_notices_a_clause_that_loses_the_known_model() {
+    let mut solver = Solver::new();
+    let [a, b] = [(); 2].map(|()| solver.new_var());
+    solver.add_clause(&[a.positive(), b.positive()]);
+    solver.add_clause(&[a.positive(), b.negative()]);
+    solver.expect_model(IndexVec::from_vec(vec![true, false, false]));
+    solver.decide(a.negative());
+    assert_eq!(solver.settle(&Limits::default()), Ok(true));
+}
+
+#[test]
 fn failed_assumptions_have_no_model() {
-    for seed in 3000..4000 {
-        let mut trial = Trial::grown(seed);
+    for seed in 3000..6000 {
+        let mut trial =
+            Trial::grown(seed, [None, Some(Keep::Models), Some(Keep::Satisfiability)][seed as usize % 3]);
         let models = trial.models();
         for _ in 0..5 {
             let assumptions: Vec<Lit> = (0..3).map(|_| trial.any_lit()).collect();

@@ -32,7 +32,8 @@ impl Encoding {
 
     /// The truth of each atom under a total assignment.
     pub fn decode(&self, solver: &Solver) -> Vec<bool> {
-        self.0.iter().map(|&lit| solver.value(lit) == Some(true)).collect()
+        let model = solver.model();
+        self.0.iter().map(|lit| model[lit.var()] == lit.is_positive()).collect()
     }
 }
 
@@ -94,6 +95,9 @@ fn add_completion(
         }
     }
     Loops::new(program, &rules_of, &bodies, &encoding).define(solver, first_new);
+    if known.is_empty() {
+        solver.compact();
+    }
     Ok(encoding)
 }
 

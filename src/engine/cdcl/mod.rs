@@ -19,7 +19,7 @@ use std::ops::ControlFlow;
 
 use super::{End, GroundEngine, Model, Options, Outcome, Report, Task};
 use crate::ground::propositional::{Atom, GroundProgram};
-use crate::learn::{Lit, Solver};
+use crate::learn::{Keep, Lit, Solver};
 use crate::limits::{Limits, Stop};
 use completion::Encoding;
 pub use completion::load;
@@ -43,6 +43,10 @@ impl GroundEngine for Cdcl {
             Ok(encoding) => encoding,
             Err(stop) => return Outcome::without_search(End::Stopped(stop)),
         };
+        let wants_all = matches!(options.task, Task::Enumerate | Task::Count)
+            && options.limit != Some(1)
+            && !options.project;
+        solver.allow_elimination(if wants_all { Keep::Models } else { Keep::Satisfiability });
         if options.domain_heuristic {
             steering::steer(&mut solver, program.heuristics(), &encoding);
         }
@@ -62,6 +66,9 @@ fn statistics(portfolio: &Portfolio) -> Vec<(&'static str, u64)> {
         ("conflicts", stats.conflicts),
         ("restarts", stats.restarts),
         ("unfounded_sets", stats.unfounded_sets),
+        ("eliminated", stats.eliminated),
+        ("vivified", stats.vivified),
+        ("probed_units", stats.probed_units),
     ]
 }
 
@@ -113,17 +120,30 @@ impl<'a> Run<'a> {
     }
 
     fn perform(&mut self, patience: Option<u64>) -> Result<End, Stop> {
+        let costs = self.program.objectives().flat_map(|(_, objective)| objective);
+        let mut observed: Vec<Lit> = costs.map(|&(literal, _)| self.encoding.lit(literal)).collect();
+        observed.extend(self.projection().unwrap_or_default());
+        if matches!(self.options.task, Task::Brave | Task::Cautious) {
+            observed.extend(self.program.shown_atoms().map(|(_, atom)| self.encoding.lit(atom.positive())));
+        }
+        self.portfolio.change(|solver| solver.freeze(&observed));
         if self.options.optimizes(self.program) {
             self.optimum = self.optimize()?;
         }
         // A symmetry of the rules need not respect the costs.
         let patience = patience.filter(|_| self.options.limit == Some(1) && self.optimum.is_none());
-        match self.options.task {
+        let end = match self.options.task {
             Task::Enumerate | Task::Count if let Some(patience) = patience => self.find_one(patience),
             Task::Enumerate | Task::Count => self.enumerate(),
             Task::Brave => self.consequences(true),
             Task::Cautious => self.consequences(false),
-        }
+        }?;
+        // Breaking symmetries loses models, and so does elimination when only one is wanted.
+        let has_lost_models = self.symmetries > 0 || self.portfolio.stats().eliminated > 0;
+        let has_met_limit = matches!(self.options.task, Task::Enumerate | Task::Count)
+            && self.options.limit == Some(1)
+            && self.sink.models == 1;
+        Ok(if has_lost_models && has_met_limit { End::Enough } else { end })
     }
 }
 

@@ -13,7 +13,7 @@ use super::{Run, statistics};
 use crate::engine::{End, Options, Outcome, Report};
 use crate::ground::directive::External;
 use crate::ground::propositional::{Atom, Body, GroundProgram, Head, Literal, Rule};
-use crate::learn::{Lit, Solver};
+use crate::learn::{Keep, Lit, Solver};
 use crate::limits::Limits;
 
 #[derive(Default)]
@@ -110,7 +110,10 @@ impl Multishot {
             .take()
             .unwrap_or_else(|| Portfolio::new(Solver::new(), options.threads.get(), options.seed));
         let encoding = portfolio
-            .extend(|solver| completion::extend(solver, &step.program, &known, &[], limits))
+            .extend(|solver| {
+                solver.allow_elimination(Keep::Models);
+                completion::extend(solver, &step.program, &known, &[], limits)
+            })
             .map_err(End::Stopped)?;
         let new_atoms = step.program.atoms().skip(known.len());
         self.lits.extend(new_atoms.map(|atom| encoding.lit(atom.positive())));

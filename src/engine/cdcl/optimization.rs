@@ -32,7 +32,8 @@ impl Optimization<'_, '_> {
         let Run { program, encoding, portfolio, limits, .. } = self.run;
         let atoms =
             program.atoms().map(|atom| encoding.lit(atom.positive()).negated_if(!self.best[atom.index()]));
-        portfolio.solve(&atoms.collect::<Vec<_>>(), limits).map(drop)
+        let atoms: Vec<Lit> = atoms.filter(|&lit| !portfolio.winner().has_eliminated(&[lit])).collect();
+        portfolio.solve(&atoms, limits).map(drop)
     }
 }
 

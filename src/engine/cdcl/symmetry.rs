@@ -30,8 +30,7 @@ impl Run<'_> {
             self.symmetries = self.break_symmetries();
             self.portfolio.solve(&[], self.limits)?;
         }
-        let end = self.enumerate_on_winner()?;
-        Ok(if self.symmetries > 0 && self.sink.models > 0 { End::Enough } else { end })
+        self.enumerate_on_winner()
     }
 
     /// Returns the number of symmetries broken.

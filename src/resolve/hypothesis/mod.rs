@@ -365,7 +365,7 @@ impl Hypotheses {
                 if conflicts < CONFLICTS_BEFORE_TIDYING
                     && prover.solver.conflicts() >= CONFLICTS_BEFORE_TIDYING
                 {
-                    prover.solver.merge_binaries();
+                    prover.solver.compact();
                 }
                 conflicts = prover.solver.conflicts();
             }

@@ -8,10 +8,11 @@ use std::mem::{Discriminant, discriminant};
 
 use rustc_hash::FxHashMap;
 
-use super::activity::Activity;
-use super::assignment::Assignment;
-use super::lists::Lists;
-use super::literal::{Lit, Var};
+use super::phases::Phases;
+use super::scores::Scores;
+use crate::learn::assignment::Assignment;
+use crate::learn::lists::Lists;
+use crate::learn::literal::{Lit, Var};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Hint {
@@ -44,6 +45,21 @@ struct Ranked {
     priority: u32,
 }
 
+type Steered<'a> = (&'a mut Scores, &'a mut Phases);
+
+impl Ranked {
+    fn apply(self, (scores, phases): Steered) {
+        match self.hint {
+            Hint::Level(level) => {
+                scores.set_level(self.var, level.clamp(i16::MIN.into(), i16::MAX.into()) as i16)
+            }
+            Hint::Phase(phase) => phases.force(self.var, phase),
+            Hint::Factor(factor) => scores.set_factor(self.var, factor.clamp(0, u16::MAX.into()) as u16),
+            Hint::Score(score) => scores.raise(self.var, score.into()),
+        }
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct Hints {
     by_condition: Lists<Ranked>,
@@ -55,38 +71,42 @@ pub struct Hints {
 }
 
 impl Hints {
+    pub fn is_empty(&self) -> bool {
+        self.by_condition.is_empty() && self.in_force.is_empty()
+    }
+
     /// The solver is at level 0.
     pub fn add(
         &mut self,
         (var, hint, priority): (Var, Hint, u32),
         condition: Lit,
         assignment: &Assignment,
-        activity: &mut Activity,
+        (scores, phases): Steered,
     ) {
         if assignment.is_true(condition) {
-            self.enforce(Ranked { var, hint, priority }, activity);
+            self.enforce(Ranked { var, hint, priority }, (scores, phases));
         } else if !matches!(hint, Hint::Score(_)) {
             self.by_condition.push(condition.index(), Ranked { var, hint, priority });
         }
     }
 
     /// Returns the hint that this one replaces, unless that has a higher priority and stays.
-    fn enforce(&mut self, new: Ranked, activity: &mut Activity) -> Option<Ranked> {
+    fn enforce(&mut self, new: Ranked, (scores, phases): Steered) -> Option<Ranked> {
         let neutral = Ranked { var: new.var, hint: new.hint.neutral(), priority: 0 };
         let current = self.in_force.entry((new.var, discriminant(&new.hint))).or_insert(neutral);
         (new.priority >= current.priority).then(|| {
-            activity.apply(new.var, new.hint);
+            new.apply((scores, phases));
             std::mem::replace(current, new)
         })
     }
 
-    pub fn update(&mut self, assignment: &Assignment, activity: &mut Activity) {
+    pub fn update(&mut self, assignment: &Assignment, (scores, phases): Steered) {
         if self.by_condition.is_empty() {
             return;
         }
         for (position, lit) in assignment.trail().iter().enumerate().skip(self.read) {
             for place in self.by_condition.places(lit.index()) {
-                let old = self.enforce(self.by_condition.at(place), activity);
+                let old = self.enforce(self.by_condition.at(place), (scores, phases));
                 self.replaced.extend(old.map(|old| (position, old)));
             }
         }
@@ -94,10 +114,10 @@ impl Hints {
     }
 
     /// The trail is cut back to this length.
-    pub fn undo(&mut self, length: usize, activity: &mut Activity) {
+    pub fn undo(&mut self, length: usize, (scores, phases): Steered) {
         self.read = self.read.min(length);
         while let Some((_, old)) = self.replaced.pop_if(|&mut (position, _)| position >= length) {
-            activity.apply(old.var, old.hint);
+            old.apply((scores, phases));
             self.in_force.insert((old.var, discriminant(&old.hint)), old);
         }
     }

@@ -18,11 +18,13 @@ pub enum Deferred {
     Negation(PredicateId),
     /// Binds the arguments to those of each atom that may be true, if there are few. It is never required.
     Enumerate(PredicateId),
-    /// It waits for the operands whose bit is clear in `assigned`, counted from `shared`.
+    /// An aggregate or a conditional literal, which has to be possible or else `certain`. It waits for the operands whose
+    /// bit is clear in `assigned`, counted from `shared`.
     Aggregate {
         predicate: PredicateId,
         shared: u32,
         assigned: u32,
+        certain: bool,
     },
     /// `findall/3`. Unless it is `forced`, it may wait for an outer variable that nothing bounds.
     Findall {

@@ -16,6 +16,7 @@ mod proof;
 mod residue;
 mod resolver;
 mod search;
+mod selection;
 mod subsumption;
 mod table;
 mod trace;

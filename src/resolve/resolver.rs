@@ -230,6 +230,7 @@ impl<'p> Resolver<'p> {
                     Activation::Resume { continuation, table, answers } => {
                         tabling::resume(&mut machine, self, continuation, table, answers)
                     }
+                    Activation::Retry(continuation) => tabling::retry(&mut machine, self, continuation),
                 };
                 if let Err(halt @ Exit::Halt(_)) = started {
                     return halt;
@@ -268,7 +269,7 @@ impl<'p> Resolver<'p> {
             }
             _ => self.keep_proof(machine, None),
         };
-        self.tables.add(table, Answer { term, proof });
+        self.tables.add(self.pool, table, Answer { term, proof });
         let mut variables = 0;
         let call = self.tables[table].call;
         if term.has_parameters() {
@@ -360,7 +361,10 @@ impl<'p> Resolver<'p> {
         // The elements of a recursive aggregate are listed while their loop's own scheduler waits.
         let shared = definition.class.finite
             && definition.class.recursion != Recursion::None
-            && !definition.class.collected;
+            && !definition.class.collected
+            || caller == Caller::Outside
+                && definition.class.groundable
+                && self.tables.is_shared(self.loop_of(id));
         if definition.class.open && definition.class.may_grow() && !definition.class.safe {
             (self.inferences, self.charged) =
                 (self.inferences + COST_OF_GROWING_TABLE, self.charged + COST_OF_GROWING_TABLE);

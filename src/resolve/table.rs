@@ -3,7 +3,8 @@
 //! A scheduler serves one loop of predicates. Its activations take turns, first in first out, and it runs only
 //! while someone waits for an answer, so an infinite table still gives its first. When no activation is left
 //! its tables are complete. A finite loop has one scheduler; any other has one for each call from
-//! outside, so that an infinite table cannot keep a finite one from completing.
+//! outside, so that an infinite table cannot keep a finite one from completing. A groundable loop shares one too, once its
+//! calls are generalised: each scheduler would otherwise fill the same general tables again.
 
 use std::collections::VecDeque;
 use std::ops::{Index, IndexMut, Range};
@@ -14,6 +15,7 @@ use smallvec::SmallVec;
 use super::code::Mode;
 use super::machine::Machine;
 use super::proof::ProofId;
+use super::selection::{AnswerIndex, Key};
 use crate::term::{Cell, Pool};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -36,7 +38,7 @@ pub struct Table {
     pub call: Cell,
     /// The frozen list of linear constraints that the call is made under.
     pub assumed: Cell,
-    /// The call, guarded by those if there are any.
+    /// The call, guarded by those if there are any. It is `[]` for a selection or a listing.
     pub key: Cell,
     pub answers: SmallVec<[Answer; 1]>,
     pub complete: bool,
@@ -45,6 +47,27 @@ pub struct Table {
     /// The most inferences in which an attempt to complete it has failed.
     pub outlasted: u64,
     pub keeps_repeats: bool,
+    /// Whether it has entries in `Tables::indexes`.
+    is_indexed: bool,
+}
+
+impl Table {
+    fn new(key: Cell, call: Cell, assumed: Cell, scheduler: SchedulerId) -> Self {
+        let (answers, consumers) = Default::default();
+        let (complete, keeps_repeats, is_indexed) = (false, false, false);
+        Self {
+            call,
+            assumed,
+            key,
+            answers,
+            complete,
+            scheduler,
+            consumers,
+            outlasted: 0,
+            keeps_repeats,
+            is_indexed,
+        }
+    }
 }
 
 /// A continuation that waits for a table's answers, on behalf of the table `owner`.
@@ -54,6 +77,8 @@ struct Consumer {
     continuation: Cell,
     consumed: u32,
     queued: bool,
+    /// It takes no answers, and runs once when there are more.
+    is_watch: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -64,7 +89,13 @@ enum Queued {
 
 pub enum Activation {
     Generate(TableId),
-    Resume { continuation: Cell, table: TableId, answers: Range<u32> },
+    Resume {
+        continuation: Cell,
+        table: TableId,
+        answers: Range<u32>,
+    },
+    /// A continuation that was watching a table.
+    Retry(Cell),
 }
 
 pub struct Scheduler {
@@ -72,6 +103,8 @@ pub struct Scheduler {
     /// The table that a private scheduler is for.
     root: Option<TableId>,
     queue: VecDeque<Queued>,
+    /// The watches that are due. Each reads a whole table, so they wait until the queue is empty.
+    watches: Vec<u32>,
     incomplete: Vec<TableId>,
     /// Someone waits for it now. Kept only for reentrant predicates, which may call it again.
     pub busy: bool,
@@ -91,6 +124,7 @@ pub struct Tables {
     shared: FxHashMap<Loop, SchedulerId>,
     /// The tables made from frozen lists.
     lists: FxHashMap<Cell, TableId>,
+    indexes: FxHashMap<TableId, Vec<AnswerIndex>>,
 }
 
 impl Tables {
@@ -128,12 +162,22 @@ impl Tables {
                 serves,
                 root,
                 queue: VecDeque::new(),
+                watches: Vec::new(),
                 incomplete: Vec::new(),
                 busy: false,
                 machine: None,
             });
         }
         id
+    }
+
+    /// Gives a loop a scheduler that later calls can share.
+    pub fn share(&mut self, serves: Loop) {
+        self.scheduler_for(serves, true);
+    }
+
+    pub fn is_shared(&self, serves: Loop) -> bool {
+        self.shared.contains_key(&serves)
     }
 
     /// The keys and constraints of the tables that a call has under linear constraints.
@@ -143,17 +187,7 @@ impl Tables {
 
     pub fn create(&mut self, key: Cell, call: Cell, assumed: Cell, scheduler: SchedulerId) -> TableId {
         let id = TableId(self.tables.len() as u32);
-        self.tables.push(Table {
-            call,
-            assumed,
-            key,
-            answers: SmallVec::new(),
-            complete: false,
-            scheduler,
-            consumers: Vec::new(),
-            outlasted: 0,
-            keeps_repeats: false,
-        });
+        self.tables.push(Table::new(key, call, assumed, scheduler));
         let public = self.scheduler(scheduler).root.is_none_or(|root| root == id);
         self.by_call.insert((key, (!public).then_some(scheduler)), id);
         if key != call {
@@ -167,18 +201,35 @@ impl Tables {
     /// A complete table with these answers, which belongs to no call.
     pub fn listing(&mut self, terms: Vec<Cell>) -> TableId {
         let answers = terms.into_iter().map(|term| Answer { term, proof: None }).collect();
-        self.tables.push(Table {
-            call: Cell::NIL,
-            assumed: Cell::NIL,
-            key: Cell::NIL,
-            answers,
-            complete: true,
-            scheduler: SchedulerId(0),
-            consumers: Vec::new(),
-            outlasted: 0,
-            keeps_repeats: false,
-        });
+        let table = Table::new(Cell::NIL, Cell::NIL, Cell::NIL, SchedulerId(0));
+        self.tables.push(Table { answers, complete: true, ..table });
         TableId(self.tables.len() as u32 - 1)
+    }
+
+    /// The selection of the answers that have a key at some positions, in a template of so many variables.
+    pub fn select(
+        &mut self,
+        pool: &Pool,
+        id: TableId,
+        (positions, width): (&[u32], usize),
+        key: Key,
+    ) -> TableId {
+        let (indexes, next) = (self.indexes.entry(id).or_default(), TableId(self.tables.len() as u32));
+        let place = indexes.iter().position(|index| *index.positions == *positions).unwrap_or_else(|| {
+            indexes.push(AnswerIndex::new(positions, width));
+            indexes.len() - 1
+        });
+        let (index, table) = (&mut indexes[place], &mut self.tables[id.0 as usize]);
+        if let Some(&known) = index.selections.get(&key) {
+            return known;
+        }
+        table.is_indexed = true;
+        let answers = index.find(pool, &table.answers, &key);
+        let complete = table.complete || answers.iter().any(|&answer| index.settles(pool, answer));
+        let selection = Table::new(Cell::NIL, table.call, table.assumed, table.scheduler);
+        self.tables.push(Table { answers, complete, ..selection });
+        index.selections.insert(key, next);
+        next
     }
 
     /// The same for the elements of a frozen list.
@@ -204,40 +255,79 @@ impl Tables {
         id
     }
 
+    /// The tables of calls.
     pub fn iter(&self) -> impl Iterator<Item = &Table> {
-        self.tables.iter()
+        self.tables.iter().filter(|table| table.key != Cell::NIL)
     }
 
     pub fn subscribe(&mut self, table: TableId, owner: TableId, continuation: Cell) {
         let (number, queued, scheduler) =
             (self.consumers.len() as u32, !self[table].answers.is_empty(), self[owner].scheduler);
-        self.consumers.push(Consumer { table, owner, continuation, consumed: 0, queued });
+        self.consumers.push(Consumer { table, owner, continuation, consumed: 0, queued, is_watch: false });
         self[table].consumers.push(number);
         if queued {
             self.scheduler(scheduler).queue.push_back(Queued::Consume(number));
         }
     }
 
+    /// Has a continuation run once, when the table has more answers than now.
+    pub fn watch(&mut self, table: TableId, owner: TableId, continuation: Cell) {
+        let number = self.consumers.len() as u32;
+        self.consumers.push(Consumer {
+            table,
+            owner,
+            continuation,
+            consumed: 0,
+            queued: false,
+            is_watch: true,
+        });
+        self[table].consumers.push(number);
+    }
+
     pub fn is_new(&mut self, table: TableId, term: Cell) -> bool {
         !self[table].call.has_parameters() && term == Cell::NIL || self.answers.insert((table, term))
     }
 
-    pub fn add(&mut self, id: TableId, answer: Answer) {
-        let table = &mut self.tables[id.0 as usize];
-        table.answers.push(answer);
-        for &number in &table.consumers {
-            if !std::mem::replace(&mut self.consumers[number as usize].queued, true) {
-                self.schedulers[table.scheduler.0 as usize].queue.push_back(Queued::Consume(number));
+    pub fn add(&mut self, pool: &Pool, id: TableId, answer: Answer) {
+        self.push_answer(id, answer);
+        if self[id].is_indexed {
+            let mut selections = SmallVec::new();
+            self.indexes[&id].iter().for_each(|index| index.route(pool, answer, &mut selections));
+            for (selection, completes) in selections {
+                self.push_answer(selection, answer);
+                self[selection].complete |= completes;
             }
         }
+    }
+
+    fn push_answer(&mut self, id: TableId, answer: Answer) {
+        let table = &mut self.tables[id.0 as usize];
+        let scheduler = &mut self.schedulers[table.scheduler.0 as usize];
+        table.answers.push(answer);
+        table.consumers.retain(|&number| {
+            let consumer = &mut self.consumers[number as usize];
+            if consumer.is_watch {
+                scheduler.watches.push(number);
+            } else if !std::mem::replace(&mut consumer.queued, true) {
+                scheduler.queue.push_back(Queued::Consume(number));
+            }
+            !consumer.is_watch
+        });
     }
 
     pub fn complete(&mut self, id: TableId) {
         let table = &mut self[id];
         (table.complete, table.consumers) = (true, Vec::new());
         let (key, scheduler) = (table.key, table.scheduler);
-        match self.scheduler(scheduler).root {
-            Some(root) if root == id => self.scheduler(scheduler).queue = VecDeque::new(),
+        if table.is_indexed {
+            for selection in self.indexes[&id].iter().flat_map(|index| index.selections.values()) {
+                let selection = &mut self.tables[selection.0 as usize];
+                (selection.complete, selection.consumers) = (true, Vec::new());
+            }
+        }
+        let scheduler = self.scheduler(scheduler);
+        match scheduler.root {
+            Some(root) if root == id => (scheduler.queue, scheduler.watches) = Default::default(),
             Some(_) => _ = self.by_call.insert((key, None), id),
             None => {}
         }
@@ -259,6 +349,12 @@ impl Tables {
                     table: consumer.table,
                     answers,
                 });
+            }
+        }
+        while let Some(number) = self.scheduler(scheduler).watches.pop() {
+            let Consumer { owner, continuation, .. } = self.consumers[number as usize];
+            if !self[owner].complete {
+                return Some(Activation::Retry(continuation));
             }
         }
         for table in std::mem::take(&mut self.scheduler(scheduler).incomplete) {

@@ -7,10 +7,12 @@ use super::dependency::Calls;
 use super::{Clause, Completion, Dependency, Role};
 use crate::program::{Builtin, Function, Goal, PredicateId};
 use crate::syntax::Dialect;
-use crate::term::{Cell, Pool};
+use crate::term::{Cell, Pool, Relation};
 
 /// A predicate is tabled when its proofs, unshared, could have more calls than this.
 const LARGE_PROOF: u64 = 2_000;
+/// A negated goal counts as no fewer calls than this, since all its proofs are tried.
+const LEAST_NEGATION: u64 = LARGE_PROOF / 16;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Recursion {
@@ -52,6 +54,14 @@ pub struct Class {
     pub safe: bool,
     /// Every call has finitely many answers and subcalls.
     pub finite: bool,
+    /// All that it depends on is in the ASP dialect and safe, so a grounder would accept it.
+    pub groundable: bool,
+    /// It is groundable, and a literal within its stratum has an argument that its rule constructs.
+    pub constructs: bool,
+    /// Some of its atoms may follow from the facts alone.
+    pub can_be_certain: bool,
+    /// If it is groundable: a bit for each position at which its answers have finitely many values.
+    pub(super) bounded: u64,
     /// The positions that a recursive call may make ever larger.
     pub growing: Vec<usize>,
     /// For some of those, the integers that its answers stay within. A call outside them fails at once.
@@ -75,55 +85,82 @@ impl Class {
 }
 
 impl Clause {
-    /// Whether the term may be larger than any that the clause was given.
-    fn constructs(&self, term: Cell, pool: &Pool) -> bool {
-        let computes = |goal: &Goal| matches!(goal, Goal::Evaluate(..) | Goal::Unify(..) | Goal::Builtin(..));
-        match term.as_parameter() {
-            Some(number) => {
-                self.goals.iter().any(|goal| computes(goal) && goal.variables(pool).contains(&number))
-            }
-            None => term.has_parameters(),
-        }
-    }
-
-    fn calls(&self) -> impl Iterator<Item = &crate::program::Atom> {
+    pub(super) fn calls(&self) -> impl Iterator<Item = &crate::program::Atom> {
         self.goals.iter().filter_map(|goal| if let Goal::Call(atom) = goal { Some(atom) } else { None })
     }
 }
 
 impl<'p> Completion<'p> {
+    /// Goes up stratum by stratum, and within each by positive components.
     pub(super) fn classify(&mut self, pool: &Pool) {
-        self.find_open();
-        let (graph, program) = (self.calls(|edge| !edge.negative), self.program);
-        let coinductive = |&id: &u32| program.predicates.get(id as usize).is_some_and(|p| p.coinductive);
-        let mut inductive = None;
-        for members in graph.loops() {
-            members.iter().for_each(|&member| self.definitions[member as usize].class.component = members[0]);
-            if !graph.is_on_cycle(members[0]) {
-                self.limit_proof_size(members[0], &graph);
-            } else if !members.iter().any(coinductive) {
-                self.classify_recursion(members, pool);
-            } else {
-                let inductive = inductive
-                    .get_or_insert_with(|| self.calls(|edge| !edge.negative && !coinductive(&edge.from.0)));
-                let recursion = if members.iter().any(|&member| inductive.is_on_cycle(member)) {
-                    Recursion::Mixed
-                } else {
-                    Recursion::Coinductive
-                };
-                members.iter().for_each(|&member| {
-                    self.definitions[member as usize].class.recursion = recursion.clone()
-                });
-            }
-            self.bound_answers(members, &graph, pool);
+        let strata = self.calls(|_| true);
+        self.find_open(&strata);
+        let (graph, mut inductive) = (self.calls(|edge| !edge.negative), None);
+        let mut components: Vec<_> = graph.loops().collect();
+        components.sort_by_key(|members| strata.component(members[0]));
+        for stratum in
+            components.chunk_by(|left, right| strata.component(left[0]) == strata.component(right[0]))
+        {
+            stratum.iter().for_each(|members| self.classify_component(members, &graph, &mut inductive, pool));
+            self.classify_groundable(stratum, pool);
         }
+    }
+
+    /// `inductive` keeps the positive calls that inductive predicates make, once they are needed.
+    fn classify_component(
+        &mut self,
+        members: &[u32],
+        graph: &Calls,
+        inductive: &mut Option<Calls>,
+        pool: &Pool,
+    ) {
+        let program = self.program;
+        let coinductive = |&id: &u32| program.predicates.get(id as usize).is_some_and(|p| p.coinductive);
+        members.iter().for_each(|&member| self.definitions[member as usize].class.component = members[0]);
+        if !graph.is_on_cycle(members[0]) {
+            self.limit_proof_size(members[0], graph);
+        } else if !members.iter().any(coinductive) {
+            self.classify_recursion(members, pool);
+        } else {
+            let inductive = inductive
+                .get_or_insert_with(|| self.calls(|edge| !edge.negative && !coinductive(&edge.from.0)));
+            let recursion = if members.iter().any(|&member| inductive.is_on_cycle(member)) {
+                Recursion::Mixed
+            } else {
+                Recursion::Coinductive
+            };
+            members
+                .iter()
+                .for_each(|&member| self.definitions[member as usize].class.recursion = recursion.clone());
+        }
+        self.bound_answers(members, graph, pool);
+    }
+
+    /// Whether a term of the clause may be larger than any that the clause was given.
+    pub(super) fn constructs(&self, clause: &Clause, term: Cell, pool: &Pool) -> bool {
+        let Some(number) = term.as_parameter() else { return term.has_parameters() };
+        clause.goals.iter().any(|goal| match goal {
+            Goal::Evaluate(..) | Goal::Unify(..) | Goal::Builtin(..) => {
+                goal.variables(pool).contains(&number)
+            }
+            &Goal::Between { low, high, value } => {
+                clause.dialect == Dialect::Asp
+                    && value == term
+                    && (low.has_parameters() || high.has_parameters())
+            }
+            Goal::Call(atom) if let Role::Aggregate { relations, .. } = &self[atom.predicate].role => {
+                let mut guards = atom.arguments.iter().rev().zip(relations.iter().rev());
+                !self.is_findall(atom.predicate) && guards.any(|guard| guard == (&term, &Relation::Equal))
+            }
+            _ => false,
+        })
     }
 
     fn callees<'a>(&'a self, members: &'a [u32], graph: &'a Calls) -> impl Iterator<Item = &'a Class> {
         members.iter().flat_map(|&member| graph.callees(member)).map(|&id| &self[PredicateId(id)].class)
     }
 
-    fn is_findall(&self, id: PredicateId) -> bool {
+    pub(super) fn is_findall(&self, id: PredicateId) -> bool {
         matches!(self[id].role, Role::Aggregate { function: Function::List, .. })
     }
 
@@ -134,8 +171,7 @@ impl<'p> Completion<'p> {
 
     /// Sets `open`, `reentrant`, `stratum` and `height`. On a loop, `findall/3` is left with its negative edge alone,
     /// since it supports nothing: its elements are listed apart from the caller's own recursion.
-    fn find_open(&mut self) {
-        let graph = &self.calls(|_| true);
+    fn find_open(&mut self, graph: &Calls) {
         let negations = self.dependencies.iter().filter(|edge| self.is_negation(edge));
         let looped = graph.loops_with(negations);
         let bounds = |goal: &Goal| matches!(goal, Goal::Builtin(Builtin::Infimum | Builtin::Supremum, _));
@@ -176,12 +212,10 @@ impl<'p> Completion<'p> {
     /// Without recursion a proof can still be exponential in the program, by proving a goal twice at each layer.
     fn limit_proof_size(&mut self, member: u32, graph: &Calls) {
         let definition = &self.definitions[member as usize];
-        let negated = definition
-            .clauses
-            .iter()
-            .flat_map(|clause| &clause.goals)
-            .filter(|goal| matches!(goal, Goal::Not(_)));
-        let negated: u64 = negated.count() as u64 * LARGE_PROOF / 16;
+        let goals = definition.clauses.iter().flat_map(|clause| &clause.goals);
+        let negated = goals.filter_map(|goal| goal.literal().filter(|&(_, negated)| negated));
+        let negated: u64 =
+            negated.map(|(atom, _)| self[atom.predicate].class.proof_size.max(LEAST_NEGATION)).sum();
         let size =
             1 + negated + self.callees(&[member], graph).map(|class| 1 + class.proof_size).sum::<u64>();
         let called = matches!(definition.role, Role::Source | Role::Auxiliary);
@@ -202,13 +236,26 @@ impl<'p> Completion<'p> {
         let (mut sites, mut reads_facts, mut asp) = (0, false, false);
         for clause in self.clauses_of(members) {
             for call in clause.calls().filter(|call| inside(call.predicate)) {
-                let grown =
-                    call.arguments.iter().enumerate().filter(|&(_, &term)| clause.constructs(term, pool));
+                let grown = call
+                    .arguments
+                    .iter()
+                    .enumerate()
+                    .filter(|&(_, &term)| self.constructs(clause, term, pool));
                 growing.extend(grown.map(|(position, _)| (call.predicate, position)));
                 sites += 1;
                 reads_facts |=
                     clause.calls().any(|call| !inside(call.predicate) && self.facts(call.predicate).1 > 1);
                 asp |= clause.dialect == Dialect::Asp;
+            }
+        }
+        // An auxiliary predicate may be unable to run with its arguments free, so they are freed where it passes them on.
+        let is_auxiliary = |id: PredicateId| self[id].role != Role::Source;
+        if growing.iter().any(|&(predicate, _)| is_auxiliary(predicate)) {
+            for clause in self.clauses_of(members).filter(|clause| is_auxiliary(clause.head.predicate)) {
+                for call in clause.calls().filter(|call| inside(call.predicate)) {
+                    let passed = call.arguments.iter().enumerate().filter(|(_, term)| term.has_parameters());
+                    growing.extend(passed.map(|(position, _)| (call.predicate, position)));
+                }
             }
         }
         // Counting down ends, but meets the same call again and again if it branches.
@@ -241,31 +288,45 @@ impl<'p> Completion<'p> {
 
     /// Sets `safe`, `finite` and `size`, from those of the components below.
     fn bound_answers(&mut self, members: &[u32], graph: &Calls, pool: &Pool) {
-        let set = |this: &mut Self, safe, finite, size| {
+        let set = |this: &mut Self, finite, size| {
             for &member in members {
                 let facts = this.facts(PredicateId(member)).1 as f64;
                 let class = &mut this.definitions[member as usize].class;
-                (class.safe, class.finite, class.size) = (safe, finite, facts + size);
+                (class.safe, class.finite, class.size) = (true, finite, facts + size);
             }
         };
-        set(self, true, true, 0.0);
+        set(self, true, 0.0);
         let (recursive, callees) = (graph.is_on_cycle(members[0]), || self.callees(members, graph));
         let endless = |goal: &Goal| matches!(goal, Goal::Between { high, .. } if matches!(high.view(), crate::term::View::Atom(_)));
         let finite = !self[PredicateId(members[0])].class.reentrant
             && callees().all(|class| class.finite && (!recursive || class.growing.is_empty()))
             && self.clauses_of(members).all(|clause| {
-                let grows =
-                    recursive && clause.head.arguments.iter().any(|&term| clause.constructs(term, pool));
+                let grows = recursive
+                    && clause.head.arguments.iter().any(|&term| self.constructs(clause, term, pool));
                 !grows && !clause.goals.iter().any(endless)
             });
-        let safe = self.clauses_of(members).all(|clause| self.is_safe(clause, pool));
         let ruled = self.clauses_of(members).next().is_some();
         let largest = callees().map(|class| class.size).fold(16.0, f64::max);
-        set(
-            self,
-            safe,
-            finite,
-            if ruled { (largest * if recursive { 32.0 } else { 8.0 }).min(1e12) } else { 0.0 },
-        );
+        set(self, finite, if ruled { (largest * if recursive { 32.0 } else { 8.0 }).min(1e12) } else { 0.0 });
+        self.find_safe(members, pool);
+    }
+
+    /// Clears `safe` where it does not hold. An auxiliary predicate that needs its rule's bindings leaves the rest of its
+    /// loop safe, if the rule has them.
+    fn find_safe(&mut self, members: &[u32], pool: &Pool) {
+        let is_safe = |this: &Self, id: u32| this.clauses_of(&[id]).all(|clause| this.is_safe(clause, pool));
+        let first_auxiliary = members.partition_point(|&id| self[PredicateId(id)].role == Role::Source);
+        let (sources, auxiliaries) = members.split_at(first_auxiliary);
+        let mut is_settled = false;
+        while !std::mem::replace(&mut is_settled, true) {
+            for &id in auxiliaries {
+                if self[PredicateId(id)].class.safe && !is_safe(self, id) {
+                    (self.definitions[id as usize].class.safe, is_settled) = (false, false);
+                }
+            }
+        }
+        if !sources.iter().all(|&id| is_safe(self, id)) {
+            members.iter().for_each(|&id| self.definitions[id as usize].class.safe = false);
+        }
     }
 }

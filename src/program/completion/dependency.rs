@@ -50,7 +50,8 @@ impl Calls {
         self.place(id).map_or(&[], |at| self.callees.successors(at))
     }
 
-    fn component(&self, id: u32) -> Option<u32> {
+    /// The number of its component, in the order of [`Self::loops`].
+    pub fn component(&self, id: u32) -> Option<u32> {
         self.place(id).map(|at| self.components.of[at as usize])
     }
 

@@ -8,6 +8,7 @@ mod bounds;
 mod class;
 mod dependency;
 mod flatten;
+mod groundable;
 mod listing;
 mod measure;
 mod nmr;

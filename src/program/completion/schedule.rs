@@ -10,15 +10,30 @@ use crate::term::{Cell, Pool, Relation};
 
 /// The cost of a goal that would have to wait, or whose answers may have no end.
 const LAST: f64 = f64::MAX;
+/// A call that shares a variable with the goals before it is taken to have not many more answers than this. Sizes are too
+/// rough to justify a cross product with anything but a small relation.
+const JOIN: f64 = 16.0;
+/// The factor that puts a call after the finite ones.
+const ENDLESS: f64 = 1e6;
 
 /// The variables of a clause that are bound so far.
-struct Bound<'a> {
+pub(super) struct Bound<'a> {
     pool: &'a Pool,
     variables: Vec<bool>,
 }
 
-impl Bound<'_> {
-    fn has(&self, term: Cell) -> bool {
+impl<'a> Bound<'a> {
+    fn none(clause: &Clause, pool: &'a Pool) -> Self {
+        Self { pool, variables: vec![false; clause.variables] }
+    }
+
+    fn has_some(&self, term: Cell, test: impl Fn(usize, bool) -> bool) -> bool {
+        let mut some = false;
+        self.pool.parameters(term, |number| some |= test(number as usize, self.variables[number as usize]));
+        some
+    }
+
+    pub fn has(&self, term: Cell) -> bool {
         let mut all = true;
         self.pool.parameters(term, |number| all &= self.variables[number as usize]);
         all
@@ -36,10 +51,9 @@ impl Bound<'_> {
 }
 
 impl Completion<'_> {
-    /// Roughly how many ways the goal succeeds, if it can run now and leaves all its variables bound.
+    /// Roughly how many ways a goal that is no call succeeds, if it can run now and leaves all its variables bound.
     fn cost(&self, goal: &Goal, bound: &Bound, dialect: Dialect) -> Option<f64> {
         let runs = match goal {
-            Goal::Call(atom) => return self.call_cost(atom, bound),
             &Goal::Unify(left, right) => bound.has(left) || bound.has(right),
             Goal::Evaluate(result, expression) => {
                 let (known, backwards) =
@@ -67,7 +81,8 @@ impl Completion<'_> {
         runs.then_some(if matches!(goal, Goal::Not(_)) { 0.6 } else { 0.0 })
     }
 
-    fn call_cost(&self, atom: &Atom, bound: &Bound) -> Option<f64> {
+    /// The same for a call. Other goals of its clause give finitely many values to the `restricted` variables.
+    fn call_cost(&self, atom: &Atom, bound: &Bound, restricted: &Bound) -> Option<f64> {
         let definition = &self[atom.predicate];
         let free = atom.arguments.iter().filter(|&&term| !bound.has(term)).count();
         if let Role::Aggregate { relations, .. } = &definition.role {
@@ -84,21 +99,55 @@ impl Completion<'_> {
         }
         let class = &definition.class;
         if free == 0 {
-            return Some(if definition.clauses.is_empty() { 0.1 } else { 0.7 });
+            return Some(match () {
+                () if definition.clauses.is_empty() => 0.1,
+                () if class.finite => 0.7,
+                () => 0.8,
+            });
         }
         let answers = class.size.max(1.0).powf(free as f64 / definition.arity as f64);
-        class.safe.then_some(answers * if class.finite { 1.0 } else { 1e6 })
+        let is_joined = atom.arguments.iter().any(|&term| bound.has_some(term, |_, is_bound| is_bound));
+        let answers = if is_joined && answers > JOIN { JOIN + (answers / JOIN).log2() } else { answers };
+        let should_wait = |(position, &term): (usize, &Cell)| {
+            !class.is_bounded_at(position)
+                && bound.has_some(term, |variable, is_bound| !is_bound && restricted.variables[variable])
+        };
+        let is_due = class.finite
+            || class.groundable && is_joined && !atom.arguments.iter().enumerate().any(should_wait);
+        class.safe.then_some(answers * if is_due { 1.0 } else { ENDLESS })
+    }
+
+    /// The variables that take finitely many values, because of the calls outside the clause's own loop.
+    pub(super) fn restricted<'a>(&self, clause: &Clause, pool: &'a Pool) -> Bound<'a> {
+        let (mut bound, own) = (Bound::none(clause, pool), self[clause.head.predicate].class.component);
+        for call in clause.calls().filter(|call| !matches!(self[call.predicate].role, Role::Aggregate { .. }))
+        {
+            let class = &self[call.predicate].class;
+            let arguments = call.arguments.iter().enumerate();
+            let finite = arguments.filter(|&(at, _)| class.component != own && class.is_bounded_at(at));
+            finite.for_each(|(_, &term)| bound.add(term));
+        }
+        let mut built_in: Vec<_> = clause.goals.iter().filter(|goal| goal.literal().is_none()).collect();
+        while let Some(place) =
+            built_in.iter().position(|goal| self.cost(goal, &bound, clause.dialect).is_some())
+        {
+            built_in.swap_remove(place).terms(&mut |term| bound.add(term));
+        }
+        bound
     }
 
     /// Runs the cheapest goal again and again; a goal that cannot run goes last, in source order.
     ///
     /// A cost changes only when one of the goal's variables is bound, so only then is it worked out again.
     fn arrange<'c>(&self, clause: &'c Clause, bound: &mut Bound) -> (Vec<&'c Goal>, bool) {
+        let restricted = match clause.calls().all(|call| self[call.predicate].class.finite) {
+            true => Bound::none(clause, bound.pool),
+            false => self.restricted(clause, bound.pool),
+        };
         // Costs are not negative, so their bits are in their order.
-        let price = |place: usize, bound: &Bound| {
-            let goal = &clause.goals[place];
-            let stuck = if matches!(goal, Goal::Call(_)) { LAST / 2.0 } else { LAST };
-            self.cost(goal, bound, clause.dialect).unwrap_or(stuck).to_bits()
+        let price = |place: usize, bound: &Bound| match &clause.goals[place] {
+            Goal::Call(atom) => self.call_cost(atom, bound, &restricted).unwrap_or(LAST / 2.0).to_bits(),
+            goal => self.cost(goal, bound, clause.dialect).unwrap_or(LAST).to_bits(),
         };
         let (pool, mut uses) = (bound.pool, Vec::new());
         for (place, goal) in clause.goals.iter().enumerate() {
@@ -140,7 +189,7 @@ impl Completion<'_> {
     }
 
     pub(super) fn is_safe(&self, clause: &Clause, pool: &Pool) -> bool {
-        let mut bound = Bound { pool, variables: vec![false; clause.variables] };
+        let mut bound = Bound::none(clause, pool);
         self.arrange(clause, &mut bound).1 && clause.head.arguments.iter().all(|&term| bound.has(term))
     }
 
@@ -154,7 +203,7 @@ impl Completion<'_> {
         if clause.dialect == Dialect::Prolog {
             return clause.goals.iter().collect();
         }
-        let mut bound = Bound { pool, variables: vec![false; clause.variables] };
+        let mut bound = Bound::none(clause, pool);
         let arguments = clause.head.arguments.iter().enumerate();
         arguments.filter(|&(position, _)| given(position)).for_each(|(_, &term)| bound.add(term));
         self.arrange(clause, &mut bound).0

@@ -20,8 +20,8 @@ pub use index_cache::IndexCache;
 pub use instruction::{Address, Callee, Instruction, NEAR_SLOTS, Near, Operand, Operands, REGISTERS};
 pub use select::ClauseCursor;
 
-use crate::program::completion::{Clause, Completion, Recursion, Role};
-use crate::program::{Goal, PredicateId};
+use crate::program::PredicateId;
+use crate::program::completion::{Completion, Definition, Recursion, Role};
 use crate::term::{Cell, Pool};
 use guard::Guard;
 
@@ -31,11 +31,11 @@ const SHORT_RUN: usize = 4;
 /// The readings of a predicate. Those of a determined predicate agree, apart from the last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Mode {
-    /// What may be true: an open negation succeeds. That is exact for a determined predicate.
+    /// What may be true: an open negation succeeds unless its atom is certain. That is exact for a determined predicate.
     Possible,
     /// As `Possible`, and the machine notes the open literals on its way.
     Noting,
-    /// What is true in every model: no rule with an open negation or a choice applies.
+    /// What follows from the facts: no choice applies, nor an open negation unless its atom is known to be impossible.
     Certain,
     /// One solution for each rule instance, with its open literals left as hypotheses.
     Expand,
@@ -65,6 +65,7 @@ pub enum Strategy {
     Tabled,
     Coinductive,
     Mixed,
+    /// An aggregate, or a recursive conditional literal.
     Aggregate,
     Facts(u32),
 }
@@ -191,7 +192,7 @@ impl<'p> Code<'p> {
         for (number, clause) in (0..).zip(&definition.clauses) {
             self.add_facts(predicate, rows, definition.arity, done..clause.facts_before as usize, pool);
             done = done.max(clause.facts_before as usize);
-            if mode != Mode::Certain || is_certain(clause, completion) {
+            if mode != Mode::Certain || completion.is_certain(clause) {
                 let guards = if definition.clauses.len() + count > 1 {
                     Guard::of(clause, pool)
                 } else {
@@ -203,9 +204,7 @@ impl<'p> Code<'p> {
         self.add_facts(predicate, rows, definition.arity, done..count, pool);
         let mut measures = Vec::new();
         let strategy = match (&definition.class.recursion, &self.alternatives[first as usize..]) {
-            _ if matches!(definition.role, Role::Aggregate { .. }) && mode != Mode::Certain => {
-                Strategy::Aggregate
-            }
+            _ if is_run_on_elements(completion, predicate, mode) => Strategy::Aggregate,
             (_, [Alternative { target: Target::Facts(table), .. }]) => Strategy::Facts(*table),
             _ if matches!(mode, Mode::Expand | Mode::Residual | Mode::Unfold) => Strategy::Direct,
             (Recursion::Coinductive, _) => Strategy::Coinductive,
@@ -281,9 +280,14 @@ impl Alternative {
     }
 }
 
-fn is_certain(clause: &Clause, completion: &Completion) -> bool {
-    let assumes = |goal: &Goal| {
-        goal.literal().is_some_and(|(atom, negated)| negated && completion[atom.predicate].class.open)
-    };
-    !clause.choice && !clause.goals.iter().any(assumes)
+fn is_run_on_elements(completion: &Completion, predicate: PredicateId, mode: Mode) -> bool {
+    let Definition { role, class, .. } = &completion[predicate];
+    match role {
+        _ if mode == Mode::Certain => completion.is_certain_by_elements(predicate),
+        Role::Aggregate { .. } => true,
+        Role::Conditional { .. } => {
+            mode == Mode::Possible && class.groundable && class.recursion != Recursion::None
+        }
+        _ => false,
+    }
 }

@@ -4,6 +4,7 @@ use super::statement::Scope;
 use super::{Basis, Claim, Justifier, PendingStep, Stance};
 use crate::constraint::{Condition, Deferred, Reason};
 use crate::program::completion::Role;
+use crate::resolve::code::Mode;
 use crate::term::Cell;
 
 impl Justifier<'_, '_> {
@@ -24,8 +25,15 @@ impl Justifier<'_, '_> {
             (Vec::new(), |stance, case| Claim { stance, predicate: elements, case, anchor: None });
         for case in self.resolver.cases(tuple, &[call], self.inferences)? {
             let atom = self.atom(elements, &self.arguments(case));
-            let stance = match self.request.world.values.get(&atom) {
+            let class = &self.resolver.completion[elements].class;
+            let may_be_certain = class.open && class.groundable && !case.has_parameters();
+            let stance = match self.request.world.values.get(&atom).copied() {
                 Some(false) => Stance::False,
+                None if may_be_certain
+                    && self.has_proof(elements, &self.arguments(case), Mode::Certain)? =>
+                {
+                    Stance::Certain
+                }
                 // The proof had no need of this one, as it cannot change the outcome.
                 None if self.resolver.completion[elements].class.open => continue,
                 _ => Stance::True,

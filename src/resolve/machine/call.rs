@@ -26,7 +26,7 @@ impl Machine {
         match resolver.code.at(id).strategy {
             Strategy::Facts(table) => self.call_facts(resolver, table),
             Strategy::Coinductive => coinduction::call_coinductive(self, resolver, id),
-            Strategy::Aggregate => aggregate::call_aggregate(self, resolver, predicate),
+            Strategy::Aggregate => aggregate::call_aggregate(self, resolver, id),
             Strategy::Mixed => {
                 Err(Reason::at(Cause::MixedRecursion, resolver.completion[predicate].span).into())
             }

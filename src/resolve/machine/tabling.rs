@@ -11,6 +11,7 @@ use crate::program::completion::Recursion;
 use crate::resolve::code::{Address, ProcedureId};
 use crate::resolve::proof::LEMMA;
 use crate::resolve::resolver::{Caller, Recording, Resolver};
+use crate::resolve::selection::Key;
 use crate::resolve::table::TableId;
 use crate::term::{Cell, Functor};
 
@@ -33,11 +34,11 @@ pub(super) fn call_tabled(machine: &mut Machine, resolver: &mut Resolver, proced
     let specific = generalise(machine, resolver, procedure);
     let (call, template) = freeze_call(machine, resolver, procedure);
     let assumed = linear_context(machine, resolver, call);
-    for (variable, term) in specific {
-        machine.store.unify(resolver.pool, variable, term);
-    }
     let scheduler = machine.scheduler.filter(|&scheduler| resolver.is_in_scheduler(procedure, scheduler));
-    let table = resolver.open_table(call, assumed, scheduler.map_or(Caller::Outside, Caller::Inside));
+    let mut table = resolver.open_table(call, assumed, scheduler.map_or(Caller::Outside, Caller::Inside));
+    if !specific.is_empty() {
+        table = specialise(machine, resolver, table, &specific);
+    }
     if scheduler.is_some() && !resolver.tables[table].complete {
         let continuation = freeze_continuation(machine, resolver, template);
         resolver.tables.subscribe(table, machine.owner(), continuation);
@@ -76,17 +77,56 @@ fn can_skip_table(machine: &mut Machine, resolver: &mut Resolver, id: ProcedureI
 
 /// Frees the growing arguments, and returns each new variable with the term that it replaced.
 /// The answers of the general call are those that a grounder would find, so they end when those do.
-fn generalise(machine: &mut Machine, resolver: &Resolver, id: ProcedureId) -> SmallVec<[(Cell, Cell); 2]> {
+fn generalise(
+    machine: &mut Machine,
+    resolver: &mut Resolver,
+    id: ProcedureId,
+) -> SmallVec<[(Cell, Cell); 2]> {
     let procedure = resolver.code.at(id);
     let class = &resolver.completion[procedure.predicate].class;
-    if procedure.tables < TABLES_BEFORE_GENERALISING || !class.safe || class.recursion != Recursion::General {
+    let is_bound = |measure: &Vec<usize>| measure.iter().all(|&at| !machine.arguments[at].is_variable());
+    if procedure.tables < TABLES_BEFORE_GENERALISING
+        || !class.safe
+        || matches!(&class.recursion, Recursion::Falling(measures) if measures.iter().any(is_bound))
+    {
         return SmallVec::new();
+    }
+    if class.groundable && !class.growing.is_empty() {
+        resolver.tables.share((class.component, procedure.mode));
     }
     let free = |&position: &usize| {
         let variable = machine.store.variable();
         (variable, std::mem::replace(&mut machine.arguments[position], variable))
     };
     class.growing.iter().map(free).collect()
+}
+
+/// Binds the variables that [`generalise`] made, and selects the general table's answers by those that become ground.
+fn specialise(
+    machine: &mut Machine,
+    resolver: &mut Resolver,
+    table: TableId,
+    specific: &[(Cell, Cell)],
+) -> TableId {
+    let (mut positions, mut key) = (SmallVec::<[u32; 4]>::new(), Key::new());
+    for &(variable, term) in specific {
+        if machine.store.is_ground(resolver.pool, term) {
+            let position = machine.variables.iter().position(|&other| other == variable);
+            positions.push(position.expect("it is an argument of the call") as u32);
+            key.push(machine.store.freeze(resolver.pool, term));
+        }
+        machine.store.unify(resolver.pool, variable, term);
+    }
+    if key.is_empty() {
+        return table;
+    }
+    resolver.tables.select(resolver.pool, table, (&positions, machine.variables.len()), key)
+}
+
+/// Has a deferred goal run again, with the present continuation, when a table of this scheduler has more answers.
+pub(super) fn watch(machine: &mut Machine, resolver: &mut Resolver, table: TableId, goal: Cell) {
+    let continuation = freeze_continuation(machine, resolver, goal);
+    resolver.tables.watch(table, machine.owner(), continuation);
 }
 
 /// The frozen call on the loaded arguments, and the template that its answers unify with.
@@ -215,14 +255,8 @@ fn freeze_continuation(machine: &mut Machine, resolver: &mut Resolver, template:
     freezer.pool.compound(Functor::tuple(parts.len()), &parts)
 }
 
-/// Sets the goal to be a frozen continuation, on a run of the answers that it waited for.
-pub fn resume(
-    machine: &mut Machine,
-    resolver: &mut Resolver,
-    continuation: Cell,
-    table: TableId,
-    answers: std::ops::Range<u32>,
-) -> Flow {
+/// Sets the goal to be a frozen continuation, which is yet to be started. Gives its template.
+fn restore(machine: &mut Machine, resolver: &mut Resolver, continuation: Cell) -> Result<Cell, Exit> {
     machine.reset();
     let continuation = machine.thaw(resolver.pool, continuation);
     machine.load_goal(resolver.pool, continuation);
@@ -237,8 +271,28 @@ pub fn resume(
     machine.lists.record = parts[1];
     machine.failed = true;
     machine.post_all(resolver, parts[2])?;
+    Ok(parts[0])
+}
+
+/// Runs the goal that was left to [`watch`] a table, and then its continuation.
+pub fn retry(machine: &mut Machine, resolver: &mut Resolver, continuation: Cell) -> Flow {
+    let goal = restore(machine, resolver, continuation)?;
+    machine.post(resolver, goal)?;
+    machine.failed = false;
+    Ok(())
+}
+
+/// Sets the goal to be a frozen continuation, on a run of the answers that it waited for.
+pub fn resume(
+    machine: &mut Machine,
+    resolver: &mut Resolver,
+    continuation: Cell,
+    table: TableId,
+    answers: std::ops::Range<u32>,
+) -> Flow {
+    let template = restore(machine, resolver, continuation)?;
     machine.arguments.clear();
-    machine.arguments.push(parts[0]);
+    machine.arguments.push(template);
     machine.push_choice(Alternative::Answers {
         table,
         next: answers.start,

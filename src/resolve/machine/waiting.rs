@@ -76,8 +76,9 @@ impl Machine {
         self.load_goal(resolver.pool, goal);
         // These may have to wait for a table, and then run again from the same frame.
         match deferred {
-            Deferred::Aggregate { predicate, .. } => {
-                return aggregate::run_aggregate(self, resolver, predicate);
+            Deferred::Aggregate { predicate, certain, .. } => {
+                let mode = if certain { Mode::Certain } else { Mode::Possible };
+                return aggregate::run_deferred(self, resolver, predicate, mode);
             }
             Deferred::Findall { predicate, forced } => {
                 return findall::run_findall(self, resolver, predicate, forced);

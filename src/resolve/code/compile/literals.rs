@@ -2,11 +2,18 @@
 
 use super::Compiler;
 use crate::constraint::{Condition, Deferred};
-use crate::program::completion::{Recursion, Role};
+use crate::program::completion::{Definition, Recursion, Role};
 use crate::program::{Atom, Goal};
 use crate::resolve::code::{Callee, Instruction, Mode, Operands, ProcedureId};
 use crate::resolve::literal::literal_functor;
 use crate::resolve::trace::Port;
+
+/// Whether it has no table of its own, and may give an answer more than once.
+fn repeats_answers(definition: &Definition) -> bool {
+    definition.class.recursion == Recursion::None
+        && (definition.clauses.len() > 1
+            || definition.clauses.iter().any(|clause| clause.variables > definition.arity))
+}
 
 impl Compiler<'_, '_> {
     fn procedure(&mut self, atom: &Atom, mode: Mode) -> ProcedureId {
@@ -19,12 +26,17 @@ impl Compiler<'_, '_> {
         let once = definition.class.component != caller.class.component
             && !definition.clauses.is_empty()
             && !definition.class.tabled;
+        // Each repeated answer would become an instance of the rule.
+        let is_instantiated = caller.class.open && caller.class.groundable && mode != Mode::Noting;
+        let callee = match once {
+            true if is_instantiated && definition.class.safe && repeats_answers(definition) => {
+                Callee::Distinct
+            }
+            true => Callee::Once,
+            false => Callee::Plain,
+        };
         let procedure = self.procedure(atom, mode);
-        self.emit(Instruction::Call {
-            procedure,
-            operands,
-            callee: if once { Callee::Once } else { Callee::Plain },
-        });
+        self.emit(Instruction::Call { procedure, operands, callee });
     }
 
     pub(super) fn determined(&mut self, atom: &Atom, negated: bool) {
@@ -77,8 +89,13 @@ impl Compiler<'_, '_> {
                 if self.mode == Mode::Noting && !is_plain { Mode::Possible } else { self.mode },
                 operands,
             );
-        } else if !caller.finite {
-            // What is certainly true may be all that keeps the caller's instances finite.
+        } else if self.mode == Mode::Certain {
+            let site = Some(self.site(Condition::Deferred(Deferred::Negation(atom.predicate))));
+            let (procedure, operands) =
+                (self.procedure(atom, Mode::Possible), self.operands(&atom.arguments));
+            self.emit(Instruction::Negate { procedure, operands, site });
+        } else if callee.can_be_certain && (!caller.finite || caller.groundable) {
+            // What is certainly true may be all that keeps the instances finite, the caller's or those of its callers.
             let (procedure, operands) = (self.procedure(atom, Mode::Certain), self.operands(&atom.arguments));
             self.emit(Instruction::Negate { procedure, operands, site: None });
         }
@@ -105,11 +122,14 @@ impl Compiler<'_, '_> {
             let operands = self.again(operands);
             return self.emit(Instruction::Post { site, operands });
         }
-        let repeats = definition.clauses.len() > 1
-            || definition.clauses.iter().any(|clause| clause.variables > definition.arity);
-        let tabled = repeats && definition.class.recursion == Recursion::None;
-        // Expanding calls that keep growing would not end, so even a ground one has to be possible.
-        let callee = if grows { Callee::Once } else { Callee::Enumerated { tabled } };
+        // Expanding calls that keep growing would not end, so even a ground one has to be possible. They may grow through
+        // this goal, or through another that this one limits.
+        let limits_growth = self.completion[self.clause.head.predicate].class.constructs;
+        let callee = match repeats_answers(definition) {
+            true if limits_growth && definition.class.safe => Callee::Distinct,
+            _ if limits_growth || grows => Callee::Once,
+            tabled => Callee::Enumerated { tabled },
+        };
         let (procedure, operands, slot) =
             (self.procedure(atom, Mode::Possible), self.again(operands), self.slot());
         self.emit(Instruction::SaveRecord(slot));

@@ -164,6 +164,11 @@ impl Frames {
         self.chain().skip(1).map(|(_, address)| address)
     }
 
+    /// Whether the continuation of the present frame has only frames of clauses, so that it can be frozen.
+    pub fn returns_through_clauses(&self) -> bool {
+        self.chain().skip(1).all(|(frame, address)| frame == 0 || address >= Instruction::FIXED.len())
+    }
+
     /// Adds the frames from the present one out, each as a compound of its slots with its address as its functor.
     pub fn freeze(&self, freezer: &mut Freezer, code: &Code, parts: &mut SmallVec<[Cell; 8]>) {
         for (frame, address) in self.chain() {

@@ -15,6 +15,7 @@ mod analysis;
 mod arena;
 mod assignment;
 mod clauses;
+mod formula;
 mod heuristic;
 mod inprocessing;
 mod intake;
@@ -35,6 +36,7 @@ mod tests;
 mod unfounded;
 mod weights;
 
+pub use formula::Formula;
 pub use heuristic::Hint;
 pub use inprocessing::Keep;
 pub use literal::{Lit, Var};

@@ -6,12 +6,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::formula::Formula;
 use super::head_cycles::require_minimal;
 use crate::graph::Graph;
 use crate::ground::dependency::{PositiveComponents, relax};
 use crate::ground::propositional::{Atom, Body, GroundProgram, Head, Literal, Rule, Weighted};
-use crate::learn::{Lit, Solver, Support, Var};
+use crate::learn::{Formula, Lit, Solver, Support, Var};
 use crate::limits::{Limits, Stop};
 
 /// The solver's literal for each atom.
@@ -84,7 +83,7 @@ fn add_completion(
     formula.simplify(limits)?;
 
     let first_new = Var::new(solver.var_count());
-    let renaming = add_formula(solver, formula, known, limits)?;
+    let renaming = formula.add_to(solver, known, limits)?;
     bodies.iter_mut().for_each(|body| *body = renaming.apply(*body));
     let encoding =
         Encoding(program.atoms().map(|atom| renaming.apply(formula_lit(atom.positive()))).collect());
@@ -134,48 +133,6 @@ fn add_atom<'a>(formula: &mut Formula, atom: Atom, rules: impl Iterator<Item = (
         formula.add_clause(rules.clone().map(|(_, body)| body).chain([!atom]));
         rules.filter(forces).for_each(|(_, body)| formula.add_clause([atom, !body]));
     }
-}
-
-/// The solver's literal for each variable of the formula.
-struct Renaming(Vec<Lit>);
-
-impl Renaming {
-    fn apply(&self, lit: Lit) -> Lit {
-        self.0[lit.var().index()].negated_if(!lit.is_positive())
-    }
-}
-
-fn add_formula(
-    solver: &mut Solver,
-    mut formula: Formula,
-    known: &[Lit],
-    limits: &Limits,
-) -> Result<Renaming, Stop> {
-    const CLAUSES_PER_CHECK: usize = 1 << 14;
-    let mut renaming = Renaming(vec![Lit::TRUE]);
-    for lit in (1..formula.var_count()).map(|index| Var::new(index).positive()) {
-        let representative = formula.representative(lit);
-        let renamed = match (representative == lit, known.get(lit.var().index() - 1)) {
-            (true, None) => solver.new_var().positive(),
-            (false, None) => renaming.apply(representative),
-            (true, Some(&known)) => known,
-            (false, Some(&known)) => {
-                solver.equate_conjunction(known, &[renaming.apply(representative)]);
-                known
-            }
-        };
-        renaming.0.push(renamed);
-    }
-    let mut renamed = Vec::new();
-    for (index, clause) in formula.clauses().enumerate() {
-        if index % CLAUSES_PER_CHECK == 0 {
-            limits.check()?;
-        }
-        renamed.clear();
-        renamed.extend(clause.iter().map(|&lit| renaming.apply(lit)));
-        solver.add_clause(&renamed);
-    }
-    Ok(renaming)
 }
 
 /// Hands the atoms on positive cycles to the unfounded-set check.

@@ -5,7 +5,6 @@ mod automorphisms;
 mod completion;
 mod consequences;
 mod enumeration;
-mod formula;
 mod head_cycles;
 mod multishot;
 mod optimization;

@@ -9,7 +9,7 @@ use hashbrown::HashTable;
 use index_vec::IndexVec;
 use rustc_hash::FxBuildHasher;
 
-use crate::learn::{Lit, Var};
+use super::{Lit, Solver, Var};
 use crate::limits::{Limits, Stop};
 
 /// Each round reads the whole formula. The solver's own propagation finishes what they leave.
@@ -68,10 +68,6 @@ impl Formula {
         Self { parents, clauses: Rows::default(), inputs: Rows::default(), outputs: Vec::new(), merges: 0 }
     }
 
-    pub fn var_count(&self) -> usize {
-        self.parents.len()
-    }
-
     pub fn new_lit(&mut self) -> Lit {
         let lit = Var::new(self.parents.len()).positive();
         self.parents.push(lit);
@@ -91,7 +87,7 @@ impl Formula {
         self.parents[lit.var()].negated_if(!lit.is_positive())
     }
 
-    pub fn representative(&mut self, mut lit: Lit) -> Lit {
+    fn representative(&mut self, mut lit: Lit) -> Lit {
         while self.parent(lit) != lit {
             let grandparent = self.parent(self.parent(lit));
             self.parents[lit.var()] = grandparent.negated_if(!lit.is_positive());
@@ -175,7 +171,41 @@ impl Formula {
         limits.check()
     }
 
-    pub fn clauses(&self) -> impl Iterator<Item = &[Lit]> {
-        self.clauses.iter()
+    /// Hands a simplified formula to a solver, which has its first variables already, as the `known` literals.
+    pub fn add_to(mut self, solver: &mut Solver, known: &[Lit], limits: &Limits) -> Result<Renaming, Stop> {
+        const CLAUSES_PER_CHECK: usize = 1 << 14;
+        let mut renaming = Renaming(vec![Lit::TRUE]);
+        for lit in (1..self.parents.len()).map(|index| Var::new(index).positive()) {
+            let representative = self.representative(lit);
+            let renamed = match (representative == lit, known.get(lit.var().index() - 1)) {
+                (true, None) => solver.new_var().positive(),
+                (false, None) => renaming.apply(representative),
+                (true, Some(&known)) => known,
+                (false, Some(&known)) => {
+                    solver.equate_conjunction(known, &[renaming.apply(representative)]);
+                    known
+                }
+            };
+            renaming.0.push(renamed);
+        }
+        let mut renamed = Vec::new();
+        for (index, clause) in self.clauses.iter().enumerate() {
+            if index % CLAUSES_PER_CHECK == 0 {
+                limits.check()?;
+            }
+            renamed.clear();
+            renamed.extend(clause.iter().map(|&lit| renaming.apply(lit)));
+            solver.add_clause(&renamed);
+        }
+        Ok(renaming)
+    }
+}
+
+/// The solver's literal for each variable of the formula.
+pub struct Renaming(Vec<Lit>);
+
+impl Renaming {
+    pub fn apply(&self, lit: Lit) -> Lit {
+        self.0[lit.var().index()].negated_if(!lit.is_positive())
     }
 }

@@ -60,9 +60,9 @@ impl Question<'_> {
             .retain(|root| long || tree.steps[root.index()].basis != crate::resolve::Basis::Constraints);
         let varies = search.is_open();
         drop(search);
-        // Under --cautious the query may well hold in other models.
-        let conflict =
-            (varies && !self.options.cautious).then(|| Conflict::of(self, pool, self.query, false));
+        // Under --cautious or --optimal the query may well hold in other models.
+        let conflict = (varies && !self.options.cautious && !self.options.optimal)
+            .then(|| Conflict::of(self, pool, self.query, false));
         Ok(WhyNot {
             tree: Some(tree),
             varies,

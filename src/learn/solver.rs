@@ -482,6 +482,17 @@ impl Solver {
         self.inprocessing.keep = Some(keep);
     }
 
+    /// Brings back the eliminated variables, and eliminates no more. True if there were any.
+    pub fn end_elimination(&mut self) -> bool {
+        self.inprocessing.keep = None;
+        let has_any = self.inprocessing.eliminated.count() > 0;
+        if has_any {
+            self.backtrack(0);
+            self.restore(&Vec::from_iter((0..self.var_count()).map(|index| Var::new(index).positive())));
+        }
+        has_any
+    }
+
     /// Keeps the variables of these literals from being eliminated.
     pub fn freeze(&mut self, lits: &[Lit]) {
         self.restore(lits);

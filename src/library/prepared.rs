@@ -37,7 +37,7 @@ self_cell!(
 pub struct PreparedQuery {
     /// `None` only while this is dropped.
     cell: Option<SearchCell>,
-    /// `None` for a search that does not use the session's cache, and so is not restarted: a cautious one, or one of
+    /// `None` for a search that does not use the session's cache, and so is not restarted: a cautious or optimal one, or one of
     /// an unrolled program.
     template: Option<Template>,
     /// The query that it was made for.
@@ -51,7 +51,7 @@ pub struct PreparedQuery {
 impl PreparedQuery {
     /// Reads the query, and starts its first run.
     pub fn new(mut session: SessionGuard, query: &Query, limits: &Limits) -> Result<Box<Self>, Error> {
-        let is_template = !query.options.cautious && session.is_plain();
+        let is_template = query.options.uses_cache() && session.is_plain();
         let body = if is_template {
             query.read_template(&mut session, limits)
         } else {
@@ -62,6 +62,7 @@ impl PreparedQuery {
             Unknown::of_steps(halted, sources).map_or_else(|error| error, Unknown::into_error)
         })?;
         match &unrolled {
+            _ if query.options.optimal => {}
             Some(program) => session.loaded().warnings.extend(program.ignored_costs()),
             None => session.warn_of_ignored_costs(),
         }

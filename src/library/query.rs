@@ -49,6 +49,20 @@ impl Query {
         self
     }
 
+    /// Whether only the stable models of least cost count, by `#minimize` and weak constraints. By default all do.
+    ///
+    /// ```
+    /// use coasp::{Dialect, Program, Query};
+    ///
+    /// let program = Program::from_text("1 { go(bus; taxi) }. :~ go(bus). [2] :~ go(taxi). [9]", Dialect::Asp)?;
+    /// assert_eq!(program.ask(&Query::new("go(X)").optimal(true))?.count(), 1);
+    /// # Ok::<(), coasp::Error>(())
+    /// ```
+    pub fn optimal(mut self, optimal: bool) -> Self {
+        self.options.optimal = optimal;
+        self
+    }
+
     /// Whether to record the partial model of each answer, which is the default. Without it a search is faster,
     /// and [`Answers::model`](crate::Answers::model) is empty.
     pub fn record_models(mut self, record: bool) -> Self {
@@ -65,6 +79,7 @@ impl Query {
     pub(super) fn has_same_form(&self, other: &Self) -> bool {
         self.text == other.text
             && (self.options.model, self.options.cautious) == (other.options.model, other.options.cautious)
+            && self.options.optimal == other.options.optimal
             && self.names().eq(other.names())
     }
 

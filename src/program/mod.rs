@@ -186,7 +186,11 @@ impl Program {
     pub fn ignored_costs(&self) -> Option<Diagnostic> {
         let rule = self.rules.iter().find(|rule| matches!(rule.head, Head::Cost { .. }))?;
         let warning = Diagnostic::warning("a query ignores optimisation, and may hold in any stable model");
-        Some(warning.at(rule.body.span).help("`coasp solve` finds the optimal ones"))
+        Some(
+            warning
+                .at(rule.body.span)
+                .help("`--optimal` keeps a query to the optimal ones, and `coasp solve` lists them"),
+        )
     }
 
     /// Whether a model lists this predicate's true atoms, or its false ones.

@@ -35,6 +35,8 @@ pub struct Resolver<'p> {
     /// The measure of work that all budgets are in. It includes `charged`, which stands for no real inferences.
     pub inferences: u64,
     pub charged: u64,
+    /// How many of the inferences have been spent on filling tables.
+    pub tabling: u64,
     /// How many inferences there may be in all.
     pub allowance: u64,
     next_tick: u64,
@@ -97,6 +99,7 @@ impl<'p> Resolver<'p> {
             tracer: None,
             inferences: 0,
             charged: 0,
+            tabling: 0,
             allowance: u64::MAX,
             next_tick: TICK,
             idle: Vec::new(),
@@ -109,6 +112,11 @@ impl<'p> Resolver<'p> {
         std::mem::swap(&mut self.code, &mut other_recording.1);
         std::mem::swap(&mut self.tables, &mut other_recording.2);
         std::mem::swap(&mut self.proofs, &mut other_recording.3);
+    }
+
+    /// The count of inferences, and that of those which filled tables.
+    pub fn work(&self) -> (u64, u64) {
+        (self.inferences, self.tabling)
     }
 
     /// Sets the counts back.
@@ -185,7 +193,11 @@ impl<'p> Resolver<'p> {
                     demands.pop();
                     continue;
                 }
-                Some(&(table, _)) => self.advance(self.tables[table].scheduler),
+                Some(&(table, _)) => {
+                    let (start, exit) = (self.work(), self.advance(self.tables[table].scheduler));
+                    self.tabling = start.1 + (self.inferences - start.0);
+                    exit
+                }
             };
             match exit {
                 Exit::Demand(table) => {

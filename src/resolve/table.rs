@@ -125,6 +125,8 @@ pub struct Tables {
     /// The tables made from frozen lists.
     lists: FxHashMap<Cell, TableId>,
     indexes: FxHashMap<TableId, Vec<AnswerIndex>>,
+    /// How many answers the complete tables have beyond their first, which a mere test has too.
+    pub completed_answers: u64,
 }
 
 impl Tables {
@@ -316,7 +318,8 @@ impl Tables {
     }
 
     pub fn complete(&mut self, id: TableId) {
-        let table = &mut self[id];
+        let table = &mut self.tables[id.0 as usize];
+        self.completed_answers += table.answers.len().saturating_sub(1) as u64;
         (table.complete, table.consumers) = (true, Vec::new());
         let (key, scheduler) = (table.key, table.scheduler);
         if table.is_indexed {

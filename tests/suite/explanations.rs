@@ -76,6 +76,9 @@ fn extrema_and_recursive_conditions_leave_no_gap() {
     assert!(tree.contains("d(3)  % fact") && !tree.contains("─ in(1)") && !tree.contains("listed"), "{tree}");
     let tree = shown(&asp("d(1..2). { r(1) }. r(3) :- r(X) : d(X)."), "--tree", "not r(3)");
     assert!(tree.contains("not r(") && !tree.contains("listed"), "{tree}");
+    let case = asp("d(1..2). r(1). r(2). { r(4) }. r(3) :- r(X) : d(X). s(1). s(X+1) :- s(X), not r(X+2).");
+    let tree = shown(&case, "--tree", "not s(2)");
+    assert!(tree.contains("r(2)  % fact") && !tree.contains("listed"), "{tree}");
 }
 
 #[test]

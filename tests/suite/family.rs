@@ -15,7 +15,7 @@ pub struct Sample {
 }
 
 impl Sample {
-    fn text(&self) -> String {
+    pub fn text(&self) -> String {
         self.rules.iter().map(Rule::to_string).collect()
     }
 

@@ -44,6 +44,7 @@ mod search;
 mod tables;
 #[cfg(unix)]
 mod terminal;
+mod termination;
 mod top_down_properties;
 mod toplevel;
 mod warnings;

@@ -1,6 +1,6 @@
 //! What the top-down engine does and does not look at, and loops that run long.
 
-use crate::case::{asp, prolog};
+use crate::case::{asp, describe, prolog};
 
 #[test]
 fn a_query_on_one_of_many_even_loops_makes_few_hypotheses() {
@@ -13,6 +13,24 @@ fn a_query_on_one_of_many_even_loops_makes_few_hypotheses() {
 fn optimisation_draws_a_warning() {
     let run = asp("{ a }. #minimize { 1 : a }.").run(&["-q", "a"]);
     assert!(run.code == 0 && run.err.contains("coasp solve") && run.err.contains("<stdin>:1:8"), "{run:?}");
+}
+
+#[test]
+fn an_optimal_query_is_put_to_the_models_of_least_cost() {
+    let case = asp("edge(X,X+1) :- X = 1..60. { guard(1..61) }. :- edge(X,Y), not guard(X), not guard(Y).
+        #minimize { 1,X : guard(X) }. :~ guard(X). [-1@-1,X]");
+    let ask = |flags: &[&str], query| case.run(&[flags, &["--optimal", "-q", query]].concat());
+    let (even, odd) = (ask(&["--cautious"], "guard(30)"), ask(&["--why-not"], "guard(31)"));
+    assert!(even.code == 0 && odd.code == 1 && even.err.is_empty(), "{even:?} {odd:?}");
+    assert_eq!(ask(&["--json", "-n0"], "guard(X)").json()["answers"].as_array().unwrap().len(), 30);
+    case.top_down_only().yields("guard(31)", "yes");
+}
+
+#[test]
+fn an_optimum_holds_for_a_query_with_witnesses() {
+    let case = prolog("p(X) :- X \\= a, not q(X). q(X) :- not p(X). #minimize { 1 : p(b) }.");
+    let answers = &case.run(&["--optimal", "--json", "-n0", "-q", "p(X)"]).json()["answers"];
+    assert_eq!(answers.as_array().unwrap().iter().map(describe).collect::<Vec<_>>(), ["X \\= a, X \\= b"]);
 }
 
 #[test]

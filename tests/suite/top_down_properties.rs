@@ -1,15 +1,31 @@
 //! Holds the top-down engine against the oracle, on seeded random programs.
 
-use coasp::Answer;
+use coasp::{Answer, Program, Query};
+use rand::prelude::*;
 
+use crate::case::prolog;
 use crate::family::{DENSE, Family, NUMERALS, OPEN_UNIVERSE, PROPOSITIONAL, SAFE, SYMBOLIC, Sample};
-use crate::oracle::{Valuation, conjunction, is_met};
+use crate::oracle::{Model, Valuation, conjunction, is_met};
 use crate::reading::{holds as is_true, readings};
 
-/// False if the search did not finish. Its answers have to be right even so.
-fn compare(sample: &Sample, cautious: bool) -> bool {
-    let ((mut program, text), Sample { query, models, .. }) = (sample.load(), sample);
-    let mut search = if cautious { program.cautious(&text) } else { program.query(&text) }.unwrap();
+/// Rules that every model can meet, but only after a search has failed to seat five guests on four chairs. So a proof
+/// meets enough conflicts to be left to the solver.
+const DETOUR: &str = ":- not z_done.
+    z_guest(1). z_guest(2). z_guest(3). z_guest(4). z_guest(5).
+    z_chair(1). z_chair(2). z_chair(3). z_chair(4).
+    z_on(G,C) :- z_guest(G), z_chair(C), not z_off(G,C). z_off(G,C) :- z_guest(G), z_chair(C), not z_on(G,C).
+    :- z_on(G,C), z_on(H,C), G < H.
+    z_sits(G) :- z_on(G,_). z_done :- z_sits(1), z_sits(2), z_sits(3), z_sits(4), z_sits(5).
+    z_leave :- not z_stay. z_stay :- not z_leave. z_done :- z_leave.
+";
+
+/// False if the search did not finish. Its answers have to be right even so. The sample's models are those that are left
+/// with the `extra` statements.
+fn compare(sample: &Sample, extra: &str, cautious: bool) -> bool {
+    let Sample { query, models, .. } = sample;
+    let program = Program::from_text(&format!("{extra}{}", sample.text()), sample.dialect).unwrap();
+    let asked = Query::new(&conjunction(query)).cautious(cautious).optimal(extra.contains("#minimize"));
+    let mut search = program.ask(&asked).unwrap();
     let holds = |values: Valuation| {
         let satisfying = models.iter().filter(|model| values.satisfies(model, query)).count();
         satisfying > 0 && (!cautious || satisfying == models.len())
@@ -46,12 +62,56 @@ fn compare(sample: &Sample, cautious: bool) -> bool {
 
 /// How many searches ended as unknown, of a brave and a cautious one for each sample.
 fn undecided(family: &Family, seeds: u64) -> usize {
-    let samples = family.samples(seeds);
-    samples
-        .iter()
-        .flat_map(|sample| [false, true].map(|cautious| compare(sample, cautious)))
-        .filter(|finished| !finished)
-        .count()
+    family.samples(seeds).iter().map(|sample| unfinished(sample, "")).sum()
+}
+
+fn unfinished(sample: &Sample, extra: &str) -> usize {
+    [false, true].into_iter().filter(|&cautious| !compare(sample, extra, cautious)).count()
+}
+
+/// Gives random costs to the literals of a sample, and keeps only its optimal models.
+fn add_costs(sample: &mut Sample, random: &mut StdRng) -> String {
+    let mut atoms: Vec<_> = sample.models.iter().flatten().cloned().collect();
+    atoms.sort();
+    let mut cost = || {
+        Some((
+            atoms.choose(random)?.clone(),
+            random.random_bool(0.6),
+            random.random_range(-2..4),
+            random.random_range(0..2),
+        ))
+    };
+    let costs: Vec<(String, bool, i32, usize)> = (0..5).filter_map(|_| cost()).collect();
+    let of = |model: &Model| {
+        let paid = |priority| {
+            costs.iter().filter(move |cost| cost.3 == priority && model.contains(&cost.0) == cost.1)
+        };
+        [1, 0].map(|priority| paid(priority).map(|cost| cost.2).sum::<i32>())
+    };
+    let least = sample.models.iter().map(of).min();
+    sample.models.retain(|model| Some(of(model)) == least);
+    let statement = |(number, (atom, sign, weight, priority)): (usize, &(String, bool, i32, usize))| {
+        format!("#minimize {{ {weight}@{priority},{number} : {}{atom} }}.\n", if *sign { "" } else { "not " })
+    };
+    costs.iter().enumerate().map(statement).collect()
+}
+
+#[test]
+fn proofs_that_are_left_to_the_solver() {
+    let stats = &prolog(DETOUR).run(&["--json", "--stats", "-q", "true"]).json()["stats"];
+    assert!(stats["conflicts"].as_u64().unwrap() > 20, "{stats}");
+    for sample in [PROPOSITIONAL.samples(300), SAFE.samples(200), SYMBOLIC.samples(60)].iter().flatten() {
+        assert_eq!(unfinished(sample, DETOUR), 0);
+    }
+}
+
+#[test]
+fn optimal_models() {
+    let mut random = StdRng::seed_from_u64(0);
+    for mut sample in PROPOSITIONAL.samples(600).into_iter().chain(SAFE.samples(600)) {
+        let costs = add_costs(&mut sample, &mut random);
+        assert_eq!(unfinished(&sample, &costs), 0, "{costs}");
+    }
 }
 
 /// A variable that the query does not have gets one value.
@@ -69,7 +129,8 @@ fn covers(answer: &Answer, values: Valuation) -> bool {
 
 /// Whether a stable model in which the query has this value extends the partial model.
 fn extends(sample: &Sample, literals: &[String], values: Valuation, value: bool) -> bool {
-    let literals: Vec<_> = literals.iter().map(|literal| values.term(literal)).collect();
+    let own = literals.iter().filter(|literal| !literal.contains("z_"));
+    let literals: Vec<_> = own.map(|literal| values.term(literal)).collect();
     let readings = readings(&literals, sample.universe);
     let mut models = sample.models.iter().filter(|model| values.satisfies(model, &sample.query) == value);
     models.any(|model| readings.iter().any(|reading| reading.iter().all(|literal| is_true(model, literal))))

@@ -33,6 +33,9 @@ pub struct QueryArguments {
     /// Skip nmr_check; an answer may then hold in no stable model
     #[arg(long, conflicts_with = "code")]
     pub no_nmr: bool,
+    /// Put the query to the stable models of least cost
+    #[arg(long, conflicts_with_all = ["no_nmr", "code"])]
+    pub optimal: bool,
     /// Write fractions as decimals, to 5 places or to DIGITS
     #[arg(short = 'r', long = "real", value_name = "DIGITS", num_args = 0..=1, require_equals = true,
       default_missing_value = "5", value_parser = clap::value_parser!(u16).range(1..=1000))]

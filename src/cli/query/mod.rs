@@ -98,19 +98,19 @@ pub fn answer(
         Err(halted) => return Ok(Unloaded::new(sources, halted.diagnostic(sources).into()).report()),
     };
     let (program, cache) = (unrolled.as_ref().unwrap_or(program), cache.filter(|_| unrolled.is_none()));
-    diagnostics::report(sources, program.ignored_costs().as_slice());
+    diagnostics::report(sources, program.ignored_costs().filter(|_| !arguments.optimal).as_slice());
     let mut arguments = arguments.clone();
     if let Some(prefix) = Prefix::of_query(sources.text(query.span)) {
         arguments.explain.add_prefix(prefix);
         arguments.no_model |= !prefix.model;
     }
-    let QueryArguments { ref explain, no_model, no_nmr, all_models, decimals, .. } = arguments;
+    let QueryArguments { ref explain, no_model, no_nmr, all_models, optimal, decimals, .. } = arguments;
     if let Some(Err(message)) = explain.html.as_deref().map(explanations::check_page_path) {
         diagnostics::error(message);
         return Ok(Status::BadInput);
     }
     let options =
-        Options { model: !no_model, nmr: !no_nmr, all_models, cautious: explain.cautious, decimals };
+        Options { model: !no_model, nmr: !no_nmr, all_models, cautious: explain.cautious, optimal, decimals };
     let question = Question { program, sources, query, options, limits };
     let mut report = Report::new(&arguments, variable_names(query, pool), out);
     // A trace and a tree have to show all the work, so they do without the cache.

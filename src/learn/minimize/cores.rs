@@ -100,7 +100,7 @@ impl Cores {
         self.stratum = lighter.max().map_or(1, |next| next / 2 + 1);
     }
 
-    fn add_pending(&mut self, problem: &mut impl Problem) {
+    pub fn add_pending(&mut self, problem: &mut impl Problem) {
         for Count { lits, bound, weight } in self.pending.drain(..) {
             if bound <= lits.len() as i64 {
                 let lit = problem.change(|solver| solver.at_least(bound, &lits));

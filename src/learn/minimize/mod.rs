@@ -104,6 +104,8 @@ pub fn minimize<P: Problem>(
     if let Some(descent) = descent {
         descent.withdraw(problem);
     }
+    // The counts of the last cores limit the optimal models far better than the bound on the sum does.
+    cores.add_pending(problem);
     cores.harden(problem, &bounds);
     problem.change(|solver| solver.limit_sum(Lit::TRUE, objective, bounds.upper));
     Ok(bounds.upper)

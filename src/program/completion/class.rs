@@ -1,6 +1,7 @@
 //! Classifies predicates once, so that each call pays only for what its predicate needs.
 
 use std::ops::RangeInclusive;
+use std::sync::OnceLock;
 
 use super::bounds::Side;
 use super::dependency::Calls;
@@ -68,6 +69,8 @@ pub struct Class {
     pub ranges: Vec<(usize, RangeInclusive<i64>)>,
     /// A rough number of answers, for ordering goals.
     pub size: f64,
+    /// For each position, how many of its facts share a value there with a typical one. Estimated when first needed.
+    pub(super) fan_outs: OnceLock<Box<[f64]>>,
     /// The calls that a proof makes below it, if none is shared. A table or a loop counts as none.
     proof_size: u64,
 }

@@ -40,6 +40,14 @@ impl<'p> Completion<'p> {
             Head::Atom(head) => (vec![head.clone()], false),
             Head::Choice(head) => (vec![head.clone()], true),
             Head::Disjunction(heads) => (heads.clone(), false),
+            &Head::Cost { weight, priority, tuple: ref terms }
+                if let Some(predicate) = flattener.completion.costs =>
+            {
+                (
+                    vec![Atom { predicate, arguments: vec![priority, weight, tuple(flattener.pool, terms)] }],
+                    false,
+                )
+            }
             Head::None => {
                 let check = flattener.atom(Role::Constraint, Vec::new());
                 flattener.completion.checks.push(check.predicate);

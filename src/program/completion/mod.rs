@@ -95,17 +95,25 @@ pub struct Completion<'p> {
     /// [`Program::cyclic_disjuncts`].
     cyclic_disjuncts: Vec<PredicateId>,
     pub query: Option<PredicateId>,
+    /// If only the optimal models count: what holds of the priority, the weight and the tuple of each cost.
+    pub costs: Option<PredicateId>,
     /// The definitions that are being classified, in order. All that they call have their class.
     scope: Vec<u32>,
 }
 
 impl<'p> Completion<'p> {
     pub fn new(program: &'p Program, query: Option<&'p Body>, pool: &mut Pool) -> Self {
+        Self::with_costs(program, query, false, pool)
+    }
+
+    /// With `optimal`, the weak constraints define [`Self::costs`].
+    pub fn with_costs(program: &'p Program, query: Option<&'p Body>, optimal: bool, pool: &mut Pool) -> Self {
         let mut completion = Self { cyclic_disjuncts: program.cyclic_disjuncts(), ..Self::empty(program) };
         for predicate in &program.predicates {
             let start = predicate.fact_offsets.first().copied().unwrap_or_default();
             completion.define(Role::Source, predicate.signature.arity as usize, Span { start, end: start });
         }
+        completion.costs = optimal.then(|| completion.define(Role::Auxiliary, 3, Span::default()));
         program.rules.iter().for_each(|rule| completion.add_rule(rule, pool));
         completion.query = query.map(|query| completion.add_query(query, pool));
         (0..program.predicates.len() as u32).for_each(|id| completion.forbid_contradiction(PredicateId(id)));
@@ -122,6 +130,7 @@ impl<'p> Completion<'p> {
             odd_loops: Vec::new(),
             cyclic_disjuncts: Vec::new(),
             query: None,
+            costs: None,
             scope: Vec::new(),
         }
     }

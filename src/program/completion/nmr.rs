@@ -103,7 +103,9 @@ impl<'p> Completion<'p> {
         let callees = clause.goals.iter().filter_map(Goal::literal);
         let finite = self[head].class.finite
             || callees.clone().all(|(atom, negated)| negated || self[atom.predicate].class.finite);
+        let groundable = self[head].class.groundable;
         let class = &mut self.definitions[check.index()].class;
+        class.groundable = groundable;
         (class.open, class.finite, class.component) = (true, finite, u32::MAX);
         (clause.head.predicate, clause.facts_before) = (check, 0);
         self.add(clause);

@@ -3,6 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use rand::SeedableRng;
+use rand::rngs::SmallRng;
+
 use super::{Clause, Completion, Role};
 use crate::program::{Atom, Builtin, Goal};
 use crate::syntax::Dialect;
@@ -13,6 +16,10 @@ const LAST: f64 = f64::MAX;
 /// A call that shares a variable with the goals before it is taken to have not many more answers than this. Sizes are too
 /// rough to justify a cross product with anything but a small relation.
 const JOIN: f64 = 16.0;
+/// Added to the cost of any other call to a larger relation.
+const CROSS_PRODUCT: f64 = 4.0 * JOIN;
+/// How many facts are read to estimate how selective an argument is.
+const SAMPLE: usize = 256;
 /// The factor that puts a call after the finite ones.
 const ENDLESS: f64 = 1e6;
 
@@ -48,6 +55,17 @@ impl<'a> Bound<'a> {
     fn add(&mut self, term: Cell) {
         self.pool.parameters(term, |number| self.variables[number as usize] = true);
     }
+}
+
+/// How many values of a column equal a typical one, going by the equal pairs in a sample.
+fn fan_out(column: &[Cell], stride: usize, count: usize) -> f64 {
+    let mut rng = SmallRng::seed_from_u64(0);
+    let rows = rand::seq::index::sample(&mut rng, count, count.min(SAMPLE));
+    let mut values: Vec<_> = rows.iter().map(|row| column[row * stride]).collect();
+    values.sort_unstable();
+    let pairs = |size: usize| (size * (size - 1)) as f64;
+    let equal: f64 = values.chunk_by(Cell::eq).map(|run| pairs(run.len())).sum();
+    1.0 + (count - 1) as f64 * equal / pairs(values.len())
 }
 
 impl Completion<'_> {
@@ -107,7 +125,13 @@ impl Completion<'_> {
         }
         let answers = class.size.max(1.0).powf(free as f64 / definition.arity as f64);
         let is_joined = atom.arguments.iter().any(|&term| bound.has_some(term, |_, is_bound| is_bound));
-        let answers = if is_joined && answers > JOIN { JOIN + (answers / JOIN).log2() } else { answers };
+        let answers = match () {
+            () if class.size <= JOIN => answers,
+            () if definition.clauses.is_empty() => self.matching_facts(atom, bound),
+            () if is_joined && answers > JOIN => JOIN + (answers / JOIN).log2(),
+            () => answers,
+        };
+        let answers = if is_joined || class.size <= JOIN { answers } else { answers + CROSS_PRODUCT };
         let should_wait = |(position, &term): (usize, &Cell)| {
             !class.is_bounded_at(position)
                 && bound.has_some(term, |variable, is_bound| !is_bound && restricted.variables[variable])
@@ -115,6 +139,25 @@ impl Completion<'_> {
         let is_due = class.finite
             || class.groundable && is_joined && !atom.arguments.iter().enumerate().any(should_wait);
         class.safe.then_some(answers * if is_due { 1.0 } else { ENDLESS })
+    }
+
+    /// Whether a goal is an aggregate or a conditional literal on its clause's loop. It calls the loop for each element, so
+    /// it waits for the joins, which may rule out its arguments.
+    fn is_recursive_formula(&self, clause: &Clause, atom: &Atom) -> bool {
+        let definition = &self[atom.predicate];
+        matches!(definition.role, Role::Aggregate { .. } | Role::Conditional { .. })
+            && definition.class.component == self[clause.head.predicate].class.component
+    }
+
+    /// Roughly how many facts a call finds by its most selective argument.
+    fn matching_facts(&self, atom: &Atom, bound: &Bound) -> f64 {
+        let ((rows, count), definition) = (self.facts(atom.predicate), &self[atom.predicate]);
+        let columns =
+            || (0..definition.arity).map(|position| fan_out(&rows[position..], definition.arity, count));
+        let given = atom.arguments.iter().enumerate().filter(|&(_, &term)| bound.has(term));
+        given
+            .map(|(at, _)| definition.class.fan_outs.get_or_init(|| columns().collect())[at])
+            .fold(count as f64, f64::min)
     }
 
     /// The variables that take finitely many values, because of the calls outside the clause's own loop.
@@ -146,7 +189,10 @@ impl Completion<'_> {
         };
         // Costs are not negative, so their bits are in their order.
         let price = |place: usize, bound: &Bound| match &clause.goals[place] {
-            Goal::Call(atom) => self.call_cost(atom, bound, &restricted).unwrap_or(LAST / 2.0).to_bits(),
+            Goal::Call(atom) => {
+                let least = if self.is_recursive_formula(clause, atom) { CROSS_PRODUCT } else { 0.0 };
+                self.call_cost(atom, bound, &restricted).map_or(LAST / 2.0, |cost| cost.max(least)).to_bits()
+            }
             goal => self.cost(goal, bound, clause.dialect).unwrap_or(LAST).to_bits(),
         };
         let (pool, mut uses) = (bound.pool, Vec::new());

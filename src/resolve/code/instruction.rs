@@ -64,8 +64,8 @@ pub enum Callee {
     Last,
     /// Outside the caller's loop, so one proof of a ground call is enough.
     Once,
-    /// As `Once`, and any other call gets a table, which removes repeated answers.
-    Distinct,
+    /// It gets a table, whether or not its predicate needs one.
+    Tabled,
     /// Only there to bind variables: a ground call is skipped. A table removes repeated answers.
     Enumerated {
         tabled: bool,

@@ -56,6 +56,8 @@ pub struct Agenda {
     /// Changes whenever those do.
     pub version: u64,
     pub log: Option<Box<Log>>,
+    /// How often a goal has been pursued.
+    pub steps: u64,
 }
 
 pub enum Progress {
@@ -77,6 +79,18 @@ pub enum Progress {
 }
 
 impl Agenda {
+    /// The level of the solver that it has followed to.
+    pub fn level(&self) -> u32 {
+        self.levels.len() as u32
+    }
+
+    /// Notes where it stands, for each level of the solver that is new.
+    pub fn open_levels(&mut self, level: u32) {
+        let (goals, asserted) = (self.goals.len() as u32, self.asserted.len() as u32);
+        self.levels
+            .resize(level as usize, Position { goals, done: self.done, checked: self.checked, asserted });
+    }
+
     /// False if it is at no higher level.
     pub fn backtrack(&mut self, level: u32, atoms: &mut Atoms) -> bool {
         let Some(&position) = self.levels.get(level as usize) else { return false };
@@ -118,14 +132,8 @@ impl Agenda {
 
 impl Prover {
     pub(super) fn decide(&mut self, lit: Lit) {
-        let agenda = &mut self.agenda;
-        agenda.levels.push(Position {
-            goals: agenda.goals.len() as u32,
-            done: agenda.done,
-            checked: agenda.checked,
-            asserted: agenda.asserted.len() as u32,
-        });
         self.solver.decide(lit);
+        self.agenda.open_levels(self.solver.level());
         // Having been at the level below is no backjump.
         self.solver.take_lowest_level();
     }
@@ -153,6 +161,7 @@ impl Prover {
     /// Works through the agenda until the solver has to act. With `saved`, choices follow its saved phases.
     pub(super) fn justify(&mut self, completion: &Completion, saved: bool) -> Progress {
         loop {
+            self.agenda.steps += 1;
             let step = match self.agenda.goals.get(self.agenda.done as usize) {
                 Some(&goal) => self.pursue(completion, goal, saved).map(|()| self.agenda.done += 1),
                 None => match self.checks.goals.get(self.agenda.checked as usize).copied() {

@@ -94,6 +94,8 @@ pub struct Atom {
     pub lit: Option<Lit>,
     /// The solver keeps a source for it, since it may lie on a positive cycle.
     pub sourced: bool,
+    /// Its strongly connected component over positive premises, once all that it depends on is known.
+    pub cycle: Option<u32>,
     /// It is on the agenda, with the value that the solver gives it.
     pub wanted: bool,
     /// For an atom with skolems, how far it lies from a ground one.
@@ -142,6 +144,10 @@ impl Atoms {
         self.atoms.len()
     }
 
+    pub fn ids(&self) -> impl Iterator<Item = AtomId> + use<> {
+        (0..self.atoms.len() as u32).map(AtomId)
+    }
+
     pub fn body_count(&self) -> u32 {
         self.bodies.len() as u32
     }
@@ -157,6 +163,7 @@ impl Atoms {
             bodies: 0..0,
             lit: None,
             sourced: false,
+            cycle: None,
             wanted: false,
             depth: 0,
         });
@@ -221,6 +228,19 @@ impl Atoms {
     pub fn literals(&self, body: BodyId) -> &[Literal] {
         let range = &self[body].literals;
         &self.literals[range.start as usize..range.end as usize]
+    }
+
+    /// The literals of an atom's bodies, or of its threshold.
+    pub fn premises(&self, atom: AtomId) -> impl Iterator<Item = Literal> {
+        let terms =
+            if let Kind::Threshold(threshold) = &self[atom].kind { &threshold.terms[..] } else { &[] };
+        self.bodies(atom).flat_map(|body| self.literals(body)).copied().chain(terms.iter().map(|term| term.0))
+    }
+
+    /// Every literal of the solver that is kept here.
+    pub fn lits_mut(&mut self) -> impl Iterator<Item = &mut Lit> {
+        let bodies = self.bodies.iter_mut().map(|body| &mut body.lit);
+        self.atoms.iter_mut().filter_map(|atom| atom.lit.as_mut()).chain(bodies)
     }
 
     /// The solver's literal, for an atom that it knows.

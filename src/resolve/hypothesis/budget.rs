@@ -10,15 +10,20 @@ use super::expand::Expansion;
 use super::theory::SMALL_FAN_OUT;
 use super::{Hypotheses, Prover};
 use crate::constraint::Reason;
-use crate::program::completion::Completion;
+use crate::program::PredicateId;
 use crate::resolve::resolver::Resolver;
 
 /// The inferences that each may take at first, and how many more for each fact of the program.
 const BASE: u64 = 1 << 17;
 const PER_FACT: u64 = 32;
+/// No more answers of tables count as facts, since an endless listing may go on completing tables.
+const MOST_ANSWERS: u64 = 1 << 16;
 /// For each inference of symbolic work, and for each conflict.
 const PER_WORK: u64 = 8;
 const PER_CONFLICT: u64 = 1 << 10;
+/// A groundable one is charged for one in so many of the inferences that fill tables. Those serve every later listing, and
+/// are finite if the program has a grounding.
+const TABLING_DISCOUNT: u64 = 32;
 /// One that is not known to be finite stops for good after this many inferences, or instances.
 const MOST_INFERENCES: u64 = 1 << 25;
 const MOST_INSTANCES: usize = 1 << 20;
@@ -29,6 +34,8 @@ pub struct Budget {
     pub lifted: FxHashMap<AtomId, AtomId>,
     of_atom: FxHashMap<AtomId, AtomId>,
     counts_facts: bool,
+    /// How many answers of tables have been counted.
+    answers: u64,
 }
 
 impl Default for Budget {
@@ -38,6 +45,7 @@ impl Default for Budget {
             lifted: FxHashMap::default(),
             of_atom: FxHashMap::default(),
             counts_facts: false,
+            answers: 0,
         }
     }
 }
@@ -52,19 +60,31 @@ impl Budget {
         self.inferences.checked_sub(expansion.spent).filter(|&left| left > 0).unwrap_or(u64::MAX)
     }
 
-    /// Adds the share of the facts, which most queries never need to count. True the first time.
-    pub fn count_facts(&mut self, completion: &Completion) -> bool {
-        let is_first = !std::mem::replace(&mut self.counts_facts, true);
-        if is_first {
-            let facts: usize =
-                completion.program.predicates.iter().map(|predicate| predicate.fact_count()).sum();
-            self.inferences += PER_FACT * (facts + completion.program.rules.len()) as u64;
+    /// Adds the share of the facts, which most queries never need to count. For a groundable predicate, the answers of the
+    /// tables that have been completed count too. True if that adds anything.
+    pub fn count_facts(&mut self, resolver: &Resolver, owner: PredicateId) -> bool {
+        let (before, program) = (self.inferences, resolver.completion.program);
+        if !std::mem::replace(&mut self.counts_facts, true) {
+            let facts: usize = program.predicates.iter().map(|predicate| predicate.fact_count()).sum();
+            self.inferences += PER_FACT * (facts + program.rules.len()) as u64;
         }
-        is_first
+        if resolver.completion[owner].class.groundable {
+            let answers = resolver.tables.completed_answers.min(MOST_ANSWERS);
+            self.inferences +=
+                PER_FACT * answers.saturating_sub(std::mem::replace(&mut self.answers, answers));
+        }
+        self.inferences > before
     }
 }
 
 impl Expansion {
+    /// Counts the work that has been done since the resolver's [`Resolver::work`] was `start`.
+    pub fn charge(&mut self, resolver: &Resolver, start: (u64, u64)) {
+        let (all, tabling) = (resolver.inferences - start.0, resolver.tabling - start.1);
+        let is_groundable = resolver.completion[self.origin.owner].class.groundable;
+        self.spent += if is_groundable { all - tabling + tabling.div_ceil(TABLING_DISCOUNT) } else { all };
+    }
+
     fn is_given_up(&self) -> bool {
         !self.is_finite && (self.spent >= MOST_INFERENCES || self.solutions >= MOST_INSTANCES)
     }
@@ -86,9 +106,10 @@ impl Prover {
     }
 
     /// Makes the lifted form of an atom, or of the one that a `Rest` belongs to. The two share a variable of the solver.
-    pub(super) fn lift(&mut self, completion: &Completion, rest: AtomId) {
+    pub(super) fn lift(&mut self, resolver: &Resolver, rest: AtomId) {
         let Some((_, expansion)) = self.unfinished(rest) else { return };
-        let Some(whole) = expansion.atom.filter(|_| !self.budget.count_facts(completion)) else { return };
+        let (whole, owner) = (expansion.atom, expansion.origin.owner);
+        let Some(whole) = whole.filter(|_| !self.budget.count_facts(resolver, owner)) else { return };
         let lifted = *self.budget.of_atom.entry(whole).or_insert_with(|| {
             let lifted =
                 self.atoms.add(self.atoms[whole].key, Kind::Lifted(SMALL_FAN_OUT), self.atoms[whole].owner);
@@ -102,7 +123,7 @@ impl Prover {
     /// Whether the listing is due twice its budget.
     pub(super) fn has_earned_more(&self) -> bool {
         // Refuting the listed instances of a rule one by one would earn enough to list more, for ever.
-        let conflicts = if self.budget.lifted.is_empty() { self.solver.conflicts() } else { 0 };
+        let conflicts = if self.budget.lifted.is_empty() { self.conflicts() } else { 0 };
         PER_WORK * self.theory.work + PER_CONFLICT * conflicts >= 2 * self.budget.inferences
     }
 

@@ -131,7 +131,7 @@ impl Hypotheses {
 
     fn list(&mut self, resolver: &mut Resolver, grounding: &mut Grounding) -> Result<Listed, Reason> {
         while !self.prover.budget.is_spent_by(&grounding.expansion)
-            || self.prover.budget.count_facts(&resolver.completion)
+            || self.prover.budget.count_facts(resolver, grounding.check)
         {
             if let Role::OddLoop(predicate) = resolver.completion[grounding.check].role {
                 match self.collect_heads(resolver, predicate, grounding)? {
@@ -158,8 +158,8 @@ impl Hypotheses {
         grounding: &mut Grounding,
     ) -> Result<Listed, Reason> {
         let (functor, start) =
-            (literal_functor(predicate, resolver.completion[predicate].arity, false), resolver.inferences);
-        let deadline = start + self.prover.budget.left_for(&grounding.expansion).min(ATOMS as u64);
+            (literal_functor(predicate, resolver.completion[predicate].arity, false), resolver.work());
+        let deadline = start.0 + self.prover.budget.left_for(&grounding.expansion).min(ATOMS as u64);
         let (machine, mut arguments) = (&mut grounding.expansion.machine, Vec::new());
         loop {
             match resolver.run(machine, deadline)? {
@@ -180,8 +180,11 @@ impl Hypotheses {
             if grounding.heads.last() != Some(&head) {
                 grounding.heads.push(head);
             }
+            if functor.arity() == 0 {
+                return Ok(Listed::All);
+            }
         }
-        grounding.expansion.spent += resolver.inferences - start;
+        grounding.expansion.charge(resolver, start);
         Ok(Listed::Some)
     }
 

@@ -153,7 +153,7 @@ impl Hypotheses {
         resolver: &mut Resolver,
         expansion: &mut Expansion,
     ) -> Result<bool, Reason> {
-        let start = resolver.inferences;
+        let work @ (start, _) = resolver.work();
         let deadline = start
             + (expansion.batch as u64 * INFERENCES_PER_INSTANCE).min(self.prover.budget.left_for(expansion));
         let solutions = expansion.solutions;
@@ -172,7 +172,7 @@ impl Hypotheses {
         {
             expansion.batch = expansion.batch.saturating_mul(2).min(1 << 30);
         }
-        expansion.spent += resolver.inferences - start;
+        expansion.charge(resolver, work);
         Ok(false)
     }
 

@@ -9,6 +9,12 @@ use crate::learn::{Lit, Support, Var};
 use crate::program::completion::{Completion, Recursion, Role};
 use crate::resolve::resolver::Resolver;
 
+#[derive(Clone, Copy)]
+pub enum Rules {
+    Bodies,
+    Threshold,
+}
+
 impl Prover {
     /// The solver's literal; the solver meets the atom now if it has not before.
     pub(super) fn lit(&mut self, literal: Literal) -> Lit {
@@ -27,8 +33,15 @@ impl Prover {
 
     /// Adds the clause that the literals are not all true.
     pub(super) fn forbid(&mut self, literals: &[Literal]) {
-        let clause: SmallVec<[Lit; 8]> = literals.iter().map(|&literal| !self.lit(literal)).collect();
+        self.forbid_under(Lit::TRUE, literals);
+    }
+
+    /// The same, while a condition holds.
+    pub(super) fn forbid_under(&mut self, condition: Lit, literals: &[Literal]) {
+        let clause: SmallVec<_> =
+            literals.iter().map(|&literal| !self.lit(literal)).chain([!condition]).collect();
         self.solver.add_clause(&clause);
+        self.clauses.push(clause);
     }
 
     /// Where an atom's one rule has one literal that is new, the two are equivalent and share a variable.
@@ -48,40 +61,62 @@ impl Prover {
         (0..self.atoms.literals(body).len()).map(|place| self.lit(self.atoms.literals(body)[place])).collect()
     }
 
+    /// How the solver is told of an expanded atom. None if it is told nothing.
+    pub(super) fn rules(&self, id: AtomId) -> Option<Rules> {
+        match self.atoms[id].kind {
+            Kind::Undecided(_) => None,
+            Kind::Call if self.assignments.contains_key(&id) => None,
+            Kind::Threshold(_) => Some(Rules::Threshold),
+            _ => Some(Rules::Bodies),
+        }
+    }
+
     /// The literal's variable, if it may lie on a positive cycle with `head`.
     fn needed(&self, completion: &Completion, head: AtomId, literal: Literal) -> Option<Var> {
-        let component = |atom: AtomId| completion[self.atoms[atom].owner].class.component;
+        let component =
+            |atom: AtomId| (completion[self.atoms[atom].owner].class.component, self.atoms[atom].cycle);
         let is_constraint = self.atoms[literal.atom()].theory().is_some();
         (literal.is_positive() && !is_constraint && component(head) == component(literal.atom()))
             .then(|| self.atoms.lit(literal).var())
     }
 
-    fn load_threshold(&mut self, completion: &Completion, id: AtomId, threshold: &Threshold) -> Vec<Support> {
-        let terms: Vec<_> =
-            threshold.terms.iter().map(|&(literal, weight)| (self.lit(literal), weight)).collect();
-        let (head, reached) =
-            (self.lit(Literal::new(id, true)), self.solver.at_least(threshold.bound, &terms));
-        self.solver.add_clause(&[!head, reached]);
-        self.solver.add_clause(&[head, !reached]);
+    /// The ways to found a loaded atom: one for each body, or one for a threshold that may be recursive.
+    pub(super) fn supports(&self, completion: &Completion, id: AtomId) -> Vec<Support> {
+        let needed = |literal| self.needed(completion, id, literal);
+        let Kind::Threshold(threshold) = &self.atoms[id].kind else {
+            let support = |body: BodyId| {
+                Support::new(
+                    self.atoms[body].lit,
+                    self.atoms.literals(body).iter().copied().filter_map(needed),
+                )
+            };
+            return self.atoms.bodies(id).map(support).collect();
+        };
         let (mut needs, mut others) = (Vec::new(), Vec::new());
-        for (&(literal, weight), &term) in threshold.terms.iter().zip(&terms) {
-            match self.needed(completion, id, literal) {
+        for &(literal, weight) in &threshold.terms {
+            match needed(literal) {
                 Some(var) => needs.push((var, weight)),
-                None => others.push(term),
+                None => others.push((self.atoms.lit(literal), weight)),
             }
         }
-        if needs.is_empty() {
-            Vec::new()
-        } else {
-            vec![Support::weighted(reached, threshold.bound, &needs, &others)]
-        }
+        let reached = self.atoms.lit(Literal::new(id, true));
+        Vec::from_iter(
+            (!needs.is_empty()).then(|| Support::weighted(reached, threshold.bound, &needs, &others)),
+        )
     }
 
-    fn load_bodies(&mut self, completion: &Completion, id: AtomId, cyclic: bool) -> Vec<Support> {
+    pub(super) fn load_threshold(&mut self, id: AtomId) {
+        let Kind::Threshold(threshold) = &self.atoms[id].kind else { return };
+        let Threshold { bound, terms } = Threshold::clone(threshold);
+        let terms: Vec<_> = terms.into_iter().map(|(literal, weight)| (self.lit(literal), weight)).collect();
+        let head = self.lit(Literal::new(id, true));
+        self.solver.equate_at_least(head, bound, &terms);
+    }
+
+    fn load_bodies(&mut self, completion: &Completion, id: AtomId) {
         let head = self.lit(Literal::new(id, true));
         self.merge_equivalent(completion, id, head);
         let mut supported = SmallVec::<[Lit; 8]>::from_slice(&[!head]);
-        let mut supports = Vec::new();
         for body in self.atoms.bodies(id) {
             let lits = self.lits(body);
             let lit = self.solver.conjunction(&lits);
@@ -90,17 +125,8 @@ impl Prover {
             if !self.atoms[body].choice {
                 self.solver.add_clause(&[head, !lit]);
             }
-            if cyclic {
-                let needs = self
-                    .atoms
-                    .literals(body)
-                    .iter()
-                    .filter_map(|&literal| self.needed(completion, id, literal));
-                supports.push(Support::new(lit, needs));
-            }
         }
         self.solver.add_clause(&supported);
-        supports
     }
 }
 
@@ -117,13 +143,17 @@ impl Hypotheses {
             }
             Recursion::None | Recursion::Coinductive => false,
         };
-        let supports = match &atom.kind {
-            Kind::Undecided(_) => Vec::new(),
-            Kind::Call if prover.assignments.contains_key(&id) => Vec::new(),
-            Kind::Lifted(_) => prover.load_bodies(completion, id, false),
-            Kind::Threshold(threshold) => prover.load_threshold(completion, id, &threshold.clone()),
-            _ => prover.load_bodies(completion, id, cyclic),
+        let cyclic = match atom.kind {
+            Kind::Threshold(_) => true,
+            Kind::Lifted(_) => false,
+            _ => cyclic,
         };
+        match prover.rules(id) {
+            Some(Rules::Threshold) => prover.load_threshold(id),
+            Some(Rules::Bodies) => prover.load_bodies(completion, id),
+            None => {}
+        }
+        let supports = if cyclic { prover.supports(completion, id) } else { Vec::new() };
         let sourced = !supports.is_empty() && !self.is_checked(resolver, id)?;
         let prover = &mut self.prover;
         let atom = &mut prover.atoms[id];
@@ -144,10 +174,11 @@ impl Hypotheses {
             let owner = &resolver.completion[atom.owner];
             let endless = match &atom.kind {
                 Kind::Rest(_) if let Some((_, rest)) = self.prover.unfinished(id) => {
-                    !owner.class.finite || self.prover.budget.is_spent_by(rest)
+                    !(owner.class.finite || owner.class.groundable) || self.prover.budget.is_spent_by(rest)
                 }
                 _ => atom.key.has_skolems() || atom.key.has_parameters(),
             };
+            self.prover.rebuilds.is_closed &= !endless;
             if atom.state != State::Loaded && !endless && owner.role != Role::Query {
                 self.prover.allowance -= 1;
                 self.load(resolver, id)?;

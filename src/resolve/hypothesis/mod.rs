@@ -24,7 +24,10 @@ mod head_cycle;
 mod load;
 mod log;
 mod obligation;
+mod optimum;
+mod rebuild;
 mod repair;
+mod search;
 mod skolem;
 mod theory;
 mod witnesses;
@@ -33,14 +36,15 @@ mod world;
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::proof::ProofId;
 use super::resolver::Resolver;
 use crate::constraint::{Cause, Reason};
-use crate::learn::{Lit, Solver};
+use crate::learn::{Lit, Solver, Verdict};
 use crate::program::PredicateId;
 use crate::term::Cell;
-use agenda::{Agenda, Goal, Progress};
+use agenda::Agenda;
 use assignment::Assignment;
 use atoms::{AtomId, Atoms, BodyId, Kind, Literal};
 use budget::Budget;
@@ -49,18 +53,14 @@ use check::Checks;
 use clash::Clashes;
 use head_cycle::HeadCycles;
 use obligation::Obligations;
+use rebuild::Rebuilds;
 use repair::{FIRST_DEPTH, Repair};
+use search::Request;
 use skolem::Skolems;
 use theory::Theory;
 use witnesses::Solution;
 pub use world::World;
 
-/// Decisions follow goal order until a proof has met this many conflicts, and activity afterwards.
-const CONFLICTS_BEFORE_ACTIVITY: u64 = 16;
-/// After this many in all, most of what matters has been loaded, and the clauses are worth tidying.
-const CONFLICTS_BEFORE_TIDYING: u64 = 256;
-/// Each conflict allows this many atoms to be loaded before any goal needs them.
-const LOADS_PER_CONFLICT: usize = 32;
 /// A new skolem lies this much deeper than the atom that it is made for, where a premise lies one deeper.
 const SKOLEM_DEPTH: u32 = 6;
 
@@ -68,6 +68,9 @@ const SKOLEM_DEPTH: u32 = 6;
 struct Prover {
     atoms: Atoms,
     solver: Solver,
+    /// What the solver has been told besides the rules and the instances of the checks.
+    clauses: Vec<SmallVec<[Lit; 2]>>,
+    rebuilds: Rebuilds,
     agenda: Agenda,
     checks: Checks,
     budget: Budget,
@@ -95,6 +98,8 @@ struct Prover {
     rounds: u32,
     /// The goals or the preferences have changed, so the agenda has to start again.
     must_restart: bool,
+    /// Every proof has to settle the costs.
+    is_optimised: bool,
 }
 
 impl Prover {
@@ -102,6 +107,8 @@ impl Prover {
         Self {
             atoms: Atoms::default(),
             solver: Solver::new(),
+            clauses: Vec::new(),
+            rebuilds: Rebuilds::default(),
             agenda: Agenda::default(),
             checks: Checks::default(),
             budget: Budget::default(),
@@ -121,7 +128,12 @@ impl Prover {
             depth_bound: FIRST_DEPTH,
             rounds: 0,
             must_restart: false,
+            is_optimised: false,
         }
+    }
+
+    fn conflicts(&self) -> u64 {
+        self.rebuilds.conflicts + self.solver.conflicts()
     }
 }
 
@@ -132,6 +144,12 @@ struct Target {
     literals: Vec<Literal>,
     /// The answers that have been excluded.
     nogoods: Vec<BodyId>,
+}
+
+impl Target {
+    fn new(solver: &mut Solver) -> Self {
+        Self { guard: solver.new_var().positive(), literals: Vec::new(), nogoods: Vec::new() }
+    }
 }
 
 pub struct Hypotheses {
@@ -183,7 +201,7 @@ impl Hypotheses {
 
     /// How many hypotheses have been considered, and how many conflicts met.
     pub fn counts(&self) -> (u64, u64) {
-        (self.retired.0 + self.prover.atoms.assumed, self.retired.1 + self.prover.solver.conflicts())
+        (self.retired.0 + self.prover.atoms.assumed, self.retired.1 + self.prover.conflicts())
     }
 
     /// Sets the goal: some instance of a frozen atom.
@@ -314,15 +332,14 @@ impl Hypotheses {
         if let Some(target) = self.target.take() {
             return Ok(target);
         }
-        let guard = self.prover.solver.new_var().positive();
-        let mut target = Target { guard, literals: Vec::new(), nogoods: Vec::new() };
+        let mut target = Target::new(&mut self.prover.solver);
         let Some(goal) = self.goal else { return Ok(target) };
         let goal = resolver.pool.substitute(goal, &self.witnesses);
         let goal = self.prover.atoms.call(resolver.pool, goal);
         self.require(&mut target, Literal::new(goal, self.value));
         for answer in self.excluded.clone() {
             let literals = self.literals_of_answer(resolver, answer, self.prover.atoms[goal].owner)?;
-            self.prover.forbid_under(guard, &literals);
+            self.prover.forbid_under(target.guard, &literals);
             target.nogoods.push(self.prover.atoms.add_conjunction(&literals));
         }
         self.confine(resolver, &mut target)?;
@@ -332,99 +349,18 @@ impl Hypotheses {
     fn search(&mut self, resolver: &mut Resolver) -> Result<bool, Reason> {
         if self.nmr && !self.prover.checks.is_started {
             self.ground_checks(resolver)?;
+            if let Some(costs) = resolver.completion.costs {
+                self.optimise(resolver, costs)?;
+            }
         }
         self.prover.solver.backtrack(0);
-        let target = self.take_target(resolver)?;
-        let outcome = self.reach(resolver, &target);
+        let mut target = self.take_target(resolver)?;
+        let verdict = self.reach(resolver, &mut target, Request { assumptions: &[], conflicts: u64::MAX });
         self.target = Some(target);
-        if let Ok(false) = outcome {
+        let is_proved = verdict? == Some(Verdict::Satisfiable);
+        if !is_proved {
             self.doubt = self.doubt.or(self.prover.head_cycles.doubt);
         }
-        outcome
-    }
-
-    fn reach(&mut self, resolver: &mut Resolver, target: &Target) -> Result<bool, Reason> {
-        let start = self.prover.solver.conflicts();
-        let mut conflicts = start;
-        loop {
-            if resolver.tracer.is_some() {
-                self.prover.trace(resolver);
-            }
-            if std::mem::take(&mut self.prover.must_restart) {
-                self.prover.solver.backtrack(0);
-            }
-            if !self.prover.solver.settle(&resolver.limits)? {
-                return Ok(false);
-            }
-            let prover = &mut self.prover;
-            if prover.agenda.backtrack(prover.solver.take_lowest_level(), &mut prover.atoms) {
-                prover.settled_preferences = 0;
-            }
-            if let met @ 1.. = (prover.solver.conflicts() - conflicts) as usize {
-                prover.allowance += LOADS_PER_CONFLICT * met + std::mem::take(&mut prover.reserve);
-                if conflicts < CONFLICTS_BEFORE_TIDYING
-                    && prover.solver.conflicts() >= CONFLICTS_BEFORE_TIDYING
-                {
-                    prover.solver.compact();
-                }
-                conflicts = prover.solver.conflicts();
-            }
-            if self.prover.has_earned_more() && self.list_more(resolver)? {
-                continue;
-            }
-            if self.prover.solver.level() == 0 && self.prover.solver.value(target.guard) == Some(false) {
-                if resolver.tracer.is_some() {
-                    self.prover.trace(resolver);
-                }
-                return Ok(false);
-            }
-            if self.load_ahead(resolver)? {
-                continue;
-            }
-            let prover = &mut self.prover;
-            let learning = conflicts - start >= CONFLICTS_BEFORE_ACTIVITY;
-            if prover.solver.level() == 0 {
-                prover.decide(target.guard);
-                target.literals.iter().for_each(|&literal| prover.want(literal));
-                target.nogoods.iter().for_each(|&body| _ = prover.agenda.add(Goal::Refute(body)));
-                continue;
-            }
-            if let Some(lit) = prover
-                .next_preference()
-                .or_else(|| learning.then(|| prover.solver.most_active_in_conflicts())?)
-            {
-                prover.decide(lit);
-            } else if self.advance(resolver, learning)? {
-                return Ok(true);
-            }
-        }
-    }
-
-    /// Works on the agenda until the solver has to act. True if the proof is finished.
-    fn advance(&mut self, resolver: &mut Resolver, learning: bool) -> Result<bool, Reason> {
-        let prover = &mut self.prover;
-        let progress = prover.justify(&resolver.completion, learning);
-        if resolver.tracer.is_some() {
-            prover.trace(resolver);
-        }
-        match progress {
-            Progress::Decide(lit) => prover.decide(lit),
-            // The other steps are costly, and wasted if the constraints have no solution.
-            _ if prover.agenda.verified < prover.agenda.asserted.len() && !prover.verify(resolver)? => {}
-            Progress::Load(atom) => {
-                self.load(resolver, atom)?;
-                self.check_size(resolver)?;
-            }
-            Progress::Undecided(literals, reason) => self.abandon(resolver, &literals, reason)?,
-            Progress::Evaluate(atom) => prover.evaluate(resolver, atom)?,
-            Progress::Test(literal) => prover.test(resolver, literal)?,
-            Progress::Expand(rest) => self.expand(resolver, rest)?,
-            Progress::Lift(rest) => prover.lift(&resolver.completion, rest),
-            Progress::TooDeep(literal) => self.avoid_depth(resolver, literal)?,
-            Progress::Proved if !prover.is_minimal(resolver)? => {}
-            Progress::Proved if prover.atoms.symbolic == 0 => return Ok(true),
-            Progress::Proved => return self.check_candidate(resolver),
-        }
-        Ok(false)
+        Ok(is_proved)
     }
 }

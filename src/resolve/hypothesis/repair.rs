@@ -56,11 +56,6 @@ impl Prover {
         }
     }
 
-    pub(super) fn forbid_under(&mut self, condition: Lit, literals: &[Literal]) {
-        let clause: Vec<_> = literals.iter().map(|&literal| !self.lit(literal)).chain([!condition]).collect();
-        self.solver.add_clause(&clause);
-    }
-
     /// Why the search gave up at an atom's rule.
     pub(super) fn reason_at(&self, resolver: &Resolver, atom: AtomId, cause: Cause) -> Reason {
         let definition = &resolver.completion[self.atoms[atom].owner];

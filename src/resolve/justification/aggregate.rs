@@ -1,13 +1,54 @@
-//! Why an aggregate holds, or does not.
+//! Why an aggregate or a recursive conditional literal holds, or does not.
 
 use super::statement::Scope;
 use super::{Basis, Claim, Justifier, PendingStep, Stance};
 use crate::constraint::{Condition, Deferred, Reason};
-use crate::program::completion::Role;
+use crate::program::completion::{Recursion, Role};
 use crate::resolve::code::Mode;
 use crate::term::Cell;
 
 impl Justifier<'_, '_> {
+    /// Explains a conditional literal that the proof had no need to assume, by its implications: all of them if it is
+    /// certain, and one that cannot hold if it is false. False if the claim is not of that kind.
+    pub(super) fn conditional(&mut self, pending: &PendingStep) -> Result<bool, Reason> {
+        let Claim { stance, predicate, case, .. } = pending.claim;
+        let definition = &self.resolver.completion[predicate];
+        let Role::Conditional { condition, implication, .. } = definition.role else { return Ok(false) };
+        if !definition.class.groundable
+            || definition.class.recursion == Recursion::None
+            || case.has_parameters()
+        {
+            return Ok(false);
+        }
+        let (mode, shared) =
+            (if stance == Stance::Certain { Mode::Possible } else { Mode::Certain }, self.arguments(case));
+        let atom = self.atom(predicate, &shared);
+        if stance != Stance::Certain
+            && (stance == Stance::True || self.request.world.values.contains_key(&atom))
+        {
+            return Ok(false);
+        }
+        let procedure = self.resolver.procedure(condition, mode);
+        let table =
+            self.resolver.complete_table(procedure, &[&shared[..], &[Cell::parameter(0)]].concat())?;
+        for instance in self.resolver.ground_answers(table).unwrap_or_default() {
+            let arguments = [&shared[..], &[instance]].concat();
+            if stance == Stance::Certain || !self.has_proof(implication, &arguments, Mode::Possible)? {
+                let case = self.resolver.pool.tuple(&arguments);
+                let step = self.claim(
+                    Claim { stance, predicate: implication, case, anchor: None },
+                    Vec::new(),
+                    None,
+                );
+                self.steps[pending.step.index()].because.push(step);
+                if stance != Stance::Certain {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(stance == Stance::Certain)
+    }
+
     /// An aggregate has its value because each of its elements has one.
     pub(super) fn aggregate(&mut self, pending: &PendingStep) -> Result<Basis, Reason> {
         let definition = &self.resolver.completion[pending.claim.predicate];

@@ -49,6 +49,9 @@ impl Justifier<'_, '_> {
             self.steps[step].place = Some(place);
             return Ok(Basis::Fact);
         }
+        if self.conditional(&pending)? {
+            return Ok(Basis::Rule);
+        }
         let atom = self.atom(predicate, &arguments);
         let known = pending.instance.or_else(|| self.instances.get(&(stance, None, atom)).copied());
         let Some(instance) = known.map_or_else(|| self.prove(&pending), |known| Ok(Some(known)))? else {

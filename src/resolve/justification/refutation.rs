@@ -42,6 +42,9 @@ struct Split {
 
 impl Justifier<'_, '_> {
     pub(super) fn refute(&mut self, pending: &PendingStep) -> Result<Basis, Reason> {
+        if self.conditional(pending)? {
+            return Ok(Basis::Negation);
+        }
         let (definition, pool) = (&self.resolver.completion[pending.claim.predicate], &*self.resolver.pool);
         if pending.depth > ENDLESS_DEPTH
             && definition.class.recursion == Recursion::General

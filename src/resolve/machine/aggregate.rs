@@ -46,11 +46,10 @@ pub(super) fn run_deferred(
 ) -> Flow {
     let class = &resolver.completion[predicate].class;
     let own = machine.scheduler.filter(|&own| resolver.tables.serves(own) == (class.component, mode));
-    let can_watch = own.is_some() && class.groundable && machine.frames.returns_through_clauses();
-    if own.is_some() && !can_watch && mode == Mode::Certain {
-        return Err(Exit::Fail);
-    }
-    let goal = Goal { predicate, mode, term: machine.frames.slot(0), scheduler: own.filter(|_| can_watch) };
+    let is_exact = class.groundable && (own.is_none() || machine.frames.returns_through_clauses());
+    require(is_exact || mode == Mode::Possible)?;
+    let goal =
+        Goal { predicate, mode, term: machine.frames.slot(0), is_exact, scheduler: own.filter(|_| is_exact) };
     match resolver.completion[predicate].role {
         Role::Conditional { condition, implication, .. } => {
             goal.run_conditional(machine, resolver, condition, implication)
@@ -65,6 +64,8 @@ struct Goal {
     /// `Possible` or `Certain`.
     mode: Mode,
     term: Cell,
+    /// Whether its elements are to show that it is possible. Otherwise that is taken for granted.
+    is_exact: bool,
     /// The scheduler of its loop, if it runs there and can watch a table.
     scheduler: Option<SchedulerId>,
 }
@@ -102,7 +103,7 @@ impl Goal {
         implication: PredicateId,
     ) -> Flow {
         let opposite = if self.mode == Mode::Possible { Mode::Certain } else { Mode::Possible };
-        if self.scheduler.is_none() && self.mode == Mode::Possible {
+        if !self.is_exact {
             return self.leave_open(machine);
         }
         let instances = self.table(machine, resolver, (condition, opposite), None)?;
@@ -147,7 +148,7 @@ impl Goal {
         let guards = machine.arguments.split_off(machine.arguments.len() - relations.len());
         let assigned = guards.iter().copied().find(|&guard| !machine.store.is_ground(resolver.pool, guard));
         let is_test = open && assigned.is_none();
-        if is_test && recursive && self.scheduler.is_none() && self.mode == Mode::Possible {
+        if is_test && recursive && !self.is_exact {
             return self.leave_open(machine);
         }
         let table = self.table(machine, resolver, (elements, self.mode), None)?;

@@ -112,14 +112,14 @@ impl Machine {
         match callee {
             Callee::Plain => {}
             Callee::Last => self.frames.pop(),
-            Callee::Once | Callee::Distinct if self.arguments.iter().all(|argument| argument.is_frozen()) => {
+            Callee::Once if self.arguments.iter().all(|argument| argument.is_frozen()) => {
                 self.frames.push(
                     Address::COMMIT,
                     &[Cell::count(self.choices.len()), Cell::count(self.suspensions.height())],
                 );
             }
             Callee::Once => {}
-            Callee::Distinct => return tabling::call_tabled(self, resolver, procedure),
+            Callee::Tabled => return tabling::call_tabled(self, resolver, procedure),
             Callee::Enumerated { .. } if self.arguments_are_ground(resolver) => return Ok(()),
             Callee::Enumerated { tabled: true } => return tabling::call_tabled(self, resolver, procedure),
             Callee::Enumerated { tabled: false } => {}

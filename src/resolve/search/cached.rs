@@ -19,7 +19,7 @@ impl<'p> Search<'p> {
         options: Options,
         limits: Limits,
     ) -> Self {
-        if options.cautious {
+        if !options.uses_cache() {
             return Self::new(program, pool, query, options, limits);
         }
         cache.prepare(program);

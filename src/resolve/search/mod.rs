@@ -38,13 +38,22 @@ pub struct Options {
     pub all_models: bool,
     /// Give only the answers that hold in every stable model.
     pub cautious: bool,
+    /// Count only the stable models of least cost.
+    pub optimal: bool,
     /// Write fractions as decimals, to so many places.
     pub decimals: Option<u16>,
 }
 
+impl Options {
+    /// Whether such a search can use what earlier ones have kept.
+    pub fn uses_cache(&self) -> bool {
+        !self.cautious && !self.optimal
+    }
+}
+
 impl Default for Options {
     fn default() -> Self {
-        Self { model: true, nmr: true, all_models: false, cautious: false, decimals: None }
+        Self { model: true, nmr: true, all_models: false, cautious: false, optimal: false, decimals: None }
     }
 }
 
@@ -117,7 +126,7 @@ impl<'p> Search<'p> {
         options: Options,
         limits: Limits,
     ) -> Self {
-        let completion = Completion::new(program, Some(query), pool);
+        let completion = Completion::with_costs(program, Some(query), options.optimal, pool);
         Self::on(Resolver::new(completion, pool, limits, options.model), query, options)
     }
 

@@ -2,18 +2,11 @@
 
 use super::Compiler;
 use crate::constraint::{Condition, Deferred};
-use crate::program::completion::{Definition, Recursion, Role};
+use crate::program::completion::{Recursion, Role};
 use crate::program::{Atom, Goal};
 use crate::resolve::code::{Callee, Instruction, Mode, Operands, ProcedureId};
 use crate::resolve::literal::literal_functor;
 use crate::resolve::trace::Port;
-
-/// Whether it has no table of its own, and may give an answer more than once.
-fn repeats_answers(definition: &Definition) -> bool {
-    definition.class.recursion == Recursion::None
-        && (definition.clauses.len() > 1
-            || definition.clauses.iter().any(|clause| clause.variables > definition.arity))
-}
 
 impl Compiler<'_, '_> {
     fn procedure(&mut self, atom: &Atom, mode: Mode) -> ProcedureId {
@@ -26,12 +19,10 @@ impl Compiler<'_, '_> {
         let once = definition.class.component != caller.class.component
             && !definition.clauses.is_empty()
             && !definition.class.tabled;
-        // Each repeated answer would become an instance of the rule.
+        // The instances of an open rule make the same calls again and again, and each repeated answer would be one more.
         let is_instantiated = caller.class.open && caller.class.groundable && mode != Mode::Noting;
         let callee = match once {
-            true if is_instantiated && definition.class.safe && repeats_answers(definition) => {
-                Callee::Distinct
-            }
+            true if is_instantiated && definition.class.safe => Callee::Tabled,
             true => Callee::Once,
             false => Callee::Plain,
         };
@@ -125,10 +116,12 @@ impl Compiler<'_, '_> {
         // Expanding calls that keep growing would not end, so even a ground one has to be possible. They may grow through
         // this goal, or through another that this one limits.
         let limits_growth = self.completion[self.clause.head.predicate].class.constructs;
-        let callee = match repeats_answers(definition) {
-            true if limits_growth && definition.class.safe => Callee::Distinct,
-            _ if limits_growth || grows => Callee::Once,
-            tabled => Callee::Enumerated { tabled },
+        let repeats = definition.clauses.len() > 1
+            || definition.clauses.iter().any(|clause| clause.variables > definition.arity);
+        let callee = match () {
+            () if limits_growth && definition.class.safe && !definition.clauses.is_empty() => Callee::Tabled,
+            () if limits_growth || grows => Callee::Once,
+            () => Callee::Enumerated { tabled: repeats && definition.class.recursion == Recursion::None },
         };
         let (procedure, operands, slot) =
             (self.procedure(atom, Mode::Possible), self.again(operands), self.slot());

@@ -55,6 +55,13 @@ pub struct HeadCycles {
     pub doubt: Option<Reason>,
 }
 
+impl HeadCycles {
+    /// Whether there is a minimality check, which holds on to literals of the solver.
+    pub fn has_checks(&self) -> bool {
+        !self.cycles.is_empty()
+    }
+}
+
 struct Cycle {
     members: Vec<Node>,
     /// Those that have no source.
@@ -241,7 +248,7 @@ impl Hypotheses {
         if !self.prover.is_ground(id) {
             return Ok(None);
         }
-        self.prover.budget.count_facts(&resolver.completion);
+        self.prover.budget.count_facts(resolver, self.prover.atoms[id].owner);
         let mut bodies = Vec::new();
         loop {
             self.expand(resolver, id)?;

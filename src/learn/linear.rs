@@ -83,6 +83,16 @@ impl Linears {
         self.occurrences.get(lit.index()).len()
     }
 
+    /// The literals that would be implied at once if this one became false.
+    pub fn partners(&self, lit: Lit) -> impl Iterator<Item = Lit> {
+        self.occurrences.get(lit.index()).iter().flat_map(move |&(id, own)| {
+            let (linear, terms) = (&self.all[id], &self.terms[self.all[id].terms.clone()]);
+            let implied =
+                terms.iter().take_while(move |term| i128::from(term.1) > linear.slack - i128::from(own));
+            implied.map(|term| term.0).filter(move |&other| other != lit)
+        })
+    }
+
     /// Stops early once something is implied, to let the clauses go first.
     pub(super) fn propagate(
         &mut self,

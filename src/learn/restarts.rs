@@ -62,14 +62,14 @@ pub struct Restarts {
 impl Default for Restarts {
     fn default() -> Self {
         Self {
-            mode: Mode::Focused,
+            mode: Mode::Stable,
             conflicts: 0,
             last_restart: 0,
             recent: Average::default(),
             overall: Average::default(),
             luby: (1, 1),
             switches: 0,
-            next_switch: FOCUSED_UNIT,
+            next_switch: STABLE_UNIT,
             resets: 0,
             next_reset: RESET_UNIT,
         }

@@ -289,6 +289,68 @@ fn simplifying_in_mid_search_keeps_the_number_of_models() {
     assert!(vivified > 0);
 }
 
+/// Variables that are defined as sums of products, in which most products have a selector from an exclusive set.
+#[test]
+fn taking_conjunctions_out_by_their_selectors_keeps_the_models() {
+    const INPUTS: usize = 8;
+    const SELECTORS: usize = 5;
+    let mut eliminated = 0;
+    for seed in 0..300 {
+        let (mut rng, mut solver) = (StdRng::seed_from_u64(seed), Solver::new());
+        solver.allow_elimination(Keep::Models);
+        let mut lits: Vec<Lit> = (0..INPUTS).map(|_| solver.new_var().positive()).collect();
+        let selectors: Vec<(Lit, i64)> = lits[..SELECTORS].iter().map(|&lit| (lit, 1)).collect();
+        if seed % 2 == 0 {
+            solver.limit_sum(Lit::TRUE, &selectors, 1);
+        } else {
+            solver.equate_at_least(Lit::FALSE, 2, &selectors);
+        }
+        // Each sum, as the places in `lits` and the signs of its products' factors.
+        let mut sums: Vec<Vec<Vec<(usize, bool)>>> = Vec::new();
+        for _ in 0..4 {
+            let mut products = Vec::new();
+            for selector in 0..rng.random_range(3..=SELECTORS) {
+                let mut product: Vec<_> = (0..rng.random_range(1..4))
+                    .map(|_| (rng.random_range(SELECTORS..lits.len()), rng.random()))
+                    .collect();
+                if rng.random_bool(0.9) {
+                    product.push((selector, true));
+                }
+                products.push(product);
+            }
+            let mut failures = Vec::new();
+            for product in &products {
+                let factors: Vec<Lit> =
+                    product.iter().map(|&(place, sign)| lits[place].negated_if(!sign)).collect();
+                failures.push(!solver.conjunction(&factors));
+            }
+            lits.push(!solver.conjunction(&failures));
+            sums.push(products);
+        }
+        simplify(&mut solver, 0);
+        eliminated += solver.stats().eliminated;
+        let mut found: Vec<Vec<bool>> = Vec::new();
+        for_each_model(&mut solver, |solver| {
+            let model = solver.model();
+            found.push(lits.iter().map(|&lit| holds_in(&model, &[lit])).collect());
+        });
+        let worlds = (0..1u32 << INPUTS).filter(|world| (world % (1 << SELECTORS)).count_ones() <= 1);
+        let mut models: Vec<Vec<bool>> =
+            worlds.map(|world| (0..INPUTS).map(|bit| world >> bit & 1 == 1).collect()).collect();
+        for model in &mut models {
+            for products in &sums {
+                model.push(
+                    products.iter().any(|product| product.iter().all(|&(place, sign)| model[place] == sign)),
+                );
+            }
+        }
+        found.sort();
+        models.sort();
+        assert_eq!(found, models, "seed {seed}");
+    }
+    assert!(eliminated > 3000, "only {eliminated} variables were eliminated");
+}
+
 #[test]
 fn a_long_search_never_rules_out_a_planted_model() {
     let mut total = Stats::default();

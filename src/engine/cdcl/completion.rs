@@ -106,6 +106,13 @@ fn formula_lit(literal: Literal) -> Lit {
 
 /// The literal of the rule's body. A weight body gets its meaning later, in the solver.
 fn add_body(formula: &mut Formula, Rule { head, body }: Rule) -> Lit {
+    // A rule with `not` its own head can never derive it, so it is a denial.
+    let head = match (head, body) {
+        (Head::Disjunction([atom]), Body::Conjunction(literals)) if literals.contains(&atom.negative()) => {
+            Head::Disjunction(&[])
+        }
+        _ => head,
+    };
     match (head, body) {
         (Head::Disjunction([]), Body::AtLeast(..)) => Lit::FALSE,
         (_, Body::AtLeast(..)) => formula.new_lit(),

@@ -44,8 +44,8 @@ impl Problem for Optimization<'_, '_> {
         self.run.portfolio.solve_within(assumptions, conflicts, self.run.limits)
     }
 
-    fn conflicts(&self) -> u64 {
-        self.run.portfolio.stats().conflicts / self.run.portfolio.threads() as u64
+    fn propagations(&self) -> u64 {
+        self.run.portfolio.stats().propagations / self.run.portfolio.threads() as u64
     }
 
     fn change<T>(&mut self, change: impl FnMut(&mut Solver) -> T) -> T {

@@ -5,6 +5,7 @@ mod elimination;
 mod occurrences;
 mod probing;
 mod schedule;
+mod selectors;
 mod simplification;
 
 pub use eliminated::Eliminated;
@@ -33,7 +34,7 @@ pub enum Keep {
 pub enum Technique {
     /// Failed literals and vivification, for so many propagations.
     Probing(u64),
-    /// Subsumption and variable elimination.
+    /// Rewriting by selectors, subsumption and variable elimination.
     Simplification(Allowance),
 }
 
@@ -80,9 +81,12 @@ impl Inprocessing {
 
     fn simplify(&mut self, Allowance { work, growth }: Allowance, prober: Prober, intake: &mut Intake) {
         let Prober { assignment, propagators, stats, .. } = prober;
+        let rewrite = |_| selectors::rewrite(propagators, assignment, &self.eliminated, work);
+        let lemmas = self.keep.map(rewrite).unwrap_or_default();
         let (old, before) = (propagators.clauses.take(assignment), self.eliminated.count());
         let elimination = self.keep.map(|keep| (keep, growth));
-        let simplified = simplification::simplify(&old, assignment, &mut self.eliminated, elimination, work);
+        let simplified =
+            simplification::simplify(&old, &lemmas, assignment, &mut self.eliminated, elimination, work);
         stats.eliminated += (self.eliminated.count() - before) as u64;
         let mut add = |lits: &_, usage| intake.add(lits, usage, &mut propagators.clauses, assignment);
         simplified.clauses().for_each(|lits| add(lits, Usage::default()));

@@ -14,8 +14,8 @@ const INTERVAL_FACTOR: u64 = 5;
 const LEAST_SIZE: u64 = 30_000;
 const WORK_PER_PROPAGATION: u64 = 20;
 /// The first simplification adds no clauses, and each later one may add a step more for each variable.
-const GROWTH_STEP: usize = 8;
-const MOST_GROWTH: usize = 16;
+const GROWTH_STEP: usize = 3;
+const MOST_GROWTH: usize = 12;
 
 #[derive(Clone, Default)]
 pub struct Schedule {

@@ -4,6 +4,8 @@ use super::Keep;
 use super::eliminated::Eliminated;
 use super::elimination::Eliminator;
 use super::occurrences::Occurrences;
+use super::probing::Lemma;
+use crate::learn::arena::Usage;
 use crate::learn::assignment::Assignment;
 use crate::learn::clauses::Clauses;
 use crate::learn::literal::{Lit, Var};
@@ -17,15 +19,16 @@ impl Simplified {
     }
 }
 
-/// An `elimination` says what to keep, and how many clauses each variable may add. `budget` bounds the work.
+/// Simplifies the irredundant clauses together with the `added` ones. An `elimination` says what to keep, and how many clauses each variable may add. `budget` bounds the work.
 pub fn simplify(
     clauses: &Clauses,
+    added: &[Lemma],
     assignment: &Assignment,
     eliminated: &mut Eliminated,
     elimination: Option<(Keep, usize)>,
     budget: u64,
 ) -> Simplified {
-    let mut formula = irredundant(clauses, assignment);
+    let mut formula = irredundant(clauses, added, assignment);
     formula.settle(budget / 3);
     let Some((keep, growth)) = elimination else { return Simplified(formula) };
     let mut eliminator = Eliminator::new(assignment.var_count(), keep, growth);
@@ -54,16 +57,18 @@ pub fn simplify(
     Simplified(formula)
 }
 
-fn irredundant(clauses: &Clauses, assignment: &Assignment) -> Occurrences {
+fn irredundant(clauses: &Clauses, added: &[Lemma], assignment: &Assignment) -> Occurrences {
     let for_each_open = |visit: &mut dyn FnMut(&[Lit])| {
         let mut open = Vec::new();
-        clauses.for_each(|lits, usage| {
+        let mut take = |lits: &[Lit], usage: Usage| {
             if usage.glue == 0 && !lits.iter().any(|&lit| assignment.is_true(lit)) {
                 open.clear();
                 open.extend(lits.iter().filter(|&&lit| !assignment.is_false(lit)));
                 visit(&open);
             }
-        });
+        };
+        clauses.for_each(&mut take);
+        added.iter().for_each(|(lits, usage)| take(lits, *usage));
     };
     let mut counts = vec![0; 2 * assignment.var_count()];
     for_each_open(&mut |lits| lits.iter().for_each(|lit| counts[lit.index()] += 1));

@@ -10,15 +10,15 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Bounds, Budget, Problem};
 use crate::learn::weights::Sum;
 use crate::learn::{Lit, Verdict};
 
-/// The conflicts for each attempt to drop a literal from a core, and the longest core that is worth the attempts.
+/// The conflicts for each attempt to drop a literal from a core, and the propagations for all attempts on one core.
 const SHRINK_CONFLICTS: u64 = 100;
-const LONGEST_SHRUNK: usize = 300;
+const SHRINK_BUDGET: u64 = 50_000;
 
 /// "At least `bound` of these literals", which costs `weight`, as does each one more.
 struct Count {
@@ -144,12 +144,14 @@ fn shrink<P: Problem>(
     budget: &mut Budget,
 ) -> Result<Vec<Lit>, P::Error> {
     let mut needed: Vec<Lit> = Vec::new();
-    while (2..=LONGEST_SHRUNK).contains(&(needed.len() + core.len()))
+    let mut own = Budget(SHRINK_BUDGET);
+    while own.0 > 0
+        && needed.len() + core.len() > 1
         && let Some(candidate) = core.pop()
     {
-        let mut attempt = Budget(SHRINK_CONFLICTS);
-        match attempt.solve(problem, &[needed.as_slice(), &core].concat())? {
+        match own.attempt(problem, &[needed.as_slice(), &core].concat(), SHRINK_CONFLICTS)? {
             Some(Verdict::Unsatisfiable(smaller)) => {
+                let smaller = FxHashSet::from_iter(smaller);
                 needed.retain(|lit| smaller.contains(lit));
                 core.retain(|lit| smaller.contains(lit));
             }
@@ -160,8 +162,8 @@ fn shrink<P: Problem>(
                 needed.push(candidate);
             }
         }
-        budget.0 = budget.0.saturating_sub(SHRINK_CONFLICTS - attempt.0);
     }
+    budget.0 = budget.0.saturating_sub(SHRINK_BUDGET - own.0);
     needed.append(&mut core);
     Ok(needed)
 }

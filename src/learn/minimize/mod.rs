@@ -2,7 +2,7 @@
 //!
 //! Two searches take turns on one solver. [`cores`] raises a lower bound from unsatisfiable cores, and [`descent`]
 //! lowers an upper bound from model to model. Each is hopeless on some problems that the other finds easy, so each
-//! gets a budget of conflicts, and the budgets grow.
+//! gets a budget of propagations, and the budgets grow.
 
 mod cores;
 mod descent;
@@ -12,9 +12,11 @@ use descent::Descent;
 
 use super::{Lit, Solver, Verdict};
 
-const FIRST_BUDGET: u64 = 4000;
-/// A call of the solver counts as at least this many conflicts, so that a turn of easy calls also ends.
-const CALL_COST: u64 = 4;
+const FIRST_BUDGET: u64 = 1_000_000;
+/// The conflicts after which a search looks at its budget.
+const SLICE: u64 = 500;
+/// Each search of a turn counts as at least this many propagations, so that a turn of trivial ones also ends.
+const CALL_COST: u64 = 200;
 
 /// How the least cost is sought.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,8 +36,8 @@ pub trait Problem {
     /// Looks for a model in which the assumptions hold, and gives up after about so many conflicts.
     fn solve(&mut self, assumptions: &[Lit], conflicts: u64) -> Result<Option<Verdict>, Self::Error>;
 
-    /// The conflicts of all searches so far.
-    fn conflicts(&self) -> u64;
+    /// The propagations of all searches so far.
+    fn propagations(&self) -> u64;
 
     /// Makes the same change to every solver of the search.
     fn change<T>(&mut self, change: impl FnMut(&mut Solver) -> T) -> T;
@@ -59,23 +61,35 @@ impl Bounds {
     }
 }
 
-/// The conflicts that are left to a turn.
+/// The propagations that are left to a turn.
 struct Budget(u64);
 
 impl Budget {
+    /// Searches for about so many conflicts, whatever is left.
+    fn attempt<P: Problem>(
+        &mut self,
+        problem: &mut P,
+        assumptions: &[Lit],
+        conflicts: u64,
+    ) -> Result<Option<Verdict>, P::Error> {
+        let before = problem.propagations();
+        let verdict = problem.solve(assumptions, conflicts)?;
+        self.0 = self.0.saturating_sub((problem.propagations() - before).max(CALL_COST));
+        Ok(verdict)
+    }
+
     /// `None` if the budget runs out first.
     fn solve<P: Problem>(
         &mut self,
         problem: &mut P,
         assumptions: &[Lit],
     ) -> Result<Option<Verdict>, P::Error> {
-        if self.0 == 0 {
-            return Ok(None);
+        while self.0 > 0 {
+            if let Some(verdict) = self.attempt(problem, assumptions, SLICE)? {
+                return Ok(Some(verdict));
+            }
         }
-        let before = problem.conflicts();
-        let verdict = problem.solve(assumptions, self.0)?;
-        self.0 = self.0.saturating_sub((problem.conflicts() - before).max(CALL_COST));
-        Ok(verdict)
+        Ok(None)
     }
 }
 

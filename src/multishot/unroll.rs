@@ -28,10 +28,12 @@ pub fn for_queries(program: &Program, pool: &mut Pool, limits: &Limits) -> Resul
     loop {
         limits.check().map_err(|stop| Halted::Undecided(stop.into()))?;
         actions.extend(incmode.actions(step));
-        let stops = [false, true].map(|has_model| incmode.stops(step, has_model));
+        let known = program.control.last_step.get();
+        let stops = [false, true].map(|has_model| known.map_or(incmode.stops(step, has_model), |&last| last == step));
         if stops.contains(&true) {
             let unrolled = unroll(program, &actions, pool, limits)?;
             if stops == [true; 2] || stops[usize::from(has_model(&unrolled, pool, limits)?)] {
+                program.control.last_step.get_or_init(|| step);
                 return Ok(Some(unrolled));
             }
         }

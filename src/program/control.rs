@@ -3,6 +3,8 @@
 //!
 //! The facts and rules of a [`Program`](super::Program) are those of `base`, which is always in the first step.
 
+use std::sync::OnceLock;
+
 use super::{Atom, Declaration, Head, PredicateId, Rule};
 use crate::term::{Cell, Pool, Symbol};
 
@@ -63,6 +65,8 @@ pub struct Control {
     pub subprograms: Vec<Subprogram>,
     /// `None` once an action has been given, since the caller then decides the steps.
     pub incmode: Option<Incmode>,
+    /// The step at which that loop stops, once a query has found it. Any edit of the program forgets it.
+    pub last_step: OnceLock<u64>,
     /// The actions that the caller has given. If there are any, the first is a step of grounding.
     actions: Vec<Action>,
 }

@@ -91,6 +91,7 @@ impl Program {
 
     /// A predicate that loses its last rule stays defined, as a dynamic one does in Prolog.
     pub fn apply(&mut self, edit: &Edit) {
+        self.control.last_step.take();
         match *edit {
             Edit::Fact { ref atom, added, row, offset, ref followers, .. } => {
                 let (predicate, arity) = (&mut self[atom.predicate], atom.arguments.len());

@@ -87,6 +87,15 @@ fn a_later_step_may_define_an_external_and_nothing_else() {
 }
 
 #[test]
+fn a_loop_over_steps_does_not_support_itself() {
+    let program = asp("#include <incmode>. #const imin = 2. #external a. b :- a. #show a/0.
+        #program step(t). a :- b.");
+    program.has_models(&[""]);
+    assert_eq!(program.run(&["solve", "0"]).out.matches("Model").count(), 2);
+    program.top_down_only().yields("a", "no");
+}
+
+#[test]
 fn costs_and_shown_terms_are_sets_over_all_steps() {
     let program = asp("#include <incmode>. #const imin = 3. #show.
         #program step(t). { a(t) }. :~ a(t). [3] :~ not a(t). [2,t] #show some : a(t).");
@@ -138,6 +147,9 @@ fn the_library_runs_the_loop_or_leaves_it_to_the_caller() {
     let mut program = Program::from_text(PUZZLE, Dialect::Asp).unwrap();
     assert_eq!(plans(&mut program), PLANS);
     assert_eq!(program.query("value(6,3)").unwrap().count(), 1);
+    program.assert("value(3,0).").unwrap();
+    assert_eq!(program.query("query(1)").unwrap().count(), 1);
+    program.retract("value(3,0).").unwrap();
     assert!(program.why_not("value(7,3)").unwrap().unwrap().is_ok());
     for step in 1..=3 {
         program.ground(["step", "check"].map(|name| Term::compound(name, [step]))).unwrap();

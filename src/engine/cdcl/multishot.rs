@@ -1,8 +1,8 @@
 //! Solves a program that grows step by step, on one solver that keeps what it has learnt.
 //!
 //! The steps are modules, as in Gebser, Kaminski, Kaufmann and Schaub, "Multi-shot ASP solving with clingo". An atom
-//! gets all its rules in its own step, unless it is external, and no positive loop spans steps. So the completion
-//! of a step stays true. An external with no rule is a free variable, whose value is assumed.
+//! gets all its rules in its own step, unless it is external. So the completion of a step stays true. An external
+//! with no rule is a free variable, whose value is assumed. A positive loop that spans steps needs a new solver.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,6 +11,7 @@ use super::portfolio::Portfolio;
 use super::steering::steer;
 use super::{Run, statistics};
 use crate::engine::{End, Options, Outcome, Report};
+use crate::ground::dependency::PositiveComponents;
 use crate::ground::directive::External;
 use crate::ground::propositional::{Atom, Body, GroundProgram, Head, Literal, Rule};
 use crate::learn::{Keep, Lit, Solver};
@@ -54,6 +55,9 @@ impl Multishot {
         limits: &Limits,
         report: Report,
     ) -> Result<Outcome, End> {
+        if self.has_loop_over_steps(program) {
+            *self = Self::default();
+        }
         let portfolio = self.load_step(program, options, limits).inspect_err(|_| *self = Self::default())?;
         let portfolio = self.portfolio.insert(portfolio);
         let encoding = Encoding::new(self.lits.clone());
@@ -80,6 +84,20 @@ impl Multishot {
         let mut copy = portfolio.fork();
         copy.change(|solver| assumptions.iter().for_each(|&lit| solver.add_clause(&[lit])));
         Ok(Run::new(program, options, limits, encoding, copy, report).finish(None))
+    }
+
+    /// Whether the new rules define an external on a positive loop with an earlier rule.
+    fn has_loop_over_steps(&self, program: &GroundProgram) -> bool {
+        let heads = (self.rules..program.rule_count()).flat_map(|index| program.rule(index).head.atoms());
+        let defined: FxHashSet<Atom> = heads.filter(|atom| self.inputs.contains(atom)).copied().collect();
+        if defined.is_empty() {
+            return false;
+        }
+        let components = PositiveComponents::new(program);
+        program.rules().take(self.rules).any(|Rule { head, body }| {
+            let mut inputs = body.literals().filter(|literal| defined.contains(&literal.atom()));
+            inputs.any(|input| head.atoms().iter().any(|&atom| components.is_recursive(atom, input)))
+        })
     }
 
     fn load_step(

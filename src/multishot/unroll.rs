@@ -29,7 +29,8 @@ pub fn for_queries(program: &Program, pool: &mut Pool, limits: &Limits) -> Resul
         limits.check().map_err(|stop| Halted::Undecided(stop.into()))?;
         actions.extend(incmode.actions(step));
         let known = program.control.last_step.get();
-        let stops = [false, true].map(|has_model| known.map_or(incmode.stops(step, has_model), |&last| last == step));
+        let stops =
+            [false, true].map(|has_model| known.map_or(incmode.stops(step, has_model), |&last| last == step));
         if stops.contains(&true) {
             let unrolled = unroll(program, &actions, pool, limits)?;
             if stops == [true; 2] || stops[usize::from(has_model(&unrolled, pool, limits)?)] {

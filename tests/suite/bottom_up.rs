@@ -84,6 +84,20 @@ fn arithmetic_runs_backwards() {
 }
 
 #[test]
+fn a_join_on_arithmetic_misses_no_pair() {
+    let cells = "q(1,4; 2,5; 3,3; a,1; 2**70,2**70; 7,7). #show r/2.";
+    let pairs = "r(1,2) r(3,1180591620717411303424) r(3,7) r(7,1180591620717411303424)";
+    has_models(&[], &format!("{cells} r(X,U) :- q(X,Y), q(U,V), X-Y = U-V, X < U."), pairs);
+    has_models(&[], &format!("{cells} r(X,U) :- q(X,Y), q(U,_), |Y-9|/2 = (U+1)/2, X = 1."), "r(1,3)");
+}
+
+#[test]
+fn a_rule_that_is_switched_off_leaves_no_trace() {
+    let program = "{ p(1..2,1..2) }. on(b). :- p(X,_), p(_,X), on(a).";
+    assert_eq!(coasp(&["ground"], program).out.lines().count(), 5);
+}
+
+#[test]
 fn recursion_through_an_aggregate_reaches_its_fixpoint() {
     let control = "owns(a,b,60). owns(a,c,30). owns(b,c,30). owns(c,d,51). firm(a;b;c;d). #show runs/2.
         runs(X,Y) :- firm(X), firm(Y), X != Y, #sum+ { S : owns(X,Y,S); S,Z : runs(X,Z), owns(Z,Y,S) } > 50.";

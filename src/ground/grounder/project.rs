@@ -23,8 +23,24 @@ enum Place {
 pub fn project(clauses: &mut Vec<Clause>, tables: &mut Tables) {
     let mut projections: FxHashMap<(TableId, Vec<Place>), TableId> = FxHashMap::default();
     let mut definitions = Vec::new();
+    let mut is_derived = vec![false; tables.len()];
+    clauses.iter().flat_map(|clause| &clause.head.tables).for_each(|table| is_derived[table.index()] = true);
     for Clause { body, registers, source, .. } in clauses.iter_mut() {
         if source.variables.is_empty() || body.goals.iter().filter(|goal| goal.calls(&|_| true)).count() < 2 {
+            continue;
+        }
+        // Encodings often switch a rule off by a missing fact. Its projections would be filled all the same.
+        let is_missing = |goal: &Goal| match goal.kind {
+            Kind::Call(table) if !is_derived[table.index()] => {
+                let (rows, tuple) =
+                    (&tables[table].rows, goal.operands.iter().map(|own| registers[own.index()]));
+                rows.count() == 0
+                    || tuple.clone().all(|term| term != UNSET)
+                        && rows.find(&tuple.collect::<Vec<_>>()).is_none()
+            }
+            _ => false,
+        };
+        if body.goals.iter().any(is_missing) {
             continue;
         }
         let mut uses = vec![0u32; registers.len()];

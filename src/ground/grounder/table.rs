@@ -7,9 +7,11 @@ use std::ops::Range;
 
 use hashbrown::HashTable;
 use index_vec::IndexVec;
+use smallvec::SmallVec;
 
 use crate::ground::propositional::Atom;
-use crate::program::PredicateId;
+use crate::program::{Expression, PredicateId};
+use crate::syntax::Dialect;
 use crate::term::{Cell, Functor, Pool, RowIndex, hash};
 
 index_vec::define_index_type! {
@@ -98,21 +100,35 @@ pub struct Path {
     pub descent: Vec<(Functor, usize)>,
 }
 
+/// What an index knows a row by: the terms at some places, and then the values of some arithmetic of the ASP
+/// dialect, in which `Cell::parameter(n)` stands for column `n`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Key {
+    pub paths: Vec<Path>,
+    pub computed: Vec<Expression>,
+}
+
 struct KeyedIndex {
-    key: Vec<Path>,
+    key: Key,
     rows: RowIndex,
 }
 
-/// The hash of a row's key, unless the row lacks the shape of one of its paths.
+/// The hash of a row's key, unless the row lacks the shape of a path or leaves some arithmetic undefined.
 #[inline]
-fn hash_of_key(key: &[Path], row: &[Cell], pool: &Pool) -> Option<u64> {
+fn hash_of_key(key: &Key, row: &[Cell], pool: &mut Pool) -> Option<u64> {
+    let mut values = SmallVec::<[Cell; 2]>::new();
+    for expression in &key.computed {
+        let column = |leaf: Cell| leaf.as_parameter().map_or(leaf, |column| row[column as usize]);
+        values.push(expression.value(pool, Dialect::Asp, column).ok()?);
+    }
     let mut fits = true;
-    let code = hash(key.iter().map_while(|path| {
+    let terms = key.paths.iter().map_while(|path| {
         let descend = |term, &(functor, at): &(Functor, usize)| Some(pool.matching(term, functor)?[at]);
         let term = path.descent.iter().try_fold(row[path.column], descend);
         fits = term.is_some();
         term
-    }));
+    });
+    let code = hash(terms.chain(values.iter().copied()));
     fits.then_some(code)
 }
 
@@ -244,14 +260,14 @@ impl Table {
         }
     }
 
-    pub fn index(&mut self, key: Vec<Path>) -> IndexId {
+    pub fn index(&mut self, key: Key) -> IndexId {
         let known = self.indexes.position(|index| index.key == key);
         known.unwrap_or_else(|| self.indexes.push(KeyedIndex { key, rows: RowIndex::default() }))
     }
 
     /// The first row whose key may have this hash, once the index has seen the rows before `end`.
     #[inline]
-    pub fn first(&mut self, index: IndexId, code: u64, end: u32, pool: &Pool) -> u32 {
+    pub fn first(&mut self, index: IndexId, code: u64, end: u32, pool: &mut Pool) -> u32 {
         let KeyedIndex { key, rows } = &mut self.indexes[index];
         rows.extend(end, |row| hash_of_key(key, self.rows.get(row), pool));
         rows.first(code)

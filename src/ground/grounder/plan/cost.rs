@@ -1,8 +1,8 @@
-//! How many solutions a goal is expected to have, and which places of a call an index can use.
+//! How many solutions a goal is expected to have.
 
 use super::{Pending, Planner};
-use crate::ground::grounder::clause::{Goal, Kind, Register, Registers};
-use crate::ground::grounder::table::{Path, TableId, Window};
+use crate::ground::grounder::clause::{Goal, Kind, Register};
+use crate::ground::grounder::table::{TableId, Window};
 use crate::term::Cell;
 
 /// The guess for an interval whose ends are not constants.
@@ -10,7 +10,7 @@ const INTERVAL_WIDTH: f64 = 64.0;
 /// The guess for a table that may grow while the plan reads it.
 const GROWING_ROWS: u32 = 1 << 20;
 /// How far an index looks into a compound argument.
-const KEY_DEPTH: usize = 3;
+pub const KEY_DEPTH: usize = 3;
 
 impl Planner<'_> {
     /// The goal that is expected to have the fewest solutions.
@@ -60,7 +60,7 @@ impl Planner<'_> {
     }
 
     /// The goal that says which compound an unbound intermediate register holds.
-    fn shape<'g>(&self, register: Register, pending: &[Pending<'g>]) -> Option<&'g Goal> {
+    pub(super) fn shape<'g>(&self, register: Register, pending: &[Pending<'g>]) -> Option<&'g Goal> {
         let defines = |goal: &&Goal| matches!(goal.kind, Kind::Compound(_)) && goal.operands[0] == register;
         let intermediate = register.index() >= self.clause.source.variables.len();
         intermediate.then(|| pending.iter().map(|each| each.0).find(defines)).flatten()
@@ -74,27 +74,5 @@ impl Planner<'_> {
         let Some(goal) = self.shape(register, pending).filter(|_| depth > 0) else { return 1.0 };
         let parts = &goal.operands[1..];
         parts.iter().map(|&part| self.freedom(part, pending, depth - 1)).sum::<f64>() / parts.len() as f64
-    }
-
-    /// Collects the bound places of a term.
-    pub(super) fn key(
-        &self,
-        register: Register,
-        path: Path,
-        pending: &[Pending],
-        key: &mut (Vec<Path>, Registers),
-    ) {
-        if self.is_bound(register) {
-            return key.extend([(path, register)]);
-        }
-        if path.descent.len() < KEY_DEPTH
-            && let Some(Goal { kind: Kind::Compound(functor), operands }) = self.shape(register, pending)
-        {
-            for (position, &part) in operands[1..].iter().enumerate() {
-                let mut path = path.clone();
-                path.descent.push((*functor, position));
-                self.key(part, path, pending, key);
-            }
-        }
     }
 }

@@ -9,12 +9,13 @@
 
 mod backwards;
 mod cost;
+mod key;
 
 use std::rc::Rc;
 
-use super::clause::{Clause, Conjunction, Goal, Kind, Nested, Register, Registers, UNSET};
+use super::clause::{Clause, Conjunction, Goal, Kind, Nested, Register, UNSET};
 use super::step::{NestedPlan, Operation, Pattern, Plan, Step, Target};
-use super::table::{Path, Tables, Window};
+use super::table::{Tables, Window};
 use crate::program::builtin::Mode;
 use crate::syntax::Dialect;
 use crate::term::Relation;
@@ -212,11 +213,9 @@ impl<'a> Planner<'a> {
         }
         let step = match (&goal.kind, &goal.operands[..]) {
             (&Kind::Call(table), operands) => {
-                let mut key = (Vec::new(), Registers::new());
-                for (column, &operand) in operands.iter().enumerate().filter(|_| window != Window::New) {
-                    self.key(operand, Path { column, descent: Vec::new() }, pending, &mut key);
-                }
-                let index = (!key.0.is_empty()).then(|| (self.tables[table].index(key.0), key.1));
+                let key = (window != Window::New).then(|| self.key(operands, pending));
+                let key = key.filter(|(_, values)| !values.is_empty());
+                let index = key.map(|(key, values)| (self.tables[table].index(key), values));
                 Step::Search { table, window, index, pattern: self.pattern(operands) }
             }
             (Kind::Between, &[value, low, high]) => Step::Range(self.target(value), low, high),

@@ -2,15 +2,19 @@
 //! conflict-driven disjunctive answer set solving".
 //!
 //! Deciding whether a model of such a component is stable is coNP-complete, so source pointers cannot do it.
-//! A second solver looks for a smaller model of the reduct. It is built once, takes the candidate as
-//! assumptions, and keeps what it learns. The atoms that a smaller model leaves out are an unfounded set, whose
-//! loop clause refutes the candidate.
+//! A second solver, the *tester*, looks for an unfounded set that has a true atom. It is built once, is told by
+//! assumptions which literals of the candidate are false, and keeps what it learns. The set's loop clause refutes the
+//! candidate. The tester also takes a partial candidate, and is asked for the lowest decision level that has such a
+//! set, since that clause refutes many more.
 
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Lit, Solver, Var, Verdict};
+use super::{Lit, Solver, Verdict};
 use crate::limits::{Limits, Stop};
+
+/// The conflicts that the tester may spend on a partial candidate.
+const PATIENCE: u64 = 200;
 
 index_vec::define_index_type! {
     /// An atom of a [`Component`].
@@ -30,8 +34,6 @@ pub enum Operand {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Rule {
     heads: Vec<Operand>,
-    /// The rule has one head, and applies only if the candidate has that.
-    is_choice: bool,
     bound: i64,
     body: Vec<(Operand, i64)>,
 }
@@ -49,13 +51,9 @@ impl Component {
         self.atoms.push(lit)
     }
 
+    /// Only what a rule can support matters here, so a choice is given as a normal rule for each of its atoms.
     pub fn add_rule(&mut self, heads: &[Operand], bound: i64, body: &[(Operand, i64)]) {
-        self.rules.push(Rule { heads: heads.to_vec(), is_choice: false, bound, body: body.to_vec() });
-    }
-
-    pub fn add_choice(&mut self, head: Member, bound: i64, body: &[(Operand, i64)]) {
-        let heads = vec![Operand::Member(head)];
-        self.rules.push(Rule { heads, is_choice: true, bound, body: body.to_vec() });
+        self.rules.push(Rule { heads: heads.to_vec(), bound, body: body.to_vec() });
     }
 
     pub fn lit(&self, operand: Operand) -> Lit {
@@ -65,12 +63,13 @@ impl Component {
         }
     }
 
-    /// The loop clause of an unfounded set. All its literals are false in the candidate.
-    fn loop_clause(&self, unfounded: &IndexVec<Member, bool>, candidate: &Solver) -> Vec<Lit> {
+    /// The loop clause of an unfounded set. All its literals are false in the candidate, up to this level.
+    fn loop_clause(&self, unfounded: &IndexVec<Member, bool>, candidate: &Solver, level: u32) -> Vec<Lit> {
         let is_unfounded = |operand| matches!(operand, Operand::Member(member) if unfounded[member]);
-        let is_false = |&lit: &Lit| candidate.value(lit) == Some(false);
+        let is_false = |&lit: &Lit| is_false_at(candidate, lit, level);
         let atoms = self.atoms.iter().zip(unfounded).filter(|atom| *atom.1).map(|atom| !*atom.0);
-        let mut clause = Vec::from_iter(atoms.min_by_key(|lit| candidate.level_of(lit.var())));
+        let mut clause =
+            Vec::from_iter(atoms.filter(is_false).min_by_key(|lit| candidate.level_of(lit.var())));
         let (mut taken, mut lost) = (FxHashSet::from_iter(clause.clone()), Vec::new());
         for rule in self.rules.iter().filter(|rule| rule.heads.iter().any(|&head| is_unfounded(head))) {
             let external = rule.body.iter().filter(|term| !is_unfounded(term.0));
@@ -101,15 +100,19 @@ impl Component {
     }
 }
 
-/// The solver that looks for a smaller model of one component.
+fn is_false_at(candidate: &Solver, lit: Lit, level: u32) -> bool {
+    candidate.value(lit) == Some(false) && candidate.level_of(lit.var()) <= level
+}
+
+/// The tester of one component.
 #[derive(Clone)]
 pub struct MinimalityCheck {
     component: Component,
     tester: Solver,
-    /// The candidate's variables, each with its copy in the tester, but for those that are fixed for good.
-    inputs: Vec<(Var, Var)>,
-    /// For each atom, the tester's literal for being in the candidate and not in the smaller model.
-    dropped: IndexVec<Member, Lit>,
+    /// The candidate's literals, each with the tester's for its being false, but for those that are fixed for good.
+    inputs: Vec<(Lit, Lit)>,
+    /// For each atom, the tester's literal for being in the set.
+    unfounded: IndexVec<Member, Lit>,
     /// The assumptions of the latest candidate that passed.
     passed: Option<Vec<Lit>>,
 }
@@ -123,70 +126,94 @@ impl MinimalityCheck {
         }
         let mut seen = FxHashSet::default();
         component.rules.retain(|rule| rule.heads.len() == 1 || seen.insert(rule.clone()));
-        let (mut tester, mut inputs, mut copies) = (Solver::new(), Vec::new(), FxHashMap::default());
-        copies.insert(Lit::TRUE.var(), Lit::TRUE.var());
-        let mut copy = |tester: &mut Solver, lit: Lit| {
-            let var = *copies.entry(lit.var()).or_insert_with(|| {
-                let var = tester.new_var();
-                inputs.push((lit.var(), var));
-                var
-            });
-            var.with_value(lit.is_positive())
+        let (mut tester, mut inputs, mut known) = (Solver::new(), Vec::new(), FxHashMap::default());
+        let mut is_false = |tester: &mut Solver, lit: Lit| {
+            *known.entry(lit).or_insert_with(|| {
+                inputs.push((lit, tester.new_var().positive()));
+                inputs[inputs.len() - 1].1
+            })
         };
-        let (mut kept, mut dropped) = (IndexVec::<Member, Lit>::new(), IndexVec::new());
-        for &lit in &component.atoms {
-            let (given, smaller) = (copy(&mut tester, lit), tester.new_var().positive());
-            tester.add_clause(&[!smaller, given]);
-            kept.push(smaller);
-            dropped.push(tester.conjunction(&[given, !smaller]));
+        let unfounded: IndexVec<Member, Lit> =
+            component.atoms.iter().map(|_| tester.new_var().positive()).collect();
+        // An atom is `lost` to a body if it is false or in the set, and `stands` if it is true and not in it.
+        let (mut lost, mut stands, mut violated) =
+            (IndexVec::<Member, _>::new(), IndexVec::<Member, _>::new(), Vec::new());
+        for (&atom, &inside) in component.atoms.iter().zip(&unfounded) {
+            let [absent, present] = [atom, !atom].map(|lit| is_false(&mut tester, lit));
+            tester.add_clause(&[!absent, !inside]);
+            lost.push(!tester.conjunction(&[!absent, !inside]));
+            stands.push(tester.conjunction(&[present, !inside]));
+            violated.push(tester.conjunction(&[present, inside]));
         }
-        tester.add_clause(dropped.as_raw_slice());
-        for Rule { heads, is_choice, bound, body } in &component.rules {
-            let mut clause = Vec::new();
-            if *is_choice {
-                clause.push(!copy(&mut tester, component.lit(heads[0])));
+        tester.add_clause(&violated);
+        for Rule { heads, bound, body } in &component.rules {
+            let (mut clause, mut outside) = (Vec::new(), Vec::new());
+            for &head in heads {
+                match head {
+                    Operand::Member(member) => {
+                        outside.push(!unfounded[member]);
+                        clause.extend((heads.len() > 1).then_some(stands[member]));
+                    }
+                    Operand::Fixed(lit) => clause.push(is_false(&mut tester, !lit)),
+                }
             }
-            let mut reduced = |operand| match operand {
-                Operand::Member(member) => kept[member],
-                Operand::Fixed(lit) => copy(&mut tester, lit),
+            let loss = |&(operand, weight): &(Operand, i64)| match operand {
+                Operand::Member(member) => (lost[member], weight),
+                Operand::Fixed(lit) => (is_false(&mut tester, lit), weight),
             };
-            clause.extend(heads.iter().map(|&head| reduced(head)));
-            let body: Vec<_> = body.iter().map(|&(operand, weight)| (reduced(operand), weight)).collect();
-            if *bound == body.iter().map(|term| term.1).sum::<i64>() {
-                clause.extend(body.iter().map(|term| !term.0));
-            } else {
-                clause.push(!tester.at_least(*bound, &body));
+            let losses: Vec<_> = body.iter().map(loss).collect();
+            match body.iter().map(|term| term.1).sum::<i64>() - bound {
+                0 => clause.extend(losses.iter().map(|term| term.0)),
+                slack => clause.push(tester.at_least(slack + 1, &losses)),
             }
+            clause.push(tester.conjunction(&outside));
             tester.add_clause(&clause);
         }
-        Self { component, tester, inputs, dropped, passed: None }
+        Self { component, tester, inputs, unfounded, passed: None }
+    }
+
+    /// What the tester is told of the candidate up to a level.
+    fn assumptions(&self, candidate: &Solver, level: u32) -> Vec<Lit> {
+        self.inputs
+            .iter()
+            .map(|&(own, input)| input.negated_if(!is_false_at(candidate, own, level)))
+            .collect()
+    }
+
+    /// The loop clause of the set that the tester has just found.
+    fn loop_clause(&self, candidate: &Solver, level: u32) -> Vec<Lit> {
+        let unfounded = self.unfounded.iter().map(|&lit| self.tester.value(lit) == Some(true)).collect();
+        self.component.loop_clause(&unfounded, candidate, level)
     }
 
     /// Tests the solver's assignment, which has to satisfy the component's rules and give all their literals a
     /// value. If it is not minimal, the solver gets a clause that it violates.
     pub fn passes(&mut self, candidate: &mut Solver, limits: &Limits) -> Result<bool, Stop> {
-        let mut assumptions = Vec::with_capacity(self.inputs.len());
-        self.inputs.retain(|&(own, copy)| {
-            let lit = copy.with_value(candidate.value(own.positive()).expect("the component is assigned"));
-            let is_open = candidate.level_of(own) > 0;
-            if is_open {
-                assumptions.push(lit);
-            } else {
-                self.tester.backtrack(0);
-                self.tester.add_clause(&[lit]);
-                self.passed = None;
-            }
-            is_open
-        });
-        if self.passed.as_ref() == Some(&assumptions) {
-            return Ok(true);
+        self.tester.backtrack(0);
+        for (own, input) in self.inputs.extract_if(.., |input| candidate.level_of(input.0.var()) == 0) {
+            self.tester.add_clause(&[input.negated_if(!is_false_at(candidate, own, 0))]);
+            self.passed = None;
         }
-        if self.tester.solve(&assumptions, limits)? != Verdict::Satisfiable {
+        let assumptions = self.assumptions(candidate, candidate.level());
+        if self.passed.as_ref() == Some(&assumptions)
+            || self.tester.solve(&assumptions, limits)? != Verdict::Satisfiable
+        {
             self.passed = Some(assumptions);
             return Ok(true);
         }
-        let unfounded = self.dropped.iter().map(|&lit| self.tester.value(lit) == Some(true)).collect();
-        candidate.add_redundant_clause(&self.component.loop_clause(&unfounded, candidate));
+        let mut clause = self.loop_clause(candidate, candidate.level());
+        let level_of =
+            |clause: &[Lit]| clause.iter().map(|lit| candidate.level_of(lit.var())).max().unwrap_or(0);
+        let mut lowest = 0;
+        while lowest < level_of(&clause) {
+            let level = lowest.midpoint(level_of(&clause));
+            self.tester.backtrack(0);
+            match self.tester.resume(&self.assumptions(candidate, level), PATIENCE, limits)? {
+                Some(Verdict::Satisfiable) => clause = self.loop_clause(candidate, level),
+                _ => lowest = level + 1,
+            }
+        }
+        candidate.add_redundant_clause(&clause);
         Ok(false)
     }
 }
@@ -198,6 +225,16 @@ impl Solver {
         let check = MinimalityCheck::new(component);
         self.freeze(&check.inputs.iter().map(|&(own, _)| own.positive()).collect::<Vec<_>>());
         self.minimality_checks().push(check);
+    }
+
+    /// Has the atoms of those components decided first, and to false, since a small candidate is likelier to be minimal.
+    pub fn prefer_small_candidates(&mut self) {
+        let checks = self.minimality_checks().iter();
+        let atoms: Vec<Lit> = checks.flat_map(|check| &check.component.atoms).copied().collect();
+        for atom in atoms.into_iter().filter(|atom| atom.var() != Lit::TRUE.var()) {
+            self.prefer(!atom);
+            self.suggest(atom.var(), 0.5);
+        }
     }
 
     /// Runs the checks on a total assignment, up to the first that fails.

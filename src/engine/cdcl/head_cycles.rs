@@ -35,9 +35,9 @@ pub fn require_minimal(
             let terms: Vec<_> = body.weighted().map(|(literal, weight)| (operand(literal), weight)).collect();
             let bound = body.bound();
             match head {
-                Head::Choice(_) => {
-                    members.iter().for_each(|head| component.add_choice(head.1, bound, &terms))
-                }
+                Head::Choice(_) => members
+                    .iter()
+                    .for_each(|head| component.add_rule(&[Operand::Member(head.1)], bound, &terms)),
                 Head::Disjunction(atoms) => {
                     let heads: Vec<_> = atoms.iter().map(|atom| operand(atom.positive())).collect();
                     component.add_rule(&heads, bound, &terms);

@@ -47,6 +47,7 @@ impl Portfolio {
                     solver.prefer(var.with_value(rng.random()));
                 }
             }
+            solver.prefer_small_candidates();
         }
     }
 

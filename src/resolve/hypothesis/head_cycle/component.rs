@@ -124,11 +124,7 @@ impl LoopRules<'_> {
             operands.push(self.fixed(literal));
         }
         let terms: Vec<_> = operands.into_iter().map(|operand| (operand, 1)).collect();
-        if self.prover.atoms[body].choice {
-            self.component.add_choice(member, terms.len() as i64, &terms);
-        } else {
-            self.component.add_rule(&heads, terms.len() as i64, &terms);
-        }
+        self.component.add_rule(&heads, terms.len() as i64, &terms);
         Formula::at_least(terms.len() as i64, terms)
     }
 

@@ -14,6 +14,7 @@ use crate::ground::aspif;
 use crate::ground::grounder::{DEFAULT_MAX_ATOMS, Progress, Settings};
 use crate::limits::{Limits, Stop};
 use crate::multishot::{Halted, Shots};
+use crate::program::totals::Shown;
 use crate::program::{Incmode, Loaded};
 use crate::syntax::Sources;
 
@@ -107,8 +108,9 @@ fn write_whole(
     out: &mut impl Write,
 ) -> io::Result<Result<(), Halted>> {
     let mut shots = Shots::default();
+    let shown = if matches!(arguments.format, Format::Aspif) { Shown::AsAtoms } else { Shown::Computed };
     let ground = |shots: &mut Shots, settings: Settings| {
-        shots.ground((program, None), pool, settings, &Options::default())
+        shots.ground_for_models((program, None), shown, pool, settings, &Options::default())
     };
     if let Err(halted) = arguments.grounder.run(&mut shots, sources, limits, ground) {
         return Ok(Err(halted));

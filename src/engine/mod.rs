@@ -22,6 +22,8 @@ use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
+use rustc_hash::FxHashSet;
+
 use crate::ground::propositional::{GroundProgram, Literal, Weighted};
 pub use crate::learn::Optimizer;
 use crate::limits::{Limits, Stop};
@@ -169,6 +171,19 @@ impl Model<'_> {
     pub fn shown<'p>(&self, program: &'p GroundProgram) -> impl Iterator<Item = &'p str> {
         let conditional = program.shown_atoms().filter(|(_, atom)| self.holds(atom.positive()));
         program.shown_facts().chain(conditional.map(|(text, _)| text))
+    }
+
+    /// What it shows besides: the texts that have totals, each once.
+    pub fn computed(&self, program: &GroundProgram) -> Vec<String> {
+        let texts =
+            program.computed_texts().iter().filter_map(|text| text.text(|literal| self.holds(literal)));
+        let mut texts: Vec<_> = texts.collect();
+        if !texts.is_empty() {
+            let mut new: FxHashSet<String> = texts.iter().cloned().collect();
+            self.shown(program).for_each(|text| _ = new.remove(text));
+            texts.retain(|text| new.remove(text));
+        }
+        texts
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub mod acyclicity;
 pub mod aspif;
+pub mod computed;
 mod definitions;
 pub mod dependency;
 pub mod directive;

@@ -12,6 +12,7 @@ use std::ops::Not;
 use rustc_hash::FxHashMap;
 
 use super::acyclicity::Edges;
+use super::computed::ComputedText;
 use super::directive::{External, Heuristic};
 
 index_vec::define_index_type! {
@@ -155,6 +156,7 @@ pub struct GroundProgram {
     facts: Texts,
     texts: Texts,
     conditions: Vec<Atom>,
+    computed: Vec<ComputedText>,
 }
 
 impl GroundProgram {
@@ -313,6 +315,15 @@ impl GroundProgram {
         };
         self.texts.push(text);
         self.conditions.push(atom);
+    }
+
+    /// Shows a text that has totals. No engine sees it, so it has no part in consequences or in a projection.
+    pub fn compute(&mut self, text: ComputedText) {
+        self.computed.push(text);
+    }
+
+    pub fn computed_texts(&self) -> &[ComputedText] {
+        &self.computed
     }
 
     /// The texts that every model shows.

@@ -141,6 +141,7 @@ impl MinimalityCheck {
         for (&atom, &inside) in component.atoms.iter().zip(&unfounded) {
             let [absent, present] = [atom, !atom].map(|lit| is_false(&mut tester, lit));
             tester.add_clause(&[!absent, !inside]);
+            tester.prefer(inside);
             lost.push(!tester.conjunction(&[!absent, !inside]));
             stands.push(tester.conjunction(&[present, !inside]));
             violated.push(tester.conjunction(&[present, inside]));

@@ -17,6 +17,7 @@ use crate::ground::propositional::GroundProgram;
 use crate::limits;
 use crate::multishot::{Halted, Shots};
 use crate::program::Body;
+use crate::program::totals::Shown;
 use crate::session::LiveModels;
 use crate::syntax::Dialect;
 
@@ -181,7 +182,13 @@ fn ground(
     // Reading a query has already readied the session.
     let loaded = if query.is_some() { session.loaded() } else { session.for_query().0 };
     let mut shots = Shots::default();
-    shots.ground((&loaded.program, query), &mut loaded.pool, settings, options)?;
+    shots.ground_for_models(
+        (&loaded.program, query),
+        Shown::Computed,
+        &mut loaded.pool,
+        settings,
+        options,
+    )?;
     let mut grounding = shots.grounding;
     if query.is_some() {
         grounding.require_query();
@@ -226,7 +233,8 @@ impl Source {
                 receive(&mut found.shown(program), found.costs)
             }),
             Self::Ground(program, engine) => engine.engine().solve(program, options, limits, &mut |found| {
-                receive(&mut found.shown(program), found.costs)
+                let computed = found.computed(program);
+                receive(&mut found.shown(program).chain(computed.iter().map(String::as_str)), found.costs)
             }),
         };
         if let Some(model) = held.filter(|_| outcome.optimum.is_some()) {

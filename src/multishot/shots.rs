@@ -9,6 +9,7 @@ use crate::engine::{End, Model, Options, Outcome, Task};
 use crate::ground::grounder::{Grounded, Grounding, Settings};
 use crate::ground::propositional::GroundProgram;
 use crate::limits::Limits;
+use crate::program::totals::Shown;
 use crate::program::{Body, Incmode, Program};
 use crate::term::Pool;
 
@@ -56,6 +57,22 @@ impl Shots {
             }
         }
         Ok(self.grounding.perform((program, query), actions, pool, settings)?)
+    }
+
+    /// As [`Self::ground`], for a caller who will ground no more, and reads only what models show and cost. Totals
+    /// then need no atoms.
+    pub fn ground_for_models(
+        &mut self,
+        (program, query): (&Program, Option<&Body>),
+        shown: Shown,
+        pool: &mut Pool,
+        settings: Settings,
+        options: &Options,
+    ) -> Result<(), Halted> {
+        match program.without_totals(query, shown, pool) {
+            Some((program, query)) => self.ground((&program, query.as_ref()), pool, settings, options),
+            None => self.ground((program, query), pool, settings, options),
+        }
     }
 
     /// The number of the latest step of an incremental program.

@@ -14,6 +14,7 @@ mod lower;
 mod rule;
 pub mod saturation;
 mod template;
+pub mod totals;
 
 use std::ops::{Index, IndexMut};
 

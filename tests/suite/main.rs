@@ -47,4 +47,5 @@ mod terminal;
 mod termination;
 mod top_down_properties;
 mod toplevel;
+mod totals;
 mod warnings;

@@ -13,6 +13,7 @@ use crate::cli::query::QueryArguments;
 use crate::engine::{Options, Task};
 use crate::ground::propositional::GroundProgram;
 use crate::limits::Limits;
+use crate::program::totals::Shown;
 
 /// What to compute, and how to show it.
 #[derive(Args, Clone, Default)]
@@ -95,6 +96,13 @@ impl Request {
     /// Whether the search needs the table of what models show.
     pub(super) fn shows(&self) -> bool {
         !self.count || self.tuning.projection() != Projection::No
+    }
+
+    /// Consequences and projection are of shown atoms, which the engine has to see.
+    pub(super) fn shown_totals(&self) -> Shown {
+        let needs_atoms =
+            matches!(self.task(), Task::Brave | Task::Cautious) || self.tuning.projection() != Projection::No;
+        if needs_atoms { Shown::AsAtoms } else { Shown::Computed }
     }
 
     /// Whether the output has room for the models of the steps before the last. Our JSON and a count have not.

@@ -55,8 +55,9 @@ impl Request {
         let watched = watchdog::Grounding::of(&loaded.document);
         let (Loaded { program, pool, sources, dialect, .. }, options) =
             (&mut *loaded, self.options(false, limits));
-        let ground =
-            |shots: &mut Shots, settings: Settings| shots.ground((program, query), pool, settings, &options);
+        let ground = |shots: &mut Shots, settings: Settings| {
+            shots.ground_for_models((program, query), self.shown_totals(), pool, settings, &options)
+        };
         if let Err(halted) = self.grounder.run(&mut shots, sources, limits, ground) {
             return run.halt(&halted, sources);
         }
@@ -219,7 +220,9 @@ impl<'a, W: Write> Run<'a, W> {
             // The meter must not draw over the models.
             meter.take_if(|_| listing.may_write());
             let own = listing.reports_each_cost().then(|| model.costs_in(program).collect::<Vec<_>>());
-            written = listing.model(model.shown(program), own.as_deref().unwrap_or(model.costs));
+            let computed = model.computed(program);
+            let shown = model.shown(program).chain(computed.iter().map(String::as_str));
+            written = listing.model(shown, own.as_deref().unwrap_or(model.costs));
             if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
         listing.solving += started.elapsed();
@@ -250,7 +253,9 @@ impl<'a, W: Write> Run<'a, W> {
         outcome.descriptions.iter().for_each(|(name, text)| listing.note(name, text.as_str()));
         if let Some(repair) = &outcome.repair {
             let model = Model { truth: &repair.truth, costs: &[] };
-            listing.repair(model.shown(program), describe(&repair.dropped))?;
+            let computed = model.computed(program);
+            let shown = model.shown(program).chain(computed.iter().map(String::as_str));
+            listing.repair(shown, describe(&repair.dropped))?;
         }
         outcome.statistics.iter().for_each(|&(name, count)| listing.note(name, count));
         listing.finish(outcome)

@@ -10,11 +10,13 @@ use super::error::{Cause, Grounded};
 use super::formula::{Formulas, Truth};
 use super::origins::Origins;
 use super::prepare::{self, Special};
+use super::shown_totals::{self, ShownTotals};
 use super::state::Grounder;
 use super::table::{Table, TableId, Tables};
 use super::{Settings, evaluate};
 use crate::ground::definitions::{Definitions, Redefinition};
 use crate::ground::propositional::{Atom, GroundProgram};
+use crate::program::totals::Marked;
 use crate::program::{self, Action, Body, External, Head, Instance, PredicateId, Program, Rule, Signature};
 use crate::syntax::{Diagnostic, Dialect, Span};
 use crate::term::{Cell, Pool, Printer};
@@ -34,6 +36,8 @@ pub struct Grounding {
     /// The instances of `#show term : body`, and how many of them are in the output table.
     pub(super) shown_terms: Vec<(Cell, Truth)>,
     listed_terms: usize,
+    /// Those that have totals, until they are in that table.
+    pub(super) shown_totals: Vec<ShownTotals>,
     /// The instances of the latest step's query.
     answers: Table,
     pub origins: Origins,
@@ -103,7 +107,18 @@ impl Grounding {
             let rule = rules.iter().copied().flatten().find(|rule| matches!(rule.head, Head::Cost { .. }));
             cause.at(rule.map(|rule| rule.body.span).unwrap_or_default())
         })?;
-        self.shown_terms.extend(rows(&self.tables[special.shown], 0).map(|(term, truth)| (term[0], truth)));
+        let mut shown = rows(&self.tables[special.shown], 0).map(|(term, truth)| (term[0], truth)).collect();
+        self.shown_totals.extend(shown_totals::gather(&mut shown, pool).map_err(|_| {
+            let is_marked =
+                |rule: &&Rule| matches!(rule.head, Head::Show(term) if Marked::of(term, pool).is_some());
+            Cause::Weight.at(program
+                .rules
+                .iter()
+                .find(is_marked)
+                .map(|rule| rule.body.span)
+                .unwrap_or_default())
+        })?);
+        self.shown_terms.append(&mut shown);
         self.answers = std::mem::take(&mut self.tables[special.answers]);
         self.tables.truncate(program.predicates.len());
         Ok(())
@@ -234,6 +249,9 @@ impl Grounding {
         for &(term, truth) in &self.shown_terms[first..] {
             self.formulas.program.show(printer.text(term), truth.literal().as_slice());
         }
+        self.shown_totals
+            .drain(..)
+            .for_each(|totals| self.formulas.program.compute(totals.text(&mut printer)));
         has_added || first < self.shown_terms.len()
     }
 

@@ -28,6 +28,7 @@ mod plan;
 mod prepare;
 mod project;
 mod schedule;
+mod shown_totals;
 mod state;
 mod step;
 mod table;

@@ -9,6 +9,7 @@ use super::formula::Truth;
 use super::grounding::{Grounding, rows};
 use super::table::Table;
 use crate::ground::acyclicity::Edge;
+use crate::ground::computed::{ComputedText, Total};
 use crate::ground::directive::Heuristic;
 use crate::ground::propositional::{Atom, Body, Head, Literal, Rule, Weighted};
 use crate::program::{External, Signature};
@@ -58,6 +59,18 @@ impl Names {
             format!("{weight}{priority},{position} : {}", self.literal(literal))
         };
         weighted.iter().enumerate().map(element).collect::<Vec<_>>().join("; ")
+    }
+
+    /// The `#show` statement of a text with totals, each of which is a variable.
+    fn computed(&self, ComputedText { condition, pieces, end }: &ComputedText) -> String {
+        let (mut term, mut goals) =
+            (String::new(), Vec::from_iter(condition.map(|literal| self.literal(literal))));
+        for (number, (piece, Total { constant, terms })) in pieces.iter().enumerate() {
+            term += &format!("{piece}T{number}");
+            let separator = if terms.is_empty() { "" } else { "; " };
+            goals.push(format!("T{number} = #sum {{ {constant}{separator}{} }}", self.elements(terms, "")));
+        }
+        format!("#show {term}{end} : {}.", goals.join(", "))
     }
 
     pub fn rule(&self, rule: Rule) -> String {
@@ -199,6 +212,9 @@ impl Grounding {
             let condition =
                 truth.literal().map_or_else(|| "#true".to_owned(), |literal| names.literal(literal));
             writeln!(out, "#show {} : {condition}.", printer.text(term))?;
+        }
+        for totals in &self.shown_totals {
+            writeln!(out, "{}", names.computed(&totals.text(&mut printer)))?;
         }
         Ok(())
     }

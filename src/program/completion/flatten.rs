@@ -1,6 +1,7 @@
 //! Turns rules into flat clauses, naming each compound goal by an auxiliary predicate.
 
 use super::{Clause, Completion, Role};
+use crate::program::totals::Totals;
 use crate::program::{Aggregate, Atom, Body, Goal, Head, PredicateId, Rule};
 use crate::term::{Cell, Functor, Pool};
 
@@ -15,26 +16,25 @@ fn tuple(pool: &mut Pool, elements: &[Cell]) -> Cell {
     pool.compound(Functor::tuple(elements.len()), elements)
 }
 
-/// The variables of a goal that are local neither to it nor to a goal inside it.
-fn globals(goal: &Goal, pool: &Pool) -> Vec<u32> {
-    fn remove_locals(goal: &Goal, variables: &mut Vec<u32>) {
-        variables.retain(|number| !goal.locals().contains(number));
-        goal.conjunctions().into_iter().flatten().for_each(|inner| remove_locals(inner, variables));
-    }
-    let mut variables = goal.variables(pool);
-    remove_locals(goal, &mut variables);
-    variables
-}
-
 /// Flattens the goals of one rule. All its clauses share its numbering of variables.
 struct Flattener<'a, 'p> {
     completion: &'a mut Completion<'p>,
     pool: &'a mut Pool,
-    body: &'p Body,
+    body: &'a Body,
 }
 
 impl<'p> Completion<'p> {
-    pub(super) fn add_rule(&mut self, rule: &'p Rule, pool: &mut Pool) {
+    /// Adds the program's rule at a position, or those that take its place.
+    pub(super) fn add_rule(&mut self, position: usize, pool: &mut Pool) {
+        let program = self.program;
+        self.has_totals |= program.rules[position].body.goals.iter().any(Goal::assigns_sum);
+        match self.replacements.get(&position).cloned() {
+            Some(rules) => rules.iter().for_each(|rule| self.flatten_rule(rule, pool)),
+            None => self.flatten_rule(&program.rules[position], pool),
+        }
+    }
+
+    fn flatten_rule(&mut self, rule: &Rule, pool: &mut Pool) {
         let mut flattener = Flattener { completion: self, pool, body: &rule.body };
         let (heads, choice) = match &rule.head {
             Head::Atom(head) => (vec![head.clone()], false),
@@ -68,8 +68,11 @@ impl<'p> Completion<'p> {
         }
     }
 
-    pub(super) fn add_query(&mut self, body: &'p Body, pool: &mut Pool) -> PredicateId {
+    pub(super) fn add_query(&mut self, body: &Body, pool: &mut Pool) -> PredicateId {
         let variables = parameters(body.answer_variables(pool).into_iter().map(|(number, _)| number));
+        let has_totals = self.has_totals || body.goals.iter().any(Goal::assigns_sum);
+        let guided = has_totals.then(|| Totals::guided(self.program, body, pool)).flatten();
+        let body = guided.as_ref().unwrap_or(body);
         let mut flattener = Flattener { completion: self, pool, body };
         let head = flattener.atom(Role::Query, variables);
         let mut goals = flattener.conjunction(&body.goals);
@@ -153,7 +156,7 @@ impl<'p> Flattener<'_, 'p> {
     }
 
     fn goal(&mut self, goal: &Goal) -> Goal {
-        let shared = |pool: &Pool| parameters(globals(goal, pool));
+        let shared = |pool: &Pool| parameters(goal.globals(pool));
         match goal {
             Goal::NotNot(atom) => self.doubly_negated(atom.clone()),
             Goal::Or(_) => Goal::Call(self.named(Role::Auxiliary, shared(self.pool), goal.conjunctions())),
@@ -227,7 +230,7 @@ impl<'p> Flattener<'_, 'p> {
         condition: &[Goal],
         locals: &[u32],
     ) -> Atom {
-        let in_condition = globals(&Goal::Or(vec![condition.to_vec()]), self.pool);
+        let in_condition = Goal::Or(vec![condition.to_vec()]).globals(self.pool);
         let instance = parameters(locals.iter().copied().filter(|number| in_condition.contains(number)));
         let arguments = [&shared[..], &[tuple(self.pool, &instance)]].concat();
         let condition = self.named(Role::Auxiliary, arguments.clone(), [condition]);
@@ -246,7 +249,7 @@ impl<'p> Flattener<'_, 'p> {
 
     fn aggregate(&mut self, aggregate: &Aggregate) -> Atom {
         let unguarded = Goal::Aggregate(Box::new(Aggregate { guards: Vec::new(), ..aggregate.clone() }));
-        let mut arguments = parameters(globals(&unguarded, self.pool));
+        let mut arguments = parameters(unguarded.globals(self.pool));
         let elements = self.completion.define(Role::Auxiliary, arguments.len() + 1, self.body.span);
         self.completion.definitions[elements.index()].class.collected = true;
         for element in &aggregate.elements {

@@ -22,6 +22,7 @@ pub use class::{Class, Recursion};
 pub use dependency::Dependency;
 pub use revision::Revision;
 
+use super::totals::Replacements;
 use super::{Atom, Body, Function, Goal, PredicateId, Program};
 use crate::syntax::{Dialect, Span};
 use crate::term::{Pool, Relation, Symbol};
@@ -94,6 +95,10 @@ pub struct Completion<'p> {
     pub odd_loops: Vec<Vec<Span>>,
     /// [`Program::cyclic_disjuncts`].
     cyclic_disjuncts: Vec<PredicateId>,
+    /// [`Program::uses_of_totals`].
+    replacements: Replacements,
+    /// Whether some rule has a sum that assigns a variable.
+    has_totals: bool,
     pub query: Option<PredicateId>,
     /// If only the optimal models count: what holds of the priority, the weight and the tuple of each cost.
     pub costs: Option<PredicateId>,
@@ -114,7 +119,8 @@ impl<'p> Completion<'p> {
             completion.define(Role::Source, predicate.signature.arity as usize, Span { start, end: start });
         }
         completion.costs = optimal.then(|| completion.define(Role::Auxiliary, 3, Span::default()));
-        program.rules.iter().for_each(|rule| completion.add_rule(rule, pool));
+        completion.replacements = program.uses_of_totals(pool);
+        (0..program.rules.len()).for_each(|position| completion.add_rule(position, pool));
         completion.query = query.map(|query| completion.add_query(query, pool));
         (0..program.predicates.len() as u32).for_each(|id| completion.forbid_contradiction(PredicateId(id)));
         completion.analyse((0..completion.definitions.len() as u32).collect(), pool);
@@ -129,6 +135,8 @@ impl<'p> Completion<'p> {
             checks: Vec::new(),
             odd_loops: Vec::new(),
             cyclic_disjuncts: Vec::new(),
+            replacements: Replacements::default(),
+            has_totals: false,
             query: None,
             costs: None,
             scope: Vec::new(),
@@ -208,6 +216,17 @@ impl Goal {
             Self::Not(atom) => Some((atom, true)),
             _ => None,
         }
+    }
+
+    /// Its variables that are local neither to it nor to a goal inside it.
+    pub fn globals(&self, pool: &Pool) -> Vec<u32> {
+        fn remove_locals(goal: &Goal, variables: &mut Vec<u32>) {
+            variables.retain(|number| !goal.locals().contains(number));
+            goal.conjunctions().into_iter().flatten().for_each(|inner| remove_locals(inner, variables));
+        }
+        let mut variables = self.variables(pool);
+        remove_locals(self, &mut variables);
+        variables
     }
 
     /// Its variables, each once, in order of occurrence.

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::{Class, Completion, Definition, Role};
-use crate::program::{Body, Edit, Head, PredicateId, Program, Rule, Signature};
+use crate::program::{Body, Edit, Goal, Head, PredicateId, Program, Rule, Signature};
 use crate::syntax::Span;
 use crate::term::Pool;
 
@@ -51,7 +51,9 @@ pub struct Revision {
     /// How many entries `callers` has, and may have.
     size: usize,
     most: Option<usize>,
+    /// Whether some rule has had a disjunction, and a sum that assigns a variable.
     disjunctive: bool,
+    has_totals: bool,
 }
 
 impl Revision {
@@ -88,6 +90,7 @@ impl Revision {
 
     pub fn note_rule(&mut self, rule: &Rule, position: usize, added: bool) {
         self.disjunctive |= rule.is_disjunctive();
+        self.has_totals |= rule.body.goals.iter().any(Goal::assigns_sum);
         if matches!(rule.head, Head::None) {
             self.rewritten.insert(Owner::Constraint(position));
         }
@@ -134,6 +137,11 @@ impl Revision {
                     .extend(old.iter().chain(&completion.cyclic_disjuncts).map(|&id| Owner::Rules(id)));
             }
         }
+        // A fact matters to the totals only if its predicate has rules too.
+        let has_rules = |id: &PredicateId| self.rules_of.contains_key(id);
+        if self.has_totals && (!self.rewritten.is_empty() || self.touched.iter().any(has_rules)) {
+            self.renew_replacements(&mut completion, pool);
+        }
         let mut stale = self.rewrite(&mut completion, pool);
         let changed = std::mem::take(&mut self.touched);
         self.renew_contradictions(&mut completion, &changed, &mut stale);
@@ -170,6 +178,22 @@ impl Revision {
         completion.definitions.truncate(self.lasting);
         completion.odd_loops.clear();
         self.completion = Some(Completion { program: &NO_PROGRAM, ..completion });
+    }
+
+    /// Has the rules flattened again whose totals are now rewritten in another way.
+    fn renew_replacements(&mut self, completion: &mut Completion, pool: &mut Pool) {
+        let (program, new) = (completion.program, completion.program.uses_of_totals(pool));
+        let old = std::mem::replace(&mut completion.replacements, new);
+        let new = &completion.replacements;
+        for (&position, rules) in old.iter().chain(new) {
+            let is_same =
+                |other: &Vec<Rule>| other.iter().map(Rule::meaning).eq(rules.iter().map(Rule::meaning));
+            if ![&old, new].iter().all(|all| all.get(&position).is_some_and(is_same))
+                && let Some(rule) = program.rules.get(position)
+            {
+                self.rewritten.insert(rule.subject().map_or(Owner::Constraint(position), Owner::Rules));
+            }
+        }
     }
 
     /// Flattens the rules of the rewritten owners again, and returns the definitions that are dropped.
@@ -217,7 +241,7 @@ impl Revision {
         positions.dedup();
         for position in positions {
             let (rule, first) = (&program.rules[position], completion.definitions.len() as u32);
-            completion.add_rule(rule, pool);
+            completion.add_rule(position, pool);
             let owner = rule.subject().map_or(Owner::Constraint(position), Owner::Rules);
             for id in (first..completion.definitions.len() as u32).map(PredicateId) {
                 self.made.entry(owner).or_default().push(id);

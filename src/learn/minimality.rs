@@ -15,6 +15,9 @@ use crate::limits::{Limits, Stop};
 
 /// The conflicts that the tester may spend on a partial candidate.
 const PATIENCE: u64 = 200;
+/// A conflict may make the tester take all its assumptions again. After about this many, it goes on in a copy that
+/// has them as facts, and whose learnt clauses are then lost.
+const MOST_ASSUMED: usize = 1 << 15;
 
 index_vec::define_index_type! {
     /// An atom of a [`Component`].
@@ -181,37 +184,52 @@ impl MinimalityCheck {
             .collect()
     }
 
-    /// The loop clause of the set that the tester has just found.
-    fn loop_clause(&self, candidate: &Solver, level: u32) -> Vec<Lit> {
-        let unfounded = self.unfounded.iter().map(|&lit| self.tester.value(lit) == Some(true)).collect();
-        self.component.loop_clause(&unfounded, candidate, level)
+    /// An unfounded set under the assumptions, if one is found within so many conflicts.
+    fn search(
+        &mut self,
+        assumptions: &[Lit],
+        conflicts: u64,
+        limits: &Limits,
+    ) -> Result<Option<IndexVec<Member, bool>>, Stop> {
+        let shared = conflicts.min((MOST_ASSUMED / (1 + assumptions.len())) as u64);
+        self.tester.rewind(assumptions);
+        let (mut verdict, mut copy) = (self.tester.resume(assumptions, shared, limits)?, None);
+        if verdict.is_none() && shared < conflicts {
+            let tester = copy.insert(self.tester.fork());
+            tester.backtrack(0);
+            assumptions.iter().for_each(|&lit| tester.add_clause(&[lit]));
+            verdict = tester.resume(&[], conflicts - shared, limits)?;
+        }
+        let tester = copy.as_ref().unwrap_or(&self.tester);
+        let is_inside = |&lit: &Lit| tester.value(lit) == Some(true);
+        Ok((verdict == Some(Verdict::Satisfiable)).then(|| self.unfounded.iter().map(is_inside).collect()))
     }
 
     /// Tests the solver's assignment, which has to satisfy the component's rules and give all their literals a
     /// value. If it is not minimal, the solver gets a clause that it violates.
     pub fn passes(&mut self, candidate: &mut Solver, limits: &Limits) -> Result<bool, Stop> {
-        self.tester.backtrack(0);
         for (own, input) in self.inputs.extract_if(.., |input| candidate.level_of(input.0.var()) == 0) {
+            self.tester.backtrack(0);
             self.tester.add_clause(&[input.negated_if(!is_false_at(candidate, own, 0))]);
             self.passed = None;
         }
         let assumptions = self.assumptions(candidate, candidate.level());
-        if self.passed.as_ref() == Some(&assumptions)
-            || self.tester.solve(&assumptions, limits)? != Verdict::Satisfiable
-        {
-            self.passed = Some(assumptions);
+        if self.passed.as_ref() == Some(&assumptions) {
             return Ok(true);
         }
-        let mut clause = self.loop_clause(candidate, candidate.level());
+        let Some(set) = self.search(&assumptions, u64::MAX, limits)? else {
+            self.passed = Some(assumptions);
+            return Ok(true);
+        };
+        let mut clause = self.component.loop_clause(&set, candidate, candidate.level());
         let level_of =
             |clause: &[Lit]| clause.iter().map(|lit| candidate.level_of(lit.var())).max().unwrap_or(0);
         let mut lowest = 0;
         while lowest < level_of(&clause) {
             let level = lowest.midpoint(level_of(&clause));
-            self.tester.backtrack(0);
-            match self.tester.resume(&self.assumptions(candidate, level), PATIENCE, limits)? {
-                Some(Verdict::Satisfiable) => clause = self.loop_clause(candidate, level),
-                _ => lowest = level + 1,
+            match self.search(&self.assumptions(candidate, level), PATIENCE, limits)? {
+                Some(set) => clause = self.component.loop_clause(&set, candidate, level),
+                None => lowest = level + 1,
             }
         }
         candidate.add_redundant_clause(&clause);
@@ -224,7 +242,7 @@ impl Solver {
     /// No clauses are added: that it is a model is the caller's concern.
     pub fn require_minimal(&mut self, component: Component) {
         let check = MinimalityCheck::new(component);
-        self.freeze(&check.inputs.iter().map(|&(own, _)| own.positive()).collect::<Vec<_>>());
+        self.freeze(&check.inputs.iter().map(|&(own, _)| own).collect::<Vec<_>>());
         self.minimality_checks().push(check);
     }
 

@@ -68,8 +68,8 @@ impl Problem for Optimisation<'_, '_> {
         self.hypotheses.doubt.or(self.hypotheses.prover.head_cycles.doubt).map_or(Ok(verdict), Err)
     }
 
-    fn conflicts(&self) -> u64 {
-        self.hypotheses.prover.conflicts()
+    fn propagations(&self) -> u64 {
+        self.hypotheses.prover.solver.stats().propagations
     }
 
     fn change<T>(&mut self, mut change: impl FnMut(&mut Solver) -> T) -> T {

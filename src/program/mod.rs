@@ -11,6 +11,8 @@ mod instance;
 mod lint;
 mod load;
 mod lower;
+#[expect(dead_code, unused_imports, reason = "no engine calls the primitives yet")]
+pub mod primitive;
 mod rule;
 pub mod saturation;
 mod template;

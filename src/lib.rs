@@ -60,6 +60,7 @@ mod program;
 mod resolve;
 mod session;
 mod syntax;
+mod table;
 mod term;
 
 /// Runs the example in the manual as a test.

@@ -31,7 +31,7 @@ pub use rule::{Aggregate, Atom, Body, Declaration, Element, Function, Goal, Head
 
 pub use template::{Part, Template};
 
-use crate::syntax::{Diagnostic, Dialect};
+use crate::syntax::{Diagnostic, Dialect, Span};
 use crate::term::{Cell, Pool, Printer, Symbol};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -145,6 +145,10 @@ pub struct Program {
     /// Whether a `#show` of signatures, or `#show.`, limits models to the predicates named.
     pub narrowed: bool,
     pub templates: Vec<Template>,
+    /// The columns of each predicate that stands for a table, if they have names.
+    pub columns: FxHashMap<PredicateId, Vec<String>>,
+    /// The `#askable` directives. Among the rules, each is a choice with no body that has this span.
+    pub askables: Vec<Span>,
     pub control: Control,
     /// While the statements of a subprogram are being read, its facts stay among the rules.
     is_in_subprogram: bool,

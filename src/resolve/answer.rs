@@ -5,7 +5,7 @@ use crate::constraint::unguarded;
 use crate::limits::Stop;
 use crate::program::Body;
 use crate::syntax::Dialect;
-use crate::term::{Cell, Pool, Printer};
+use crate::term::{Cell, Fractions, Pool, Printer};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Answer {
@@ -27,7 +27,7 @@ impl Answer {
 pub struct Naming {
     names: Vec<String>,
     dialect: Dialect,
-    decimals: Option<u16>,
+    fractions: Fractions,
 }
 
 /// `_A`, `_B` and so on, for a variable inside a value.
@@ -37,9 +37,9 @@ pub fn invented(number: usize) -> String {
 }
 
 impl Naming {
-    pub fn new(query: &Body, pool: &Pool, decimals: Option<u16>) -> Self {
+    pub fn new(query: &Body, pool: &Pool, fractions: Fractions) -> Self {
         let names = query.answer_variables(pool).into_iter().map(|(_, name)| pool.name(name).to_string());
-        Self { names: names.collect(), dialect: query.dialect, decimals }
+        Self { names: names.collect(), dialect: query.dialect, fractions }
     }
 
     /// A printer that knows the variables and cycles of a binding.
@@ -62,7 +62,7 @@ impl Naming {
 
     pub fn blank_printer<'a>(&self, pool: &'a Pool) -> Printer<'a> {
         let mut printer = Printer::new(pool, self.dialect);
-        printer.decimals = self.decimals;
+        printer.fractions = self.fractions;
         printer
     }
 

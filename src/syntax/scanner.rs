@@ -186,7 +186,9 @@ impl<'a> Scanner<'a> {
             "dynamic" => Some(Token::Directive(Directive::Defined)),
             "discontiguous" | "multifile" | "meta_predicate" => Some(Token::Directive(Directive::SetUp)),
             "initialization" => Some(Token::Unsupported(Unsupported::Initialization)),
-            word @ ("table" | "coinductive" | "show" | "pred" | "abducible") => token::directive(word),
+            word @ ("table" | "coinductive" | "show" | "pred" | "abducible" | "askable" | "input") => {
+                token::directive(word)
+            }
             _ => None,
         };
         if let Some(token) = token {
@@ -232,6 +234,9 @@ impl<'a> Scanner<'a> {
                 if self.tokens[0].token == Token::Directive(Directive::Template) =>
             {
                 Token::Comma
+            }
+            Token::Colon if self.tokens[0].token == Token::Directive(Directive::Input) => {
+                Token::Tight(Operator::Colon)
             }
             Token::Colon if prolog && !has_conditions => Token::Tight(Operator::Colon),
             token => token,

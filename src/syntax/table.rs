@@ -190,7 +190,7 @@ fn number(text: &str) -> Option<[&str; 2]> {
     fits.then(|| [if has_whole { sign.trim_end_matches('0') } else { sign }, magnitude])
 }
 
-fn push_atom(text: &str, out: &mut String) {
+pub fn push_atom(text: &str, out: &mut String) {
     out.push('\'');
     for character in text.chars() {
         match character {

@@ -22,6 +22,8 @@ pub enum Directive {
     Coinductive,
     Defined,
     Abducible,
+    Askable,
+    Input,
     /// `#pred`.
     Template,
     Program,
@@ -251,6 +253,8 @@ pub fn directive(name: &str) -> Option<Token> {
         "table" | "table_once" => Token::Directive(Directive::Table),
         "coinductive" => Token::Directive(Directive::Coinductive),
         "abducible" => Token::Directive(Directive::Abducible),
+        "askable" => Token::Directive(Directive::Askable),
+        "input" => Token::Directive(Directive::Input),
         "pred" => Token::Directive(Directive::Template),
         "defined" => Token::Directive(Directive::Defined),
         "program" => Token::Directive(Directive::Program),

@@ -7,7 +7,8 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
-use super::{Cell, Functor, Pool, Symbol, View};
+use super::decimal::nearest;
+use super::{Cell, Functor, Pool, Symbol, Tie, View};
 
 /// The largest result that an operation may have, in bits.
 const MAX_BITS: usize = 1 << 24;
@@ -66,6 +67,8 @@ pub enum Binary {
     Xor,
     ShiftLeft,
     ShiftRight,
+    /// To a number of decimal places, which may be negative.
+    Round(Tie),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -168,7 +171,7 @@ impl Unary {
 
 impl Binary {
     /// The evaluable functors of the Prolog dialect.
-    const NAMES: [(&str, Self); 18] = [
+    const NAMES: [(&str, Self); 21] = [
         ("+", Self::Add),
         ("-", Self::Subtract),
         ("*", Self::Multiply),
@@ -187,6 +190,9 @@ impl Binary {
         ("xor", Self::Xor),
         ("<<", Self::ShiftLeft),
         (">>", Self::ShiftRight),
+        ("round_half_up", Self::Round(Tie::AwayFromZero)),
+        ("round", Self::Round(Tie::AwayFromZero)),
+        ("round_half_even", Self::Round(Tie::ToEven)),
     ];
 
     pub fn named(name: &str) -> Option<Self> {
@@ -399,6 +405,10 @@ impl Pool {
             Binary::Multiply => left * right,
             Binary::Divide => divide(left, right)?,
             Binary::Power => power(left, whole(&right)?)?,
+            Binary::Round(tie) => {
+                let scale = power(RBig::from(10), whole(&right)?)?;
+                RBig::from(nearest(&(left * &scale), tie)) / scale
+            }
             Binary::Minimum => left.min(right),
             Binary::Maximum => left.max(right),
             _ => integer_operation(operator, whole(&left)?, whole(&right)?)?.into(),

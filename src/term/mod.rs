@@ -6,9 +6,11 @@
 //! Either may be cyclic, and no traversal here recurses.
 
 mod arithmetic;
+pub mod calendar;
 mod cell;
 mod collect;
 mod cycle;
+mod decimal;
 mod freeze;
 mod index;
 mod order;
@@ -20,6 +22,7 @@ mod symbol;
 
 pub use arithmetic::{ArithmeticError, Binary, Relation, Unary};
 pub use cell::{Cell, Functor, View};
+pub use decimal::{Fractions, Tie};
 pub use freeze::Freezer;
 pub use index::{RowIndex, hash};
 pub use pool::{Pool, PoolMark};

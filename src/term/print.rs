@@ -3,14 +3,12 @@
 use std::fmt::Write;
 use std::ops::ControlFlow;
 
-use dashu_base::UnsignedAbs;
-use dashu_int::UBig;
 use dashu_ratio::RBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::char::is_combining_mark;
 use unicode_normalization::is_nfc;
 
-use super::{Cell, Functor, Pool, Symbol, View};
+use super::{Cell, Fractions, Functor, Pool, Symbol, View};
 use crate::limits::{Limits, Stop};
 use crate::syntax::Dialect;
 
@@ -47,8 +45,7 @@ pub struct Printer<'a> {
     unnamed_cycles: Vec<Cell>,
     /// Output stops, with an ellipsis, once it has this many bytes.
     pub limit: usize,
-    /// Writes a fraction as a decimal, rounded to so many places.
-    pub decimals: Option<u16>,
+    pub fractions: Fractions,
     /// Writes no operator that the ASP dialect would evaluate.
     verbatim: bool,
     /// The infinite terms being written: meeting one again closes a cycle.
@@ -64,7 +61,7 @@ impl<'a> Printer<'a> {
             names: FxHashMap::default(),
             unnamed_cycles: Vec::new(),
             limit: usize::MAX,
-            decimals: None,
+            fractions: Fractions::Ratio,
             verbatim: false,
             inside: FxHashSet::default(),
             pending: Vec::new(),
@@ -178,10 +175,11 @@ impl<'a> Printer<'a> {
             View::Atom(name) => self.atom(out, name),
             View::Text(contents) => quote(out, self.pool.name(contents), '"'),
             View::Pooled
-                if let Some(places) = self.decimals
-                    && let Some(value) = self.pool.as_number(term) =>
+                if self.fractions != Fractions::Ratio
+                    && let Some(value) = self.pool.as_number(term)
+                    && let Some(decimal) = self.fractions.decimal(&value) =>
             {
-                number(out, decimal(&value, places), value < RBig::ZERO && priority < 500 && priority != 400);
+                number(out, decimal, value < RBig::ZERO && priority < 500 && priority != 400);
             }
             View::Pooled if self.enter(term) => self.compound(out, term, priority),
             View::Pooled => self.cycle(out, term),
@@ -300,17 +298,6 @@ impl<'a> Printer<'a> {
 fn number(out: &mut String, value: impl std::fmt::Display, bracketed: bool) {
     let written = if bracketed { write!(out, "({value})") } else { write!(out, "{value}") };
     written.expect("a string accepts any text");
-}
-
-fn decimal(value: &RBig, places: u16) -> String {
-    let places = usize::from(places);
-    let scaled = (value * RBig::from(UBig::from(10u8).pow(places))).round();
-    let sign = if scaled < 0.into() { "-" } else { "" };
-    let digits = scaled.unsigned_abs().to_string();
-    let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
-    let (whole, fraction) = digits.split_at(digits.len() - places);
-    let fraction = Some(fraction.trim_end_matches('0')).filter(|kept| !kept.is_empty());
-    format!("{sign}{whole}.{}", fraction.unwrap_or("0"))
 }
 
 /// Writes a text in quotes. The loader composes accents, so an accent is escaped if it would join the letter of an

@@ -4,6 +4,7 @@ use clap::Args;
 
 use super::explanations::ExplainArguments;
 use crate::cli::flags::{LimitArguments, ProgramArguments};
+use crate::term::Fractions;
 
 #[derive(Args, Clone)]
 pub struct QueryArguments {
@@ -53,4 +54,11 @@ pub struct QueryArguments {
     pub limits: LimitArguments,
     #[command(flatten)]
     pub explain: ExplainArguments,
+}
+
+impl QueryArguments {
+    pub fn fractions(&self) -> Fractions {
+        self.decimals
+            .map_or(if self.json { Fractions::Ratio } else { Fractions::Decimal }, Fractions::Rounded)
+    }
 }

@@ -104,13 +104,20 @@ pub fn answer(
         arguments.explain.add_prefix(prefix);
         arguments.no_model |= !prefix.model;
     }
-    let QueryArguments { ref explain, no_model, no_nmr, all_models, optimal, decimals, .. } = arguments;
+    let QueryArguments { ref explain, no_model, no_nmr, all_models, optimal, .. } = arguments;
+    let fractions = arguments.fractions();
     if let Some(Err(message)) = explain.html.as_deref().map(explanations::check_page_path) {
         diagnostics::error(message);
         return Ok(Status::BadInput);
     }
-    let options =
-        Options { model: !no_model, nmr: !no_nmr, all_models, cautious: explain.cautious, optimal, decimals };
+    let options = Options {
+        model: !no_model,
+        nmr: !no_nmr,
+        all_models,
+        cautious: explain.cautious,
+        optimal,
+        fractions,
+    };
     let question = Question { program, sources, query, options, limits };
     let mut report = Report::new(&arguments, variable_names(query, pool), out);
     // A trace and a tree have to show all the work, so they do without the cache.

@@ -18,6 +18,8 @@ macro_rules! predicates {
 }
 
 predicates! {
+    dates,
+    rounding,
     sort,
     successor,
 }

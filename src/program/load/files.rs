@@ -11,11 +11,11 @@ use super::constants::Definition;
 use super::{Failure, Input, Loader};
 use crate::limits::{Limits, Stop};
 use crate::syntax::ast::{Ast, Form, Kind, NodeId};
-use crate::syntax::table::{Rows, Table};
 use crate::syntax::{
     Diagnostic, Dialect, Directive, EVENT_CALCULUS, Parser, Source, Span, decode, literal,
     names_event_calculus,
 };
+use crate::table::Declaration;
 
 /// How long a chain of files that include each other may be.
 const MAX_INCLUDE_DEPTH: usize = 100;
@@ -26,6 +26,7 @@ pub struct Files {
     /// The sources that each include statement stands for. A file is loaded where it is first named.
     pub included: FxHashMap<Span, Vec<Arc<Source>>>,
     pub definitions: Vec<Definition>,
+    pub declarations: Vec<Declaration>,
     forced: Option<Dialect>,
     /// Sources that stand for a file with the same name and text.
     known: Vec<Arc<Source>>,
@@ -34,11 +35,11 @@ pub struct Files {
     open: Vec<PathBuf>,
 }
 
-/// Whether a text may hold a `#const` or an include. Looking for words is far quicker than parsing.
+/// Whether a text may hold a `#const`, an `#input` or an include. Looking for words is far quicker than parsing.
 pub fn may_declare(text: &str, dialect: Dialect) -> bool {
     let words: &[&str] = match dialect {
-        Dialect::Asp => &["const", "include", "event_calculus"],
-        Dialect::Prolog => &["cons", "include", "ensure_loaded", "[", "event_calculus"],
+        Dialect::Asp => &["const", "input", "include", "event_calculus"],
+        Dialect::Prolog => &["cons", "input", "include", "ensure_loaded", "[", "event_calculus"],
     };
     words.iter().any(|word| text.contains(word))
 }
@@ -51,12 +52,16 @@ impl Loader<'_> {
         known: Vec<Arc<Source>>,
     ) -> Result<Files, Failure> {
         let mut files = Files { forced, known, ..Files::default() };
+        let mut tables = Vec::new();
         for input in inputs {
             let (source, dialect) = match input {
                 Input::File(path) => {
                     (self.file(path, Dialect::of(path), None, &mut files), Dialect::of(path))
                 }
-                Input::Table(table) => (self.table(table, &files).map(Some), self.loaded.dialect),
+                Input::Table(table) => {
+                    tables.push((files.roots.len(), table));
+                    continue;
+                }
                 Input::Text { name, text, dialect } => {
                     let source = self.loaded.sources.add(name, text.clone(), forced.unwrap_or(*dialect))?;
                     (self.search(&source, Path::new(""), &mut files).map(|()| Some(source)), *dialect)
@@ -65,26 +70,8 @@ impl Loader<'_> {
             self.loaded.dialect = forced.unwrap_or(dialect);
             files.roots.extend(self.recover(source)?.flatten());
         }
+        self.tables(&tables, &mut files)?;
         Ok(files)
-    }
-
-    /// The source of a table's facts. The table's own text is kept only if a message points into it.
-    fn table(&mut self, table: &Table, files: &Files) -> Result<Arc<Source>, Failure> {
-        let (name, before) = (table.path.display().to_string(), self.loaded.sources.clone());
-        let source =
-            self.loaded.sources.add(&name, read_file(&table.path, None, self.limits)?, Dialect::Asp)?;
-        let (mut rows, mut count) = (Rows::new(table, &source), 0u16);
-        while rows.advance()? {
-            count = count.wrapping_add(1);
-            if count == 0 {
-                self.limits.check()?;
-            }
-        }
-        if rows.warnings.is_empty() {
-            self.loaded.sources = before;
-        }
-        rows.warnings.into_iter().for_each(|warning| self.loaded.warn(warning));
-        Ok(self.source(&name, rows.facts, Dialect::Asp, files)?)
     }
 
     /// Reads and searches a file, unless that has been done.
@@ -117,7 +104,7 @@ impl Loader<'_> {
         Ok(Some(source))
     }
 
-    fn source(
+    pub(super) fn source(
         &mut self,
         name: &str,
         text: String,
@@ -142,6 +129,9 @@ impl Loader<'_> {
                 Form::Directive(Directive::Const, rows) => {
                     let definition = Definition::new(source.clone(), ast.clone(), rows, span);
                     files.definitions.extend(self.recover(definition)?);
+                }
+                Form::Directive(Directive::Input, rows) => {
+                    files.declarations.extend(self.recover(Declaration::read(source, ast, rows, span))?);
                 }
                 Form::Directive(Directive::Include, rows) => {
                     for item in ast.listed(rows) {
@@ -174,13 +164,18 @@ impl Loader<'_> {
                 let rules = include_str!("../../../prelude/event_calculus.pl");
                 return Ok(Some(self.source("<event_calculus>", rules.into(), Dialect::Prolog, files)?));
             }
+            Kind::Call(..) if text.split_whitespace().collect::<String>() == "library(dates)" => {
+                return Ok(None);
+            }
             Kind::Name => text.into(),
             Kind::Quoted | Kind::String => {
                 literal::unquote(text).map_err(|error| Diagnostic::error(error.to_string()).at(span))?
             }
             _ => {
                 let error = Diagnostic::error("expected the name of a file, in quotes").at(span);
-                return Err(error.help(format!("the one library to include is `{EVENT_CALCULUS}`")).into());
+                return Err(error
+                    .help(format!("the libraries are `library(dates)` and `{EVENT_CALCULUS}`"))
+                    .into());
             }
         };
         let beside = folder.join(&*name);

@@ -13,6 +13,7 @@ mod meta;
 mod staging;
 mod statements;
 mod subprograms;
+mod tables;
 
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -2,6 +2,7 @@
 
 use super::declaration::lower_declaration;
 use super::goal::lower_conjunction;
+use super::input::{lower_askable, lower_input};
 use super::rule::add_rules;
 use super::scope::Binds;
 use super::term::{lower_atom, lower_term, symbol_of};
@@ -29,6 +30,10 @@ pub fn lower_directive(cx: &mut Lowerer, directive: Directive, rows: Nodes) -> L
         Directive::Abducible => {
             cx.tree.ast.listed(rows).into_iter().try_for_each(|item| lower_abducible(cx, item))?
         }
+        Directive::Askable => {
+            cx.tree.ast.listed(rows).into_iter().try_for_each(|item| lower_askable(cx, item))?
+        }
+        Directive::Input => lower_input(cx, rows)?,
         Directive::Template => lower_template(cx, rows)?,
         Directive::External | Directive::Heuristic | Directive::Project | Directive::Edge => {
             lower_declaration(cx, directive, rows, &[])?
@@ -46,7 +51,7 @@ pub fn lower_directive(cx: &mut Lowerer, directive: Directive, rows: Nodes) -> L
 }
 
 /// An abducible may be assumed: it is a choice with no body.
-fn lower_abducible(cx: &mut Lowerer, item: NodeId) -> Lowered<()> {
+pub(super) fn lower_abducible(cx: &mut Lowerer, item: NodeId) -> Lowered<()> {
     add_rules(cx, &[&[item]], |cx| Ok((Head::Choice(lower_atom_or_indicator(cx, item)?), Vec::new())))
 }
 

@@ -13,6 +13,7 @@ mod directive;
 mod disjunction;
 mod expression;
 mod goal;
+mod input;
 mod pools;
 mod rule;
 mod scope;

@@ -24,7 +24,7 @@ use crate::resolve::model::{self, Model, Ranges, Shown};
 use crate::resolve::proof::ProofId;
 use crate::resolve::resolver::{RecordingState, Resolver};
 use crate::resolve::trace::Tracer;
-use crate::term::{Cell, Pool};
+use crate::term::{Cell, Fractions, Pool};
 use candidates::Candidates;
 pub use prepared::Template;
 pub use unconfirmed::Unconfirmed;
@@ -40,8 +40,7 @@ pub struct Options {
     pub cautious: bool,
     /// Count only the stable models of least cost.
     pub optimal: bool,
-    /// Write fractions as decimals, to so many places.
-    pub decimals: Option<u16>,
+    pub fractions: Fractions,
 }
 
 impl Options {
@@ -53,7 +52,14 @@ impl Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { model: true, nmr: true, all_models: false, cautious: false, optimal: false, decimals: None }
+        Self {
+            model: true,
+            nmr: true,
+            all_models: false,
+            cautious: false,
+            optimal: false,
+            fractions: Fractions::Ratio,
+        }
     }
 }
 
@@ -131,7 +137,7 @@ impl<'p> Search<'p> {
     }
 
     fn on(resolver: Resolver<'p>, query: &'p Body, options: Options) -> Self {
-        let naming = Naming::new(query, resolver.pool, options.decimals);
+        let naming = Naming::new(query, resolver.pool, options.fractions);
         let predicate = resolver.completion.query.expect("the completion was given a query");
         Self {
             query: predicate,

@@ -36,7 +36,7 @@ impl<'p> Search<'p> {
         debug_assert!(self.cache.is_some());
         let mut answered = Body::clone(self.body);
         answered.variables[..parameters].fill(None);
-        self.naming = Naming::new(&answered, self.resolver.pool, self.options.decimals);
+        self.naming = Naming::new(&answered, self.resolver.pool, self.options.fractions);
         Template { query: self.query, runs: 0, pool: self.resolver.pool.size() }
     }
 

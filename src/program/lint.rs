@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::load::Loaded;
 use super::{Atom, PredicateId, Program};
-use crate::syntax::ast::{Ast, Kind};
+use crate::syntax::ast::{Ast, Kind, Nodes};
 use crate::syntax::{Diagnostic, Dialect, Source, Span};
 use crate::term::Cell;
 
@@ -119,6 +119,22 @@ pub fn warn_of_library(loaded: &mut Loaded, predicate: PredicateId, span: Span) 
             .at(span)
             .help(format!("to have it false, as clingo does, declare it: `#defined {indicator}.`")),
     );
+}
+
+/// Warns of a fact such as `colour(red;blue).`, which is a pool for clingo and one structure for Prolog.
+pub fn warn_of_pool(loaded: &mut Loaded, source: &Source, ast: &Ast, head: Nodes) {
+    let Some(Kind::Call(_, rows)) = ast.only(head).map(|atom| ast[atom].kind) else { return };
+    for argument in
+        ast.items(rows).map(|argument| ast[argument]).filter(|_| source.dialect == Dialect::Prolog)
+    {
+        if matches!(argument.kind, Kind::Group(rows) if ast[rows].len() > 1)
+            && !source.slice(argument.span).starts_with('(')
+        {
+            let warning =
+                Diagnostic::warning("this `;` makes one structure, not several facts").at(argument.span);
+            loaded.warn(warning.help("a pool needs the ASP dialect; for the structure, write `f((a;b))`"));
+        }
+    }
 }
 
 /// Warns of the variables that occur once in a rule. That is usual in clingo programs, so there it takes

@@ -7,6 +7,7 @@ pub mod completion;
 mod control;
 mod edit;
 mod expression;
+mod grammar_rule;
 mod instance;
 mod lint;
 mod load;
@@ -63,10 +64,7 @@ impl Signature {
 
     /// Writes an atom of this predicate.
     pub fn write(self, printer: &mut Printer, out: &mut String, arguments: &[Cell]) {
-        if self.negated {
-            out.push('-');
-        }
-        printer.application(out, self.name, arguments);
+        printer.literal(out, self.negated, self.name, arguments);
     }
 }
 

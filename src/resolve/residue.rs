@@ -36,7 +36,7 @@ impl Constraint {
                 printer
                     .names
                     .extend((1..).zip(repeated).map(|(number, &variable)| (variable, format!("_{number}"))));
-                let text = format!("{} {operator} {}", printer.text(*left), printer.text(*right));
+                let text = format!("{} {operator} {}", printer.side(*left), printer.side(*right));
                 repeated.iter().for_each(|variable| drop(printer.names.remove(variable)));
                 text
             }

@@ -30,6 +30,11 @@ pub enum Form {
         head: Nodes,
         body: Nodes,
     },
+    /// `head --> body`.
+    Grammar {
+        head: NodeId,
+        body: NodeId,
+    },
     Query(Nodes),
     Weak {
         body: Nodes,
@@ -61,6 +66,8 @@ pub enum Kind {
     Variable,
     Number,
     String,
+    /// A text in back quotes.
+    Codes,
     Infimum,
     Supremum,
     Truth(bool),
@@ -76,6 +83,8 @@ pub enum Kind {
     OpenRow(Nodes),
     /// Items and a tail.
     List(Nodes, Option<NodeId>),
+    /// The term `{T}`, or the atom `{}`.
+    Curly(Option<NodeId>),
     Unary(Operator, NodeId),
     /// A chain of comparisons leans left: `1 < X < 5` has `1 < X` as its left operand.
     Binary(Operator, NodeId, NodeId),
@@ -239,6 +248,28 @@ impl Ast {
         Nodes { start, end: self.lists.len() as u32 }
     }
 
+    /// The rows that consist of one row with these items.
+    pub(super) fn one_row(&mut self, items: &[NodeId], span: Span) -> Nodes {
+        let items = self.list(items);
+        let row = self.add(Kind::Row(items), span);
+        self.list(&[row])
+    }
+
+    /// Some rows, cut down to their first item.
+    pub(super) fn first_item(&mut self, rows: Nodes) -> Nodes {
+        let first = self.items(rows).next();
+        first.map_or(rows, |first| self.one_row(&[first], self[first].span))
+    }
+
+    /// The node for a row in parentheses. Commas and semicolons that were read as operators have made one already.
+    pub(super) fn parenthesised(&mut self, row: NodeId) -> Kind {
+        let rows = self.list(&[row]);
+        self.only(rows)
+            .map(|only| self[only].kind)
+            .filter(|kind| matches!(kind, Kind::Group(_)))
+            .unwrap_or(Kind::Group(rows))
+    }
+
     /// Puts the last of some literals under a condition.
     pub(super) fn condition_last(&mut self, literals: &mut [NodeId], condition: &[NodeId], end: u32) {
         if let Some(last) = literals.last_mut() {
@@ -303,6 +334,7 @@ impl Ast {
             | Kind::Absolute(all)
             | Kind::Element(all) => (None, all, None),
             Kind::List(items, tail) => (None, items, tail),
+            Kind::Curly(inner) => (inner, Nodes::EMPTY, None),
             Kind::Unary(_, only) | Kind::Not(only) | Kind::Unprovable(only) | Kind::Guard(_, only) => {
                 (Some(only), Nodes::EMPTY, None)
             }

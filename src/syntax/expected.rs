@@ -3,19 +3,26 @@
 use lalrpop_util::ParseError;
 
 use super::ast::Operator;
-use super::slips::FOR_CLINGO;
+use super::run::Clash;
+use super::slips::{FOR_CLINGO, FOR_PROLOG};
 use super::token::Flaw;
 use super::{Diagnostic, Dialect, Lexeme, Source, Span, Token};
 
 /// The most characters of the user's text that a message quotes.
 const QUOTED_LENGTH: usize = 30;
 
-pub fn explain(source: &Source, tokens: &[Lexeme], error: ParseError<u32, Token, &str>) -> Diagnostic {
+pub fn explain(source: &Source, tokens: &[Lexeme], error: ParseError<u32, Token, Clash>) -> Diagnostic {
     let (at, expected) = match error {
         ParseError::UnrecognizedToken { token: (start, token, _), expected } => {
             (tokens.iter().position(|lexeme| (lexeme.span.start, lexeme.token) == (start, token)), expected)
         }
         ParseError::UnrecognizedEof { expected, .. } => (None, expected),
+        ParseError::User { error: Clash(first, second) } => {
+            let names = [first, second].map(|span| source.slice(span));
+            let error =
+                Diagnostic::error(format!("the priorities of `{}` and `{}` clash", names[0], names[1]));
+            return error.at(second).label(first, "and here").help("add parentheses");
+        }
         _ => (Some(tokens.len() - 1), Vec::new()),
     };
     let (before, rest) = tokens.split_at(at.unwrap_or(tokens.len()));
@@ -65,7 +72,7 @@ fn unclosed(tokens: &[Lexeme]) -> Option<Lexeme> {
     let mut open = Vec::new();
     for &lexeme in tokens {
         match lexeme.token {
-            Token::OpenParen | Token::OpenBracket | Token::OpenBrace => open.push(lexeme),
+            Token::OpenParen | Token::OpenBracket | Token::OpenBrace | Token::OpenCurly => open.push(lexeme),
             Token::CloseParen | Token::CloseBracket | Token::CloseBrace => _ = open.pop(),
             _ => {}
         }
@@ -81,6 +88,7 @@ fn wanted(expected: &[&str], unclosed: Option<Lexeme>) -> String {
     let likely: &[&str] = match unclosed.map(|open| open.token) {
         Some(Token::OpenParen) => &[",", ")"],
         Some(Token::OpenBracket) => &[",", "|", "]"],
+        Some(Token::OpenCurly) => &["}"],
         Some(_) => &[",", ";", ":", "}"],
         None => &[",", ":-", "."],
     };
@@ -100,11 +108,9 @@ fn wanted(expected: &[&str], unclosed: Option<Lexeme>) -> String {
 fn slip(source: &Source, previous: Lexeme, found: Lexeme) -> Option<&'static str> {
     Some(match (previous.token, found.token) {
         (Token::Variable, Token::OpenParen) => "the name of a predicate or function starts in lower case",
-        (Token::Colon | Token::Tight(Operator::Colon), Token::Relation(_)) => {
-            "a rule is written `head :- body.`"
-        }
+        (Token::Colon, Token::Relation(_)) => "a rule is written `head :- body.`",
         (Token::Comma, Token::Stop) => "remove the last comma",
-        (Token::Tight(Operator::Colon), _) if source.dialect == Dialect::Prolog => FOR_CLINGO,
+        _ if previous.token.operator() == Some(Operator::Colon) => FOR_CLINGO,
         (_, Token::If) => "a statement has one `:-`; is the full stop of the one before missing?",
         (_, Token::Or(_)) => "a query is written `?- goal.`",
         (_, Token::Name) if source.slice(found.span) == "and" => "join goals with `,`",
@@ -112,6 +118,9 @@ fn slip(source: &Source, previous: Lexeme, found: Lexeme) -> Option<&'static str
             "`not` is in lower case"
         }
         (Token::CloseParen, Token::Name) => "is a `,` or a full stop missing before this?",
+        (_, Token::Name | Token::Symbol) if source.dialect == Dialect::Prolog => {
+            "is a `,` missing? An operator is declared before its use, as in `:- op(700, xfx, likes).`"
+        }
         _ => return None,
     })
 }
@@ -123,6 +132,11 @@ fn refuse(source: &Source, Lexeme { token, span }: Lexeme) -> Option<Diagnostic>
         Token::Unsupported(feature) => {
             let text = if text.starts_with("#script") { "#script" } else { text };
             return Some(feature.at(Span { end: span.start + text.len() as u32, ..span }, text));
+        }
+        Token::Symbol if source.dialect == Dialect::Asp => {
+            return Some(
+                Diagnostic::error(format!("`{text}` needs the Prolog dialect")).at(span).help(FOR_PROLOG),
+            );
         }
         Token::Flaw(flaw) => flaw,
         _ => return None,
@@ -138,7 +152,7 @@ fn refuse(source: &Source, Lexeme { token, span }: Lexeme) -> Option<Diagnostic>
         }
         Flaw::OpenQuote => error("this quote is not closed on its line").help("write a line break as `\\n`"),
         Flaw::InnerStop => error("a full stop inside a name").help("put a space after it, or quote the name"),
-        Flaw::Arrow => error("`=>` is not an operator").help("compare with `>=`; a rule is `head :- body.`"),
+        Flaw::Arrow => error("`=>` is no comparison, and rules with single-sided unification are not supported").help("compare with `>=`; a rule is `head :- body.`"),
     })
 }
 

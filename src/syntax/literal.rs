@@ -14,6 +14,8 @@ pub enum BadLiteral {
     Escape(char),
     #[error("this escape is not the code of a character")]
     Code,
+    #[error("this is not a number in a base from 2 to 36")]
+    Radix,
 }
 
 /// The value of a plain decimal integer that is short enough to need no care.
@@ -36,6 +38,11 @@ pub fn number(text: &str) -> Result<RBig, BadLiteral> {
         Some(("0o", rest)) => digits(rest, 8).into(),
         Some(("0b", rest)) => digits(rest, 2).into(),
         Some(("0'", rest)) => u32::from(unescape(rest, '\'')?.chars().next().unwrap_or_default()).into(),
+        _ if let Some((radix, rest)) = text.split_once('\'') => {
+            let radix =
+                radix.parse().ok().filter(|radix| (2..=36).contains(radix)).ok_or(BadLiteral::Radix)?;
+            UBig::from_str_radix(rest, radix).map_err(|_| BadLiteral::Radix)?.into()
+        }
         _ => {
             let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
             let exponent = exponent.parse::<i32>().ok().filter(|power| power.unsigned_abs() <= MAX_EXPONENT);
@@ -64,6 +71,10 @@ fn unescape(mut rest: &str, quote: char) -> Result<String, BadLiteral> {
         rest = characters.as_str();
         text.push(match letter {
             '\n' => continue,
+            'c' => {
+                rest = rest.trim_start();
+                continue;
+            }
             '\\' | '\'' | '"' | '`' => letter,
             'n' => '\n',
             't' => '\t',

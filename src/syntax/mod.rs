@@ -5,18 +5,23 @@
 //! time, so that memory does not grow with the file and an error costs one statement.
 
 pub mod ast;
+mod braces;
 mod decode;
 mod diagnostic;
 mod expected;
 mod flat_fact;
 pub mod literal;
+pub mod operators;
 mod parser;
 mod prefix;
+mod roles;
+mod run;
 mod scanner;
 mod set_up;
 mod slips;
 mod source;
 mod span;
+pub mod symbols;
 pub mod table;
 mod token;
 mod unsupported;
@@ -26,6 +31,7 @@ use std::path::Path;
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Severity};
 pub use flat_fact::{Argument, FlatFact};
+pub use operators::Operators;
 pub use parser::{Parser, Statement};
 pub use prefix::Prefix;
 pub use set_up::{EVENT_CALCULUS, may_be_directive, names_event_calculus};

@@ -1,10 +1,10 @@
 //! Parses a source one statement at a time.
 
-use super::ast::{Ast, Form};
-use super::grammar::StatementParser;
+use super::ast::{Ast, Form, NodeId};
+use super::grammar::{AspStatementParser, PrologStatementParser};
 use super::scanner::Scanner;
 use super::slips::{self, DialectHints};
-use super::{Diagnostic, FlatFact, Lexeme, Source, Span, Token, expected, set_up};
+use super::{Diagnostic, Dialect, FlatFact, Lexeme, Operators, Source, Span, Token, expected, set_up};
 
 pub struct Parser<'a> {
     source: &'a Source,
@@ -12,6 +12,8 @@ pub struct Parser<'a> {
     ast: Ast,
     fact: FlatFact,
     hints: DialectHints,
+    /// Whether the source is one term.
+    is_term: bool,
 }
 
 /// A statement, valid until the next is read.
@@ -28,7 +30,18 @@ impl<'a> Parser<'a> {
             ast: Ast::default(),
             fact: FlatFact::default(),
             hints: DialectHints::default(),
+            is_term: false,
         }
+    }
+
+    pub fn with_operators(mut self, operators: &Operators) -> Self {
+        self.use_operators(operators);
+        self
+    }
+
+    /// Sets the table for the statements that follow.
+    pub fn use_operators(&mut self, operators: &Operators) {
+        self.scanner.operators = operators.clone();
     }
 
     /// The next statement. After an error, parsing resumes after the next full stop.
@@ -97,7 +110,7 @@ impl<'a> Parser<'a> {
         if tokens.last().is_none_or(|last| last.token != Token::Stop) {
             tokens.push(Lexeme { token: Token::Stop, span: self.source.end() });
         }
-        if tokens[0].token != opening {
+        if tokens[0].token != opening || self.is_term && self.source.dialect == Dialect::Prolog {
             let start = tokens[0].span.start;
             tokens.insert(0, Lexeme { token: opening, span: Span { start, end: start } });
         }
@@ -107,6 +120,15 @@ impl<'a> Parser<'a> {
             return Err(error.at(self.scanner.tokens[0].span).help("join goals with `,`"));
         }
         Ok((self.ast, form, span))
+    }
+
+    /// Reads the whole source as one term, whose full stop may be left out.
+    pub fn term(mut self) -> Result<(Ast, NodeId, Span), Diagnostic> {
+        self.is_term = true;
+        let (ast, form, span) = self.fragment(Token::Query)?;
+        let Form::Query(rows) = form else { unreachable!("the statement starts with `?-`") };
+        let node = ast.only(rows).ok_or_else(|| Diagnostic::error("expected one term").at(span))?;
+        Ok((ast, node, span))
     }
 
     /// Where each statement lies, and whether the last is complete or another line could finish it.
@@ -121,18 +143,25 @@ impl<'a> Parser<'a> {
     }
 
     fn tree(&mut self) -> Result<(Form, Span), Diagnostic> {
-        self.scanner.settle();
-        self.ast.clear();
-        let tokens = &self.scanner.tokens;
-        if let Some(slip) = slips::find(self.source, tokens) {
+        if !self.is_term {
+            self.scanner.settle_opening();
+        }
+        if let Some(slip) = slips::find(self.source, &self.scanner.operators, &self.scanner.tokens) {
             return Err(slip);
         }
+        self.scanner.settle(self.is_term)?;
+        self.ast.clear();
+        let tokens = &self.scanner.tokens;
         self.hints.listen(self.source, tokens);
         let triples = tokens.iter().map(|lexeme| (lexeme.span.start, lexeme.token, lexeme.span.end));
-        match StatementParser::new().parse(&mut self.ast, triples) {
+        let parsed = match self.source.dialect {
+            Dialect::Asp => AspStatementParser::new().parse(&mut self.ast, triples),
+            Dialect::Prolog => PrologStatementParser::new().parse(&mut self.ast, triples),
+        };
+        match parsed {
             Ok(form) => {
                 let span = tokens[0].span.to(tokens[tokens.len() - 1].span);
-                Ok((set_up::recognise(self.source, &self.ast, form)?, span))
+                Ok((set_up::recognise(self.source, &mut self.ast, form), span))
             }
             Err(error) => Err(expected::explain(self.source, tokens, error)),
         }
@@ -142,7 +171,7 @@ impl<'a> Parser<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::syntax::{Dialect, Sources};
+    use crate::syntax::Sources;
 
     /// Each statement of a text: `fact`, `tree`, or its error.
     fn read(text: &str, dialect: Dialect) -> Vec<String> {
@@ -186,12 +215,13 @@ mod tests {
 
     #[test]
     fn an_error_costs_one_statement() {
-        let seen = read("p(1. q :- . r(a).\ns :- !. t :- a,, b. u(1)\nv. w('a).\n x.", Dialect::Prolog);
+        let seen =
+            read("p(1. q :- . r(a).\ns :- a = b =.. c. t :- a,, b. u(1)\nv. w('a).\n x.", Dialect::Prolog);
         let expected = [
             "expected `,` or `)`, found `.`",
             "tree",
             "fact",
-            "cut (`!`) is not supported",
+            "the priorities of `=` and `=..` clash",
             "expected a goal, found `,`",
             "a full stop is missing",
             "this quote is not closed on its line",

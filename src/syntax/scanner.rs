@@ -3,19 +3,23 @@
 use logos::{Lexer, Logos};
 
 use super::ast::Operator;
+use super::roles::{self, Text};
+use super::symbols::{self, Place};
 use super::token::{self, Directive, Flaw, Lexeme, Token};
-use super::{Dialect, FlatFact, Prefix, Source, Span, Unsupported};
+use super::{Diagnostic, Dialect, FlatFact, Operators, Prefix, Source, Span, Unsupported};
 
 pub struct Scanner<'a> {
     source: &'a Source,
     lexer: Lexer<'a, Token>,
+    pub operators: Operators,
     /// The current statement. It lacks its full stop if the text ended first.
     pub tokens: Vec<Lexeme>,
 }
 
 impl<'a> Scanner<'a> {
     pub fn new(source: &'a Source) -> Self {
-        Self { source, lexer: Token::lexer_with_extras(&source.text, source.dialect), tokens: Vec::new() }
+        let lexer = Token::lexer_with_extras(&source.text, source.dialect);
+        Self { source, lexer, operators: Operators::default(), tokens: Vec::new() }
     }
 
     /// Moves past the next statement if it is a flat fact.
@@ -53,6 +57,14 @@ impl<'a> Scanner<'a> {
             let start = self.lexer.span().start;
             match token {
                 Token::Name | Token::Variable => token = self.word(token),
+                Token::Number | Token::Comma | Token::OpenParen | Token::CloseParen => {}
+                _ if self.source.dialect == Dialect::Prolog
+                    && let Some(length) =
+                        symbols::name_length(&self.lexer, token, &self.operators, || self.place()) =>
+                {
+                    token = Token::Symbol;
+                    self.move_to(start + length);
+                }
                 Token::Flaw(Flaw::Directive) => token = self.glued_directive().unwrap_or(token),
                 Token::Stop if self.is_inner_stop() => token = Token::Flaw(Flaw::InnerStop),
                 _ => {}
@@ -64,6 +76,34 @@ impl<'a> Scanner<'a> {
                 return;
             }
         }
+    }
+
+    fn move_to(&mut self, offset: usize) {
+        self.lexer = Token::lexer_with_extras(&self.source.text, self.source.dialect);
+        self.lexer.bump(offset);
+    }
+
+    /// What is due after the tokens so far, as far as the last of them tells.
+    fn place(&self) -> Place {
+        let Some(&Lexeme { token, span }) = self.tokens.last() else { return Place::StartOfStatement };
+        let is_operand = match token {
+            Token::Name | Token::Symbol => !self.operators.entry(self.source.slice(span)).is_operator(),
+            Token::CloseParen | Token::CloseBracket | Token::CloseBrace => true,
+            // Most likely it closes `|X|`, unless a list's tail follows.
+            Token::Bar => {
+                self.tokens
+                    .iter()
+                    .rev()
+                    .take_while(|it| it.token != Token::OpenBracket)
+                    .take(64)
+                    .filter(|it| it.token == Token::Bar)
+                    .count()
+                    % 2
+                    == 0
+            }
+            _ => token.is_constant_or_variable(),
+        };
+        if is_operand { Place::OperatorDue } else { Place::OperandDue }
     }
 
     fn next_byte(&self) -> u8 {
@@ -99,9 +139,7 @@ impl<'a> Scanner<'a> {
         {
             return None;
         }
-        let end = self.lexer.span().start + 1 + keyword.len();
-        self.lexer = Token::lexer_with_extras(&self.source.text, self.source.dialect);
-        self.lexer.bump(end);
+        self.move_to(self.lexer.span().start + 1 + keyword.len());
         token::directive(keyword)
     }
 
@@ -111,8 +149,8 @@ impl<'a> Scanner<'a> {
             && self.source.text[..self.lexer.span().start].ends_with(char::is_alphanumeric)
     }
 
-    /// Gives each token its role, by whether an operand or an operator is due where it stands.
-    pub fn settle(&mut self) {
+    /// Recognises the statements that start with keywords, and drops the tokens that mean nothing.
+    pub fn settle_opening(&mut self) {
         self.settle_directive();
         self.settle_incmode();
         self.drop_prefix();
@@ -123,16 +161,27 @@ impl<'a> Scanner<'a> {
         {
             self.tokens.truncate(self.tokens.len() - 3);
         }
-        let has_body = matches!(
-            self.tokens[0].token,
-            Token::Directive(
-                Directive::Show
-                    | Directive::External
-                    | Directive::Heuristic
-                    | Directive::Project
-                    | Directive::Edge
-            )
-        );
+        if let [first, next, ..] = &mut self.tokens[..]
+            && (first.token, next.token)
+                == (Token::Directive(Directive::Include), Token::Relation(Operator::Less))
+        {
+            first.token = Token::Unsupported(Unsupported::Library);
+        }
+    }
+
+    /// Gives each token its role, by whether an operand or an operator is due where it stands. With `is_term`,
+    /// Prolog reads what follows the first token as one term.
+    pub fn settle(&mut self, is_term: bool) -> Result<(), Diagnostic> {
+        if self.source.dialect == Dialect::Asp {
+            self.settle_asp();
+        } else {
+            let text = Text { source: self.source, operators: &self.operators, tokens: &self.tokens };
+            self.tokens = roles::settle(text, is_term)?;
+        }
+        Ok(())
+    }
+
+    fn settle_asp(&mut self) {
         let mut open = Vec::new();
         let mut after_operand = false;
         let (mut read, mut written) = (0, 0);
@@ -141,7 +190,7 @@ impl<'a> Scanner<'a> {
             read += 1;
             let next = self.tokens.get(read).copied();
             if after_operand {
-                token = self.infix(lexeme, has_body || open.last() == Some(&Token::OpenBrace));
+                token = self.infix(lexeme);
             } else if let Some(next) = next {
                 token = self.operand(lexeme, next);
                 if token == Token::Number && lexeme.token != Token::Number {
@@ -160,9 +209,7 @@ impl<'a> Scanner<'a> {
                     open.pop();
                     token != Token::CloseBrace
                 }
-                Token::Name | Token::Quoted | Token::Variable | Token::Number | Token::String => true,
-                Token::Infimum | Token::Supremum | Token::Truth(_) => true,
-                _ => false,
+                _ => token.is_constant_or_variable(),
             };
             self.tokens[written] = Lexeme { token, span };
             written += 1;
@@ -179,12 +226,16 @@ impl<'a> Scanner<'a> {
                 next.token,
                 Token::Name | Token::Quoted | Token::Not | Token::OpenBracket | Token::Sign(Operator::Minus)
             )
+            || self.operators.entry(self.source.slice(next.span)).is_declared()
+                && self.tokens.get(3).is_none_or(|it| it.token.operator() != Some(Operator::Slash))
         {
             return;
         }
         let token = match self.source.slice(name.span) {
             "dynamic" => Some(Token::Directive(Directive::Defined)),
-            "discontiguous" | "multifile" | "meta_predicate" => Some(Token::Directive(Directive::SetUp)),
+            "discontiguous" | "multifile" | "meta_predicate" | "module_transparent" | "public" => {
+                Some(Token::Directive(Directive::SetUp))
+            }
             "initialization" => Some(Token::Unsupported(Unsupported::Initialization)),
             word @ ("table" | "coinductive" | "show" | "pred" | "abducible" | "askable" | "input") => {
                 token::directive(word)
@@ -218,8 +269,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn infix(&self, lexeme: Lexeme, has_conditions: bool) -> Token {
-        let prolog = self.source.dialect == Dialect::Prolog;
+    fn infix(&self, lexeme: Lexeme) -> Token {
         match lexeme.token {
             Token::Name => match self.source.slice(lexeme.span) {
                 "is" => Token::Relation(Operator::Is),
@@ -229,16 +279,14 @@ impl<'a> Scanner<'a> {
                 "xor" => Token::Additive(Operator::Xor),
                 _ => Token::Name,
             },
-            Token::Xor(operator) | Token::Power(operator) if prolog => Token::Tight(operator),
             Token::Unsupported(Unsupported::Template)
                 if self.tokens[0].token == Token::Directive(Directive::Template) =>
             {
                 Token::Comma
             }
             Token::Colon if self.tokens[0].token == Token::Directive(Directive::Input) => {
-                Token::Tight(Operator::Colon)
+                Token::Power(Operator::Colon)
             }
-            Token::Colon if prolog && !has_conditions => Token::Tight(Operator::Colon),
             token => token,
         }
     }
@@ -246,10 +294,7 @@ impl<'a> Scanner<'a> {
     /// The role of a token where an operand is due. A minus that belongs to a number becomes a number.
     fn operand(&self, lexeme: Lexeme, next: Lexeme) -> Token {
         let touches = lexeme.span.end == next.span.start;
-        let alone =
-            matches!(next.token, Token::Comma | Token::CloseParen | Token::CloseBracket | Token::Stop);
-        let prolog = self.source.dialect == Dialect::Prolog;
-        let applied = prolog && touches && next.token == Token::OpenParen;
+        let alone = matches!(next.token, Token::Comma | Token::CloseParen | Token::CloseBracket);
         match lexeme.token {
             Token::Sign(Operator::Minus)
                 if touches && next.token == Token::Number && self.source.slice(lexeme.span) == "-" =>
@@ -263,18 +308,13 @@ impl<'a> Scanner<'a> {
             | Token::Power(_)
             | Token::Xor(_)
             | Token::Or(_)
-                if applied || (alone && (prolog || next.token != Token::Stop)) =>
+                if alone =>
             {
                 Token::Name
             }
-            Token::Not if prolog && alone && next.token != Token::Stop => Token::Name,
             Token::Multiplicative(Operator::Backslash) => Token::Complement(Operator::Backslash),
-            Token::Directive(Directive::Include) if next.token == Token::Relation(Operator::Less) => {
-                Token::Unsupported(Unsupported::Library)
-            }
             Token::Bar => Token::OpenBar,
             Token::And(_) if next.token == Token::Name => Token::Unsupported(Unsupported::Theory),
-            Token::At if next.token == Token::Name && prolog => Token::Unsupported(Unsupported::Script),
             Token::At if next.token == Token::Name => Token::ScriptCall,
             token => token,
         }

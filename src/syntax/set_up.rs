@@ -1,7 +1,7 @@
 //! Tells Prolog's directives from the headless rules that they look like.
 
-use super::ast::{Ast, Form, Kind, Nodes, Operator};
-use super::{Diagnostic, Dialect, Directive, Source, Unsupported};
+use super::ast::{Ast, Form, Kind, NodeId, Nodes, Operator};
+use super::{Dialect, Directive, Source};
 
 /// How a program names the one library that has to be asked for.
 pub const EVENT_CALCULUS: &str = "library(event_calculus)";
@@ -29,15 +29,18 @@ pub fn may_be_directive(name: &str) -> bool {
 
 /// Turns `:- name(…).` into a directive if it is one. In the ASP dialect, whatever could be a
 /// constraint of a clingo program stays one.
-pub fn recognise(source: &Source, ast: &Ast, form: Form) -> Result<Form, Diagnostic> {
-    let Form::Rule { head: Nodes::EMPTY, body } = form else { return Ok(form) };
-    let Some(goal) = ast.only(body) else { return Ok(form) };
+pub fn recognise(source: &Source, ast: &mut Ast, form: Form) -> Form {
+    let Form::Rule { head: Nodes::EMPTY, body } = form else { return form };
     let prolog = source.dialect == Dialect::Prolog;
+    if prolog && ast[body].len() == 1 && ast.items(body).all(|goal| declares_operators(source, ast, goal)) {
+        return Form::Directive(Directive::Operator, body);
+    }
+    let Some(goal) = ast.only(body) else { return form };
     let (name, rows) = match ast[goal].kind {
         Kind::Name => (ast[goal].span, Nodes::EMPTY),
         Kind::Call(name, rows) => (ast[name].span, rows),
-        Kind::List(..) if prolog => return Ok(Form::Directive(Directive::Include, body)),
-        _ => return Ok(form),
+        Kind::List(..) if prolog => return Form::Directive(Directive::Include, body),
+        _ => return form,
     };
     let arguments: Vec<Kind> = ast.items(rows).map(|item| ast[ast.unwrapped(item)].kind).collect();
     let names_predicates = matches!(
@@ -58,17 +61,41 @@ pub fn recognise(source: &Source, ast: &Ast, form: Form) -> Result<Form, Diagnos
             Directive::Include
         }
         ("abducible", [_, ..]) if prolog => Directive::Abducible,
+        // Programs in s(CASP)'s own folders name it by its path.
+        ("use_module", [Kind::Quoted]) if source.slice(ast[goal].span).ends_with("/scasp')") => {
+            Directive::SetUp
+        }
+        ("use_module", [Kind::Name | Kind::Quoted | Kind::String, ..]) if prolog => {
+            return Form::Directive(Directive::Include, ast.first_item(rows));
+        }
+        ("use_module" | "ensure_loaded", [_, ..]) if prolog => Directive::Import,
+        ("module", [_, Kind::List(..)]) if prolog => Directive::Module,
+        ("set_prolog_flag", [_, _]) if prolog => Directive::Flag,
         ("style_check", [_]) => Directive::StyleCheck,
         ("module", [_, Kind::List(..)])
         | ("use_module" | "ensure_loaded" | "discontiguous" | "multifile" | "begin_scasp", [_, ..])
         | ("set_prolog_flag", [_, _])
         | ("end_scasp", []) => Directive::SetUp,
         ("encoding", [Kind::Name]) if prolog => Directive::SetUp,
-        ("op", [Kind::Number, Kind::Name, _]) if prolog => {
-            return Err(Unsupported::OperatorDeclaration.at(ast[goal].span, "op/3"));
+        ("mode", [_, ..]) if prolog && ast.items(rows).all(|item| is_mode(source, ast, item)) => {
+            Directive::SetUp
         }
-        _ => return Ok(form),
+        ("meta_predicate", [_, ..]) if prolog => Directive::SetUp,
+        _ => return form,
     };
     debug_assert!(prolog || may_be_directive(source.slice(name)));
-    Ok(Form::Directive(directive, rows))
+    Form::Directive(directive, rows)
+}
+
+/// `op(Priority, Type, Names)`. With a variable, it is a constraint on a predicate of the program.
+fn declares_operators(source: &Source, ast: &Ast, goal: NodeId) -> bool {
+    matches!(ast[goal].kind, Kind::Call(name, rows) if source.slice(ast[name].span) == "op" && ast.items(rows).count() == 3)
+        && !ast.has_variables()
+}
+
+/// The argument of `:- mode(p(+,-,?)).`
+fn is_mode(source: &Source, ast: &Ast, term: NodeId) -> bool {
+    let is_sign =
+        |argument: NodeId| matches!(source.slice(ast[argument].span), "+" | "-" | "?" | "@" | "++" | "--");
+    matches!(ast[term].kind, Kind::Call(_, rows) if ast.items(rows).all(is_sign))
 }

@@ -2,18 +2,21 @@
 //! another language, and a file in the other dialect.
 
 use super::ast::Operator;
-use super::{Diagnostic, Dialect, Directive, Lexeme, Source, Span, Token};
+use super::{Diagnostic, Dialect, Directive, Lexeme, Operators, Source, Span, Token};
 
 /// What people write for `:-`. With no space after them, `;-` and `: -` start a classical negation.
 const NECKS: [&str; 13] =
     ["<--", "<-", "<=", "::-", ":=", ":_", "-:", ":–", ":—", ":−", ";- ", ": - ", "if "];
 
 pub const FOR_CLINGO: &str = "if this file is for clingo, name it `.lp` or pass `--dialect asp`";
-const FOR_PROLOG: &str = "if this file is for Prolog, name it `.pl` or pass `--dialect prolog`";
+pub const FOR_PROLOG: &str = "if this file is for Prolog, name it `.pl` or pass `--dialect prolog`";
 
-pub fn find(source: &Source, tokens: &[Lexeme]) -> Option<Diagnostic> {
-    let checks = [mistyped_neck, foreign_negation, foreign_comment];
-    checks.into_iter().find_map(|check| check(source, tokens))
+/// It takes the tokens before their roles are settled. What the program has declared as an operator is no slip.
+pub fn find(source: &Source, operators: &Operators, tokens: &[Lexeme]) -> Option<Diagnostic> {
+    let is_declared = |lexeme: &Lexeme| operators.entry(source.slice(lexeme.span)).is_declared();
+    let slip = [mistyped_neck, foreign_negation].into_iter().find_map(|check| check(source, tokens));
+    slip.filter(|_| source.dialect == Dialect::Asp || !tokens.iter().any(is_declared))
+        .or_else(|| foreign_comment(source, tokens))
 }
 
 /// The tokens outside all brackets, with their places in the statement.
@@ -56,10 +59,10 @@ fn mistyped_neck(source: &Source, tokens: &[Lexeme]) -> Option<Diagnostic> {
 /// `!p`, or `~p` in a body that has no arithmetic.
 fn foreign_negation(source: &Source, tokens: &[Lexeme]) -> Option<Diagnostic> {
     let is_sign = |lexeme: &Lexeme| match lexeme.token {
-        Token::Unsupported(_) => source.slice(lexeme.span) == "!",
-        Token::Complement(Operator::Tilde) => {
-            !tokens.iter().any(|it| matches!(it.token, Token::Relation(_) | Token::OpenBrace))
-        }
+        Token::Symbol => source.slice(lexeme.span) == "!",
+        Token::Complement(Operator::Tilde) => !tokens.iter().any(|it| {
+            matches!(it.token, Token::Relation(_) | Token::OpenBrace) || source.slice(it.span) == "is"
+        }),
         _ => false,
     };
     let is_negation = |at: usize| {
@@ -117,11 +120,10 @@ fn is_foreign(source: &Source, Lexeme { token, span }: Lexeme) -> bool {
         (Dialect::Asp, Token::Relation(Operator::Is) | Token::Unprovable | Token::Query) => true,
         (Dialect::Asp, Token::Name) => source.slice(span) == "use_module",
         (Dialect::Asp, Token::Relation(_)) => matches!(source.slice(span), "=<" | "\\=" | "=:=" | "=\\="),
-        (
-            Dialect::Prolog,
-            Token::OpenBrace | Token::WeakIf | Token::Interval(_) | Token::Directive(Directive::Const),
-        ) => true,
-        (Dialect::Prolog, Token::Relation(_)) => matches!(source.slice(span), "!=" | "<="),
+        (Dialect::Prolog, Token::OpenBrace | Token::WeakIf | Token::Directive(Directive::Const)) => true,
+        (Dialect::Prolog, _) => {
+            token.operator().is_some() && matches!(source.slice(span), "!=" | "<=" | "..")
+        }
         _ => false,
     }
 }
@@ -137,10 +139,11 @@ fn ambiguity(dialect: Dialect, tokens: &[Lexeme]) -> Option<(Span, &'static str)
     }
     let plus = tokens
         .windows(2)
-        .find(|pair| (pair[0].token, pair[1].token) == (Token::Sign(Operator::Plus), Token::Number))?;
+        .find(|pair| (pair[0].token.operator(), pair[1].token) == (Some(Operator::Plus), Token::Number))?;
     let is_evaluated = has(|token| {
-        matches!(token, Token::Relation(relation) if relation != Operator::Equal)
-            || matches!(token, Token::Interval(_))
+        token
+            .operator()
+            .is_some_and(|it| it.is_relation() && it != Operator::Equal || it == Operator::Interval)
     });
     (!is_evaluated).then_some((plus[0].span, "this makes a structure, not a number"))
 }

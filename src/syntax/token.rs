@@ -3,6 +3,7 @@
 use logos::{Filter, Lexer, Logos};
 
 use super::ast::{Function, Operator};
+use super::operators::{Definition, Meaning};
 use super::{Dialect, Span, Unsupported};
 
 /// A token and its place.
@@ -34,8 +35,23 @@ pub enum Directive {
     Project,
     Edge,
     StyleCheck,
+    /// `:- op(…)`, or several of them.
+    Operator,
+    /// `:- module(Name, Exports)`, of which only the operators matter.
+    Module,
+    /// `:- use_module(library(…))`.
+    Import,
+    /// `:- set_prolog_flag(Flag, Value)`.
+    Flag,
     /// One that prepares a Prolog system, and means nothing here.
     SetUp,
+}
+
+impl Directive {
+    /// Whether a colon may open a body in it.
+    pub(super) fn has_body(self) -> bool {
+        matches!(self, Self::Show | Self::External | Self::Heuristic | Self::Project | Self::Edge)
+    }
 }
 
 /// Text that is no token.
@@ -64,10 +80,17 @@ pub enum Token {
     #[regex(r"[0-9]+\.[0-9]+")]
     #[regex(r"[0-9]+(\.[0-9]+)?[eE][+-]?[0-9]+")]
     #[regex(r"0x[0-9a-fA-F]+|0o[0-7]+|0b[01]+")]
-    #[regex(r"0'([ -&(-\[\]-~]|''|\\[ -~])")]
+    #[regex(r"0'([ -&(-\[\]-~]|[^\x00-\x7f]|''|\\[ -/8-~])")]
+    #[regex(r"0'\\((x[0-9a-fA-F]+|[0-7]+)\\?|[uU][0-9a-fA-F]+)")]
+    #[regex(r"[1-9][0-9]?'[0-9a-zA-Z]+")]
     Number,
     Quoted,
     String,
+    /// A text in back quotes.
+    Codes,
+    /// A name of the Prolog dialect that is made of symbols, and has no token of its own.
+    #[regex(r"!|\*?->|-->|=\.\.")]
+    Symbol,
     #[regex("#inf(imum)?")]
     Infimum,
     #[regex("#sup(remum)?")]
@@ -133,8 +156,14 @@ pub enum Token {
     Multiplicative(Operator),
     #[token("**", |_| Operator::StarStar)]
     Power(Operator),
-    /// One of Prolog's operators that bind more tightly than a sign.
-    Tight(Operator),
+    /// The operators of the Prolog dialect, once their roles are settled.
+    Prefix(Definition),
+    Infix(Definition),
+    Postfix(Definition),
+    /// The `-->` of a grammar rule.
+    Rewrites,
+    /// The brace that opens a curly term.
+    OpenCurly,
     #[token("~", |_| Operator::Tilde)]
     Complement(Operator),
     #[token("@")]
@@ -171,21 +200,73 @@ pub enum Token {
     OpenBrace,
     #[token("}")]
     CloseBrace,
-    #[token("!", |_| Unsupported::Cut)]
-    #[regex(r"\*?->", |_| Unsupported::IfThenElse)]
-    #[token("-->", |_| Unsupported::GrammarRule)]
-    #[token("=..", |_| Unsupported::Inspection)]
     #[token("::", |_| Unsupported::Template)]
     Unsupported(Unsupported),
     #[token("=>", |_| Flaw::Arrow)]
     Flaw(Flaw),
     /// Never returned: each of these callbacks picks the token.
-    #[regex("['\"]", quoted)]
+    #[regex("['\"`]", quoted)]
     #[regex("#[ \t]*[a-z][a-z_]*", keyword, priority = 1)]
     #[regex("%|#!", line_comment)]
     #[token("/*", block_comment)]
     #[regex(r"[^\x00-\x7f]", beyond_ascii)]
     Unknown,
+}
+
+impl Token {
+    pub(super) fn is_constant_or_variable(self) -> bool {
+        matches!(
+            self,
+            Self::Name
+                | Self::Quoted
+                | Self::Variable
+                | Self::Number
+                | Self::String
+                | Self::Codes
+                | Self::Infimum
+                | Self::Supremum
+                | Self::Truth(_)
+        )
+    }
+
+    /// Whether Prolog may read it as an atom that has no quotes.
+    pub(super) fn may_be_name(self) -> bool {
+        self.operator().is_some()
+            || matches!(
+                self,
+                Self::Name
+                    | Self::Symbol
+                    | Self::Not
+                    | Self::Unprovable
+                    | Self::At
+                    | Self::If
+                    | Self::WeakIf
+                    | Self::Query
+                    | Self::Semicolon
+                    | Self::Colon
+                    | Self::Unsupported(Unsupported::Template)
+                    | Self::Flaw(Flaw::Arrow)
+            )
+    }
+
+    /// The operation that it stands for, in either dialect.
+    pub(super) fn operator(self) -> Option<Operator> {
+        match self {
+            Self::Relation(it)
+            | Self::Interval(it)
+            | Self::Xor(it)
+            | Self::Or(it)
+            | Self::And(it)
+            | Self::Sign(it)
+            | Self::Additive(it)
+            | Self::Multiplicative(it)
+            | Self::Power(it)
+            | Self::Complement(it) => Some(it),
+            Self::Prefix(Definition { meaning: Meaning::Known(it), .. })
+            | Self::Infix(Definition { meaning: Meaning::Known(it), .. }) => Some(it),
+            _ => None,
+        }
+    }
 }
 
 /// Takes in the rest of a name or variable that has letters beyond ASCII.
@@ -215,6 +296,9 @@ fn beyond_ascii(lexer: &mut Lexer<Token>) -> Filter<Token> {
 /// A quote is closed on its own line, so that one left open causes errors on that line only.
 fn quoted(lexer: &mut Lexer<Token>) -> Token {
     let quote = lexer.slice().as_bytes()[0];
+    if quote == b'`' && lexer.extras == Dialect::Asp {
+        return Token::Flaw(Flaw::Character);
+    }
     let rest = lexer.remainder().as_bytes();
     let mut at = 0;
     loop {
@@ -225,6 +309,9 @@ fn quoted(lexer: &mut Lexer<Token>) -> Token {
                 at += 2 + rest[at + 2..].iter().take_while(|byte| byte.is_ascii_hexdigit()).count();
                 at += usize::from(rest.get(at) == Some(&b'\\'));
             }
+            [b'\\', b'c', ..] => {
+                at += 2 + rest[at + 2..].iter().take_while(|byte| byte.is_ascii_whitespace()).count()
+            }
             [b'\\', _, ..] => at += 2,
             [first, second, ..] if first == quote && second == quote => at += 2,
             [last, ..] if last == quote => break,
@@ -232,7 +319,11 @@ fn quoted(lexer: &mut Lexer<Token>) -> Token {
         }
     }
     lexer.bump(at + 1);
-    if quote == b'"' { Token::String } else { Token::Quoted }
+    match quote {
+        b'"' => Token::String,
+        b'`' => Token::Codes,
+        _ => Token::Quoted,
+    }
 }
 
 fn keyword(lexer: &mut Lexer<Token>) -> Token {

@@ -5,8 +5,6 @@ use super::{Diagnostic, Span};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unsupported {
     Cut,
-    IfThenElse,
-    GrammarRule,
     OperatorDeclaration,
     Inspection,
     StandardOrder,
@@ -50,7 +48,7 @@ impl Unsupported {
             ("assert" | "asserta" | "assertz" | "retract" | "retractall" | "abolish", 1)
             | ("nb_setval" | "nb_getval" | "b_setval" | "b_getval", 2) => Self::Database,
             ("catch", 3) | ("throw", 1) => Self::Exception,
-            ("ignore", 1) | ("!", 0) => Self::Cut,
+            ("ignore", 1) | ("!", 0) | ("->" | "*->", 2) => Self::Cut,
             ("initialization", 1 | 2) => Self::Initialization,
             ("bagof" | "setof" | "aggregate_all", 3) | ("findall", 4) => Self::Collection,
             ("maplist", 2..=7) | ("foldl", 4..=6) => Self::MetaCall,
@@ -73,8 +71,6 @@ impl Unsupported {
     fn describe(self) -> (&'static str, &'static str) {
         match self {
             Self::Cut => ("cut", "give each rule its own condition: `p :- c, a.` and `p :- not c, b.`"),
-            Self::IfThenElse => ("if-then-else", "write `( C -> A ; B )` as `( C, A ; \\+ C, B )`"),
-            Self::GrammarRule => ("a grammar rule", "pass the lists along: `s(A,C) :- np(A,B), vp(B,C).`"),
             Self::OperatorDeclaration => ("an operator declaration", "write `a likes b` as `likes(a,b)`"),
             Self::Inspection => (
                 "inspecting a term",

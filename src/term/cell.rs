@@ -57,6 +57,7 @@ impl Functor {
     pub const RATIO: Self = Self::new(Symbol::SLASH, 2);
     /// `-f(a)` as a term is this functor around `f(a)`.
     pub const MINUS: Self = Self::new(Symbol::MINUS, 1);
+    pub const CURLY: Self = Self::new(Symbol::CURLY, 1);
     const NUMBERED: u64 = 1 << 3;
 
     pub const fn new(name: Symbol, arity: usize) -> Self {
@@ -65,6 +66,16 @@ impl Functor {
 
     pub const fn tuple(arity: usize) -> Self {
         Self::new(Symbol::TUPLE, arity)
+    }
+
+    /// The functor that Prolog means by a name and an arity: `','/2` is that of a pair.
+    pub fn named(name: Symbol, arity: usize) -> Self {
+        Self::new(if (name, arity) == (Symbol::COMMA, 2) { Symbol::TUPLE } else { name }, arity)
+    }
+
+    /// The inverse of [`Functor::named`].
+    pub fn prolog_name(self) -> Symbol {
+        if self == Self::tuple(2) { Symbol::COMMA } else { self.name() }
     }
 
     /// A functor that no program can write, for an engine's own records.

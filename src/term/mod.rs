@@ -26,6 +26,6 @@ pub use decimal::{Fractions, Tie};
 pub use freeze::Freezer;
 pub use index::{RowIndex, hash};
 pub use pool::{Pool, PoolMark};
-pub use print::{Printer, quote};
+pub use print::{Printer, Style, quote};
 pub use store::{Mark, Store};
 pub use symbol::Symbol;

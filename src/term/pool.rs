@@ -8,11 +8,14 @@ use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
 use super::symbol::Symbols;
 use super::{Cell, Functor, Symbol};
+use crate::syntax::Operators;
 
 /// Owns the names, the large integers and the frozen compound terms.
 #[derive(Clone, Default)]
 pub struct Pool {
     symbols: Symbols,
+    /// How the Prolog dialect reads and writes these terms.
+    pub operators: Operators,
     /// Each compound is a header followed by its arguments.
     pub(super) cells: Vec<Cell>,
     compounds: HashTable<Cell>,

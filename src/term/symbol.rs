@@ -10,7 +10,7 @@ use string_interner::{StringInterner, Symbol as _};
 pub struct Symbol(pub(super) u32);
 
 /// The names of the constants below, in their order.
-const RESERVED: [&str; 7] = ["[]", "[|]", "()", "-", "/", "#inf", "#sup"];
+const RESERVED: [&str; 9] = ["[]", "[|]", "()", "-", "/", "#inf", "#sup", ",", "{}"];
 
 impl Symbol {
     pub const NIL: Self = Self(0);
@@ -21,6 +21,8 @@ impl Symbol {
     pub const SLASH: Self = Self(4);
     pub const INFIMUM: Self = Self(5);
     pub const SUPREMUM: Self = Self(6);
+    pub const COMMA: Self = Self(7);
+    pub const CURLY: Self = Self(8);
 }
 
 #[derive(Clone)]

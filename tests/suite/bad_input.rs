@@ -45,7 +45,8 @@ fn common_slips_get_their_own_message() {
     refused(prolog("Parent(a,b)."), &["starts in lower case"]);
     refused(prolog("p(X) :- X => 1."), &[">="]);
     refused(prolog("p(1), p(2)."), &["a comma in a head"]);
-    refused(prolog("c(red;blue)."), &["needs the ASP dialect"]);
+    refused(asp("p :- q, !."), &["`!` needs the Prolog dialect"]);
+    refused(prolog("a likes b."), &["op(700, xfx, likes)"]);
     refused(prolog("p('\\q')."), &["unknown escape"]);
     refused(asp("p : - q."), &["head :- body"]);
     refused(asp("#shw p/1."), &["unknown directive `#shw`"]);
@@ -77,12 +78,9 @@ fn habits_from_other_languages_get_their_replacement() {
 #[test]
 fn what_is_not_declarative_is_refused_with_the_way_round() {
     refused(prolog("p :- q, !."), &["<stdin>:1:9", "cut", "not c"]);
-    refused(prolog("p :- ( a -> b ; c )."), &["if-then-else", "\\+ C"]);
-    refused(prolog(":- op(700, xfx, likes). a likes b."), &["op/3"]);
     refused(prolog("p(X) :- var(X)."), &["var/1"]);
     refused(prolog("p :- write(hello), nl."), &["write/1", "nl/0"]);
     refused(prolog("p :- assertz(q)."), &["assertz/1"]);
-    refused(prolog("s --> a, b."), &["grammar rule"]);
     refused(prolog(":- initialization(main)."), &["?- main."]);
     refused(prolog("p :- Go."), &["starts in lower case"]);
 }

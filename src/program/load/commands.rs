@@ -60,7 +60,8 @@ impl Loaded {
 
     fn ground_terms(&mut self, command: &Command, limits: &Limits) -> Result<Vec<(Cell, Span)>, Failure> {
         let source = self.sources.add("<command>", command.text.clone(), command.dialect)?;
-        let (ast, form, span) = Parser::new(&source).fragment(Token::Query)?;
+        let (ast, form, span) =
+            Parser::new(&source).with_operators(&self.pool.operators).fragment(Token::Query)?;
         let Form::Query(rows) = form else { unreachable!("the statement starts with `?-`") };
         let term = |node| {
             let term =

@@ -16,7 +16,7 @@ use crate::syntax::{Dialect, Directive, Parser, Source, Sources, Span};
 pub struct Document {
     /// The inputs as they were given, and the sources of those that no other input had included.
     pub inputs: Vec<Input>,
-    roots: Vec<Arc<Source>>,
+    pub(super) roots: Vec<Arc<Source>>,
     included: FxHashMap<Span, Vec<Arc<Source>>>,
     /// The texts asserted before the inputs, and after them; each list is oldest first.
     pub asserted: [Vec<Arc<Source>>; 2],
@@ -97,6 +97,7 @@ impl Loaded {
     ) -> Result<Self, Rejected> {
         let mut loaded = Self::empty(self.dialect);
         loaded.sources = Sources::of(document.files().chain(document.asserted.iter().flatten()).cloned());
+        (loaded.pool.operators, loaded.double_quotes) = (self.pool.operators.clone(), self.double_quotes);
         if alike {
             loaded.pool = self.pool.clone();
             loaded.program.ids.clone_from(&self.program.ids);

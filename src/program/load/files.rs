@@ -39,7 +39,9 @@ pub struct Files {
 pub fn may_declare(text: &str, dialect: Dialect) -> bool {
     let words: &[&str] = match dialect {
         Dialect::Asp => &["const", "input", "include", "event_calculus"],
-        Dialect::Prolog => &["cons", "input", "include", "ensure_loaded", "[", "event_calculus"],
+        Dialect::Prolog => {
+            &["cons", "input", "include", "ensure_loaded", "use_module", "[", "event_calculus"]
+        }
     };
     words.iter().any(|word| text.contains(word))
 }

@@ -3,15 +3,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::prelude::{self, Caller};
 use super::{Failure, Loaded, Loader};
 use crate::program::builtin::Computed;
-use crate::program::lower::{Lowerer, never};
+use crate::program::lower::never;
 use crate::program::{Atom, Body, Builtin, Expression, Goal, PredicateId, Signature, lint};
-use crate::syntax::{Diagnostic, Dialect, Parser, Span, Statement, Unsupported};
+use crate::syntax::{Diagnostic, Dialect, Span, Unsupported};
 use crate::term::{Cell, Relation};
-
-const PRELUDE_NAME: &str = "<prelude>";
-const PRELUDE: &str = include_str!("../../../prelude/lists.pl");
 
 /// What a call stands for.
 #[derive(Clone, Copy)]
@@ -39,21 +37,13 @@ fn built_in(name: &str, arity: u32) -> Option<Target> {
 
 /// Whether a program may call this without defining it.
 pub(super) fn is_provided(name: &str, arity: u32) -> bool {
-    built_in(name, arity).is_some() || clauses(name, arity, false).is_some()
-}
-
-/// The clauses of a predicate of the prelude, which follow the line `%! name/arity`, or `%% name/arity`
-/// if only the prelude may call it. So no more of the prelude is parsed than is needed.
-fn clauses(name: &str, arity: u32, from_prelude: bool) -> Option<std::ops::Range<usize>> {
-    let find = |mark: &str| PRELUDE.find(&format!("\n{mark} {name}/{arity}\n"));
-    let start = find("%!").or_else(|| from_prelude.then(|| find("%%"))?)? + 1;
-    Some(start..PRELUDE[start..].find("\n\n").map_or(PRELUDE.len(), |length| start + length))
+    built_in(name, arity).is_some() || prelude::find(name, arity, Caller::Prolog).is_some()
 }
 
 /// The names and arities that a program may call without defining them, for suggestions.
 fn library() -> impl Iterator<Item = (&'static str, usize)> {
-    let indicators = PRELUDE.lines().filter_map(|line| line.strip_prefix("%! ")?.split_once('/'));
-    let prelude = indicators.filter_map(|(name, arity)| Some((name, arity.parse().ok()?)));
+    let public = prelude::paragraphs().filter(|paragraph| paragraph.caller != Caller::Prelude);
+    let prelude = public.map(|paragraph| (paragraph.name, paragraph.arity as usize));
     let computed = Computed::all().map(|predicate| (predicate.name, predicate.arity));
     prelude.chain(computed).chain([("between", 3), ("dif", 2)])
 }
@@ -112,10 +102,13 @@ impl Loader<'_> {
             {
                 return Ok(None);
             }
-            if let Some(clauses) = clauses(name, arity, signature.prelude) {
+            let own = if self.is_asp(span) { Caller::Asp } else { Caller::Prolog };
+            if let Some(paragraph) =
+                prelude::find(name, arity, if signature.prelude { Caller::Prelude } else { own })
+            {
                 let target = self.loaded.program.predicate(Signature { prelude: true, ..signature });
                 if !self.loaded.program[target].defined {
-                    self.prelude(clauses)?;
+                    self.load_paragraph(paragraph)?;
                 }
                 return Ok(Some(Target::Prelude(target)));
             }
@@ -127,22 +120,6 @@ impl Loader<'_> {
         }
         lint::warn_of_undefined(self.loaded, predicate, span, library());
         Ok(None)
-    }
-
-    fn prelude(&mut self, clauses: std::ops::Range<usize>) -> Result<(), Failure> {
-        // Blank lines stand for what precedes, so that places are those of the prelude's file.
-        let text = "\n".repeat(PRELUDE[..clauses.start].matches('\n').count()) + &PRELUDE[clauses];
-        let source = self.loaded.sources.add(PRELUDE_NAME, text, Dialect::Prolog)?;
-        let mut parser = Parser::new(&source);
-        while let Some(statement) = parser.statement() {
-            let Statement::Tree(ast, form, span) = statement? else {
-                unreachable!("the prelude has no flat fact")
-            };
-            Lowerer::new(self.loaded, &mut self.evidence, self.limits, &source, ast, span)
-                .in_prelude()
-                .statement(form)?;
-        }
-        Ok(())
     }
 }
 

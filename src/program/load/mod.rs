@@ -10,6 +10,8 @@ mod document;
 mod files;
 mod link;
 mod meta;
+pub mod prelude;
+mod set_up;
 mod staging;
 mod statements;
 mod subprograms;
@@ -26,6 +28,7 @@ use crate::syntax::Span;
 pub use commands::Command;
 pub use document::Document;
 pub use files::{read, read_file};
+pub use set_up::DoubleQuotes;
 pub use staging::Mark;
 
 use constants::Definition;
@@ -106,6 +109,9 @@ pub struct Loaded {
     /// The warnings that the caller has not yet taken.
     pub warnings: Vec<Diagnostic>,
     pub(super) constants: FxHashMap<Symbol, Cell>,
+    pub(super) double_quotes: DoubleQuotes,
+    /// Whether the program imports `library(clpfd)`.
+    has_clpfd: bool,
     /// Each `call/N` that has to run goals known only at run time, with its first use.
     dispatchers: Vec<(PredicateId, Span)>,
     /// The predicates that each has a rule for.
@@ -132,6 +138,8 @@ impl Loaded {
             query: None,
             warnings: Vec::new(),
             constants: FxHashMap::default(),
+            double_quotes: DoubleQuotes::default(),
+            has_clpfd: false,
             dispatchers: Vec::new(),
             dispatched: FxHashSet::default(),
         }
@@ -159,7 +167,8 @@ impl Loaded {
         limits: &Limits,
     ) -> Result<Body, Failure> {
         let source = self.sources.add("<query>", text.to_owned(), self.dialect)?;
-        let (ast, form, span) = Parser::new(&source).fragment(Token::Query)?;
+        let (ast, form, span) =
+            Parser::new(&source).with_operators(&self.pool.operators).fragment(Token::Query)?;
         for &(name, _) in parameters {
             if name == "_"
                 || !ast
@@ -184,9 +193,7 @@ impl Loaded {
     /// Reads one term as it is written, with no arithmetic evaluated. Also returns the names of its variables.
     pub fn read_term(&mut self, text: &str, limits: &Limits) -> Result<(Cell, Vec<Option<Symbol>>), Failure> {
         let source = self.sources.add("<term>", text.to_owned(), self.dialect)?;
-        let (ast, form, span) = Parser::new(&source).fragment(Token::Query)?;
-        let Form::Query(rows) = form else { unreachable!("the statement starts with `?-`") };
-        let node = ast.only(rows).ok_or_else(|| Diagnostic::error("expected one term").at(span))?;
+        let (ast, node, span) = Parser::new(&source).with_operators(&self.pool.operators).term()?;
         Lowerer::new(self, &mut Evidence::default(), limits, &source, &ast, span).verbatim_term(node)
     }
 
@@ -229,7 +236,7 @@ impl<'a> Loader<'a> {
         constants: &[Definition],
     ) -> Result<(), Failure> {
         self.define(&options.constants, constants)?;
-        document.roots().try_for_each(|source| self.statements(source, &document))?;
+        self.sources(&document)?;
         self.loaded.document = Arc::new(document);
         // A statement with an error may have been a definition, so calls are not checked.
         self.verdict()?;

@@ -86,7 +86,8 @@ impl Loaded {
 impl Loader<'_> {
     /// Returns whether there is a directive, which is left alone.
     fn stage(mut self, source: &Source, first: usize) -> Result<bool, Failure> {
-        let (mut parser, mut has_directive) = (Parser::new(source), false);
+        let (mut parser, mut has_directive) =
+            (Parser::new(source).with_operators(&self.loaded.pool.operators), false);
         while let Some(statement) = parser.next_tree() {
             self.limits.check()?;
             let outcome = statement.map_err(Failure::from).and_then(|(ast, form, span)| match form {

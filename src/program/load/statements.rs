@@ -1,10 +1,10 @@
 //! The loop over a source's statements, with a fast path for flat facts.
 
-use super::{Document, Failure, Loader};
+use super::{Document, DoubleQuotes, Failure, Loader};
 use crate::program::lower::{self, Lowerer};
 use crate::program::{PredicateId, Signature, lint};
-use crate::syntax::ast::Form;
-use crate::syntax::{Argument, Diagnostic, Directive, FlatFact, Parser, Source, Statement};
+use crate::syntax::ast::{Form, Nodes};
+use crate::syntax::{Argument, Diagnostic, Directive, FlatFact, Operators, Parser, Source, Statement};
 use crate::term::Cell;
 
 /// How many statements are read between two checks of the limits.
@@ -18,8 +18,19 @@ struct Latest<'a> {
 }
 
 impl Loader<'_> {
-    pub(super) fn statements(&mut self, source: &Source, document: &Document) -> Result<(), Failure> {
-        let mut parser = Parser::new(source);
+    /// Reads a whole document. What was asserted before the files is read as it was then, with their operators.
+    pub(super) fn sources(&mut self, document: &Document) -> Result<(), Failure> {
+        document.asserted[0].iter().rev().try_for_each(|source| self.statements(source, document))?;
+        self.loaded.pool.operators = Operators::default();
+        for source in &document.roots {
+            self.loaded.double_quotes = DoubleQuotes::default();
+            self.statements(source, document)?;
+        }
+        document.asserted[1].iter().try_for_each(|source| self.statements(source, document))
+    }
+
+    fn statements(&mut self, source: &Source, document: &Document) -> Result<(), Failure> {
+        let mut parser = Parser::new(source).with_operators(&self.loaded.pool.operators);
         let (mut latest, mut count) = (None, 0);
         // Only the facts of `base` go into tables.
         while let Some(statement) = match self.loaded.program.is_in_subprogram {
@@ -46,7 +57,23 @@ impl Loader<'_> {
                     for included in document.included(span).into_iter().flatten() {
                         self.statements(included, document)?;
                     }
+                    parser.use_operators(&self.loaded.pool.operators);
                     continue;
+                }
+                Ok(Statement::Tree(
+                    ast,
+                    Form::Directive(
+                        directive @ (Directive::Operator
+                        | Directive::Module
+                        | Directive::Import
+                        | Directive::Flag),
+                        rows,
+                    ),
+                    span,
+                )) => {
+                    let outcome = self.set_up(directive, source, ast, rows, span);
+                    parser.use_operators(&self.loaded.pool.operators);
+                    outcome
                 }
                 Ok(Statement::Tree(ast, Form::Directive(Directive::Program, rows), span)) => {
                     self.subprograms.open(self.loaded, source, ast, rows, span).map_err(Failure::from)
@@ -55,8 +82,13 @@ impl Loader<'_> {
                     self.subprograms.include_incmode(self.loaded, rows, span).map_err(Failure::from)
                 }
                 Ok(Statement::Tree(ast, form, span)) => {
-                    if matches!(form, Form::Rule { .. }) && !self.evidence.allows_singletons {
+                    if matches!(form, Form::Rule { .. } | Form::Grammar { .. })
+                        && !self.evidence.allows_singletons
+                    {
                         lint::warn_of_singletons(self.loaded, source, ast);
+                    }
+                    if let Form::Rule { head, body: Nodes::EMPTY } = form {
+                        lint::warn_of_pool(self.loaded, source, ast, head);
                     }
                     let formals =
                         if matches!(form, Form::Query(_)) { &[] } else { self.subprograms.formals() };
@@ -96,8 +128,10 @@ impl Loader<'_> {
         for &argument in &fact.arguments {
             let value = match argument {
                 Argument::Integer(value) => Cell::small(value).expect("a flat fact's integers are short"),
-                Argument::Word(word) => lower::constant(self.loaded, word.token, source.slice(word.span))
-                    .map_err(|error| Diagnostic::error(error.to_string()).at(word.span))?,
+                Argument::Word(word) => {
+                    lower::constant(self.loaded, source.dialect, word.token, source.slice(word.span))
+                        .map_err(|error| Diagnostic::error(error.to_string()).at(word.span))?
+                }
             };
             self.loaded.program[predicate].facts.push(value);
         }

@@ -39,11 +39,15 @@ pub fn lower_directive(cx: &mut Lowerer, directive: Directive, rows: Nodes) -> L
             lower_declaration(cx, directive, rows, &[])?
         }
         Directive::StyleCheck if only == Some("-singleton") => cx.evidence.allows_singletons = true,
-        // The loader deals with constants, included files and subprograms.
+        // The loader deals with constants, included files, subprograms, operators, imports and flags.
         Directive::Const
         | Directive::Include
         | Directive::Incmode
         | Directive::Program
+        | Directive::Operator
+        | Directive::Module
+        | Directive::Import
+        | Directive::Flag
         | Directive::StyleCheck
         | Directive::SetUp => {}
     }

@@ -13,6 +13,7 @@ mod directive;
 mod disjunction;
 mod expression;
 mod goal;
+mod grammar_rule;
 mod input;
 mod pools;
 mod rule;

@@ -6,6 +6,7 @@ use super::declaration::lower_declaration;
 use super::directive::lower_directive;
 use super::expression::{fold_unary, hold, lower_expression, lower_value};
 use super::goal::{either, lower_conjunction, lower_goals, lower_negation, never};
+use super::grammar_rule::lower_grammar_rule;
 use super::scope::Binds;
 use super::term::{lower_atom, lower_terms};
 use super::{Lowered, Lowerer};
@@ -19,6 +20,7 @@ pub fn lower_statement(cx: &mut Lowerer, form: Form) -> Lowered<()> {
     let ast = cx.tree.ast;
     match form {
         Form::Rule { head, body } => lower_rule(cx, head, body),
+        Form::Grammar { head, body } => lower_grammar_rule(cx, head, body),
         Form::Query(body) => {
             cx.loaded.query = Some(lower_query(cx, body)?);
             Ok(())

@@ -4,11 +4,11 @@ use super::expression::{computed_term, is_computed};
 use super::scope::Binds;
 use super::{Lowered, Lowerer};
 use crate::program::Atom;
-use crate::program::load::Loaded;
-use crate::syntax::Token;
+use crate::program::load::{DoubleQuotes, Loaded};
 use crate::syntax::ast::{Kind, NodeId, Nodes};
 use crate::syntax::literal::{self, BadLiteral};
-use crate::term::{Cell, Functor, Symbol};
+use crate::syntax::{Dialect, Token};
+use crate::term::{Cell, Functor, Pool, Symbol};
 
 /// What is still to do. Each leaves one value on the stack of values.
 enum Step {
@@ -22,7 +22,7 @@ enum Step {
 
 /// The term that a name, number, quoted atom or string stands for.
 #[inline]
-pub fn constant(loaded: &mut Loaded, token: Token, text: &str) -> Result<Cell, BadLiteral> {
+pub fn constant(loaded: &mut Loaded, dialect: Dialect, token: Token, text: &str) -> Result<Cell, BadLiteral> {
     let pool = &mut loaded.pool;
     Ok(match token {
         Token::Number => match literal::short_integer(text).and_then(Cell::small) {
@@ -30,12 +30,28 @@ pub fn constant(loaded: &mut Loaded, token: Token, text: &str) -> Result<Cell, B
             None => pool.rational(literal::number(text)?),
         },
         Token::Quoted => Cell::atom(pool.symbol(&literal::unquote(text)?)),
-        Token::String => Cell::text(pool.symbol(&literal::unquote(text)?)),
+        Token::String if dialect == Dialect::Asp => {
+            quoted_text(pool, &literal::unquote(text)?, DoubleQuotes::String)
+        }
+        Token::String => quoted_text(pool, &literal::unquote(text)?, loaded.double_quotes),
+        Token::Codes => quoted_text(pool, &literal::unquote(text)?, DoubleQuotes::Codes),
         _ => {
             let name = pool.symbol(text);
             loaded.constants.get(&name).copied().unwrap_or(Cell::atom(name))
         }
     })
+}
+
+fn quoted_text(pool: &mut Pool, text: &str, reading: DoubleQuotes) -> Cell {
+    let elements: Vec<_> = match reading {
+        DoubleQuotes::String => return Cell::text(pool.symbol(text)),
+        DoubleQuotes::Atom => return Cell::atom(pool.symbol(text)),
+        DoubleQuotes::Codes => text.chars().map(|letter| Cell::count(letter as usize)).collect(),
+        DoubleQuotes::Chars => {
+            text.chars().map(|letter| Cell::atom(pool.symbol(letter.encode_utf8(&mut [0; 4])))).collect()
+        }
+    };
+    pool.list(&elements, Cell::NIL)
 }
 
 pub fn lower_term(cx: &mut Lowerer, node: NodeId) -> Lowered<Cell> {
@@ -97,12 +113,20 @@ fn visit(cx: &mut Lowerer, node: NodeId, steps: &mut Vec<Step>) -> Lowered<Optio
         Kind::Quoted => return lower_constant(cx, node, Token::Quoted).map(Some),
         Kind::Number => return lower_constant(cx, node, Token::Number).map(Some),
         Kind::String => return lower_constant(cx, node, Token::String).map(Some),
+        Kind::Codes => return lower_constant(cx, node, Token::Codes).map(Some),
+        Kind::Curly(None) => return Ok(Some(Cell::atom(Symbol::CURLY))),
+        Kind::Curly(Some(inner)) => (Step::Build(Symbol::CURLY, 1), &[inner]),
+        Kind::Truth(truth) if !cx.tree.is_asp() => {
+            (build_step(cx, if truth { "true" } else { "false" }, 0), &[])
+        }
         Kind::Infimum => return Ok(Some(Cell::atom(Symbol::INFIMUM))),
         Kind::Supremum => return Ok(Some(Cell::atom(Symbol::SUPREMUM))),
         _ if is_computed(cx, node) => return computed_term(cx, node).map(Some),
         Kind::Call(name, rows) => {
             let arguments = picked_arguments(cx, rows)?;
-            (Step::Build(symbol_of(cx, name)?, arguments.len()), arguments)
+            let name = symbol_of(cx, name)?;
+            let name = if cx.tree.is_asp() { name } else { Functor::named(name, arguments.len()).name() };
+            (Step::Build(name, arguments.len()), arguments)
         }
         Kind::Group(rows) if ast[rows].len() > 1 => {
             (Step::Chain(Functor::new(cx.loaded.pool.symbol(";"), 2), ast[rows].len()), &ast[rows])
@@ -153,10 +177,6 @@ pub fn picked(cx: &mut Lowerer, mut node: NodeId) -> NodeId {
 /// The arguments between a name's parentheses: of a pool, this round's.
 pub fn picked_arguments<'a>(cx: &mut Lowerer<'a>, rows: Nodes) -> Lowered<&'a [NodeId]> {
     let rows = &cx.tree.ast[rows];
-    if !cx.tree.is_asp() && rows.len() > 1 {
-        let help = "a pool needs the ASP dialect; for the structure, write `f((a;b))`";
-        return Err(cx.tree.error(rows[1], "`;` between arguments").help(help).into());
-    }
     let row = cx.pick(rows);
     match cx.tree.ast[row].kind {
         Kind::Row(items) => Ok(&cx.tree.ast[items]),
@@ -166,7 +186,9 @@ pub fn picked_arguments<'a>(cx: &mut Lowerer<'a>, rows: Nodes) -> Lowered<&'a [N
 
 fn lower_constant(cx: &mut Lowerer, node: NodeId, token: Token) -> Lowered<Cell> {
     let text = cx.tree.text(node);
-    constant(cx.loaded, token, text).map_err(|error| cx.tree.error(node, &error.to_string()).into())
+    // The prelude's strings are strings whatever the program's flag says, as those of the ASP dialect are.
+    let dialect = if cx.is_in_prelude() { Dialect::Asp } else { cx.tree.dialect() };
+    constant(cx.loaded, dialect, token, text).map_err(|error| cx.tree.error(node, &error.to_string()).into())
 }
 
 /// The symbol of a name, quoted or not.

@@ -114,11 +114,15 @@ impl<'a> Tree<'a> {
         })
     }
 
-    /// The name, sign and arity of `p/1` or `-p/1`.
+    /// The name, sign and arity of `p/1` or `-p/1`, or of the predicate for a non-terminal `p//1`.
     pub fn indicator(&self, node: NodeId) -> Option<(NodeId, bool, usize)> {
-        let Kind::Binary(Operator::Slash, name, arity) = self.ast[node].kind else { return None };
+        let (name, arity, added) = match self.ast[node].kind {
+            Kind::Binary(Operator::Slash, name, arity) => (name, arity, 0),
+            Kind::Binary(Operator::SlashSlash, name, arity) if !self.is_asp() => (name, arity, 2),
+            _ => return None,
+        };
         let (name, negated) = self.unsigned(name);
-        let arity = u32::try_from(literal::short_integer(self.text(arity))?).ok()?;
+        let arity = u32::try_from(literal::short_integer(self.text(arity))? + added).ok()?;
         matches!(self.ast[name].kind, Kind::Name | Kind::Quoted).then_some((name, negated, arity as usize))
     }
 

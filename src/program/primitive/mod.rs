@@ -28,6 +28,7 @@ macro_rules! primitives {
 
 primitives! {
     control,
+    operators,
 }
 
 /// Whether the call succeeds.

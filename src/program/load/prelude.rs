@@ -1,0 +1,83 @@
+//! The library that is written in Prolog.
+//!
+//! A predicate's clauses form one paragraph under the line `%! name/arity`, or `%% name/arity` if only the prelude
+//! may call it. Only the paragraphs that a program needs are parsed, so the library's size costs nothing at start-up.
+
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
+use super::{Failure, Loader};
+use crate::program::lower::Lowerer;
+use crate::syntax::{Dialect, Parser};
+
+const SOURCE_NAME: &str = "<prelude>";
+
+/// Who may call a predicate. Each may also call what those before it may.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Caller {
+    Asp,
+    Prolog,
+    Prelude,
+}
+
+macro_rules! files {
+    ($($name:literal for $caller:ident,)*) => {
+        const FILES: &[(&str, Caller)] =
+            &[$((include_str!(concat!("../../../prelude/", $name, ".pl")), Caller::$caller)),*];
+    };
+}
+
+files! {
+    "lists" for Asp,
+}
+
+#[derive(Clone, Copy)]
+pub struct Paragraph {
+    pub name: &'static str,
+    pub arity: u32,
+    /// The least privileged of those who may call it.
+    pub caller: Caller,
+    /// How many lines of its file precede it.
+    line: usize,
+    text: &'static str,
+}
+
+/// Every paragraph, in the order of the files.
+pub fn paragraphs() -> impl Iterator<Item = Paragraph> + Clone {
+    FILES.iter().flat_map(|&(file, public)| {
+        let mut next_line = 0;
+        file.split("\n\n").filter_map(move |text| {
+            let line = next_line;
+            next_line += text.bytes().filter(|&byte| byte == b'\n').count() + 2;
+            let (mark, indicator) = text.lines().next()?.split_once(' ')?;
+            let caller = [("%!", public), ("%%", Caller::Prelude)].into_iter().find(|it| it.0 == mark)?.1;
+            let (name, arity) = indicator.rsplit_once('/')?;
+            Some(Paragraph { name, arity: arity.parse().ok()?, caller, line, text })
+        })
+    })
+}
+
+pub fn find(name: &str, arity: u32, caller: Caller) -> Option<Paragraph> {
+    static INDEX: LazyLock<FxHashMap<(&str, u32), Paragraph>> = LazyLock::new(|| {
+        paragraphs().map(|paragraph| ((paragraph.name, paragraph.arity), paragraph)).collect()
+    });
+    let index: &FxHashMap<(&str, u32), _> = &INDEX;
+    index.get(&(name, arity)).copied().filter(|paragraph| paragraph.caller <= caller)
+}
+
+impl Loader<'_> {
+    pub(super) fn load_paragraph(&mut self, paragraph: Paragraph) -> Result<(), Failure> {
+        // Blank lines stand for what precedes, so that places are those of the prelude's file.
+        let text = "\n".repeat(paragraph.line) + paragraph.text;
+        let source = self.loaded.sources.add(SOURCE_NAME, text, Dialect::Prolog)?;
+        let mut parser = Parser::new(&source);
+        while let Some(statement) = parser.next_tree() {
+            let (ast, form, span) = statement?;
+            Lowerer::new(self.loaded, &mut self.evidence, self.limits, &source, ast, span)
+                .in_prelude()
+                .statement(form)?;
+        }
+        Ok(())
+    }
+}

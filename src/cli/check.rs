@@ -10,8 +10,10 @@ use super::flags::{LimitArguments, ProgramArguments};
 use super::loading::unroll;
 use super::status::Status;
 use crate::program::completion::{Class, Completion, Recursion, Role};
-use crate::program::{Loaded, PredicateId};
+use crate::program::procedural::Cause;
+use crate::program::{Loaded, PredicateId, Program};
 use crate::syntax::{Sources, Span};
+use crate::term::Pool;
 
 /// The most characters of a rule that are quoted.
 const QUOTED_LENGTH: usize = 100;
@@ -46,6 +48,7 @@ pub fn run(arguments: &CheckArguments, out: &mut impl Write) -> io::Result<Statu
         draw(&completion, &names, out)?;
     } else {
         tabulate(&completion, &names, out)?;
+        list_procedural(program, &names, (pool, sources), out)?;
         list_checks(&completion, sources, out)?;
     }
     Ok(Status::Yes)
@@ -76,6 +79,34 @@ fn tabulate(
     Ok(())
 }
 
+/// Says why each procedural predicate is so, and which arguments a rule has to bind for it.
+fn list_procedural(
+    program: &Program,
+    names: &[(PredicateId, String)],
+    (pool, sources): (&Pool, &Sources),
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let classes =
+        names.iter().filter_map(|(id, name)| Some((*id, name, program.procedures.classes.get(id)?)));
+    for (number, (id, name, class)) in classes.enumerate() {
+        let cause = match class.cause {
+            Cause::Uses(functor) if pool.name(functor.name()) == "!" => "has a cut".into(),
+            Cause::Uses(functor) => format!("uses {}/{}", pool.name(functor.name()), functor.arity()),
+            Cause::Calls(callee) => {
+                format!("calls {}, which has output", program[callee].signature.indicator(pool))
+            }
+            Cause::BuiltIn => continue,
+        };
+        let inputs = (0..64).filter(|position| program.modes(id).inputs >> position & 1 == 1);
+        let inputs: Vec<_> = inputs.map(|position: u32| (position + 1).to_string()).collect();
+        let inputs =
+            if inputs.is_empty() { String::new() } else { format!("; inputs: {}", inputs.join(", ")) };
+        let heading = if number == 0 { "\nprocedural:\n" } else { "" };
+        writeln!(out, "{heading}  {name} {cause}, at {}{inputs}", sources.locate(class.span))?;
+    }
+    Ok(())
+}
+
 fn describe(class: &Class) -> String {
     let recursion = match class.recursion {
         Recursion::None => "",
@@ -85,7 +116,13 @@ fn describe(class: &Class) -> String {
         Recursion::Mixed => ", inductive and coinductive",
     };
     [
-        if class.open { "open" } else { "determined" },
+        if class.procedural {
+            "procedural"
+        } else if class.open {
+            "open"
+        } else {
+            "determined"
+        },
         if class.reentrant { ", call by call" } else { "" },
         recursion,
         if class.tabled { ", tabled" } else { "" },
@@ -145,6 +182,9 @@ impl<'a> Calls<'a> {
         let mut direct = vec![Vec::new(); completion.definitions.len()];
         for dependency in &completion.dependencies {
             direct[dependency.from.index()].push((dependency.to, dependency.negative));
+        }
+        for (caller, class) in &completion.program.procedures.classes {
+            direct[caller.index()].extend(class.calls.iter().map(|&callee| (callee, false)));
         }
         Self { completion, direct }
     }

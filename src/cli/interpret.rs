@@ -7,7 +7,7 @@ use super::loading::{is_theory, unroll};
 use super::query::{Pace, QueryArguments, answer, answer_text, give_up};
 use super::status::Status;
 use super::watchdog::{self, Format};
-use super::{diagnostics, toplevel};
+use super::{diagnostics, running, toplevel};
 use crate::program::Loaded;
 use crate::program::completion::Completion;
 
@@ -40,9 +40,16 @@ pub fn run(arguments: &QueryArguments, out: &mut impl Write) -> io::Result<Statu
         out.write_all(Completion::new(program, None, pool).listing(pool).as_bytes())?;
         return Ok(Status::Yes);
     }
+    let goals = loaded.initializations.clone();
+    if let Some(status) = running::initialize(&mut loaded, &goals, arguments.json, &limits, out)? {
+        return Ok(status);
+    }
     match (&arguments.query, loaded.query.take().filter(|_| !arguments.interactive && script.is_none())) {
         (Some(text), _) => answer_text((&mut loaded, None), text, arguments, &limits, Pace::Command, out),
         (None, Some(query)) => answer((&mut loaded, None), &query, arguments, &limits, Pace::Command, out),
+        (None, None) if !goals.is_empty() && program.files.iter().any(|file| file.as_os_str() == "-") => {
+            Ok(Status::Yes)
+        }
         (None, None) if program.files.iter().any(|file| file.as_os_str() == "-") => {
             diagnostics::error("no query: give one with -q, or with `?-` in the program".into());
             Ok(Status::BadInput)

@@ -23,6 +23,7 @@ mod loading;
 mod manual;
 mod progress;
 mod query;
+mod running;
 mod solve;
 mod status;
 mod toplevel;

@@ -35,6 +35,26 @@ pub enum Cause {
     OwnResult,
     #[error("the stable models differ on a range of atoms, in more ways than can be listed")]
     EndlessModels,
+    #[error("procedural code needs its inputs bound; put a goal before it that gives them their values")]
+    Inputs,
+    #[error(
+        "a negation would need the answers of procedural code for an unbound variable; put a goal before it that binds the variable"
+    )]
+    ProceduralNegation,
+    #[error(
+        "procedural code calls a goal on which stable models may differ; call that from a rule, and pass its values in"
+    )]
+    ProceduralHypothesis,
+    #[error("a tabled call needs its own answers through procedural code; take the cut out of the loop")]
+    ProceduralLoop,
+    #[error("procedural code has left a variable unbound, and the grounder needs its value")]
+    UnboundResult,
+    /// The resolver has its text.
+    #[error("uncaught exception")]
+    Exception,
+    /// `halt/1`, with its status.
+    #[error("the program has halted")]
+    Halted(u8),
     #[error("the work allowed for it has been spent")]
     Effort,
     #[error("one loop has both inductive and coinductive cycles")]
@@ -53,8 +73,12 @@ pub struct Reason {
 impl Reason {
     /// The cause in words, with its place.
     pub fn describe(self, sources: &Sources) -> String {
-        let place = self.span.map(|span| format!(", at {}", sources.locate(span)));
-        format!("{}{}", self.cause, place.unwrap_or_default())
+        self.placed(self.cause.to_string(), sources)
+    }
+
+    /// Other words for the cause, with its place.
+    pub fn placed(self, words: String, sources: &Sources) -> String {
+        words + &self.span.map(|span| format!(", at {}", sources.locate(span))).unwrap_or_default()
     }
 
     pub fn at(cause: Cause, span: Span) -> Self {

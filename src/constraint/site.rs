@@ -31,6 +31,13 @@ pub enum Deferred {
         predicate: PredicateId,
         forced: bool,
     },
+    /// A call that leads to procedural code. Its arguments are followed by its inputs, which it waits for. With
+    /// `hides_result`, the last argument is unified only after the call.
+    Procedural {
+        predicate: PredicateId,
+        arity: u32,
+        hides_result: bool,
+    },
     /// The operands are the two bounds and the value.
     Between,
     /// The operand lies in one of the cases of this frozen list.
@@ -49,6 +56,7 @@ impl Deferred {
                 (position as u32).checked_sub(shared).is_none_or(|guard| assigned >> guard & 1 == 0)
             }
             Self::Between => position < 2,
+            Self::Procedural { arity, .. } => position >= arity as usize,
         }
     }
 }
@@ -105,6 +113,7 @@ impl Site {
             Condition::Postponed(_) | Condition::Deferred(Deferred::Outside(_) | Deferred::Negation(_)) => {
                 Cause::Negation
             }
+            Condition::Deferred(Deferred::Procedural { .. }) => Cause::Inputs,
             _ => Cause::Unbound,
         };
         Some(Reason::at(cause, self.span))

@@ -48,7 +48,7 @@ impl Question<'_> {
     pub fn why_not(&self, pool: &mut Pool, long: bool) -> Result<WhyNot, Reason> {
         let negation = self.negation();
         let Some(mut search) = self.search(pool, &negation)? else {
-            let truth = Body { goals: Vec::new(), variables: Vec::new(), ..*self.query };
+            let truth = Body { goals: Vec::new(), written: None, variables: Vec::new(), ..*self.query };
             return Ok(WhyNot {
                 tree: None,
                 varies: false,

@@ -158,7 +158,7 @@ fn externals_that_may_hold(
 }
 
 fn body(goals: Vec<Goal>, variables: usize, span: Span) -> Body {
-    Body { goals, variables: vec![None; variables], dialect: Dialect::Asp, span }
+    Body { goals, written: None, variables: vec![None; variables], dialect: Dialect::Asp, span }
 }
 
 /// An atom whose arguments are these variables.

@@ -47,7 +47,13 @@ impl Rule {
     /// Holds the position of a removed rule, so that the others keep theirs. It has no instance.
     fn vacant() -> Self {
         let goals = vec![Goal::Or(Vec::new())];
-        let body = Body { goals, variables: Vec::new(), dialect: Dialect::Asp, span: Span::default() };
+        let body = Body {
+            goals,
+            written: None,
+            variables: Vec::new(),
+            dialect: Dialect::Asp,
+            span: Span::default(),
+        };
         Self { head: Head::Show(Cell::NIL), body, facts_before: 0 }
     }
 

@@ -12,14 +12,15 @@ mod instance;
 mod lint;
 mod load;
 mod lower;
-#[expect(dead_code, unused_imports, reason = "no engine calls the primitives yet")]
 pub mod primitive;
+pub mod procedural;
 mod rule;
 pub mod saturation;
 mod template;
 pub mod totals;
 
 use std::ops::{Index, IndexMut};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -27,7 +28,9 @@ pub use builtin::Builtin;
 pub use control::{Action, Control, External, Incmode, Instance, Subprogram};
 pub use edit::Edit;
 pub use expression::Expression;
-pub use load::{Command, Document, Failure, Input, LoadOptions, Loaded, Mark, Rejected, read, read_file};
+pub use load::{
+    Command, Document, Failure, Initialization, Input, LoadOptions, Loaded, Mark, Rejected, read, read_file,
+};
 pub use rule::{Aggregate, Atom, Body, Declaration, Element, Function, Goal, Head, Rule};
 
 pub use template::{Part, Template};
@@ -148,6 +151,7 @@ pub struct Program {
     /// The `#askable` directives. Among the rules, each is a choice with no body that has this span.
     pub askables: Vec<Span>,
     pub control: Control,
+    pub procedures: Arc<procedural::Procedures>,
     /// While the statements of a subprogram are being read, its facts stay among the rules.
     is_in_subprogram: bool,
     /// While statements are only being staged, facts stay among the rules. This lists the predicates

@@ -68,6 +68,9 @@ pub struct Rule {
 pub struct Body {
     /// In the Prolog dialect their order is the order of execution.
     pub goals: Vec<Goal>,
+    /// The body as a term, if it is one that Prolog could run. Variables that are local to a goal have numbers of their
+    /// own here, which may lie beyond `variables`.
+    pub written: Option<Cell>,
     /// The name of each variable, the head's included; `None` for `_` and for those that lowering adds.
     pub variables: Vec<Option<Symbol>>,
     /// Decides what arithmetic means. In ASP an undefined operation makes the goal fail and

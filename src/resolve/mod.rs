@@ -6,6 +6,7 @@ mod answer;
 mod cache;
 mod cases;
 mod code;
+mod demand;
 mod entailment;
 mod hypothesis;
 mod justification;
@@ -23,6 +24,7 @@ mod trace;
 
 pub use answer::Answer;
 pub use cache::QueryCache;
+pub use demand::OnDemand;
 pub use justification::{Basis, Statement, StepId, Subject};
 pub use model::Model;
 pub use residue::Constraint;

@@ -124,6 +124,9 @@ impl Resolver<'_> {
             Condition::Deferred(Deferred::Call(predicate) | Deferred::Findall { predicate, .. }) => {
                 (false, self.atom_term(predicate, &operands))
             }
+            Condition::Deferred(Deferred::Procedural { predicate, arity, .. }) => {
+                (false, self.atom_term(predicate, &operands[..arity as usize]))
+            }
             Condition::Deferred(Deferred::Negation(predicate)) => {
                 (true, self.atom_term(predicate, &operands))
             }

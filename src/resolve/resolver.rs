@@ -11,10 +11,13 @@ use crate::constraint::{Cause, GUARDED, Goals, Reason, Sites};
 use crate::limits::Limits;
 use crate::program::PredicateId;
 use crate::program::completion::{Class, Completion, Definition, Recursion};
+use crate::program::primitive::Output;
 use crate::term::{Cell, Functor, Pool};
 
 /// The limits are read after this many inferences.
 const TICK: u64 = 1 << 11;
+/// So many of the latest demands are searched for a loop through procedural code. A longer one ends at the memory limit.
+const LOOP: usize = 64;
 /// What an attempt to complete a small table may spend for each answer that it allows.
 const INFERENCES_PER_ANSWER: u64 = 1 << 8;
 /// An unsafe open predicate can make ever larger tables with few inferences, so each counts as this many.
@@ -32,6 +35,9 @@ pub struct Resolver<'p> {
     pub limits: Limits,
     pub recording: Recording,
     pub tracer: Option<Tracer>,
+    pub output: Output,
+    /// The text of the latest exception that nothing has caught.
+    pub uncaught: String,
     /// The measure of work that all budgets are in. It includes `charged`, which stands for no real inferences.
     pub inferences: u64,
     pub charged: u64,
@@ -97,6 +103,8 @@ impl<'p> Resolver<'p> {
             limits,
             recording: if records { Recording::Literals } else { Recording::Nothing },
             tracer: None,
+            output: Output::default(),
+            uncaught: String::new(),
             inferences: 0,
             charged: 0,
             tabling: 0,
@@ -112,6 +120,19 @@ impl<'p> Resolver<'p> {
         std::mem::swap(&mut self.code, &mut other_recording.1);
         std::mem::swap(&mut self.tables, &mut other_recording.2);
         std::mem::swap(&mut self.proofs, &mut other_recording.3);
+    }
+
+    /// A cause in words. That of an exception says which.
+    pub fn explain(&self, cause: Cause) -> String {
+        if cause == Cause::Exception { format!("{cause}: {}", self.uncaught) } else { cause.to_string() }
+    }
+
+    /// Runs something that repeats the search's work, and so must not repeat its output.
+    pub fn silently<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let output = std::mem::take(&mut self.output);
+        let result = work(self);
+        self.output = output;
+        result
     }
 
     /// The count of inferences, and that of those which filled tables.
@@ -203,9 +224,18 @@ impl<'p> Resolver<'p> {
                 Exit::Demand(table) => {
                     let Definition { class: Class { collected, reentrant, .. }, span, .. } =
                         *self.definition_of(table);
+                    // The dependency graph has no loop that passes through procedural code.
+                    let procedure = self.code.at(self.procedure_of(self.tables[table].call));
+                    let is_called_by_prolog = procedure.mode == Mode::Prolog
+                        || self.completion.program.procedures.reached.contains(&procedure.predicate);
+                    let is_own_result = is_called_by_prolog
+                        && demands.iter().rev().take(LOOP).any(|demand| demand.0 == table);
                     let busy = &mut self.tables.scheduler(self.tables[table].scheduler).busy;
                     if reentrant && std::mem::replace(busy, true) {
                         return Err(Reason::at(Cause::OwnResult, span));
+                    }
+                    if is_own_result {
+                        return Err(Reason::at(Cause::ProceduralLoop, span));
                     }
                     if collected && !reentrant && demands.iter().any(|demand| demand.0 == table) {
                         return Err(Reason::at(Cause::RecursiveAggregate, span));

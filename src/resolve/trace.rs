@@ -22,6 +22,10 @@ pub struct Tracer {
 pub enum Port {
     Call,
     Exit,
+    /// Backtracking goes into a call that has exited.
+    Redo,
+    /// A call has no more solutions.
+    Fail,
     /// An open goal may hold. It has yet to be proved.
     Possible,
     /// A literal becomes a hypothesis.
@@ -39,6 +43,8 @@ impl Port {
         match self {
             Self::Call => "call",
             Self::Exit => "exit",
+            Self::Redo => "redo",
+            Self::Fail => "fail",
             Self::Possible => "possible",
             Self::Assume => "assume",
             Self::Known => "known",

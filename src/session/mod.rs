@@ -312,6 +312,7 @@ impl Session {
         if staged.has_directive
             || end == End::Front
             || loaded.dispatches()
+            || loaded.program.procedures.is_in_use && staged.rules.iter().any(|rule| rule.as_fact().is_none())
             || staged.rules.iter().any(relinks)
         {
             return self.add_by_reloading(source, end, description, limits);

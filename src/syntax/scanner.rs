@@ -236,7 +236,6 @@ impl<'a> Scanner<'a> {
             "discontiguous" | "multifile" | "meta_predicate" | "module_transparent" | "public" => {
                 Some(Token::Directive(Directive::SetUp))
             }
-            "initialization" => Some(Token::Unsupported(Unsupported::Initialization)),
             word @ ("table" | "coinductive" | "show" | "pred" | "abducible" | "askable" | "input") => {
                 token::directive(word)
             }

@@ -60,6 +60,7 @@ pub fn recognise(source: &Source, ast: &mut Ast, form: Form) -> Form {
         {
             Directive::Include
         }
+        ("initialization", [_] | [_, _]) if prolog => Directive::Initialization,
         ("abducible", [_, ..]) if prolog => Directive::Abducible,
         // Programs in s(CASP)'s own folders name it by its path.
         ("use_module", [Kind::Quoted]) if source.slice(ast[goal].span).ends_with("/scasp')") => {

@@ -34,6 +34,7 @@ pub enum Directive {
     Heuristic,
     Project,
     Edge,
+    Initialization,
     StyleCheck,
     /// `:- op(…)`, or several of them.
     Operator,

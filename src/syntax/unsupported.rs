@@ -85,7 +85,10 @@ impl Unsupported {
             ),
             Self::Database => ("changing the program from a rule", "pass the state along in an argument"),
             Self::Exception => ("an exception", "rule the case out with a headless rule: `:- bad(X).`"),
-            Self::Initialization => ("running a goal on loading", "state a query: `?- main.`"),
+            Self::Initialization => (
+                "running a goal on loading, other than by a directive",
+                "in a Prolog file, write `:- initialization(main).`",
+            ),
             Self::Collection => ("grouping answers", "use `findall/3`, and `sort/2` for a set"),
             Self::MetaCall => ("a higher-order library predicate", "write the recursion out, with `call/N`"),
             Self::Template => ("a template outside `#pred`", "write `#pred p(X) :: 'words about @(X)'.`"),

@@ -38,6 +38,11 @@ pub enum Unary {
     Ceiling,
     Truncate,
     Round,
+    Numerator,
+    Denominator,
+    Successor,
+    /// The position of the highest bit of a positive integer.
+    HighestBit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -62,6 +67,7 @@ pub enum Binary {
     Minimum,
     Maximum,
     Gcd,
+    Lcm,
     And,
     Or,
     Xor,
@@ -97,14 +103,9 @@ impl Relation {
 
     #[inline]
     pub fn holds(self, ordering: Ordering) -> bool {
-        match self {
-            Self::Less => ordering.is_lt(),
-            Self::LessOrEqual => ordering.is_le(),
-            Self::Greater => ordering.is_gt(),
-            Self::GreaterOrEqual => ordering.is_ge(),
-            Self::Equal => ordering.is_eq(),
-            Self::Unequal => ordering.is_ne(),
-        }
+        // A bit each for less, equal and greater, so that the test takes no branch.
+        let accepted: u8 = [0b001, 0b011, 0b100, 0b110, 0b010, 0b101][self as usize];
+        accepted >> (ordering as i8 + 1) & 1 == 1
     }
 
     /// The relation that holds exactly when this one does not.
@@ -133,7 +134,7 @@ impl Relation {
 
 impl Unary {
     /// The evaluable functors of the Prolog dialect.
-    const NAMES: [(&str, Self); 9] = [
+    const NAMES: [(&str, Self); 14] = [
         ("-", Self::Negate),
         ("abs", Self::Absolute),
         ("sign", Self::Sign),
@@ -143,6 +144,11 @@ impl Unary {
         ("truncate", Self::Truncate),
         ("round", Self::Round),
         ("integer", Self::Round),
+        ("trunc", Self::Truncate),
+        ("numerator", Self::Numerator),
+        ("denominator", Self::Denominator),
+        ("succ", Self::Successor),
+        ("msb", Self::HighestBit),
     ];
 
     pub fn named(name: &str) -> Option<Self> {
@@ -171,7 +177,7 @@ impl Unary {
 
 impl Binary {
     /// The evaluable functors of the Prolog dialect.
-    const NAMES: [(&str, Self); 21] = [
+    const NAMES: [(&str, Self); 24] = [
         ("+", Self::Add),
         ("-", Self::Subtract),
         ("*", Self::Multiply),
@@ -185,6 +191,9 @@ impl Binary {
         ("min", Self::Minimum),
         ("max", Self::Maximum),
         ("gcd", Self::Gcd),
+        ("lcm", Self::Lcm),
+        ("plus", Self::Add),
+        ("rdiv", Self::Divide),
         ("/\\", Self::And),
         ("\\/", Self::Or),
         ("xor", Self::Xor),
@@ -216,7 +225,7 @@ impl Binary {
     }
 
     /// The common cases, where operands and result each fit a cell.
-    #[inline]
+    #[inline(always)]
     pub fn small(self, left: Cell, right: Cell) -> Option<Cell> {
         let (left, right) = (left.as_small()?, right.as_small()?);
         Cell::small(match self {
@@ -228,6 +237,13 @@ impl Binary {
             Self::Modulo if right > 0 => left.rem_euclid(right),
             Self::Minimum => left.min(right),
             Self::Maximum => left.max(right),
+            Self::FloorQuotient if right > 0 => left.div_euclid(right),
+            Self::Divide if left.checked_rem(right)? == 0 => left / right,
+            Self::And => left & right,
+            Self::Or => left | right,
+            Self::Xor => left ^ right,
+            Self::ShiftLeft if (0..60).contains(&right) => left.checked_mul(1 << right)?,
+            Self::ShiftRight if (0..64).contains(&right) => left >> right,
             _ => return None,
         })
     }
@@ -274,6 +290,8 @@ fn integer_operation(operator: Binary, left: IBig, right: IBig) -> Result<IBig, 
         Binary::IntegerPower => power(left.into(), right)?.trunc(),
         Binary::Gcd if left.is_zero() => right.abs(),
         Binary::Gcd => left.gcd(right).into(),
+        Binary::Lcm if left.is_zero() || right.is_zero() => IBig::ZERO,
+        Binary::Lcm => (&left * &right).abs() / (&left).gcd(&right),
         Binary::And => left & right,
         Binary::Or => left | right,
         Binary::Xor => left ^ right,
@@ -306,6 +324,11 @@ impl Pool {
         let Some(&[numerator, denominator]) = self.matching(term, Functor::RATIO) else {
             return self.as_integer(term).map(RBig::from);
         };
+        self.fraction(numerator, denominator)
+    }
+
+    /// The number that `N/D` is, if those are integers in lowest terms with `D > 1`.
+    pub(super) fn fraction(&self, numerator: Cell, denominator: Cell) -> Option<RBig> {
         let denominator = UBig::try_from(self.as_integer(denominator)?).ok().filter(|d| *d > UBig::ONE)?;
         let number = RBig::from_parts(self.as_integer(numerator)?, denominator.clone());
         (*number.denominator() == denominator).then_some(number)
@@ -379,6 +402,11 @@ impl Pool {
             Unary::Ceiling => number.ceil().into(),
             Unary::Truncate => number.trunc().into(),
             Unary::Round => number.round().into(),
+            Unary::Numerator => number.numerator().clone().into(),
+            Unary::Denominator => number.denominator().clone().into(),
+            Unary::Successor => (whole(&number)? + IBig::ONE).into(),
+            Unary::HighestBit if number <= RBig::ZERO => return Err(ArithmeticError::NotAnInteger),
+            Unary::HighestBit => (whole(&number)?.unsigned_abs().bit_len() - 1).into(),
         }))
     }
 
@@ -397,6 +425,20 @@ impl Pool {
     }
 
     fn exact_binary(&mut self, operator: Binary, left: Cell, right: Cell) -> Result<Cell, ArithmeticError> {
+        if matches!(operator, Binary::Add | Binary::Subtract | Binary::Multiply)
+            && let Some((left, right)) = self.as_integer(left).zip(self.as_integer(right))
+        {
+            let result = match operator {
+                Binary::Add => left + right,
+                Binary::Subtract => left - right,
+                _ => left * right,
+            };
+            return if result.bit_len() > MAX_BITS {
+                Err(ArithmeticError::TooLarge)
+            } else {
+                Ok(self.integer(result))
+            };
+        }
         let (left, right) =
             self.as_number(left).zip(self.as_number(right)).ok_or(ArithmeticError::NotANumber)?;
         let result = match operator {

@@ -53,6 +53,11 @@ impl Pool {
         self.symbols.intern(name)
     }
 
+    /// The symbol of a name, if it has one already.
+    pub fn find_symbol(&self, name: &str) -> Option<Symbol> {
+        self.symbols.find(name)
+    }
+
     pub fn name(&self, symbol: Symbol) -> &str {
         self.symbols.name(symbol)
     }

@@ -38,6 +38,9 @@ pub struct Store {
     thawing: Vec<(usize, Cell)>,
 }
 
+/// Unification looks for cycles once it has entered this many compounds.
+const SMALL_TERM: u32 = 64;
+
 /// Thawing shares subterms once it has copied this many compounds.
 const UNSHARED_COPIES: usize = 32;
 
@@ -71,7 +74,9 @@ impl Store {
 
     #[inline]
     pub fn undo(&mut self, mark: Mark) {
-        for (address, old) in self.trail.drain(mark.trail as usize..).rev() {
+        while self.trail.len() > mark.trail as usize
+            && let Some((address, old)) = self.trail.pop()
+        {
             self.heap[address as usize] = old;
         }
         self.heap.truncate(mark.heap as usize);
@@ -251,8 +256,20 @@ impl Store {
         self.unify_shallow(left, right).unwrap_or_else(|| self.unify_compounds(pool, left, right))
     }
 
+    /// Unifies a term with a ground frozen one.
+    #[inline(always)]
+    pub fn unify_constant(&mut self, pool: &Pool, term: Cell, constant: Cell) -> bool {
+        let term = self.resolve(term);
+        if term.is_variable() {
+            self.bind(term, constant);
+            return true;
+        }
+        term == constant
+            || term.is_structure() && constant.is_pooled() && self.unify_compounds(pool, term, constant)
+    }
+
     /// Unifies two resolved terms, unless that means looking inside them.
-    #[inline]
+    #[inline(always)]
     fn unify_shallow(&mut self, left: Cell, right: Cell) -> Option<bool> {
         if left == right {
             return Some(true);
@@ -272,9 +289,33 @@ impl Store {
         if rank(left) > rank(right) { self.bind(left, right) } else { self.bind(right, left) }
     }
 
+    fn unify_compounds(&mut self, pool: &Pool, left: Cell, right: Cell) -> bool {
+        let mut budget = SMALL_TERM;
+        self.unify_small(pool, left, right, &mut budget)
+            .unwrap_or_else(|| self.unify_large(pool, left, right))
+    }
+
+    /// Recurses, and gives up after entering `budget` compounds. Its bindings so far are part of the unifier.
+    fn unify_small(&mut self, pool: &Pool, left: Cell, right: Cell, budget: &mut u32) -> Option<bool> {
+        let header = self.key(pool, left);
+        if header != self.key(pool, right) {
+            return Some(false);
+        }
+        *budget = budget.checked_sub(1)?;
+        for position in 0..Functor::from_header(header).arity() {
+            let left = self.resolve(self.argument(pool, left, position));
+            let right = self.resolve(self.argument(pool, right, position));
+            if !self.unify_shallow(left, right).or_else(|| self.unify_small(pool, left, right, budget))? {
+                return Some(false);
+            }
+        }
+        Some(true)
+    }
+
     /// Each structure entered is forwarded to its partner, so a pair met again is already equal:
     /// that is what ends the descent on cycles.
-    fn unify_compounds(&mut self, pool: &Pool, left: Cell, right: Cell) -> bool {
+    #[inline(never)]
+    fn unify_large(&mut self, pool: &Pool, left: Cell, right: Cell) -> bool {
         self.pairs.push((left, right));
         let mut unified = true;
         while unified && let Some((left, right)) = self.pairs.pop() {

@@ -10,7 +10,7 @@ use string_interner::{StringInterner, Symbol as _};
 pub struct Symbol(pub(super) u32);
 
 /// The names of the constants below, in their order.
-const RESERVED: [&str; 9] = ["[]", "[|]", "()", "-", "/", "#inf", "#sup", ",", "{}"];
+const RESERVED: [&str; 11] = ["[]", "[|]", "()", "-", "/", "#inf", "#sup", ",", "{}", "call", "="];
 
 impl Symbol {
     pub const NIL: Self = Self(0);
@@ -23,6 +23,8 @@ impl Symbol {
     pub const SUPREMUM: Self = Self(6);
     pub const COMMA: Self = Self(7);
     pub const CURLY: Self = Self(8);
+    pub const CALL: Self = Self(9);
+    pub const EQUALS: Self = Self(10);
 }
 
 #[derive(Clone)]
@@ -37,6 +39,10 @@ impl Default for Symbols {
 impl Symbols {
     pub fn intern(&mut self, name: &str) -> Symbol {
         Symbol(self.0.get_or_intern(name).to_usize() as u32)
+    }
+
+    pub fn find(&self, name: &str) -> Option<Symbol> {
+        self.0.get(name).map(|symbol| Symbol(symbol.to_usize() as u32))
     }
 
     pub fn count(&self) -> usize {

@@ -77,18 +77,14 @@ fn habits_from_other_languages_get_their_replacement() {
 
 #[test]
 fn what_is_not_declarative_is_refused_with_the_way_round() {
-    refused(prolog("p :- q, !."), &["<stdin>:1:9", "cut", "not c"]);
-    refused(prolog("p(X) :- var(X)."), &["var/1"]);
     refused(prolog("p :- write(hello), nl."), &["write/1", "nl/0"]);
     refused(prolog("p :- assertz(q)."), &["assertz/1"]);
-    refused(prolog(":- initialization(main)."), &["?- main."]);
     refused(prolog("p :- Go."), &["starts in lower case"]);
 }
 
 #[test]
 fn what_is_not_supported_is_refused_by_name() {
     refused(prolog("p :: 'it holds'."), &["template"]);
-    refused(prolog("p(L) :- setof(X, q(X), L)."), &["setof/3"]);
     refused(asp("#script (python)\nprint('a.b')\n#end.\np."), &["script"]);
     refused(prolog("p(@f(1))."), &["script"]);
     refused(asp("&diff { a - b } <= 1."), &["theory atom"]);

@@ -37,6 +37,8 @@ mod meta_calls;
 mod multishot;
 mod multishot_properties;
 mod prelude;
+mod procedural;
+mod procedural_properties;
 mod prolog_dialect;
 mod read_back;
 mod saved_files;

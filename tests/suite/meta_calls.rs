@@ -76,10 +76,3 @@ fn call_adds_arguments_to_a_goal_that_arrives_at_run_time() {
         .yields("fails(add(1,1,3))", "yes")
         .yields("fails(add(1,1,2))", "no");
 }
-
-#[test]
-fn once_keeps_every_answer_and_says_so() {
-    let case = prolog("p(1). p(2). q(X) :- once(p(X)).");
-    case.yields("q(X)", "X = 1 | X = 2");
-    assert!(case.run(&["-q", "q(X)"]).err.contains("keeps every answer"));
-}

@@ -108,6 +108,7 @@ impl Comparison {
         let whole_models = query.is_none();
         let truth = || Body {
             goals: Vec::new(),
+            written: None,
             variables: Vec::new(),
             dialect: loaded.dialect,
             span: Span::default(),

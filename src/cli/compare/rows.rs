@@ -69,6 +69,8 @@ pub struct Grounded {
     whole_models: bool,
     atoms: FxHashMap<String, Truth>,
     answers: FxHashMap<String, Truth>,
+    /// The names of the predicates that are computed on demand, and so have no atoms.
+    computed: Vec<String>,
     pub time: Duration,
 }
 
@@ -84,11 +86,17 @@ impl Grounded {
             .map_err(|halted| halted.describe(&loaded.sources))?;
         let grounding = shots.grounding;
         let time = started.elapsed();
+        let on_demand = resolve::OnDemand::new(&loaded.program, &mut pool);
         let (mut printer, mut atoms) = (Printer::new(&pool, query.dialect), FxHashMap::default());
-        let mut shown = Vec::new();
+        let (mut shown, mut computed) = (Vec::new(), Vec::new());
         for (id, predicate) in
             (0..).zip(&loaded.program.predicates).filter(|(_, each)| !each.signature.prelude)
         {
+            if on_demand.as_ref().is_some_and(|on_demand| on_demand.computes(PredicateId(id))) {
+                let mut name = String::new();
+                predicate.signature.write(&mut printer, &mut name, &[]);
+                computed.push(name);
+            }
             for (arguments, truth) in grounding.atoms(PredicateId(id)) {
                 let mut text = String::new();
                 predicate.signature.write(&mut printer, &mut text, arguments);
@@ -109,7 +117,7 @@ impl Grounded {
         }
         let mut program = grounding.into_program();
         shown.iter().for_each(|(text, truth)| program.show(text, truth.literal().as_slice()));
-        Ok(Self { program, whole_models, atoms, answers, time })
+        Ok(Self { program, whole_models, atoms, answers, computed, time })
     }
 
     /// The top-down engine ignores costs, so every stable model counts here too.
@@ -147,10 +155,16 @@ impl Grounded {
     fn assumptions(&self, answer: &str, literals: &[String]) -> Option<Vec<Literal>> {
         let truth =
             |known: &FxHashMap<String, Truth>, text: &str| known.get(text).copied().unwrap_or(Truth::False);
-        let wanted = literals.iter().map(|text| match text.strip_prefix("not ") {
-            Some(atom) => (truth(&self.atoms, atom), false),
-            None => (truth(&self.atoms, text), true),
-        });
+        let is_computed = |text: &str| {
+            let atom = text.strip_prefix("not ").unwrap_or(text);
+            let mut rests = self.computed.iter().filter_map(|name| atom.strip_prefix(name.as_str()));
+            rests.any(|rest| rest.is_empty() || rest.starts_with('('))
+        };
+        let wanted =
+            literals.iter().filter(|text| !is_computed(text)).map(|text| match text.strip_prefix("not ") {
+                Some(atom) => (truth(&self.atoms, atom), false),
+                None => (truth(&self.atoms, text), true),
+            });
         let mut assumptions = Vec::new();
         for (truth, holds) in wanted.chain([(truth(&self.answers, answer), true)]) {
             match truth {
@@ -224,7 +238,7 @@ pub fn top_down(question: &Question, grounded: Option<&Grounded>, [limits, for_c
         let answer = match for_checks.excluding(|| search.next_answer()) {
             Step::Answer(answer) => answer,
             Step::Exhausted => break None,
-            Step::Unknown(reason) => break Some(reason.describe(&loaded.sources)),
+            Step::Unknown(reason) => break Some(search.describe(reason, &loaded.sources)),
         };
         let bindings = answer.bindings.iter().map(|(name, value)| format!("{name} = {value}"));
         let (text, found) = (answer_text(bindings.chain(answer.constraints)), Instant::now());

@@ -11,10 +11,10 @@ use rustc_hash::FxHashSet;
 pub use arguments::QueryArguments;
 use report::{Ending, Report};
 
-use super::diagnostics;
 use super::loading::{self, Unloaded};
 use super::status::Status;
-use crate::constraint::Reason;
+use super::{diagnostics, running};
+use crate::constraint::{Cause, Reason};
 use crate::explain::{Question, Tree, Writer};
 use crate::limits::Limits;
 use crate::multishot;
@@ -129,6 +129,7 @@ pub fn answer(
     if arguments.trace {
         search.trace(|line| _ = writeln!(io::stderr(), "{}", diagnostics::printable(line)));
     }
+    search.write_to(running::sink(arguments.json));
     let ending = list_answers(&mut search, &question, &arguments, pace, &mut report)?;
     let (stats, counter_model) = (search.stats(), search.counter_model().cloned());
     if matches!(pace, Pace::Command) {
@@ -174,7 +175,13 @@ fn list_answers(
 ) -> io::Result<Ending> {
     let (mut next, explain) = (Next::Binding, &arguments.explain);
     loop {
+        if !program.procedures.effectful.is_empty() {
+            report.flush()?;
+        }
         let step = if next == Next::Model { search.next_model() } else { search.next_answer() };
+        if !matches!(step, Step::Unknown(Reason { cause: Cause::Halted(_), .. })) {
+            search.end_line();
+        }
         let mut offers_models = options.model;
         match step {
             Step::Answer(answer) => {
@@ -198,6 +205,7 @@ fn list_answers(
             }
             Step::Exhausted => return Ok(Ending::Exhausted),
             Step::Unknown(reason) => {
+                report.halt(reason)?;
                 report.unconfirmed = search.unconfirmed().map(|unconfirmed| unconfirmed.answer.clone());
                 return Ok(Ending::Unknown(search.describe(reason, sources)));
             }

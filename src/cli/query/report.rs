@@ -7,7 +7,9 @@ use serde_json::json;
 
 use super::arguments::QueryArguments;
 use crate::cli::diagnostics::printable;
+use crate::cli::running;
 use crate::cli::status::Status;
+use crate::constraint::{Cause, Reason};
 use crate::explain::{Finding, Page, Tree};
 use crate::limits::Limits;
 use crate::resolve::{Answer, CounterModel, Model, Stats};
@@ -170,6 +172,14 @@ impl<'a, W: Write> Report<'a, W> {
             (_, Some(reason), false) => writeln!(self.out, "The failure could not be explained: {reason}"),
             _ => Ok(()),
         }
+    }
+
+    /// Ends the process if the program has halted. A line of JSON is completed first.
+    pub fn halt(&mut self, reason: Reason) -> io::Result<()> {
+        if self.arguments.json && matches!(reason.cause, Cause::Halted(_)) {
+            self.close_json(Status::Unknown, &Ending::Unknown(reason.cause.to_string()), None)?;
+        }
+        running::exit_if_halted(reason, self.out)
     }
 
     pub fn finish(mut self, ending: Ending, stats: Stats, limits: &Limits) -> io::Result<(Status, Page)> {

@@ -4,6 +4,7 @@ use super::database::Database;
 use super::error::{Cause, Grounded};
 use super::growth::Growth;
 use super::{Progress, Settings};
+use crate::limits::Limits;
 use crate::syntax::Span;
 
 /// The steps between two checks of the limits.
@@ -22,6 +23,10 @@ pub struct Budget<'a> {
 impl<'a> Budget<'a> {
     pub fn new(settings: Settings<'a>) -> Self {
         Self { settings, running: Span::default(), steps: 0, ceiling: u64::MAX, growth: Growth::default() }
+    }
+
+    pub fn limits(&self) -> &'a Limits {
+        self.settings.limits
     }
 
     /// The steps that follow are this rule's.

@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::demand::Call;
 use super::table::TableId;
 use crate::program::builtin::Computed;
 use crate::program::{Body, Declaration, Function};
@@ -46,6 +47,8 @@ pub enum Kind {
     Between,
     /// The predicate's arguments, in their own order.
     Builtin(&'static Computed),
+    /// The call's inputs, then its outputs.
+    OnDemand(Rc<Call>),
     /// An aggregate's guards, then the variables that the parts share with the rule.
     Nested(Rc<Nested>),
 }

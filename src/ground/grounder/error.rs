@@ -23,6 +23,9 @@ pub enum Cause {
     /// A built-in predicate has an argument of the wrong type.
     #[error("{0}")]
     Argument(&'static str),
+    /// Why a call of procedural code could not be decided.
+    #[error("{0}")]
+    Procedural(String),
     #[error("weights and priorities must be integers whose magnitudes add up to less than 2^60")]
     Weight,
     #[error("an interval is too wide to ground")]
@@ -98,7 +101,9 @@ impl GroundError {
                 Some("bound the recursion, raise --max-atoms, or ask top-down: coasp FILE -q QUERY"),
             ),
             Cause::Stopped(_) => ("this rule was still growing", None),
-            Cause::Arithmetic(_) | Cause::Argument(_) | Cause::Weight => ("in this rule", None),
+            Cause::Arithmetic(_) | Cause::Argument(_) | Cause::Procedural(_) | Cause::Weight => {
+                ("in this rule", None)
+            }
         };
         let diagnostic = Diagnostic::error(self.to_string()).label(self.span, label);
         Diagnostic { help: help.map(String::from), ..diagnostic }

@@ -9,6 +9,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::clause::{Clause, Conjunction, Goal, Head, Kind, Nested, Register, Registers, Shape, UNSET};
+use super::demand::Demand;
 use super::error::{Cause, Grounded};
 use super::table::TableId;
 use crate::program::{self, Aggregate, Body, Builtin, Expression, Function};
@@ -26,6 +27,10 @@ pub struct Flattener<'a, 'p> {
     source: &'a Body,
     registers: Vec<Cell>,
     nested_count: &'p mut u32,
+    demand: Option<&'p Demand<'p>>,
+    /// With calls on demand: the variables that the goals so far bind, and how many terms of the rule each occurs in.
+    bound: FxHashSet<u32>,
+    uses: Vec<u32>,
 }
 
 pub fn table_of(atom: &program::Atom) -> TableId {
@@ -33,12 +38,22 @@ pub fn table_of(atom: &program::Atom) -> TableId {
 }
 
 impl<'a, 'p> Flattener<'a, 'p> {
-    pub fn new(source: &'a Body, pool: &'p Pool, nested_count: &'p mut u32) -> Self {
-        Self { pool, source, registers: vec![UNSET; source.variables.len()], nested_count }
+    pub fn new(
+        source: &'a Body,
+        demand: Option<&'p Demand<'p>>,
+        pool: &'p Pool,
+        nested_count: &'p mut u32,
+    ) -> Self {
+        let (registers, bound, uses) =
+            (vec![UNSET; source.variables.len()], FxHashSet::default(), Vec::new());
+        Self { pool, source, registers, nested_count, demand, bound, uses }
     }
 
     /// Adds the clauses whose head has these arguments.
     pub fn clauses(mut self, head: &Head, arguments: &[Cell], clauses: &mut Vec<Clause<'a>>) -> Grounded<()> {
+        if let Some(demand) = self.demand {
+            self.prepare_for(demand, arguments);
+        }
         let mut finish = Vec::new();
         let outputs = self.terms(arguments, &mut finish);
         for goals in self.alternatives(&self.source.goals)? {
@@ -51,6 +66,35 @@ impl<'a, 'p> Flattener<'a, 'p> {
             });
         }
         Ok(())
+    }
+
+    /// The goals of the ASP dialect have no order, so there a call on demand comes after all the others.
+    fn prepare_for(&mut self, demand: &Demand, head: &[Cell]) {
+        let (pool, mut uses) = (self.pool, vec![0; self.source.variables.len()]);
+        let mut count = |term| pool.parameters(term, |variable| uses[variable as usize] += 1);
+        head.iter().copied().for_each(&mut count);
+        for goal in &self.source.goals {
+            goal.terms(&mut count);
+            if self.source.dialect == Dialect::Asp
+                && matches!(goal, program::Goal::Call(atom) if !demand.computes(atom.predicate))
+            {
+                self.bound.extend(goal.variables(pool));
+            }
+        }
+        self.uses = uses;
+    }
+
+    /// The goal for a literal whose predicate is computed on demand. A negated one has only inputs.
+    fn on_demand(&mut self, demand: &Demand, atom: &program::Atom, negations: u8) -> Goal {
+        let mut others = self.uses.clone();
+        atom.arguments
+            .iter()
+            .for_each(|&term| self.pool.parameters(term, |variable| others[variable as usize] -= 1));
+        let is_bound = |variable| negations > 0 || self.bound.contains(&variable);
+        let call = demand.call(atom, is_bound, |variable| others[variable as usize] > 0, self.pool);
+        let operands = call.inputs.iter().chain(&call.outputs).copied().map(Register::from_raw).collect();
+        let goal = Goal { kind: Kind::OnDemand(Rc::new(call)), operands };
+        if negations == 0 { goal } else { self.exists(vec![vec![goal]], negations, &[]) }
     }
 
     fn register(&mut self, contents: Cell) -> Register {
@@ -110,9 +154,19 @@ impl<'a, 'p> Flattener<'a, 'p> {
 
     /// The conjunction as a disjunction of conjunctions that have none.
     fn alternatives(&mut self, conjunction: &[program::Goal]) -> Grounded<Alternatives> {
-        let mut alternatives = vec![Vec::new()];
+        use program::Goal::{Compare, Conditional, Differ, Never, Not, NotNot};
+        let (mut alternatives, outer) = (vec![Vec::new()], self.bound.clone());
         for goal in conjunction {
+            let shared = if self.demand.is_some() { goal.globals(self.pool) } else { Vec::new() };
+            let (before, is_nested) = (self.bound.clone(), matches!(goal, Never { .. } | Conditional { .. }));
+            self.bound.extend(shared.iter().filter(|_| is_nested));
             let mut branches = self.goal(goal)?;
+            self.bound = before;
+            self.bound.extend(
+                shared
+                    .iter()
+                    .filter(|_| !is_nested && !matches!(goal, Not(_) | NotNot(_) | Differ(..) | Compare(..))),
+            );
             if branches.len() > 1
                 && alternatives.len() >= FEW_ALTERNATIVES
                 && self.binds_nothing(goal, conjunction)
@@ -128,6 +182,7 @@ impl<'a, 'p> Flattener<'a, 'p> {
                 alternatives = alternatives.iter().map(Vec::as_slice).flat_map(extended).collect();
             }
         }
+        self.bound = outer;
         Ok(alternatives)
     }
 
@@ -143,6 +198,13 @@ impl<'a, 'p> Flattener<'a, 'p> {
 
     fn goal(&mut self, goal: &program::Goal) -> Grounded<Alternatives> {
         use program::Goal as Source;
+        if let Source::Call(atom) | Source::Not(atom) | Source::NotNot(atom) = goal
+            && let Some(demand) = self.demand.filter(|demand| demand.computes(atom.predicate))
+        {
+            let negations =
+                u8::from(matches!(goal, Source::Not(_))) + 2 * u8::from(matches!(goal, Source::NotNot(_)));
+            return Ok(vec![vec![self.on_demand(demand, atom, negations)]]);
+        }
         let mut goals = Vec::new();
         let mut on_terms = |kind, terms: &[Cell]| Goal { kind, operands: self.terms(terms, &mut goals) };
         let last = match goal {

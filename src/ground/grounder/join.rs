@@ -177,6 +177,11 @@ impl Join {
                 }
                 Err(error) => self.undefined(grounder, error, true)?,
             },
+            Step::OnDemand(ref call, ref inputs, _) => {
+                let span = self.span;
+                let answers = call.run(self.tuple(inputs), pool, grounder.budget.limits(), span)?;
+                self.choose(at, answers.start, answers.end)
+            }
             Step::Range(target, low, high) => {
                 match Interval::new(self.read(low), self.read(high), self.dialect, pool) {
                     Ok(interval) if target.bound => interval.contains(self.read(target.register), pool),
@@ -248,6 +253,13 @@ impl Join {
                         return self.require(Truth::of_row(table.atom(row)));
                     }
                     grounder.budget.count(1);
+                }
+                Step::OnDemand(call, _, pattern) => {
+                    if pattern
+                        .accept(&mut self.registers, grounder.pool.parts(call.answer(current as usize)).1)
+                    {
+                        return true;
+                    }
                 }
                 Step::Range(target, ..) | Step::Enclose(target, ..) => {
                     return Cell::small(current).is_some_and(|value| self.give(*target, value));

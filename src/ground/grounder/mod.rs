@@ -11,6 +11,7 @@ mod clause;
 mod costs;
 mod database;
 mod declaration;
+mod demand;
 mod error;
 mod fixpoint;
 mod flatten;

@@ -4,6 +4,7 @@
 //! which also makes each of them a set.
 
 use super::clause::{Clause, Head};
+use super::demand::Demand;
 use super::error::{Cause, Grounded};
 use super::flatten::{Flattener, table_of};
 use super::live::violation;
@@ -82,7 +83,7 @@ pub fn head(rule: &Rule, special: Special, pool: &mut Pool) -> (Head, Vec<Cell>)
 }
 
 pub fn add_rule<'a>(
-    program: &Program,
+    (program, demand): (&Program, Option<&Demand>),
     rule: &'a Rule,
     pool: &mut Pool,
     special: Special,
@@ -94,7 +95,7 @@ pub fn add_rule<'a>(
     if let Some(predicate) = defined.find(|predicate| predicate.coinductive) {
         return Err(Cause::Coinductive(indicator(predicate.signature, pool)).at(rule.body.span));
     }
-    Flattener::new(&rule.body, pool, nested_count).clauses(&head, &arguments, clauses)
+    Flattener::new(&rule.body, demand, pool, nested_count).clauses(&head, &arguments, clauses)
 }
 
 pub fn clauses<'a>(
@@ -107,14 +108,25 @@ pub fn clauses<'a>(
 ) -> Grounded<Vec<Clause<'a>>> {
     let (mut clauses, mut nested_count) =
         (Vec::with_capacity(rules.iter().map(|rules| rules.len()).sum()), 0);
-    for rule in rules.iter().copied().flatten() {
-        add_rule(program, rule, pool, special, &mut nested_count, &mut clauses)?;
+    let demand = Demand::new(program, rules, query, pool);
+    let demand = demand.as_ref();
+    // A model lists no atom of such a predicate, so it has none of its facts either.
+    for id in (0..program.predicates.len() as u32)
+        .map(PredicateId)
+        .filter(|&id| demand.is_some_and(|it| it.computes(id)))
+    {
+        tables[TableId::from(id)] = Table::with_arity(program[id].signature.arity as usize);
+    }
+    for rule in
+        rules.iter().copied().flatten().filter(|rule| demand.is_none_or(|demand| demand.is_grounded(rule)))
+    {
+        add_rule((program, demand), rule, pool, special, &mut nested_count, &mut clauses)?;
     }
     if let Some(query) = query {
         let head = Head::atom(special.answers);
         let arguments: Vec<_> =
             query.answer_variables(pool).iter().map(|each| Cell::parameter(each.0)).collect();
-        Flattener::new(query, pool, &mut nested_count).clauses(&head, &arguments, &mut clauses)?;
+        Flattener::new(query, demand, pool, &mut nested_count).clauses(&head, &arguments, &mut clauses)?;
     }
     project(&mut clauses, tables);
     Ok(clauses)

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::clause::{Nested, Register, Registers};
+use super::demand::Call;
 use super::table::{IndexId, TableId, Window};
 use crate::program::builtin::Mode;
 use crate::term::{Binary, Cell, Functor, Relation, Unary};
@@ -69,6 +70,8 @@ pub enum Step {
     Solve(Target, Operation),
     /// A built-in predicate in one of its modes: the output, if it has one, and the inputs.
     Builtin(&'static Mode, Option<Target>, Registers),
+    /// A call that is computed on demand: its inputs, and where its outputs go.
+    OnDemand(Rc<Call>, Registers, Pattern),
     /// The integers from one register to another.
     Range(Target, Register, Register),
     /// The integers between some lower and some upper bounds; the comparisons are still made.

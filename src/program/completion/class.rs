@@ -32,6 +32,8 @@ pub struct Class {
     /// It depends on a choice or on a loop through negation, so stable models may differ on it.
     /// Otherwise it is *determined*.
     pub open: bool,
+    /// It runs as in Prolog. Nothing is known of it from its clauses, and it is taken to have few answers for its inputs.
+    pub procedural: bool,
     /// It lies on a loop through `findall/3`, or on a determined one through negation and `inf/2` or `sup/2`.
     /// Such a loop is evaluated call by call: each of those goals waits for a complete table of its own.
     pub reentrant: bool,
@@ -137,6 +139,10 @@ impl<'p> Completion<'p> {
                 .for_each(|&member| self.definitions[member as usize].class.recursion = recursion.clone());
         }
         self.bound_answers(members, graph, pool);
+        for &id in members.iter().filter(|&&id| program.is_procedural(PredicateId(id))) {
+            let class = &mut self.definitions[id as usize].class;
+            (class.procedural, class.safe, class.size) = (true, false, 1.0);
+        }
     }
 
     /// Whether a term of the clause may be larger than any that the clause was given.
@@ -150,6 +156,9 @@ impl<'p> Completion<'p> {
                 clause.dialect == Dialect::Asp
                     && value == term
                     && (low.has_parameters() || high.has_parameters())
+            }
+            Goal::Call(atom) if self[atom.predicate].class.procedural => {
+                goal.variables(pool).contains(&number)
             }
             Goal::Call(atom) if let Role::Aggregate { relations, .. } = &self[atom.predicate].role => {
                 let mut guards = atom.arguments.iter().rev().zip(relations.iter().rev());

@@ -64,7 +64,8 @@ impl<'p> Completion<'p> {
             );
             let clause = flattener.clause(head.clone(), goals);
             let facts_before = rule.facts_before.min(flattener.completion.facts(head.predicate).1 as u32);
-            flattener.completion.add(Clause { choice, facts_before, ..clause });
+            let written = rule.body.written.filter(|_| matches!(rule.head, Head::Atom(_)));
+            flattener.completion.add(Clause { choice, written, facts_before, ..clause });
         }
     }
 
@@ -95,6 +96,7 @@ impl<'p> Flattener<'_, 'p> {
             head,
             choice: false,
             goals,
+            written: None,
             variables: variables.len(),
             names: variables[..].into(),
             dialect,

@@ -9,6 +9,7 @@ mod class;
 mod dependency;
 mod flatten;
 mod groundable;
+mod inputs;
 mod listing;
 mod measure;
 mod nmr;
@@ -25,7 +26,7 @@ pub use revision::Revision;
 use super::totals::Replacements;
 use super::{Atom, Body, Function, Goal, PredicateId, Program};
 use crate::syntax::{Dialect, Span};
-use crate::term::{Pool, Relation, Symbol};
+use crate::term::{Cell, Pool, Relation, Symbol};
 
 /// A rule whose goals have no goals inside them, and no `NotNot`.
 #[derive(Clone, Debug)]
@@ -34,6 +35,8 @@ pub struct Clause {
     /// The body allows the head, and does not force it.
     pub choice: bool,
     pub goals: Vec<Goal>,
+    /// The [body as it is written](Body::written), if this is a plain rule of the program.
+    pub written: Option<Cell>,
     pub variables: usize,
     /// The names of the first variables.
     pub names: Box<[Option<Symbol>]>,
@@ -152,7 +155,7 @@ impl<'p> Completion<'p> {
     }
 
     /// The arguments of a predicate's facts, row after row, and how many rows there are.
-    pub fn facts(&self, predicate: PredicateId) -> (&'p [crate::term::Cell], usize) {
+    pub fn facts(&self, predicate: PredicateId) -> (&'p [Cell], usize) {
         let source = self.program.predicates.get(predicate.index());
         source.map_or((&[], 0), |source| (&source.facts, source.fact_count()))
     }

@@ -22,6 +22,7 @@ impl Completion<'_> {
             let call = |predicate| Goal::Call(Atom { predicate, arguments: arguments.clone() });
             self.checks.push(check);
             self.add(Clause {
+                written: None,
                 head: Atom { predicate: check, arguments: Vec::new() },
                 choice: false,
                 goals: vec![call(positive), call(negative)],

@@ -143,7 +143,13 @@ impl Revision {
             self.renew_replacements(&mut completion, pool);
         }
         let mut stale = self.rewrite(&mut completion, pool);
-        let changed = std::mem::take(&mut self.touched);
+        let mut changed = std::mem::take(&mut self.touched);
+        // Procedural code may call any predicate.
+        if !changed.is_empty() {
+            changed.extend(program.procedures.classes.keys());
+            changed.sort_unstable();
+            changed.dedup();
+        }
         self.renew_contradictions(&mut completion, &changed, &mut stale);
         let mut scope = self.reach(changed);
         scope.extend((first..completion.definitions.len()).map(|id| PredicateId(id as u32)));

@@ -116,6 +116,15 @@ impl Completion<'_> {
             });
         }
         let class = &definition.class;
+        if class.procedural || self.program.modes(atom.predicate).inputs != 0 {
+            // It is given all that the other goals can bind, as the grounder gives it.
+            return self
+                .program
+                .inputs(atom, bound.pool)
+                .into_iter()
+                .all(|input| bound.has(input))
+                .then_some(LAST / 4.0);
+        }
         if free == 0 {
             return Some(match () {
                 () if definition.clauses.is_empty() => 0.1,

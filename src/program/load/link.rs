@@ -7,6 +7,7 @@ use super::prelude::{self, Caller};
 use super::{Failure, Loaded, Loader};
 use crate::program::builtin::Computed;
 use crate::program::lower::never;
+use crate::program::primitive::Primitive;
 use crate::program::{Atom, Body, Builtin, Expression, Goal, PredicateId, Signature, lint};
 use crate::syntax::{Diagnostic, Dialect, Span, Unsupported};
 use crate::term::{Cell, Relation};
@@ -18,6 +19,26 @@ enum Target {
     Goal(fn(&[Cell]) -> Goal),
     Builtin(Builtin),
     Compare(Relation),
+}
+
+/// The targets of the predicates that are used and not defined, by whether the use is in the ASP dialect.
+type Targets = FxHashMap<(PredicateId, bool), Target>;
+
+#[derive(Default)]
+pub(super) struct Links {
+    targets: Targets,
+    seen: FxHashSet<(PredicateId, bool)>,
+    /// How many of the evidence's uses have been looked at.
+    next_use: usize,
+    /// Predicates of the prelude that rewritten goals call.
+    required: Vec<PredicateId>,
+    pub may_be_clingo: bool,
+}
+
+/// Whether Prolog runs it with no clauses, and it is no goal of a rule either.
+pub(super) fn is_procedural_built_in(name: &str, arity: u32) -> bool {
+    matches!((name, arity), ("once" | "ignore", 1) | ("catch", 3))
+        || Primitive::named(name, arity as usize).is_some()
 }
 
 fn built_in(name: &str, arity: u32) -> Option<Target> {
@@ -45,34 +66,49 @@ fn library() -> impl Iterator<Item = (&'static str, usize)> {
     let public = prelude::paragraphs().filter(|paragraph| paragraph.caller != Caller::Prelude);
     let prelude = public.map(|paragraph| (paragraph.name, paragraph.arity as usize));
     let computed = Computed::all().map(|predicate| (predicate.name, predicate.arity));
-    prelude.chain(computed).chain([("between", 3), ("dif", 2)])
+    let primitives = Primitive::all().filter(|primitive| primitive.name.starts_with(char::is_lowercase));
+    prelude
+        .chain(computed)
+        .chain(primitives.map(|primitive| (primitive.name, primitive.arity)))
+        .chain([("between", 3), ("dif", 2)])
 }
 
 impl Loader<'_> {
-    pub(super) fn link(&mut self, first_rule: usize, query: Option<&mut Body>) -> Result<(), Failure> {
-        let mut targets = FxHashMap::default();
-        let mut seen = FxHashSet::default();
-        let may_be_clingo = query.is_none() && !self.evidence.has_lists;
-        // Loading a part of the prelude adds its calls to the list.
-        let mut next = 0;
-        while let Some(&(predicate, span)) = self.evidence.uses.get(next) {
-            next += 1;
-            if !self.loaded.program[predicate].defined && seen.insert(predicate) {
+    /// Finds what each new use of an undefined predicate stands for. Loading a part of the prelude adds its own.
+    pub(super) fn find_targets(&mut self) -> Result<(), Failure> {
+        while let Some(predicate) = self.links.required.pop() {
+            let Signature { name, arity, .. } = self.loaded.program[predicate].signature;
+            self.load_if_missing(&self.loaded.pool.name(name).to_owned(), arity)?;
+        }
+        while let Some(&(predicate, span)) = self.evidence.uses.get(self.links.next_use) {
+            self.links.next_use += 1;
+            let key = (predicate, self.is_asp(span));
+            if !self.loaded.program[predicate].defined && self.links.seen.insert(key) {
                 let target = self.target(predicate, span);
                 let Some(target) = self.recover(target)?.flatten() else { continue };
-                targets.insert(predicate, target);
-                if may_be_clingo && self.is_asp(span) && self.loaded.program[predicate].signature.arity > 0 {
+                self.links.targets.insert(key, target);
+                if self.links.may_be_clingo && key.1 && self.loaded.program[predicate].signature.arity > 0 {
                     lint::warn_of_library(self.loaded, predicate, span);
                 }
             }
         }
+        Ok(())
+    }
+
+    /// Has [`Self::find_targets`] load a predicate of the prelude.
+    pub(super) fn require(&mut self, predicate: PredicateId) {
+        self.links.required.push(predicate);
+    }
+
+    pub(super) fn link(&mut self, first_rule: usize, queries: &mut [Body]) {
+        let targets = &self.links.targets;
         if targets.is_empty() {
-            return Ok(());
+            return;
         }
         let Loaded { program, pool, .. } = &mut *self.loaded;
-        for body in program.rules[first_rule..].iter_mut().map(|rule| &mut rule.body).chain(query) {
+        for body in program.rules[first_rule..].iter_mut().map(|rule| &mut rule.body).chain(queries) {
             let mut built = Vec::new();
-            redirect(&mut body.goals, &targets, body.dialect, &mut built);
+            redirect(&mut body.goals, targets, body.dialect, &mut built);
             // The ASP dialect would take the bound for an ordinary atom, and the range for empty.
             let is_unbounded =
                 |goal: &Goal| matches!(goal, Goal::Between { high, .. } if pool.is_endless(*high));
@@ -81,7 +117,6 @@ impl Loader<'_> {
                 self.errors.push(error.at(body.span));
             }
         }
-        Ok(())
     }
 
     fn is_asp(&self, span: Span) -> bool {
@@ -100,7 +135,8 @@ impl Loader<'_> {
             }
             if self.meta(predicate, if self.is_asp(span) { Dialect::Asp } else { Dialect::Prolog }).is_some()
             {
-                return Ok(None);
+                // Procedural code may call it too.
+                return self.load_if_missing(&name.to_owned(), arity).map(|()| None);
             }
             let own = if self.is_asp(span) { Caller::Asp } else { Caller::Prolog };
             if let Some(paragraph) =
@@ -111,6 +147,9 @@ impl Loader<'_> {
                     self.load_paragraph(paragraph)?;
                 }
                 return Ok(Some(Target::Prelude(target)));
+            }
+            if !self.is_asp(span) && is_procedural_built_in(name, arity) {
+                return Ok(Some(Target::Prelude(self.built_in_predicate(signature.name, arity))));
             }
             if let Some(feature) = Unsupported::predicate(name, arity as usize)
                 && !(self.is_asp(span) && feature.has_everyday_names())
@@ -124,12 +163,7 @@ impl Loader<'_> {
 }
 
 /// Points calls at their targets, and adds a copy of each built-in goal that it makes to `built`.
-fn redirect(
-    goals: &mut Vec<Goal>,
-    targets: &FxHashMap<PredicateId, Target>,
-    dialect: Dialect,
-    built: &mut Vec<Goal>,
-) {
+fn redirect(goals: &mut Vec<Goal>, targets: &Targets, dialect: Dialect, built: &mut Vec<Goal>) {
     for goal in goals.iter_mut() {
         let (atom, negations): (&mut Atom, _) = match goal {
             Goal::Call(atom) => (atom, 0),
@@ -143,7 +177,12 @@ fn redirect(
             }
         };
         let terms = &atom.arguments;
-        let own = match targets.get(&atom.predicate) {
+        let own = match [true, false].iter().find_map(|&own| {
+            // The rules that dispatch `call/N` are in the Prolog dialect, whichever their place is in.
+            targets
+                .get(&(atom.predicate, (dialect == Dialect::Asp) == own))
+                .filter(|_| own || dialect == Dialect::Prolog)
+        }) {
             Some(Target::Goal(build)) => build(terms),
             Some(&Target::Builtin(builtin)) => Goal::Builtin(builtin, terms.clone()),
             Some(&Target::Compare(relation)) => {
@@ -171,7 +210,8 @@ mod tests {
     #[test]
     fn every_library_predicate_links_with_no_warning() {
         for (name, arity) in super::library() {
-            let query = format!("{name}({})", vec!["_"; arity].join(","));
+            let query =
+                if arity == 0 { name.into() } else { format!("'{name}'({})", vec!["_"; arity].join(",")) };
             let mut loaded = Loaded::new(&[], &LoadOptions::default(), &Limits::default()).unwrap();
             loaded.read_query(&query, &Limits::default()).unwrap();
             assert_eq!(loaded.warnings, [], "{name}/{arity}");

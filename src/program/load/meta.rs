@@ -1,16 +1,17 @@
-//! Goals given as terms: `findall/3`, `forall/2` and `call/N`.
+//! Goals given as terms, in rules that are not procedural: `findall/3`, `forall/2`, `call/N` and their like.
 //!
 //! A term that is written out becomes goals in place. For one that arrives at run time, `call/N` gets a rule
 //! for each predicate that some term of the program could name, so the dependency graph has every possible
-//! call.
+//! call. A condition becomes a call that runs it as Prolog, beside its negation.
 
 use rustc_hash::FxHashSet;
 
-use super::Loader;
-use crate::program::lower::never;
+use super::{Loaded, Loader};
+use crate::program::lower::{either, never};
+use crate::program::procedural::{COUNTING, RUN};
 use crate::program::{Aggregate, Atom, Body, Element, Function, Goal, Head, PredicateId, Signature};
 use crate::syntax::{Diagnostic, Dialect, Span};
-use crate::term::{Cell, Functor, Relation, Symbol, View};
+use crate::term::{Cell, Functor, Pool, Relation, Symbol, View};
 
 /// How deep the goals in a term may nest.
 const MAX_NESTING: usize = 200;
@@ -20,8 +21,13 @@ pub(super) enum Meta {
     FindAll,
     ForAll,
     Call,
-    /// Read as `Call`: committing to a first answer has no meaning in a stable model.
-    Once,
+    /// `->`, or with `true`, `*->`.
+    If(bool),
+    Cut,
+    /// `bagof/3`, `setof/3` or `aggregate_all/3`, with the prelude's predicate that finishes it.
+    Collect(&'static str, &'static str),
+    /// `findall/4`.
+    FindAllOnto,
     Not,
     Unprovable,
 }
@@ -32,7 +38,12 @@ impl Meta {
             ("findall", 3) => Self::FindAll,
             ("forall", 2) => Self::ForAll,
             ("call", 1..) => Self::Call,
-            ("once", 1) => Self::Once,
+            ("->" | "*->", 2) => Self::If(name == "*->"),
+            ("!", 0) => Self::Cut,
+            ("bagof", 3) => Self::Collect("bagof", "bags"),
+            ("setof", 3) => Self::Collect("setof", "sets"),
+            ("aggregate_all", 3) => Self::Collect("aggregate_all", "aggregated"),
+            ("findall", 4) => Self::FindAllOnto,
             ("not", 1) => Self::Not,
             ("\\+", 1) => Self::Unprovable,
             _ => return None,
@@ -51,19 +62,21 @@ struct Rewriter<'a, 'l> {
 }
 
 impl Loader<'_> {
-    /// The meta-predicate that an undefined predicate is. In ASP, `call` and `once` are ordinary names.
+    /// The meta-predicate that an undefined predicate is. The ASP dialect has only some.
     pub(super) fn meta(&self, predicate: PredicateId, dialect: Dialect) -> Option<Meta> {
         let predicate = &self.loaded.program[predicate];
         let Signature { name, arity, negated, .. } = predicate.signature;
         let meta = Meta::named(self.loaded.pool.name(name), arity as usize);
         meta.filter(|&meta| {
-            !predicate.defined
+            // The prelude defines some of them for procedural callers.
+            (!predicate.defined || predicate.signature.prelude && meta != Meta::Call)
                 && !negated
-                && (dialect == Dialect::Prolog || !matches!(meta, Meta::Call | Meta::Once))
+                && (dialect == Dialect::Prolog
+                    || matches!(meta, Meta::FindAll | Meta::ForAll | Meta::Not | Meta::Unprovable))
         })
     }
 
-    pub(super) fn expand_meta_calls(&mut self, first_rule: usize, mut query: Option<&mut Body>) {
+    pub(super) fn expand_meta_calls(&mut self, first_rule: usize, queries: &mut [Body]) {
         if self.evidence.uses.iter().any(|&(predicate, _)| self.meta(predicate, Dialect::Prolog).is_some()) {
             let mut rules = self.loaded.program.rules.split_off(first_rule);
             for rule in &mut rules {
@@ -71,14 +84,13 @@ impl Loader<'_> {
                     rule.head.atoms().iter().flat_map(|atom| atom.arguments.clone()).collect();
                 self.rewrite(&mut rule.body, &given);
             }
-            query.iter_mut().for_each(|query| self.rewrite(query, &[]));
-            self.loaded.program.rules.append(&mut rules);
+            queries.iter_mut().for_each(|query| self.rewrite(query, &[]));
+            self.loaded.program.rules.splice(first_rule..first_rule, rules);
         }
-        self.extend_dispatch(query.as_deref());
     }
 
     fn rewrite(&mut self, body: &mut Body, given: &[Cell]) {
-        let Body { goals, variables, dialect, span } = body;
+        let Body { goals, variables, dialect, span, .. } = body;
         let mut rewriter = Rewriter {
             loader: self,
             variables,
@@ -91,8 +103,9 @@ impl Loader<'_> {
         rewriter.conjunction(goals);
     }
 
-    /// The functors of the terms in facts, rules and the query; an atom has arity zero.
-    fn data_functors(&self, query: Option<&Body>) -> Vec<Functor> {
+    /// The functors of the terms in facts, rules and queries, sorted; an atom has arity zero. Those in procedural code count
+    /// only with `procedural`.
+    pub(super) fn data_functors(&self, queries: &[Body], procedural: bool) -> Vec<Functor> {
         let (program, pool) = (&self.loaded.program, &self.loaded.pool);
         let mut found = FxHashSet::default();
         let mut note = |term: Cell| {
@@ -116,8 +129,11 @@ impl Loader<'_> {
             .flat_map(|head| &head.arguments)
             .for_each(|&term| note(term));
         own.map(|rule| &rule.body)
-            .chain(query)
+            .chain(queries)
             .flat_map(|body| &body.goals)
+            .filter(|goal| {
+                procedural || !matches!(goal, Goal::Call(atom) if program.is_built_in(atom.predicate))
+            })
             .for_each(|goal| goal.terms(&mut note));
         let mut found: Vec<_> = found.into_iter().collect();
         found.sort_unstable();
@@ -125,11 +141,11 @@ impl Loader<'_> {
     }
 
     /// Gives each `call/N` in use the rules that it lacks. Those rules may put `call/1` to use.
-    fn extend_dispatch(&mut self, query: Option<&Body>) {
+    pub(super) fn extend_dispatch(&mut self, queries: &[Body]) {
         let mut next = 0;
         while let Some(&(dispatcher, span)) = self.loaded.dispatchers.get(next) {
             let (functors, added) =
-                (self.data_functors(query), self.loaded.program[dispatcher].signature.arity - 1);
+                (self.data_functors(queries, false), self.loaded.program[dispatcher].signature.arity - 1);
             for &functor in &functors {
                 for negated in [false, true]
                     .into_iter()
@@ -153,8 +169,11 @@ impl Loader<'_> {
     fn is_callable(&self, signature: Signature) -> bool {
         let (program, name) = (&self.loaded.program, self.loaded.pool.name(signature.name));
         let control = matches!((name, signature.arity), ("()" | ";", 2) | ("not" | "\\+", 1));
+        // What a clause here would not run as a rule does is left to the machine, which runs it as Prolog.
+        let is_provided = super::link::is_provided(name, signature.arity)
+            && Meta::named(name, signature.arity as usize).is_none();
         program.find(signature).is_some_and(|predicate| program[predicate].defined)
-            || !signature.negated && (control || super::link::is_provided(name, signature.arity))
+            || !signature.negated && (control || is_provided)
     }
 
     fn add_dispatch(&mut self, dispatcher: PredicateId, functor: Functor, negated: bool, span: Span) {
@@ -175,7 +194,7 @@ impl Loader<'_> {
             depth: 0,
         }
         .goals(goal, added);
-        let body = Body { goals, variables, dialect: Dialect::Prolog, span };
+        let body = Body { goals, written: None, variables, dialect: Dialect::Prolog, span };
         self.loaded.program.add(Head::Atom(Atom { predicate: dispatcher, arguments }), body);
     }
 }
@@ -198,6 +217,21 @@ impl Rewriter<'_, '_> {
                         (0..negations).fold(inner, |inner, _| vec![never(inner, Vec::new(), self.dialect)]),
                     );
                 }
+                Goal::Or(branches)
+                    if let Some(place) =
+                        branches.iter().position(|branch| self.condition(branch).is_some()) =>
+                {
+                    let (mut before, (is_soft, parts)) =
+                        (branches.clone(), self.condition(&branches[place]).expect("it was found"));
+                    let mut otherwise = either(before.split_off(place).split_off(1));
+                    before.iter_mut().for_each(|branch| self.conjunction(branch));
+                    let mut conditional = self.conditional(is_soft, parts, |this| {
+                        this.conjunction(&mut otherwise);
+                        otherwise
+                    });
+                    before.append(&mut conditional);
+                    goals.push(Goal::Or(before));
+                }
                 _ => {
                     goal.conjunctions_mut().into_iter().for_each(|inner| self.conjunction(inner));
                     goal.terms(&mut |term| self.see(term));
@@ -205,6 +239,93 @@ impl Rewriter<'_, '_> {
                 }
             }
         }
+    }
+
+    /// If a branch is `Condition -> Goal`: whether that is a soft cut, and the two terms.
+    fn condition(&self, branch: &[Goal]) -> Option<(bool, [Cell; 2])> {
+        let [Goal::Call(atom)] = branch else { return None };
+        let Meta::If(is_soft) = self.loader.meta(atom.predicate, self.dialect)? else { return None };
+        Some((is_soft, [atom.arguments[0], atom.arguments[1]]))
+    }
+
+    /// The two branches of an if-then-else.
+    fn conditional(
+        &mut self,
+        is_soft: bool,
+        [condition, then]: [Cell; 2],
+        otherwise: impl FnOnce(&mut Self) -> Vec<Goal>,
+    ) -> Vec<Vec<Goal>> {
+        let ([failing], locals) = self.localise([condition], |this, variable| !this.seen.contains(&variable));
+        let fails = never(vec![self.loader.run_as_prolog("once", failing)], locals, self.dialect);
+        let before = self.seen.clone();
+        self.see(condition);
+        let taken = [
+            vec![self.loader.run_as_prolog(if is_soft { RUN } else { "once" }, condition)],
+            self.goals(then, &[]),
+        ];
+        let after = std::mem::replace(&mut self.seen, before);
+        let left = [vec![fails], otherwise(self)];
+        self.seen.extend(after);
+        vec![taken.concat(), left.concat()]
+    }
+
+    /// A call of the prelude's own predicate.
+    fn library(&mut self, name: &str, arguments: Vec<Cell>) -> Goal {
+        let loaded = &mut *self.loader.loaded;
+        let signature = Signature {
+            name: loaded.pool.symbol(name),
+            arity: arguments.len() as u32,
+            negated: false,
+            prelude: true,
+        };
+        let predicate = loaded.program.predicate(signature);
+        self.loader.require(predicate);
+        arguments.iter().for_each(|&term| self.see(term));
+        Goal::Call(Atom { predicate, arguments })
+    }
+
+    fn variable(&mut self) -> Cell {
+        self.variables.push(None);
+        Cell::parameter(self.variables.len() as u32 - 1)
+    }
+
+    /// `bagof/3` and its like are procedural, and call their goal as this rule would. The solutions of an open goal differ
+    /// between stable models, so `findall/3` lists them first.
+    fn collect(&mut self, name: &str, finish: &str, [template, quantified, result]: [Cell; 3]) -> Vec<Goal> {
+        let Loaded { program, pool, .. } = &mut *self.loader.loaded;
+        let (caret, mut bound, mut goal) = (Functor::new(pool.symbol("^"), 2), vec![template], quantified);
+        while let Some(pair) = pool.matching(goal, caret) {
+            bound.push(pair[0]);
+            goal = pair[1];
+        }
+        let bound = pool.tuple(&bound);
+        if !program.is_open_goal(goal, pool) {
+            // A variable may hold the quantifiers.
+            let counting = Functor::new(pool.symbol(COUNTING), 1);
+            let counted = if goal.as_parameter().is_some() {
+                quantified
+            } else {
+                let (goal, bound) = (pool.compound(counting, &[goal]), pool.parts(bound).1[1..].to_vec());
+                bound.into_iter().rfold(goal, |goal, variables| pool.compound(caret, &[variables, goal]))
+            };
+            return vec![self.library(name, vec![template, counted, result])];
+        }
+        let (mut taken, mut all) = (Vec::new(), Vec::new());
+        pool.parameters(bound, |variable| taken.push(variable));
+        pool.parameters(goal, |variable| all.extend((!self.seen.contains(&variable)).then_some(variable)));
+        let list = |pool: &mut Pool, variables: &[u32]| {
+            pool.list(&variables.iter().copied().map(Cell::parameter).collect::<Vec<_>>(), Cell::NIL)
+        };
+        let free: Vec<_> = all.iter().copied().filter(|variable| !taken.contains(variable)).collect();
+        let (free, all, pair) = (list(pool, &free), list(pool, &all), Functor::new(Symbol::MINUS, 2));
+        let (element, key) = match name {
+            "aggregate_all" => (pool.compound(pair, &[template, all]), template),
+            _ => (pool.compound(pair, &[free, template]), free),
+        };
+        let pairs = self.variable();
+        let mut goals = self.meta_call(Meta::FindAll, &[element, goal, pairs]);
+        goals.push(self.library(finish, vec![pairs, key, result]));
+        goals
     }
 
     /// Gives the variables of the terms that pass `is_local` new numbers, and returns those.
@@ -229,11 +350,6 @@ impl Rewriter<'_, '_> {
     }
 
     fn meta_call(&mut self, meta: Meta, arguments: &[Cell]) -> Vec<Goal> {
-        if meta == Meta::Once {
-            let warning =
-                Diagnostic::warning("`once/1` is read as `call/1`, and keeps every answer").at(self.span);
-            self.loader.loaded.warn(warning.help("to keep only the first, rule the others out with `not`"));
-        }
         let (unseen, dialect) = (|this: &Self, variable| !this.seen.contains(&variable), self.dialect);
         vec![match (meta, arguments) {
             (Meta::FindAll, &[template, goal, list]) => {
@@ -271,6 +387,28 @@ impl Rewriter<'_, '_> {
                     [self.goals(condition, &[]), self.meta_call(Meta::Unprovable, &[action])].concat();
                 never(counterexample, locals, dialect)
             }
+            (Meta::If(is_soft), &[condition, then]) => {
+                return self.conditional(is_soft, [condition, then], |_| Vec::new()).remove(0);
+            }
+            (Meta::Cut, _) => {
+                let error = Diagnostic::error("a cut needs a predicate whose rules are all plain Prolog")
+                    .at(self.span);
+                self.loader.errors.push(
+                    error.help(
+                        "move the cut, or else each aggregate and interval, into a predicate of its own",
+                    ),
+                );
+                return Vec::new();
+            }
+            (Meta::Collect(name, finish), &[template, goal, result]) => {
+                return self.collect(name, finish, [template, goal, result]);
+            }
+            (Meta::FindAllOnto, &[template, goal, list, tail]) => {
+                let found = self.variable();
+                let mut goals = self.meta_call(Meta::FindAll, &[template, goal, found]);
+                goals.push(self.library("append", vec![found, tail, list]));
+                return goals;
+            }
             (Meta::Not, &[goal]) => never(self.goals(goal, &[]), Vec::new(), dialect),
             (Meta::Unprovable, &[goal]) => {
                 let ([goal], locals) = self.localise([goal], unseen);
@@ -301,6 +439,13 @@ impl Rewriter<'_, '_> {
         self.depth += 1;
         let goals = match (loaded.pool.name(name), &arguments[..]) {
             ("()", parts) => parts.iter().flat_map(|&part| self.goals(part, &[])).collect(),
+            (";", &[left, right])
+                if left.is_pooled()
+                    && let (functor, &[condition, then]) = loaded.pool.parts(left)
+                    && let Some(Meta::If(is_soft)) = Meta::named(loaded.pool.name(functor.name()), 2) =>
+            {
+                vec![Goal::Or(self.conditional(is_soft, [condition, then], |this| this.goals(right, &[])))]
+            }
             (";", &[left, right]) => vec![Goal::Or(vec![self.goals(left, &[]), self.goals(right, &[])])],
             _ => {
                 let signature = Signature {

@@ -11,6 +11,7 @@ mod files;
 mod link;
 mod meta;
 pub mod prelude;
+mod procedural;
 mod set_up;
 mod staging;
 mod statements;
@@ -106,6 +107,8 @@ pub struct Loaded {
     pub dialect: Dialect,
     /// The last `?-` query of the sources.
     pub query: Option<Body>,
+    /// The goals of `:- initialization`, in order.
+    pub initializations: Vec<Initialization>,
     /// The warnings that the caller has not yet taken.
     pub warnings: Vec<Diagnostic>,
     pub(super) constants: FxHashMap<Symbol, Cell>,
@@ -118,12 +121,20 @@ pub struct Loaded {
     dispatched: FxHashSet<(PredicateId, Signature)>,
 }
 
+#[derive(Clone, Debug)]
+pub struct Initialization {
+    pub query: Body,
+    /// It is the program's main goal, and nothing is to run after it.
+    pub halts: bool,
+}
+
 /// The state of loading a program, or one query.
 struct Loader<'a> {
     loaded: &'a mut Loaded,
     limits: &'a Limits,
     evidence: Evidence,
     subprograms: Subprograms,
+    links: link::Links,
     errors: Vec<Diagnostic>,
 }
 
@@ -136,6 +147,7 @@ impl Loaded {
             sources: Sources::default(),
             dialect,
             query: None,
+            initializations: Vec::new(),
             warnings: Vec::new(),
             constants: FxHashMap::default(),
             double_quotes: DoubleQuotes::default(),
@@ -186,7 +198,7 @@ impl Loaded {
         let mut query = Lowerer::new(loader.loaded, &mut loader.evidence, limits, &source, &ast, span)
             .with_parameters(parameters)
             .query(goals)?;
-        loader.finish(loader.loaded.program.rules.len(), Some(&mut query))?;
+        loader.finish(loader.loaded.program.rules.len(), std::slice::from_mut(&mut query))?;
         Ok(query)
     }
 
@@ -220,6 +232,7 @@ impl<'a> Loader<'a> {
             limits,
             evidence: Evidence::default(),
             subprograms: Subprograms::default(),
+            links: link::Links::default(),
             errors: Vec::new(),
         }
     }
@@ -240,9 +253,12 @@ impl<'a> Loader<'a> {
         self.loaded.document = Arc::new(document);
         // A statement with an error may have been a definition, so calls are not checked.
         self.verdict()?;
-        let mut query = self.loaded.query.take();
-        self.finish(0, query.as_mut())?;
-        self.loaded.query = query;
+        let initial = self.loaded.initializations.iter().map(|each| each.query.clone());
+        let mut queries: Vec<_> = initial.chain(self.loaded.query.take()).collect();
+        self.finish(0, &mut queries)?;
+        let mut queries = queries.into_iter();
+        self.loaded.initializations.iter_mut().zip(&mut queries).for_each(|(each, query)| each.query = query);
+        self.loaded.query = queries.next();
         std::mem::take(&mut self.subprograms).finish(self.loaded)?;
         let document = self.loaded.document.clone();
         for command in &document.commands {
@@ -252,10 +268,22 @@ impl<'a> Loader<'a> {
         Ok(())
     }
 
-    /// Links and checks the rules from `first_rule` on, and a query.
-    fn finish(&mut self, first_rule: usize, mut query: Option<&mut Body>) -> Result<(), Failure> {
-        self.expand_meta_calls(first_rule, query.as_deref_mut());
-        self.link(first_rule, query)?;
+    /// Links and checks the rules from `first_rule` on, and some queries. Each step may load more of the prelude.
+    fn finish(&mut self, first_rule: usize, queries: &mut [Body]) -> Result<(), Failure> {
+        self.links.may_be_clingo = queries.is_empty() && !self.evidence.has_lists;
+        let (mut next_rule, mut new_queries) = (first_rule, &mut *queries);
+        self.find_targets()?;
+        loop {
+            self.classify_procedural(next_rule, new_queries)?;
+            self.expand_meta_calls(next_rule, new_queries);
+            self.extend_dispatch(new_queries);
+            (next_rule, new_queries) = (self.loaded.program.rules.len(), &mut []);
+            self.find_targets()?;
+            if self.loaded.program.rules.len() == next_rule {
+                break;
+            }
+        }
+        self.link(first_rule, queries);
         self.evidence.warn_of_unevaluated(self.loaded);
         self.verdict()
     }

@@ -30,6 +30,7 @@ macro_rules! files {
 
 files! {
     "lists" for Asp,
+    "control" for Prolog,
 }
 
 #[derive(Clone, Copy)]

@@ -1,12 +1,15 @@
 //! Reads rules against a loaded program without adding them, and takes back what reading has added.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
-use super::link::is_provided;
+use super::link::{is_procedural_built_in, is_provided};
 use super::meta::Meta;
 use super::{Failure, Loaded, Loader};
 use crate::limits::Limits;
 use crate::program::lower::Lowerer;
+use crate::program::procedural::Procedures;
 use crate::program::{Goal, PredicateId, Rule, Signature, lint};
 use crate::syntax::ast::Form;
 use crate::syntax::{Diagnostic, Directive, Parser, Source, Span, Unsupported};
@@ -18,6 +21,7 @@ pub struct Mark {
     pub sources: usize,
     dispatchers: Vec<(PredicateId, Span)>,
     dispatched: FxHashSet<(PredicateId, Signature)>,
+    procedures: Arc<Procedures>,
 }
 
 #[derive(Default)]
@@ -35,6 +39,7 @@ impl Loaded {
             sources: self.sources.count(),
             dispatchers: self.dispatchers.clone(),
             dispatched: self.dispatched.clone(),
+            procedures: self.program.procedures.clone(),
         }
     }
 
@@ -45,6 +50,7 @@ impl Loaded {
             .drain(mark.predicates..)
             .for_each(|predicate| _ = program.ids.remove(&predicate.signature));
         program.rules.truncate(mark.rules);
+        program.procedures = mark.procedures;
         self.sources.truncate(mark.sources);
         (self.dispatchers, self.dispatched) = (mark.dispatchers, mark.dispatched);
     }
@@ -65,7 +71,7 @@ impl Loaded {
         let name = self.pool.name(name);
         let reserved = Meta::named(name, arity as usize).is_some()
             || Unsupported::predicate(name, arity as usize).is_some();
-        !negated && !prelude && (reserved || is_provided(name, arity))
+        !negated && !prelude && (reserved || is_provided(name, arity) || is_procedural_built_in(name, arity))
     }
 
     /// Whether it has goals that are known only at run time. Any rule may then add to what they can call.
@@ -109,6 +115,6 @@ impl Loader<'_> {
             self.recover(outcome)?;
         }
         self.verdict()?;
-        self.finish(first, None).map(|()| has_directive)
+        self.finish(first, &mut []).map(|()| has_directive)
     }
 }

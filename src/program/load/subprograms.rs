@@ -128,7 +128,8 @@ fn add_incmode(loaded: &mut Loaded, span: Span, query: PredicateId) -> Result<()
         }
     };
     let head = Head::Declaration(Declaration::External(query), vec![Cell::parameter(0), Cell::atom(unset)]);
-    let body = Body { goals: Vec::new(), variables: vec![Some(time)], dialect: Dialect::Asp, span };
+    let body =
+        Body { goals: Vec::new(), written: None, variables: vec![Some(time)], dialect: Dialect::Asp, span };
     let control = &mut loaded.program.control;
     control.subprograms.push(Subprogram {
         name: check,

@@ -5,7 +5,7 @@ use super::goal::never;
 use super::term::{lower_term, picked};
 use super::tree::Reading;
 use super::{Lowered, Lowerer};
-use crate::program::{Builtin, Expression, Goal};
+use crate::program::{Atom, Builtin, Expression, Goal};
 use crate::syntax::ast::{Kind, NodeId, Operator};
 use crate::term::Cell;
 
@@ -80,6 +80,17 @@ fn lower_comparison(
     let [left, right] = sides.map(|side| picked(cx, side));
     let computed = [left, right].map(|side| is_computed(cx, side));
     let reading = match operator {
+        Operator::Before | Operator::NotAfter | Operator::After | Operator::NotBefore
+            if !cx.tree.is_asp() =>
+        {
+            let name = cx.loaded.pool.symbol(operator.name());
+            let predicate = cx.predicate(name, 2, false);
+            cx.evidence.used(&cx.loaded.program, predicate, cx.tree.ast[node].span);
+            return Ok(Goal::Call(Atom {
+                predicate,
+                arguments: vec![lower_term(cx, left)?, lower_term(cx, right)?],
+            }));
+        }
         Operator::Is => {
             return Ok(Goal::Evaluate(
                 lower_term(cx, left)?,

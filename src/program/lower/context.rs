@@ -25,6 +25,8 @@ pub struct Lowerer<'a> {
     pub(super) computed: Vec<Goal>,
     /// The literals of a head that are lowered to a hidden atom.
     pub(super) stand_ins: Vec<StandIn>,
+    /// The body of the rule in hand, as a term.
+    pub(super) written: Option<Cell>,
     limits: &'a Limits,
     in_prelude: bool,
     parameters: &'a [(&'a str, Cell)],
@@ -51,6 +53,7 @@ impl<'a> Lowerer<'a> {
             variables: Variables::default(),
             computed: Vec::new(),
             stand_ins: Vec::new(),
+            written: None,
             limits,
             in_prelude: false,
             parameters: &[],
@@ -113,6 +116,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn body(&mut self, goals: Vec<Goal>) -> Body {
         Body {
             goals,
+            written: self.written.take(),
             variables: self.variables.take_names(),
             dialect: self.tree.dialect(),
             span: self.tree.span,

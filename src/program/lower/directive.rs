@@ -7,10 +7,10 @@ use super::rule::add_rules;
 use super::scope::Binds;
 use super::term::{lower_atom, lower_term, symbol_of};
 use super::{Lowered, Lowerer};
-use crate::program::{Atom, Head, PredicateId, Template, template};
+use crate::program::{Atom, Goal, Head, Initialization, PredicateId, Template, template};
 use crate::syntax::ast::{Kind, NodeId, Nodes};
 use crate::syntax::{Diagnostic, Directive};
-use crate::term::Cell;
+use crate::term::{Cell, Symbol};
 
 pub fn lower_directive(cx: &mut Lowerer, directive: Directive, rows: Nodes) -> Lowered<()> {
     let only = cx.tree.ast.only(rows).map(|only| cx.tree.text(only));
@@ -34,6 +34,7 @@ pub fn lower_directive(cx: &mut Lowerer, directive: Directive, rows: Nodes) -> L
             cx.tree.ast.listed(rows).into_iter().try_for_each(|item| lower_askable(cx, item))?
         }
         Directive::Input => lower_input(cx, rows)?,
+        Directive::Initialization => lower_initialization(cx, rows)?,
         Directive::Template => lower_template(cx, rows)?,
         Directive::External | Directive::Heuristic | Directive::Project | Directive::Edge => {
             lower_declaration(cx, directive, rows, &[])?
@@ -51,6 +52,27 @@ pub fn lower_directive(cx: &mut Lowerer, directive: Directive, rows: Nodes) -> L
         | Directive::StyleCheck
         | Directive::SetUp => {}
     }
+    Ok(())
+}
+
+/// `:- initialization(Goal).`, where a second argument `main` says to halt after it.
+fn lower_initialization(cx: &mut Lowerer, rows: Nodes) -> Lowered<()> {
+    let items: Vec<_> = cx.tree.ast.items(rows).collect();
+    let halts = match items.get(1).map(|&when| cx.tree.text(when)) {
+        Some("main") => true,
+        None | Some("after_load" | "now") => false,
+        Some(_) => return Err(cx.tree.error(items[1], "expected `main` or `after_load`").into()),
+    };
+    let (goal, _) = cx.scoped(Binds::ALL, &items[..1], |cx| lower_term(cx, items[0]))?;
+    if !cx.computed.is_empty() {
+        return Err(cx.tree.error(items[0], "an interval cannot stand here").into());
+    }
+    let predicate = cx.predicate(Symbol::CALL, 1, false);
+    cx.evidence.used(&cx.loaded.program, predicate, cx.tree.span);
+    cx.written = Some(goal);
+    let mut query = cx.body(vec![Goal::Call(Atom { predicate, arguments: vec![goal] })]);
+    query.variables.fill(None);
+    cx.loaded.initializations.push(Initialization { query, halts });
     Ok(())
 }
 

@@ -30,6 +30,7 @@ pub fn lower_grammar_rule(cx: &mut Lowerer, head: NodeId, body: NodeId) -> Lower
         let call = cx.loaded.pool.symbol("call");
         let predicate = cx.predicate(call, 1, false);
         cx.evidence.used(&cx.loaded.program, predicate, cx.tree.span);
+        cx.written = Some(body);
         Ok((Head::Atom(head), vec![Goal::Call(Atom { predicate, arguments: vec![body] })]))
     })
 }

@@ -22,7 +22,7 @@ mod term;
 mod tree;
 
 pub use context::Lowerer;
-pub use goal::never;
+pub use goal::{either, never};
 pub use term::constant;
 
 use super::Body;

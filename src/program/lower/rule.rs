@@ -12,8 +12,8 @@ use super::term::{lower_atom, lower_terms};
 use super::{Lowered, Lowerer};
 use crate::program::{Atom, Body, Expression, Goal, Head};
 use crate::syntax::Diagnostic;
-use crate::syntax::ast::{Form, Function, Kind, NodeId, Nodes};
-use crate::term::{Cell, Unary};
+use crate::syntax::ast::{Form, Function, Kind, Node, NodeId, Nodes, Operator};
+use crate::term::{Cell, Functor, Unary};
 
 /// Adds a statement to the program.
 pub fn lower_statement(cx: &mut Lowerer, form: Form) -> Lowered<()> {
@@ -45,7 +45,9 @@ pub fn lower_statement(cx: &mut Lowerer, form: Form) -> Lowered<()> {
 pub fn lower_query(cx: &mut Lowerer, rows: Nodes) -> Lowered<Body> {
     let mut branches = Vec::new();
     cx.scoped(Binds::ALL, &cx.tree.ast[rows], |cx| {
-        cx.expand(|cx| lower_goals(cx, rows).map(|goals| branches.push(goals)))
+        cx.expand(|cx| lower_goals(cx, rows).map(|goals| branches.push(goals)))?;
+        keep_written(cx, rows);
+        Ok(())
     })?;
     Ok(cx.body(either(branches)))
 }
@@ -96,8 +98,32 @@ fn lower_rule(cx: &mut Lowerer, head: Nodes, body: Nodes) -> Lowered<()> {
         } else {
             atoms.pop().map_or(Head::None, Head::Atom)
         };
+        keep_written(cx, body);
         Ok((head, goals))
     })
+}
+
+/// Keeps a body of the Prolog dialect as a term, unless it has something that Prolog lacks: an aggregate, an interval or a
+/// chain of comparisons. This comes last in lowering a rule.
+fn keep_written(cx: &mut Lowerer, rows: Nodes) {
+    let ast = cx.tree.ast;
+    let is_relation = |kind| matches!(kind, Kind::Binary(operator, ..) if Operator::is_relation(operator));
+    let is_foreign = |node: &Node| match node.kind {
+        Kind::Binary(_, left, _) if is_relation(node.kind) => is_relation(ast[left].kind),
+        kind => matches!(kind, Kind::Absolute(_) | Kind::Script(..)),
+    };
+    if cx.tree.is_asp() || !cx.computed.is_empty() || ast.nodes().iter().any(is_foreign) {
+        return;
+    }
+    let (count, or) = (cx.variables.count(), Functor::new(cx.loaded.pool.symbol(";"), 2));
+    let branches = lower_terms(cx, &ast[rows]).ok().filter(|_| cx.computed.is_empty());
+    cx.computed.clear();
+    cx.variables.truncate(count);
+    let pool = &mut cx.loaded.pool;
+    cx.written = branches.map(|branches| {
+        let body = branches.into_iter().rev().reduce(|rest, first| pool.compound(or, &[first, rest]));
+        body.unwrap_or_else(|| Cell::atom(pool.symbol("true")))
+    });
 }
 
 /// The atom that a head literal is; any other moves to the body, negated.
@@ -155,6 +181,9 @@ fn lower_choice(cx: &mut Lowerer, node: NodeId, body: Nodes) -> Lowered<()> {
                 }
                 Ok(lower_atom(cx, literal)?.0)
             })?;
+            if parts.condition.is_empty() {
+                keep_written(cx, body);
+            }
             Ok((Head::Choice(atom), goals))
         })?;
     }

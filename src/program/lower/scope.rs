@@ -42,6 +42,15 @@ impl<'a> Variables<'a> {
         std::mem::replace(&mut self.names, self.reserved.clone())
     }
 
+    pub fn count(&self) -> usize {
+        self.names.len()
+    }
+
+    /// Leaves the latest variables out of the rule's list. No more may be numbered afterwards.
+    pub fn truncate(&mut self, count: usize) {
+        self.names.truncate(count);
+    }
+
     /// Takes the next number for a variable that belongs to no scope.
     pub fn reserve(&mut self, name: Symbol) {
         self.names.push(Some(name));

@@ -4,6 +4,7 @@
 //! dialect has them, and a program's own predicate of the same name and arity takes precedence. To add some, write a
 //! module with a table `PRIMITIVES` and name it below.
 
+mod arithmetic;
 mod error;
 mod invocation;
 mod output;
@@ -27,8 +28,11 @@ macro_rules! primitives {
 }
 
 primitives! {
+    collecting,
     control,
     operators,
+    order,
+    terms,
 }
 
 /// Whether the call succeeds.

@@ -70,7 +70,7 @@ impl<'a> Draft<'a> {
     /// A rule that takes the place of `old`.
     pub fn rule(&self, old: &Rule, head: Head, goals: Vec<Goal>) -> Rule {
         let Body { dialect, span, .. } = old.body;
-        let body = Body { goals, variables: self.variables.clone(), dialect, span };
+        let body = Body { goals, written: None, variables: self.variables.clone(), dialect, span };
         Rule { head, body, facts_before: old.facts_before }
     }
 

@@ -158,6 +158,9 @@ impl QueryCache {
             self.pinned = Some(pool.mark());
             self.garbage += pool.size() - self.pool_size;
         }
+        if !self.edited.is_empty() {
+            self.edited.extend(program.procedures.classes.keys());
+        }
         for predicate in revision.reach(self.edited.drain().collect()) {
             self.garbage += self.tables.forget(predicate);
         }

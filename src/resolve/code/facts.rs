@@ -54,6 +54,10 @@ impl<'p> FactTable<'p> {
         &self.rows[cursor.row as usize * self.arity..][..self.arity]
     }
 
+    pub fn only_row(&self) -> Option<&'p [Cell]> {
+        (self.count == 1).then_some(self.rows)
+    }
+
     #[inline]
     pub fn first(&mut self, arguments: &[Cell]) -> Option<FactCursor> {
         let bound =

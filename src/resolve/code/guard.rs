@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::compile::numbered;
 use crate::program::completion::Clause;
 use crate::program::{Expression, Goal};
-use crate::term::{Cell, Pool, Relation, Store};
+use crate::term::{Cell, Functor, Pool, Relation, Store};
 
 /// A clause keeps only its first guards.
 const GUARDS: usize = 3;
@@ -46,9 +46,11 @@ impl Side {
     #[inline]
     fn value(&self, arguments: &[Cell], store: &Store, pool: &Pool) -> Option<Cell> {
         let value = match *self {
-            Self::Argument(position) => arguments[position],
-            Self::Inside(position, _) if arguments[position].is_variable() => return None,
-            Self::Inside(position, inner) => store.resolve(store.argument(pool, arguments[position], inner)),
+            Self::Argument(position) => store.resolve(arguments[position]),
+            Self::Inside(position, inner) => {
+                let compound = Some(store.resolve(arguments[position])).filter(|term| !term.is_variable())?;
+                store.resolve(store.argument(pool, compound, inner))
+            }
             Self::Constant(term) => term,
             Self::Computed(ref computed) => return Self::computed(computed, arguments, store, pool),
         };
@@ -70,9 +72,21 @@ impl Side {
 }
 
 impl Guard {
-    pub fn of(clause: &Clause, pool: &Pool) -> Box<[Self]> {
+    /// In Prolog only the first goal can be tested early, since any goal may have an effect or raise an error.
+    pub fn of_written(clause: &Clause, pool: &Pool) -> Box<[Self]> {
+        let first =
+            clause.written.map(|body| pool.matching(body, Functor::tuple(2)).map_or(body, |pair| pair[0]));
+        let comparison = first.filter(|goal| goal.is_pooled()).and_then(|goal| {
+            let (functor, &[left, right]) = pool.parts(goal) else { return None };
+            let relation = Relation::ALL.into_iter().find(|each| each.name() == pool.name(functor.name()))?;
+            Some(Goal::Compare(relation, Expression::Term(left), Expression::Term(right)))
+        });
+        Self::of(&clause.head.arguments, comparison.as_slice(), pool)
+    }
+
+    pub fn of(head: &[Cell], goals: &[Goal], pool: &Pool) -> Box<[Self]> {
         let (mut places, mut guards) = (FxHashMap::<Cell, Side>::default(), Vec::new());
-        for (position, &argument) in clause.head.arguments.iter().enumerate() {
+        for (position, &argument) in head.iter().enumerate() {
             let inner =
                 if argument.is_pooled() && argument.has_parameters() { pool.parts(argument).1 } else { &[] };
             let inner = inner.iter().enumerate().map(|(inner, &term)| (term, Side::Inside(position, inner)));
@@ -101,10 +115,10 @@ impl Guard {
             };
             Some(Self { relation, is_numeric, sides: [Side::of(left, &places)?, Side::of(right, &places)?] })
         };
-        guards.into_iter().chain(clause.goals.iter().filter_map(guard)).take(GUARDS).collect()
+        guards.into_iter().chain(goals.iter().filter_map(guard)).take(GUARDS).collect()
     }
 
-    /// False if the clause cannot succeed on these resolved arguments, whose functors agree with its head.
+    /// False if the clause cannot succeed on these arguments, whose functors agree with its head.
     #[inline]
     pub fn allows(&self, arguments: &[Cell], store: &Store, pool: &Pool) -> bool {
         let Some(left) = self.sides[0].value(arguments, store, pool) else { return true };

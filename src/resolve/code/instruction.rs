@@ -1,12 +1,11 @@
 //! The machine's instructions. A clause's variables are the slots of its frame, the arguments first.
 
-use super::ProcedureId;
+use super::{Mode, ProcedureId};
 use crate::constraint::SiteId;
+use crate::program::primitive::Primitive;
 use crate::resolve::trace::Port;
-use crate::term::{Binary, Cell, Functor, Relation};
+use crate::term::{Binary, Cell, Functor, Relation, Type};
 
-/// A call with more arguments than this always takes the general path.
-pub const REGISTERS: usize = 8;
 /// A slot is *near* if its number fits a byte. The stack always has this many cells from the frame on,
 /// so reading one needs no check.
 pub const NEAR_SLOTS: usize = 256;
@@ -21,6 +20,10 @@ impl Address {
     pub const DEFERRED: Self = Self(3);
     pub const LEAVE: Self = Self(4);
     pub const START: Self = Self(5);
+    pub const FAIL: Self = Self(6);
+    pub const END_CATCH: Self = Self(7);
+    pub const SETTLE: Self = Self(8);
+    pub const EQUATE: Self = Self(9);
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -43,19 +46,50 @@ impl Operand {
     }
 }
 
-/// An operand of a shortcut.
+/// An operand of arithmetic.
 #[derive(Clone, Copy, Debug)]
-pub enum Near {
-    Slot(u8),
-    Number(i32),
+pub enum Number {
+    Slot(u32),
+    Small(i32),
 }
 
-/// A run of `Code::operands`.
+/// A run of one of the tables of `Code`.
 #[derive(Clone, Copy, Debug)]
-pub struct Operands {
+pub struct Run {
     pub start: u32,
     pub count: u32,
 }
+
+impl Run {
+    #[inline(always)]
+    pub fn of<T>(self, table: &[T]) -> &[T] {
+        &table[self.start as usize..self.start as usize + self.count as usize]
+    }
+
+    /// Appends to a table.
+    pub fn added<T>(table: &mut Vec<T>, items: impl IntoIterator<Item = T>) -> Self {
+        let start = table.len();
+        table.extend(items);
+        Self { start: start as u32, count: (table.len() - start) as u32 }
+    }
+}
+
+/// One of the clauses that a call may match. They follow each other in the order in which they are tried.
+#[derive(Clone, Copy, Debug)]
+pub struct Try {
+    pub alternative: u32,
+    pub clause: Address,
+    /// Its keys or guards say more than the switch that leads to it has.
+    pub has_filter: bool,
+    /// The filter is applied before the clause is entered, and not only in looking ahead.
+    pub is_filtered: bool,
+    /// The choice point is left only if a later clause passes its filter. That is wasted on a clause that cuts.
+    pub looks_ahead: bool,
+    pub is_last: bool,
+}
+
+/// A run of `Code::operands`.
+pub type Operands = Run;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Callee {
@@ -66,6 +100,8 @@ pub enum Callee {
     Once,
     /// It gets a table, whether or not its predicate needs one.
     Tabled,
+    /// Procedural code calls a predicate that does not run as Prolog.
+    Declarative,
     /// Only there to bind variables: a ground call is skipped. A table removes repeated answers.
     Enumerated {
         tabled: bool,
@@ -96,7 +132,12 @@ pub enum Instruction {
     },
     /// Sets a slot to a new variable.
     Variable(u32),
-    Unify(Operands),
+    /// Sets a slot to a constant.
+    Set(u32, Cell),
+    /// Unifies a slot with a constant.
+    Get(u32, Cell),
+    /// Unifies two slots.
+    Unify(u32, u32),
     Differ(Operands),
     /// Evaluates or compares small integers directly, and otherwise posts the goal.
     Calculate {
@@ -110,20 +151,19 @@ pub enum Instruction {
     /// A shortcut for the `Calculate` that follows, which is skipped if the sides are small integers.
     Test {
         relation: Relation,
-        sides: [Near; 2],
+        sides: [Number; 2],
     },
-    /// The same, for one that sets a new variable.
+    /// The same, for one that sets a new variable. Unless it `concludes`, it works out an operand of a later shortcut.
     Compute {
         operator: Binary,
-        sides: [Near; 2],
-        result: u8,
+        sides: [Number; 2],
+        result: u32,
+        concludes: bool,
     },
-    /// A shortcut for the last call, which follows: it keeps the frame. `near` has the slots of the operands,
-    /// and `moves` puts them in place, up to the first that changes nothing.
+    /// A shortcut for the last call, which follows: it keeps the frame, and `Code::moves` puts the arguments in place.
     Recur {
         procedure: ProcedureId,
-        near: [u8; REGISTERS],
-        moves: [[u8; 2]; REGISTERS],
+        moves: Run,
     },
     Call {
         procedure: ProcedureId,
@@ -163,6 +203,71 @@ pub enum Instruction {
     SaveRecord(u32),
     RestoreRecord(u32),
     Proceed,
+    /// Goes to the address that `Code::cases` has for the key of an argument.
+    Switch {
+        slot: u32,
+        cases: Run,
+        variable: Address,
+        default: Address,
+    },
+    Try(Try),
+    /// Calls the procedure of the present frame by the general path.
+    Redirect(ProcedureId),
+    /// Matches the arguments of the present frame against a table of facts.
+    Facts(ProcedureId, u32),
+    /// Keeps the height of the choice points in a slot.
+    Mark(u32),
+    /// Drops the choice points from the height in a slot on.
+    Cut(u32),
+    /// Disables the choice point at the height in a slot, and keeps the newer ones.
+    SoftCut(u32),
+    /// Leaves a choice point that goes on at an address, in the present frame.
+    Fork(Address),
+    /// Ends a branch. It clears the slots that only other branches set, so that those in use are a prefix.
+    Jump {
+        to: Address,
+        unset: Run,
+    },
+    Fail,
+    /// Prolog's arithmetic, which evaluates its operands at once or raises an error.
+    Operate {
+        operator: Binary,
+        sides: [Number; 2],
+        result: u32,
+    },
+    Compare {
+        relation: Relation,
+        sides: [Number; 2],
+        otherwise: Address,
+    },
+    HasType {
+        slot: u32,
+        wanted: Type,
+        otherwise: Address,
+    },
+    /// `==`, or its negation.
+    Identical {
+        slots: [u32; 2],
+        wanted: bool,
+        otherwise: Address,
+    },
+    Primitive(&'static Primitive, Operands),
+    /// `call/N`. The predicates that its goal names are called in this mode.
+    Meta {
+        operands: Operands,
+        mode: Mode,
+        is_last: bool,
+    },
+    /// `catch/3`.
+    Catch(Operands),
+    /// Raises the error for a predicate that is not defined.
+    Undefined(Functor),
+    /// Starts the list of a `findall/3`.
+    Collect,
+    /// Adds a copy of a slot to that list, and fails.
+    Keep(u32),
+    /// Ends the list, and unifies it with a slot.
+    Gather(u32),
     /// The end of the machine's goal. Slot 0 is its table, and slot 1 the term to be answered.
     Solution,
     /// A negated goal has a proof. Slot 0 is the height of its barrier.
@@ -175,10 +280,26 @@ pub enum Instruction {
     Leave,
     /// Tries the clauses of the goal in slot 0.
     Start,
+    /// The goal of `catch/3` has a solution. Slot 0 is the height of its choice point.
+    EndCatch,
+    /// The end of a [`Callee::Declarative`] call. Slot 0 is the height of the suspensions before it, and slot 1 the record.
+    Settle,
+    /// Unifies slots 0 and 1, and returns.
+    Equate,
 }
 
 impl Instruction {
     /// The instructions at the constants of [`Address`].
-    pub const FIXED: [Self; 6] =
-        [Self::Solution, Self::Refute, Self::Commit, Self::Deferred, Self::Leave, Self::Start];
+    pub const FIXED: [Self; 10] = [
+        Self::Solution,
+        Self::Refute,
+        Self::Commit,
+        Self::Deferred,
+        Self::Leave,
+        Self::Start,
+        Self::Fail,
+        Self::EndCatch,
+        Self::Settle,
+        Self::Equate,
+    ];
 }

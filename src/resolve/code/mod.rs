@@ -2,6 +2,7 @@
 //! is first tried, so a query pays only for the part of the program that it reaches.
 
 mod compile;
+mod dispatch;
 mod facts;
 mod guard;
 mod index_cache;
@@ -17,18 +18,22 @@ use smallvec::SmallVec;
 pub use compile::built_in_condition;
 pub use facts::{FactCursor, FactTable};
 pub use index_cache::IndexCache;
-pub use instruction::{Address, Callee, Instruction, NEAR_SLOTS, Near, Operand, Operands, REGISTERS};
+pub use instruction::{Address, Callee, Instruction, NEAR_SLOTS, Number, Operand, Operands, Run, Try};
 pub use select::ClauseCursor;
 
 use crate::program::PredicateId;
 use crate::program::completion::{Completion, Definition, Recursion, Role};
-use crate::term::{Cell, Pool};
+use crate::program::procedural::Reader;
+use crate::syntax::Span;
+use crate::term::{Cell, Pool, Symbol};
 use guard::Guard;
 
 /// A shorter run of facts among rules is selected like rules, which can save a choice point.
 const SHORT_RUN: usize = 4;
+/// The same in procedural code, where all that is selected like a rule is compiled.
+const SHORT_PROLOG_RUN: usize = 32;
 
-/// The readings of a predicate. Those of a determined predicate agree, apart from the last.
+/// The readings of a predicate. Those of a determined predicate agree, apart from the last three.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Mode {
     /// What may be true: an open negation succeeds unless its atom is certain. That is exact for a determined predicate.
@@ -44,6 +49,10 @@ pub enum Mode {
     Residual,
     /// One step of the completion: calls that may have no end are left in the answer.
     Unfold,
+    /// As `Possible`, with a solution for each proof: for the goal of a `findall/3`.
+    Counting,
+    /// The clauses as they are written, as Prolog runs them.
+    Prolog,
 }
 
 impl Mode {
@@ -83,10 +92,16 @@ pub struct Procedure {
     pub run: u64,
     pub alternatives: Range<u32>,
     indexes: Vec<Option<select::ClauseIndex>>,
-    /// A position at which no two heads agree, and that ends the recursion if any is needed to.
-    pub discriminant: Option<usize>,
-    /// The clauses compiled so far, by their key there. Finding one is all that such a call takes.
-    pub switch: Vec<(Cell, Entry)>,
+    /// It is `call/N` in a rule, with a clause for each goal that the program's terms name.
+    pub is_dispatcher: bool,
+    /// Whether it has been decided if the selection of its clauses is [compiled](dispatch).
+    pub is_prepared: bool,
+    /// That code, if there is any.
+    pub selection: Option<Entry>,
+    /// Where a call starts, if the inner loop can make it.
+    pub entry: Option<Entry>,
+    /// The slot after the arguments holds the height to which its clauses cut.
+    has_cuts: bool,
 }
 
 /// Where a compiled clause starts, and how many slots its frame has.
@@ -116,8 +131,14 @@ pub struct Code<'p> {
     pub instructions: Vec<Instruction>,
     /// At each address that a call returns to, how many slots of the frame are set.
     pub live: Vec<u32>,
-    /// The compiled clauses, in order of address.
-    entries: Vec<Entry>,
+    /// The compiled clauses in order of address, each with its place unless it is the prelude's.
+    entries: Vec<(Entry, Option<Span>)>,
+    /// The keys of each switch, sorted, with their addresses.
+    pub cases: Vec<(Cell, Address)>,
+    /// Slots, and what a last call sets them to.
+    pub moves: Vec<(u32, Operand)>,
+    /// The code for goals that arrive at run time, by their functor or else by their frozen control structure.
+    pub goals: FxHashMap<(Cell, Mode), Entry>,
     operands: Vec<Operand>,
     pub procedures: Vec<Procedure>,
     ids: FxHashMap<(PredicateId, Mode), ProcedureId>,
@@ -136,6 +157,9 @@ impl<'p> Code<'p> {
             instructions: Instruction::FIXED.to_vec(),
             live: vec![2; Instruction::FIXED.len()],
             entries: Vec::new(),
+            cases: Vec::new(),
+            moves: Vec::new(),
+            goals: FxHashMap::default(),
             operands: Vec::new(),
             procedures: Vec::new(),
             ids: FxHashMap::default(),
@@ -149,7 +173,7 @@ impl<'p> Code<'p> {
 
     #[inline(always)]
     pub fn operands(&self, operands: Operands) -> &[Operand] {
-        &self.operands[operands.start as usize..][..operands.count as usize]
+        operands.of(&self.operands)
     }
 
     #[inline]
@@ -171,7 +195,29 @@ impl<'p> Code<'p> {
 
     /// The number of slots of the clause that an address lies in.
     pub fn frame_size(&self, address: Address) -> usize {
-        self.entries[self.entries.partition_point(|entry| entry.address.0 <= address.0) - 1].slots as usize
+        self.clause_at(address).map_or(0, |(entry, _)| entry.slots as usize)
+    }
+
+    /// The place of the clause that an address lies in, if it is one of the program's own.
+    pub fn place(&self, address: Address) -> Option<Span> {
+        self.clause_at(address)?.1
+    }
+
+    fn clause_at(&self, address: Address) -> Option<(Entry, Option<Span>)> {
+        self.entries[..self.entries.partition_point(|(entry, _)| entry.address.0 <= address.0)]
+            .last()
+            .copied()
+    }
+
+    fn emit(&mut self, instruction: Instruction, live: u32) -> Address {
+        self.live.resize(self.instructions.len() + 1, 0);
+        self.instructions.push(instruction);
+        self.live.push(live);
+        Address(self.instructions.len() as u32 - 1)
+    }
+
+    fn next_address(&self) -> Address {
+        Address(self.instructions.len() as u32)
     }
 
     pub fn procedure(
@@ -182,34 +228,63 @@ impl<'p> Code<'p> {
         mode: Mode,
     ) -> ProcedureId {
         let definition = &completion[predicate];
-        let mode = if definition.class.open || mode == Mode::Unfold { mode } else { Mode::Possible };
+        let mode = match mode {
+            _ if definition.class.procedural => Mode::Prolog,
+            Mode::Unfold | Mode::Counting | Mode::Prolog => mode,
+            _ if definition.class.open => mode,
+            _ => Mode::Possible,
+        };
         if let Some(&id) = self.ids.get(&(predicate, mode)) {
             return id;
         }
+        let is_declarative = match mode {
+            Mode::Prolog => !definition.class.procedural && !runs_as_prolog(completion, predicate, pool),
+            Mode::Counting => !can_be_counted(completion, predicate),
+            _ => false,
+        };
+        if is_declarative {
+            let id = self.procedure(completion, pool, predicate, Mode::Possible);
+            self.ids.insert((predicate, mode), id);
+            return id;
+        }
+        let short = if mode == Mode::Prolog { SHORT_PROLOG_RUN } else { SHORT_RUN };
         let (rows, count) = completion.facts(predicate);
         let first = self.alternatives.len() as u32;
         let mut done = 0;
         for (number, clause) in (0..).zip(&definition.clauses) {
-            self.add_facts(predicate, rows, definition.arity, done..clause.facts_before as usize, pool);
+            self.add_facts(
+                predicate,
+                rows,
+                definition.arity,
+                done..clause.facts_before as usize,
+                short,
+                pool,
+            );
             done = done.max(clause.facts_before as usize);
             if mode != Mode::Certain || completion.is_certain(clause) {
-                let guards = if definition.clauses.len() + count > 1 {
-                    Guard::of(clause, pool)
-                } else {
-                    Box::default()
+                let guards = match mode {
+                    _ if definition.clauses.len() + count == 1 => Box::default(),
+                    Mode::Prolog => Guard::of_written(clause, pool),
+                    _ => Guard::of(&clause.head.arguments, &clause.goals, pool),
                 };
                 self.add_alternative(&clause.head.arguments, guards, Target::Clause(number), pool);
             }
         }
-        self.add_facts(predicate, rows, definition.arity, done..count, pool);
+        self.add_facts(predicate, rows, definition.arity, done..count, short, pool);
         let mut measures = Vec::new();
         let strategy = match (&definition.class.recursion, &self.alternatives[first as usize..]) {
             _ if is_run_on_elements(completion, predicate, mode) => Strategy::Aggregate,
-            (_, [Alternative { target: Target::Facts(table), .. }]) => Strategy::Facts(*table),
+            (_, [Alternative { target: Target::Facts(table), .. }])
+                if mode != Mode::Prolog || count > short =>
+            {
+                Strategy::Facts(*table)
+            }
+            _ if mode == Mode::Prolog && completion.is_declared_tabled(predicate) => Strategy::Tabled,
+            _ if mode == Mode::Prolog => Strategy::Direct,
             _ if matches!(mode, Mode::Expand | Mode::Residual | Mode::Unfold) => Strategy::Direct,
             (Recursion::Coinductive, _) => Strategy::Coinductive,
             (Recursion::Mixed, _) => Strategy::Mixed,
-            _ if definition.class.tabled => Strategy::Tabled,
+            _ if definition.class.tabled && mode != Mode::Counting => Strategy::Tabled,
             (Recursion::Falling(falling), _) => {
                 measures.clone_from(falling);
                 Strategy::Measured
@@ -218,11 +293,7 @@ impl<'p> Code<'p> {
         };
         let id = ProcedureId(self.procedures.len() as u32);
         let alternatives = first..self.alternatives.len() as u32;
-        let suffices = |&position: &usize| strategy == Strategy::Direct || measures.contains(&vec![position]);
-        let discriminant = (0..definition.arity)
-            .filter(|_| definition.arity <= REGISTERS)
-            .filter(suffices)
-            .find(|&position| self.discriminates(alternatives.clone(), position));
+        let source = completion.program.predicates.get(predicate.index()).map(|source| source.signature);
         self.procedures.push(Procedure {
             predicate,
             mode,
@@ -233,8 +304,11 @@ impl<'p> Code<'p> {
             run: 0,
             alternatives,
             indexes: Vec::new(),
-            discriminant,
-            switch: Vec::new(),
+            is_dispatcher: source.is_some_and(|source| source.prelude && source.name == Symbol::CALL),
+            is_prepared: false,
+            selection: None,
+            entry: None,
+            has_cuts: false,
         });
         self.ids.insert((predicate, mode), id);
         id
@@ -246,9 +320,10 @@ impl<'p> Code<'p> {
         rows: &'p [Cell],
         arity: usize,
         run: Range<usize>,
+        short: usize,
         pool: &Pool,
     ) {
-        let step = if run.len() <= SHORT_RUN { 1 } else { run.len() };
+        let step = if run.len() <= short { 1 } else { run.len() };
         for start in run.step_by(step) {
             let rows = &rows[start * arity..][..step * arity];
             let mut table = FactTable::new(rows, arity, step);
@@ -278,6 +353,26 @@ impl Alternative {
     fn key(&self, position: usize) -> Option<Cell> {
         self.keys.iter().find(|key| key.0 as usize == position).map(|key| key.1)
     }
+}
+
+/// Whether procedural code runs a predicate's clauses as they are written. It does unless they ask for more than Prolog has.
+fn runs_as_prolog(completion: &Completion, predicate: PredicateId, pool: &Pool) -> bool {
+    let source = &completion.program[predicate];
+    let reader = Reader::new(completion.program, pool, source.signature.prelude);
+    let is_plain = |body| reader.read(body, &[]).is_ok_and(|body| !body.has_default());
+    !source.tabled
+        && !source.coinductive
+        && completion[predicate].clauses.iter().all(|clause| clause.written.is_some_and(is_plain))
+}
+
+/// Whether a predicate's proofs can be listed one by one: it is determined, and needs no table in order to end.
+fn can_be_counted(completion: &Completion, predicate: PredicateId) -> bool {
+    let Definition { class, clauses, role, .. } = &completion[predicate];
+    !class.open
+        && matches!(class.recursion, Recursion::None | Recursion::Falling(_))
+        && matches!(role, Role::Source | Role::Auxiliary)
+        && !completion.is_declared_tabled(predicate)
+        && !(class.tabled && clauses.iter().any(|clause| clause.dialect == crate::syntax::Dialect::Asp))
 }
 
 fn is_run_on_elements(completion: &Completion, predicate: PredicateId, mode: Mode) -> bool {

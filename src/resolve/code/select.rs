@@ -1,8 +1,6 @@
 //! Picks the clauses whose heads may match a call. Looking one clause ahead lets the last match leave
 //! no choice point.
 
-use std::ops::Range;
-
 use rustc_hash::FxHashMap;
 
 use super::{Code, ProcedureId, Target};
@@ -10,7 +8,7 @@ use crate::program::completion::Completion;
 use crate::term::{Cell, Pool, Store};
 
 /// A procedure with more clauses than this is indexed.
-const SHORT_PROCEDURE: u32 = 8;
+pub(super) const SHORT_PROCEDURE: u32 = 8;
 
 /// The alternatives left to try: a run of them, or of `Code::candidates`.
 #[derive(Clone, Copy)]
@@ -65,27 +63,23 @@ impl<'p> Code<'p> {
         while cursor.next < cursor.end {
             let number = if cursor.indexed { self.candidates[cursor.next as usize] } else { cursor.next };
             cursor.next += 1;
-            let agrees = |&(position, key): &(u32, Cell)| {
-                let argument = arguments[position as usize];
-                argument.is_variable() || store.key(pool, argument) == key
-            };
-            let alternative = &self.alternatives[number as usize];
-            if alternative.keys.iter().all(agrees)
-                && alternative.guards.iter().all(|guard| guard.allows(arguments, store, pool))
-            {
+            if self.allows(number, arguments, store, pool) {
                 return Some(number);
             }
         }
         None
     }
 
-    /// Whether a short procedure's alternatives all have different keys at a position.
-    pub(super) fn discriminates(&self, alternatives: Range<u32>, position: usize) -> bool {
-        let key = |number: u32| self.alternatives[number as usize].key(position);
-        let unique = |number: u32| {
-            key(number).is_some() && (alternatives.start..number).all(|other| key(other) != key(number))
+    /// Whether the keys and guards of an alternative agree with the arguments.
+    #[inline]
+    pub fn allows(&self, alternative: u32, arguments: &[Cell], store: &Store, pool: &Pool) -> bool {
+        let agrees = |&(position, key): &(u32, Cell)| {
+            let argument = store.resolve(arguments[position as usize]);
+            argument.is_variable() || store.key(pool, argument) == key
         };
-        alternatives.len() <= SHORT_PROCEDURE as usize && alternatives.clone().all(unique)
+        let alternative = &self.alternatives[alternative as usize];
+        alternative.keys.iter().all(agrees)
+            && alternative.guards.iter().all(|guard| guard.allows(arguments, store, pool))
     }
 
     fn candidates(

@@ -1,55 +1,89 @@
 //! Instructions for the commonest cases of arithmetic and of last calls. Each stands before the general
 //! one, which runs if the case turns out not to apply.
 
-use super::{Instruction, Near, Operand, ProcedureId, REGISTERS};
+use super::{Instruction, NEAR_SLOTS, Number, Operand};
 use crate::constraint::Condition;
 use crate::program::Expression;
 
-fn slot(operand: Operand) -> Option<u8> {
-    operand.near().filter(|&(_, fresh)| !fresh).map(|(slot, _)| slot)
+/// Compiles expressions to an instruction for each operator.
+struct Arithmetic<'a> {
+    operands: &'a [Operand],
+    instructions: Vec<Instruction>,
+    next_slot: u32,
 }
 
-pub fn arithmetic(condition: &Condition, operands: &[Operand]) -> Option<Instruction> {
-    let near = |side: &Expression| match side {
-        Expression::Term(term) if let Some(position) = term.as_parameter() => {
-            slot(operands[position as usize]).map(Near::Slot)
+impl Arithmetic<'_> {
+    fn number(&mut self, expression: &Expression) -> Option<Number> {
+        match expression {
+            Expression::Term(term) if let Some(position) = term.as_parameter() => {
+                match self.operands[position as usize] {
+                    Operand::Slot(slot) => Some(Number::Slot(slot)),
+                    _ => None,
+                }
+            }
+            Expression::Term(term) => term.as_small()?.try_into().ok().map(Number::Small),
+            Expression::Binary(..) => {
+                let result = self.next_slot;
+                self.next_slot += 1;
+                self.compute(expression, result, false).map(|()| Number::Slot(result))
+            }
+            Expression::Unary(..) => None,
         }
-        Expression::Term(term) => term.as_small()?.try_into().ok().map(Near::Number),
-        _ => None,
-    };
-    match condition {
-        Condition::Compare(relation, left, right) => {
-            Some(Instruction::Test { relation: *relation, sides: [near(left)?, near(right)?] })
+    }
+
+    fn compute(&mut self, expression: &Expression, result: u32, concludes: bool) -> Option<()> {
+        let Expression::Binary(operator, sides) = expression else { return None };
+        let sides = [self.number(&sides[0])?, self.number(&sides[1])?];
+        self.instructions.push(Instruction::Compute { operator: *operator, sides, result, concludes });
+        Some(())
+    }
+
+    fn condition(&mut self, condition: &Condition) -> Option<()> {
+        match (condition, self.operands.first()) {
+            (Condition::Compare(relation, left, right), _) => {
+                let sides = [self.number(left)?, self.number(right)?];
+                self.instructions.push(Instruction::Test { relation: *relation, sides });
+                Some(())
+            }
+            (Condition::Evaluate(expression), Some(&Operand::Fresh(result))) => {
+                self.compute(expression, result, true)
+            }
+            _ => None,
         }
-        Condition::Evaluate(Expression::Binary(operator, sides))
-            if let (result, true) = operands[0].near()? =>
-        {
-            Some(Instruction::Compute {
-                operator: *operator,
-                sides: [near(&sides[0])?, near(&sides[1])?],
-                result,
-            })
-        }
-        _ => None,
     }
 }
 
-/// None if the arguments would have to change places.
-pub fn last_call(
-    procedure: ProcedureId,
-    discriminant: Option<usize>,
-    operands: &[Operand],
-) -> Option<Instruction> {
-    discriminant?;
-    let mut near = [0; REGISTERS];
-    for (source, &operand) in near.iter_mut().zip(operands) {
-        *source = slot(operand)?;
+/// The shortcuts for a goal, and how many slots they take after those `used`.
+pub fn arithmetic(condition: &Condition, operands: &[Operand], used: u32) -> (Vec<Instruction>, u32) {
+    let mut arithmetic = Arithmetic { operands, instructions: Vec::new(), next_slot: used };
+    arithmetic
+        .condition(condition)
+        .map_or((Vec::new(), 0), |()| (arithmetic.instructions, arithmetic.next_slot - used))
+}
+
+/// The assignments that put the arguments of a last call into the first slots, in an order that overwrites nothing too
+/// soon. A cycle among them goes through a slot after those `used`.
+pub fn moves(operands: &[Operand], used: u32) -> Option<Vec<(u32, Operand)>> {
+    let spare = used.max(operands.len() as u32);
+    let reads = |operand: Operand, slot| matches!(operand, Operand::Slot(from) if from == slot);
+    let is_repeated = |&operand: &Operand| matches!(operand, Operand::Fresh(slot) if operands.iter().any(|&other| reads(other, slot)));
+    if spare as usize >= NEAR_SLOTS || operands.iter().any(is_repeated) {
+        return None;
     }
-    let mut pending: Vec<_> = (0..operands.len() as u8).zip(near).filter(|(to, from)| to != from).collect();
-    let mut moves = [[0; 2]; REGISTERS];
-    for next in moves.iter_mut().take(pending.len()) {
-        let unread = pending.iter().position(|&(to, _)| pending.iter().all(|&(_, from)| from != to))?;
-        *next = pending.swap_remove(unread).into();
+    let mut pending: Vec<_> =
+        (0..).zip(operands.iter().copied()).filter(|&(to, from)| !reads(from, to)).collect();
+    let mut moves = Vec::new();
+    while let Some(&(first, _)) = pending.first() {
+        match pending.iter().position(|&(to, _)| !pending.iter().any(|&(_, from)| reads(from, to))) {
+            Some(unread) => moves.push(pending.remove(unread)),
+            None => {
+                moves.push((spare, Operand::Slot(first)));
+                pending
+                    .iter_mut()
+                    .filter(|each| reads(each.1, first))
+                    .for_each(|each| each.1 = Operand::Slot(spare));
+            }
+        }
     }
-    Some(Instruction::Recur { procedure, near, moves })
+    Some(moves)
 }

@@ -57,7 +57,7 @@ pub enum Basis {
     Blocked,
     /// A choice rule or an abducible allows the atom, and it is assumed false.
     NotChosen,
-    /// A comparison, arithmetic, or a predicate of the library.
+    /// A comparison, arithmetic, a predicate of the library, or a call of procedural code.
     BuiltIn,
     /// The steps below settle each of its elements.
     Aggregate,
@@ -260,6 +260,10 @@ impl Justifier<'_, '_> {
         let (step, predicate) = (pending.step, pending.claim.predicate);
         let outcome = match pending.claim.stance {
             _ if self.is_library(predicate) => Ok(Basis::BuiltIn),
+            _ if self.resolver.completion[predicate].class.procedural => {
+                self.steps[step.index()].place = Some(self.resolver.completion[predicate].span);
+                Ok(Basis::BuiltIn)
+            }
             _ if self.steps.len() > STEPS => Ok(Basis::Unlisted),
             _ if matches!(self.resolver.completion[predicate].role, Role::Aggregate { .. }) => {
                 self.aggregate(&pending)

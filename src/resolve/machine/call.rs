@@ -2,9 +2,9 @@
 //! continuation.
 
 use super::choice::Alternative;
-use super::{Exit, Flow, Machine, aggregate, coinduction, require, tabling};
+use super::{Exit, Flow, Machine, aggregate, coinduction, meta_call, require, tabling};
 use crate::constraint::{Cause, Reason};
-use crate::resolve::code::{ClauseCursor, FactCursor, ProcedureId, Strategy, Target};
+use crate::resolve::code::{ClauseCursor, FactCursor, Mode, ProcedureId, Strategy, Target};
 use crate::resolve::resolver::Resolver;
 
 impl Machine {
@@ -24,7 +24,7 @@ impl Machine {
     pub(super) fn call_untabled(&mut self, resolver: &mut Resolver, id: ProcedureId) -> Flow {
         let predicate = resolver.code.at(id).predicate;
         match resolver.code.at(id).strategy {
-            Strategy::Facts(table) => self.call_facts(resolver, table),
+            Strategy::Facts(table) => self.call_facts(resolver, id, table),
             Strategy::Coinductive => coinduction::call_coinductive(self, resolver, id),
             Strategy::Aggregate => aggregate::call_aggregate(self, resolver, id),
             Strategy::Mixed => {
@@ -37,15 +37,16 @@ impl Machine {
     /// Whether the call binds a measure, so that its recursion ends without a table.
     #[inline(always)]
     fn falls(&mut self, resolver: &mut Resolver, id: ProcedureId) -> bool {
+        self.probe_if_due(resolver, id);
+        let mut measures = resolver.code.at(id).measures.iter();
+        measures.any(|measure| measure.iter().all(|&position| !self.arguments[position].is_variable()))
+    }
+
+    #[inline(always)]
+    pub(super) fn probe_if_due(&mut self, resolver: &mut Resolver, id: ProcedureId) {
         if resolver.inferences >= resolver.code.at(id).probe_at {
             self.probe(resolver, id);
         }
-        resolver
-            .code
-            .at(id)
-            .measures
-            .iter()
-            .any(|measure| measure.iter().all(|&position| !self.arguments[position].is_variable()))
     }
 
     /// A cyclic term never falls. A procedure that is seen with one is tabled from then on. Looking
@@ -56,12 +57,22 @@ impl Machine {
         procedure.probe_at = 2 * resolver.inferences;
         let mut measured = procedure.measures.iter().map(|measure| self.arguments[measure[0]]);
         if measured.any(|term| self.store.is_cyclic(term)) {
-            (procedure.strategy, procedure.discriminant) = (Strategy::Tabled, None);
+            (procedure.strategy, procedure.entry) = (Strategy::Tabled, None);
         }
     }
 
     #[inline(always)]
     pub(super) fn call_clauses(&mut self, resolver: &mut Resolver, id: ProcedureId) -> Flow {
+        if !resolver.code.at(id).is_prepared {
+            resolver.prepare(id, &self.arguments);
+        }
+        if let Some(entry) = resolver.code.at(id).selection {
+            self.frames.open(entry.address, entry.slots as usize, &self.arguments);
+            return Ok(());
+        }
+        if resolver.code.at(id).is_dispatcher && meta_call::needs_prolog(self, resolver, id) {
+            return meta_call::call_goal(self, resolver, Mode::Prolog, |_| {});
+        }
         let cursor =
             resolver.code.clauses(id, &self.arguments, &mut self.store, resolver.pool, &resolver.completion);
         self.try_clauses(resolver, id, cursor)
@@ -84,21 +95,22 @@ impl Machine {
         let entry = match resolver.code.alternatives[number as usize].target {
             Target::Compiled(_, entry) => entry,
             Target::Clause(clause) => resolver.entry(procedure, number, clause, &self.arguments),
-            Target::Facts(table) => return self.call_facts(resolver, table),
+            Target::Facts(table) => return self.call_facts(resolver, procedure, table),
         };
         self.frames.open(entry.address, entry.slots as usize, &self.arguments);
         Ok(())
     }
 
     #[inline(never)]
-    fn call_facts(&mut self, resolver: &mut Resolver, table: u32) -> Flow {
+    pub(super) fn call_facts(&mut self, resolver: &mut Resolver, id: ProcedureId, table: u32) -> Flow {
         for argument in &mut self.arguments {
             if argument.is_structure() && self.store.is_ground(resolver.pool, *argument) {
                 *argument = self.store.freeze(resolver.pool, *argument);
             }
         }
         let cursor = resolver.code.facts[table as usize].first(&self.arguments).ok_or(Exit::Fail)?;
-        if self.arguments.iter().all(|argument| argument.is_frozen()) {
+        let counts_repeats = matches!(resolver.code.at(id).mode, Mode::Counting | Mode::Prolog);
+        if !counts_repeats && self.arguments.iter().all(|argument| argument.is_frozen()) {
             return Ok(());
         }
         self.try_fact(resolver, table, cursor)

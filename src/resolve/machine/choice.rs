@@ -1,16 +1,24 @@
 //! Choice points and backtracking.
 
 use super::frames::Position;
-use super::{Flow, Lists, Machine, coinduction, tabling};
-use crate::constraint::SiteId;
+use super::notes::Note;
+use super::{Exit, Flow, Lists, Machine, coinduction, tabling, tracing};
+use crate::constraint::{SiteId, Suspensions};
 use crate::resolve::code::{ClauseCursor, FactCursor, ProcedureId};
 use crate::resolve::resolver::Resolver;
 use crate::resolve::table::TableId;
-use crate::term::{Cell, Mark};
+use crate::resolve::trace::Port;
+use crate::term::{Cell, Mark, Store};
 
 /// What is left to try. The arguments that it needs are saved with it.
 #[derive(Clone, Copy)]
 pub(super) enum Alternative {
+    /// Goes on at its position, in a frame that has all that it needs.
+    Jump,
+    /// Nothing is left of it: `*->` has committed, or it only holds the state that `catch/3` returns to.
+    Spent,
+    /// Shows the literal in its argument to the tracer, and fails.
+    Port(Port),
     Clauses(ProcedureId, ClauseCursor),
     Facts(u32, FactCursor),
     /// A table's answers from `next` on; up to `end`, or else to the table's completion.
@@ -32,14 +40,23 @@ pub(super) enum Alternative {
     },
 }
 
-struct Choice {
-    alternative: Alternative,
+pub(super) struct Choice {
+    pub alternative: Alternative,
+    pub position: Position,
     mark: Mark,
     lists: Lists,
-    position: Position,
     /// The heights of the saved arguments and of the suspensions.
     saved: u32,
     suspensions: u32,
+}
+
+impl Choice {
+    #[inline(always)]
+    pub fn restore(&self, store: &mut Store, suspensions: &mut Suspensions, lists: &mut Lists) {
+        store.undo(self.mark);
+        suspensions.truncate(self.suspensions as usize);
+        *lists = self.lists;
+    }
 }
 
 /// The stack of choice points.
@@ -80,12 +97,39 @@ impl Choices {
         self.choices.last().map_or((Mark::default(), 0), |choice| (choice.mark, choice.suspensions as usize))
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn newest_choice(&self) -> Option<&Choice> {
+        self.choices.last()
+    }
+
+    #[inline(always)]
+    pub fn push(
+        &mut self,
+        alternative: Alternative,
+        mark: Mark,
+        lists: Lists,
+        position: Position,
+        suspensions: usize,
+    ) {
+        let (saved, suspensions) = (self.saved.len() as u32, suspensions as u32);
+        self.choices.push(Choice { alternative, position, mark, lists, saved, suspensions });
+    }
+
+    #[inline(always)]
     pub fn truncate(&mut self, height: usize) {
         if let Some(first) = self.choices.get(height) {
             self.saved.truncate(first.saved as usize);
             self.choices.truncate(height);
         }
+    }
+
+    /// Drops the choice points from `height` on, and the notes that are newer. Gives the position of the newest that is left.
+    #[inline(always)]
+    pub fn cut(&mut self, height: usize, store: &mut Store, notes: &mut Vec<Note>) -> Option<Position> {
+        self.truncate(height);
+        while notes.pop_if(|note| note.height > height).is_some() {}
+        store.protect(self.newest().0);
+        self.choices.last().map(|newest| newest.position)
     }
 }
 
@@ -93,17 +137,15 @@ impl Machine {
     /// On backtracking, tries `alternative` with the present arguments and continuation.
     #[inline]
     pub(super) fn push_choice(&mut self, alternative: Alternative) {
-        let Choices { choices, saved } = &mut self.choices;
-        choices.push(Choice {
+        self.choices.push(
             alternative,
-            mark: self.store.mark(),
-            lists: self.lists,
-            position: self.frames.save(),
-            saved: saved.len() as u32,
-            suspensions: self.suspensions.height() as u32,
-        });
+            self.store.mark(),
+            self.lists,
+            self.frames.save(),
+            self.suspensions.height(),
+        );
         for &argument in &self.arguments {
-            saved.push(argument);
+            self.choices.saved.push(argument);
         }
     }
 
@@ -111,28 +153,32 @@ impl Machine {
     #[inline]
     pub(super) fn cut(&mut self, height: usize) {
         if height < self.choices.len() {
-            self.choices.truncate(height);
-            while self.notes.pop_if(|note| note.height > height).is_some() {}
-            self.store.protect(self.choices.newest().0);
-            self.frames.protect(self.choices.choices.last().map(|newest| newest.position));
+            self.frames.protect(self.choices.cut(height, &mut self.store, &mut self.notes));
         }
     }
 
-    /// Returns to the newest choice point, removes it, and tries its alternative.
-    pub(super) fn retry(&mut self, resolver: &mut Resolver) -> Flow {
-        resolver.count_inference()?;
+    /// Returns to the newest choice point, removes it, and gives its alternative.
+    #[inline]
+    pub(super) fn backtrack(&mut self) -> Alternative {
         let choice = &self.choices.choices[self.choices.len() - 1];
         let alternative = choice.alternative;
-        self.store.undo(choice.mark);
-        self.suspensions.truncate(choice.suspensions as usize);
+        choice.restore(&mut self.store, &mut self.suspensions, &mut self.lists);
         self.frames.restore(choice.position);
-        self.lists = choice.lists;
         self.arguments.clear();
         for &argument in &self.choices.saved[choice.saved as usize..] {
             self.arguments.push(argument);
         }
         self.cut(self.choices.len() - 1);
-        match alternative {
+        alternative
+    }
+
+    /// Backtracks, and tries the alternative.
+    pub(super) fn retry(&mut self, resolver: &mut Resolver) -> Flow {
+        resolver.count_inference()?;
+        match self.backtrack() {
+            Alternative::Jump => Ok(()),
+            Alternative::Spent => Err(Exit::Fail),
+            Alternative::Port(port) => tracing::trace_backtracking(self, resolver, port),
             Alternative::Clauses(procedure, cursor) => self.try_clauses(resolver, procedure, cursor),
             Alternative::Facts(table, cursor) => self.try_fact(resolver, table, cursor),
             Alternative::Answers { table, next, end } => {

@@ -1,7 +1,10 @@
 //! The instructions that the inner loop leaves: those that branch, wait or end a goal.
 
+use super::choice::Alternative;
 use super::operands::Frame;
-use super::{Exit, Flow, Machine, negation, require, tabling, tracing};
+use super::{
+    Exit, Flow, Machine, collecting, exceptions, meta_call, negation, procedural, require, tabling, tracing,
+};
 use crate::constraint::{Condition, SiteId};
 use crate::program::Builtin;
 use crate::resolve::code::{Address, Callee, Instruction, Operand, Operands, ProcedureId};
@@ -10,9 +13,16 @@ use crate::term::{Cell, Functor};
 
 impl Machine {
     pub(super) fn execute(&mut self, resolver: &mut Resolver) -> Exit {
-        while self.frames.run_inner_loop(resolver, &mut self.store, &mut self.lists.record) {
-            if let Err(exit) = self.step(resolver) {
-                return exit;
+        while self.run_inner_loop(resolver) {
+            match self.step(resolver) {
+                Ok(()) => {}
+                Err(Exit::Halt(reason))
+                    if let Err(exit) = exceptions::catch_fault(self, resolver, *reason) =>
+                {
+                    return exit;
+                }
+                Err(Exit::Halt(_)) => {}
+                Err(exit) => return exit,
             }
         }
         Exit::Fail
@@ -21,7 +31,6 @@ impl Machine {
     #[inline(always)]
     fn step(&mut self, resolver: &mut Resolver) -> Flow {
         match resolver.code.instructions[self.frames.address()] {
-            Instruction::Variable(slot) => _ = self.frame().value(Operand::Fresh(slot)),
             Instruction::Differ(operands) => {
                 let [left, right] =
                     [0, 1].map(|side| self.frame().value(resolver.code.operands(operands)[side]));
@@ -43,6 +52,10 @@ impl Machine {
             Instruction::Call { procedure, operands, callee } => {
                 return self.call_instruction(resolver, procedure, operands, callee);
             }
+            Instruction::Primitive(primitive, operands) => {
+                self.load(resolver.code.operands(operands));
+                return procedural::run_primitive(self, resolver, primitive);
+            }
             _ => return self.control(resolver),
         }
         self.frames.advance();
@@ -61,7 +74,7 @@ impl Machine {
             }
             Instruction::Trace { port, functor, operands } => {
                 let literal = self.frame().build(functor, resolver.code.operands(operands));
-                tracing::trace(self, resolver, port, literal);
+                tracing::trace_port(self, resolver, port, literal);
                 self.frames.advance();
                 Ok(())
             }
@@ -92,6 +105,57 @@ impl Machine {
                 self.frames.pop();
                 self.call_untabled(resolver, procedure)
             }
+            Instruction::Redirect(procedure) => {
+                self.leave_frame(resolver, procedure);
+                self.call(resolver, procedure)
+            }
+            Instruction::Facts(procedure, table) => {
+                self.leave_frame(resolver, procedure);
+                self.call_facts(resolver, procedure, table)
+            }
+            other => self.prolog(resolver, other),
+        }
+    }
+
+    /// The instructions that only procedural code has.
+    fn prolog(&mut self, resolver: &mut Resolver, instruction: Instruction) -> Flow {
+        match instruction {
+            Instruction::Operate { operator, sides, result } => {
+                procedural::operate(self, resolver, operator, sides, result)
+            }
+            Instruction::Compare { relation, sides, otherwise } => {
+                procedural::compare(self, resolver, relation, sides, otherwise)
+            }
+            Instruction::SoftCut(slot) => {
+                self.choices.replace_alternative(self.frames.slot(slot).as_count(), Alternative::Spent);
+                self.frames.advance();
+                Ok(())
+            }
+            Instruction::Meta { operands, mode, is_last } => {
+                resolver
+                    .count_inference()
+                    .inspect_err(|_| self.collect_garbage(resolver, resolver.code.operands(operands)))?;
+                self.load(resolver.code.operands(operands));
+                meta_call::call_goal(self, resolver, mode, |frames| {
+                    if is_last { frames.pop() } else { frames.advance() }
+                })
+            }
+            Instruction::Catch(operands) => {
+                self.load(resolver.code.operands(operands));
+                self.frames.advance();
+                exceptions::catch(self, resolver)
+            }
+            Instruction::EndCatch => exceptions::end_catch(self),
+            Instruction::Undefined(functor) => exceptions::undefined(self, resolver, functor),
+            Instruction::Collect => collecting::begin(self),
+            Instruction::Keep(slot) => collecting::keep(self, resolver, slot),
+            Instruction::Gather(slot) => collecting::gather(self, resolver, slot),
+            Instruction::Settle => procedural::settle(self, resolver),
+            Instruction::Equate => {
+                let holds = self.store.unify(resolver.pool, self.frames.slot(0), self.frames.slot(1));
+                self.frames.pop();
+                require(holds)
+            }
             other => unreachable!("{other:?} is run by the inner loop"),
         }
     }
@@ -104,10 +168,12 @@ impl Machine {
         operands: Operands,
         callee: Callee,
     ) -> Flow {
-        resolver
-            .count_inference()
-            .inspect_err(|_| self.collect_garbage(resolver, resolver.code.operands(operands)))?;
         self.load(resolver.code.operands(operands));
+        if let Err(tick) = resolver.count_inference() {
+            self.probe_if_due(resolver, procedure);
+            self.collect_garbage(resolver, resolver.code.operands(operands));
+            return Err(tick);
+        }
         self.frames.advance();
         match callee {
             Callee::Plain => {}
@@ -119,6 +185,7 @@ impl Machine {
                 );
             }
             Callee::Once => {}
+            Callee::Declarative => procedural::call_declarative(self, resolver, procedure)?,
             Callee::Tabled => return tabling::call_tabled(self, resolver, procedure),
             Callee::Enumerated { .. } if self.arguments_are_ground(resolver) => return Ok(()),
             Callee::Enumerated { tabled: true } => return tabling::call_tabled(self, resolver, procedure),
@@ -149,8 +216,16 @@ impl Machine {
         self.post(resolver, goal)
     }
 
+    /// Takes back a frame that the inner loop has opened for a call, and loads its arguments.
+    fn leave_frame(&mut self, resolver: &Resolver, procedure: ProcedureId) {
+        let arity = resolver.completion[resolver.code.at(procedure).predicate].arity as u32;
+        self.arguments.clear();
+        self.arguments.extend((0..arity).map(|slot| self.store.resolve(self.frames.slot(slot))));
+        self.frames.pop();
+    }
+
     #[inline(always)]
-    fn frame(&mut self) -> Frame<'_> {
+    pub(super) fn frame(&mut self) -> Frame<'_> {
         self.frames.current(&mut self.store)
     }
 

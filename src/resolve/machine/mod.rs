@@ -10,12 +10,16 @@ mod aggregate;
 mod call;
 mod choice;
 mod coinduction;
+mod collecting;
+mod exceptions;
 mod execute;
 mod findall;
 mod frames;
+mod meta_call;
 mod negation;
 mod notes;
 mod operands;
+mod procedural;
 mod residual;
 pub mod tabling;
 mod tracing;
@@ -85,6 +89,8 @@ pub struct Machine {
     choices: Choices,
     /// Those of the next call.
     arguments: Vec<Cell>,
+    /// The lists that the `findall/3` goals of procedural code are gathering, innermost last.
+    bags: Vec<collecting::Bag>,
     /// The next step is to backtrack.
     failed: bool,
     /// How often a coinductive call has been cut off at its depth bound.
@@ -102,6 +108,7 @@ impl Machine {
         self.suspensions.truncate(0);
         self.choices.truncate(0);
         self.notes.clear();
+        self.bags.clear();
         self.frames.reset();
         (self.lists, self.skipped, self.failed) = Default::default();
     }

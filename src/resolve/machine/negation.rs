@@ -6,7 +6,7 @@
 //! completion takes their place, and the negations inside that step are forced in turn.
 
 use super::choice::Alternative;
-use super::{Exit, Flow, Machine, require, residual, tabling};
+use super::{Exit, Flow, Machine, procedural, require, residual, tabling};
 use crate::constraint::{Cause, Condition, Deferred, GUARDED, SiteId};
 use crate::program::PredicateId;
 use crate::resolve::code::{Address, Mode, ProcedureId};
@@ -122,6 +122,10 @@ pub(super) fn force(machine: &mut Machine, resolver: &mut Resolver, (token, goal
         Condition::Deferred(Deferred::Negation(predicate)) | Condition::Postponed(predicate) => predicate,
         _ => unreachable!("no other goal is forced"),
     };
+    if procedural::lacks_inputs(machine, resolver, predicate) {
+        machine.suspensions.take(&mut machine.store, token);
+        return machine.doubt(resolver, Cause::ProceduralNegation, span);
+    }
     let (mut table, call, template) = table_for(machine, resolver, predicate, Mode::Possible);
     if resolver.tables.is_busy(table) {
         machine.suspensions.take(&mut machine.store, token);

@@ -8,7 +8,7 @@ use super::choice::Alternative;
 use super::{Exit, Flow, Machine, require};
 use crate::constraint::{Condition, GUARDED, Site, SiteId, project};
 use crate::program::completion::Recursion;
-use crate::resolve::code::{Address, ProcedureId};
+use crate::resolve::code::{Address, Mode, ProcedureId};
 use crate::resolve::proof::LEMMA;
 use crate::resolve::resolver::{Caller, Recording, Resolver};
 use crate::resolve::selection::Key;
@@ -35,7 +35,14 @@ pub(super) fn call_tabled(machine: &mut Machine, resolver: &mut Resolver, proced
     let (call, template) = freeze_call(machine, resolver, procedure);
     let assumed = linear_context(machine, resolver, call);
     let scheduler = machine.scheduler.filter(|&scheduler| resolver.is_in_scheduler(procedure, scheduler));
-    let mut table = resolver.open_table(call, assumed, scheduler.map_or(Caller::Outside, Caller::Inside));
+    // Procedural code cannot be suspended: its cuts and conditions refer to the choice points of this machine.
+    let is_procedural = resolver.code.at(procedure).mode == Mode::Prolog
+        || scheduler.is_some()
+            && resolver.completion.program.procedures.is_in_use
+            && machine.frames.innermost(Address::SETTLE).is_some();
+    let scheduler = scheduler.filter(|_| !is_procedural);
+    let outside = if is_procedural { Caller::Collecting } else { Caller::Outside };
+    let mut table = resolver.open_table(call, assumed, scheduler.map_or(outside, Caller::Inside));
     if !specific.is_empty() {
         table = specialise(machine, resolver, table, &specific);
     }

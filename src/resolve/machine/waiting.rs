@@ -1,7 +1,7 @@
 //! Posts goals that may wait, wakes them, and runs those that need the machine.
 
 use super::choice::Alternative;
-use super::{Exit, Flow, Machine, aggregate, findall, negation, require, residual, tabling};
+use super::{Exit, Flow, Machine, aggregate, findall, negation, procedural, require, residual, tabling};
 use crate::constraint::{Cause, Condition, Deferred, Posted, Reason, SiteId};
 use crate::resolve::code::{Address, Mode};
 use crate::resolve::resolver::Resolver;
@@ -91,6 +91,10 @@ impl Machine {
             Deferred::Negation(predicate) => {
                 let procedure = resolver.procedure(predicate, Mode::Possible);
                 negation::negate(self, resolver, procedure)
+            }
+            Deferred::Procedural { predicate, arity, hides_result } => {
+                self.arguments.truncate(arity as usize);
+                procedural::call_from_rule(self, resolver, predicate, hides_result)
             }
             Deferred::Outside(case) => negation::negate_case(self, resolver, case),
             Deferred::OneOf(cases) => {

@@ -17,7 +17,7 @@ impl Search<'_> {
         let (other_recording, inferences) =
             (self.other_recording.get_or_insert_default(), (self.resolver.inferences, self.resolver.charged));
         self.resolver.exchange(other_recording);
-        let outcome = justification::justify(&mut self.resolver, request);
+        let outcome = self.resolver.silently(|resolver| justification::justify(resolver, request));
         self.resolver.exchange(other_recording);
         self.resolver.rewind(inferences);
         outcome

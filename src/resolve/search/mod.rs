@@ -15,6 +15,7 @@ use rustc_hash::FxHashSet;
 use crate::constraint::{Reason, guarded, unguarded};
 use crate::limits::Limits;
 use crate::program::completion::Completion;
+use crate::program::primitive::{Output, Sink};
 use crate::program::{Body, PredicateId, Program};
 use crate::resolve::answer::{Answer, Naming};
 use crate::resolve::cache::ActiveCache;
@@ -215,6 +216,18 @@ impl<'p> Search<'p> {
     /// Has it pass a line to `write` for each step from now on.
     pub fn trace(&mut self, write: fn(&str)) {
         self.resolver.tracer = Some(Tracer { write, dialect: self.body.dialect });
+    }
+
+    /// Has the program's output go to a sink. Without one it is discarded.
+    pub fn write_to(&mut self, sink: Sink) {
+        self.resolver.output = Output::new(sink);
+    }
+
+    /// Ends the line of output that the program has begun, if there is one.
+    pub fn end_line(&mut self) {
+        if self.resolver.output.column() > 0 {
+            self.resolver.output.write("\n");
+        }
     }
 
     /// Ends the search as unknown after about so many inferences.

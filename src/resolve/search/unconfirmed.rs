@@ -30,7 +30,7 @@ impl Search<'_> {
                 self.hypotheses.symbolic_check(&self.resolver)?,
                 Limits::embedded(Some(OVERTIME), None, None),
             ),
-            Cause::Limit(_) | Cause::Effort => return None,
+            Cause::Limit(_) | Cause::Effort | Cause::Exception | Cause::Halted(_) => return None,
             _ if self.resolver.completion.checks.is_empty() => return None,
             Cause::Symbolic => (
                 self.hypotheses.symbolic_check(&self.resolver).unwrap_or(reason),
@@ -50,6 +50,7 @@ impl Search<'_> {
             std::mem::replace(&mut resolver.allowance, resolver.inferences + INFERENCES),
             std::mem::take(&mut resolver.tables),
             resolver.tracer.take(),
+            std::mem::take(&mut resolver.output),
         );
         (self.candidate, self.consistent) = (None, None);
         let found = self.find_binding();
@@ -62,6 +63,7 @@ impl Search<'_> {
             resolver.allowance,
             resolver.tables,
             resolver.tracer,
+            resolver.output,
         ) = kept;
         (self.candidate, self.current, self.halted) = (None, None, Some(reason));
         Some(Unconfirmed { answer: found.ok()??, check })
@@ -74,7 +76,7 @@ impl Search<'_> {
 
     /// Why the search ended as unknown, in words, with its place.
     pub fn describe(&self, reason: Reason, sources: &Sources) -> String {
-        let text = reason.describe(sources);
+        let text = reason.placed(self.resolver.explain(reason.cause), sources);
         let Some(Unconfirmed { answer, check }) = &self.unconfirmed else { return text };
         let lines: Vec<_> = answer.lines().collect();
         let binding = if lines.is_empty() { String::new() } else { format!(" with {}", lines.join(", ")) };

@@ -39,7 +39,7 @@ pub fn exclusions(program: &Program, known: usize) -> impl Iterator<Item = Rule>
             Goal::Call(Atom { predicate, arguments: (0..signature.arity).map(Cell::parameter).collect() })
         };
         let (goals, variables) = (vec![call(id), call(opposite)], vec![None; signature.arity as usize]);
-        let body = Body { goals, variables, dialect: Dialect::Asp, span: Span::default() };
+        let body = Body { goals, written: None, variables, dialect: Dialect::Asp, span: Span::default() };
         Some(Rule { head: Head::None, body, facts_before: 0 })
     })
 }

@@ -58,7 +58,7 @@ pub struct LiveGrounding {
     /// The rows and rules at the start, and the atoms.
     size: usize,
     atoms: usize,
-    /// It has rules that belong to a whole loop, which no update could keep right.
+    /// It has rules that belong to a whole loop, or calls of procedural code, which no update could keep right.
     is_rigid: bool,
 }
 
@@ -101,7 +101,7 @@ impl LiveGrounding {
             dialect,
             size,
             atoms,
-            is_rigid: grounder.loops.is_extended,
+            is_rigid: grounder.loops.is_extended || program.procedures.is_in_use,
         };
         live.hand_over(program, &mut grounder, target)?;
         live.index_rules(program, grounder.pool);
@@ -169,14 +169,15 @@ impl LiveGrounding {
                 && let Some(rule) = program.rules.get(*position)
                 && rule.subject().is_none_or(|subject| !program[subject].signature.prelude)
             {
-                prepare::add_rule(program, rule, pool, self.special, &mut 0, &mut clauses)?;
+                prepare::add_rule((program, None), rule, pool, self.special, &mut 0, &mut clauses)?;
             }
         }
         check_safety(program, &clauses, &mut self.tables, pool)
     }
 
     fn has_room(&self, program: &Program) -> bool {
-        program.predicates.len() <= self.special.answers.index()
+        !program.procedures.is_in_use
+            && program.predicates.len() <= self.special.answers.index()
             && self.formulas.program.atom_count() <= 2 * self.atoms + SLACK
     }
 

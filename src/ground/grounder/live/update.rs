@@ -95,7 +95,7 @@ impl<'a> Update<'a> {
     fn flatten(&mut self, rule: &'a Rule) -> Option<Prepared<'a>> {
         let mut clauses = Vec::new();
         prepare::add_rule(
-            self.program,
+            (self.program, None),
             rule,
             self.grounder.pool,
             self.live.special,

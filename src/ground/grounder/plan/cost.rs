@@ -43,6 +43,7 @@ impl Planner<'_> {
                     _ => INTERVAL_WIDTH,
                 })
             }
+            (Kind::OnDemand(call), operands) if self.all_bound(&operands[..call.inputs.len()]) => Some(1.0),
             // One that adds rules to the ground program waits, since the instance may yet fail.
             (Kind::Nested(_), operands) if self.all_bound(operands) => {
                 let mut decided = true;

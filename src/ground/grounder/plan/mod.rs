@@ -105,9 +105,12 @@ impl<'a> Planner<'a> {
 
     /// Whether the goal has to wait for those to its left. In Prolog they guard one that can raise an error.
     fn keeps_its_turn(&self, goal: &Goal) -> bool {
-        use Kind::{Between, Binary, Builtin, Nested, Unary, Value};
+        use Kind::{Between, Binary, Builtin, Nested, OnDemand, Unary, Value};
         self.clause.source.dialect == Dialect::Prolog
-            && matches!(goal.kind, Value | Unary(_) | Binary(_) | Between | Builtin(_) | Nested(_))
+            && matches!(
+                goal.kind,
+                Value | Unary(_) | Binary(_) | Between | Builtin(_) | OnDemand(_) | Nested(_)
+            )
     }
 
     /// Places the goals that have at most one solution, until none is ready.
@@ -219,6 +222,10 @@ impl<'a> Planner<'a> {
                 Step::Search { table, window, index, pattern: self.pattern(operands) }
             }
             (Kind::Between, &[value, low, high]) => Step::Range(self.target(value), low, high),
+            (Kind::OnDemand(call), operands) => {
+                let (inputs, outputs) = operands.split_at(call.inputs.len());
+                Step::OnDemand(call.clone(), inputs.into(), self.pattern(outputs))
+            }
             (Kind::Nested(nested), _) => Step::Nested(Box::new(self.nested(goal, nested)?)),
             _ => unreachable!("every other goal has at most one solution"),
         };

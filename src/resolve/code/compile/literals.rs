@@ -2,26 +2,31 @@
 
 use super::Compiler;
 use crate::constraint::{Condition, Deferred};
-use crate::program::completion::{Recursion, Role};
+use crate::program::completion::{Definition, Recursion, Role};
 use crate::program::{Atom, Goal};
 use crate::resolve::code::{Callee, Instruction, Mode, Operands, ProcedureId};
 use crate::resolve::literal::literal_functor;
 use crate::resolve::trace::Port;
+use crate::syntax::Dialect;
 
-impl Compiler<'_, '_> {
+impl<'a> Compiler<'a, '_> {
+    fn caller(&self) -> &'a Definition {
+        &self.completion[self.source.predicate.expect("only a clause has literals")]
+    }
+
     fn procedure(&mut self, atom: &Atom, mode: Mode) -> ProcedureId {
         self.code.procedure(self.completion, self.pool, atom.predicate, mode)
     }
 
     fn call(&mut self, atom: &Atom, mode: Mode, operands: Operands) {
-        let (caller, definition) =
-            (&self.completion[self.clause.head.predicate], &self.completion[atom.predicate]);
+        let (caller, definition) = (self.caller(), &self.completion[atom.predicate]);
         let once = definition.class.component != caller.class.component
             && !definition.clauses.is_empty()
             && !definition.class.tabled;
         // The instances of an open rule make the same calls again and again, and each repeated answer would be one more.
         let is_instantiated = caller.class.open && caller.class.groundable && mode != Mode::Noting;
         let callee = match once {
+            _ if mode == Mode::Counting => Callee::Plain,
             true if is_instantiated && definition.class.safe => Callee::Tabled,
             true => Callee::Once,
             false => Callee::Plain,
@@ -46,9 +51,15 @@ impl Compiler<'_, '_> {
             });
             operands = self.again(operands);
         }
-        let caller = &self.completion[self.clause.head.predicate].class;
+        let caller = &self.caller().class;
+        if !negated && self.procedural(atom, operands) {
+            return;
+        }
         let waiting = match negated {
             false if self.mode == Mode::Residual => Some(Condition::Deferred(Deferred::Call(atom.predicate))),
+            false if self.mode == Mode::Counting || caller.keeps_repeats => {
+                return self.call(atom, Mode::Counting, operands);
+            }
             false => return self.call(atom, Mode::Possible, operands),
             true if caller.reentrant && caller.stratum == definition.class.stratum => {
                 Some(Condition::Postponed(atom.predicate))
@@ -64,12 +75,43 @@ impl Compiler<'_, '_> {
         self.emit(Instruction::Negate { procedure, operands, site });
     }
 
+    /// Compiles a call that leads to procedural code. It waits for its inputs if the rule's bindings depend on how the search
+    /// reaches it. False if it needs no special care.
+    fn procedural(&mut self, atom: &Atom, operands: Operands) -> bool {
+        let program = self.completion.program;
+        if !program.procedures.is_in_use {
+            return false;
+        }
+        let waits = self.caller().class.open || self.source.dialect == Dialect::Asp;
+        let inputs = if waits { program.inputs(atom, self.pool) } else { Vec::new() };
+        let result = atom
+            .arguments
+            .last()
+            .and_then(|term| term.as_parameter())
+            .filter(|it| !self.mentioned.contains(it));
+        let hides_result = result.is_some() && program.modes(atom.predicate).has_result;
+        let writes = waits && program.procedures.effectful.contains(&atom.predicate);
+        if inputs.is_empty() && !writes && !hides_result {
+            return false;
+        }
+        let site = self.site(Condition::Deferred(Deferred::Procedural {
+            predicate: atom.predicate,
+            arity: atom.arguments.len() as u32,
+            hides_result,
+        }));
+        // The inputs follow the arguments, in which they have all occurred.
+        let mut operands = self.code.operands(operands).to_vec();
+        operands.extend(inputs.iter().map(|&input| self.operand(input)));
+        let operands = self.store(&operands);
+        self.emit(Instruction::Post { site, operands });
+        true
+    }
+
     pub(super) fn open(&mut self, atom: &Atom, negated: bool) {
         if self.mode.assumes() {
             return self.assume(atom, negated);
         }
-        let (caller, callee) =
-            (&self.completion[self.clause.head.predicate].class, &self.completion[atom.predicate].class);
+        let (caller, callee) = (&self.caller().class, &self.completion[atom.predicate].class);
         if !negated {
             // A table's answers have no notes, so it may as well be the one that other callers use.
             let is_plain =
@@ -115,7 +157,7 @@ impl Compiler<'_, '_> {
         }
         // Expanding calls that keep growing would not end, so even a ground one has to be possible. They may grow through
         // this goal, or through another that this one limits.
-        let limits_growth = self.completion[self.clause.head.predicate].class.constructs;
+        let limits_growth = self.caller().class.constructs;
         let repeats = definition.clauses.len() > 1
             || definition.clauses.iter().any(|clause| clause.variables > definition.arity);
         let callee = match () {

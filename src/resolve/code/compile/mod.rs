@@ -1,38 +1,80 @@
 //! Compiles a clause, in one of its procedure's modes.
 
+mod control;
 mod literals;
+mod prolog;
 
 use smallvec::SmallVec;
 
 use super::{
-    Address, Callee, Code, Entry, Instruction, Mode, Operand, Operands, ProcedureId, Target, shortcut,
+    Address, Callee, Code, Entry, Instruction, Mode, Operand, Operands, ProcedureId, Run, Target, shortcut,
 };
 use crate::constraint::{Condition, Deferred, Site, SiteId, Sites};
 use crate::program::completion::{Clause, Completion, Role};
-use crate::program::{Expression, Goal};
+use crate::program::{Expression, Goal, PredicateId};
 use crate::resolve::resolver::{Recording, Resolver};
-use crate::syntax::Dialect;
+use crate::syntax::{Dialect, Span};
 use crate::term::{Cell, Functor, Pool};
 
 type Loose = SmallVec<[Operand; 4]>;
+
+/// Where a clause comes from. A goal that arrives at run time has no predicate and no place.
+#[derive(Clone, Copy)]
+struct Source {
+    predicate: Option<PredicateId>,
+    dialect: Dialect,
+    span: Span,
+    in_prelude: bool,
+}
 
 struct Compiler<'a, 'p> {
     code: &'a mut Code<'p>,
     sites: &'a mut Sites,
     completion: &'a Completion<'p>,
     pool: &'a Pool,
-    clause: &'a Clause,
+    source: Source,
     mode: Mode,
     records: bool,
     traces: bool,
     /// Slots are numbered in the order in which they are set, so those in use are always a prefix.
     slots: Vec<Option<u32>>,
     used: u32,
+    /// The most slots that any branch has used.
+    size: u32,
     /// Compounds that a slot has yet to be matched against.
     nested: Vec<(u32, Cell)>,
+    /// The variables of the goals so far, if the program has procedural code.
+    mentioned: Vec<u32>,
 }
 
-impl Resolver<'_> {
+impl<'p> Resolver<'p> {
+    /// A compiler for a clause with so many variables, whose first slots are taken.
+    fn compiler(&mut self, source: Source, mode: Mode, variables: usize, taken: usize) -> Compiler<'_, 'p> {
+        Compiler {
+            code: &mut self.code,
+            sites: &mut self.sites,
+            completion: &self.completion,
+            pool: self.pool,
+            source,
+            mode,
+            records: false,
+            traces: self.tracer.is_some() && self.recording != Recording::Rules,
+            slots: vec![None; variables],
+            used: taken as u32,
+            size: taken as u32,
+            nested: Vec::new(),
+            mentioned: Vec::new(),
+        }
+    }
+
+    /// The code that matches a ground fact.
+    pub(super) fn fact_entry(&mut self, row: &[Cell]) -> Entry {
+        let mut compiler = self.compiler(Source::UNPLACED, Mode::Prolog, 0, row.len());
+        let address = compiler.head(row);
+        compiler.emit(Instruction::Proceed);
+        compiler.finish(address)
+    }
+
     /// The code of an alternative, for a call with these resolved arguments.
     pub fn entry(
         &mut self,
@@ -49,92 +91,123 @@ impl Resolver<'_> {
             return entry;
         }
         let (predicate, mode) = (self.code.at(procedure).predicate, self.code.at(procedure).mode);
-        let definition = &self.completion[predicate];
+        let (recording, taken) =
+            (self.recording, arguments.len() + usize::from(self.code.at(procedure).has_cuts));
+        let Clause { dialect, span, variables, .. } = self.completion[predicate].clauses[number as usize];
+        let signature =
+            self.completion.program.predicates.get(predicate.index()).map(|source| source.signature);
+        let in_prelude = signature.is_some_and(|signature| signature.prelude);
+        let source = Source { predicate: Some(predicate), dialect, span, in_prelude };
+        let mut compiler = self.compiler(source, mode, variables, taken);
+        let definition = &compiler.completion[predicate];
         let clause = &definition.clauses[number as usize];
-        let goals =
-            self.completion.schedule(clause, |position| !arguments[position].is_variable(), self.pool);
-        let proves = if definition.class.open { mode.assumes() } else { mode == Mode::Possible };
-        let compiler = Compiler {
-            code: &mut self.code,
-            sites: &mut self.sites,
-            completion: &self.completion,
-            pool: self.pool,
-            clause,
-            mode,
-            records: self.recording == Recording::Literals && proves && definition.role != Role::Constraint,
-            traces: self.tracer.is_some() && self.recording != Recording::Rules,
-            slots: vec![None; clause.variables],
-            used: arguments.len() as u32,
-            nested: Vec::new(),
+        let entry = if mode == Mode::Prolog {
+            compiler.written(&clause.head.arguments, clause.written.expect("it runs as Prolog"))
+        } else {
+            let goals = compiler.completion.schedule(
+                clause,
+                |position| !arguments[position].is_variable(),
+                compiler.pool,
+            );
+            let proves = if definition.class.open { mode.assumes() } else { mode == Mode::Possible };
+            compiler.records =
+                recording == Recording::Literals && proves && definition.role != Role::Constraint;
+            compiler.compile(clause, &goals, (recording == Recording::Rules).then_some(number))
         };
-        let entry = compiler.compile(&goals, (self.recording == Recording::Rules).then_some(number));
-        self.code.entries.push(entry);
+        let is_reordered = is_reordered(&self.completion[predicate].clauses[number as usize]);
         let alternative = &mut self.code.alternatives[alternative as usize];
-        if clause.dialect == Dialect::Asp && goals.len() > 1 {
+        if is_reordered {
             alternative.schedules.push((bound, entry));
         } else {
             alternative.target = Target::Compiled(number, entry);
-            let procedure = &mut self.code.procedures[procedure.0 as usize];
-            procedure.switch.extend(
-                procedure.discriminant.and_then(|position| Some((alternative.key(position)?, entry))),
-            );
         }
         entry
     }
 }
 
+/// Whether the order of a clause's goals, and so its code, depends on which arguments are bound.
+pub(super) fn is_reordered(clause: &Clause) -> bool {
+    clause.dialect == Dialect::Asp && clause.goals.len() > 1
+}
+
+impl Source {
+    const UNPLACED: Self = Self {
+        predicate: None,
+        dialect: Dialect::Prolog,
+        span: Span { start: 0, end: 0 },
+        in_prelude: false,
+    };
+}
+
 impl Compiler<'_, '_> {
+    /// Starts a clause, and gives its address.
+    fn head(&mut self, arguments: &[Cell]) -> Address {
+        let address = self.code.next_address();
+        (0..).zip(arguments).for_each(|(slot, &term)| self.unify_slot(slot, term));
+        address
+    }
+
+    fn finish(self, address: Address) -> Entry {
+        let (entry, source) = (Entry { address, slots: self.size }, self.source);
+        self.code.entries.push((entry, source.predicate.filter(|_| !source.in_prelude).map(|_| source.span)));
+        entry
+    }
+
     /// Given the clause's number, the code ends by recording its instance.
-    fn compile(mut self, goals: &[&Goal], recorded: Option<u32>) -> Entry {
-        let address = Address(self.code.instructions.len() as u32);
-        for (slot, &term) in (0..).zip(&self.clause.head.arguments) {
-            self.unify_slot(slot, term);
-        }
-        if self.clause.choice && self.mode.assumes() {
+    fn compile(mut self, clause: &Clause, goals: &[&Goal], recorded: Option<u32>) -> Entry {
+        let address = self.head(&clause.head.arguments);
+        if clause.choice && self.mode.assumes() {
             self.emit(Instruction::Choose);
         }
-        goals.iter().for_each(|goal| if self.traces { self.traced_goal(goal) } else { self.goal(goal) });
+        for goal in goals {
+            if self.traces {
+                self.traced_goal(goal)
+            } else {
+                self.goal(goal)
+            }
+            if self.completion.program.procedures.is_in_use {
+                self.mentioned.extend(goal.variables(self.pool));
+            }
+        }
         if let Some(number) = recorded {
-            let variables: Vec<_> = (0..self.clause.variables as u32).map(Cell::parameter).collect();
+            let variables: Vec<_> = (0..clause.variables as u32).map(Cell::parameter).collect();
             let (functor, operands) = (
                 Functor::numbered(self.code.recorded.len() as u32, variables.len()),
                 self.operands(&variables),
             );
-            self.code.recorded.push((self.clause.head.predicate, number));
+            self.code.recorded.push((clause.head.predicate, number));
             self.emit(Instruction::Record { functor, operands });
         }
         match self.code.instructions[address.0 as usize..].last() {
             Some(&Instruction::Call { procedure, operands, callee: Callee::Plain }) => {
                 self.code.instructions.pop();
-                let recur = shortcut::last_call(
-                    procedure,
-                    self.code.at(procedure).discriminant,
-                    self.code.operands(operands),
-                );
-                recur
-                    .into_iter()
-                    .chain([Instruction::Call { procedure, operands, callee: Callee::Last }])
-                    .for_each(|each| self.emit(each));
+                self.last_call(procedure, operands);
             }
             _ => self.emit(Instruction::Proceed),
         }
-        Entry { address, slots: self.used }
+        self.finish(address)
+    }
+
+    fn last_call(&mut self, procedure: ProcedureId, operands: Operands) {
+        if let Some(moves) = shortcut::moves(self.code.operands(operands), self.used) {
+            let moves = Run::added(&mut self.code.moves, moves);
+            self.emit(Instruction::Recur { procedure, moves });
+        }
+        self.emit(Instruction::Call { procedure, operands, callee: Callee::Last });
     }
 
     fn emit(&mut self, instruction: Instruction) {
-        self.code.live.resize(self.code.instructions.len() + 1, 0);
-        self.code.instructions.push(instruction);
-        self.code.live.push(self.used);
+        self.code.emit(instruction, self.used);
     }
 
     fn slot(&mut self) -> u32 {
         self.used += 1;
+        self.size = self.size.max(self.used);
         self.used - 1
     }
 
     fn store(&mut self, operands: &[Operand]) -> Operands {
-        self.code.operands.extend_from_slice(operands);
-        Operands { start: (self.code.operands.len() - operands.len()) as u32, count: operands.len() as u32 }
+        Run::added(&mut self.code.operands, operands.iter().copied())
     }
 
     /// An operand for the next instruction. A compound gets a slot that is matched afterwards.
@@ -182,23 +255,55 @@ impl Compiler<'_, '_> {
     fn unify_slot(&mut self, slot: u32, term: Cell) {
         match term.as_parameter() {
             Some(number) if self.slots[number as usize].is_none() => self.slots[number as usize] = Some(slot),
+            Some(_) => {
+                let other = self.slot_of(term);
+                self.emit(Instruction::Unify(slot, other));
+            }
             None if term.has_parameters() => {
                 self.nested.push((slot, term));
                 self.match_nested();
             }
-            _ => {
-                let operands = [Operand::Slot(slot), self.operand(term)];
-                let operands = self.store(&operands);
-                self.emit(Instruction::Unify(operands));
-            }
+            None => self.emit(Instruction::Get(slot, term)),
         }
     }
 
-    fn build(&mut self, term: Cell) -> u32 {
-        let (operands, slot) = (self.arguments_of(term), self.slot());
-        self.emit(Instruction::Build { slot, functor: self.pool.functor(term), operands });
-        self.match_nested();
-        slot
+    /// Builds a compound from the inside out, and gives its slot.
+    fn build(&mut self, root: Cell) -> u32 {
+        let is_compound = |term: &Cell| term.is_pooled() && term.has_parameters();
+        let (mut path, mut built) = (vec![(root, 0, 0)], Vec::new());
+        while let Some((term, next, first)) = path.pop() {
+            let (functor, arguments) = self.pool.parts(term);
+            if let Some(offset) = arguments[next..].iter().position(is_compound) {
+                path.extend([(term, next + offset + 1, first), (arguments[next + offset], 0, built.len())]);
+                continue;
+            }
+            let mut inner = built.split_off(first).into_iter();
+            let operand = |term: &Cell| match is_compound(term).then(|| inner.next()).flatten() {
+                Some(slot) => Operand::Slot(slot),
+                None => self.operand(*term),
+            };
+            let operands: Loose = arguments.iter().map(operand).collect();
+            let (operands, slot) = (self.store(&operands), self.slot());
+            self.emit(Instruction::Build { slot, functor, operands });
+            built.push(slot);
+        }
+        built[0]
+    }
+
+    /// A slot that holds the term.
+    fn slot_of(&mut self, term: Cell) -> u32 {
+        match self.values(&[term])[0] {
+            Operand::Slot(slot) => slot,
+            Operand::Fresh(slot) => {
+                self.emit(Instruction::Variable(slot));
+                slot
+            }
+            Operand::Constant(term) => {
+                let slot = self.slot();
+                self.emit(Instruction::Set(slot, term));
+                slot
+            }
+        }
     }
 
     /// Operands for the next instruction, with the compounds among the terms built before it.
@@ -228,7 +333,7 @@ impl Compiler<'_, '_> {
     }
 
     fn site(&mut self, condition: Condition) -> SiteId {
-        self.sites.intern(Site { condition, dialect: self.clause.dialect, span: self.clause.span })
+        self.sites.intern(Site { condition, dialect: self.source.dialect, span: self.source.span })
     }
 
     fn post(&mut self, condition: Condition, terms: &[Cell]) {
@@ -260,14 +365,13 @@ impl Compiler<'_, '_> {
     }
 
     fn unify(&mut self, left: Cell, right: Cell) {
-        let slot_of = |term: Cell| term.as_parameter().and_then(|number| self.slots[number as usize]);
-        if let Some((slot, term)) =
-            slot_of(left).map(|slot| (slot, right)).or(slot_of(right).map(|slot| (slot, left)))
-        {
-            return self.unify_slot(slot, term);
-        }
-        let operands = self.operands(&[left, right]);
-        self.emit(Instruction::Unify(operands));
+        // A variable that has a slot is matched against the other side, and one that has none is given the other's.
+        let rank = |term: Cell| {
+            term.as_parameter().map_or(1, |number| if self.slots[number as usize].is_some() { 0 } else { 2 })
+        };
+        let (held, matched) = if rank(right) < rank(left) { (right, left) } else { (left, right) };
+        let slot = self.slot_of(held);
+        self.unify_slot(slot, matched);
     }
 
     /// The terms from `first_input` on are read, so they need a value even if it is a new variable.
@@ -278,9 +382,9 @@ impl Compiler<'_, '_> {
             }
         }
         let operands = self.operands(terms);
-        shortcut::arithmetic(&condition, self.code.operands(operands))
-            .into_iter()
-            .for_each(|shortcut| self.emit(shortcut));
+        let (shortcuts, spare) = shortcut::arithmetic(&condition, self.code.operands(operands), self.used);
+        (0..spare).for_each(|_| _ = self.slot());
+        shortcuts.into_iter().for_each(|shortcut| self.emit(shortcut));
         let site = self.site(condition);
         self.emit(Instruction::Calculate { site, operands });
     }

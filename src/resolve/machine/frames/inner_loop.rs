@@ -1,11 +1,20 @@
-//! The inner loop: the instructions that neither branch nor wait, with the registers in local variables.
+//! The inner loop: the instructions that need neither a table nor the constraints, with the registers in local variables.
+//!
+//! It calls the procedures whose [selection is compiled](crate::resolve::code), and backtracks to the choice points that
+//! they and the control constructs leave. It stops before anything else, and before any call, test or cut while a waiting
+//! goal has been woken.
 
-use super::{END, Frames, HEADER, RETURN_ADDRESS, RETURN_FRAME, frame_at};
+use super::{END, HEADER, Position, RETURN_ADDRESS, RETURN_FRAME, grow};
 use crate::constraint::Condition;
-use crate::resolve::code::{Callee, Instruction, NEAR_SLOTS, Near, REGISTERS};
+use crate::resolve::code::{Address, Callee, Code, Instruction, NEAR_SLOTS, Number, Operand, Try};
+use crate::resolve::machine::Machine;
+use crate::resolve::machine::choice::{Alternative, Choice};
 use crate::resolve::machine::operands::{Frame, match_pair};
 use crate::resolve::resolver::Resolver;
-use crate::term::{Cell, Functor, Store};
+use crate::term::{Cell, Functor, Pool, Store};
+
+/// A switch with more keys than this is searched by bisection.
+const FEW_CASES: usize = 8;
 
 #[inline(always)]
 fn near_slots(slots: &mut [Cell]) -> &mut [Cell; NEAR_SLOTS] {
@@ -13,25 +22,79 @@ fn near_slots(slots: &mut [Cell]) -> &mut [Cell; NEAR_SLOTS] {
 }
 
 #[inline(always)]
-fn near_value(store: &Store, slots: &[Cell; NEAR_SLOTS], operand: Near) -> Cell {
+fn value(store: &Store, slots: &[Cell], operand: Number) -> Cell {
     match operand {
-        Near::Slot(slot) => store.resolve(slots[usize::from(slot)]),
-        Near::Number(number) => Cell::small(number.into()).unwrap_or(Cell::NIL),
+        Number::Slot(slot) => store.resolve(slots[slot as usize]),
+        Number::Small(number) => Cell::small(number.into()).unwrap_or(Cell::NIL),
     }
 }
 
-impl Frames {
-    /// Runs up to an instruction that the machine has to take, adding to the proof's record. False if one failed instead.
+#[inline(always)]
+fn case(cases: &[(Cell, Address)], key: Cell) -> Option<Address> {
+    if cases.len() <= FEW_CASES {
+        cases.iter().find(|case| case.0 == key).map(|case| case.1)
+    } else {
+        cases.binary_search_by_key(&key, |case| case.0).ok().map(|place| cases[place].1)
+    }
+}
+
+/// The first clause of a chain, from an address on, that passes its filter.
+#[inline]
+fn look_ahead(
+    code: &Code,
+    mut address: usize,
+    arguments: &[Cell],
+    store: &Store,
+    pool: &Pool,
+) -> Option<usize> {
+    loop {
+        let Instruction::Try(Try { alternative, has_filter, is_last, .. }) = code.instructions[address]
+        else {
+            unreachable!("a chain ends with its last clause")
+        };
+        if !has_filter || code.allows(alternative, arguments, store, pool) {
+            return Some(address);
+        }
+        address = (!is_last).then_some(address + 1)?;
+    }
+}
+
+impl Machine {
+    /// Runs up to an instruction that the machine has to take. False if it has to backtrack instead.
     #[inline(never)]
-    pub fn run_inner_loop(&mut self, resolver: &mut Resolver, store: &mut Store, record: &mut Cell) -> bool {
-        let (mut address, mut base, mut fuel) = (self.address, self.frame, resolver.fuel());
+    pub(in crate::resolve::machine) fn run_inner_loop(&mut self, resolver: &mut Resolver) -> bool {
+        let Self { store, suspensions, lists, notes, frames, choices, .. } = self;
+        let (stack, protected) = (&mut frames.stack, &mut frames.protected);
+        let (mut address, mut base, mut fuel) = (frames.address, frames.frame, resolver.fuel());
         let (code, pool) = (&resolver.code, &*resolver.pool);
         let instructions = &code.instructions[..];
+        // Leaves a choice point that goes on at an address in the present frame.
+        macro_rules! fork {
+            ($header:ident, $address:expr) => {{
+                *protected = (*protected).max($header[END].as_count());
+                let position =
+                    Position { frame: base as u32, address: $address as u32, protected: *protected as u32 };
+                choices.push(Alternative::Jump, store.mark(), *lists, position, suspensions.height());
+            }};
+        }
+        macro_rules! cut {
+            ($height:expr) => {{
+                let newest = choices.cut($height, store, notes);
+                *protected = newest.map_or(0, |position| position.protected as usize);
+            }};
+        }
         let holds = 'frames: loop {
-            let (header, slots) =
-                self.stack[base..].split_first_chunk_mut::<HEADER>().expect("a frame has one");
+            let (header, slots) = stack[base..].split_first_chunk_mut::<HEADER>().expect("a frame has one");
             near_slots(slots);
-            let (entry, registers, callee) = loop {
+            // Ends when an instruction fails.
+            loop {
+                // Goes on with the next instruction, or else with another.
+                macro_rules! branch {
+                    ($holds:expr, $otherwise:expr) => {{
+                        address = if $holds { address + 1 } else { $otherwise.0 as usize };
+                        continue;
+                    }};
+                }
                 let holds = match instructions[address] {
                     Instruction::MatchPair { slot, functor, arguments, fresh } => {
                         let slots = near_slots(slots);
@@ -44,50 +107,115 @@ impl Frames {
                         slots[slot as usize] = Frame { store, slots }.build(functor, code.operands(operands));
                         true
                     }
-                    Instruction::Unify(operands) => {
-                        let mut frame = Frame { store, slots };
-                        let left = frame.value(code.operands(operands)[0]);
-                        frame.unify(pool, code.operands(operands)[1], left)
+                    Instruction::Get(slot, constant) => {
+                        store.unify_constant(pool, slots[slot as usize], constant)
+                    }
+                    Instruction::Unify(left, right) => {
+                        store.unify(pool, slots[left as usize], slots[right as usize])
+                    }
+                    Instruction::Variable(slot) => {
+                        slots[slot as usize] = store.variable();
+                        true
+                    }
+                    Instruction::Set(slot, constant) => {
+                        slots[slot as usize] = constant;
+                        true
                     }
                     Instruction::Record { functor, operands } => {
                         let literal = Frame { store, slots }.build(functor, code.operands(operands));
-                        *record = store.structure(Functor::CONS, &[literal, *record]);
+                        lists.record = store.structure(Functor::CONS, &[literal, lists.record]);
                         true
                     }
+                    Instruction::Switch { slot, cases, variable, default } => {
+                        let term = store.resolve(slots[slot as usize]);
+                        let target = match term.is_variable() {
+                            true => variable,
+                            false => case(cases.of(&code.cases), store.key(pool, term)).unwrap_or(default),
+                        };
+                        address = target.0 as usize;
+                        continue;
+                    }
+                    Instruction::Try(Try {
+                        alternative, clause, is_filtered, looks_ahead, is_last, ..
+                    }) => {
+                        if is_filtered && !code.allows(alternative, slots, store, pool) {
+                            !is_last
+                        } else {
+                            let next = match (is_last, looks_ahead) {
+                                (true, _) => None,
+                                (false, true) => look_ahead(code, address + 1, slots, store, pool),
+                                (false, false) => Some(address + 1),
+                            };
+                            if let Some(next) = next {
+                                fork!(header, next);
+                            }
+                            address = clause.0 as usize;
+                            continue;
+                        }
+                    }
+                    Instruction::Jump { to, unset } => {
+                        for slot in unset.start..unset.start + unset.count {
+                            slots[slot as usize] = Cell::NIL;
+                        }
+                        address = to.0 as usize;
+                        continue;
+                    }
+                    Instruction::Fail => false,
                     Instruction::Test { relation, sides } => {
-                        let [left, right] =
-                            sides.map(|side| near_value(store, near_slots(slots), side).as_small());
+                        let (left, right) = (
+                            value(store, slots, sides[0]).as_small(),
+                            value(store, slots, sides[1]).as_small(),
+                        );
                         address += usize::from(left.is_some() && right.is_some());
                         left.zip(right).is_none_or(|(left, right)| relation.holds(left.cmp(&right)))
                     }
-                    Instruction::Compute { operator, sides, result } => {
-                        let slots = near_slots(slots);
-                        let [left, right] = sides.map(|side| near_value(store, slots, side));
+                    Instruction::Compute { operator, sides, result, concludes } => {
+                        let value =
+                            operator.small(value(store, slots, sides[0]), value(store, slots, sides[1]));
                         // The slot counts as set from here on, so it must hold a term.
-                        let value = operator.small(left, right);
-                        slots[usize::from(result)] = value.unwrap_or(Cell::NIL);
-                        address += usize::from(value.is_some());
+                        slots[result as usize] = value.unwrap_or(Cell::NIL);
+                        address += usize::from(concludes && value.is_some());
                         true
                     }
-                    Instruction::Recur { procedure, ref near, ref moves } => {
-                        // The call that follows takes over if the frame is not free, or no clause is found.
-                        let (procedure, slots) = (code.at(procedure), near_slots(slots));
-                        if let Some(position) = procedure.discriminant
-                            && let key =
-                                store.key(pool, store.resolve(slots[usize::from(near[position % REGISTERS])]))
-                            && let Some(&(_, entry)) = procedure.switch.iter().find(|case| case.0 == key)
-                            && fuel > 0
-                            && base >= self.protected
-                            && entry.slots as usize <= NEAR_SLOTS
-                            && store.woken.is_empty()
-                        {
-                            for &[to, from] in moves.iter().take_while(|[to, from]| to != from) {
-                                slots[usize::from(to)] = slots[usize::from(from)];
-                            }
-                            header[END] = Cell::count(base + HEADER + entry.slots as usize);
-                            (address, fuel) = (entry.address.0 as usize, fuel - 1);
-                            continue;
+                    Instruction::Operate { operator, sides, result } => {
+                        let value =
+                            operator.small(value(store, slots, sides[0]), value(store, slots, sides[1]));
+                        let Some(value) = value else { break 'frames true };
+                        slots[result as usize] = value;
+                        true
+                    }
+                    Instruction::Compare { relation, sides, otherwise } if store.woken.is_empty() => {
+                        let (left, right) = (
+                            value(store, slots, sides[0]).as_small(),
+                            value(store, slots, sides[1]).as_small(),
+                        );
+                        let Some((left, right)) = left.zip(right) else { break 'frames true };
+                        branch!(relation.holds(left.cmp(&right)), otherwise)
+                    }
+                    Instruction::HasType { slot, wanted, otherwise } if store.woken.is_empty() => {
+                        branch!(store.has_type(pool, store.resolve(slots[slot as usize]), wanted), otherwise)
+                    }
+                    Instruction::Identical { slots: [left, right], wanted, otherwise }
+                        if store.woken.is_empty() =>
+                    {
+                        branch!(
+                            store.are_identical(pool, slots[left as usize], slots[right as usize]) == wanted,
+                            otherwise
+                        )
+                    }
+                    Instruction::Mark(slot) if store.woken.is_empty() => {
+                        slots[slot as usize] = Cell::count(choices.len());
+                        true
+                    }
+                    Instruction::Cut(slot) if store.woken.is_empty() => {
+                        let height = slots[slot as usize].as_count();
+                        if height < choices.len() {
+                            cut!(height);
                         }
+                        true
+                    }
+                    Instruction::Fork(otherwise) if store.woken.is_empty() => {
+                        fork!(header, otherwise.0);
                         true
                     }
                     Instruction::Calculate { site, operands } if store.woken.is_empty() => {
@@ -112,41 +240,83 @@ impl Frames {
                             (header[RETURN_FRAME].as_count(), header[RETURN_ADDRESS].as_count());
                         continue 'frames;
                     }
-                    Instruction::Call {
-                        procedure,
-                        operands,
-                        callee: callee @ (Callee::Plain | Callee::Last),
-                    } if store.woken.is_empty() && fuel > 0 => {
-                        let (procedure, mut frame) = (code.at(procedure), Frame { store, slots });
-                        let Some(position) = procedure.discriminant else { break 'frames true };
-                        // If the general path has to take over, it makes any new variables again.
-                        let mut registers = [Cell::NIL; REGISTERS];
-                        let loads = registers.iter_mut().zip(code.operands(operands));
-                        loads.for_each(|(register, &operand)| *register = frame.value(operand));
-                        let key = store.key(pool, store.resolve(registers[position % REGISTERS]));
-                        let Some(&(_, entry)) = procedure.switch.iter().find(|case| case.0 == key) else {
+                    Instruction::Recur { procedure, moves } => {
+                        // The call that follows takes over if the frame is not free.
+                        if let Some(entry) = code.at(procedure).entry
+                            && fuel > 0
+                            && base >= *protected
+                            && entry.slots as usize <= NEAR_SLOTS
+                            && store.woken.is_empty()
+                        {
+                            let slots = near_slots(slots);
+                            for &(to, from) in moves.of(&code.moves) {
+                                slots[usize::from(to as u8)] = match from {
+                                    Operand::Slot(from) => slots[usize::from(from as u8)],
+                                    Operand::Constant(term) => term,
+                                    Operand::Fresh(_) => store.variable(),
+                                };
+                            }
+                            header[END] = Cell::count(base + HEADER + entry.slots as usize);
+                            (address, fuel) = (entry.address.0 as usize, fuel - 1);
+                            continue;
+                        }
+                        true
+                    }
+                    Instruction::Call { procedure, operands, callee }
+                        if store.woken.is_empty() && fuel > 0 =>
+                    {
+                        let (Some(entry), operands) = (code.at(procedure).entry, code.operands(operands))
+                        else {
                             break 'frames true;
                         };
-                        break (entry, registers, callee);
+                        let is_live = |operand: &Operand| match *operand {
+                            Operand::Slot(slot) => !store.resolve(slots[slot as usize]).is_frozen(),
+                            operand => matches!(operand, Operand::Fresh(_)),
+                        };
+                        let continuation = match callee {
+                            Callee::Plain => [Cell::count(base), Cell::count(address + 1)],
+                            Callee::Last if base < *protected => {
+                                [header[RETURN_FRAME], header[RETURN_ADDRESS]]
+                            }
+                            Callee::Once if operands.iter().any(is_live) => {
+                                [Cell::count(base), Cell::count(address + 1)]
+                            }
+                            _ => break 'frames true,
+                        };
+                        let top = header[END].as_count().max(*protected);
+                        let end = top + HEADER + entry.slots as usize;
+                        if stack.len() < end + NEAR_SLOTS {
+                            grow(stack, end);
+                        }
+                        let (below, above) = stack.split_at_mut(top);
+                        let (header, arguments) =
+                            above.split_first_chunk_mut::<HEADER>().expect("there is room");
+                        (header[RETURN_FRAME], header[RETURN_ADDRESS], header[END]) =
+                            (continuation[0], continuation[1], Cell::count(end));
+                        let mut caller = Frame { store, slots: &mut below[base + HEADER..] };
+                        for (argument, &operand) in arguments.iter_mut().zip(operands) {
+                            *argument = caller.value(operand);
+                        }
+                        (base, address, fuel) = (top, entry.address.0 as usize, fuel - 1);
+                        continue 'frames;
                     }
                     _ => break 'frames true,
                 };
                 if !holds {
-                    break 'frames false;
+                    break;
                 }
                 address += 1;
+            }
+            let Some(choice @ &Choice { alternative: Alternative::Jump, position, .. }) =
+                choices.newest_choice().filter(|_| fuel > 0)
+            else {
+                break false;
             };
-            let continuation = match callee {
-                Callee::Last => (header[RETURN_FRAME].as_count(), header[RETURN_ADDRESS].as_count()),
-                _ => (base, address + 1),
-            };
-            base = self.stack[continuation.0 + END].as_count().max(self.protected);
-            // Copying all the registers is quicker than counting them. Nothing above the frame is in use.
-            frame_at(&mut self.stack, base, continuation, entry.slots as usize)[..REGISTERS]
-                .copy_from_slice(&registers);
-            (address, fuel) = (entry.address.0 as usize, fuel - 1);
+            choice.restore(store, suspensions, lists);
+            (base, address, fuel) = (position.frame as usize, position.address as usize, fuel - 1);
+            cut!(choices.len() - 1);
         };
-        (self.address, self.frame) = (address, base);
+        (frames.address, frames.frame) = (address, base);
         resolver.inferences += resolver.fuel() - fuel;
         holds
     }

@@ -93,6 +93,10 @@ impl Frames {
         self.address += 1;
     }
 
+    pub fn jump(&mut self, address: Address) {
+        self.address = address.0 as usize;
+    }
+
     /// Whether nothing is left to do but to report a solution.
     pub fn is_at_end(&self) -> bool {
         self.frame == 0
@@ -162,6 +166,18 @@ impl Frames {
     /// The addresses that the frames return to, innermost first.
     pub fn return_addresses(&self) -> impl Iterator<Item = usize> {
         self.chain().skip(1).map(|(_, address)| address)
+    }
+
+    /// The present address, and then those that the frames return to.
+    pub fn addresses(&self) -> impl Iterator<Item = Address> {
+        self.chain().map(|(_, address)| Address(address as u32))
+    }
+
+    /// The first slot of the innermost frame that goes on at one of the machine's own addresses.
+    pub fn innermost(&self, wanted: Address) -> Option<Cell> {
+        self.chain()
+            .find(|&(_, address)| address == wanted.0 as usize)
+            .map(|(frame, _)| self.stack[frame + HEADER])
     }
 
     /// Whether the continuation of the present frame has only frames of clauses, so that it can be frozen.

@@ -17,6 +17,9 @@ use crate::resolve::resolver::{Caller, Resolver};
 use crate::resolve::table::{SchedulerId, TableId};
 use crate::term::{Cell, Pool, Relation};
 
+/// An open sum with more possible values leaves its variable free, and the search for hypotheses finds the value.
+const MOST_VALUES: usize = 1 << 14;
+
 pub(super) fn call_aggregate(machine: &mut Machine, resolver: &mut Resolver, id: ProcedureId) -> Flow {
     let &Procedure { predicate, mode, .. } = resolver.code.at(id);
     let is_ground = machine.arguments_are_ground(resolver);
@@ -187,9 +190,16 @@ impl Goal {
         require(holds)?;
         let Some(assigned) = assigned else { return Ok(()) };
         let limits = &resolver.limits;
-        let mut values = match self.mode {
-            Mode::Certain if !is_fixed(resolver.pool, &summary) => return Err(Exit::Fail),
-            _ => summary.values(resolver.pool, |_| limits.check()).map_err(Reason::from)?.into_vec(),
+        require(self.mode != Mode::Certain || is_fixed(resolver.pool, &summary))?;
+        require(equal.into_iter().all(|guard| machine.store.unify(resolver.pool, guard, assigned)))?;
+        let spend = |count| match open && !recursive && bounds.is_empty() && count > MOST_VALUES {
+            true => Err(None),
+            false => limits.check().map_err(Some),
+        };
+        let mut values = match summary.values(resolver.pool, spend) {
+            Ok(values) => values.into_vec(),
+            Err(Some(stop)) => return Err(Reason::from(stop).into()),
+            Err(None) => return Ok(()),
         };
         if function == Function::Maximum {
             values.reverse();
@@ -197,7 +207,6 @@ impl Goal {
         values.retain(|&value| {
             bounds.iter().all(|&(relation, bound)| relation.holds(resolver.pool.compare(value, bound)))
         });
-        require(equal.into_iter().all(|guard| machine.store.unify(resolver.pool, guard, assigned)))?;
         machine.arguments.clear();
         machine.arguments.push(assigned);
         let table = resolver.tables.listing(values);

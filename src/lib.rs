@@ -70,7 +70,8 @@ struct Manual;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::run_command_line;
+pub use cli::{run_command, run_command_line};
+pub use explain::ExplanationLine;
 pub use library::{
     Answer, Answers, Diagnostic, Engine, Error, Explanation, Extension, ExtensionOptions, Extensions, Limits,
     Location, Model, Models, Number, Program, ProgramBuilder, Query, SolveOptions, Term, TermKind, Theory,

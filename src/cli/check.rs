@@ -107,7 +107,7 @@ fn list_procedural(
     Ok(())
 }
 
-fn describe(class: &Class) -> String {
+pub fn describe(class: &Class) -> String {
     let recursion = match class.recursion {
         Recursion::None => "",
         Recursion::Falling(_) => ", falling recursion",

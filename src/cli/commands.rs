@@ -9,6 +9,7 @@ use super::compare::{self, CompareArguments};
 use super::extensions::{self, ExtensionsArguments};
 use super::generate::{self, GenerateArguments};
 use super::ground::{self, GroundArguments};
+use super::lsp::{self, LspArguments};
 use super::manual::{self, CompletionsArguments, ManArguments};
 use super::query::QueryArguments;
 use super::solve::{self, SolveArguments};
@@ -45,6 +46,9 @@ pub enum Command {
     /// Write a member of a benchmark family
     #[command(after_help = help::GENERATE)]
     Generate(GenerateArguments),
+    /// Serve an editor, by the Language Server Protocol
+    #[command(after_help = help::LSP)]
+    Lsp(LspArguments),
     /// Print a script that completes these commands in a shell
     #[command(after_help = help::COMPLETIONS)]
     Completions(CompletionsArguments),
@@ -62,6 +66,7 @@ impl Arguments {
             Some(Command::Check(check)) => check::run(check, out),
             Some(Command::Extensions(extensions)) => extensions::run(extensions, out),
             Some(Command::Generate(generate)) => generate::run(generate, out),
+            Some(Command::Lsp(_)) => lsp::run(),
             Some(Command::Completions(completions)) => manual::completions(completions, Self::command(), out),
             Some(Command::Man(man)) => manual::man(man, Self::command(), out),
             None => interpret::run(&self.query, out),

@@ -56,6 +56,12 @@ Examples:
   coasp generate kernel.board_8,4..10,0,0,5,3,1_ -o kernels
   coasp generate color3 --graph map.col --format svg";
 
+pub const LSP: &str = "\
+An editor starts this command, and talks to it on standard input and output.
+
+Examples:
+  coasp lsp";
+
 pub const COMPLETIONS: &str = "\
 Examples:
   coasp completions bash > ~/.local/share/bash-completion/completions/coasp

@@ -110,7 +110,7 @@ impl ProgramArguments {
     }
 
     pub fn options(&self) -> LoadOptions {
-        LoadOptions { dialect: self.dialect, constants: self.constants.clone() }
+        LoadOptions { dialect: self.dialect, constants: self.constants.clone(), ..LoadOptions::default() }
     }
 
     /// Loads some inputs under these flags, and shows the warnings or the errors.

@@ -20,6 +20,7 @@ mod interpret;
 mod limited;
 mod listing;
 mod loading;
+mod lsp;
 mod manual;
 mod progress;
 mod query;
@@ -29,6 +30,7 @@ mod status;
 mod toplevel;
 mod watchdog;
 
+use std::ffi::OsString;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -44,6 +46,12 @@ use watchdog::{Output, STACK};
 
 /// Runs the command that the process was started with.
 pub fn run_command_line() -> ExitCode {
+    ExitCode::from(run_command(std::env::args_os().collect()))
+}
+
+/// Runs a command, whose first word is the program's name, and returns its exit code. It takes over the process: its
+/// streams, its signals, and at times its exit.
+pub fn run_command(words: Vec<OsString>) -> u8 {
     if machine::address_space().is_some() {
         // Under `ulimit -v` an allocation may fail between two checks of the limits. Rust then aborts, and this turns
         // the abort into the exit code of `unknown`.
@@ -54,18 +62,19 @@ pub fn run_command_line() -> ExitCode {
         );
     }
     if machine::stack().is_some_and(|stack| stack >= STACK as u64) {
-        return run();
+        return run(words);
     }
-    match thread::Builder::new().stack_size(STACK).spawn(run) {
+    let copy = words.clone();
+    match thread::Builder::new().stack_size(STACK).spawn(|| run(copy)) {
         Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        Err(_) => run(),
+        Err(_) => run(words),
     }
 }
 
 // If this were inlined, its large frame would be on the main thread's small stack too.
 #[inline(never)]
-fn run() -> ExitCode {
-    let arguments = Arguments::parse();
+fn run(words: Vec<OsString>) -> u8 {
+    let arguments = Arguments::parse_from(words);
     watchdog::start();
     let mut out = Output::new(BufWriter::with_capacity(1 << 16, io::stdout()));
     let outcome = arguments.run(&mut out);
@@ -81,5 +90,5 @@ fn run() -> ExitCode {
             Status::BadInput
         }
     };
-    ExitCode::from(status as u8)
+    status as u8
 }

@@ -1,6 +1,7 @@
 //! Explanations: why an answer holds and why a query fails, as text, English, JSON and HTML.
 
 mod conflict;
+mod entries;
 mod failure;
 mod html;
 mod json;
@@ -8,6 +9,7 @@ mod outline;
 mod text;
 mod wording;
 
+pub use entries::ExplanationLine;
 pub use failure::{Question, WhyNot};
 pub use html::{Finding, Page};
 pub use outline::Style;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Error, Limits, Program, Term};
-use crate::program::{Input, LoadOptions, Loaded};
+use crate::program::{Input, LoadOptions, Loaded, ProvidedFiles};
 use crate::session::Session;
 use crate::syntax::Dialect;
 
@@ -22,6 +22,7 @@ pub struct ProgramBuilder {
     inputs: Vec<Input>,
     dialect: Option<Dialect>,
     constants: Vec<(String, Term)>,
+    provided: ProvidedFiles,
     limits: Limits,
 }
 
@@ -35,6 +36,19 @@ impl ProgramBuilder {
     /// Adds a text, which messages call by `name`. An `#include` in it reads a file, relative to the working folder.
     pub fn text(mut self, name: impl Into<String>, text: impl Into<String>, dialect: Dialect) -> Self {
         self.inputs.push(Input::Text { name: name.into(), text: text.into(), dialect });
+        self
+    }
+
+    /// Gives the text of a file, so that [`Self::file`] or an `#include` of that path does not read the disk. With
+    /// [`Program::files`], this loads a program again where its files are not.
+    ///
+    /// ```
+    /// let builder = coasp::Program::builder().provide("a.lp", "#include \"b.lp\".").provide("b.lp", "p.");
+    /// assert_eq!(builder.file("a.lp").load()?.query("p")?.count(), 1);
+    /// # Ok::<(), coasp::Error>(())
+    /// ```
+    pub fn provide(mut self, path: impl AsRef<Path>, text: impl Into<String>) -> Self {
+        self.provided.insert(path.as_ref(), text.into());
         self
     }
 
@@ -57,7 +71,8 @@ impl ProgramBuilder {
     /// Reads the inputs.
     pub fn load(&self) -> Result<Program, Error> {
         let constants = self.constants.iter().map(|(name, value)| definition(name, value));
-        let options = LoadOptions { dialect: self.dialect, constants: constants.collect::<Result<_, _>>()? };
+        let (constants, provided) = (constants.collect::<Result<_, _>>()?, self.provided.clone());
+        let options = LoadOptions { dialect: self.dialect, constants, provided };
         let limits = self.limits.start(&Limits::default());
         let loaded = Loaded::new(&self.inputs, &options, &limits).map_err(Error::rejected)?;
         Ok(Program::new(Session::new(loaded, options)))

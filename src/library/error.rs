@@ -7,7 +7,7 @@ use crate::engine::End;
 use crate::ground::grounder::GroundError;
 use crate::limits::Stop;
 use crate::multishot::Halted;
-use crate::program::{Failure, Rejected};
+use crate::program::{Failure, Loaded, Rejected};
 use crate::syntax::{self, Sources, Span};
 
 /// A stretch of source text. Lines and columns count from 1, and columns count characters. It prints as
@@ -25,6 +25,7 @@ pub struct Diagnostic {
     message: String,
     labels: Vec<(Location, String)>,
     help: Option<String>,
+    undefined: Option<Box<syntax::Indicator>>,
     text: String,
 }
 
@@ -112,8 +113,15 @@ impl Diagnostic {
             message: diagnostic.message.clone(),
             labels: diagnostic.labels.iter().filter_map(label).collect(),
             help: diagnostic.help.clone(),
+            undefined: diagnostic.undefined.clone(),
             text: diagnostic.plain(sources),
         }
+    }
+
+    /// Whether it says that a predicate is undefined, which no longer is.
+    pub(super) fn is_outdated(&self, loaded: &mut Loaded) -> bool {
+        let predicate = self.undefined.as_ref().and_then(|indicator| loaded.find(indicator));
+        predicate.is_some_and(|predicate| loaded.program[predicate].defined)
     }
 
     /// What is wrong, with no place.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::prepared::Running;
 use super::{Answers, Error, Program, Query, Unknown};
-use crate::explain::{Finding, Page, Question, Style, Tree};
+use crate::explain::{ExplanationLine, Finding, Page, Question, Style, Tree};
 use crate::multishot;
 use crate::program::Loaded;
 use crate::resolve::{Options, Search, Step};
@@ -31,6 +31,12 @@ impl Explanation {
     /// The tree in English, from the program's `#pred` templates.
     pub fn english(&self) -> String {
         self.text(true)
+    }
+
+    /// The tree line by line, for a program that draws it itself.
+    pub fn lines(&self) -> Vec<ExplanationLine> {
+        let why_not = self.page.why_not.as_ref().map(|why_not| why_not.entries());
+        why_not.or_else(|| Some(self.tree()?.entries())).unwrap_or_default()
     }
 
     /// What `--json --human` gives under the key `tree`, or `why_not`.

@@ -70,6 +70,13 @@ impl Program {
         self.dialect
     }
 
+    /// The path and the text of each file and named text that it was loaded from, included ones too.
+    pub fn files(&self) -> Vec<(String, String)> {
+        let snapshot = self.sessions.snapshot();
+        let files = snapshot.iter().flat_map(|snapshot| snapshot.document().files());
+        files.map(|source| (source.name.clone(), source.text.clone())).collect()
+    }
+
     /// Takes the warnings that the program, and the queries since, have drawn.
     ///
     /// ```
@@ -132,7 +139,9 @@ impl Program {
             }
             None => PreparedQuery::new(self.take_session(&limits)?, query, &limits),
         };
-        Ok(Answers::new(prepared?, self.parked.parking(), query, limits))
+        let mut prepared = prepared?;
+        prepared.call(|running| running.search.write_to(query.output.clone()));
+        Ok(Answers::new(prepared, self.parked.parking(), query, limits))
     }
 
     pub(super) fn ask_borrowing(&mut self, query: &Query) -> Result<Answers<'_>, Error> {

@@ -6,6 +6,7 @@ use super::sessions::SessionGuard;
 use super::{Error, Limits, Term};
 use crate::limits;
 use crate::program::Body;
+use crate::program::primitive::Sink;
 use crate::resolve::Options;
 use crate::term::{Cell, Pool};
 
@@ -19,6 +20,7 @@ pub struct Query {
     parameters: Vec<(String, Term)>,
     pub(super) options: Options,
     pub(super) limits: Limits,
+    pub(super) output: Sink,
 }
 
 impl Query {
@@ -29,6 +31,7 @@ impl Query {
             parameters: Vec::new(),
             options: Options::default(),
             limits: Limits::default(),
+            output: Sink::default(),
         }
     }
 
@@ -68,6 +71,18 @@ impl Query {
     pub fn record_models(mut self, record: bool) -> Self {
         self.options.model = record;
         self
+    }
+
+    /// Gives what the program writes to a function, piece by piece. Without one it is discarded.
+    ///
+    /// ```
+    /// let (program, (sender, pieces)) = (coasp::Program::from_text("", coasp::Dialect::Prolog)?, std::sync::mpsc::channel());
+    /// program.ask(&coasp::Query::new("nl").output(move |text| _ = sender.send(text.to_owned())))?.next();
+    /// assert_eq!(pieces.try_iter().collect::<String>(), "\n");
+    /// # Ok::<(), coasp::Error>(())
+    /// ```
+    pub fn output(self, write: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { output: Sink::new(write), ..self }
     }
 
     /// Limits the search.

@@ -91,6 +91,7 @@ impl Sessions {
         }
         let mut pool = lock(&self.0);
         pool.snapshot = Some(session.snapshot());
+        pool.warnings.retain(|warning| !warning.is_outdated(session.loaded()));
         if session.changes() != changes {
             pool.idle.clear();
             pool.version += 1;
@@ -98,6 +99,10 @@ impl Sessions {
         }
         drop(pool);
         outcome
+    }
+
+    pub fn snapshot(&self) -> Option<Snapshot> {
+        lock(&self.0).snapshot.clone()
     }
 
     pub fn has_idle(&self) -> bool {

@@ -6,14 +6,18 @@
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
-use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
+use std::time::Duration;
 
 use super::{Error, Unknown};
 use crate::limits::Limits;
 
 pub const HAS_THREADS: bool = !cfg!(target_family = "wasm");
+
+/// A waiting caller runs the condition of its cancel handle this often: a host may see signals only on that thread.
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 /// Takes an item, and says whether more are wanted.
 pub type Emit<'a, T> = &'a mut dyn FnMut(T) -> ControlFlow<()>;
@@ -54,7 +58,7 @@ impl<T> Iterator for Stream<T> {
     fn next(&mut self) -> Option<Self::Item> {
         self.limits.resume();
         let item = match self.source.get_mut().unwrap_or_else(PoisonError::into_inner) {
-            Source::Thread(worker) => worker.next(),
+            Source::Thread(worker) => worker.next(&self.limits),
             Source::Batches(batches) => batches.next(),
         };
         self.limits.suspend();
@@ -91,14 +95,19 @@ impl<T: Send + 'static> Worker<T> {
 }
 
 impl<T> Worker<T> {
-    fn next(&mut self) -> Option<Result<T, Unknown>> {
+    fn next(&mut self, limits: &Limits) -> Option<Result<T, Unknown>> {
         // The request fails if the run has ended, which the receiver then shows too.
         let _ = self.requests.as_ref()?.send(());
-        // A run that panicked must not pass for one that found everything.
-        self.items
-            .recv()
-            .ok()
-            .or_else(|| self.thread.take()?.join().err().map(|panic| std::panic::resume_unwind(panic)))
+        loop {
+            match self.items.recv_timeout(POLL_INTERVAL) {
+                Ok(item) => return Some(item),
+                Err(RecvTimeoutError::Timeout) => limits.poll_cancellation(),
+                // A run that panicked must not pass for one that found everything.
+                Err(RecvTimeoutError::Disconnected) => {
+                    return self.thread.take()?.join().err().map(|panic| std::panic::resume_unwind(panic));
+                }
+            }
+        }
     }
 }
 

@@ -21,7 +21,8 @@ impl CancelHandle {
     }
 
     /// A handle that also cancels itself once `condition` returns true. That is for a host that has to poll
-    /// for signals. A running search calls it every few milliseconds, on the thread that searches.
+    /// for signals. A running search calls it every few milliseconds, on the thread that searches and on the one
+    /// that waits for it.
     pub fn when(condition: impl Fn() -> bool + Send + Sync + 'static) -> Self {
         Self { flag: Arc::default(), condition: Some(Arc::new(condition)) }
     }

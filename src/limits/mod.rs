@@ -186,6 +186,11 @@ impl Limits {
         Ok(())
     }
 
+    /// Runs the condition of the cancel handle, for a thread that waits while another does the work.
+    pub fn poll_cancellation(&self) {
+        self.0.cancel.as_ref().map(CancelHandle::poll);
+    }
+
     fn test_memory(&self) -> Result<(), Stop> {
         let Some(Usage { resident, reserved }) = memory::usage() else { return Ok(()) };
         let held = self.growth().map_or(resident, |mut growth| growth.update(resident));

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::load::Loaded;
-use super::{Atom, PredicateId, Program};
+use super::{Atom, PredicateId, Program, Signature};
 use crate::syntax::ast::{Ast, Kind, Nodes};
-use crate::syntax::{Diagnostic, Dialect, Source, Span};
+use crate::syntax::{Diagnostic, Dialect, Indicator, Source, Span};
 use crate::term::Cell;
 
 /// How many names a warning suggests.
@@ -105,7 +105,9 @@ pub fn warn_of_undefined<'a>(
     } else {
         format!("did you mean {}?", near.join(" or "))
     };
-    let warning = Diagnostic::warning(format!("no fact or rule defines `{indicator}`"));
+    let mut warning = Diagnostic::warning(format!("no fact or rule defines `{indicator}`"));
+    let Signature { arity, negated, .. } = signature;
+    warning.undefined = Some(Box::new(Indicator { name: name.to_owned(), arity, negated }));
     loaded.warn(warning.label(span, "this is always false").help(help));
 }
 

@@ -79,6 +79,10 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
+    pub fn document(&self) -> &Document {
+        &self.document
+    }
+
     /// The copy has no history and no warnings.
     pub fn load(self, limits: &Limits) -> Result<Session, Rejected> {
         let mut loaded = Loaded::empty(self.dialect).reload(

@@ -15,11 +15,34 @@ pub struct Diagnostic {
     pub message: String,
     pub labels: Vec<(Span, String)>,
     pub help: Option<String>,
+    /// A predicate whose definition would remove the cause of the warning.
+    pub undefined: Option<Box<Indicator>>,
+}
+
+/// A predicate, by the text of its name.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Indicator {
+    pub name: String,
+    pub arity: u32,
+    /// Classical negation.
+    pub negated: bool,
+}
+
+impl std::fmt::Display for Indicator {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{}{}/{}", if self.negated { "-" } else { "" }, self.name, self.arity)
+    }
 }
 
 impl Diagnostic {
     pub fn error(message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, message: message.into(), labels: Vec::new(), help: None }
+        Self {
+            severity: Severity::Error,
+            message: message.into(),
+            labels: Vec::new(),
+            help: None,
+            undefined: None,
+        }
     }
 
     pub fn warning(message: impl Into<String>) -> Self {

@@ -11,6 +11,7 @@ mod diagnostic;
 mod expected;
 mod flat_fact;
 pub mod literal;
+pub mod occurrences;
 pub mod operators;
 mod parser;
 mod prefix;
@@ -29,7 +30,7 @@ mod unsupported;
 use std::path::Path;
 
 pub use decode::decode;
-pub use diagnostic::{Diagnostic, Severity};
+pub use diagnostic::{Diagnostic, Indicator, Severity};
 pub use flat_fact::{Argument, FlatFact};
 pub use operators::Operators;
 pub use parser::{Parser, Statement};

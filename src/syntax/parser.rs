@@ -61,6 +61,11 @@ impl<'a> Parser<'a> {
         self.scanner.advance().then(|| self.tree().map(|(form, span)| (&self.ast, form, span)))
     }
 
+    /// The tokens of the statement that was read last, whether or not it had an error.
+    pub fn latest_tokens(&self) -> &[Lexeme] {
+        &self.scanner.tokens
+    }
+
     /// The tokens of the statement that starts at an offset, before their roles are settled.
     pub fn tokens_at(mut self, offset: u32) -> Vec<Lexeme> {
         self.scanner.skip((offset - self.source.start) as usize);

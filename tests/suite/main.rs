@@ -32,6 +32,7 @@ mod library_terms;
 mod limits;
 mod live_properties;
 #[cfg(unix)]
+mod lsp;
 mod manual;
 mod meta_calls;
 mod multishot;

@@ -76,7 +76,7 @@ impl Loaded {
         let (known, dialect) = (self.document.files().cloned().collect(), self.dialect);
         let mut loader = Loader::new(self, limits);
         let gathered =
-            loader.gather(inputs, options.dialect, known).and_then(|files| loader.verdict().map(|()| files));
+            loader.gather(inputs, options, known).and_then(|files| loader.verdict().map(|()| files));
         let dialect = std::mem::replace(&mut self.dialect, dialect);
         let mut document = Document::new(inputs, &mut gathered?);
         let sources = Sources::of(document.files().chain(self.document.asserted.iter().flatten()).cloned());

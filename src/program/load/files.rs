@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constants::Definition;
-use super::{Failure, Input, Loader};
+use super::{Failure, Input, LoadOptions, Loader, ProvidedFiles, normalised};
 use crate::limits::{Limits, Stop};
 use crate::syntax::ast::{Ast, Form, Kind, NodeId};
 use crate::syntax::{
@@ -28,6 +28,7 @@ pub struct Files {
     pub definitions: Vec<Definition>,
     pub declarations: Vec<Declaration>,
     forced: Option<Dialect>,
+    provided: ProvidedFiles,
     /// Sources that stand for a file with the same name and text.
     known: Vec<Arc<Source>>,
     read: FxHashSet<PathBuf>,
@@ -50,10 +51,11 @@ impl Loader<'_> {
     pub(super) fn gather(
         &mut self,
         inputs: &[Input],
-        forced: Option<Dialect>,
+        options: &LoadOptions,
         known: Vec<Arc<Source>>,
     ) -> Result<Files, Failure> {
-        let mut files = Files { forced, known, ..Files::default() };
+        let forced = options.dialect;
+        let mut files = Files { forced, known, provided: options.provided.clone(), ..Files::default() };
         let mut tables = Vec::new();
         for input in inputs {
             let (source, dialect) = match input {
@@ -86,7 +88,7 @@ impl Loader<'_> {
     ) -> Result<Option<Arc<Source>>, Failure> {
         let name = path.display().to_string();
         let error = |message: String| named_at.into_iter().fold(Diagnostic::error(message), Diagnostic::at);
-        let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let identity = path.canonicalize().unwrap_or_else(|_| normalised(path));
         if files.open.contains(&identity) {
             return Err(error(format!("{name} includes itself"))
                 .help("remove one include of the cycle")
@@ -98,7 +100,10 @@ impl Loader<'_> {
         if !files.read.insert(identity.clone()) {
             return Ok(None);
         }
-        let text = read_file(path, named_at, self.limits)?;
+        let text = match files.provided.text(path) {
+            Some(text) => text.to_owned(),
+            None => read_file(path, named_at, self.limits)?,
+        };
         let source = self.source(&name, text, files.forced.unwrap_or(dialect), files)?;
         files.open.push(identity);
         self.search(&source, path.parent().unwrap_or(path), files)?;
@@ -182,7 +187,11 @@ impl Loader<'_> {
         };
         let beside = folder.join(&*name);
         let candidates = [beside.clone(), beside.with_added_extension("pl"), PathBuf::from(&*name)];
-        let path = candidates.into_iter().find(|path| path.is_file()).unwrap_or(beside);
+        let path = candidates
+            .iter()
+            .find(|path| files.provided.text(path).is_some() || path.is_file())
+            .cloned()
+            .unwrap_or(beside);
         let is_named =
             Dialect::of(&path) == Dialect::Prolog || path.extension().is_some_and(|end| end == "lp");
         self.file(&path, if is_named { Dialect::of(&path) } else { source.dialect }, Some(span), files)

@@ -12,6 +12,7 @@ mod link;
 mod meta;
 pub mod prelude;
 mod procedural;
+mod provided;
 mod set_up;
 mod staging;
 mod statements;
@@ -29,6 +30,7 @@ use crate::syntax::Span;
 pub use commands::Command;
 pub use document::Document;
 pub use files::{read, read_file};
+pub use provided::{ProvidedFiles, normalised};
 pub use set_up::DoubleQuotes;
 pub use staging::Mark;
 
@@ -40,7 +42,7 @@ use super::lower::Lowerer;
 use super::{Body, Program};
 use crate::limits::{Limits, Stop};
 use crate::syntax::ast::{Form, Kind};
-use crate::syntax::{Diagnostic, Dialect, Parser, Sources, Table, Token};
+use crate::syntax::{Diagnostic, Dialect, Indicator, Parser, Sources, Table, Token};
 use crate::term::{Cell, Pool, Symbol};
 
 /// How many errors, and how many warnings, one run reports.
@@ -68,6 +70,7 @@ pub struct LoadOptions {
     pub dialect: Option<Dialect>,
     /// Definitions, written `name=value`, that override the program's own `#const`.
     pub constants: Vec<String>,
+    pub provided: ProvidedFiles,
 }
 
 /// Why a program or a query was not loaded.
@@ -158,11 +161,28 @@ impl Loaded {
     }
 
     pub fn new(inputs: &[Input], options: &LoadOptions, limits: &Limits) -> Result<Self, Rejected> {
-        let mut loaded = Self::empty(options.dialect.unwrap_or(Dialect::Prolog));
-        match Loader::new(&mut loaded, limits).program(inputs, options) {
-            Ok(()) => Ok(loaded),
-            Err(failure) => Err(Rejected { sources: loaded.sources, failure }),
+        match Self::as_far_as_possible(inputs, options, limits) {
+            (loaded, Ok(())) => Ok(loaded),
+            (loaded, Err(failure)) => Err(Rejected { sources: loaded.sources, failure }),
         }
+    }
+
+    /// After a failure the program is incomplete, but its sources, warnings and operators can be used.
+    pub fn as_far_as_possible(
+        inputs: &[Input],
+        options: &LoadOptions,
+        limits: &Limits,
+    ) -> (Self, Result<(), Failure>) {
+        let mut loaded = Self::empty(options.dialect.unwrap_or(Dialect::Prolog));
+        let outcome = Loader::new(&mut loaded, limits).program(inputs, options);
+        (loaded, outcome)
+    }
+
+    /// The inputs and the files that they include, as far as those can be read.
+    pub fn sources_of(inputs: &[Input], options: &LoadOptions, limits: &Limits) -> Sources {
+        let mut loaded = Self::empty(Dialect::Prolog);
+        let _ = Loader::new(&mut loaded, limits).gather(inputs, options, Vec::new());
+        loaded.sources
     }
 
     /// Reads a query, whose `?-` and full stop are optional. The program gains the predicates that the
@@ -214,6 +234,11 @@ impl Loaded {
         Rejected { sources: self.sources.clone(), failure: failure.into() }
     }
 
+    /// The program's own predicate of that name, if it is mentioned anywhere.
+    pub fn find(&mut self, &Indicator { ref name, arity, negated }: &Indicator) -> Option<PredicateId> {
+        self.program.find(Signature { name: self.pool.symbol(name), arity, negated, prelude: false })
+    }
+
     pub(super) fn warn(&mut self, warning: Diagnostic) {
         if self.has_room_for_warnings() && !self.warnings.contains(&warning) {
             self.warnings.push(warning);
@@ -238,7 +263,7 @@ impl<'a> Loader<'a> {
     }
 
     fn program(mut self, inputs: &[Input], options: &LoadOptions) -> Result<(), Failure> {
-        let mut files = self.gather(inputs, options.dialect, Vec::new())?;
+        let mut files = self.gather(inputs, options, Vec::new())?;
         self.document(Document::new(inputs, &mut files), options, &files.definitions)
     }
 

@@ -1,4 +1,4 @@
-% The list library. A program's own definition replaces one of these for that program only.
+% The list predicates that both dialects have. A program's own definition replaces one of these for that program only.
 %
 % A predicate's clauses form one paragraph under the line `%! name/arity`, or `%% name/arity` for one
 % that programs cannot call; only the paragraphs that are needed are read.

@@ -24,6 +24,7 @@ pub fn sink(json: bool) -> Sink {
             std::process::exit(Status::Unknown as i32);
         }
     })
+    .with_errors(|text| _ = io::stderr().write_all(text.as_bytes()))
 }
 
 /// Ends the process if the program has called `halt/1`.

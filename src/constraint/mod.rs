@@ -1,4 +1,4 @@
-//! Goals that wait on variables: disequalities, arithmetic, linear constraints, and those that the resolver will run later.
+//! Goals that wait on variables: disequalities, arithmetic, linear and integer constraints, and those that the resolver will run later.
 //!
 //! A waiting goal is a term: a numbered functor, which names its [`Site`], around its operands. So it
 //! can be frozen with an answer and posted again elsewhere. All state is on the store's trail.
@@ -7,6 +7,7 @@ mod case;
 mod disequality;
 mod dual;
 mod evaluation;
+mod integer;
 mod linear;
 mod number;
 mod projection;
@@ -14,6 +15,7 @@ mod reason;
 mod site;
 
 pub use case::{GUARDED, Goals, guarded, unguarded};
+pub use integer::{Propagator, Residue, Settled};
 pub use linear::{Row, entails};
 pub use projection::project;
 pub use reason::{Cause, Reason};
@@ -127,6 +129,12 @@ impl Constraints<'_> {
             }
             Condition::Builtin(bound @ (Builtin::Infimum | Builtin::Supremum)) => {
                 self.post_bound(goal, bound == Builtin::Supremum)
+            }
+            Condition::Builtin(Builtin::Integer) => self
+                .post_integer_constraint(self.operand(goal, 0))
+                .map_err(|cause| Reason::at(cause, site.span))?,
+            Condition::Integer { propagator, .. } => {
+                self.post_propagator(propagator, goal).map_err(|cause| Reason { cause, span: None })?
             }
             _ => self.calculate(&site, goal).map_err(|cause| Reason::at(cause, site.span))?,
         };

@@ -19,6 +19,10 @@ pub enum Cause {
     Unbound,
     #[error("a constraint never becomes linear")]
     NotLinear,
+    #[error(
+        "no solution of the integer constraints that are left was found, or ruled out; give their variables domains, and label them"
+    )]
+    Integers,
     #[error("a negated goal with unbound variables has no finite set of cases")]
     Negation,
     #[error("nmr_check could not be settled for all the values of its variables")]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Cause, Reason, Row};
+use super::{Cause, Propagator, Reason, Row};
 use crate::program::{Builtin, Expression, PredicateId};
 use crate::syntax::{Dialect, Span};
 use crate::term::{Cell, Functor, Pool, Relation, Store};
@@ -74,6 +74,11 @@ pub enum Condition {
     Builtin(Builtin),
     /// A linear constraint in normal form. Its variable `n` is operand `n`.
     Row(Row),
+    /// A constraint over the integers. It `is_solvable` once a search has solved it with the others that wait.
+    Integer {
+        propagator: Propagator,
+        is_solvable: bool,
+    },
     /// The operand is a number, or is none. It waits only where no row says so.
     Number(bool),
     /// The operand is a variable that `findall/3` has copied out of a solution. It stands for every term, so
@@ -108,6 +113,9 @@ impl Site {
     pub fn doubt(&self) -> Option<Reason> {
         let cause = match self.condition {
             _ if self.is_constraint() => return None,
+            Condition::Integer { is_solvable, .. } => {
+                return (!is_solvable).then_some(Reason { cause: Cause::Integers, span: None });
+            }
             Condition::Builtin(Builtin::Linear(_)) => Cause::NotLinear,
             Condition::Undecided(cause) => cause,
             Condition::Postponed(_) | Condition::Deferred(Deferred::Outside(_) | Deferred::Negation(_)) => {

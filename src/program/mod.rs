@@ -30,7 +30,7 @@ pub use edit::Edit;
 pub use expression::Expression;
 pub use load::{
     Command, Document, Failure, Initialization, Input, LoadOptions, Loaded, Mark, ProvidedFiles, Rejected,
-    normalised, prelude, read, read_file,
+    is_standard, library_names, normalised, prelude, read, read_file,
 };
 pub use rule::{Aggregate, Atom, Body, Declaration, Element, Function, Goal, Head, Rule};
 

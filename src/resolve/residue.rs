@@ -3,7 +3,7 @@
 use dashu_ratio::RBig;
 
 use super::resolver::Resolver;
-use crate::constraint::{Condition, Deferred, Row, SiteId, Sites, unguarded};
+use crate::constraint::{Condition, Deferred, Residue, Row, SiteId, Sites, unguarded};
 use crate::program::{Builtin, Expression, PredicateId};
 use crate::term::{Cell, Functor, Pool, Printer, Relation};
 
@@ -118,6 +118,12 @@ impl Resolver<'_> {
             Condition::Builtin(builtin @ Builtin::Linear(_)) => {
                 return Some(Constraint::infix(operands[0], builtin.name(), operands[1]));
             }
+            Condition::Integer { propagator, .. } => match propagator.residue(self.pool, &operands) {
+                Residue::Infix(left, operator, right) => {
+                    return Some(Constraint::infix(left, operator, right));
+                }
+                Residue::Goal(term) => (false, term),
+            },
             Condition::Builtin(builtin) => (false, self.application(builtin.name(), &operands)),
             Condition::Number(is_number) => (!is_number, self.application("number", &operands)),
             Condition::Deferred(Deferred::Between) => (false, self.application("between", &operands)),

@@ -2,6 +2,9 @@
 
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
+use logos::Logos;
+
+use super::{Dialect, Token};
 
 /// The largest power of ten that a literal may be written with.
 const MAX_EXPONENT: u32 = 100_000;
@@ -53,6 +56,14 @@ pub fn number(text: &str) -> Result<RBig, BadLiteral> {
             if shift < 0 { RBig::from_parts(value, scale) } else { (value * scale).into() }
         }
     })
+}
+
+/// The value of a text that is one number token, with or without a sign.
+pub fn signed_number(text: &str) -> Option<RBig> {
+    let magnitude = text.strip_prefix(['-', '+']).unwrap_or(text);
+    let mut lexer = Token::lexer_with_extras(magnitude, Dialect::Prolog);
+    let is_whole = lexer.next() == Some(Ok(Token::Number)) && lexer.span() == (0..magnitude.len());
+    is_whole.then(|| number(text.trim_start_matches('+')).ok())?
 }
 
 /// The text that a quoted atom or a string stands for.

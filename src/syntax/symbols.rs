@@ -52,10 +52,10 @@ pub fn name_length(
         return None;
     }
     if !first.chars().all(is_symbol_char) {
-        // After a declared `#`, a name is no keyword.
-        let is_keyword = matches!(token, Token::Directive(_) | Token::Unsupported(_) | Token::Flaw(_));
-        return (is_keyword && operators.entry("#").is_operator() && place() != Place::StartOfStatement)
-            .then_some(1);
+        // After a declared `#`, a name is no keyword, unless that starts a statement.
+        let is_keyword = matches!(token, Token::Directive(_) | Token::Unsupported(_));
+        let is_name = matches!(token, Token::Flaw(_)) || is_keyword && place() != Place::StartOfStatement;
+        return (is_stray || is_name && operators.entry("#").is_operator()).then_some(1);
     }
     // No operator is longer, and a bound keeps a long run of signs from taking quadratic time.
     const LONGEST: usize = 256;
@@ -74,7 +74,9 @@ pub fn name_length(
         return Some(run.len());
     }
     let place = place();
-    if token == Token::Stop && place != Place::OperandDue || place == Place::StartOfStatement && !is_stray {
+    if token == Token::Stop && place != Place::OperandDue
+        || place == Place::StartOfStatement && matches!(token, Token::If | Token::Query | Token::WeakIf)
+    {
         return None;
     }
     let is = |fixity, name: &str| operators.entry(name).get(fixity).is_some();

@@ -25,7 +25,7 @@ mod symbol;
 pub use arithmetic::{ArithmeticError, Binary, Relation, Unary};
 pub use cell::{Cell, Functor, View};
 pub use copy::Copies;
-pub use decimal::{Fractions, Tie};
+pub use decimal::{Fractions, Tie, fixed};
 pub use freeze::Freezer;
 pub use index::{RowIndex, hash};
 pub use inspect::Type;

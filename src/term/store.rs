@@ -66,6 +66,11 @@ impl Store {
         Mark { heap: self.heap.len() as u32, trail: self.trail.len() as u32 }
     }
 
+    /// A mark with which [`Self::protect`] restores the present protection.
+    pub fn protected(&self) -> Mark {
+        Mark { heap: self.boundary as u32, trail: self.trail.len() as u32 }
+    }
+
     /// Declares that no mark newer than this one will be returned to.
     #[inline]
     pub fn protect(&mut self, mark: Mark) {

@@ -77,7 +77,7 @@ fn habits_from_other_languages_get_their_replacement() {
 
 #[test]
 fn what_is_not_declarative_is_refused_with_the_way_round() {
-    refused(prolog("p :- write(hello), nl."), &["write/1", "nl/0"]);
+    refused(asp("p :- write(hello), nl."), &["write/1", "nl/0"]);
     refused(prolog("p :- assertz(q)."), &["assertz/1"]);
     refused(prolog("p :- Go."), &["starts in lower case"]);
 }

@@ -26,6 +26,7 @@ mod fuzz;
 mod grounder_oracle;
 mod head_cycles;
 mod hypotheses;
+mod integers;
 mod library;
 mod library_terms;
 #[cfg(target_os = "linux")]
@@ -41,6 +42,8 @@ mod prelude;
 mod procedural;
 mod procedural_properties;
 mod prolog_dialect;
+mod prolog_library;
+mod prolog_syntax;
 mod read_back;
 mod saved_files;
 mod search;

@@ -259,3 +259,33 @@ fn an_accent_may_follow_its_letter() {
     let script = "assert(p(a\u{300}a\u{300})). retract(p(\u{e9})).\nmake.\np(X). p(e\u{301}).\n";
     assert_eq!(outcomes(&folder.coasp(&["a.pl", "--json", "-n0"], script)), ["X = b | X = àà", "no"]);
 }
+
+#[test]
+fn changes_may_precede_a_query() {
+    let script = "assertz(p(1)), assertz((q(X) :- p(X))), q(Y).\nretract(p(1)), q(_).\n\
+                  op(700,xfx,likes), X = (a likes b).\nuse_module(library(clpfd)).\n2*_X #= 3.\n_R = (a :- b).\n";
+    let run = coasp(&["--json"], script);
+    assert_eq!(outcomes(&run), ["Y = 1", "no", "X = a likes b", "no", "yes"], "{run:?}");
+}
+
+#[test]
+fn clauses_can_be_typed_in() {
+    let script = "[user].\n:- op(200,xf,km).\nfar(X) :- d(X km),\n  X > 5.\nd(7 km).\n:- initialization(write(ready)).\n\
+                  end_of_file.\nfar(X).\n";
+    let run = coasp(&["--json"], script);
+    assert_eq!((outcomes(&run), run.err.trim()), (vec!["X = 7".into()], "ready"));
+}
+
+#[test]
+fn help_trace_and_time_are_goals_unless_the_program_has_them() {
+    let run = coasp(
+        &["--json"],
+        "help.\nassertz((p :- q(2))), assertz(q(1)).\ntrace.\np.\nnotrace.\ntime(q(1)).\nassertz(time(noon)).\ntime(T).\n",
+    );
+    assert_eq!(outcomes(&run), ["no", "yes", "T = noon"]);
+    assert!(run.err.contains(":why-not") && run.err.to_lowercase().contains("fail"), "{run:?}");
+    assert_eq!(
+        run.reports().iter().map(|report| report["stats"].is_object()).collect::<Vec<_>>(),
+        [false, true, false]
+    );
+}

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use super::state::{Done, Toplevel, refuse};
-use crate::cli::diagnostics;
 use crate::cli::loading::{Unloaded, is_theory, show_warnings};
+use crate::cli::{diagnostics, running, watchdog};
 use crate::program::{Command, External, Input, Rejected};
 use crate::session::End;
-use crate::syntax::{Diagnostic, Sources};
+use crate::syntax::{Diagnostic, Source, Sources};
 
 /// The most characters of a statement that a message quotes.
 const QUOTED: usize = 100;
@@ -41,7 +41,12 @@ impl Toplevel<'_> {
 
     pub(super) fn assert(&mut self, text: &str, end: End) -> Done {
         let outcome = self.session.assert(text, end, &self.limits);
-        self.conclude(outcome.map(|()| "Asserted.".into()))
+        let failure = self.conclude(outcome.map(|()| "Asserted.".into()))?;
+        if failure.is_some() || !text.contains("initialization") {
+            return Ok(failure);
+        }
+        let added = self.session.loaded().document.asserted[end as usize].last().map(|source| source.start);
+        self.initialize(|source| Some(source.start) == added)
     }
 
     pub(super) fn retracted(&mut self, outcome: Result<Vec<String>, Rejected>) -> Done {
@@ -69,6 +74,28 @@ impl Toplevel<'_> {
         self.load(&inputs, &files)
     }
 
+    /// Adds the statements that are typed, up to `end_of_file.` or the end of the input.
+    pub(super) fn consult_user(&mut self) -> Done {
+        self.tell("Type clauses, and then `end_of_file.` or Ctrl-D.");
+        let (dialect, mut batches) = (self.session.loaded().dialect, vec![String::new()]);
+        watchdog::rest();
+        'reading: while let Some(statements) = self.console.entries_after("|: ", dialect)? {
+            for statement in statements {
+                if statement == "end_of_file." {
+                    break 'reading;
+                }
+                batches.last_mut().into_iter().for_each(|batch| batch.extend([&statement, "\n"]));
+                // A directive may declare operators, so it is loaded before what follows it is read.
+                batches.extend(statement.starts_with(":-").then(String::new));
+            }
+        }
+        self.limits = self.arguments.limits.start();
+        self.guard();
+        let mut outcomes =
+            batches.iter().filter(|batch| !batch.is_empty()).map(|batch| self.assert(batch, End::Back));
+        outcomes.find(|done| !matches!(done, Ok(None))).unwrap_or(Ok(None))
+    }
+
     pub(super) fn make(&mut self) -> Done {
         let inputs = self.session.loaded().document.inputs.clone();
         Ok(self.load(&inputs, &[])?.or(self.load_theory(self.theory.inputs.clone())))
@@ -76,11 +103,30 @@ impl Toplevel<'_> {
 
     fn load(&mut self, inputs: &[Input], afresh: &[Input]) -> Done {
         let outcome = self.session.load(inputs, afresh, &self.limits);
-        self.conclude(outcome.map(|loaded| match loaded {
+        let names = outcome.as_ref().ok().cloned().flatten().unwrap_or_default();
+        let failure = self.conclude(outcome.map(|loaded| match loaded {
             None => "No file has changed.".into(),
             Some(names) if names.is_empty() => "Loaded.".into(),
             Some(names) => format!("Loaded {}.", shortened(&names.join(", "))),
-        }))
+        }))?;
+        Ok(failure.or(self.initialize(|source| names.contains(&source.name))?))
+    }
+
+    /// Runs the goals of `:- initialization` in the sources that have just been loaded.
+    fn initialize(&mut self, is_new: impl Fn(&Source) -> bool) -> Done {
+        let loaded = self.session.loaded();
+        let mut goals = loaded.initializations.clone();
+        goals.retain(|goal| loaded.sources.source(goal.query.span).is_some_and(|source| is_new(source)));
+        if goals.is_empty() {
+            return Ok(None);
+        }
+        running::initialize(
+            self.session.for_query().0,
+            &goals,
+            self.arguments.json,
+            &self.limits,
+            &mut self.out,
+        )
     }
 
     /// Lists the statements of `name` or `name/arity`, or the whole program.

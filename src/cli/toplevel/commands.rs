@@ -164,16 +164,25 @@ const COMMANDS: &[Command] = &[
         help: "compute its extensions, as `coasp extensions` does",
         run: |top, rest| top.theory.command(("extensions", rest), &top.arguments, &mut top.out),
     },
-    Command { name: "help", argument: "", takes: Takes::Other, help: "show this", run: help },
+    Command {
+        name: "help",
+        argument: "",
+        takes: Takes::Other,
+        help: "show this; so does `help.`",
+        run: help,
+    },
 ];
 
-const GOALS: [(&str, &str); 8] = [
+const GOALS: [(&str, &str); 11] = [
     ("GOAL.", "answer a query; then `;` for more, `m` for models"),
     ("assert((RULE)).", "add a rule or a fact"),
     ("retract((RULE)).", "remove one"),
     ("retractall(HEAD).", "remove all whose head is an instance of HEAD"),
     ("listing(NAME).", "show a predicate; `listing.` shows everything"),
     ("[FILE, …].", "load more files; so does consult(FILE)."),
+    ("[user].", "type clauses, up to `end_of_file.`"),
+    ("time(GOAL).", "answer a query, and report its work"),
+    ("trace.", "trace the queries that follow, until `notrace.`"),
     ("make.", "load the files that have changed on disk"),
     ("halt.", "leave; so does Ctrl-D"),
 ];

@@ -86,7 +86,7 @@ impl Console {
         let (mut trial, dialect) = (script(text.clone()), Dialect::of(path));
         let mut entries = std::iter::from_fn(|| trial.entries(dialect).ok()?).flatten();
         entries
-            .any(|entry| !matches!(Entry::read(&entry, dialect), Entry::Query(_) | Entry::Rule(_)))
+            .any(|entry| !matches!(Entry::read(&entry, dialect, |_| true), Entry::Query(_) | Entry::Rule(_)))
             .then(|| script(text))
     }
 
@@ -105,9 +105,13 @@ impl Console {
 
     /// Reads lines until they hold one or more complete entries. `None` at the end of the input.
     pub fn entries(&mut self, dialect: Dialect) -> io::Result<Option<Vec<String>>> {
+        self.entries_after("?- ", dialect)
+    }
+
+    pub fn entries_after(&mut self, prompt: &str, dialect: Dialect) -> io::Result<Option<Vec<String>>> {
         let mut text = String::new();
         loop {
-            let line = self.line(if text.is_empty() { "?- " } else { "|  " })?;
+            let line = self.line(if text.is_empty() { prompt } else { "|  " })?;
             let is_last = matches!(line, Line::End);
             match line {
                 // Only a full stop, a command or a comment can finish an entry, so other lines need no lexing.

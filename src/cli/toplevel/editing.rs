@@ -8,6 +8,7 @@ use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::{Context, Helper, hint, validate};
 
 use super::entry::{GOALS, Lexed};
+use crate::program::library_names;
 use crate::syntax::{Dialect, Token};
 
 /// A longer line, as from a paste, is not coloured.
@@ -34,6 +35,8 @@ pub struct Editing {
     pub commands: Vec<Usage>,
     /// Each as `name/arity`.
     pub predicates: Vec<String>,
+    /// Those of the library, in the same form.
+    pub library: Vec<String>,
     pub dialect: Option<Dialect>,
     /// The version of the program that the predicates come from.
     pub version: Option<u64>,
@@ -111,8 +114,13 @@ impl Editing {
             return paths(text, quote.map_or_else(|| word_start(text, "_-./"), |quote| quote + 1));
         }
         let start = word_start(text, "_");
+        if text[..start].ends_with("library(") {
+            return choices(text, start, library_names().map(|name| (name, format!("{name})"))));
+        }
         let (negated, listing) = (text[..start].ends_with('-'), entry.starts_with("listing("));
-        let predicates = self.predicates.iter().filter_map(|indicator| {
+        // With no letter typed, the library's many names would hide the program's.
+        let library = self.library.iter().filter(|_| start < text.len() && !listing);
+        let predicates = self.predicates.iter().chain(library).filter_map(|indicator| {
             let unsigned = if negated { indicator.trim_start_matches('-') } else { indicator };
             let (name, arity) = unsigned.rsplit_once('/')?;
             Some((
@@ -186,6 +194,7 @@ mod tests {
         let editing = Editing {
             commands: commands.map(|(name, takes)| Usage { name, has_argument: true, takes }).into(),
             predicates: ["reach/2", "ready/0", "-rich/1"].map(String::from).into(),
+            library: vec!["maplist/2".into()],
             ..Editing::default()
         };
         let (start, pairs) = editing.completions(text);
@@ -198,6 +207,8 @@ mod tests {
         assert_eq!(completed("é, not re"), ["é, not reach(", "é, not ready"]);
         assert_eq!(completed(":compare -ri"), [":compare -rich("]);
         assert_eq!(completed("listing(reac"), ["listing(reach/2"]);
+        assert_eq!(completed("mapl"), ["maplist("]);
+        assert_eq!(completed("use_module(library(clp"), ["use_module(library(clpfd)"]);
         assert_eq!(completed(":eng"), [":engine "]);
         assert_eq!(completed(":engine in"), [":engine incremental"]);
         assert_eq!(completed("[a, exam"), ["[a, examples/"]);

@@ -6,18 +6,26 @@ use crate::session::End;
 use crate::syntax::{Dialect, Lexeme, Parser, Source, Span, Token, literal};
 
 /// The goals that the toplevel carries out itself, as completion offers them.
-pub const GOALS: [&str; 10] = [
+pub const GOALS: [&str; 15] = [
     "assert(",
     "asserta(",
     "assertz(",
     "consult(",
     "halt.",
+    "help.",
     "listing(",
     "listing.",
     "make.",
+    "notrace.",
     "retract(",
     "retractall(",
+    "time(",
+    "trace.",
+    "use_module(library(",
 ];
+
+/// The goals that change how the program is read. The toplevel adds each to it as a directive.
+const DIRECTIVES: [&str; 4] = ["op", "use_module", "ensure_loaded", "dynamic"];
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Entry<'a> {
@@ -34,6 +42,12 @@ pub enum Entry<'a> {
     Halt,
     /// `:name rest`.
     Command(&'a str, &'a str),
+    /// `[user]`: clauses follow.
+    User,
+    /// `time(Goal)`.
+    Time(&'a str),
+    /// The goals of `assertz(…), goal`. Each runs if the one before has succeeded.
+    Sequence(Vec<Entry<'a>>),
 }
 
 /// A text as the lexer sees it.
@@ -66,7 +80,7 @@ impl<'a> Lexed<'a> {
         let (mut depth, rest) = (0, self.text[from as usize..].trim_start_matches(['?', '-', ' ']));
         let encloses = rest.starts_with("assert") || rest.starts_with("retract");
         let ends = |&Lexeme { token, span }: &Lexeme| {
-            depth += nesting(token);
+            depth += i32::from(token == Token::OpenParen) - i32::from(token == Token::CloseParen);
             let line = self.text[span.end as usize..].lines().next().unwrap_or_default();
             token == Token::Stop && (depth <= 0 || !encloses || line.trim().is_empty())
         };
@@ -85,26 +99,59 @@ impl<'a> Lexed<'a> {
         paired.then_some(inner)
     }
 
-    /// The name and the argument of each goal of `a(…), b(…)`.
-    fn goals(&self) -> Option<Vec<(&'a str, &'a str)>> {
+    /// Whether it has a `:-` outside all brackets.
+    fn has_neck(&self) -> bool {
+        let mut depth = 0;
+        self.tokens(0).any(|lexeme| {
+            depth += nesting(lexeme.token);
+            depth == 0 && lexeme.token == Token::If
+        })
+    }
+
+    /// The goals of a conjunction. Nothing if it is a disjunction, or has a condition.
+    fn goals(&self) -> Option<Vec<Goal<'a>>> {
         let mut tokens: Vec<_> = self.tokens(0).skip_while(|lexeme| lexeme.token == Token::Query).collect();
         tokens.pop_if(|lexeme| lexeme.token == Token::Stop);
-        let mut depth = 0;
+        let (mut depth, mut is_conjunction) = (0, true);
         let goals = tokens.split(|lexeme| {
             depth += nesting(lexeme.token);
+            is_conjunction &= depth > 0 || !matches!(self.slice(lexeme.span), ";" | "->" | "*->" | ":-");
             depth == 0 && lexeme.token == Token::Comma
         });
+        let text = |tokens: &[Lexeme]| Some(self.slice(tokens.first()?.span.to(tokens.last()?.span)));
         let goal = |tokens: &[Lexeme]| {
             let (name, brackets) = tokens.split_first()?;
-            let inner = std::iter::successors(Self::inside(brackets), |inner| Self::inside(inner)).last()?;
-            Some((self.slice(name.span), self.slice(inner.first()?.span.to(inner.last()?.span))))
+            let argument = std::iter::successors(Self::inside(brackets), |inner| Self::inside(inner))
+                .last()
+                .and_then(text);
+            let variables =
+                tokens.iter().filter(|it| it.token == Token::Variable).map(|it| self.slice(it.span));
+            Some(Goal {
+                name: if argument.is_some() || brackets.is_empty() { self.slice(name.span) } else { "" },
+                argument,
+                text: text(tokens)?,
+                onwards: &self.text[name.span.start as usize..],
+                variables: variables.filter(|&name| name != "_").collect(),
+            })
         };
-        goals.map(goal).collect()
+        goals.map(goal).collect::<Option<_>>().filter(|_| is_conjunction && depth == 0)
     }
 }
 
+struct Goal<'a> {
+    /// Empty unless it is a name, with or without arguments.
+    name: &'a str,
+    /// What its parentheses hold.
+    argument: Option<&'a str>,
+    text: &'a str,
+    /// Its text, and that of the goals after it.
+    onwards: &'a str,
+    variables: Vec<&'a str>,
+}
+
 fn nesting(token: Token) -> i32 {
-    i32::from(token == Token::OpenParen) - i32::from(token == Token::CloseParen)
+    i32::from(matches!(token, Token::OpenParen | Token::OpenBracket | Token::OpenBrace))
+        - i32::from(matches!(token, Token::CloseParen | Token::CloseBracket | Token::CloseBrace))
 }
 
 /// The entries of some lines, and whether the last is complete. A command ends with its line.
@@ -135,46 +182,76 @@ fn command(text: &str) -> Option<(&str, &str)> {
 }
 
 impl<'a> Entry<'a> {
-    pub fn read(text: &'a str, dialect: Dialect) -> Self {
+    /// `is_own` says whether the program has a predicate of a name, which then takes precedence over `help` and the like.
+    pub fn read(text: &'a str, dialect: Dialect, is_own: impl Fn(&str) -> bool) -> Self {
         if let Some((name, rest)) = command(text) {
             return Self::Command(name, rest);
         }
+        let may_be_carried_out = |bare: &str| {
+            let name = bare.split(['(', ',', ' ']).next().unwrap_or_default();
+            DIRECTIVES.contains(&name) || GOALS.iter().any(|goal| goal.split(['(', '.']).next() == Some(name))
+        };
         match bare(text) {
             "halt" => Self::Halt,
-            "make" => Self::Make,
-            "listing" => Self::Listing(None),
+            "[user]" | "consult(user)" => Self::User,
             bare if let Some(files) = files(bare) => Self::Consult(files),
-            bare if GOALS.iter().any(|goal| bare.starts_with(goal)) => {
-                Self::change(text, dialect).unwrap_or(Self::Query(text))
-            }
-            bare if bare.contains(":-")
-                && Lexed::new(text, dialect).tokens(0).any(|it| it.token == Token::If) =>
+            bare if may_be_carried_out(bare)
+                && let Some(entry) = Self::sequence(text, dialect, is_own) =>
             {
-                Self::Rule(bare)
+                entry
             }
+            bare if bare.contains(":-") && Lexed::new(text, dialect).has_neck() => Self::Rule(bare),
             _ => Self::Query(text),
         }
     }
 
-    /// Several assertions, or several retractions, that are joined by commas make one change.
-    fn change(text: &'a str, dialect: Dialect) -> Option<Self> {
-        let goals = Lexed::new(text, dialect).goals()?;
-        let all = |names: &[&str]| goals.iter().all(|goal| names.contains(&goal.0));
-        let statements = || {
-            goals
-                .iter()
-                .map(|goal| crate::session::terminated(goal.1, dialect))
-                .collect::<Vec<_>>()
-                .join("\n")
-        };
-        Some(match goals[..] {
-            [("listing", predicate)] => Self::Listing(Some(predicate)),
-            [("retractall", head)] => Self::RetractAll(head),
-            [("asserta", _)] => Self::Assert(statements(), End::Front),
-            _ if all(&["assert", "assertz"]) => Self::Assert(statements(), End::Back),
-            _ if all(&["retract"]) => Self::Retract(statements()),
-            _ => return None,
-        })
+    /// The goals that the toplevel carries out, up to the first that starts a query. Assertions that follow each other
+    /// make one change, and so do retractions.
+    fn sequence(text: &'a str, dialect: Dialect, is_own: impl Fn(&str) -> bool) -> Option<Self> {
+        let (goals, mut entries) = (Lexed::new(text, dialect).goals()?, Vec::new());
+        let statement = |text| crate::session::terminated(text, dialect);
+        for (position, goal) in goals.iter().enumerate() {
+            let later = &goals[position + 1..];
+            // A retraction binds no variable, so a goal that needs one is left to the query, which refuses it.
+            let binds = || {
+                later
+                    .iter()
+                    .filter(|it| it.name != "retract")
+                    .flat_map(|it| &it.variables)
+                    .any(|name| goal.variables.contains(name))
+            };
+            let entry = match (goal.name, goal.argument) {
+                ("make", None) => Self::Make,
+                ("listing", predicate) => Self::Listing(predicate),
+                ("retractall", Some(head)) => Self::RetractAll(head),
+                ("asserta", Some(rule)) => Self::Assert(statement(rule), End::Front),
+                ("assert" | "assertz", Some(rule)) => Self::Assert(statement(rule), End::Back),
+                ("retract", Some(rule)) if !binds() => Self::Retract(statement(rule)),
+                (name, _) if is_own(name) => Self::Query(goal.onwards),
+                ("help", None) => Self::Command("help", ""),
+                ("trace", None) => Self::Command("trace", "on"),
+                ("notrace", None) => Self::Command("trace", "off"),
+                ("time", Some(query)) if later.is_empty() => Self::Time(query),
+                (name, Some(_)) if dialect == Dialect::Prolog && DIRECTIVES.contains(&name) => {
+                    Self::Assert(format!(":- {}.", goal.text), End::Back)
+                }
+                _ => Self::Query(goal.onwards),
+            };
+            match (entries.last_mut(), entry) {
+                (None, Self::Query(_)) => return None,
+                (Some(Self::Assert(all, End::Back)), Self::Assert(one, End::Back))
+                    if !all.starts_with(":-") =>
+                {
+                    all.extend(["\n", &one])
+                }
+                (Some(Self::Retract(all)), Self::Retract(one)) => all.extend(["\n", &one]),
+                (_, entry) => entries.push(entry),
+            }
+            if matches!(entries.last(), Some(Self::Query(_))) {
+                break;
+            }
+        }
+        if entries.len() == 1 { entries.pop() } else { Some(Self::Sequence(entries)) }
     }
 }
 
@@ -220,21 +297,27 @@ mod tests {
     #[test]
     fn a_list_of_names_is_a_consult_and_any_other_list_starts_a_query() {
         let files = Entry::Consult(vec!["dir/a.lp".into(), "b, c".into()]);
-        assert_eq!(Entry::read("[dir/a.lp, 'b, c'].", Dialect::Prolog), files);
-        assert_eq!(Entry::read("?- consult([dir/a.lp,\"b, c\"]).", Dialect::Prolog), files);
+        assert_eq!(Entry::read("[dir/a.lp, 'b, c'].", Dialect::Prolog, |_| false), files);
+        assert_eq!(Entry::read("?- consult([dir/a.lp,\"b, c\"]).", Dialect::Prolog, |_| false), files);
         for query in ["[a|T] = [a,b].", "[a] = [a].", "consult(a), consult(b).", "[]."] {
-            assert_eq!(Entry::read(query, Dialect::Prolog), Entry::Query(query));
+            assert_eq!(Entry::read(query, Dialect::Prolog, |_| false), Entry::Query(query));
         }
     }
 
     #[test]
     fn a_change_has_the_statements_in_its_brackets() {
-        let read = |text| Entry::read(text, Dialect::Asp);
+        let read = |text| Entry::read(text, Dialect::Asp, |_| false);
         let asserting = |text: &str| Entry::Assert(text.into(), End::Back);
         assert_eq!(read("?- assert(((a :- b, p(\")\"))))."), asserting("a :- b, p(\")\")."));
         assert_eq!(read("assertz(p(1)), assert((:~ a. [1@2]))."), asserting("p(1).\n:~ a. [1@2]"));
         assert_eq!(read("retract(((a) ; (b)))."), Entry::Retract("(a) ; (b).".into()));
-        assert_eq!(read("assert(a), b."), Entry::Query("assert(a), b."));
+        assert_eq!(
+            read("assert(a), b([1,2]), c."),
+            Entry::Sequence(vec![asserting("a."), Entry::Query("b([1,2]), c.")])
+        );
+        for query in ["assert(a), b ; c.", "retract(p(X)), q(X).", "time(a), b."] {
+            assert_eq!(read(query), Entry::Query(query));
+        }
     }
 
     #[test]

@@ -57,7 +57,8 @@ pub fn run(
         top.refresh_completion();
         let entries = top.await_entries()?.unwrap_or_else(|| vec!["halt.".into()]);
         for (position, text) in entries.iter().enumerate() {
-            let entry = Entry::read(text, top.session.loaded().dialect);
+            let loaded = &*top.session.loaded();
+            let entry = Entry::read(text, loaded.dialect, |name| defines(loaded, name));
             if entry == Entry::Halt && top.may_leave() {
                 return Ok(if top.console.is_terminal() { Status::Yes } else { status });
             }
@@ -71,6 +72,11 @@ pub fn run(
             status = latest.filter(|_| status != Status::BadInput).unwrap_or(status);
         }
     }
+}
+
+fn defines(loaded: &Loaded, name: &str) -> bool {
+    let mut own = loaded.program.predicates.iter().filter(|it| it.defined && !it.signature.prelude);
+    own.any(|predicate| loaded.pool.name(predicate.signature.name) == name)
 }
 
 impl Toplevel<'_> {
@@ -93,6 +99,18 @@ impl Toplevel<'_> {
             }
             Entry::Listing(predicate) => self.listing(predicate),
             Entry::Command(name, rest) => commands::run(self, name, rest),
+            Entry::User => self.consult_user(),
+            Entry::Time(query) => {
+                let before = std::mem::replace(&mut self.arguments.stats, true);
+                let done = self.query(query);
+                self.arguments.stats = before;
+                done
+            }
+            Entry::Sequence(entries) => entries
+                .into_iter()
+                .map(|entry| self.carry_out(entry))
+                .find(|done| !matches!(done, Ok(None)))
+                .unwrap_or(Ok(None)),
             Entry::Halt => {
                 self.tell(
                     "The program has unsaved changes. `:save FILE` writes it; leave again to drop them.",
@@ -125,6 +143,8 @@ impl Toplevel<'_> {
         if let Some(editing) = self.console.editing().filter(|editing| editing.version != version) {
             editing.predicates =
                 self.session.predicates().into_iter().map(|(_, indicator)| indicator).collect();
+            editing.library =
+                self.session.loaded().library().map(|(name, arity)| format!("{name}/{arity}")).collect();
             (editing.dialect, editing.version) = (Some(self.session.loaded().dialect), version);
         }
     }

@@ -207,7 +207,9 @@ impl Toplevel<'_> {
             drop(input_pending);
             self.limits = self.arguments.limits.start();
             let next = entries.as_ref().ok().and_then(|entries| entries.as_ref()?.first());
-            if next.is_some_and(|text| matches!(Entry::read(text, dialect), Entry::Command("models", _))) {
+            if next.is_some_and(|text| {
+                matches!(Entry::read(text, dialect, |_| true), Entry::Command("models", _))
+            }) {
                 while first_model.recv_timeout(PAUSE) == Err(Timeout) && self.limits.check().is_ok() {}
             }
             cancel.store(true, Relaxed);

@@ -34,6 +34,8 @@ pub enum Builtin {
     Infimum,
     /// `sup/2`.
     Supremum,
+    /// Its argument is a constraint of `library(clpfd)`. Only the prelude calls it.
+    Integer,
 }
 
 /// A predicate that has at most one solution in each of its modes.
@@ -121,7 +123,8 @@ impl Builtin {
 
     pub fn named(name: &str, arity: usize) -> Option<Self> {
         let computed = Computed::all().find(|predicate| (predicate.name, predicate.arity) == (name, arity));
-        computed.map(Self::Computed).or_else(|| Self::linear(name).filter(|_| arity == 2))
+        let integer = ((name, arity) == (Self::Integer.name(), 1)).then_some(Self::Integer);
+        computed.map(Self::Computed).or(integer).or_else(|| Self::linear(name).filter(|_| arity == 2))
     }
 
     /// The operator or predicate of the linear solver that has this name.
@@ -132,12 +135,13 @@ impl Builtin {
     pub fn name(self) -> &'static str {
         match self {
             Self::Computed(predicate) => predicate.name,
+            Self::Integer => "$clpfd",
             _ => Self::LINEAR.iter().find(|entry| entry.1 == self).map_or("", |entry| entry.0),
         }
     }
 
     /// Whether it belongs to the solver for linear constraints.
     pub fn is_linear(self) -> bool {
-        !matches!(self, Self::Computed(_))
+        !matches!(self, Self::Computed(_) | Self::Integer)
     }
 }

@@ -4,12 +4,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::prelude::{self, Caller};
-use super::{Failure, Loaded, Loader};
+use super::{Failure, Loaded, Loader, missing};
 use crate::program::builtin::Computed;
 use crate::program::lower::never;
 use crate::program::primitive::Primitive;
 use crate::program::{Atom, Body, Builtin, Expression, Goal, PredicateId, Signature, lint};
-use crate::syntax::{Diagnostic, Dialect, Span, Unsupported};
+use crate::syntax::{Diagnostic, Dialect, Span};
 use crate::term::{Cell, Relation};
 
 /// What a call stands for.
@@ -57,20 +57,28 @@ fn built_in(name: &str, arity: u32) -> Option<Target> {
 }
 
 /// Whether a program may call this without defining it.
-pub(super) fn is_provided(name: &str, arity: u32) -> bool {
-    built_in(name, arity).is_some() || prelude::find(name, arity, Caller::Prolog).is_some()
+pub(super) fn is_provided(name: &str, arity: u32, caller: Caller) -> bool {
+    built_in(name, arity).is_some() || prelude::find(name, arity, caller).is_some()
 }
 
 /// The names and arities that a program may call without defining them, for suggestions.
-fn library() -> impl Iterator<Item = (&'static str, usize)> {
-    let public = prelude::paragraphs().filter(|paragraph| paragraph.caller != Caller::Prelude);
+fn library(caller: Caller) -> impl Iterator<Item = (&'static str, usize)> {
+    let public = prelude::paragraphs().filter(move |paragraph| paragraph.caller <= caller);
     let prelude = public.map(|paragraph| (paragraph.name, paragraph.arity as usize));
     let computed = Computed::all().map(|predicate| (predicate.name, predicate.arity));
-    let primitives = Primitive::all().filter(|primitive| primitive.name.starts_with(char::is_lowercase));
+    let primitives = Primitive::all()
+        .filter(move |primitive| caller != Caller::Asp && primitive.name.starts_with(char::is_lowercase));
     prelude
         .chain(computed)
         .chain(primitives.map(|primitive| (primitive.name, primitive.arity)))
         .chain([("between", 3), ("dif", 2)])
+}
+
+impl Loaded {
+    /// The predicates that a query may call and the program need not define.
+    pub fn library(&self) -> impl Iterator<Item = (&'static str, usize)> {
+        library(if self.dialect == Dialect::Asp { Caller::Asp } else { self.caller() })
+    }
 }
 
 impl Loader<'_> {
@@ -126,11 +134,12 @@ impl Loader<'_> {
     fn target(&mut self, predicate: PredicateId, span: Span) -> Result<Option<Target>, Failure> {
         let signature = self.loaded.program[predicate].signature;
         let (name, arity) = (self.loaded.pool.name(signature.name), signature.arity);
+        let own = if self.is_asp(span) { Caller::Asp } else { self.loaded.caller() };
         if !signature.negated {
-            // In ASP, `inf` and `sup` are ordinary names.
-            if let Some(target) =
-                built_in(name, arity).filter(|_| !(matches!(name, "inf" | "sup") && self.is_asp(span)))
-            {
+            let paragraph = prelude::find(name, arity, if signature.prelude { Caller::Prelude } else { own });
+            // In ASP, `inf` and `sup` are ordinary names. With clpfd, `#=` is the library's.
+            let is_replaced = matches!(name, "inf" | "sup") && own == Caller::Asp || paragraph.is_some();
+            if let Some(target) = built_in(name, arity).filter(|_| !is_replaced) {
                 return Ok(Some(target));
             }
             if self.meta(predicate, if self.is_asp(span) { Dialect::Asp } else { Dialect::Prolog }).is_some()
@@ -138,10 +147,7 @@ impl Loader<'_> {
                 // Procedural code may call it too.
                 return self.load_if_missing(&name.to_owned(), arity).map(|()| None);
             }
-            let own = if self.is_asp(span) { Caller::Asp } else { Caller::Prolog };
-            if let Some(paragraph) =
-                prelude::find(name, arity, if signature.prelude { Caller::Prelude } else { own })
-            {
+            if let Some(paragraph) = paragraph {
                 let target = self.loaded.program.predicate(Signature { prelude: true, ..signature });
                 if !self.loaded.program[target].defined {
                     self.load_paragraph(paragraph)?;
@@ -151,13 +157,11 @@ impl Loader<'_> {
             if !self.is_asp(span) && is_procedural_built_in(name, arity) {
                 return Ok(Some(Target::Prelude(self.built_in_predicate(signature.name, arity))));
             }
-            if let Some(feature) = Unsupported::predicate(name, arity as usize)
-                && !(self.is_asp(span) && feature.has_everyday_names())
-            {
-                return Err(feature.at(span, &format!("{name}/{arity}")).into());
+            if let Some(error) = missing::refusal(name, arity, own) {
+                return Err(error.at(span).into());
             }
         }
-        lint::warn_of_undefined(self.loaded, predicate, span, library());
+        lint::warn_of_undefined(self.loaded, predicate, span, library(own));
         Ok(None)
     }
 }
@@ -209,10 +213,14 @@ mod tests {
 
     #[test]
     fn every_library_predicate_links_with_no_warning() {
-        for (name, arity) in super::library() {
-            let query =
-                if arity == 0 { name.into() } else { format!("'{name}'({})", vec!["_"; arity].join(",")) };
+        for (name, arity) in super::library(super::Caller::Clpfd) {
+            let query = if arity == 0 {
+                name.into()
+            } else {
+                format!("'{}'({})", name.replace('\\', "\\\\"), vec!["_"; arity].join(","))
+            };
             let mut loaded = Loaded::new(&[], &LoadOptions::default(), &Limits::default()).unwrap();
+            loaded.has_clpfd = true;
             loaded.read_query(&query, &Limits::default()).unwrap();
             assert_eq!(loaded.warnings, [], "{name}/{arity}");
         }

@@ -7,6 +7,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Loaded, Loader};
+use crate::program::grammar_rule::Translator;
 use crate::program::lower::{either, never};
 use crate::program::procedural::{COUNTING, RUN};
 use crate::program::{Aggregate, Atom, Body, Element, Function, Goal, Head, PredicateId, Signature};
@@ -28,6 +29,7 @@ pub(super) enum Meta {
     Collect(&'static str, &'static str),
     /// `findall/4`.
     FindAllOnto,
+    Phrase,
     Not,
     Unprovable,
 }
@@ -44,6 +46,7 @@ impl Meta {
             ("setof", 3) => Self::Collect("setof", "sets"),
             ("aggregate_all", 3) => Self::Collect("aggregate_all", "aggregated"),
             ("findall", 4) => Self::FindAllOnto,
+            ("phrase", 2 | 3) => Self::Phrase,
             ("not", 1) => Self::Not,
             ("\\+", 1) => Self::Unprovable,
             _ => return None,
@@ -170,7 +173,7 @@ impl Loader<'_> {
         let (program, name) = (&self.loaded.program, self.loaded.pool.name(signature.name));
         let control = matches!((name, signature.arity), ("()" | ";", 2) | ("not" | "\\+", 1));
         // What a clause here would not run as a rule does is left to the machine, which runs it as Prolog.
-        let is_provided = super::link::is_provided(name, signature.arity)
+        let is_provided = super::link::is_provided(name, signature.arity, self.loaded.caller())
             && Meta::named(name, signature.arity as usize).is_none();
         program.find(signature).is_some_and(|predicate| program[predicate].defined)
             || !signature.negated && (control || is_provided)
@@ -328,6 +331,30 @@ impl Rewriter<'_, '_> {
         goals
     }
 
+    /// A body that is written out becomes goals in place, so that its non-terminals may have defaults or left recursion.
+    fn phrase(&mut self, body: Cell, list: Cell, rest: Cell) -> Vec<Goal> {
+        let pool = &mut self.loader.loaded.pool;
+        let is_list = |term: Cell| term == Cell::NIL || pool.matching(term, Functor::CONS).is_some();
+        let needs_check = !is_list(list) || !is_list(rest) && rest.as_parameter().is_none();
+        let mut translator = Translator { pool, variables: self.variables.len() as u32 };
+        let translated = translator.body(body, list, rest).ok().filter(|_| body.as_parameter().is_none());
+        let (count, cut) = (translator.variables as usize, Cell::atom(pool.symbol("!")));
+        let mut has_cut = false;
+        pool.visit(body, |_| true, |part| has_cut |= part == cut);
+        let Some(goal) = translated.filter(|_| !has_cut) else {
+            return vec![self.library("phrase", vec![body, list, rest])];
+        };
+        self.variables.resize(count, None);
+        let name = self.loader.loaded.pool.symbol("$grammar_lists");
+        let check = needs_check.then(|| {
+            Goal::Call(Atom {
+                predicate: self.loader.built_in_predicate(name, 2),
+                arguments: vec![list, rest],
+            })
+        });
+        check.into_iter().chain(self.goals(goal, &[])).collect()
+    }
+
     /// Gives the variables of the terms that pass `is_local` new numbers, and returns those.
     fn localise<const N: usize>(
         &mut self,
@@ -389,6 +416,9 @@ impl Rewriter<'_, '_> {
             }
             (Meta::If(is_soft), &[condition, then]) => {
                 return self.conditional(is_soft, [condition, then], |_| Vec::new()).remove(0);
+            }
+            (Meta::Phrase, &[body, list, ref rest @ ..]) => {
+                return self.phrase(body, list, rest.first().copied().unwrap_or(Cell::NIL));
             }
             (Meta::Cut, _) => {
                 let error = Diagnostic::error("a cut needs a predicate whose rules are all plain Prolog")

@@ -10,6 +10,7 @@ mod document;
 mod files;
 mod link;
 mod meta;
+mod missing;
 pub mod prelude;
 mod procedural;
 mod provided;
@@ -30,8 +31,9 @@ use crate::syntax::Span;
 pub use commands::Command;
 pub use document::Document;
 pub use files::{read, read_file};
+pub use missing::is_standard;
 pub use provided::{ProvidedFiles, normalised};
-pub use set_up::DoubleQuotes;
+pub use set_up::{DoubleQuotes, library_names};
 pub use staging::Mark;
 
 use constants::Definition;

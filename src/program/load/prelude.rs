@@ -2,12 +2,14 @@
 //!
 //! A predicate's clauses form one paragraph under the line `%! name/arity`, or `%% name/arity` if only the prelude
 //! may call it. Only the paragraphs that a program needs are parsed, so the library's size costs nothing at start-up.
+//!
+//! The prelude passes no closures of its own: a goal that is called at run time is sought among the program's predicates.
 
 use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use super::{Failure, Loader};
+use super::{Failure, Loaded, Loader};
 use crate::program::lower::Lowerer;
 use crate::syntax::{Dialect, Parser};
 
@@ -18,6 +20,8 @@ const SOURCE_NAME: &str = "<prelude>";
 pub enum Caller {
     Asp,
     Prolog,
+    /// A program that imports `library(clpfd)`.
+    Clpfd,
     Prelude,
 }
 
@@ -30,7 +34,14 @@ macro_rules! files {
 
 files! {
     "lists" for Asp,
+    "apply" for Prolog,
+    "assoc" for Prolog,
     "control" for Prolog,
+    "ordsets" for Prolog,
+    "prolog_lists" for Prolog,
+    "system" for Prolog,
+    "text" for Prolog,
+    "clpfd" for Clpfd,
 }
 
 #[derive(Clone, Copy)]
@@ -65,6 +76,13 @@ pub fn find(name: &str, arity: u32, caller: Caller) -> Option<Paragraph> {
     });
     let index: &FxHashMap<(&str, u32), _> = &INDEX;
     index.get(&(name, arity)).copied().filter(|paragraph| paragraph.caller <= caller)
+}
+
+impl Loaded {
+    /// What the rules of the Prolog dialect count as.
+    pub(super) fn caller(&self) -> Caller {
+        if self.has_clpfd { Caller::Clpfd } else { Caller::Prolog }
+    }
 }
 
 impl Loader<'_> {

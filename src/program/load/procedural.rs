@@ -178,7 +178,8 @@ impl Loader<'_> {
     /// Loads each predicate of the library that a term of the program could name, since a goal may be made of it.
     fn provide_for_data(&mut self, queries: &[Body]) -> Result<(), Failure> {
         let functors = self.data_functors(queries, true);
-        for paragraph in prelude::paragraphs().filter(|paragraph| paragraph.caller != Caller::Prelude) {
+        let caller = self.loaded.caller();
+        for paragraph in prelude::paragraphs().filter(|paragraph| paragraph.caller <= caller) {
             let name = self.loaded.pool.find_symbol(paragraph.name);
             let is_named =
                 |arity| name.is_some_and(|name| functors.binary_search(&Functor::new(name, arity)).is_ok());

@@ -46,6 +46,11 @@ const CLPFD_OPERATORS: [(u16, Specifier, &[&str]); 9] = [
     (450, Xfx, &[".."]),
 ];
 
+/// The names that `library(…)` takes.
+pub fn library_names() -> impl Iterator<Item = &'static str> {
+    ["clpfd", "event_calculus"].into_iter().chain(LIBRARIES)
+}
+
 /// What a text in double quotes stands for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::EnumString, strum::IntoStaticStr)]
 #[strum(serialize_all = "lowercase")]
@@ -87,7 +92,7 @@ impl Loader<'_> {
                 let named = term(self, libraries)?;
                 let list: Vec<_> = self.loaded.pool.elements(named).collect();
                 let list = if list.is_empty() { vec![named] } else { list };
-                Ok(list.into_iter().try_for_each(|library| self.import(library, ast[libraries].span))?)
+                list.into_iter().try_for_each(|library| self.import(library, ast[libraries].span))
             }
             (Directive::Flag, &[flag, value]) if source.slice(ast[flag].span) == "double_quotes" => {
                 let error =
@@ -118,7 +123,7 @@ impl Loader<'_> {
         Err(error.at(span))
     }
 
-    fn import(&mut self, library: Cell, span: Span) -> Result<(), Diagnostic> {
+    fn import(&mut self, library: Cell, span: Span) -> Result<(), Failure> {
         let pool = &mut self.loaded.pool;
         let text = Printer::new(pool, Dialect::Prolog).text(library);
         let name = text.strip_prefix("library(").and_then(|rest| rest.strip_suffix(')')).unwrap_or_default();
@@ -128,12 +133,15 @@ impl Loader<'_> {
                     names.iter().for_each(|name| pool.operators.import(priority, specifier, name));
                 }
                 self.loaded.has_clpfd = true;
-                return Ok(());
+                // Until they are loaded, procedural code would take these for the constraints over the rationals.
+                return ["#=", "#<", "#>", "#=<", "#>="]
+                    .into_iter()
+                    .try_for_each(|name| self.load_if_missing(name, 2));
             }
             name if LIBRARIES.contains(&name) || name.starts_with("scasp/") => return Ok(()),
             "clpq" | "clpr" => "linear constraints need no import: write `{X = Y+1}` as `X #= Y+1`".into(),
-            _ => format!("the libraries are clpfd, event_calculus, {}", LIBRARIES.join(", ")),
+            _ => format!("the libraries are {}", library_names().collect::<Vec<_>>().join(", ")),
         };
-        Err(Diagnostic::error(format!("`{text}` is not supported")).at(span).help(help))
+        Err(Diagnostic::error(format!("`{text}` is not supported")).at(span).help(help).into())
     }
 }

@@ -6,13 +6,14 @@ use rustc_hash::FxHashSet;
 
 use super::link::{is_procedural_built_in, is_provided};
 use super::meta::Meta;
-use super::{Failure, Loaded, Loader};
+use super::prelude::Caller;
+use super::{Failure, Loaded, Loader, missing};
 use crate::limits::Limits;
 use crate::program::lower::Lowerer;
 use crate::program::procedural::Procedures;
 use crate::program::{Goal, PredicateId, Rule, Signature, lint};
 use crate::syntax::ast::Form;
-use crate::syntax::{Diagnostic, Directive, Parser, Source, Span, Unsupported};
+use crate::syntax::{Diagnostic, Dialect, Directive, Parser, Source, Span};
 
 /// How much a program had before a query or a rule was read against it.
 pub struct Mark {
@@ -69,9 +70,17 @@ impl Loaded {
     pub fn overrides(&self, predicate: PredicateId) -> bool {
         let Signature { name, arity, negated, prelude } = self.program[predicate].signature;
         let name = self.pool.name(name);
-        let reserved = Meta::named(name, arity as usize).is_some()
-            || Unsupported::predicate(name, arity as usize).is_some();
-        !negated && !prelude && (reserved || is_provided(name, arity) || is_procedural_built_in(name, arity))
+        let is_reserved = |caller| {
+            Meta::named(name, arity as usize).is_some()
+                || missing::refusal(name, arity, caller).is_some()
+                || is_provided(name, arity, caller)
+        };
+        let has_prolog =
+            || self.dialect == Dialect::Prolog || self.sources.iter().any(|it| it.dialect == Dialect::Prolog);
+        !negated
+            && !prelude
+            && (is_reserved(Caller::Asp)
+                || (is_reserved(self.caller()) || is_procedural_built_in(name, arity)) && has_prolog())
     }
 
     /// Whether it has goals that are known only at run time. Any rule may then add to what they can call.

@@ -8,6 +8,7 @@ mod arithmetic;
 mod error;
 mod invocation;
 mod output;
+mod text;
 
 use std::sync::LazyLock;
 
@@ -28,11 +29,18 @@ macro_rules! primitives {
 }
 
 primitives! {
+    atoms,
+    characters,
+    clock,
     collecting,
     control,
+    format,
     operators,
     order,
+    reading,
+    substrings,
     terms,
+    writing,
 }
 
 /// Whether the call succeeds.

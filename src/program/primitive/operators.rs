@@ -12,12 +12,17 @@ fn declare(cx: &mut Invocation, arguments: &[Cell]) -> Outcome {
     let (number, kind) = (cx.integer(priority)?, cx.name(specifier)?);
     let number = u16::try_from(number).ok().filter(|&number| number <= MAX_PRIORITY);
     let number = number.ok_or(Exception::Domain("operator_priority", priority))?;
-    let kind: Specifier = cx.pool.name(kind).parse().map_err(|_| Exception::Domain("operator_specifier", specifier))?;
+    let kind: Specifier =
+        cx.pool.name(kind).parse().map_err(|_| Exception::Domain("operator_specifier", specifier))?;
     let names = if matches!(names.view(), View::Atom(_)) { vec![names] } else { cx.elements(names)? };
     let mut operators = cx.pool.operators.clone();
     for name in names {
         operators.declare(number, kind, cx.pool.name(cx.name(name)?)).map_err(|refusal| {
-            Exception::Permission(if refusal == Refusal::Comma { "modify" } else { "create" }, "operator", name)
+            Exception::Permission(
+                if refusal == Refusal::Comma { "modify" } else { "create" },
+                "operator",
+                name,
+            )
         })?;
     }
     cx.pool.operators = operators;
@@ -28,7 +33,8 @@ fn declare(cx: &mut Invocation, arguments: &[Cell]) -> Outcome {
 fn list(cx: &mut Invocation, list: &[Cell]) -> Outcome {
     let (operators, mut terms) = (cx.pool.operators.clone(), Vec::new());
     for (name, definition) in operators.all() {
-        let arguments = [Cell::count(definition.priority.into()), cx.atom(definition.specifier.into()), cx.atom(name)];
+        let arguments =
+            [Cell::count(definition.priority.into()), cx.atom(definition.specifier.into()), cx.atom(name)];
         terms.push(cx.compound("op", &arguments));
     }
     let terms = cx.list(&terms, Cell::NIL);

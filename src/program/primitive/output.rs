@@ -7,11 +7,19 @@ type Write = dyn Fn(&str) + Send + Sync;
 
 /// Takes text as a program writes it. The default one discards it.
 #[derive(Clone, Default)]
-pub struct Sink(Option<Arc<Write>>);
+pub struct Sink {
+    output: Option<Arc<Write>>,
+    errors: Option<Arc<Write>>,
+}
 
 impl Sink {
     pub fn new(write: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        Self(Some(Arc::new(write)))
+        Self { output: Some(Arc::new(write)), errors: None }
+    }
+
+    /// Takes what is written to `user_error`, which is otherwise discarded.
+    pub fn with_errors(self, write: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { errors: Some(Arc::new(write)), ..self }
     }
 }
 
@@ -41,11 +49,15 @@ impl Output {
             Some((_, line)) => line.chars().count(),
             None => self.column + text.chars().count(),
         };
-        match (self.captures.last_mut(), &self.sink.0) {
+        match (self.captures.last_mut(), &self.sink.output) {
             (Some((captured, _)), _) => captured.push_str(text),
             (None, Some(write)) => write(text),
             (None, None) => {}
         }
+    }
+
+    pub fn write_error(&self, text: &str) {
+        self.sink.errors.iter().for_each(|write| write(text));
     }
 
     pub fn column(&self) -> usize {

@@ -4,8 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Call, Callee, Cause, Inline, Node, Procedural, Procedures, Reader};
 use crate::graph::Graph;
+use crate::program::grammar_rule::Translator;
 use crate::program::primitive::Purity;
-use crate::program::{Body, Head, PredicateId, Program};
+use crate::program::{Body, Builtin, Head, PredicateId, Program};
 use crate::syntax::{Diagnostic, Span};
 use crate::term::{Cell, Functor, Pool, Symbol};
 
@@ -136,6 +137,9 @@ impl Walker<'_> {
                     (self.pool.name(call.name), arguments.len()),
                     ("bagof" | "setof" | "aggregate_all", 3)
                 ) && self.program[to].signature.prelude;
+                if self.program[to].signature.prelude {
+                    self.library_call(to, call, negation, under);
+                }
                 let goals = self.goal_arguments.get(&to).filter(|_| !collects).into_iter().flatten().copied();
                 for (position, added) in goals.chain(collects.then_some((1, 0))) {
                     self.term(self.without_quantifiers(arguments[position]), added, negation, under);
@@ -154,17 +158,48 @@ impl Walker<'_> {
             Callee::Primitive(primitive) => {
                 self.summary.has_primitive = true;
                 self.summary.builds_terms |= matches!(primitive.name, "=.." | "functor");
+                // `format(atom(A), …)` writes nothing.
+                let is_captured =
+                    (primitive.name, primitive.arity) == ("format", 3) && arguments[0].is_pooled();
                 if primitive.purity != Purity::Logical {
                     self.summary.construct.get_or_insert(functor);
                 }
-                if primitive.purity == Purity::Effectful {
+                if primitive.purity == Purity::Effectful && !is_captured {
                     self.summary.effect.get_or_insert(functor);
                 }
             }
+            Callee::Constraint(Builtin::Integer) => _ = self.summary.construct.get_or_insert(functor),
             _ => {}
         }
         if !matches!(callee, Callee::Inline(_)) {
             self.summary.others.push(call.clone());
+        }
+    }
+
+    /// What the library's clauses do not show: the goals in a grammar's body or a lambda, and that a table would cut
+    /// the callers of clpfd off from the constraints that end their recursion.
+    fn library_call(&mut self, callee: PredicateId, call: &Call, negation: Negation, under: Option<Functor>) {
+        let (name, arity, any) = (self.pool.name(call.name), call.arguments.len(), Cell::parameter(u32::MAX));
+        match (name, &call.arguments[..]) {
+            ("phrase", &[body, ..]) if body.as_parameter().is_some() => {
+                self.summary.variable_goals.push((body, 2))
+            }
+            ("phrase", &[body, ..]) => {
+                let variables = self.pool.parameter_count(body) as u32;
+                if let Ok(goal) = (Translator { pool: self.pool, variables }).body(body, any, any) {
+                    let goal = self.pool.compound(Functor::new(Symbol::CALL, 1), &[goal]);
+                    self.term(goal, 0, negation, under);
+                }
+            }
+            (">>", &[parameters, body, ref given @ ..]) => {
+                let own = self.pool.matching(parameters, Functor::RATIO).map_or(parameters, |parts| parts[1]);
+                let added = given.len().saturating_sub(self.pool.elements(own).count());
+                self.term(body, added, negation, under);
+            }
+            _ if self.program.is_integer_constraint(callee, self.pool) => {
+                self.summary.construct.get_or_insert(Functor::new(call.name, arity));
+            }
+            _ => {}
         }
     }
 

@@ -17,6 +17,7 @@ pub use classify::{Analysis, Subject, Summary, warn_of_identity};
 pub use modes::Modes;
 pub use node::{Branch, Call, Node, Reader, TooDeep};
 
+use super::load::prelude::{self, Caller};
 use super::primitive::Primitive;
 use super::{Builtin, PredicateId, Program, Signature};
 use crate::syntax::Span;
@@ -125,6 +126,14 @@ impl Program {
         self.procedures.classes.get(&predicate).is_some_and(|class| class.cause == Cause::BuiltIn)
     }
 
+    /// Whether it is a predicate of `library(clpfd)`.
+    fn is_integer_constraint(&self, predicate: PredicateId, pool: &Pool) -> bool {
+        let Signature { name, arity, prelude: is_library, .. } = self[predicate].signature;
+        is_library
+            && prelude::find(pool.name(name), arity, Caller::Clpfd)
+                .is_some_and(|it| it.caller == Caller::Clpfd)
+    }
+
     fn defined(&self, name: Symbol, arity: usize, negated: bool, prelude: bool) -> Option<PredicateId> {
         let found = self.find(Signature { name, arity: arity as u32, negated, prelude });
         found.filter(|&id| self[id].defined && !self.is_built_in(id))
@@ -134,6 +143,9 @@ impl Program {
     pub fn callee(&self, call: &Call, in_prelude: bool, pool: &Pool) -> Callee {
         let (name, arity) = (pool.name(call.name), call.arguments.len());
         let library = |name| self.defined(name, arity, false, true).map(Callee::Predicate);
+        let is_private = || {
+            prelude::find(name, arity as u32, Caller::Prelude).is_some_and(|it| it.caller == Caller::Prelude)
+        };
         match self.defined(call.name, arity, call.negated, false) {
             Some(own) if !in_prelude => Callee::Predicate(own),
             _ if call.negated => Callee::Unknown,
@@ -141,7 +153,7 @@ impl Program {
                 .map(Callee::Inline)
                 .or_else(|| library(pool.find_symbol(&variant_name(name))?))
                 .or_else(|| Primitive::named(name, arity).map(Callee::Primitive))
-                .or_else(|| library(call.name))
+                .or_else(|| library(call.name).filter(|_| in_prelude || !is_private()))
                 .or_else(|| Builtin::named(name, arity).map(Callee::Constraint))
                 .unwrap_or(Callee::Unknown),
         }

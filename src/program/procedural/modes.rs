@@ -203,6 +203,11 @@ impl Procedures {
 
     fn modes_of(&self, id: PredicateId, rules: &[&Rule], program: &Program, pool: &Pool) -> Modes {
         let (signature, is_procedural) = (program[id].signature, self.classes.contains_key(&id));
+        if program.is_integer_constraint(id, pool) {
+            // A constraint needs nothing but the bounds of a domain, whatever its clauses test.
+            let inputs = if matches!(pool.name(signature.name), "in" | "ins") { 0b10 } else { 0 };
+            return Modes { inputs, prolog_inputs: inputs, has_result: false };
+        }
         let clauses = || {
             rules
                 .iter()

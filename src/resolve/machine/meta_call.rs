@@ -6,6 +6,7 @@
 use super::exceptions::raise;
 use super::frames::Frames;
 use super::{Flow, Machine};
+use crate::program::is_standard;
 use crate::program::primitive::Exception;
 use crate::program::procedural::{Call, Callee, Reader};
 use crate::resolve::code::{Entry, Mode, ProcedureId};
@@ -160,6 +161,7 @@ pub(super) fn needs_prolog(machine: &Machine, resolver: &Resolver, dispatcher: P
     let arity = functor.arity() + machine.arguments.len() - 1;
     let call = Call { name: functor.name(), negated: false, arguments: vec![Cell::NIL; arity] };
     Reader::is_control(pool.name(call.name), arity)
+        || is_standard(pool.name(call.name), arity as u32)
         || !matches!(resolver.completion.program.callee(&call, false, pool), Callee::Unknown)
 }
 

@@ -7,7 +7,7 @@
 
 use super::choice::Alternative;
 use super::{Exit, Flow, Machine, procedural, require, residual, tabling};
-use crate::constraint::{Cause, Condition, Deferred, GUARDED, SiteId};
+use crate::constraint::{Cause, Condition, Deferred, GUARDED, Settled, SiteId};
 use crate::program::PredicateId;
 use crate::resolve::code::{Address, Mode, ProcedureId};
 use crate::resolve::resolver::{Caller, Resolver};
@@ -53,6 +53,7 @@ pub(super) fn refute(machine: &mut Machine, resolver: &mut Resolver) -> Flow {
         if let Some(token) = next_to_force(machine, resolver, height, None) {
             return force(machine, resolver, token);
         }
+        require(machine.constraints(resolver).settle_integers(height, Cell::NIL) != Settled::Unsolvable)?;
         let mut sites = machine.pending(resolver.pool, height).into_iter().map(|(site, _)| site);
         if let Some(site) = sites.find(|&site| resolver.sites[site].doubt().is_some()) {
             machine.choices.replace_alternative(barrier, Alternative::Barrier(Some(site)));
@@ -75,7 +76,11 @@ pub(super) fn conclude(machine: &mut Machine, resolver: &mut Resolver) -> Flow {
     let keeps = machine.scheduler.is_some() && !resolver.definition_of(machine.owner()).class.collected;
     match next_to_force(machine, resolver, 0, keeps.then(|| machine.template())) {
         Some(waiting) => force(machine, resolver, waiting),
-        None => Err(Exit::Solution),
+        None => {
+            let kept = machine.template();
+            require(machine.constraints(resolver).settle_integers(0, kept) != Settled::Unsolvable)?;
+            Err(Exit::Solution)
+        }
     }
 }
 

@@ -98,9 +98,10 @@ pub(super) fn settle(machine: &mut Machine, resolver: &mut Resolver) -> Flow {
         if let Some(waiting) = negation::next_to_force(machine, resolver, height, None) {
             return negation::force(machine, resolver, waiting);
         }
-        if let Some(reason) =
-            machine.pending(resolver.pool, height).iter().find_map(|&(site, _)| resolver.sites[site].doubt())
-        {
+        // Integer constraints may wait in procedural code, as they do in Prolog.
+        let pending = machine.pending(resolver.pool, height);
+        let mut doubts = pending.iter().filter_map(|&(site, _)| resolver.sites[site].doubt());
+        if let Some(reason) = doubts.find(|reason| reason.cause != Cause::Integers) {
             return Err(Exit::from(reason));
         }
     }

@@ -69,6 +69,7 @@ impl Arguments {
             Some(Command::Lsp(_)) => lsp::run(),
             Some(Command::Completions(completions)) => manual::completions(completions, Self::command(), out),
             Some(Command::Man(man)) => manual::man(man, Self::command(), out),
+            None if let Some(path) = &self.query.output => interpret::run_into(path, &self.query),
             None => interpret::run(&self.query, out),
         }
     }

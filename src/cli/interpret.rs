@@ -1,15 +1,35 @@
 //! `coasp` with no command's name: loads the files, and then answers a query or opens the toplevel.
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Write};
 use std::mem::ManuallyDrop;
+use std::path::Path;
 
 use super::loading::{is_theory, unroll};
 use super::query::{Pace, QueryArguments, answer, answer_text, give_up};
 use super::status::Status;
-use super::watchdog::{self, Format};
+use super::watchdog::{self, Format, Output};
 use super::{diagnostics, running, toplevel};
 use crate::program::Loaded;
 use crate::program::completion::Completion;
+
+/// Writes the JSON to a file. It never overwrites one that holds something else, such as a program.
+pub fn run_into(path: &Path, arguments: &QueryArguments) -> io::Result<Status> {
+    let mut start = Vec::new();
+    if path.is_file() && path.extension().is_none_or(|end| !end.eq_ignore_ascii_case("json")) {
+        File::open(path)?.take(2).read_to_end(&mut start)?;
+    }
+    let file = match &start[..] {
+        [] | b"{\"" => {
+            File::create(path).map_err(|error| format!("cannot write {}: {error}", path.display()))
+        }
+        _ => Err(format!("--json would overwrite {}, which is not JSON", path.display())),
+    };
+    let Ok(file) = file.map_err(diagnostics::error) else { return Ok(Status::BadInput) };
+    let mut out = Output::new(BufWriter::new(file));
+    let status = run(arguments, &mut out)?;
+    out.flush().map(|()| status)
+}
 
 pub fn run(arguments: &QueryArguments, out: &mut impl Write) -> io::Result<Status> {
     watchdog::begin(if arguments.code {

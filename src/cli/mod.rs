@@ -26,6 +26,7 @@ mod progress;
 mod query;
 mod running;
 mod solve;
+mod spellings;
 mod status;
 mod toplevel;
 mod watchdog;
@@ -74,7 +75,7 @@ pub fn run_command(words: Vec<OsString>) -> u8 {
 // If this were inlined, its large frame would be on the main thread's small stack too.
 #[inline(never)]
 fn run(words: Vec<OsString>) -> u8 {
-    let arguments = Arguments::parse_from(words);
+    let arguments = Arguments::parse_from(spellings::normalised(words));
     watchdog::start();
     let mut out = Output::new(BufWriter::with_capacity(1 << 16, io::stdout()));
     let outcome = arguments.run(&mut out);

@@ -6,6 +6,7 @@ mod failure;
 mod html;
 mod json;
 mod outline;
+mod selection;
 mod text;
 mod wording;
 
@@ -50,6 +51,8 @@ struct Step {
     except: Vec<Sentence>,
     place: Option<Place>,
     because: Vec<StepId>,
+    /// Whether `#pred` gives its predicate a template.
+    is_annotated: bool,
 }
 
 /// A justification in words. Steps are shared, and form no cycle.
@@ -66,6 +69,7 @@ impl Tree {
         let mut writer = Writer::new(program, search.blank_printer());
         let steps = justification.steps.into_iter().map(|step| Step {
             basis: step.basis,
+            is_annotated: step.statement.as_ref().is_some_and(|statement| writer.has_template(statement)),
             sentence: step.statement.map(|statement| writer.sentence(&statement)),
             except: step.except.iter().map(|statement| writer.sentence(statement)).collect(),
             place: step.place.and_then(|span| Place::of(span, sources)),

@@ -75,6 +75,11 @@ impl<'a> Writer<'a> {
         Self { program, printer, templates, written: 0 }
     }
 
+    pub(super) fn has_template(&self, statement: &Statement) -> bool {
+        let Subject::Atom(predicate) = statement.subject else { return false };
+        [false, true].into_iter().any(|negated| self.templates.contains_key(&(predicate, negated)))
+    }
+
     pub fn sentence(&mut self, statement: &Statement) -> Sentence {
         self.printer.names = statement.names.iter().cloned().collect();
         self.printer.limit = if self.written < BYTES_IN_FULL { BYTES_IN_FULL } else { SHORT_LITERAL };

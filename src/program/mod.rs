@@ -32,6 +32,7 @@ pub use load::{
     Command, Document, Failure, Initialization, Input, LoadOptions, Loaded, Mark, ProvidedFiles, Rejected,
     is_standard, library_names, normalised, prelude, read, read_file,
 };
+pub use lower::ScaspOptions;
 pub use rule::{Aggregate, Atom, Body, Declaration, Element, Function, Goal, Head, Rule};
 
 pub use template::{Part, Template};

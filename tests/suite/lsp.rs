@@ -209,7 +209,8 @@ fn it_stays_useful_beside_a_syntax_error() {
     assert_eq!(editor.open("game.lp", &format!("{GAME}\nlose(Who) :- node(Who), not wi")).len(), 1);
     let hover = editor.hover("game.lp", [2, 1]);
     assert!(
-        hover.contains("open; 0 facts, 1 rule") && hover.contains("````prolog\n#pred win(X) :: '@(X) ``` wins'."),
+        hover.contains("open; 0 facts, 1 rule")
+            && hover.contains("````prolog\n#pred win(X) :: '@(X) ``` wins'."),
         "{hover}"
     );
     assert!(editor.hover("game.lp", [4, 14]).contains("determined; 1 fact, 0 rules"));

@@ -46,6 +46,7 @@ mod prolog_library;
 mod prolog_syntax;
 mod read_back;
 mod saved_files;
+mod scasp;
 mod search;
 mod tables;
 #[cfg(unix)]

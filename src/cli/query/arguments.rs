@@ -1,5 +1,7 @@
 //! The flags of a top-down query, which the toplevel has too.
 
+use std::path::PathBuf;
+
 use clap::Args;
 
 use super::explanations::ExplainArguments;
@@ -22,6 +24,9 @@ pub struct QueryArguments {
     /// Print one JSON object a query
     #[arg(long, conflicts_with = "code")]
     pub json: bool,
+    /// Write the JSON to a file; also spelt --json=FILE
+    #[arg(long, value_name = "FILE", requires = "json")]
+    pub output: Option<PathBuf>,
     /// Report the work done and the time taken
     #[arg(long, conflicts_with = "code")]
     pub stats: bool,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use crate::explain::{Page, Style};
+use crate::explain::{Page, Style, Tree};
 use crate::syntax::{Prefix, Sources};
 
 #[derive(Args, Clone, Default)]
@@ -20,6 +20,15 @@ pub struct ExplainArguments {
     /// Justify the global constraints too, and shorten nothing
     #[arg(long, conflicts_with = "code")]
     pub long: bool,
+    /// Show the justification as --tree does; that is the middle length
+    #[arg(long, conflicts_with_all = ["long", "short", "code"])]
+    pub mid: bool,
+    /// Show only the literals that have a #pred template
+    #[arg(long, conflicts_with_all = ["long", "code"])]
+    pub short: bool,
+    /// Leave the negations out of the justification
+    #[arg(long, conflicts_with_all = ["why_not", "code"])]
+    pub pos: bool,
     /// Write the answers, their justifications and the source as a page
     #[arg(long, value_name = "FILE", conflicts_with = "code")]
     pub html: Option<PathBuf>,
@@ -44,7 +53,20 @@ impl ExplainArguments {
     }
 
     pub fn shows_tree(&self) -> bool {
-        self.tree || self.human || self.long && !self.why_not && self.html.is_none()
+        self.tree
+            || self.human
+            || (self.long || self.mid || self.short || self.pos) && !self.why_not && self.html.is_none()
+    }
+
+    /// Applies `--pos` and `--short`.
+    pub fn narrowed(&self, mut tree: Tree) -> Tree {
+        if self.pos {
+            tree.keep_positive();
+        }
+        if self.short {
+            tree.keep_annotated();
+        }
+        tree
     }
 
     pub fn style(&self) -> Style {

@@ -18,7 +18,7 @@ use crate::constraint::{Cause, Reason};
 use crate::explain::{Question, Tree, Writer};
 use crate::limits::Limits;
 use crate::multishot;
-use crate::program::{Body, Loaded};
+use crate::program::{Body, Loaded, ScaspOptions};
 use crate::resolve::{Options, QueryCache, Search, Step};
 use crate::syntax::Prefix;
 use crate::term::Pool;
@@ -89,6 +89,8 @@ pub fn answer(
     pace: Pace,
     out: &mut impl Write,
 ) -> io::Result<Status> {
+    let named =
+        Some(loaded.scasp_options.clone()).filter(|named| named.query == query.span).unwrap_or_default();
     let Loaded { program, pool, sources, .. } = loaded;
     let unrolled = match multishot::for_queries(program, pool, limits) {
         Ok(unrolled) => unrolled,
@@ -104,6 +106,7 @@ pub fn answer(
         arguments.explain.add_prefix(prefix);
         arguments.no_model |= !prefix.model;
     }
+    arguments.no_model &= named.model.is_none();
     let QueryArguments { ref explain, no_model, no_nmr, all_models, optimal, .. } = arguments;
     let fractions = arguments.fractions();
     if let Some(Err(message)) = explain.html.as_deref().map(explanations::check_page_path) {
@@ -119,18 +122,21 @@ pub fn answer(
         fractions,
     };
     let question = Question { program, sources, query, options, limits };
-    let mut report = Report::new(&arguments, variable_names(query, pool), out);
+    let mut variables = variable_names(query, pool);
+    variables.extend(named.model.iter().chain(&named.tree).cloned());
+    let mut report = Report::new(&arguments, variables, out);
     // A trace and a tree have to show all the work, so they do without the cache.
-    let mut search =
-        match cache.filter(|_| !arguments.trace && !explain.shows_tree() && explain.html.is_none()) {
-            Some(cache) => Search::with_cache(cache, program, pool, query, options, limits.clone()),
-            None => Search::new(program, pool, query, options, limits.clone()),
-        };
+    let mut search = match cache.filter(|_| {
+        !arguments.trace && !explain.shows_tree() && explain.html.is_none() && named.tree.is_none()
+    }) {
+        Some(cache) => Search::with_cache(cache, program, pool, query, options, limits.clone()),
+        None => Search::new(program, pool, query, options, limits.clone()),
+    };
     if arguments.trace {
         search.trace(|line| _ = writeln!(io::stderr(), "{}", diagnostics::printable(line)));
     }
     search.write_to(running::sink(arguments.json));
-    let ending = list_answers(&mut search, &question, &arguments, pace, &mut report)?;
+    let ending = list_answers(&mut search, &question, (&arguments, &named), pace, &mut report)?;
     let (stats, counter_model) = (search.stats(), search.counter_model().cloned());
     if matches!(pace, Pace::Command) {
         std::mem::forget(search)
@@ -169,7 +175,7 @@ pub fn answer(
 fn list_answers(
     search: &mut Search,
     Question { program, sources, limits, options, .. }: &Question,
-    arguments: &QueryArguments,
+    (arguments, named): (&QueryArguments, &ScaspOptions),
     pace: Pace,
     report: &mut Report<impl Write>,
 ) -> io::Result<Ending> {
@@ -184,15 +190,26 @@ fn list_answers(
         }
         let mut offers_models = options.model;
         match step {
-            Step::Answer(answer) => {
-                let mut model = search.model(report.model_limit());
+            Step::Answer(mut answer) => {
+                let mut model = search.model(report.model_limit().filter(|_| named.model.is_none()));
+                if let (Some(name), Ok(model)) = (&named.model, &model) {
+                    let enclosed = |literal: &String| {
+                        if literal.contains(" | ") { format!("({literal})") } else { literal.clone() }
+                    };
+                    let literals: Vec<_> = model.literals.iter().map(enclosed).collect();
+                    answer.bindings.push((name.clone(), format!("[{}]", literals.join(","))));
+                }
                 if let (Ok(model), true) = (&mut model, explain.english_model && !arguments.json) {
                     let mut writer = Writer::new(program, search.blank_printer());
                     let statements = search.model_statements(model.literals.len());
                     model.literals = statements.iter().map(|each| writer.sentence(each).english).collect();
                 }
-                let is_wanted = explain.shows_tree() || explain.html.is_some();
+                let is_wanted = explain.shows_tree() || explain.html.is_some() || named.tree.is_some();
                 let tree = is_wanted.then(|| Tree::of(search, program, sources, explain.long)).transpose();
+                let tree = tree.map(|tree| tree.map(|tree| explain.narrowed(tree)));
+                if let (Some(name), Ok(Some(tree))) = (&named.tree, &tree) {
+                    answer.bindings.push((name.clone(), tree.term()));
+                }
                 let failure = model.as_ref().err().or(tree.as_ref().err()).copied();
                 report.answer(answer, model.ok(), tree.ok().flatten())?;
                 if let Some(reason) = failure {

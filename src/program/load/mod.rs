@@ -40,7 +40,7 @@ use constants::Definition;
 use subprograms::Subprograms;
 
 use super::lint::Evidence;
-use super::lower::Lowerer;
+use super::lower::{Lowerer, ScaspOptions};
 use super::{Body, Program};
 use crate::limits::{Limits, Stop};
 use crate::syntax::ast::{Form, Kind};
@@ -117,6 +117,8 @@ pub struct Loaded {
     /// The warnings that the caller has not yet taken.
     pub warnings: Vec<Diagnostic>,
     pub(super) constants: FxHashMap<Symbol, Cell>,
+    /// Those of the latest query `scasp(Goal, Options)`.
+    pub scasp_options: ScaspOptions,
     pub(super) double_quotes: DoubleQuotes,
     /// Whether the program imports `library(clpfd)`.
     has_clpfd: bool,
@@ -156,6 +158,7 @@ impl Loaded {
             warnings: Vec::new(),
             constants: FxHashMap::default(),
             double_quotes: DoubleQuotes::default(),
+            scasp_options: ScaspOptions::default(),
             has_clpfd: false,
             dispatchers: Vec::new(),
             dispatched: FxHashSet::default(),
@@ -200,6 +203,7 @@ impl Loaded {
         parameters: &[(&str, Cell)],
         limits: &Limits,
     ) -> Result<Body, Failure> {
+        self.scasp_options = ScaspOptions::default();
         let source = self.sources.add("<query>", text.to_owned(), self.dialect)?;
         let (ast, form, span) =
             Parser::new(&source).with_operators(&self.pool.operators).fragment(Token::Query)?;

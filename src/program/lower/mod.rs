@@ -17,12 +17,14 @@ mod grammar_rule;
 mod input;
 mod pools;
 mod rule;
+mod scasp;
 mod scope;
 mod term;
 mod tree;
 
 pub use context::Lowerer;
 pub use goal::{either, never};
+pub use scasp::ScaspOptions;
 pub use term::constant;
 
 use super::Body;

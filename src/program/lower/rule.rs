@@ -7,6 +7,7 @@ use super::directive::lower_directive;
 use super::expression::{fold_unary, hold, lower_expression, lower_value};
 use super::goal::{either, lower_conjunction, lower_goals, lower_negation, never};
 use super::grammar_rule::lower_grammar_rule;
+use super::scasp::scasp_goal;
 use super::scope::Binds;
 use super::term::{lower_atom, lower_terms};
 use super::{Lowered, Lowerer};
@@ -43,10 +44,13 @@ pub fn lower_statement(cx: &mut Lowerer, form: Form) -> Lowered<()> {
 
 /// A query holds if one of the expansions of its pools does.
 pub fn lower_query(cx: &mut Lowerer, rows: Nodes) -> Lowered<Body> {
-    let mut branches = Vec::new();
+    let (mut branches, inner) = (Vec::new(), scasp_goal(cx, rows)?);
     cx.scoped(Binds::ALL, &cx.tree.ast[rows], |cx| {
-        cx.expand(|cx| lower_goals(cx, rows).map(|goals| branches.push(goals)))?;
-        keep_written(cx, rows);
+        let lower = |cx: &mut Lowerer| {
+            if inner.is_some() { lower_conjunction(cx, inner) } else { lower_goals(cx, rows) }
+        };
+        cx.expand(|cx| lower(cx).map(|goals| branches.push(goals)))?;
+        keep_written(cx, if inner.is_some() { inner.as_slice() } else { &cx.tree.ast[rows] });
         Ok(())
     })?;
     Ok(cx.body(either(branches)))
@@ -98,14 +102,14 @@ fn lower_rule(cx: &mut Lowerer, head: Nodes, body: Nodes) -> Lowered<()> {
         } else {
             atoms.pop().map_or(Head::None, Head::Atom)
         };
-        keep_written(cx, body);
+        keep_written(cx, &ast[body]);
         Ok((head, goals))
     })
 }
 
 /// Keeps a body of the Prolog dialect as a term, unless it has something that Prolog lacks: an aggregate, an interval or a
 /// chain of comparisons. This comes last in lowering a rule.
-fn keep_written(cx: &mut Lowerer, rows: Nodes) {
+fn keep_written(cx: &mut Lowerer, branches: &[NodeId]) {
     let ast = cx.tree.ast;
     let is_relation = |kind| matches!(kind, Kind::Binary(operator, ..) if Operator::is_relation(operator));
     let is_foreign = |node: &Node| match node.kind {
@@ -116,7 +120,7 @@ fn keep_written(cx: &mut Lowerer, rows: Nodes) {
         return;
     }
     let (count, or) = (cx.variables.count(), Functor::new(cx.loaded.pool.symbol(";"), 2));
-    let branches = lower_terms(cx, &ast[rows]).ok().filter(|_| cx.computed.is_empty());
+    let branches = lower_terms(cx, branches).ok().filter(|_| cx.computed.is_empty());
     cx.computed.clear();
     cx.variables.truncate(count);
     let pool = &mut cx.loaded.pool;
@@ -182,7 +186,7 @@ fn lower_choice(cx: &mut Lowerer, node: NodeId, body: Nodes) -> Lowered<()> {
                 Ok(lower_atom(cx, literal)?.0)
             })?;
             if parts.condition.is_empty() {
-                keep_written(cx, body);
+                keep_written(cx, &ast[body]);
             }
             Ok((Head::Choice(atom), goals))
         })?;

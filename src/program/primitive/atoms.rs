@@ -40,6 +40,9 @@ fn length(cx: &mut Invocation, text: &str, length: Cell) -> Outcome {
 /// Makes the second of two texts from the first if that is given, and otherwise the first from the second.
 fn convert(cx: &mut Invocation, pair: &[Cell], first: Form, second: Form) -> Outcome {
     if pair[0].is_variable() {
+        if matches!(second, Chars | Codes) && !cx.store.has_type(cx.pool, pair[1], Type::String) {
+            cx.expect_partial_list(pair[1])?;
+        }
         let is_atom = second == Atom && cx.store.has_type(cx.pool, pair[1], Type::Atom);
         let text = if is_atom { cx.atomic_text(pair[1]) } else { cx.any_text(pair[1]) }?;
         return cx.unify_text(pair[0], &text, first);

@@ -1,4 +1,4 @@
-//! Where a program's output goes. The core has no standard output: whoever loads a program gives it a sink.
+//! Where a program's output goes. The core has no standard output: whoever asks a query gives it a sink.
 
 use std::fmt;
 use std::sync::Arc;

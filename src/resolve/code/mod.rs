@@ -90,6 +90,9 @@ pub struct Procedure {
     pub tables: u32,
     /// How many of its latest calls in a row were all that was left to do for a table.
     pub run: u64,
+    /// How many of its latest tables in a row were new, and how many calls have gone without since the last.
+    pub unshared: u64,
+    pub skipped: u32,
     pub alternatives: Range<u32>,
     indexes: Vec<Option<select::ClauseIndex>>,
     /// It is `call/N` in a rule, with a clause for each goal that the program's terms name.
@@ -189,7 +192,7 @@ impl<'p> Code<'p> {
     /// Forgets how often each procedure has been called and tabled, for a new query on the same code.
     pub fn reset_counters(&mut self) {
         for procedure in &mut self.procedures {
-            (procedure.probe_at, procedure.tables, procedure.run) = (0, 0, 0);
+            (procedure.probe_at, procedure.tables, procedure.run, procedure.unshared) = (0, 0, 0, 0);
         }
     }
 
@@ -302,6 +305,8 @@ impl<'p> Code<'p> {
             probe_at: 0,
             tables: 0,
             run: 0,
+            unshared: 0,
+            skipped: 0,
             alternatives,
             indexes: Vec::new(),
             is_dispatcher: source.is_some_and(|source| source.prelude && source.name == Symbol::CALL),

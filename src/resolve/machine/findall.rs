@@ -200,7 +200,7 @@ fn projection(machine: &mut Machine, resolver: &mut Resolver, term: Cell, goals:
     })
 }
 
-/// The table's answers, with those of an open goal that give the same term together.
+/// The table's answers, with those of an open goal that are the same solution together.
 fn group_elements(
     resolver: &mut Resolver,
     table: TableId,
@@ -214,11 +214,13 @@ fn group_elements(
     let (mut elements, mut places) = (Vec::<Element>::new(), FxHashMap::default());
     for number in 0..resolver.tables[table].answers.len() {
         let answer = resolver.tables[table].answers[number].term;
-        let term = resolver.pool.argument(tuple_of(resolver.pool, answer, variables), 0);
+        let solution = tuple_of(resolver.pool, answer, variables);
+        let term = resolver.pool.argument(solution, 0);
+        let key = if solution.has_parameters() { term } else { solution };
         let template = unguarded(resolver.pool, answer).0;
         let values: Vec<_> = outer.iter().map(|&at| resolver.pool.argument(template, at)).collect();
         let next = elements.len();
-        let place = if term.has_parameters() || !open { next } else { *places.entry(term).or_insert(next) };
+        let place = if term.has_parameters() || !open { next } else { *places.entry(key).or_insert(next) };
         if place == next {
             elements.push(Element { answers: Vec::new(), is_optional: open && !certain.contains(&answer) });
         }

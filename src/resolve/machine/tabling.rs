@@ -21,6 +21,8 @@ const TABLES_BEFORE_GENERALISING: u32 = 500;
 const TABLED_CALLS: u64 = 1 << 10;
 /// After those, the calls between two tables are this fraction of all so far.
 const STRIDE: u64 = 16;
+/// One in so many calls gets a table, once those first calls have all differed.
+const SAMPLE: u32 = 64;
 
 #[inline(never)]
 pub(super) fn call_tabled(machine: &mut Machine, resolver: &mut Resolver, procedure: ProcedureId) -> Flow {
@@ -28,7 +30,7 @@ pub(super) fn call_tabled(machine: &mut Machine, resolver: &mut Resolver, proced
     require(ranges.iter().all(|(position, range)| {
         machine.arguments[*position].as_small().is_none_or(|value| range.contains(&value))
     }))?;
-    if can_skip_table(machine, resolver, procedure) {
+    if can_skip_table(machine, resolver, procedure) || is_left_out_of_sample(machine, resolver, procedure) {
         return machine.call_clauses(resolver, procedure);
     }
     let specific = generalise(machine, resolver, procedure);
@@ -42,7 +44,10 @@ pub(super) fn call_tabled(machine: &mut Machine, resolver: &mut Resolver, proced
             && machine.frames.innermost(Address::SETTLE).is_some();
     let scheduler = scheduler.filter(|_| !is_procedural);
     let outside = if is_procedural { Caller::Collecting } else { Caller::Outside };
+    let count = resolver.tables.count();
     let mut table = resolver.open_table(call, assumed, scheduler.map_or(outside, Caller::Inside));
+    let unshared = &mut resolver.code.at_mut(procedure).unshared;
+    *unshared = if resolver.tables.count() > count { *unshared + 1 } else { 0 };
     if !specific.is_empty() {
         table = specialise(machine, resolver, table, &specific);
     }
@@ -80,6 +85,24 @@ fn can_skip_table(machine: &mut Machine, resolver: &mut Resolver, id: ProcedureI
     let differs = |(argument, old): (&Cell, _)| argument.is_frozen() && argument != old;
     machine.skipped += 1;
     functor.number() != id.0 || machine.arguments.iter().zip(latest).any(differs)
+}
+
+/// Whether a call runs without a table because its procedure's calls have not been repeating, as in a search that
+/// never meets a state twice. A sample of them still gets tables, so every infinite branch does, and the first call that
+/// finds its table has all tabled again. The extra work is thus at most `SAMPLE` calls for each different one.
+fn is_left_out_of_sample(machine: &Machine, resolver: &mut Resolver, id: ProcedureId) -> bool {
+    let procedure = resolver.code.at(id);
+    if procedure.unshared < TABLED_CALLS || procedure.run > 0 || resolver.recording == Recording::Rules {
+        return false;
+    }
+    let class = &resolver.completion[procedure.predicate].class;
+    let is_optional = class.recursion == Recursion::General
+        && !(class.open || class.groundable || class.reentrant)
+        && !resolver.completion.is_declared_tabled(procedure.predicate)
+        && machine.scheduler.is_some_and(|scheduler| resolver.is_in_scheduler(id, scheduler));
+    let skipped = &mut resolver.code.at_mut(id).skipped;
+    *skipped = if is_optional { (*skipped + 1) % SAMPLE } else { *skipped };
+    is_optional && *skipped > 0
 }
 
 /// Frees the growing arguments, and returns each new variable with the term that it replaced.

@@ -72,6 +72,36 @@ board([_|Ranks],Files,Placed,All) :-
     return Job("8 queens on lists, with `not`", program, query=f"board({lines},{lines},[],Queens)", prolog=True)
 
 
+def plain_queens(rng: Random, scale: int) -> Job:
+    program = """
+draw(X,[X|Xs],Xs).
+draw(X,[Y|Xs],[Y|Ys]) :- draw(X,Xs,Ys).
+unattacked(_,_,[]).
+unattacked(File,Gap,[Other|Earlier]) :-
+    File =\\= Other+Gap, File =\\= Other-Gap, Wider is Gap+1, unattacked(File,Wider,Earlier).
+board([],Placed,Placed).
+board(Files,Placed,All) :- draw(File,Files,Free), unattacked(File,1,Placed), board(Free,[File|Placed],All).
+"""
+    query = f"board({list(range(1, 12))},[],[0|_])"
+    return Job("All placements of 11 queens, in pure Prolog", program, query=query, prolog=True, flags=("--no-model",))
+
+
+def merge_sort(rng: Random, scale: int) -> Job:
+    rounds = 100 * scale
+    program = f"""
+halves([A,B|Rest],[A|As],[B|Bs]) :- !, halves(Rest,As,Bs).
+halves(Rest,Rest,[]).
+merged([A|As],[B|Bs],[C|Cs]) :- !, ( A =< B -> C = A, merged(As,[B|Bs],Cs) ; C = B, merged([A|As],Bs,Cs) ).
+merged([],Bs,Bs) :- !.
+merged(As,[],As).
+sorted([A,B|Rest],All) :- !, halves([A,B|Rest],Xs,Ys), sorted(Xs,As), sorted(Ys,Bs), merged(As,Bs,All).
+sorted(Short,Short).
+items({[rng.randrange(10_000) for _ in range(2000)]}).
+rounds :- items(Items), forall(between(1,{rounds},_), once(sorted(Items,_))).
+"""
+    return Job(f"Merge sort with cuts of 2,000 items, {rounds} times", program, query="rounds", prolog=True)
+
+
 def game(rng: Random, scale: int) -> Job:
     positions = 100_000 * scale
     return Job(f"A game with cycles; {3 * positions:,} moves", two_sided_game(rng, positions), query="win(0)")
@@ -84,5 +114,7 @@ QUERIES = [
     Workload(naive_reverse, ("swipl",), grows=True),
     Workload(hanoi, ("scasp",)),
     Workload(queens, ("scasp",)),
+    Workload(plain_queens, ("swipl",)),
+    Workload(merge_sort, ("swipl",), grows=True),
     Workload(game, grows=True),
 ]

@@ -58,10 +58,12 @@ pub struct Constraints<'a> {
 }
 
 impl Suspensions {
+    #[inline]
     pub fn height(&self) -> usize {
         self.goals.len()
     }
 
+    #[inline]
     pub fn truncate(&mut self, height: usize) {
         self.goals.truncate(height);
         self.tableau.truncate(height);

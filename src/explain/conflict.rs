@@ -41,7 +41,14 @@ struct Trials<'a> {
 
 fn forces(program: &Program, rule: &Rule) -> bool {
     matches!(rule.head, Head::Atom(_) | Head::Disjunction(_) | Head::None)
-        && !rule.head.atoms().iter().any(|atom| program[atom.predicate].signature.prelude)
+        && !rule.head.atoms().iter().any(|atom| is_given(program, atom.predicate))
+}
+
+/// The library cannot be blamed, and procedural code cannot run on a choice.
+fn is_given(program: &Program, predicate: PredicateId) -> bool {
+    program[predicate].signature.prelude
+        || program.is_procedural(predicate)
+        || program.procedures.reached.contains(&predicate)
 }
 
 /// The program with the statements at these offsets relaxed.
@@ -62,7 +69,7 @@ fn relax(whole: &Program, relaxed: &BTreeSet<Offset>, like: &Body) -> Program {
     for (predicate, source) in (0..).map(PredicateId).zip(&whole.predicates) {
         (program[predicate].facts, program[predicate].fact_offsets) = Default::default();
         for (row, &start) in source.fact_offsets.iter().enumerate() {
-            if relaxed.contains(&start) {
+            if relaxed.contains(&start) && !is_given(whole, predicate) {
                 let body = Body {
                     goals: Vec::new(),
                     variables: Vec::new(),

@@ -67,6 +67,7 @@ impl Store {
     }
 
     /// A mark with which [`Self::protect`] restores the present protection.
+    #[inline]
     pub fn protected(&self) -> Mark {
         Mark { heap: self.boundary as u32, trail: self.trail.len() as u32 }
     }
@@ -110,7 +111,7 @@ impl Store {
         variable
     }
 
-    /// Starts a structure, whose arguments are the next cells made by `push` or `variable`.
+    /// Starts a structure, whose arguments are the next cells made by `variable`.
     #[inline]
     pub fn begin(&mut self, functor: Functor) -> Cell {
         let structure = Cell::structure(self.heap.len());
@@ -118,9 +119,20 @@ impl Store {
         structure
     }
 
-    #[inline]
-    pub fn push(&mut self, argument: Cell) {
-        self.heap.push(argument);
+    /// A structure with an argument for each source. `argument` is also given the variable that the argument's own cell would be.
+    #[inline(always)]
+    pub fn build<T: Copy>(
+        &mut self,
+        functor: Functor,
+        sources: &[T],
+        mut argument: impl FnMut(T, Cell) -> Cell,
+    ) -> Cell {
+        let structure = self.begin(functor);
+        let first = self.heap.len();
+        self.heap.extend(
+            sources.iter().enumerate().map(|(at, &source)| argument(source, Cell::variable(first + at))),
+        );
+        structure
     }
 
     #[inline]
@@ -255,7 +267,7 @@ impl Store {
     }
 
     /// Unifies with no occurs check. After a failure the caller has to backtrack.
-    #[inline]
+    #[inline(always)]
     pub fn unify(&mut self, pool: &Pool, left: Cell, right: Cell) -> bool {
         let (left, right) = (self.resolve(left), self.resolve(right));
         self.unify_shallow(left, right).unwrap_or_else(|| self.unify_compounds(pool, left, right))
@@ -294,6 +306,7 @@ impl Store {
         if rank(left) > rank(right) { self.bind(left, right) } else { self.bind(right, left) }
     }
 
+    #[inline(never)]
     fn unify_compounds(&mut self, pool: &Pool, left: Cell, right: Cell) -> bool {
         let mut budget = SMALL_TERM;
         self.unify_small(pool, left, right, &mut budget)

@@ -250,3 +250,41 @@ fn the_toplevel_follows_changes_that_procedural_code_depends_on() {
         reports.iter().map(|report| report["answers"][0]["bindings"]["X"].as_str()).collect();
     assert_eq!((values, &reports[2]["result"]), (vec![Some("1"), Some("2"), None], &"yes".into()));
 }
+
+#[test]
+fn an_explanation_shows_a_procedural_call_as_one_step() {
+    let case = prolog(&format!("{BANDS} {CLUB} class(P,B) :- joins(P), age(P,A), band(A,B)."));
+    assert!(case.run(&["-q", "class(ann,B)", "--tree"]).out.contains("└─ band(5,low)  % at <stdin>:1\nyes"));
+    let why_not = case.run(&["-q", "class(ann,high)", "--why-not"]);
+    assert!(why_not.code == 1 && why_not.out.contains("not band(5,high)"), "{why_not:?}");
+}
+
+#[test]
+fn a_search_that_repeats_no_call_gets_few_tables_and_one_that_cycles_late_still_ends() {
+    let search = prolog(
+        "draw(X,[X|Xs],Xs). draw(X,[Y|Xs],[Y|Ys]) :- draw(X,Xs,Ys).
+         order([],Done,Done). order(Xs,Done,All) :- draw(X,Xs,Ys), order(Ys,[X|Done],All).",
+    );
+    let report = search.run(&["--json", "--stats", "-q", "order([1,2,3,4,5,6,7,8],[],[])"]).json();
+    assert!(report["result"] == "no" && report["stats"]["tables"].as_u64().unwrap() < 5000, "{report}");
+    prolog("walk(3000). walk(N) :- ( M is (2*N+1) mod 5003 ; M is (2*N+2) mod 5003 ), walk(M), true = true. stuck(N) :- M is (N+1) mod 5003, stuck(M), d. d.")
+        .yields("walk(0)", "yes")
+        .yields("stuck(0)", "no");
+}
+
+#[test]
+fn equal_elements_of_an_open_goal_count_once_for_each_solution() {
+    prolog(CLUB).yields("findall(5, joins(_), L)", "L = [] | L = [5] | L = [5,5]");
+}
+
+#[test]
+fn a_clause_with_hundreds_of_variables_runs() {
+    let variables: Vec<_> = (0..300).map(|number| format!("V{number}")).collect();
+    let (all, steps) =
+        (variables.join(","), variables.windows(2).map(|pair| format!("{} is {}+1", pair[1], pair[0])));
+    let program = format!(
+        "wide(0,Z,Z) :- !. wide(N,V0,Z) :- {}, !, last([{all}],L), M is N-1, wide(M,L,Z).",
+        steps.collect::<Vec<_>>().join(", ")
+    );
+    prolog(&program).yields("wide(3,0,Z)", "Z = 897");
+}

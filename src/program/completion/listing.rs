@@ -1,5 +1,7 @@
 //! The completed program and nmr_check as text, for `--code`.
 
+use rustc_hash::FxHashSet;
+
 use super::{Clause, Completion, Role};
 use crate::program::{Atom, Expression, Function, Goal, PredicateId};
 use crate::syntax::Dialect;
@@ -30,11 +32,21 @@ impl Completion<'_> {
     /// Each predicate as an equivalence with its dual, then the checks.
     pub fn listing(&self, pool: &Pool) -> String {
         let mut listing = Listing { completion: self, pool, printer: Printer::new(pool, Dialect::Prolog) };
+        let called: FxHashSet<_> = self.dependencies.iter().map(|edge| edge.to).collect();
         let mut out = String::from("% The completed program\n");
         for (id, definition) in (0..).map(PredicateId).zip(&self.definitions) {
-            let prelude =
-                self.program.predicates.get(id.index()).is_some_and(|source| source.signature.prelude);
-            if !prelude && !matches!(definition.role, Role::Query | Role::Constraint | Role::OddLoop(_)) {
+            let source = self.program.predicates.get(id.index());
+            // The name of a built-in is left undefined when its calls are linked.
+            let is_linked = source
+                .is_some_and(|source| source.signature.prelude || !source.defined && !called.contains(&id));
+            if let Some(source) = source.filter(|_| !is_linked && definition.class.procedural) {
+                out += &format!(
+                    "\n% {} is procedural, and has no completion.\n",
+                    source.signature.indicator(pool)
+                );
+            } else if !is_linked
+                && !matches!(definition.role, Role::Query | Role::Constraint | Role::OddLoop(_))
+            {
                 out += &format!("\n{}", listing.definition(id));
             }
         }

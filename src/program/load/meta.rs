@@ -10,7 +10,7 @@ use super::{Loaded, Loader};
 use crate::program::grammar_rule::Translator;
 use crate::program::lower::{either, never};
 use crate::program::procedural::{COUNTING, RUN};
-use crate::program::{Aggregate, Atom, Body, Element, Function, Goal, Head, PredicateId, Signature};
+use crate::program::{Aggregate, Atom, Body, Element, Function, Goal, Head, PredicateId, Rule, Signature};
 use crate::syntax::{Diagnostic, Dialect, Span};
 use crate::term::{Cell, Functor, Pool, Relation, Symbol, View};
 
@@ -129,6 +129,7 @@ impl Loader<'_> {
             .filter(|rule| !rule.head.atoms().iter().any(|head| program[head.predicate].signature.prelude));
         own.clone()
             .flat_map(|rule| rule.head.atoms())
+            .filter(|head| procedural || !program.is_procedural(head.predicate))
             .flat_map(|head| &head.arguments)
             .for_each(|&term| note(term));
         own.map(|rule| &rule.body)
@@ -147,6 +148,10 @@ impl Loader<'_> {
     pub(super) fn extend_dispatch(&mut self, queries: &[Body]) {
         let mut next = 0;
         while let Some(&(dispatcher, span)) = self.loaded.dispatchers.get(next) {
+            next += 1;
+            if !self.is_called_by_rules(dispatcher, queries) {
+                continue;
+            }
             let (functors, added) =
                 (self.data_functors(queries, false), self.loaded.program[dispatcher].signature.arity - 1);
             for &functor in &functors {
@@ -165,13 +170,45 @@ impl Loader<'_> {
                     }
                 }
             }
-            next += 1;
         }
+    }
+
+    /// Whether the program's own rules or a query can reach a predicate of the prelude. Procedural code needs no dispatch.
+    fn is_called_by_rules(&self, wanted: PredicateId, queries: &[Body]) -> bool {
+        let program = &self.loaded.program;
+        let library = |rule: &&Rule| rule.subject().is_some_and(|head| program[head].signature.prelude);
+        let (library, own): (Vec<_>, Vec<_>) = program.rules.iter().partition(library);
+        let mut pending: Vec<_> = own.into_iter().map(|rule| &rule.body).chain(queries).collect();
+        let mut reached = FxHashSet::default();
+        while let Some(body) = pending.pop() {
+            for goal in &body.goals {
+                goal.atoms(&mut |atom, _| {
+                    // A call that has yet to be linked has the program's signature.
+                    let signature = program[atom.predicate].signature;
+                    let is_library = signature.prelude || !program[atom.predicate].defined;
+                    if is_library
+                        && let Some(callee) = program.find(Signature { prelude: true, ..signature })
+                        && reached.insert(callee)
+                    {
+                        pending.extend(
+                            library
+                                .iter()
+                                .filter(|rule| rule.subject() == Some(callee))
+                                .map(|rule| &rule.body),
+                        );
+                    }
+                });
+            }
+        }
+        reached.contains(&wanted)
     }
 
     fn is_callable(&self, signature: Signature) -> bool {
         let (program, name) = (&self.loaded.program, self.loaded.pool.name(signature.name));
-        let control = matches!((name, signature.arity), ("()" | ";", 2) | ("not" | "\\+", 1));
+        // A clause for `\+` closes loops through negation, which only a program with hypotheses gains anything by.
+        let is_plain_prolog = program.procedures.is_in_use && !program.procedures.has_open();
+        let control = matches!((name, signature.arity), ("()" | ";", 2) | ("not", 1))
+            || (name, signature.arity) == ("\\+", 1) && !is_plain_prolog;
         // What a clause here would not run as a rule does is left to the machine, which runs it as Prolog.
         let is_provided = super::link::is_provided(name, signature.arity, self.loaded.caller())
             && Meta::named(name, signature.arity as usize).is_none();
@@ -259,13 +296,23 @@ impl Rewriter<'_, '_> {
         otherwise: impl FnOnce(&mut Self) -> Vec<Goal>,
     ) -> Vec<Vec<Goal>> {
         let ([failing], locals) = self.localise([condition], |this, variable| !this.seen.contains(&variable));
-        let fails = never(vec![self.loader.run_as_prolog("once", failing)], locals, self.dialect);
+        // A comparison has one solution at most, so it can stay a goal of the rule.
+        let pool = &self.loader.loaded.pool;
+        let name = condition
+            .is_pooled()
+            .then(|| pool.functor(condition))
+            .filter(|it| it.arity() == 2)
+            .map(|it| pool.name(it.name()));
+        let is_comparison =
+            locals.is_empty() && Relation::ALL.iter().any(|relation| Some(relation.name()) == name);
+        let run = |this: &mut Self, name, goal| match is_comparison {
+            true => this.goals(goal, &[]),
+            false => vec![this.loader.run_as_prolog(name, goal)],
+        };
+        let fails = never(run(self, "once", failing), locals, self.dialect);
         let before = self.seen.clone();
         self.see(condition);
-        let taken = [
-            vec![self.loader.run_as_prolog(if is_soft { RUN } else { "once" }, condition)],
-            self.goals(then, &[]),
-        ];
+        let taken = [run(self, if is_soft { RUN } else { "once" }, condition), self.goals(then, &[])];
         let after = std::mem::replace(&mut self.seen, before);
         let left = [vec![fails], otherwise(self)];
         self.seen.extend(after);

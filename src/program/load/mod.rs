@@ -302,13 +302,13 @@ impl<'a> Loader<'a> {
     /// Links and checks the rules from `first_rule` on, and some queries. Each step may load more of the prelude.
     fn finish(&mut self, first_rule: usize, queries: &mut [Body]) -> Result<(), Failure> {
         self.links.may_be_clingo = queries.is_empty() && !self.evidence.has_lists;
-        let (mut next_rule, mut new_queries) = (first_rule, &mut *queries);
+        let (mut next_rule, mut new_queries) = (first_rule, queries.len());
         self.find_targets()?;
         loop {
-            self.classify_procedural(next_rule, new_queries)?;
-            self.expand_meta_calls(next_rule, new_queries);
-            self.extend_dispatch(new_queries);
-            (next_rule, new_queries) = (self.loaded.program.rules.len(), &mut []);
+            self.classify_procedural(next_rule, &mut queries[..new_queries])?;
+            self.expand_meta_calls(next_rule, &mut queries[..new_queries]);
+            self.extend_dispatch(queries);
+            (next_rule, new_queries) = (self.loaded.program.rules.len(), 0);
             self.find_targets()?;
             if self.loaded.program.rules.len() == next_rule {
                 break;

@@ -116,7 +116,11 @@ fn keep_written(cx: &mut Lowerer, branches: &[NodeId]) {
         Kind::Binary(_, left, _) if is_relation(node.kind) => is_relation(ast[left].kind),
         kind => matches!(kind, Kind::Absolute(_) | Kind::Script(..)),
     };
-    if cx.tree.is_asp() || !cx.computed.is_empty() || ast.nodes().iter().any(is_foreign) {
+    if cx.tree.is_asp()
+        || cx.loaded.program.is_in_subprogram
+        || !cx.computed.is_empty()
+        || ast.nodes().iter().any(is_foreign)
+    {
         return;
     }
     let (count, or) = (cx.variables.count(), Functor::new(cx.loaded.pool.symbol(";"), 2));

@@ -66,6 +66,12 @@ pub struct Procedures {
     goal_arguments: FxHashMap<PredicateId, Vec<(usize, usize)>>,
 }
 
+impl Procedures {
+    pub fn has_open(&self) -> bool {
+        !self.open.is_empty()
+    }
+}
+
 /// What a goal of procedural code stands for.
 #[derive(Clone, Copy, Debug)]
 pub enum Callee {
@@ -132,6 +138,13 @@ impl Program {
         is_library
             && prelude::find(pool.name(name), arity, Caller::Clpfd)
                 .is_some_and(|it| it.caller == Caller::Clpfd)
+    }
+
+    pub fn built_in_name(&self, predicate: PredicateId, pool: &Pool) -> Option<&'static str> {
+        let signature = self.is_built_in(predicate).then(|| self[predicate].signature)?;
+        let name = pool.name(signature.name);
+        let primitive = Primitive::named(name, signature.arity as usize).map(|primitive| primitive.name);
+        primitive.or_else(|| [RUN, "once", "ignore", "catch"].into_iter().find(|&control| control == name))
     }
 
     fn defined(&self, name: Symbol, arity: usize, negated: bool, prelude: bool) -> Option<PredicateId> {

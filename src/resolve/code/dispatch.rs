@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::compile::is_reordered;
 use super::select::SHORT_PROCEDURE;
-use super::{Address, Code, Entry, Instruction, Mode, ProcedureId, Run, Strategy, Target, Try};
+use super::{Address, Code, Entry, Instruction, Mode, NEAR_SLOTS, ProcedureId, Run, Strategy, Target, Try};
 use crate::program::procedural::Reader;
 use crate::resolve::resolver::Resolver;
 use crate::term::{Cell, Type};
@@ -67,6 +67,7 @@ impl Resolver<'_> {
             slots = slots.max(entry.slots);
             candidates.push(Candidate { alternative, clause: entry.address, cuts });
         }
+        self.code.is_wide |= slots as usize >= NEAR_SLOTS;
         self.code.compile_selection(id, &candidates, arguments, slots);
     }
 }
@@ -79,12 +80,11 @@ impl Code<'_> {
         arguments: &[Cell],
         slots: u32,
     ) {
-        let mode = self.at(id).mode;
         let mut first =
-            Instruction::Jump { to: self.chain(candidates, None, mode), unset: Run { start: 0, count: 0 } };
+            Instruction::Jump { to: self.chain(candidates, None, id), unset: Run { start: 0, count: 0 } };
         for position in self.positions(candidates, arguments).into_iter().rev() {
             let variable = self.address_of(first);
-            first = self.switch(candidates, position, variable, mode);
+            first = self.switch(candidates, position, variable, id);
         }
         let address = if self.at(id).has_cuts {
             let mark = self.emit(Instruction::Mark(arguments.len() as u32), 0);
@@ -95,6 +95,7 @@ impl Code<'_> {
         };
         let is_bound = |measure: &&Vec<usize>| measure.iter().all(|&at| !arguments[at].is_variable());
         let entry = match (self.at(id).strategy, self.at(id).measures.iter().find(is_bound).cloned()) {
+            (Strategy::Direct, _) if self.at(id).has_cuts => Some(Address(address.0 + 1)),
             (Strategy::Direct, _) => Some(address),
             (Strategy::Measured, Some(measure)) => Some(self.require(id, &measure, first)),
             _ => None,
@@ -150,7 +151,7 @@ impl Code<'_> {
         candidates: &[Candidate],
         position: usize,
         variable: Address,
-        mode: Mode,
+        id: ProcedureId,
     ) -> Instruction {
         let (mut chains, mut general) = (FxHashMap::<Cell, Vec<Candidate>>::default(), Vec::new());
         for &candidate in candidates {
@@ -160,9 +161,9 @@ impl Code<'_> {
             }
         }
         let mut cases: Vec<_> =
-            chains.iter().map(|(&key, chain)| (key, self.chain(chain, Some(position), mode))).collect();
+            chains.iter().map(|(&key, chain)| (key, self.chain(chain, Some(position), id))).collect();
         cases.sort_unstable_by_key(|case| case.0);
-        let default = self.chain(&general, Some(position), mode);
+        let default = self.chain(&general, Some(position), id);
         Instruction::Switch {
             slot: position as u32,
             cases: Run::added(&mut self.cases, cases),
@@ -171,12 +172,26 @@ impl Code<'_> {
         }
     }
 
+    /// Whether a clause comes straight to the cut to its barrier, and neither calls nor branches before.
+    fn is_shallow(&self, clause: Address, barrier: u32) -> bool {
+        use Instruction::*;
+        let is_straight = |instruction: &&Instruction| match instruction {
+            Compare { otherwise, .. } | HasType { otherwise, .. } | Identical { otherwise, .. } => {
+                *otherwise == Address::FAIL
+            }
+            Match { .. } | MatchPair { .. } | Build { .. } | Operate { .. } | Primitive(..) => true,
+            other => matches!(other, Variable(_) | Set(..) | Get(..) | Unify(..)),
+        };
+        let end = self.instructions[clause.0 as usize..].iter().find(|instruction| !is_straight(instruction));
+        matches!(end, Some(&Cut(slot)) if slot == barrier)
+    }
+
     /// The code that tries some clauses, whose keys at a position are `known` to agree.
-    fn chain(&mut self, candidates: &[Candidate], known: Option<usize>, mode: Mode) -> Address {
+    fn chain(&mut self, candidates: &[Candidate], known: Option<usize>, id: ProcedureId) -> Address {
         if candidates.len() < 2 {
             return candidates.first().map_or(Address::FAIL, |only| only.clause);
         }
-        let start = self.next_address();
+        let (start, mode, barrier) = (self.next_address(), self.at(id).mode, self.at(id).arity);
         for (place, &Candidate { alternative, clause, cuts }) in candidates.iter().enumerate() {
             let (own, is_last) = (&self.alternatives[alternative as usize], place + 1 == candidates.len());
             let has_filter =
@@ -191,6 +206,7 @@ impl Code<'_> {
                     has_filter,
                     is_filtered,
                     looks_ahead: !cuts,
+                    is_shallow: cuts && self.is_shallow(clause, barrier),
                     is_last,
                 }),
                 0,

@@ -85,6 +85,8 @@ pub struct Try {
     pub is_filtered: bool,
     /// The choice point is left only if a later clause passes its filter. That is wasted on a clause that cuts.
     pub looks_ahead: bool,
+    /// The clause only matches and tests before it cuts, so its choice point need not be made.
+    pub is_shallow: bool,
     pub is_last: bool,
 }
 
@@ -252,6 +254,8 @@ pub enum Instruction {
         otherwise: Address,
     },
     Primitive(&'static Primitive, Operands),
+    /// A shortcut for the call of `arg/3` that follows, which is skipped if the position and the compound are given.
+    Argument(Operands),
     /// `call/N`. The predicates that its goal names are called in this mode.
     Meta {
         operands: Operands,

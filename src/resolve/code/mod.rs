@@ -101,8 +101,9 @@ pub struct Procedure {
     pub is_prepared: bool,
     /// That code, if there is any.
     pub selection: Option<Entry>,
-    /// Where a call starts, if the inner loop can make it.
+    /// Where a call starts, if the inner loop can make it. That sets the slot after the arguments, as [`Instruction::Mark`] does.
     pub entry: Option<Entry>,
+    pub arity: u32,
     /// The slot after the arguments holds the height to which its clauses cut.
     has_cuts: bool,
 }
@@ -152,6 +153,8 @@ pub struct Code<'p> {
     /// The predicate and the clause that each functor in a record of rules stands for.
     pub recorded: Vec<(PredicateId, u32)>,
     pub index_cache: IndexCache,
+    /// Some frame has slots that are not near.
+    pub is_wide: bool,
 }
 
 impl<'p> Code<'p> {
@@ -171,6 +174,7 @@ impl<'p> Code<'p> {
             facts: Vec::new(),
             recorded: Vec::new(),
             index_cache: IndexCache::default(),
+            is_wide: false,
         }
     }
 
@@ -313,6 +317,7 @@ impl<'p> Code<'p> {
             is_prepared: false,
             selection: None,
             entry: None,
+            arity: definition.arity as u32,
             has_cuts: false,
         });
         self.ids.insert((predicate, mode), id);

@@ -300,12 +300,33 @@ impl Justifier<'_, '_> {
         Ok(split)
     }
 
+    /// Whether the clause unifies the last argument of a procedural call only after it.
+    fn hides_result(&self, atom: &Atom, clause: &Clause) -> bool {
+        let is_other = |goal: &&Goal| !matches!(goal, Goal::Call(own) if std::ptr::eq(own, atom));
+        let mut earlier =
+            clause.goals.iter().take_while(is_other).flat_map(|goal| goal.variables(self.resolver.pool));
+        self.resolver.completion.program.modes(atom.predicate).has_result
+            && atom
+                .arguments
+                .last()
+                .and_then(|term| term.as_parameter())
+                .is_some_and(|last| earlier.all(|other| other != last))
+    }
+
     /// Stops the cases in which no rule could conclude the atom.
     fn split_possible(&mut self, atom: &Atom, frame: &Frame) -> Result<Split, Reason> {
         let arguments = self.instantiate(&atom.arguments, &frame.values);
         let whole = guarded(self.resolver.pool, frame.term, &frame.scope.goals);
         let key = self.atom(atom.predicate, &arguments);
-        let passes = if key.has_parameters() {
+        let passes = if self.hides_result(atom, frame.clause) {
+            let call = Deferred::Procedural {
+                predicate: atom.predicate,
+                arity: arguments.len() as u32,
+                hides_result: true,
+            };
+            let call = self.resolver.goals().goal(Condition::Deferred(call), &arguments);
+            self.passes(frame, call)?
+        } else if key.has_parameters() {
             let call =
                 self.resolver.goals().goal(Condition::Deferred(Deferred::Call(atom.predicate)), &arguments);
             self.passes(frame, call)?

@@ -104,6 +104,11 @@ impl Justifier<'_, '_> {
             (&self.resolver.completion, matches!(claim.stance, Stance::False | Stance::Otherwise));
         match completion[claim.predicate].role.clone() {
             Role::Source
+                if let Some(name) = completion.program.built_in_name(claim.predicate, self.resolver.pool) =>
+            {
+                Some(self.statement(Subject::BuiltIn(name), negated, claim.case, names))
+            }
+            Role::Source
                 if !completion.program[claim.predicate].signature.prelude
                     || self.is_library(claim.predicate) =>
             {

@@ -93,6 +93,7 @@ impl Choices {
     }
 
     /// The state of the store at the newest choice point, and the height of the suspensions.
+    #[inline]
     pub fn newest(&self) -> (Mark, usize) {
         self.choices.last().map_or((Mark::default(), 0), |choice| (choice.mark, choice.suspensions as usize))
     }

@@ -218,7 +218,7 @@ impl Machine {
 
     /// Takes back a frame that the inner loop has opened for a call, and loads its arguments.
     fn leave_frame(&mut self, resolver: &Resolver, procedure: ProcedureId) {
-        let arity = resolver.completion[resolver.code.at(procedure).predicate].arity as u32;
+        let arity = resolver.code.at(procedure).arity;
         self.arguments.clear();
         self.arguments.extend((0..arity).map(|slot| self.store.resolve(self.frames.slot(slot))));
         self.frames.pop();

@@ -7,7 +7,8 @@ mod prolog;
 use smallvec::SmallVec;
 
 use super::{
-    Address, Callee, Code, Entry, Instruction, Mode, Operand, Operands, ProcedureId, Run, Target, shortcut,
+    Address, Callee, Code, Entry, Instruction, Mode, NEAR_SLOTS, Operand, Operands, ProcedureId, Run, Target,
+    shortcut,
 };
 use crate::constraint::{Condition, Deferred, Site, SiteId, Sites};
 use crate::program::completion::{Clause, Completion, Role};
@@ -149,6 +150,7 @@ impl Compiler<'_, '_> {
 
     fn finish(self, address: Address) -> Entry {
         let (entry, source) = (Entry { address, slots: self.size }, self.source);
+        self.code.is_wide |= self.size as usize >= NEAR_SLOTS;
         self.code.entries.push((entry, source.predicate.filter(|_| !source.in_prelude).map(|_| source.span)));
         entry
     }

@@ -2,8 +2,8 @@
 
 use super::Compiler;
 use crate::constraint::Condition;
-use crate::program::PredicateId;
 use crate::program::procedural::{Call, Callee as Target, Inline, Node};
+use crate::program::{PredicateId, Signature};
 use crate::resolve::code::{Address, Callee, Instruction, Mode, Number};
 use crate::resolve::literal::literal_functor;
 use crate::resolve::trace::Port;
@@ -96,7 +96,10 @@ impl Compiler<'_, '_> {
         let (mut operands, functor) =
             (self.operands(arguments), literal_functor(predicate, arguments.len(), false));
         let is_traced = self.traces && !self.source.in_prelude;
-        if is_traced {
+        let Signature { name, prelude, .. } = self.completion.program[predicate].signature;
+        if prelude && (self.pool.name(name), arguments.len()) == ("arg", 3) && !is_traced {
+            self.emit(Instruction::Argument(operands));
+        } else if is_traced {
             self.emit(Instruction::Trace { port: Port::Call, functor, operands });
             operands = self.again(operands);
         } else if is_last && callee == Callee::Plain {

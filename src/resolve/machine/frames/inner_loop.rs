@@ -6,13 +6,25 @@
 
 use super::{END, HEADER, Position, RETURN_ADDRESS, RETURN_FRAME, grow};
 use crate::constraint::Condition;
-use crate::resolve::code::{Address, Callee, Code, Instruction, NEAR_SLOTS, Number, Operand, Try};
+use crate::program::primitive::{Invocation, Purity};
+use crate::resolve::code::{Address, Callee, Code, Instruction, NEAR_SLOTS, Number, Operand, Procedure, Try};
 use crate::resolve::machine::Machine;
 use crate::resolve::machine::choice::{Alternative, Choice};
-use crate::resolve::machine::operands::{Frame, match_pair};
+use crate::resolve::machine::operands::{Frame, at, match_pair};
 use crate::resolve::resolver::Resolver;
-use crate::term::{Cell, Functor, Pool, Store};
+use crate::term::{Cell, Functor, Mark, Pool, Store};
 
+/// A choice point that has not been made, since its clause is about to cut it: shallow backtracking.
+#[derive(Clone, Copy)]
+struct Shallow {
+    address: usize,
+    mark: Mark,
+    /// The mark that was the newest before.
+    older: Mark,
+}
+
+/// The most arguments that a primitive can have and be run here.
+const MOST_ARGUMENTS: usize = 4;
 /// A switch with more keys than this is searched by bisection.
 const FEW_CASES: usize = 8;
 
@@ -22,9 +34,9 @@ fn near_slots(slots: &mut [Cell]) -> &mut [Cell; NEAR_SLOTS] {
 }
 
 #[inline(always)]
-fn value(store: &Store, slots: &[Cell], operand: Number) -> Cell {
+fn value<const WIDE: bool>(store: &Store, slots: &[Cell], operand: Number) -> Cell {
     match operand {
-        Number::Slot(slot) => store.resolve(slots[slot as usize]),
+        Number::Slot(slot) => store.resolve(slots[at::<WIDE>(slot)]),
         Number::Small(number) => Cell::small(number.into()).unwrap_or(Cell::NIL),
     }
 }
@@ -61,12 +73,22 @@ fn look_ahead(
 
 impl Machine {
     /// Runs up to an instruction that the machine has to take. False if it has to backtrack instead.
-    #[inline(never)]
+    #[inline(always)]
     pub(in crate::resolve::machine) fn run_inner_loop(&mut self, resolver: &mut Resolver) -> bool {
+        if resolver.code.is_wide {
+            self.inner_loop::<true>(resolver)
+        } else {
+            self.inner_loop::<false>(resolver)
+        }
+    }
+
+    #[inline(never)]
+    fn inner_loop<const WIDE: bool>(&mut self, resolver: &mut Resolver) -> bool {
         let Self { store, suspensions, lists, notes, frames, choices, .. } = self;
         let (stack, protected) = (&mut frames.stack, &mut frames.protected);
         let (mut address, mut base, mut fuel) = (frames.address, frames.frame, resolver.fuel());
-        let (code, pool) = (&resolver.code, &*resolver.pool);
+        let (code, pool) = (&resolver.code, &mut *resolver.pool);
+        let mut shallow: Option<Shallow> = None;
         let instructions = &code.instructions[..];
         // Leaves a choice point that goes on at an address in the present frame.
         macro_rules! fork {
@@ -86,6 +108,20 @@ impl Machine {
         let holds = 'frames: loop {
             let (header, slots) = stack[base..].split_first_chunk_mut::<HEADER>().expect("a frame has one");
             near_slots(slots);
+            // Takes a switch, if that is the next instruction. Most calls start with one, and this saves them a dispatch.
+            macro_rules! switch {
+                () => {
+                    if let Instruction::Switch { slot, cases, variable, default } = instructions[address] {
+                        let term = store.resolve(slots[at::<WIDE>(slot)]);
+                        let target = match term.is_variable() {
+                            true => variable,
+                            false => case(cases.of(&code.cases), store.key(pool, term)).unwrap_or(default),
+                        };
+                        address = target.0 as usize;
+                    }
+                };
+            }
+            switch!();
             // Ends when an instruction fails.
             loop {
                 // Goes on with the next instruction, or else with another.
@@ -100,39 +136,43 @@ impl Machine {
                         let slots = near_slots(slots);
                         match_pair(store, pool, slots, slots[usize::from(slot)], functor, arguments, fresh)
                     }
-                    Instruction::Match { slot, functor, operands } => {
-                        Frame { store, slots }.match_compound(pool, slot, functor, code.operands(operands))
-                    }
+                    Instruction::Match { slot, functor, operands } => Frame::<WIDE> { store, slots }
+                        .match_compound(pool, slot, functor, code.operands(operands)),
                     Instruction::Build { slot, functor, operands } => {
-                        slots[slot as usize] = Frame { store, slots }.build(functor, code.operands(operands));
+                        slots[at::<WIDE>(slot)] =
+                            Frame::<WIDE> { store, slots }.build(functor, code.operands(operands));
                         true
                     }
                     Instruction::Get(slot, constant) => {
-                        store.unify_constant(pool, slots[slot as usize], constant)
+                        store.unify_constant(pool, slots[at::<WIDE>(slot)], constant)
                     }
                     Instruction::Unify(left, right) => {
-                        store.unify(pool, slots[left as usize], slots[right as usize])
+                        store.unify(pool, slots[at::<WIDE>(left)], slots[at::<WIDE>(right)])
                     }
                     Instruction::Variable(slot) => {
-                        slots[slot as usize] = store.variable();
+                        slots[at::<WIDE>(slot)] = store.variable();
                         true
                     }
                     Instruction::Set(slot, constant) => {
-                        slots[slot as usize] = constant;
+                        slots[at::<WIDE>(slot)] = constant;
                         true
                     }
                     Instruction::Record { functor, operands } => {
-                        let literal = Frame { store, slots }.build(functor, code.operands(operands));
+                        let literal = Frame::<WIDE> { store, slots }.build(functor, code.operands(operands));
                         lists.record = store.structure(Functor::CONS, &[literal, lists.record]);
                         true
                     }
-                    Instruction::Switch { slot, cases, variable, default } => {
-                        let term = store.resolve(slots[slot as usize]);
-                        let target = match term.is_variable() {
-                            true => variable,
-                            false => case(cases.of(&code.cases), store.key(pool, term)).unwrap_or(default),
-                        };
-                        address = target.0 as usize;
+                    Instruction::Switch { .. } => {
+                        switch!();
+                        continue;
+                    }
+                    Instruction::Try(Try { clause, is_shallow: true, is_last: false, .. }) => {
+                        shallow = Some(Shallow {
+                            address: address + 1,
+                            older: store.protected(),
+                            mark: store.mark(),
+                        });
+                        address = clause.0 as usize;
                         continue;
                     }
                     Instruction::Try(Try {
@@ -155,7 +195,7 @@ impl Machine {
                     }
                     Instruction::Jump { to, unset } => {
                         for slot in unset.start..unset.start + unset.count {
-                            slots[slot as usize] = Cell::NIL;
+                            slots[at::<WIDE>(slot)] = Cell::NIL;
                         }
                         address = to.0 as usize;
                         continue;
@@ -163,53 +203,63 @@ impl Machine {
                     Instruction::Fail => false,
                     Instruction::Test { relation, sides } => {
                         let (left, right) = (
-                            value(store, slots, sides[0]).as_small(),
-                            value(store, slots, sides[1]).as_small(),
+                            value::<WIDE>(store, slots, sides[0]).as_small(),
+                            value::<WIDE>(store, slots, sides[1]).as_small(),
                         );
                         address += usize::from(left.is_some() && right.is_some());
                         left.zip(right).is_none_or(|(left, right)| relation.holds(left.cmp(&right)))
                     }
                     Instruction::Compute { operator, sides, result, concludes } => {
-                        let value =
-                            operator.small(value(store, slots, sides[0]), value(store, slots, sides[1]));
+                        let value = operator.small(
+                            value::<WIDE>(store, slots, sides[0]),
+                            value::<WIDE>(store, slots, sides[1]),
+                        );
                         // The slot counts as set from here on, so it must hold a term.
-                        slots[result as usize] = value.unwrap_or(Cell::NIL);
+                        slots[at::<WIDE>(result)] = value.unwrap_or(Cell::NIL);
                         address += usize::from(concludes && value.is_some());
                         true
                     }
                     Instruction::Operate { operator, sides, result } => {
-                        let value =
-                            operator.small(value(store, slots, sides[0]), value(store, slots, sides[1]));
+                        let value = operator.small(
+                            value::<WIDE>(store, slots, sides[0]),
+                            value::<WIDE>(store, slots, sides[1]),
+                        );
                         let Some(value) = value else { break 'frames true };
-                        slots[result as usize] = value;
+                        slots[at::<WIDE>(result)] = value;
                         true
                     }
                     Instruction::Compare { relation, sides, otherwise } if store.woken.is_empty() => {
                         let (left, right) = (
-                            value(store, slots, sides[0]).as_small(),
-                            value(store, slots, sides[1]).as_small(),
+                            value::<WIDE>(store, slots, sides[0]).as_small(),
+                            value::<WIDE>(store, slots, sides[1]).as_small(),
                         );
                         let Some((left, right)) = left.zip(right) else { break 'frames true };
                         branch!(relation.holds(left.cmp(&right)), otherwise)
                     }
                     Instruction::HasType { slot, wanted, otherwise } if store.woken.is_empty() => {
-                        branch!(store.has_type(pool, store.resolve(slots[slot as usize]), wanted), otherwise)
+                        branch!(
+                            store.has_type(pool, store.resolve(slots[at::<WIDE>(slot)]), wanted),
+                            otherwise
+                        )
                     }
                     Instruction::Identical { slots: [left, right], wanted, otherwise }
                         if store.woken.is_empty() =>
                     {
                         branch!(
-                            store.are_identical(pool, slots[left as usize], slots[right as usize]) == wanted,
+                            store.are_identical(pool, slots[at::<WIDE>(left)], slots[at::<WIDE>(right)])
+                                == wanted,
                             otherwise
                         )
                     }
                     Instruction::Mark(slot) if store.woken.is_empty() => {
-                        slots[slot as usize] = Cell::count(choices.len());
+                        slots[at::<WIDE>(slot)] = Cell::count(choices.len());
                         true
                     }
                     Instruction::Cut(slot) if store.woken.is_empty() => {
-                        let height = slots[slot as usize].as_count();
-                        if height < choices.len() {
+                        let height = slots[at::<WIDE>(slot)].as_count();
+                        if let Some(Shallow { older, .. }) = shallow.take() {
+                            store.protect(older);
+                        } else if height < choices.len() {
                             cut!(height);
                         }
                         true
@@ -219,7 +269,7 @@ impl Machine {
                         true
                     }
                     Instruction::Calculate { site, operands } if store.woken.is_empty() => {
-                        let (mut frame, operands) = (Frame { store, slots }, code.operands(operands));
+                        let (mut frame, operands) = (Frame::<WIDE> { store, slots }, code.operands(operands));
                         match &resolver.sites[site].condition {
                             Condition::Compare(relation, left, right)
                                 if let (Some(left), Some(right)) =
@@ -235,6 +285,38 @@ impl Machine {
                             _ => break 'frames true,
                         }
                     }
+                    Instruction::Argument(operands) if store.woken.is_empty() => {
+                        let (mut frame, operands) = (Frame::<WIDE> { store, slots }, code.operands(operands));
+                        let (position, term) =
+                            (frame.resolved(operands[0]).as_small(), frame.resolved(operands[1]));
+                        let arguments = frame.store.parts(pool, term).map(|parts| parts.1);
+                        match position
+                            .and_then(|position| arguments?.get((position as usize).wrapping_sub(1)).copied())
+                        {
+                            Some(argument) => {
+                                address += 1;
+                                frame.unify(pool, operands[2], argument)
+                            }
+                            None => true,
+                        }
+                    }
+                    // One that raises an error is run again by the machine, so it must have no effect.
+                    Instruction::Primitive(primitive, operands)
+                        if store.woken.is_empty()
+                            && primitive.purity != Purity::Effectful
+                            && primitive.arity <= MOST_ARGUMENTS =>
+                    {
+                        let (mut arguments, mut frame) =
+                            ([Cell::NIL; MOST_ARGUMENTS], Frame::<WIDE> { store, slots });
+                        for (argument, &operand) in arguments.iter_mut().zip(code.operands(operands)) {
+                            *argument = frame.resolved(operand);
+                        }
+                        let mut cx = Invocation { store, pool, output: &mut resolver.output };
+                        let Ok(holds) = (primitive.run)(&mut cx, &arguments[..primitive.arity]) else {
+                            break 'frames true;
+                        };
+                        holds
+                    }
                     Instruction::Proceed if store.woken.is_empty() => {
                         (base, address) =
                             (header[RETURN_FRAME].as_count(), header[RETURN_ADDRESS].as_count());
@@ -242,22 +324,23 @@ impl Machine {
                     }
                     Instruction::Recur { procedure, moves } => {
                         // The call that follows takes over if the frame is not free.
-                        if let Some(entry) = code.at(procedure).entry
+                        if let &Procedure { entry: Some(entry), arity, .. } = code.at(procedure)
                             && fuel > 0
                             && base >= *protected
                             && entry.slots as usize <= NEAR_SLOTS
                             && store.woken.is_empty()
                         {
-                            let slots = near_slots(slots);
                             for &(to, from) in moves.of(&code.moves) {
-                                slots[usize::from(to as u8)] = match from {
-                                    Operand::Slot(from) => slots[usize::from(from as u8)],
+                                slots[at::<false>(to)] = match from {
+                                    Operand::Slot(from) => slots[at::<false>(from)],
                                     Operand::Constant(term) => term,
                                     Operand::Fresh(_) => store.variable(),
                                 };
                             }
                             header[END] = Cell::count(base + HEADER + entry.slots as usize);
+                            slots[at::<false>(arity)] = Cell::count(choices.len());
                             (address, fuel) = (entry.address.0 as usize, fuel - 1);
+                            switch!();
                             continue;
                         }
                         true
@@ -270,7 +353,7 @@ impl Machine {
                             break 'frames true;
                         };
                         let is_live = |operand: &Operand| match *operand {
-                            Operand::Slot(slot) => !store.resolve(slots[slot as usize]).is_frozen(),
+                            Operand::Slot(slot) => !store.resolve(slots[at::<WIDE>(slot)]).is_frozen(),
                             operand => matches!(operand, Operand::Fresh(_)),
                         };
                         let continuation = match callee {
@@ -293,7 +376,8 @@ impl Machine {
                             above.split_first_chunk_mut::<HEADER>().expect("there is room");
                         (header[RETURN_FRAME], header[RETURN_ADDRESS], header[END]) =
                             (continuation[0], continuation[1], Cell::count(end));
-                        let mut caller = Frame { store, slots: &mut below[base + HEADER..] };
+                        let mut caller = Frame::<true> { store, slots: &mut below[base + HEADER..] };
+                        arguments[operands.len()] = Cell::count(choices.len());
                         for (argument, &operand) in arguments.iter_mut().zip(operands) {
                             *argument = caller.value(operand);
                         }
@@ -302,10 +386,15 @@ impl Machine {
                     }
                     _ => break 'frames true,
                 };
-                if !holds {
+                if holds {
+                    address += 1;
+                } else if let Some(Shallow { address: next, mark, older }) = shallow.take() {
+                    store.undo(mark);
+                    store.protect(older);
+                    address = next;
+                } else {
                     break;
                 }
-                address += 1;
             }
             let Some(choice @ &Choice { alternative: Alternative::Jump, position, .. }) =
                 choices.newest_choice().filter(|_| fuel > 0)
@@ -316,6 +405,12 @@ impl Machine {
             (base, address, fuel) = (position.frame as usize, position.address as usize, fuel - 1);
             cut!(choices.len() - 1);
         };
+        if let Some(Shallow { address, mark, .. }) = shallow {
+            *protected = (*protected).max(stack[base + END].as_count());
+            let position =
+                Position { frame: base as u32, address: address as u32, protected: *protected as u32 };
+            choices.push(Alternative::Jump, mark, *lists, position, suspensions.height());
+        }
         (frames.address, frames.frame) = (address, base);
         resolver.inferences += resolver.fuel() - fuel;
         holds

@@ -66,7 +66,9 @@ pub struct RecordingState<'p>(Recording, Code<'p>, Tables, Proofs);
 
 impl Default for RecordingState<'_> {
     fn default() -> Self {
-        Self(Recording::Rules, Code::new(), Tables::default(), Proofs::default())
+        let mut code = Code::new();
+        code.explains = true;
+        Self(Recording::Rules, code, Tables::default(), Proofs::default())
     }
 }
 

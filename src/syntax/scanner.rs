@@ -233,6 +233,9 @@ impl<'a> Scanner<'a> {
         }
         let token = match self.source.slice(name.span) {
             "dynamic" => Some(Token::Directive(Directive::Defined)),
+            "initialization" if self.source.dialect == Dialect::Prolog => {
+                Some(Token::Directive(Directive::Initialization))
+            }
             "discontiguous" | "multifile" | "meta_predicate" | "module_transparent" | "public" => {
                 Some(Token::Directive(Directive::SetUp))
             }

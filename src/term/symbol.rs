@@ -10,7 +10,7 @@ use string_interner::{StringInterner, Symbol as _};
 pub struct Symbol(pub(super) u32);
 
 /// The names of the constants below, in their order.
-const RESERVED: [&str; 11] = ["[]", "[|]", "()", "-", "/", "#inf", "#sup", ",", "{}", "call", "="];
+const RESERVED: [&str; 13] = ["[]", "[|]", "()", "-", "/", "#inf", "#sup", ",", "{}", "call", "=", "<", ">"];
 
 impl Symbol {
     pub const NIL: Self = Self(0);
@@ -25,6 +25,8 @@ impl Symbol {
     pub const CURLY: Self = Self(8);
     pub const CALL: Self = Self(9);
     pub const EQUALS: Self = Self(10);
+    pub const LESS: Self = Self(11);
+    pub const GREATER: Self = Self(12);
 }
 
 #[derive(Clone)]

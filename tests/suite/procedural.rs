@@ -288,3 +288,43 @@ fn a_clause_with_hundreds_of_variables_runs() {
     );
     prolog(&program).yields("wide(3,0,Z)", "Z = 897");
 }
+
+const GREETING: &str = "guest(ann). guest(bo). barred(bo). greet(P) :- write(hello(P)), nl.
+    seated(P) :- guest(P), greet(P). admitted(P) :- not barred(P), guest(P), greet(P).";
+
+#[test]
+fn output_is_written_once_and_never_into_json() {
+    for query in ["seated(ann)", "admitted(P)"] {
+        let run = prolog(GREETING).run(&["-q", query, "--tree"]);
+        assert_eq!(run.out.lines().filter(|line| *line == "hello(ann)").count(), 1, "{run:?}");
+        assert!(run.out.contains("└─ greet(ann)  % at <stdin>:1\n"), "{run:?}");
+    }
+    let run = prolog(GREETING).run(&["-q", "seated(P)", "-n0", "--json", "--tree"]);
+    assert_eq!((&run.json()["exhausted"], &*run.err), (&true.into(), "hello(ann)\nhello(bo)\n"));
+}
+
+#[test]
+fn a_recursion_that_leads_to_output_is_never_tabled() {
+    let program = "twice(0) :- dot. twice(N) :- N > 0, M is N-1, twice(M), twice(M). dot :- write('.').";
+    assert_eq!(prolog(program).run(&["-q", "twice(3)", "--no-model"]).out, "........\nyes\n");
+}
+
+#[test]
+fn initialization_runs_before_the_query_and_a_denial_is_told_from_it() {
+    let run = |directive: &str| prolog(&format!("main :- write(hi), nl. {directive}")).run(&["-q", "X = 1"]);
+    assert_eq!(run(":- initialization(main).").out, "hi\nX = 1\nyes\n");
+    assert_eq!(run(":- initialization main.").out, "hi\nX = 1\nyes\n");
+    assert_eq!(run(":- initialization(main, main).").out, "hi\n");
+    assert_eq!(run(":- initialization((main, halt(7))).").code, 7);
+    assert!(run(":- initialization(fail).").err.contains("has failed"));
+    let denial = run(":- main.");
+    assert!(denial.code == 2 && denial.err.contains(":- initialization(GOAL)."), "{denial:?}");
+}
+
+#[test]
+fn a_trace_has_the_four_ports() {
+    let folder = Folder::with(&[("a.pl", "d(1). d(2). big(X) :- d(X), X > 2, !.")]);
+    let trace = folder.coasp(&["a.pl"], ":trace big(X)\n").err;
+    let ports: Vec<_> = trace.lines().map(|line| line.split_whitespace().next().unwrap()).collect();
+    assert_eq!(ports, ["call", "call", "exit", "redo", "exit", "fail"]);
+}

@@ -33,9 +33,10 @@ impl Loader<'_> {
                 Body { goals: Vec::new(), written: Some(written), variables, dialect: Dialect::Prolog, span };
             program.add(Head::Atom(Atom { predicate, arguments }), body);
             let procedures = Arc::make_mut(&mut program.procedures);
-            procedures
-                .classes
-                .insert(predicate, Procedural { cause: Cause::BuiltIn, span, calls: Vec::new() });
+            procedures.classes.insert(
+                predicate,
+                Procedural { cause: Cause::BuiltIn, span, calls: Vec::new(), has_goals: false },
+            );
             procedures.is_in_use = true;
         }
         predicate
@@ -80,7 +81,9 @@ impl Loader<'_> {
                 let is_checked = !is_reached && !subject(rule).is_in_prelude(program);
                 let warning = is_checked.then(|| warn_of_identity(subject(rule), program, pool)).flatten();
                 self.report([fault, warning]);
-            } else if !rule.body.goals.is_empty() {
+            } else if !rule.body.goals.is_empty()
+                && rule.subject().is_some_and(|head| program.is_opaque(head))
+            {
                 let body = self.as_procedural(rule.body.clone());
                 self.loaded.program.rules[position].body = body;
             }
@@ -92,8 +95,9 @@ impl Loader<'_> {
             if body.written.is_some()
                 && analysed.as_ref().is_some_and(|(all, own)| all.is_procedural_query(own))
             {
-                // A lone call of one of the program's predicates is run as Prolog already, and shows in the model.
-                if !matches!(&body.goals[..], [Goal::Call(atom)] if program.is_procedural(atom.predicate)) {
+                // A lone call of one of the program's predicates runs as that is classed, and shows in the model.
+                let is_own = |id| program.is_procedural(id) || program.procedures.effectful.contains(&id);
+                if !matches!(&body.goals[..], [Goal::Call(atom)] if is_own(atom.predicate)) {
                     *body = self.as_procedural(body.clone());
                 }
             } else {

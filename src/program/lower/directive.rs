@@ -58,6 +58,9 @@ pub fn lower_directive(cx: &mut Lowerer, directive: Directive, rows: Nodes) -> L
 /// `:- initialization(Goal).`, where a second argument `main` says to halt after it.
 fn lower_initialization(cx: &mut Lowerer, rows: Nodes) -> Lowered<()> {
     let items: Vec<_> = cx.tree.ast.items(rows).collect();
+    if cx.tree.ast[rows].len() != 1 || !(1..=2).contains(&items.len()) {
+        return Err(Diagnostic::error("expected `:- initialization(goal).`").at(cx.tree.span).into());
+    }
     let halts = match items.get(1).map(|&when| cx.tree.text(when)) {
         Some("main") => true,
         None | Some("after_load" | "now") => false,

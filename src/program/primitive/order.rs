@@ -32,15 +32,11 @@ fn order(cx: &Invocation, pair: &[Cell]) -> Ordering {
 }
 
 fn compare(cx: &mut Invocation, arguments: &[Cell]) -> Outcome {
-    let (given, found) = (arguments[0], ["<", "=", ">"][(order(cx, &arguments[1..]) as i8 + 1) as usize]);
-    if given.is_variable() {
-        let found = cx.atom(found);
-        return cx.unify(given, found);
+    const ORDERS: [Symbol; 3] = [Symbol::LESS, Symbol::EQUALS, Symbol::GREATER];
+    if !arguments[0].is_variable() && !ORDERS.contains(&cx.name(arguments[0])?) {
+        return Err(Exception::Domain("order", arguments[0]));
     }
-    match cx.pool.name(cx.name(given)?) {
-        name @ ("<" | "=" | ">") => Ok(name == found),
-        _ => Err(Exception::Domain("order", given)),
-    }
+    cx.unify(arguments[0], Cell::atom(ORDERS[(order(cx, &arguments[1..]) as i8 + 1) as usize]))
 }
 
 fn keysort(cx: &mut Invocation, lists: &[Cell]) -> Outcome {

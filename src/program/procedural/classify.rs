@@ -346,6 +346,7 @@ impl Analysis {
                     .map(|(_, edge)| edge.to)
             })
             .or_else(|| edges().find_map(|(_, edge)| self.hypotheses.get(&edge.to).copied()));
+        let is_recursive = inner().next().is_some();
         let is_negated = inner().any(|(_, edge)| edge.negation != Negation::None);
         let is_open = edges().any(|(_, edge)| self.procedures.open.contains(&edge.to));
         let is_effectful = summaries().any(|summary| summary.effect.is_some())
@@ -364,9 +365,13 @@ impl Analysis {
             }
             let has_defaults = own().any(|(_, summary)| summary.has_defaults());
             let cause = own().find_map(|(body, summary)| Some((self.cause(summary)?, body.span)));
-            if let Some((cause, span)) = cause.filter(|_| cuts || is_effectful || !has_defaults) {
+            let writes = own().any(|(_, summary)| summary.effect.is_some());
+            if let Some((cause, span)) = cause.filter(|_| cuts || writes || !has_defaults) {
+                let is_plain =
+                    |summary: &Summary| !summary.is_procedural_in_part() && summary.others.is_empty();
+                let has_goals = !is_recursive && !is_open && own().all(|(_, summary)| is_plain(summary));
                 let calls = own().flat_map(|(_, summary)| &summary.edges).map(|edge| edge.to).collect();
-                self.procedures.classes.entry(id).or_insert(Procedural { cause, span, calls });
+                self.procedures.classes.entry(id).or_insert(Procedural { cause, span, calls, has_goals });
             }
         }
         let declarative =
@@ -387,10 +392,9 @@ impl Analysis {
 
     /// Whether a query runs as Prolog, by the test that a predicate is put to.
     pub fn is_procedural_query(&self, summary: &Summary) -> bool {
-        let is_effectful = summary.effect.is_some() || self.effectful_callee(summary).is_some();
         self.hypothesis_in(summary).is_none()
             && self.cause(summary).is_some()
-            && (summary.cuts || is_effectful || !summary.has_defaults())
+            && (summary.cuts || summary.effect.is_some() || !summary.has_defaults())
     }
 
     fn hypothesis_in(&self, summary: &Summary) -> Option<Edge> {

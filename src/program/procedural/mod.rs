@@ -47,6 +47,8 @@ pub struct Procedural {
     pub span: Span,
     /// The predicates that its rules name.
     pub calls: Vec<PredicateId>,
+    /// It only passes on the output of what it calls, and its rules keep their goals so that it can be explained.
+    pub has_goals: bool,
 }
 
 /// What is known of a program's procedural code.
@@ -125,6 +127,11 @@ pub fn variant_name(name: &str) -> String {
 impl Program {
     pub fn is_procedural(&self, predicate: PredicateId) -> bool {
         self.procedures.classes.contains_key(&predicate)
+    }
+
+    /// Whether it is procedural, and an explanation shows a call of it as one step.
+    pub fn is_opaque(&self, predicate: PredicateId) -> bool {
+        self.procedures.classes.get(&predicate).is_some_and(|class| !class.has_goals)
     }
 
     /// Whether it is a primitive or a control construct, and so has no rules.

@@ -12,7 +12,9 @@ use rustc_hash::FxHashMap;
 
 use super::compile::is_reordered;
 use super::select::SHORT_PROCEDURE;
-use super::{Address, Code, Entry, Instruction, Mode, NEAR_SLOTS, ProcedureId, Run, Strategy, Target, Try};
+use super::{
+    Address, Code, Entry, Filter, Instruction, Mode, NEAR_SLOTS, ProcedureId, Run, Strategy, Target, Try,
+};
 use crate::program::procedural::Reader;
 use crate::resolve::resolver::Resolver;
 use crate::term::{Cell, Type};
@@ -80,11 +82,14 @@ impl Code<'_> {
         arguments: &[Cell],
         slots: u32,
     ) {
-        let mut first =
-            Instruction::Jump { to: self.chain(candidates, None, id), unset: Run { start: 0, count: 0 } };
-        for position in self.positions(candidates, arguments).into_iter().rev() {
+        let positions = self.positions(candidates, arguments);
+        let mut first = Instruction::Jump {
+            to: self.chain(candidates, &positions, id),
+            unset: Run { start: 0, count: 0 },
+        };
+        for count in (1..=positions.len()).rev() {
             let variable = self.address_of(first);
-            first = self.switch(candidates, position, variable, id);
+            first = self.switch(candidates, &positions[..count], variable, id);
         }
         let address = if self.at(id).has_cuts {
             let mark = self.emit(Instruction::Mark(arguments.len() as u32), 0);
@@ -146,13 +151,15 @@ impl Code<'_> {
         ranks.into_iter().take(SWITCHES).map(|(.., position)| position).collect()
     }
 
+    /// The switch on the last of some positions. It is reached if the others have variables.
     fn switch(
         &mut self,
         candidates: &[Candidate],
-        position: usize,
+        positions: &[usize],
         variable: Address,
         id: ProcedureId,
     ) -> Instruction {
+        let position = positions[positions.len() - 1];
         let (mut chains, mut general) = (FxHashMap::<Cell, Vec<Candidate>>::default(), Vec::new());
         for &candidate in candidates {
             match self.key(&candidate, position) {
@@ -161,9 +168,9 @@ impl Code<'_> {
             }
         }
         let mut cases: Vec<_> =
-            chains.iter().map(|(&key, chain)| (key, self.chain(chain, Some(position), id))).collect();
+            chains.iter().map(|(&key, chain)| (key, self.chain(chain, positions, id))).collect();
         cases.sort_unstable_by_key(|case| case.0);
-        let default = self.chain(&general, Some(position), id);
+        let default = self.chain(&general, positions, id);
         Instruction::Switch {
             slot: position as u32,
             cases: Run::added(&mut self.cases, cases),
@@ -186,27 +193,44 @@ impl Code<'_> {
         matches!(end, Some(&Cut(slot)) if slot == barrier)
     }
 
-    /// The code that tries some clauses, whose keys at a position are `known` to agree.
-    fn chain(&mut self, candidates: &[Candidate], known: Option<usize>, id: ProcedureId) -> Address {
+    fn filter(&mut self, alternative: u32, known: &[usize]) -> Option<u32> {
+        let own = &self.alternatives[alternative as usize];
+        let keys: Vec<_> = own.keys.iter().filter(|key| !known.contains(&(key.0 as usize))).collect();
+        self.filters.push(match (&keys[..], &own.guards[..]) {
+            ([], []) => return None,
+            (&[&(position, key)], []) => Filter::Key(position, key),
+            ([], [guard]) if let Some(filter) = guard.as_filter() => filter,
+            _ => Filter::All(alternative),
+        });
+        Some(self.filters.len() as u32 - 1)
+    }
+
+    /// The code that tries some clauses, whose keys at some positions are `known` to agree.
+    fn chain(&mut self, candidates: &[Candidate], known: &[usize], id: ProcedureId) -> Address {
         if candidates.len() < 2 {
             return candidates.first().map_or(Address::FAIL, |only| only.clause);
         }
         let (start, mode, barrier) = (self.next_address(), self.at(id).mode, self.at(id).arity);
+        let filters: Vec<_> =
+            candidates.iter().map(|candidate| self.filter(candidate.alternative, known)).collect();
         for (place, &Candidate { alternative, clause, cuts }) in candidates.iter().enumerate() {
-            let (own, is_last) = (&self.alternatives[alternative as usize], place + 1 == candidates.len());
-            let has_filter =
-                !own.guards.is_empty() || own.keys.iter().any(|key| Some(key.0 as usize) != known);
+            let (filter, next) = (filters[place], filters.get(place + 1));
             // The guard of a rule may stand after a call that would not end without it.
-            let is_filtered =
-                has_filter && !cuts && (!is_last || mode != Mode::Prolog && !own.guards.is_empty());
+            let needs_guards =
+                mode != Mode::Prolog && !self.alternatives[alternative as usize].guards.is_empty();
+            let is_filtered = filter.is_some() && !cuts && (next.is_some() || needs_guards);
+            let (looks_ahead, is_shallow) =
+                (!cuts && next.is_some_and(Option::is_some), cuts && self.is_shallow(clause, barrier));
+            let always_forks = next.is_some() && !(is_filtered || looks_ahead || is_shallow);
+            let is_last = next.is_none();
             self.emit(
                 Instruction::Try(Try {
-                    alternative,
                     clause,
-                    has_filter,
+                    filter,
                     is_filtered,
-                    looks_ahead: !cuts,
-                    is_shallow: cuts && self.is_shallow(clause, barrier),
+                    looks_ahead,
+                    is_shallow,
+                    always_forks,
                     is_last,
                 }),
                 0,

@@ -4,6 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::compile::numbered;
+use super::{Filter, Number};
 use crate::program::completion::Clause;
 use crate::program::{Expression, Goal};
 use crate::term::{Cell, Functor, Pool, Relation, Store};
@@ -116,6 +117,17 @@ impl Guard {
             Some(Self { relation, is_numeric, sides: [Side::of(left, &places)?, Side::of(right, &places)?] })
         };
         guards.into_iter().chain(goals.iter().filter_map(guard)).take(GUARDS).collect()
+    }
+
+    /// The guard as a filter of its own, if it compares arguments and small integers.
+    pub fn as_filter(&self) -> Option<Filter> {
+        let number = |side: &Side| match *side {
+            Side::Argument(position) => Some(Number::Slot(position as u32)),
+            Side::Constant(term) => term.as_small()?.try_into().ok().map(Number::Small),
+            _ => None,
+        };
+        self.is_numeric
+            .then_some(Filter::Compare(self.relation, [number(&self.sides[0])?, number(&self.sides[1])?]))
     }
 
     /// False if the clause cannot succeed on these arguments, whose functors agree with its head.

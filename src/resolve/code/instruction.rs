@@ -77,17 +77,29 @@ impl Run {
 /// One of the clauses that a call may match. They follow each other in the order in which they are tried.
 #[derive(Clone, Copy, Debug)]
 pub struct Try {
-    pub alternative: u32,
     pub clause: Address,
-    /// Its keys or guards say more than the switch that leads to it has.
-    pub has_filter: bool,
+    /// Its place in `Code::filters`, if its keys or guards say more than the switches that lead to it have.
+    pub filter: Option<u32>,
     /// The filter is applied before the clause is entered, and not only in looking ahead.
     pub is_filtered: bool,
     /// The choice point is left only if a later clause passes its filter. That is wasted on a clause that cuts.
     pub looks_ahead: bool,
     /// The clause only matches and tests before it cuts, so its choice point need not be made.
     pub is_shallow: bool,
+    /// It always leaves a choice point for the next, so backtracking to it can keep the one that it comes by.
+    pub always_forks: bool,
     pub is_last: bool,
+}
+
+/// What the arguments have to meet for a clause to be worth trying.
+#[derive(Clone, Copy, Debug)]
+pub enum Filter {
+    /// The argument at a position is a variable or has this key.
+    Key(u32, Cell),
+    /// The relation holds, unless a side is no small integer.
+    Compare(Relation, [Number; 2]),
+    /// All the keys and guards of this alternative.
+    All(u32),
 }
 
 /// A run of `Code::operands`.

@@ -18,7 +18,9 @@ use smallvec::SmallVec;
 pub use compile::built_in_condition;
 pub use facts::{FactCursor, FactTable};
 pub use index_cache::IndexCache;
-pub use instruction::{Address, Callee, Instruction, NEAR_SLOTS, Number, Operand, Operands, Run, Try};
+pub use instruction::{
+    Address, Callee, Filter, Instruction, NEAR_SLOTS, Number, Operand, Operands, Run, Try,
+};
 pub use select::ClauseCursor;
 
 use crate::program::PredicateId;
@@ -139,6 +141,7 @@ pub struct Code<'p> {
     entries: Vec<(Entry, Option<Span>)>,
     /// The keys of each switch, sorted, with their addresses.
     pub cases: Vec<(Cell, Address)>,
+    pub filters: Vec<Filter>,
     /// Slots, and what a last call sets them to.
     pub moves: Vec<(u32, Operand)>,
     /// The code for goals that arrive at run time, by their functor or else by their frozen control structure.
@@ -155,6 +158,8 @@ pub struct Code<'p> {
     pub index_cache: IndexCache,
     /// Some frame has slots that are not near.
     pub is_wide: bool,
+    /// It records rules, so it runs the goals of a procedural predicate that has any.
+    pub explains: bool,
 }
 
 impl<'p> Code<'p> {
@@ -164,6 +169,7 @@ impl<'p> Code<'p> {
             live: vec![2; Instruction::FIXED.len()],
             entries: Vec::new(),
             cases: Vec::new(),
+            filters: Vec::new(),
             moves: Vec::new(),
             goals: FxHashMap::default(),
             operands: Vec::new(),
@@ -175,6 +181,7 @@ impl<'p> Code<'p> {
             recorded: Vec::new(),
             index_cache: IndexCache::default(),
             is_wide: false,
+            explains: false,
         }
     }
 
@@ -236,7 +243,11 @@ impl<'p> Code<'p> {
     ) -> ProcedureId {
         let definition = &completion[predicate];
         let mode = match mode {
-            _ if definition.class.procedural => Mode::Prolog,
+            _ if definition.class.procedural
+                && (!self.explains || completion.program.is_opaque(predicate)) =>
+            {
+                Mode::Prolog
+            }
             Mode::Unfold | Mode::Counting | Mode::Prolog => mode,
             _ if definition.class.open => mode,
             _ => Mode::Possible,

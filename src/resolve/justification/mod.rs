@@ -260,7 +260,7 @@ impl Justifier<'_, '_> {
         let (step, predicate) = (pending.step, pending.claim.predicate);
         let outcome = match pending.claim.stance {
             _ if self.is_library(predicate) => Ok(Basis::BuiltIn),
-            _ if self.resolver.completion[predicate].class.procedural => {
+            _ if self.resolver.completion.program.is_opaque(predicate) => {
                 self.steps[step.index()].place = Some(self.resolver.completion[predicate].span);
                 Ok(Basis::BuiltIn)
             }

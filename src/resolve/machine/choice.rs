@@ -99,6 +99,10 @@ impl Choices {
     }
 
     #[inline(always)]
+    pub fn newest_mut(&mut self) -> Option<&mut Choice> {
+        self.choices.last_mut()
+    }
+
     pub fn newest_choice(&self) -> Option<&Choice> {
         self.choices.last()
     }

@@ -7,7 +7,9 @@
 use super::{END, HEADER, Position, RETURN_ADDRESS, RETURN_FRAME, grow};
 use crate::constraint::Condition;
 use crate::program::primitive::{Invocation, Purity};
-use crate::resolve::code::{Address, Callee, Code, Instruction, NEAR_SLOTS, Number, Operand, Procedure, Try};
+use crate::resolve::code::{
+    Address, Callee, Code, Filter, Instruction, NEAR_SLOTS, Number, Operand, Procedure, Try,
+};
 use crate::resolve::machine::Machine;
 use crate::resolve::machine::choice::{Alternative, Choice};
 use crate::resolve::machine::operands::{Frame, at, match_pair};
@@ -50,6 +52,22 @@ fn case(cases: &[(Cell, Address)], key: Cell) -> Option<Address> {
     }
 }
 
+#[inline(always)]
+fn passes(code: &Code, filter: Option<u32>, arguments: &[Cell], store: &Store, pool: &Pool) -> bool {
+    filter.is_none_or(|filter| match code.filters[filter as usize] {
+        Filter::Key(position, key) => {
+            let argument = store.resolve(arguments[position as usize]);
+            argument.is_variable() || store.key(pool, argument) == key
+        }
+        Filter::Compare(relation, [left, right]) => {
+            let (left, right) =
+                (value::<true>(store, arguments, left), value::<true>(store, arguments, right));
+            left.as_small().zip(right.as_small()).is_none_or(|(left, right)| relation.holds(left.cmp(&right)))
+        }
+        Filter::All(alternative) => code.allows(alternative, arguments, store, pool),
+    })
+}
+
 /// The first clause of a chain, from an address on, that passes its filter.
 #[inline]
 fn look_ahead(
@@ -60,11 +78,10 @@ fn look_ahead(
     pool: &Pool,
 ) -> Option<usize> {
     loop {
-        let Instruction::Try(Try { alternative, has_filter, is_last, .. }) = code.instructions[address]
-        else {
+        let Instruction::Try(Try { filter, is_last, .. }) = code.instructions[address] else {
             unreachable!("a chain ends with its last clause")
         };
-        if !has_filter || code.allows(alternative, arguments, store, pool) {
+        if passes(code, filter, arguments, store, pool) {
             return Some(address);
         }
         address = (!is_last).then_some(address + 1)?;
@@ -107,7 +124,7 @@ impl Machine {
         }
         let holds = 'frames: loop {
             let (header, slots) = stack[base..].split_first_chunk_mut::<HEADER>().expect("a frame has one");
-            near_slots(slots);
+            let slots = if WIDE { slots } else { &mut slots[..NEAR_SLOTS] };
             // Takes a switch, if that is the next instruction. Most calls start with one, and this saves them a dispatch.
             macro_rules! switch {
                 () => {
@@ -175,10 +192,8 @@ impl Machine {
                         address = clause.0 as usize;
                         continue;
                     }
-                    Instruction::Try(Try {
-                        alternative, clause, is_filtered, looks_ahead, is_last, ..
-                    }) => {
-                        if is_filtered && !code.allows(alternative, slots, store, pool) {
+                    Instruction::Try(Try { filter, clause, is_filtered, looks_ahead, is_last, .. }) => {
+                        if is_filtered && !passes(code, filter, slots, store, pool) {
                             !is_last
                         } else {
                             let next = match (is_last, looks_ahead) {
@@ -396,14 +411,22 @@ impl Machine {
                     break;
                 }
             }
-            let Some(choice @ &Choice { alternative: Alternative::Jump, position, .. }) =
-                choices.newest_choice().filter(|_| fuel > 0)
+            let height = choices.len().wrapping_sub(1);
+            let Some(choice @ Choice { alternative: Alternative::Jump, .. }) =
+                choices.newest_mut().filter(|_| fuel > 0)
             else {
                 break false;
             };
             choice.restore(store, suspensions, lists);
-            (base, address, fuel) = (position.frame as usize, position.address as usize, fuel - 1);
-            cut!(choices.len() - 1);
+            (base, address, fuel) =
+                (choice.position.frame as usize, choice.position.address as usize, fuel - 1);
+            match instructions[address] {
+                Instruction::Try(Try { clause, always_forks: true, .. }) if notes.is_empty() => {
+                    choice.position.address += 1;
+                    address = clause.0 as usize;
+                }
+                _ => cut!(height),
+            }
         };
         if let Some(Shallow { address, mark, .. }) = shallow {
             *protected = (*protected).max(stack[base + END].as_count());

@@ -118,6 +118,11 @@ fn slip(source: &Source, previous: Lexeme, found: Lexeme) -> Option<&'static str
             "`not` is in lower case"
         }
         (Token::CloseParen, Token::Name) => "is a `,` or a full stop missing before this?",
+        (_, Token::Name)
+            if source.dialect == Dialect::Prolog && matches!(source.slice(found.span), "in" | "ins") =>
+        {
+            "domains need `:- use_module(library(clpfd)).`"
+        }
         (_, Token::Name | Token::Symbol) if source.dialect == Dialect::Prolog => {
             "is a `,` missing? An operator is declared before its use, as in `:- op(700, xfx, likes).`"
         }

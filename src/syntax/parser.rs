@@ -119,7 +119,7 @@ impl<'a> Parser<'a> {
             let start = tokens[0].span.start;
             tokens.insert(0, Lexeme { token: opening, span: Span { start, end: start } });
         }
-        let (form, span) = self.tree()?;
+        let (form, span) = self.parse()?;
         if self.scanner.advance() {
             let error = Diagnostic::error("there is more text after the full stop");
             return Err(error.at(self.scanner.tokens[0].span).help("join goals with `,`"));
@@ -148,6 +148,10 @@ impl<'a> Parser<'a> {
     }
 
     fn tree(&mut self) -> Result<(Form, Span), Diagnostic> {
+        self.parse().map(|(form, span)| (set_up::recognise(self.source, &mut self.ast, form), span))
+    }
+
+    fn parse(&mut self) -> Result<(Form, Span), Diagnostic> {
         if !self.is_term {
             self.scanner.settle_opening();
         }
@@ -166,7 +170,7 @@ impl<'a> Parser<'a> {
         match parsed {
             Ok(form) => {
                 let span = tokens[0].span.to(tokens[tokens.len() - 1].span);
-                Ok((set_up::recognise(self.source, &mut self.ast, form), span))
+                Ok((form, span))
             }
             Err(error) => Err(expected::explain(self.source, tokens, error)),
         }

@@ -30,12 +30,13 @@ pub fn may_be_directive(name: &str) -> bool {
 /// Turns `:- name(…).` into a directive if it is one. In the ASP dialect, whatever could be a
 /// constraint of a clingo program stays one.
 pub fn recognise(source: &Source, ast: &mut Ast, form: Form) -> Form {
-    let Form::Rule { head: Nodes::EMPTY, body } = form else { return form };
+    let (Form::Rule { head: Nodes::EMPTY, body } | Form::Query(body)) = form else { return form };
     let prolog = source.dialect == Dialect::Prolog;
+    // Older programs write `?- op(…).`
     if prolog && ast[body].len() == 1 && ast.items(body).all(|goal| declares_operators(source, ast, goal)) {
         return Form::Directive(Directive::Operator, body);
     }
-    let Some(goal) = ast.only(body) else { return form };
+    let Some(goal) = ast.only(body).filter(|_| !matches!(form, Form::Query(_))) else { return form };
     let (name, rows) = match ast[goal].kind {
         Kind::Name => (ast[goal].span, Nodes::EMPTY),
         Kind::Call(name, rows) => (ast[name].span, rows),

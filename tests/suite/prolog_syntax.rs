@@ -4,6 +4,7 @@ use coasp::{Dialect, Program};
 use rand::prelude::*;
 
 use crate::case::prolog;
+use crate::command::Folder;
 
 #[test]
 fn declared_operators_are_read_and_written() {
@@ -22,7 +23,17 @@ fn an_operator_holds_from_its_declaration_on() {
     prolog("t(1, a - b * c). :- op(300, yfx, -). t(2, a - b * c). :- op(0, yfx, mod).")
         .yields("t(1, '-'(a,_)), t(2, '*'(_,c))", "yes")
         .yields("X = mod(1,2)", "X = mod(1,2)");
+    prolog("?- op(100, xfx, has). a has b.").yields("a has X", "X = b");
     prolog(":- module(m, [op(700, xfx, ===>)]). a ===> b.").yields("a ===> X", "X = b");
+}
+
+#[test]
+fn modules_may_import_each_other() {
+    let folder = Folder::with(&[
+        ("a.pl", ":- module(a, [p/1]). :- use_module(b). p(X) :- X ~> 1."),
+        ("b.pl", ":- module(b, [op(700,xfx,~>)]). :- use_module(a, [p/1]). 0 ~> 1."),
+    ]);
+    assert_eq!(folder.coasp(&["a.pl", "-q", "p(X)", "--no-model"], "").out, "X = 0\nyes\n");
 }
 
 #[test]

@@ -142,7 +142,9 @@ impl Loader<'_> {
                 }
                 Form::Directive(Directive::Include, rows) => {
                     for item in ast.listed(rows) {
-                        let found = self.include(source, ast, item, folder, files);
+                        // Modules may import each other, and each is loaded once.
+                        let is_import = source.slice(span).contains("use_module");
+                        let found = self.include(source, ast, item, (folder, is_import), files);
                         let found = self.recover(found)?.flatten();
                         files.included.entry(span).or_default().extend(found);
                     }
@@ -158,7 +160,7 @@ impl Loader<'_> {
         source: &Source,
         ast: &Ast,
         item: NodeId,
-        folder: &Path,
+        (folder, is_import): (&Path, bool),
         files: &mut Files,
     ) -> Result<Option<Arc<Source>>, Failure> {
         let span = ast[item].span;
@@ -192,6 +194,9 @@ impl Loader<'_> {
             .find(|path| files.provided.text(path).is_some() || path.is_file())
             .cloned()
             .unwrap_or(beside);
+        if is_import && path.canonicalize().is_ok_and(|path| files.open.contains(&path)) {
+            return Ok(None);
+        }
         let is_named =
             Dialect::of(&path) == Dialect::Prolog || path.extension().is_some_and(|end| end == "lp");
         self.file(&path, if is_named { Dialect::of(&path) } else { source.dialect }, Some(span), files)

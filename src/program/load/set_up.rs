@@ -9,13 +9,14 @@ use crate::syntax::{Diagnostic, Dialect, Directive, Source, Span};
 use crate::term::{Cell, Functor, Printer, Store};
 
 /// The libraries whose predicates need no import. Those of them that are missing are refused where they are called.
-const LIBRARIES: [&str; 22] = [
+const LIBRARIES: [&str; 23] = [
     "aggregate",
     "apply",
     "apply_macros",
     "assoc",
     "between",
     "charsio",
+    "dates",
     "dcgs",
     "debug",
     "dif",

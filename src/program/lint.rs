@@ -6,7 +6,7 @@ use super::load::Loaded;
 use super::{Atom, PredicateId, Program, Signature};
 use crate::syntax::ast::{Ast, Kind, Nodes};
 use crate::syntax::{Diagnostic, Dialect, Indicator, Source, Span};
-use crate::term::Cell;
+use crate::term::{Cell, Functor, Pool, Symbol, View};
 
 /// How many names a warning suggests.
 const SUGGESTIONS: usize = 3;
@@ -21,6 +21,8 @@ pub struct Evidence {
     pub uses: Vec<(PredicateId, Span)>,
     /// Arguments such as `X+1` of calls in the Prolog dialect, with their positions.
     arithmetic: Vec<(PredicateId, usize, Cell, Span)>,
+    /// The name and the arity of each `p` in a goal `X = { p }`.
+    braced: Vec<(Symbol, usize, Span)>,
     pub allows_singletons: bool,
     /// A program with lists is not one of clingo's.
     pub has_lists: bool,
@@ -35,6 +37,34 @@ impl Evidence {
 
     pub fn unevaluated(&mut self, call: &Atom, position: usize, span: Span) {
         self.arithmetic.push((call.predicate, position, call.arguments[position], span));
+    }
+
+    /// Notes the sides of an equation, in case one is a curly term around an atom.
+    pub fn equated(&mut self, pool: &Pool, sides: [Cell; 2], span: Span) {
+        for inner in sides.into_iter().filter_map(|side| Some(pool.matching(side, Functor::CURLY)?[0])) {
+            match inner.view() {
+                View::Atom(name) => self.braced.push((name, 0, span)),
+                View::Pooled => {
+                    self.braced.push((pool.functor(inner).name(), pool.functor(inner).arity(), span))
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Warns where clingo would count an atom of the program.
+    pub fn warn_of_braces(&self, loaded: &mut Loaded) {
+        for &(name, arity, span) in &self.braced {
+            let found =
+                loaded.program.find(Signature { name, arity: arity as u32, negated: false, prelude: false });
+            if found.is_some_and(|predicate| loaded.program[predicate].defined) {
+                let warning = Diagnostic::warning("these braces make a term, and count nothing").at(span);
+                loaded.warn(
+                    warning
+                        .help("to count, write `N = #count { X : p(X) }`; for the term, write `T = ({…})`"),
+                );
+            }
+        }
     }
 
     /// Warns of each arithmetic argument that no head can match, since it is only a structure.

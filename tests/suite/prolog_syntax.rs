@@ -168,3 +168,12 @@ fn a_term_reads_back_under_any_operators() {
         }
     }
 }
+
+#[test]
+fn braces_that_could_be_a_count_draw_a_warning() {
+    let warns = |rule: &str| {
+        prolog(&format!("{rule} {{ p(1) }}.")).run(&["-q", "true"]).err.contains("count nothing")
+    };
+    assert!(warns("n(N) :- N = { p(_) }."));
+    assert!(!warns("n(N) :- N = ({ p(_) }).") && !warns("n(N) :- N = { other }."));
+}

@@ -86,7 +86,8 @@ impl Loader<'_> {
     pub(super) fn find_targets(&mut self) -> Result<(), Failure> {
         while let Some(predicate) = self.links.required.pop() {
             let Signature { name, arity, .. } = self.loaded.program[predicate].signature;
-            self.load_if_missing(&self.loaded.pool.name(name).to_owned(), arity)?;
+            let name = self.loaded.pool.name(name).to_owned();
+            self.load_if_missing(&name, arity)?;
         }
         while let Some(&(predicate, span)) = self.evidence.uses.get(self.links.next_use) {
             self.links.next_use += 1;
@@ -145,7 +146,8 @@ impl Loader<'_> {
             if self.meta(predicate, if self.is_asp(span) { Dialect::Asp } else { Dialect::Prolog }).is_some()
             {
                 // Procedural code may call it too.
-                return self.load_if_missing(&name.to_owned(), arity).map(|()| None);
+                let name = name.to_owned();
+                return self.load_if_missing(&name, arity).map(|()| None);
             }
             if let Some(paragraph) = paragraph {
                 let target = self.loaded.program.predicate(Signature { prelude: true, ..signature });

@@ -316,6 +316,7 @@ impl<'a> Loader<'a> {
         }
         self.link(first_rule, queries);
         self.evidence.warn_of_unevaluated(self.loaded);
+        self.evidence.warn_of_braces(self.loaded);
         self.verdict()
     }
 

@@ -5,7 +5,7 @@
 //!
 //! The prelude passes no closures of its own: a goal that is called at run time is sought among the program's predicates.
 
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
@@ -55,27 +55,35 @@ pub struct Paragraph {
     text: &'static str,
 }
 
-/// Every paragraph, in the order of the files.
-pub fn paragraphs() -> impl Iterator<Item = Paragraph> + Clone {
-    FILES.iter().flat_map(|&(file, public)| {
-        let mut next_line = 0;
-        file.split("\n\n").filter_map(move |text| {
-            let line = next_line;
-            next_line += text.bytes().filter(|&byte| byte == b'\n').count() + 2;
-            let (mark, indicator) = text.lines().next()?.split_once(' ')?;
-            let caller = [("%!", public), ("%%", Caller::Prelude)].into_iter().find(|it| it.0 == mark)?.1;
-            let (name, arity) = indicator.rsplit_once('/')?;
-            Some(Paragraph { name, arity: arity.parse().ok()?, caller, line, text })
-        })
+fn paragraphs_of(
+    &(file, public): &(&'static str, Caller),
+) -> impl Iterator<Item = Paragraph> + Clone + use<> {
+    let mut next_line = 0;
+    file.split("\n\n").filter_map(move |text| {
+        let line = next_line;
+        next_line += text.bytes().filter(|&byte| byte == b'\n').count() + 2;
+        let (mark, indicator) = text.lines().next()?.split_once(' ')?;
+        let caller = [("%!", public), ("%%", Caller::Prelude)].into_iter().find(|it| it.0 == mark)?.1;
+        let (name, arity) = indicator.rsplit_once('/')?;
+        Some(Paragraph { name, arity: arity.parse().ok()?, caller, line, text })
     })
 }
 
+/// Every paragraph, in the order of the files.
+pub fn paragraphs() -> impl Iterator<Item = Paragraph> + Clone {
+    FILES.iter().flat_map(paragraphs_of)
+}
+
+/// Each file is indexed when a search first reaches it.
 pub fn find(name: &str, arity: u32, caller: Caller) -> Option<Paragraph> {
-    static INDEX: LazyLock<FxHashMap<(&str, u32), Paragraph>> = LazyLock::new(|| {
-        paragraphs().map(|paragraph| ((paragraph.name, paragraph.arity), paragraph)).collect()
+    type Index<'a> = FxHashMap<(&'a str, u32), Paragraph>;
+    static INDEXES: [OnceLock<Index>; FILES.len()] = [const { OnceLock::new() }; FILES.len()];
+    let found = FILES.iter().zip(&INDEXES).filter(|(file, _)| file.1 <= caller).find_map(|(file, index)| {
+        let index: &Index =
+            index.get_or_init(|| paragraphs_of(file).map(|it| ((it.name, it.arity), it)).collect());
+        index.get(&(name, arity)).copied()
     });
-    let index: &FxHashMap<(&str, u32), _> = &INDEX;
-    index.get(&(name, arity)).copied().filter(|paragraph| paragraph.caller <= caller)
+    found.filter(|paragraph| paragraph.caller <= caller)
 }
 
 impl Loaded {
@@ -98,5 +106,17 @@ impl Loader<'_> {
                 .statement(form)?;
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rustc_hash::FxHashSet;
+
+    #[test]
+    fn no_two_paragraphs_define_the_same_predicate() {
+        let mut seen = FxHashSet::default();
+        super::paragraphs()
+            .for_each(|it| assert!(seen.insert((it.name, it.arity)), "{}/{}", it.name, it.arity));
     }
 }

@@ -26,7 +26,13 @@ fn lower_chain(
     if let [(operator, right)] = links[..]
         && cx.evaluates()
     {
-        return Ok(vec![lower_comparison(cx, node, operator, [first, right], positive)?]);
+        let goal = lower_comparison(cx, node, operator, [first, right], positive)?;
+        if let Goal::Unify(one, other) = goal
+            && [first, right].iter().any(|&side| matches!(cx.tree.ast[side].kind, Kind::Curly(_)))
+        {
+            cx.evidence.equated(&cx.loaded.pool, [one, other], cx.tree.ast[node].span);
+        }
+        return Ok(vec![goal]);
     }
     let (mut left, mut goals) = (lower_term(cx, first)?, Vec::new());
     for (operator, right) in links {

@@ -19,7 +19,15 @@ pub fn lower_directive(cx: &mut Lowerer, directive: Directive, rows: Nodes) -> L
         Directive::Table | Directive::Coinductive | Directive::Defined => {
             for item in cx.tree.ast.listed(rows) {
                 let Some(id) = declared_predicate(cx, item)? else {
-                    return Err(cx.tree.error(item, "expected a predicate, written `name/arity`").into());
+                    let error = cx.tree.error(item, "expected a predicate, written `name/arity`");
+                    let has_modes =
+                        directive == Directive::Table && matches!(cx.tree.ast[item].kind, Kind::Call(..));
+                    return Err(if has_modes {
+                        error.help("tabling takes no modes or options")
+                    } else {
+                        error
+                    }
+                    .into());
                 };
                 cx.loaded.program[id].tabled |= directive == Directive::Table;
                 cx.loaded.program[id].coinductive |= directive == Directive::Coinductive;

@@ -2,7 +2,7 @@
 
 use super::text::Form;
 use super::{Exception, Invocation, Outcome, Primitive};
-use crate::term::{Cell, View};
+use crate::term::{Cell, Symbol, View};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::logical("char_code", 2, &[], char_code),
@@ -41,9 +41,7 @@ fn has_type(cx: &mut Invocation, arguments: &[Cell], form: Form) -> Outcome {
     let holds = match (kind.view(), cx.store.parts(cx.pool, kind)) {
         (View::Variable, _) => return Err(Exception::Instantiation),
         (View::Atom(name), _) => is_of_class(character, cx.pool.name(name)),
-        (_, Some((functor, &[other]))) => {
-            is_related(cx, character, &cx.pool.name(functor.name()).to_owned(), other, form)?
-        }
+        (_, Some((functor, &[other]))) => is_related(cx, character, functor.name(), other, form)?,
         _ => None,
     };
     if !holds.ok_or(Exception::Domain("char_type", kind))? {
@@ -83,13 +81,14 @@ fn is_of_class(character: char, class: &str) -> Option<bool> {
 fn is_related(
     cx: &mut Invocation,
     character: char,
-    relation: &str,
+    relation: Symbol,
     other: Cell,
     form: Form,
 ) -> Result<Option<bool>, Exception> {
     let single = |text: String| text.parse().unwrap_or(character);
     let (lower, upper) =
         (single(character.to_lowercase().collect()), single(character.to_uppercase().collect()));
+    let relation = cx.pool.name(relation);
     let related = match relation {
         "digit" | "xdigit" => {
             let weight = character.to_digit(if relation == "digit" { 10 } else { 16 });

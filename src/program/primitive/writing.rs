@@ -15,14 +15,14 @@ macro_rules! writers {
     ($($name:literal / $arity:literal => |$cx:ident, $arguments:pat_param| $text:expr,)*) => {
         &[$(
             Primitive::effectful($name, $arity, |$cx, $arguments| {
-                let text: &str = &$text;
-                $cx.output.write(text);
+                let text = $text;
+                $cx.output.write(text.as_ref());
                 Ok(true)
             }),
             Primitive::effectful($name, $arity + 1, |$cx, all| {
                 let $arguments = &all[1..];
-                let text: &str = &$text;
-                $cx.write_to(all[0], text)
+                let text = $text;
+                $cx.write_to(all[0], text.as_ref())
             }),
         )*]
     };
@@ -36,8 +36,8 @@ pub const PRIMITIVES: &[Primitive] = writers! {
     "write_canonical" / 1 => |cx, term| canonical(cx, term[0])?,
     "write_term" / 2 => |cx, pair| with_options(cx, pair[0], pair[1])?,
     "put_char" / 1 => |cx, character| put_char(cx, character[0])?,
-    "nl" / 0 => |cx, _| String::from("\n"),
-    "flush_output" / 0 => |cx, _| String::new(),
+    "nl" / 0 => |cx, _| "\n",
+    "flush_output" / 0 => |cx, _| "",
 };
 
 impl Invocation<'_> {

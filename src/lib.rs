@@ -20,6 +20,8 @@
 //! | load several texts, or set constants | [`Program::builder`] |
 //! | pass values in, and read them out | [`Term`], [`Query::bind`], [`Program::add_facts`], [`Answer::value`] |
 //! | keep a search, or run several at once | [`Program::ask`] |
+//! | load a table, and decide each of its rows | [`Table`], [`Batch`], [`Program::decide`] |
+//! | ask for the inputs that a verdict needs | [`Program::interview`], [`Query::given`] |
 //! | choose a bottom-up engine | [`Program::solve`] |
 //! | ground step by step, and set external atoms | [`Program::ground`], [`Program::assign_external`] |
 //! | bound or cancel a search | [`Limits`], [`CancelHandle`] |
@@ -72,7 +74,8 @@ struct Manual;
 #[doc(hidden)]
 pub use cli::{run_command, run_command_line};
 pub use explain::ExplanationLine;
-pub use library::{
+pub use table::{DateOrder, DecimalMark, Percentages};
+pub use library::{Batch, Case, Cases, Verdict, Interview, Question, QuestionKind, Reply, Table,
     Answer, Answers, Diagnostic, Engine, Error, Explanation, Extension, ExtensionOptions, Extensions, Limits,
     Location, Model, Models, Number, Program, ProgramBuilder, Query, SolveOptions, Term, TermKind, Theory,
     Unknown, UnknownKind,

@@ -6,7 +6,8 @@ use std::time::Duration;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::syntax::{Dialect, Table};
+use super::tables::TableArguments;
+use crate::syntax::Dialect;
 
 /// The flags that say what the program is, which every command has.
 #[derive(Args, Clone, Default)]
@@ -25,26 +26,6 @@ pub struct ProgramArguments {
     pub tables: TableArguments,
 }
 
-#[derive(Args, Clone, Default)]
-pub struct TableArguments {
-    /// Load each row of a CSV file as a fact of the predicate NAME
-    #[arg(long, value_name = "NAME=FILE", value_parser = named_file)]
-    facts: Vec<(String, PathBuf)>,
-    /// The first row of each table names its columns, and is no fact
-    #[arg(long, requires = "facts")]
-    header: bool,
-    /// What separates the cells: a character, or `tab` [default: detected]
-    #[arg(long, value_name = "CHARACTER", requires = "facts", value_parser = delimiter)]
-    delimiter: Option<u8>,
-}
-
-impl TableArguments {
-    pub fn tables(&self) -> impl Iterator<Item = Table> {
-        let (has_header, delimiter) = (self.header, self.delimiter);
-        self.facts.iter().cloned().map(move |(name, path)| Table { name, path, has_header, delimiter })
-    }
-}
-
 /// The flags that bound a run, which every command has.
 #[derive(Args, Clone, Copy)]
 pub struct LimitArguments {
@@ -54,27 +35,6 @@ pub struct LimitArguments {
     /// Stop at this much memory, such as 512M or 2G [default: up to 4G]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub max_memory: Option<u64>,
-}
-
-fn named_file(text: &str) -> Result<(String, PathBuf), &'static str> {
-    let (name, path) = text
-        .split_once('=')
-        .filter(|(_, path)| !path.is_empty())
-        .ok_or("expected NAME=FILE, such as edge=roads.csv")?;
-    let word = name.strip_prefix('-').unwrap_or(name);
-    let is_name = word.starts_with(|first: char| first.is_alphabetic() && !first.is_uppercase())
-        && word.chars().all(unicode_ident::is_xid_continue);
-    is_name
-        .then(|| (name.into(), path.into()))
-        .ok_or("a predicate's name is a word that starts in lower case")
-}
-
-fn delimiter(text: &str) -> Result<u8, &'static str> {
-    match text.as_bytes() {
-        b"tab" | br"\t" => Ok(b'\t'),
-        &[only] if !matches!(only, b'"' | b'\n' | b'\r') => Ok(only),
-        _ => Err("expected one ASCII character other than a quote, or `tab`"),
-    }
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

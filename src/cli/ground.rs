@@ -66,8 +66,10 @@ impl GrounderArguments {
         let meter = Meter::start("grounding");
         let progress =
             |Progress { atoms, rules }| meter.update(|| format!("grounding: {atoms} atoms, {rules} rules"));
-        let outcome =
-            ground(shots, Settings { limits, max_atoms: self.max_atoms, progress: Some(&progress) });
+        let outcome = ground(
+            shots,
+            Settings { max_atoms: self.max_atoms, progress: Some(&progress), ..Settings::new(limits) },
+        );
         drop(meter);
         diagnostics::report(sources, &std::mem::take(&mut shots.grounding.warnings));
         outcome

@@ -102,10 +102,23 @@ impl ProgramArguments {
         let input = |path: &std::path::PathBuf| {
             if path.as_os_str() == "-" { standard_input(limits) } else { Ok(Input::File(path.clone())) }
         };
+        if let Some(name) = self.tables.stray_table() {
+            diagnostics::error(format!("a setting names the table `{name}`, which no --facts gives"));
+            return Err(Unloaded::Invalid);
+        }
+        let mut tables = self.tables.tables();
+        let paths = self.files.iter().chain(tables.iter().map(|table| &table.path));
+        if paths.filter(|path| path.as_os_str() == "-").count() > 1 && !tables.is_empty() {
+            diagnostics::error("standard input is named twice, and can be read only once".into());
+            return Err(Unloaded::Invalid);
+        }
+        for table in tables.iter_mut().filter(|table| table.path.as_os_str() == "-") {
+            (table.path, table.bytes) = ("<stdin>".into(), Some(standard_bytes(limits)?.into()));
+        }
         self.files
             .iter()
             .map(input)
-            .chain(self.tables.tables().map(|table| Ok(Input::Table(table))))
+            .chain(tables.into_iter().map(|table| Ok(Input::Table(table.into()))))
             .collect()
     }
 
@@ -154,10 +167,12 @@ pub fn show_warnings(loaded: &mut Loaded) {
 }
 
 fn standard_input(limits: &Limits) -> Result<Input, Unloaded> {
-    let read = program::read(io::stdin(), limits).map_err(Unloaded::Stopped)?;
-    read.map(|bytes| Input::Text { name: "<stdin>".into(), text: decode(bytes), dialect: Dialect::Asp })
-        .map_err(|error| {
-            diagnostics::error(format!("cannot read standard input: {error}"));
-            Unloaded::Invalid
-        })
+    Ok(Input::Text { name: "<stdin>".into(), text: decode(standard_bytes(limits)?), dialect: Dialect::Asp })
+}
+
+fn standard_bytes(limits: &Limits) -> Result<Vec<u8>, Unloaded> {
+    program::read(io::stdin(), limits).map_err(Unloaded::Stopped)?.map_err(|error| {
+        diagnostics::error(format!("cannot read standard input: {error}"));
+        Unloaded::Invalid
+    })
 }

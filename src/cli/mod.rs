@@ -28,6 +28,7 @@ mod running;
 mod solve;
 mod spellings;
 mod status;
+mod tables;
 mod toplevel;
 mod watchdog;
 

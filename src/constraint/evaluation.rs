@@ -35,9 +35,16 @@ impl Constraints<'_> {
                 self.suspend(goal, &operands);
                 Ok(true)
             }
-            Err(undefined) if undefined.fails_in(site.dialect) => Ok(false),
-            Err(Undefined::Arithmetic(error)) => Err(Cause::Arithmetic(error)),
-            Err(Undefined::Argument(message)) => Err(Cause::Argument(message)),
+            Err(undefined) if undefined.fails_in(site.dialect) => {
+                // An equation that is solved for an operand merely has no solution.
+                let is_solving = matches!(site.condition, Condition::Evaluate(_))
+                    && !operands[1..].iter().all(|it| it.is_frozen());
+                if !is_solving && !self.sites.undefined.iter().any(|known| known.0 == site.span) {
+                    self.sites.undefined.push((site.span, undefined));
+                }
+                Ok(false)
+            }
+            Err(undefined) => Err(undefined.into()),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Why a query could not be decided.
 
 use crate::limits::Stop;
+use crate::program::builtin::Undefined;
 use crate::syntax::{Sources, Span};
 use crate::term::ArithmeticError;
 
@@ -13,7 +14,9 @@ pub enum Cause {
     /// A built-in predicate has an argument of the wrong type.
     #[error("{0}")]
     Argument(&'static str),
-    #[error("weights must be integers whose magnitudes add up to less than 2^60")]
+    #[error(
+        "priorities must be integers, and weights over their common denominator must add up to less than 2^60"
+    )]
     Weight,
     #[error("a goal still waits for operands that never arrive")]
     Unbound,
@@ -59,6 +62,10 @@ pub enum Cause {
     /// `halt/1`, with its status.
     #[error("the program has halted")]
     Halted(u8),
+    #[error("it depends on askable inputs that have not been given")]
+    Unanswered,
+    #[error("askable inputs cannot be combined with the least cost")]
+    AskableCosts,
     #[error("the work allowed for it has been spent")]
     Effort,
     #[error("one loop has both inductive and coinductive cycles")]
@@ -93,5 +100,14 @@ impl Reason {
 impl From<Stop> for Reason {
     fn from(stop: Stop) -> Self {
         Self { cause: stop.into(), span: None }
+    }
+}
+
+impl From<Undefined> for Cause {
+    fn from(undefined: Undefined) -> Self {
+        match undefined {
+            Undefined::Arithmetic(error) => Self::Arithmetic(error),
+            Undefined::Argument(message) => Self::Argument(message),
+        }
     }
 }

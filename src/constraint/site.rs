@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Cause, Propagator, Reason, Row};
+use crate::program::builtin::Undefined;
 use crate::program::{Builtin, Expression, PredicateId};
 use crate::syntax::{Dialect, Span};
 use crate::term::{Cell, Functor, Pool, Relation, Store};
@@ -151,6 +152,8 @@ impl SiteId {
 pub struct Sites {
     sites: Vec<Arc<Site>>,
     ids: FxHashMap<Arc<Site>, SiteId>,
+    /// The rules of the ASP dialect that have lost an instance to an undefined operation, each once.
+    pub undefined: Vec<(Span, Undefined)>,
 }
 
 impl Sites {

@@ -1,18 +1,21 @@
 //! A query's explanations as one page. It has no script and loads nothing: the tree is nested
 //! `<details>`, which a keyboard can open.
+//!
+//! A page is passed on to the person whom it concerns. So unless the whole source is asked for, it has only the rules
+//! and the facts that its trees cite, and of a model only the literals of its tree.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
 
 use super::outline::{Line, Mention};
-use super::{Place, Style, Tree, WhyNot};
+use super::{Place, Sentence, Style, Tree, WhyNot};
 use crate::resolve::{Answer, Basis, CounterModel};
-use crate::syntax::{Sources, Span};
+use crate::syntax::Sources;
 
 const STYLE: &str = include_str!("page.css");
 /// The tree starts open down to this depth.
 const OPEN_DEPTH: usize = 4;
-/// Of a file with more bytes than this, only the lines that the page refers to are shown.
-const WHOLE_FILE: usize = 1 << 20;
 
 /// An answer with all that the page shows of it.
 #[derive(Clone, Debug)]
@@ -31,6 +34,8 @@ pub struct Page {
     pub why_not: Option<WhyNot>,
     /// It opens in English.
     pub english: bool,
+    /// It shows whole models and the whole source, the rows of tables included.
+    pub is_whole: bool,
 }
 
 fn escaped(text: &str) -> String {
@@ -40,9 +45,19 @@ fn escaped(text: &str) -> String {
 struct Markup<'a> {
     out: String,
     sources: &'a Sources,
-    /// The lines referred to, by the offset of their source.
-    cited: BTreeMap<u32, BTreeSet<usize>>,
+    /// The statements referred to, by the offset of their source, and then by their line and their own offset.
+    cited: BTreeMap<u32, BTreeMap<(usize, u32), Vec<String>>>,
     trees: usize,
+}
+
+impl Finding {
+    /// The literals of the model that its tree has. The others are there for the global constraints.
+    fn used_model(&self) -> Vec<String> {
+        let sentences =
+            self.tree.iter().flat_map(|tree| &tree.steps).filter_map(|step| step.sentence.as_ref());
+        let used: FxHashSet<_> = sentences.flat_map(|it| [&*it.literal, it.for_reading().0]).collect();
+        self.model.iter().filter(|literal| used.contains(literal.as_str())).cloned().collect()
+    }
 }
 
 impl Page {
@@ -50,7 +65,8 @@ impl Page {
         let mut markup = Markup { out: String::new(), sources, cited: BTreeMap::new(), trees: 0 };
         for (number, finding) in (1..).zip(&self.findings) {
             markup.section(&format!("Answer {number}"), |markup| {
-                markup.answer(&finding.answer, &finding.model);
+                let model = if self.is_whole { finding.model.clone() } else { finding.used_model() };
+                markup.answer(&finding.answer, &model);
                 finding.tree.iter().for_each(|tree| markup.tree("Justification", tree, false));
             });
         }
@@ -60,7 +76,7 @@ impl Page {
         if let Some(why_not) = &self.why_not {
             markup.section("Failure", |markup| markup.why_not(why_not));
         }
-        markup.section("Source", Markup::sources);
+        markup.section("Source", |markup| markup.sources(self.is_whole));
         let (query, verdict) = (escaped(&self.query), escaped(&self.verdict));
         format!(
             "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
@@ -102,11 +118,23 @@ impl Markup<'_> {
     }
 
     fn why_not(&mut self, why_not: &WhyNot) {
+        if !why_not.conditions.listed.is_empty() {
+            self.out += "<h3>Decided by</h3>\n<ul>\n";
+            for condition in &why_not.conditions.listed {
+                let [formal, english] = [false, true].map(|english| escaped(&condition.words(english)));
+                let link = condition.place.as_ref().map(|place| self.link(place, None)).unwrap_or_default();
+                self.out += &format!(
+                    "<li><span class=\"formal\">{formal}</span><span class=\"english\">{english}</span> \
+                     <span class=\"note\">{link}</span></li>\n"
+                );
+            }
+            self.out += "</ul>\n";
+        }
         why_not.tree.iter().for_each(|tree| self.tree(why_not.tree_heading(), tree, true));
         if let Some(conflict) = &why_not.conflict {
             self.out += &format!("<h3>{}</h3>\n<ul>\n", why_not.conflict_heading());
             for (place, rule) in &conflict.rules {
-                let link = self.link(place);
+                let link = self.link(place, None);
                 self.out +=
                     &format!("<li><code>{}</code> <span class=\"note\">{link}</span></li>\n", escaped(rule));
             }
@@ -114,9 +142,15 @@ impl Markup<'_> {
         }
     }
 
-    fn link(&mut self, place: &Place) -> String {
+    /// A fact is cited by its literal, since its statement may hold other facts too.
+    fn link(&mut self, place: &Place, fact: Option<&Sentence>) -> String {
         let source = self.sources.source(place.span).map_or(0, |source| source.start);
-        self.cited.entry(source).or_default().insert(place.line);
+        let text = fact
+            .map_or_else(|| self.sources.text(place.span).into(), |fact| format!("{}.", fact.words(false)));
+        let texts = self.cited.entry(source).or_default().entry((place.line, place.span.start)).or_default();
+        if texts.last() != Some(&text) {
+            texts.push(text);
+        }
         format!("<a href=\"#line-{source}-{}\">{}</a>", place.line, escaped(&place.to_string()))
     }
 
@@ -142,7 +176,8 @@ impl Markup<'_> {
             [false, true].map(|english| escaped(&line.words(Style { english, long: false })));
         let is_assumed = matches!(line.step.basis, Basis::Assumption | Basis::NotChosen | Basis::Circular);
         let mut notes: Vec<_> = line.remark().map(String::from).into_iter().collect();
-        notes.extend(line.place().map(|place| self.link(place)));
+        let fact = line.step.sentence.as_ref().filter(|_| line.step.basis == Basis::Fact);
+        notes.extend(line.place().map(|place| self.link(place, fact)));
         let mut label = String::new();
         match (line.label, line.mention) {
             (Some(number), Mention::Full) => {
@@ -153,7 +188,7 @@ impl Markup<'_> {
             }
             (None, _) => {}
         }
-        notes.extend(line.blocks.map(|rule| format!("blocks {}", self.link(rule))));
+        notes.extend(line.blocks.map(|rule| format!("blocks {}", self.link(rule, None))));
         let tag = if line.step.sentence.is_some() { "code" } else { "span" };
         format!(
             "{label}<{tag} class=\"formal\">{formal}</{tag}><span class=\"english\">{english}{}</span> \
@@ -164,23 +199,30 @@ impl Markup<'_> {
         )
     }
 
-    fn sources(&mut self) {
+    fn sources(&mut self, is_whole: bool) {
+        // A table has a source for each of its warnings, before the one of its facts.
+        let last: BTreeMap<_, _> = self.sources.iter().map(|source| (&source.name, source.start)).collect();
         for source in self.sources.iter() {
-            let cited = self.cited.remove(&source.start).unwrap_or_default();
+            let (cited, mut lines) = (self.cited.remove(&source.start).unwrap_or_default(), BTreeMap::new());
             // A name in angle brackets is no file of the user's.
-            if cited.is_empty() && source.name.starts_with('<') && source.name != "<stdin>" {
+            let is_file = !source.name.starts_with('<') || source.name == "<stdin>";
+            if is_whole && (!cited.is_empty() || is_file && last[&source.name] == source.start) {
+                lines.extend((1..).zip(source.text.lines().map(String::from)));
+            } else {
+                for ((first, _), texts) in cited {
+                    for (number, piece) in texts.iter().flat_map(|text| (first..).zip(text.lines())) {
+                        let line: &mut String = lines.entry(number).or_default();
+                        line.extend([if line.is_empty() { "" } else { " " }, piece]);
+                    }
+                }
+            }
+            if lines.is_empty() {
                 continue;
             }
             self.out += &format!("<h3>{}</h3>\n<ol class=\"source\">\n", escaped(&source.name));
-            let whole = self.sources.text(Span { start: source.start, end: source.end().end });
-            for (number, line) in
-                (1..).zip(whole.lines()).filter(|line| whole.len() <= WHOLE_FILE || cited.contains(&line.0))
-            {
-                self.out += &format!(
-                    "<li id=\"line-{}-{number}\" value=\"{number}\">{}</li>\n",
-                    source.start,
-                    escaped(line)
-                );
+            for (number, line) in lines {
+                let (start, line) = (source.start, escaped(&line));
+                self.out += &format!("<li id=\"line-{start}-{number}\" value=\"{number}\">{line}</li>\n");
             }
             self.out += "</ol>\n";
         }

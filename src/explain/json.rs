@@ -2,6 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
+use super::conditions::Condition;
 use super::{Place, Sentence, Step, Tree, WhyNot};
 use crate::resolve::{Basis, StepId};
 
@@ -69,6 +70,11 @@ impl WhyNot {
     pub fn json(&self, english: bool) -> Value {
         let mut fields = Map::from_iter([("has_stable_model".into(), json!(self.tree.is_some()))]);
         fields.extend(self.tree.as_ref().map(|tree| ("tree".into(), tree.json(english))));
+        let condition = |condition: &Condition| {
+            let text = ("text".into(), json!(condition.words(english)));
+            Map::from_iter(condition.place.iter().flat_map(Place::fields).chain([text]))
+        };
+        fields.insert("decided_by".into(), self.conditions.listed.iter().map(condition).collect());
         if let Some(conflict) = &self.conflict {
             let rule = |(place, text): &(Place, String)| {
                 Map::from_iter(place.fields().into_iter().chain([("rule".into(), json!(text))]))

@@ -1,5 +1,7 @@
 //! Explanations: why an answer holds and why a query fails, as text, English, JSON and HTML.
 
+pub mod cells;
+mod conditions;
 mod conflict;
 mod entries;
 mod failure;
@@ -7,18 +9,21 @@ mod html;
 mod json;
 mod outline;
 mod selection;
+mod tables;
 mod text;
 mod wording;
 
+pub use conditions::Conditions;
 pub use entries::ExplanationLine;
 pub use failure::{Question, WhyNot};
 pub use html::{Finding, Page};
 pub use outline::Style;
-pub use wording::{Sentence, Writer};
+pub use tables::Tables;
+pub use wording::{BLANK, Sentence, Writer};
 
 use crate::constraint::Reason;
 use crate::program::Program;
-use crate::resolve::{Basis, Search, StepId};
+use crate::resolve::{Basis, Justification, Search, StepId};
 use crate::syntax::{Sources, Span};
 
 /// A line of the program. It prints as `file:line`.
@@ -66,7 +71,10 @@ impl Tree {
     /// Why the search's latest answer holds. With `long`, also why each global constraint does.
     pub fn of(search: &mut Search, program: &Program, sources: &Sources, long: bool) -> Result<Self, Reason> {
         let justification = search.justify(long)?;
-        let mut writer = Writer::new(program, search.blank_printer());
+        Ok(Self::new(justification, Writer::new(program, search.blank_printer()), sources))
+    }
+
+    fn new(justification: Justification, mut writer: Writer, sources: &Sources) -> Self {
         let steps = justification.steps.into_iter().map(|step| Step {
             basis: step.basis,
             is_annotated: step.statement.as_ref().is_some_and(|statement| writer.has_template(statement)),
@@ -75,7 +83,7 @@ impl Tree {
             place: step.place.and_then(|span| Place::of(span, sources)),
             because: step.because,
         });
-        Ok(Self { steps: steps.collect(), roots: justification.roots })
+        Self { steps: steps.collect(), roots: justification.roots }
     }
 }
 

@@ -95,18 +95,20 @@ impl Tree {
 
 impl Sentence {
     pub(super) fn words(&self, english: bool) -> String {
-        match &self.constraints[..] {
+        let (literal, constraints) = self.for_reading();
+        match constraints {
             _ if english => self.english.clone(),
-            [] => self.literal.clone(),
-            constraints => format!("{}, where {}", self.literal, constraints.join(", ")),
+            [] => literal.into(),
+            constraints => format!("{literal}, where {}", constraints.join(", ")),
         }
     }
 
     /// The goal that this contradicts.
     pub(super) fn opposite(&self, basis: Basis) -> Option<String> {
-        match self.literal.strip_prefix("not ") {
+        let literal = self.for_reading().0;
+        match literal.strip_prefix("not ") {
             Some(atom) => Some(atom.into()),
-            None => (basis != Basis::BuiltIn).then(|| format!("not {}", self.literal)),
+            None => (basis != Basis::BuiltIn).then(|| format!("not {literal}")),
         }
     }
 }

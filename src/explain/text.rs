@@ -47,7 +47,14 @@ impl Tree {
 
 impl WhyNot {
     pub fn text(&self, style: Style) -> String {
-        let mut text = String::new();
+        let mut text = String::from(if self.conditions.listed.is_empty() { "" } else { "Decided by:\n" });
+        for condition in &self.conditions.listed {
+            let place = condition.place.as_ref().map(|place| format!("  % {place}")).unwrap_or_default();
+            text += &format!("  {}{place}\n", condition.words(style.english).replace('\n', " "));
+        }
+        if self.conditions.omitted > 0 {
+            text += &format!("  … and {} more\n", self.conditions.omitted);
+        }
         if let Some(tree) = &self.tree {
             text += &format!("{}\n{}", self.tree_heading(), tree.lines(style, true));
         }

@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 use super::acyclicity::Edges;
 use super::computed::ComputedText;
 use super::directive::{External, Heuristic};
+use crate::program::aggregate::Scale;
 
 index_vec::define_index_type! {
     /// A propositional atom. They are numbered from 0, with no gaps.
@@ -149,6 +150,8 @@ pub struct GroundProgram {
     sums: Vec<(i64, u32, u32)>,
     weighted: Vec<Weighted>,
     minimize: BTreeMap<i64, Vec<Weighted>>,
+    /// What the weights of all costs have been multiplied by.
+    cost_scale: Scale,
     externals: BTreeMap<Atom, External>,
     heuristics: Vec<Heuristic>,
     projection: Option<Vec<Atom>>,
@@ -240,6 +243,18 @@ impl GroundProgram {
     /// must add up to no more than `i64::MAX`.
     pub fn minimize(&mut self, priority: i64, weighted: &[Weighted]) {
         self.minimize.entry(priority).or_default().extend_from_slice(weighted);
+    }
+
+    pub fn cost_scale(&self) -> Scale {
+        self.cost_scale
+    }
+
+    /// Moves to a multiple of the present scale. The weights have to stay in range.
+    pub fn scale_costs(&mut self, scale: Scale) {
+        let factor = scale.over(std::mem::replace(&mut self.cost_scale, scale));
+        if factor > 1 {
+            self.minimize.values_mut().flatten().for_each(|term| term.1 *= factor);
+        }
     }
 
     /// The cost function of each priority, the most important first.
@@ -368,6 +383,7 @@ impl GroundProgram {
         Self {
             atoms: self.atoms,
             minimize: self.minimize.clone(),
+            cost_scale: self.cost_scale,
             externals: self.externals.clone(),
             heuristics: self.heuristics.clone(),
             projection: self.projection.clone(),

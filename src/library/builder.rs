@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Error, Limits, Program, Term};
+use super::{Error, Limits, Program, Table, Term};
 use crate::program::{Input, LoadOptions, Loaded, ProvidedFiles};
 use crate::session::Session;
 use crate::syntax::Dialect;
@@ -20,6 +20,7 @@ use crate::syntax::Dialect;
 #[must_use]
 pub struct ProgramBuilder {
     inputs: Vec<Input>,
+    tables: Vec<(String, Table)>,
     dialect: Option<Dialect>,
     constants: Vec<(String, Term)>,
     provided: ProvidedFiles,
@@ -52,6 +53,12 @@ impl ProgramBuilder {
         self
     }
 
+    /// Adds a fact of the predicate for each row of a table. Tables come after the files and the texts.
+    pub fn table(mut self, predicate: impl Into<String>, table: Table) -> Self {
+        self.tables.push((predicate.into(), table));
+        self
+    }
+
     /// Reads every input in this dialect, whatever its own.
     pub fn dialect(self, dialect: Dialect) -> Self {
         Self { dialect: Some(dialect), ..self }
@@ -74,7 +81,9 @@ impl ProgramBuilder {
         let (constants, provided) = (constants.collect::<Result<_, _>>()?, self.provided.clone());
         let options = LoadOptions { dialect: self.dialect, constants, provided };
         let limits = self.limits.start(&Limits::default());
-        let loaded = Loaded::new(&self.inputs, &options, &limits).map_err(Error::rejected)?;
+        let tables = self.tables.iter().map(|(predicate, table)| Ok(Input::Table(table.named(predicate)?.into())));
+        let inputs = self.inputs.iter().cloned().map(Ok).chain(tables).collect::<Result<Vec<_>, Error>>()?;
+        let loaded = Loaded::new(&inputs, &options, &limits).map_err(Error::rejected)?;
         Ok(Program::new(Session::new(loaded, options)))
     }
 }

@@ -45,9 +45,14 @@ impl Explanation {
         why_not.or_else(|| Some(self.tree()?.json(true))).unwrap_or_default().to_string()
     }
 
-    /// A page that stands alone, with the program's source.
+    /// A page that stands alone. Of the program it has only the rules and the facts that the explanation uses.
     pub fn html(&self) -> String {
         self.page.html(&self.sources)
+    }
+
+    /// The same page with the whole source, and so with every row of every table.
+    pub fn html_with_source(&self) -> String {
+        Page { is_whole: true, ..self.page.clone() }.html(&self.sources)
     }
 }
 

@@ -51,6 +51,19 @@ impl Limits {
         Self { cancel: Some(handle), ..self }
     }
 
+    /// These, with those of `defaults` where they set none.
+    pub(super) fn or(&self, defaults: &Self) -> Self {
+        Self { time: self.time.or(defaults.time), memory: self.memory.or(defaults.memory), cancel: self.cancel.clone() }
+    }
+
+    pub(super) fn untimed(&self) -> Self {
+        Self { time: Some(Duration::MAX), ..self.clone() }
+    }
+
+    pub(super) fn cancellation(&self) -> Option<limits::Stop> {
+        self.cancel.as_ref().is_some_and(CancelHandle::poll).then_some(limits::Stop::Interrupted)
+    }
+
     /// Starts the clock. `defaults` has the limits that are not set here.
     pub(super) fn start(&self, defaults: &Self) -> limits::Limits {
         limits::Limits::embedded(

@@ -2,22 +2,30 @@
 //! private fields, its enums are non-exhaustive, and it names no type of another crate.
 
 mod answers;
+mod batch;
 mod builder;
 mod changes;
 mod error;
 mod explanation;
+mod interview;
 mod limits;
 mod models;
 mod prepared;
 mod program;
 mod query;
+mod question;
 mod sessions;
 mod steps;
 mod stream;
+mod table;
 mod term;
 mod theory;
 
 pub use answers::{Answer, Answers};
+pub use batch::{Batch, Case, Cases, Verdict};
+pub use interview::Interview;
+pub use question::{Question, QuestionKind, Reply};
+pub use table::Table;
 pub use builder::ProgramBuilder;
 pub use error::{Diagnostic, Error, Location, Unknown, UnknownKind};
 pub use explanation::Explanation;

@@ -9,7 +9,7 @@ use strum::VariantArray;
 
 use super::sessions::SessionGuard;
 use super::stream::{Emit, HAS_THREADS, Stream};
-use super::{Error, Limits, Program, Query, Term, Unknown};
+use super::{Error, Limits, Number, Program, Query, Term, Unknown};
 use crate::catalog::EngineName;
 use crate::engine::Options;
 use crate::ground::grounder::Settings;
@@ -17,6 +17,7 @@ use crate::ground::propositional::GroundProgram;
 use crate::limits;
 use crate::multishot::{Halted, Shots};
 use crate::program::Body;
+use crate::program::aggregate::Scale;
 use crate::program::totals::Shown;
 use crate::session::LiveModels;
 use crate::syntax::Dialect;
@@ -31,6 +32,7 @@ pub struct Model {
     /// Sorted.
     atoms: Vec<String>,
     costs: Vec<i64>,
+    exact_costs: Vec<Number>,
     dialect: Dialect,
 }
 
@@ -218,9 +220,18 @@ impl Source {
         // An engine that is stopped reports its best model so far. So a model with costs is held back until the next
         // one, or the end of the run, shows that it is optimal.
         let mut held = None;
+        let scale = match self {
+            Self::Live(models, _) => models.cost_scale(),
+            Self::Steps(shots, ..) => shots.grounding.program().cost_scale(),
+            Self::Ground(program, _) => program.cost_scale(),
+        };
         let mut receive = |texts: &mut dyn Iterator<Item = &str>, costs: &[i64]| {
-            let mut model =
-                Model { atoms: texts.map(String::from).collect(), costs: costs.to_vec(), dialect };
+            let mut model = Model {
+                atoms: texts.map(String::from).collect(),
+                costs: costs.iter().map(|cost| cost.div_euclid(scale.over(Scale::ONE))).collect(),
+                exact_costs: costs.iter().map(|&cost| Number(scale.value(cost))).collect(),
+                dialect,
+            };
             model.atoms.sort_unstable();
             let ready = if costs.is_empty() { Some(model) } else { held.replace(model) };
             ready.map_or(ControlFlow::Continue(()), &mut *emit)
@@ -270,7 +281,7 @@ impl fmt::Debug for Models {
 
 impl PartialEq for Model {
     fn eq(&self, other: &Self) -> bool {
-        self.atoms == other.atoms && self.costs == other.costs
+        self.atoms == other.atoms && self.exact_costs == other.exact_costs
     }
 }
 
@@ -292,7 +303,8 @@ impl Model {
         self.atoms.binary_search_by(|known| known.as_str().cmp(atom)).is_ok()
     }
 
-    /// The cost at each priority, the most important first. It is empty if nothing is optimised.
+    /// The cost at each priority, the most important first. It is empty if nothing is optimised. A fraction is rounded
+    /// down; [`Self::exact_costs`] has it as it is.
     ///
     /// ```
     /// let rules = "2 { p(1..4) }. #minimize { X : p(X) }.";
@@ -303,5 +315,10 @@ impl Model {
     /// ```
     pub fn costs(&self) -> &[i64] {
         &self.costs
+    }
+
+    /// The same costs, fractions included.
+    pub fn exact_costs(&self) -> &[Number] {
+        &self.exact_costs
     }
 }

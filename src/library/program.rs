@@ -54,7 +54,7 @@ impl Program {
         ProgramBuilder::default()
     }
 
-    pub(super) fn new(mut session: Session) -> Self {
+    pub(crate) fn new(mut session: Session) -> Self {
         let dialect = session.loaded().dialect;
         Self {
             sessions: Sessions::new(session),
@@ -63,6 +63,12 @@ impl Program {
             dialect,
             borrowed: Mutex::default(),
         }
+    }
+
+    /// Another program of the same texts and limits.
+    pub(super) fn copy(&self, limits: &Limits) -> Result<Self, Error> {
+        let session = self.sessions.load(&limits.start(&self.limits))?;
+        Ok(Self { limits: self.limits.clone(), ..Self::new(session) })
     }
 
     /// The dialect of its queries and answers.

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::sessions::SessionGuard;
 use super::{Error, Limits, Term};
 use crate::limits;
-use crate::program::Body;
+use crate::program::askable::Given;
+use crate::program::{Body, Loaded};
 use crate::program::primitive::Sink;
 use crate::resolve::Options;
 use crate::term::{Cell, Pool};
@@ -18,7 +19,9 @@ use crate::term::{Cell, Pool};
 pub struct Query {
     pub(super) text: Arc<str>,
     parameters: Vec<(String, Term)>,
-    pub(super) options: Options,
+    /// The replies that are given as texts, and as terms.
+    givens: (Vec<String>, Vec<Term>),
+    pub(crate) options: Options,
     pub(super) limits: Limits,
     pub(super) output: Sink,
 }
@@ -29,6 +32,7 @@ impl Query {
         Self {
             text: text.into(),
             parameters: Vec::new(),
+            givens: Default::default(),
             options: Options::default(),
             limits: Limits::default(),
             output: Sink::default(),
@@ -43,6 +47,28 @@ impl Query {
         let variable = variable.into();
         self.parameters.retain(|parameter| parameter.0 != variable);
         self.parameters.push((variable, value.into()));
+        self
+    }
+
+    /// Answers an `#askable` input, with a literal such as `p(a)` or `not p(a)`. The query is then yes or no once every way
+    /// of answering the rest agrees. Otherwise it is unknown, and has [questions](crate::Answers::questions).
+    ///
+    /// ```
+    /// use coasp::{Dialect, Program, Query};
+    ///
+    /// let program = Program::from_text("#askable p, q. r :- p, q.", Dialect::Prolog)?;
+    /// assert_eq!(program.ask(&Query::new("r").given("p"))?.questions()[0].literal(), "q");
+    /// assert!(program.ask(&Query::new("r").given("not p"))?.next().is_none());
+    /// # Ok::<(), coasp::Error>(())
+    /// ```
+    pub fn given(mut self, literal: &str) -> Self {
+        self.givens.0.push(literal.into());
+        self
+    }
+
+    /// As [`Self::given`], for a literal that is a term. Its negation is the compound `not`.
+    pub fn given_term(mut self, literal: Term) -> Self {
+        self.givens.1.push(literal);
         self
     }
 
@@ -92,7 +118,7 @@ impl Query {
 
     /// Whether the two differ at most in their limits and in the values of their parameters.
     pub(super) fn has_same_form(&self, other: &Self) -> bool {
-        self.text == other.text
+        (&self.text, &self.givens) == (&other.text, &other.givens)
             && (self.options.model, self.options.cautious) == (other.options.model, other.options.cautious)
             && self.options.optimal == other.options.optimal
             && self.names().eq(other.names())
@@ -104,6 +130,11 @@ impl Query {
 
     pub(super) fn arguments(&self, pool: &mut Pool) -> Result<Vec<Cell>, Error> {
         self.parameters.iter().map(|parameter| parameter.1.freeze_ground(pool)).collect()
+    }
+
+    pub(super) fn read_givens(&self, loaded: &mut Loaded, limits: &limits::Limits) -> Result<Vec<Given>, Error> {
+        let terms: Vec<_> = self.givens.1.iter().map(|term| term.freeze_open(&mut loaded.pool)).collect();
+        loaded.read_givens(&self.givens.0, &terms, limits).map_err(|failure| Error::new(&loaded.sources, failure))
     }
 
     /// Reads the query with the values of its parameters in place. The session rolls back what that adds when it is

@@ -27,7 +27,7 @@ impl CancelHandle {
         Self { flag: Arc::default(), condition: Some(Arc::new(condition)) }
     }
 
-    pub(super) fn from_flag(flag: Arc<AtomicBool>) -> Self {
+    pub(crate) fn from_flag(flag: Arc<AtomicBool>) -> Self {
         Self { flag, condition: None }
     }
 
@@ -42,7 +42,7 @@ impl CancelHandle {
     }
 
     /// Runs the condition, and returns whether the handle is cancelled.
-    pub(super) fn poll(&self) -> bool {
+    pub(crate) fn poll(&self) -> bool {
         if self.condition.as_ref().is_some_and(|condition| condition()) {
             self.cancel();
         }

@@ -7,7 +7,9 @@
 use std::borrow::Cow;
 use std::cmp::Ordering::{self, Greater, Less};
 
+use dashu_base::Gcd;
 use dashu_int::IBig;
+use dashu_ratio::RBig;
 use smallvec::{SmallVec, smallvec};
 
 use super::Function;
@@ -17,9 +19,62 @@ use crate::term::{Cell, Pool, Relation, Symbol};
 /// The magnitudes of the uncertain weights in one sum add up to less than this.
 pub const MAX_WEIGHT: i128 = 1 << 60;
 
-/// A weight is a fraction, or the weights pass [`MAX_WEIGHT`].
+/// The weights pass [`MAX_WEIGHT`], or a priority is a fraction.
 #[derive(Clone, Copy, Debug)]
 pub struct BadWeight;
+
+/// A common denominator of some weights. The solvers take integers, so they are given the weights times this.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Scale(u64);
+
+impl Default for Scale {
+    fn default() -> Self {
+        Self::ONE
+    }
+}
+
+impl Scale {
+    pub const ONE: Self = Self(1);
+
+    /// The least multiple of this one that also makes these weights whole.
+    pub fn covering(self, weights: impl Iterator<Item = Cell>, pool: &Pool) -> Result<Self, BadWeight> {
+        let mut fractions =
+            weights.filter(|weight| weight.is_pooled()).filter_map(|weight| pool.as_number(weight));
+        fractions.try_fold(self, |Self(scale), fraction| {
+            let own = u64::try_from(fraction.denominator()).map_err(|_| BadWeight)?;
+            let common = (scale / scale.gcd(own)).checked_mul(own);
+            common.filter(|&common| i128::from(common) < MAX_WEIGHT).map(Self).ok_or(BadWeight)
+        })
+    }
+
+    /// A weight times the scale. A term that is no number counts for nothing, and gives `None`.
+    #[inline]
+    pub fn weight(self, pool: &Pool, term: Cell) -> Result<Option<i64>, BadWeight> {
+        if let (Self::ONE, Some(small)) = (self, term.as_small()) {
+            return Ok(Some(small));
+        }
+        let scaled = pool.as_number(term).map(|weight| self.times(&weight));
+        let small = |scaled: RBig| {
+            let whole = i64::try_from(scaled.numerator()).ok().filter(|_| scaled.denominator().is_one());
+            whole.filter(|&whole| i128::from(whole).abs() < MAX_WEIGHT).ok_or(BadWeight)
+        };
+        scaled.map(small).transpose()
+    }
+
+    pub fn times(self, value: &RBig) -> RBig {
+        value * RBig::from(self.0)
+    }
+
+    /// The value that a sum of scaled weights stands for.
+    pub fn value(self, scaled: i64) -> RBig {
+        RBig::from_parts(scaled.into(), self.0.into())
+    }
+
+    /// How many times a scale that divides it goes into it.
+    pub fn over(self, smaller: Self) -> i64 {
+        (self.0 / smaller.0) as i64
+    }
+}
 
 /// Whether the value lies on one side of a guard or, unless that is `strict`, equals it.
 #[derive(Clone, Copy, Debug)]
@@ -55,15 +110,13 @@ pub struct Threshold<'a, L: Clone> {
 /// An aggregate's elements, with the certain ones folded into one value.
 pub enum Summary<L> {
     Sum {
-        certain: IBig,
+        certain: RBig,
+        /// The weights, times the scale.
         open: Vec<(L, i64)>,
+        scale: Scale,
     },
     /// `#min` or `#max`. `toward` is the side to which an element can move the value.
-    Extreme {
-        toward: Ordering,
-        certain: Cell,
-        open: Vec<(L, Cell)>,
-    },
+    Extreme { toward: Ordering, certain: Cell, open: Vec<(L, Cell)> },
 }
 
 impl Function {
@@ -73,12 +126,14 @@ impl Function {
     }
 }
 
-/// A weight or a priority as an integer. A term that is no number counts for nothing, and gives `None`.
-pub fn small_weight(pool: &Pool, term: Cell) -> Result<Option<i64>, BadWeight> {
-    match term.as_small() {
-        None if pool.as_number(term).is_some() => Err(BadWeight),
-        small => Ok(small),
-    }
+/// The scaled weight and the priority of a cost, unless either is no number.
+pub fn cost(
+    pool: &Pool,
+    weight: Cell,
+    priority: Cell,
+    scale: Scale,
+) -> Result<Option<(i64, i64)>, BadWeight> {
+    Ok(scale.weight(pool, weight)?.zip(Scale::ONE.weight(pool, priority)?))
 }
 
 impl<L: Copy> Summary<L> {
@@ -117,18 +172,25 @@ impl<L: Copy> Summary<L> {
     }
 
     fn sum(elements: impl Iterator<Item = (Option<L>, Cell)>, pool: &Pool) -> Result<Self, BadWeight> {
-        let (mut small, mut large, mut open) = (0i128, IBig::ZERO, Vec::new());
+        let (mut small, mut rest, mut weights) = (0i128, RBig::ZERO, Vec::new());
         for (literal, term) in elements {
-            match (literal, small_weight(pool, term)) {
-                (_, Ok(None | Some(0))) => {}
-                (Some(literal), Ok(Some(weight))) => open.push((literal, weight)),
-                (None, Ok(Some(weight))) => small += i128::from(weight),
-                (None, Err(bad)) => large += pool.as_integer(term).ok_or(bad)?,
-                (Some(_), Err(bad)) => return Err(bad),
+            match (literal, term.as_small()) {
+                (_, Some(0)) => {}
+                (Some(literal), _) => weights.push((literal, term)),
+                (None, Some(weight)) => small += i128::from(weight),
+                (None, None) => rest += pool.as_number(term).unwrap_or_default(),
             }
         }
+        let (scale, mut open) = (
+            Scale::ONE.covering(weights.iter().map(|each| each.1), pool)?,
+            Vec::with_capacity(weights.len()),
+        );
+        for (literal, term) in weights {
+            open.extend(scale.weight(pool, term)?.map(|weight| (literal, weight)));
+        }
         let magnitude: i128 = open.iter().map(|term| i128::from(term.1.abs())).sum();
-        if magnitude < MAX_WEIGHT { Ok(Self::Sum { certain: large + small, open }) } else { Err(BadWeight) }
+        let certain = if rest.is_zero() { small.into() } else { rest + RBig::from(small) };
+        if magnitude < MAX_WEIGHT { Ok(Self::Sum { certain, open, scale }) } else { Err(BadWeight) }
     }
 
     /// For an aggregate on a positive loop, the formulas that all hold when `value RELATION guard` does. `None` if
@@ -160,9 +222,9 @@ impl<L: Copy> Summary<L> {
         guard: Cell,
     ) -> Threshold<'_, L> {
         match *self {
-            Self::Sum { ref certain, ref open } => {
+            Self::Sum { ref certain, ref open, scale } => {
                 let holds_if_reached = side == Greater;
-                let bound = missing_weight(pool, certain, guard, strict == holds_if_reached);
+                let bound = missing_weight(pool, (certain, scale), guard, strict == holds_if_reached);
                 Threshold { bound, terms: Cow::Borrowed(open), holds_if_reached }
             }
             Self::Extreme { toward, certain, ref open } => {
@@ -191,10 +253,10 @@ impl<L: Copy> Summary<L> {
                 values.dedup();
                 Ok(values)
             }
-            Self::Sum { ref certain, ref open } if open.iter().all(|term| term.1 == 1) => {
-                Ok((0..=open.len()).map(|count| pool.integer(certain + count)).collect())
+            Self::Sum { ref certain, ref open, scale } if open.iter().all(|term| term.1 == 1) => {
+                Ok((0..=open.len() as i64).map(|count| total(pool, (certain, scale), count)).collect())
             }
-            Self::Sum { ref certain, ref open } => {
+            Self::Sum { ref certain, ref open, scale } => {
                 let mut sums = vec![0];
                 for &(_, weight) in open {
                     let count = sums.len();
@@ -205,23 +267,30 @@ impl<L: Copy> Summary<L> {
                     sums.dedup();
                     spend(count)?;
                 }
-                Ok(sums.into_iter().map(|total| pool.integer(certain + total)).collect())
+                Ok(sums.into_iter().map(|sum| total(pool, (certain, scale), sum)).collect())
             }
         }
     }
 }
 
-/// What a sum has to gain to reach a guard, or with `must_pass` to pass it. The guard may be any term.
-fn missing_weight(pool: &Pool, certain: &IBig, guard: Cell, must_pass: bool) -> i64 {
+/// The value of a sum whose open elements add this scaled weight.
+fn total(pool: &mut Pool, (certain, scale): (&RBig, Scale), added: i64) -> Cell {
+    match scale == Scale::ONE && certain.denominator().is_one() {
+        true => pool.integer(certain.numerator() + added),
+        false => pool.rational(certain + scale.value(added)),
+    }
+}
+
+/// The scaled weight that a sum has to gain to reach a guard, or with `must_pass` to pass it. The guard may be any term.
+fn missing_weight(pool: &Pool, (certain, scale): (&RBig, Scale), guard: Cell, must_pass: bool) -> i64 {
     const FAR: i64 = MAX_WEIGHT as i64;
-    let least = match guard.as_small() {
-        Some(integer) => IBig::from(integer + i64::from(must_pass)),
-        None => match pool.as_number(guard) {
-            Some(number) if must_pass => number.floor() + 1,
-            Some(number) => number.ceil(),
+    let missing = match guard.as_small().filter(|_| scale == Scale::ONE && certain.denominator().is_one()) {
+        Some(integer) => IBig::from(integer + i64::from(must_pass)) - certain.numerator(),
+        None => match pool.as_number(guard).map(|guard| scale.times(&(guard - certain))) {
+            Some(gap) if must_pass => gap.floor() + 1,
+            Some(gap) => gap.ceil(),
             None => return if pool.compare(guard, Cell::count(0)).is_lt() { -FAR } else { FAR },
         },
     };
-    let missing = least - certain;
     i64::try_from(&missing).unwrap_or(if missing < IBig::ZERO { -FAR } else { FAR }).clamp(-FAR, FAR)
 }

@@ -1,6 +1,7 @@
 //! A loaded program, and what can be known about it before any query runs.
 
 pub mod aggregate;
+pub mod askable;
 pub mod builtin;
 mod call_graph;
 pub mod completion;
@@ -12,6 +13,7 @@ mod instance;
 mod lint;
 mod load;
 mod lower;
+pub mod origins;
 pub mod primitive;
 pub mod procedural;
 mod rule;

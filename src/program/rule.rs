@@ -7,7 +7,7 @@
 
 use super::{Builtin, Expression, PredicateId};
 use crate::syntax::{Dialect, Span};
-use crate::term::{Cell, Relation, Symbol};
+use crate::term::{Cell, Pool, Relation, Symbol};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Atom {
@@ -241,7 +241,7 @@ impl Goal {
     }
 
     /// Visits the terms that [`Self::terms`] does.
-    pub(super) fn terms_mut(&mut self, visit: &mut impl FnMut(&mut Cell)) {
+    pub fn terms_mut(&mut self, visit: &mut impl FnMut(&mut Cell)) {
         match self {
             Self::Call(Atom { arguments, .. })
             | Self::Not(Atom { arguments, .. })
@@ -288,5 +288,28 @@ impl Goal {
             Self::Or(_) | Self::Never { .. } | Self::Conditional { .. } => {}
         }
         self.conjunctions().into_iter().flatten().for_each(|goal| goal.terms(visit));
+    }
+}
+
+impl Body {
+    /// The body with ground terms in the place of its first variables.
+    pub fn with_values(&self, values: &[Cell], pool: &mut Pool) -> Self {
+        let others = (values.len() as u32..self.variables.len() as u32).map(Cell::parameter);
+        let (all, mut body) = (values.iter().copied().chain(others).collect::<Vec<_>>(), self.clone());
+        body.goals
+            .iter_mut()
+            .for_each(|goal| goal.terms_mut(&mut |term| *term = pool.substitute(*term, &all)));
+        body.variables[..values.len()].fill(None);
+        body.written = body.written.map(|written| {
+            let others = (all.len()..pool.parameter_count(written)).map(|number| Cell::parameter(number as u32));
+            pool.substitute(written, &all.iter().copied().chain(others).collect::<Vec<_>>())
+        });
+        body
+    }
+
+    /// The query that no instance of this one holds, given values for its first `parameters` variables.
+    pub fn negation(&self, parameters: usize) -> Self {
+        let locals = (parameters as u32..self.variables.len() as u32).collect();
+        Self { goals: vec![Goal::Never { goals: self.goals.clone(), locals }], written: None, ..self.clone() }
     }
 }

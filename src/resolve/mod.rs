@@ -9,6 +9,7 @@ mod code;
 mod demand;
 mod entailment;
 mod hypothesis;
+mod inquiry;
 mod justification;
 mod literal;
 mod machine;
@@ -25,7 +26,10 @@ mod trace;
 pub use answer::Answer;
 pub use cache::QueryCache;
 pub use demand::OnDemand;
-pub use justification::{Basis, Statement, StepId, Subject};
+pub use justification::{
+    Basis, Justification, RuleInstance, Statement, Step as JustificationStep, StepId, Subject,
+};
+pub use inquiry::{Assessment, Blank, Input};
 pub use model::Model;
 pub use residue::Constraint;
 pub use search::{CounterModel, Options, Search, Stats, Step, Template};

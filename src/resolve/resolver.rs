@@ -1,7 +1,7 @@
 //! What all the machines of a query share, and the loop that switches between them.
 
 use super::cache::TableCache;
-use super::code::{Code, Mode, ProcedureId};
+use super::code::{Code, IndexCache, Mode, ProcedureId};
 use super::machine::{Exit, Machine, tabling};
 use super::proof::{ProofId, Proofs};
 use super::subsumption;
@@ -69,6 +69,24 @@ impl Default for RecordingState<'_> {
         let mut code = Code::new();
         code.explains = true;
         Self(Recording::Rules, code, Tables::default(), Proofs::default())
+    }
+}
+
+impl RecordingState<'_> {
+    pub fn with_indexes(indexes: IndexCache) -> Self {
+        let mut state = Self::default();
+        state.1.index_cache = indexes;
+        state
+    }
+
+    pub fn into_indexes(mut self) -> IndexCache {
+        self.1.take_index_cache()
+    }
+
+    /// Keeps only the code, for another query.
+    pub fn restart(&mut self) {
+        (self.2, self.3) = Default::default();
+        self.1.reset_counters();
     }
 }
 

@@ -9,6 +9,7 @@ use crate::limits::Limits;
 use crate::program::{Document, Edit, Input, Rejected};
 use crate::resolve::QueryCache;
 use crate::syntax::{Dialect, Source, Span};
+use crate::table::Table;
 
 impl Session {
     /// Reads files from the disk and makes them the program's inputs. The retractions from those in `afresh` are
@@ -42,6 +43,20 @@ impl Session {
             limits,
         )?;
         Ok(Some(new))
+    }
+
+    pub fn add_table(&mut self, table: &Table, limits: &Limits) -> Result<(), Rejected> {
+        let loaded = self.for_query().0;
+        let document = loaded.read_table(table, limits).map_err(|failure| loaded.reject(failure))?;
+        let (dialect, sources, warnings) = (loaded.dialect, loaded.sources.clone(), std::mem::take(&mut loaded.warnings));
+        self.replace(document, dialect, format!("the loading of {}", table.file()), limits)?;
+        // The rows that the table's warnings quote are no part of the document.
+        for warning in warnings {
+            let rows = warning.labels.iter().filter_map(|label| sources.source(label.0));
+            rows.for_each(|row| self.loaded.sources.insert(row.clone()));
+            self.loaded.warnings.push(warning);
+        }
+        Ok(())
     }
 
     /// Makes a file that holds the whole program its only input.

@@ -5,6 +5,7 @@ use crate::engine::{Incremental, Model, Options, Outcome};
 use crate::ground::grounder::{Block, Format, Grounded, LiveGrounding, Settings};
 use crate::limits::Limits;
 use crate::program::Edit;
+use crate::program::aggregate::Scale;
 
 /// Takes the shown atoms of a model, in blocks, and its costs.
 pub type Receiver<'a> = &'a mut dyn FnMut(&[Block], &[i64]) -> std::ops::ControlFlow<()>;
@@ -38,6 +39,11 @@ impl LiveModels {
     /// How many rules and costs the ground program has.
     pub fn statement_count(&self) -> usize {
         self.engine.statement_count()
+    }
+
+    /// What the costs of its models have been multiplied by.
+    pub fn cost_scale(&self) -> Scale {
+        self.grounding.as_ref().map_or(Scale::ONE, LiveGrounding::cost_scale)
     }
 
     /// Solves ahead of time the parts that [`Self::solve`] will need.

@@ -11,11 +11,15 @@ const MAX_DIGITS: usize = 17;
 #[derive(Clone, Copy)]
 pub enum Argument {
     Integer(i64),
+    /// The digits of a decimal, and how many of them follow its point.
+    Decimal(i64, u32),
+    /// The name and the arguments of a compound of three integers, as a date is.
+    Triple(Span, [i32; 3]),
     /// A name, a quoted atom or a string.
     Word(Lexeme),
 }
 
-/// A fact whose arguments are all constants.
+/// A fact whose arguments are all constants or dates.
 #[derive(Default)]
 pub struct FlatFact {
     pub name: Span,
@@ -75,6 +79,25 @@ impl Cursor<'_> {
         (1..=MAX_DIGITS).contains(&(self.at - start)).then(|| sign * value)
     }
 
+    #[inline]
+    fn number(&mut self) -> Option<Argument> {
+        let (start, whole) = (self.at, self.integer()?);
+        if self.take(b'.').is_none() {
+            return Some(Argument::Integer(whole));
+        }
+        let point = self.at;
+        let fraction = self.peek(0).is_ascii_digit().then(|| self.integer())??;
+        let (places, sign) = ((self.at - point) as u32, if self.text[start] == b'-' { -1 } else { 1 });
+        (self.at - start <= MAX_DIGITS)
+            .then(|| Argument::Decimal(whole * 10i64.pow(places) + sign * fraction, places))
+    }
+
+    /// The arguments of a triple, after its `(`.
+    fn triple(&mut self) -> Option<[i32; 3]> {
+        let mut field = |end: u8| i32::try_from(self.integer()?).ok().filter(|_| self.take(end).is_some());
+        Some([field(b',')?, field(b',')?, field(b')')?])
+    }
+
     fn quoted(&mut self, quote: u8, token: Token) -> Option<Token> {
         self.at += 1;
         self.skip(|byte| byte != quote && byte != b'\\' && byte != b'\n');
@@ -103,9 +126,11 @@ impl FlatFact {
                 b'"' => Some(cursor.quoted(b'"', Token::String)?),
                 _ => Some(cursor.name()?),
             };
+            let span = span(start, cursor.at);
             self.arguments.push(match token {
-                Some(token) => Argument::Word(Lexeme { token, span: span(start, cursor.at) }),
-                None => Argument::Integer(cursor.integer()?),
+                Some(Token::Name) if cursor.take(b'(').is_some() => Argument::Triple(span, cursor.triple()?),
+                Some(token) => Argument::Word(Lexeme { token, span }),
+                None => cursor.number()?,
             });
             if cursor.take(b',').is_none() {
                 break;

@@ -23,7 +23,6 @@ mod slips;
 mod source;
 mod span;
 pub mod symbols;
-pub mod table;
 mod token;
 mod unsupported;
 
@@ -38,7 +37,6 @@ pub use prefix::Prefix;
 pub use set_up::{EVENT_CALCULUS, may_be_directive, names_event_calculus};
 pub use source::{Source, Sources};
 pub use span::Span;
-pub use table::Table;
 pub use token::{Directive, Lexeme, Token};
 pub use unsupported::Unsupported;
 

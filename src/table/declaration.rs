@@ -1,7 +1,5 @@
 //! `#input`: the name of a table, and the name and type of each of its columns.
 
-use std::fmt;
-
 use strum::{EnumString, IntoStaticStr, VariantNames};
 
 use super::heading::key;
@@ -91,21 +89,19 @@ impl Declaration {
     }
 }
 
-impl fmt::Display for Declaration {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let column = |column: &Column| {
-            let is_word = column.name.starts_with(char::is_lowercase)
-                && column.name.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
-                && column.name != "not";
-            let mut name = String::new();
-            if is_word {
-                name.push_str(&column.name)
-            } else {
-                super::push_atom(&column.name, &mut name)
-            }
-            format!("{name}:{}", column.type_name())
-        };
-        let columns: Vec<_> = self.columns.iter().map(column).collect();
-        write!(formatter, "#input {}({}).", self.name, columns.join(", "))
-    }
+/// The directive that declares a table.
+pub fn text<'a>(name: &str, columns: impl Iterator<Item = &'a Column>) -> String {
+    let column = |column: &Column| {
+        let is_word = column.name.starts_with(char::is_lowercase)
+            && column.name.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
+            && column.name != "not";
+        let mut name = String::new();
+        if is_word {
+            name.push_str(&column.name)
+        } else {
+            super::push_atom(&column.name, &mut name)
+        }
+        format!("{name}:{}", column.type_name())
+    };
+    format!("#input {name}({}).", columns.map(column).collect::<Vec<_>>().join(", "))
 }

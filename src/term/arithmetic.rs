@@ -312,6 +312,16 @@ impl Pool {
         self.compound(Functor::RATIO, &[numerator, denominator])
     }
 
+    /// The quotient of two integers, of which the second is positive.
+    pub fn ratio(&mut self, numerator: i64, denominator: i64) -> Cell {
+        let common = numerator.unsigned_abs().gcd(denominator.unsigned_abs()) as i64;
+        match [numerator / common, denominator / common].map(Cell::small) {
+            [Some(whole), _] if common == denominator => whole,
+            [Some(numerator), Some(denominator)] => self.compound(Functor::RATIO, &[numerator, denominator]),
+            _ => self.rational(RBig::from_parts(numerator.into(), denominator.unsigned_abs().into())),
+        }
+    }
+
     pub fn as_integer(&self, term: Cell) -> Option<IBig> {
         match term.view() {
             View::Integer(value) => Some(value.into()),

@@ -143,7 +143,7 @@ fn a_prefix_says_how_to_show_an_answer() {
 fn why_not_shows_where_each_rule_stops() {
     let case = prolog("age(bob,15).\nmay(P) :- age(P,A), A >= 18.\nmay(P) :- permit(P).\npermit(ann).");
     let text = shown(&case, "--why-not", "may(bob)");
-    assert!(text.starts_with("no\nWhy not:\nnot may(bob)\n"), "{text}");
+    assert!(text.starts_with("no\nDecided by:\n  A (15) is less than 18  % line 2\n"), "{text}");
     assert!(text.contains("└─ 15 < 18") && text.contains("stops at permit(bob)  % at line 3"), "{text}");
     assert_eq!(shown(&case, "--why-not", "may(ann)"), "yes\n");
 }

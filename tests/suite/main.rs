@@ -22,6 +22,7 @@ mod engines;
 mod examples;
 mod explanation_properties;
 mod explanations;
+mod fractions;
 mod fuzz;
 mod grounder_oracle;
 mod head_cycles;

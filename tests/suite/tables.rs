@@ -48,8 +48,8 @@ fn numbers_are_numbers_and_all_else_is_an_atom() {
         "-3 4 0 1/2 -1/4 1000 12345678901234567890 '007' '1/2' '0x1f' '1_0' '2024-01-02' 'X' '_' '1e5000'";
     let expected: Vec<_> = values.split(' ').map(|value| format!("A = {value}")).collect();
     assert_eq!(rows(&cells.replace(' ', "\n"), "t(A)", &[]), expected);
-    let doubted = ask("a;1\nb;1,5\n", "t(A,B)", &[]).err;
-    assert!(doubted.contains("`1,5` is read as an atom") && doubted.contains("t.csv:2:1"), "{doubted}");
+    let doubted = ask("a;1.5\nb;1,5\n", "t(A,B)", &[]).err;
+    assert!(doubted.contains("`1,5` is read as an atom") && doubted.contains("t.csv:2:5"), "{doubted}");
 }
 
 #[test]

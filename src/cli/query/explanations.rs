@@ -29,9 +29,12 @@ pub struct ExplainArguments {
     /// Leave the negations out of the justification
     #[arg(long, conflicts_with_all = ["why_not", "code"])]
     pub pos: bool,
-    /// Write the answers, their justifications and the source as a page
+    /// Write the answers, their justifications and the rules and facts that those use as a page
     #[arg(long, value_name = "FILE", conflicts_with = "code")]
     pub html: Option<PathBuf>,
+    /// Put the whole source on that page, with every row of every table
+    #[arg(long, requires = "html")]
+    pub html_source: bool,
     /// If the query fails, show where each of its rules stops
     #[arg(long, conflicts_with = "code")]
     pub why_not: bool,

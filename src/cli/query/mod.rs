@@ -137,6 +137,7 @@ pub fn answer(
     }
     search.write_to(running::sink(arguments.json));
     let ending = list_answers(&mut search, &question, (&arguments, &named), pace, &mut report)?;
+    diagnostics::report(sources, &search.warnings());
     let (stats, counter_model) = (search.stats(), search.counter_model().cloned());
     if matches!(pace, Pace::Command) {
         std::mem::forget(search)

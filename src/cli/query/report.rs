@@ -47,7 +47,11 @@ pub struct Report<'a, W> {
 
 impl<'a, W: Write> Report<'a, W> {
     pub fn new(arguments: &'a QueryArguments, variables: Vec<String>, out: &'a mut W) -> Self {
-        let page = Page { english: arguments.explain.human, ..Page::default() };
+        let page = Page {
+            english: arguments.explain.human,
+            is_whole: arguments.explain.html_source,
+            ..Page::default()
+        };
         Self {
             arguments,
             variables,

@@ -4,6 +4,8 @@ use std::io::{self, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::engine::{Advance, Observer};
+use crate::program::aggregate::Scale;
+use crate::term::Fractions;
 
 #[derive(Default)]
 struct Bounds {
@@ -12,7 +14,7 @@ struct Bounds {
 }
 
 /// With the line of a progress meter, the bounds take its place. Without, each change is a line of its own.
-pub fn observer(meter: Option<Arc<Mutex<String>>>) -> Observer {
+pub fn observer(meter: Option<Arc<Mutex<String>>>, scale: Scale) -> Observer {
     let bounds = Mutex::new(Bounds::default());
     Observer(Arc::new(move |advance| {
         let mut bounds = bounds.lock().unwrap_or_else(PoisonError::into_inner);
@@ -23,7 +25,7 @@ pub fn observer(meter: Option<Arc<Mutex<String>>>) -> Observer {
         let known = [("at least", &bounds.lower), ("at most", &bounds.upper)]
             .into_iter()
             .filter(|it| !it.1.is_empty());
-        let sides: Vec<_> = known.map(|(side, costs)| format!("{side} {}", spaced(costs))).collect();
+        let sides: Vec<_> = known.map(|(side, costs)| format!("{side} {}", spaced(costs, scale))).collect();
         let text = format!("optimising: the cost is {}", sides.join(", and "));
         match &meter {
             Some(line) => *line.lock().unwrap_or_else(PoisonError::into_inner) = text,
@@ -32,6 +34,12 @@ pub fn observer(meter: Option<Arc<Mutex<String>>>) -> Observer {
     }))
 }
 
-pub fn spaced(costs: &[i64]) -> String {
-    costs.iter().map(i64::to_string).collect::<Vec<_>>().join(" ")
+pub fn spaced(costs: &[i64], scale: Scale) -> String {
+    costs.iter().map(|&cost| Fractions::Decimal.text(&scale.value(cost))).collect::<Vec<_>>().join(" ")
+}
+
+/// A JSON array. A cost with no finite decimal is a string, such as `"1/3"`.
+pub fn json(costs: &[i64], scale: Scale) -> String {
+    let quoted = |text: String| if text.contains('/') { format!("\"{text}\"") } else { text };
+    format!("[{}]", costs.iter().map(|&cost| quoted(spaced(&[cost], scale))).collect::<Vec<_>>().join(","))
 }

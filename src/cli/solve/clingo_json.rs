@@ -5,8 +5,10 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 
+use super::bounds;
 use crate::cli::status::Status;
 use crate::engine::Task;
+use crate::program::aggregate::Scale;
 
 pub struct ClingoJson {
     inputs: Value,
@@ -28,6 +30,7 @@ pub struct Summary<'a> {
     pub exhausted: bool,
     /// The costs of the models listed, and whether they are proved least.
     pub costs: Option<&'a (Vec<i64>, bool)>,
+    pub cost_scale: Scale,
     pub reason: Option<&'a str>,
     pub solving_seconds: f64,
     pub statistics: Option<Value>,
@@ -83,7 +86,12 @@ impl ClingoJson {
     }
 
     /// `atoms` are JSON strings, each after a comma.
-    pub fn witness(&mut self, atoms: &str, costs: &[i64], out: &mut impl Write) -> io::Result<()> {
+    pub fn witness(
+        &mut self,
+        atoms: &str,
+        (costs, scale): (&[i64], Scale),
+        out: &mut impl Write,
+    ) -> io::Result<()> {
         self.open_calls(out)?;
         let opening =
             if std::mem::replace(&mut self.has_witnesses, true) { "," } else { "\n      \"Witnesses\": [" };
@@ -91,7 +99,7 @@ impl ClingoJson {
         self.first_model.get_or_insert(now);
         write!(out, "{opening}\n        {{\"Time\": {now:.3}, \"Value\": [{atoms}]")?;
         if !costs.is_empty() {
-            write!(out, ", \"Costs\": {}", Value::from(costs))?;
+            write!(out, ", \"Costs\": {}", bounds::json(costs, scale))?;
         }
         write!(out, "}}")
     }
@@ -111,7 +119,7 @@ impl ClingoJson {
         if let Some((costs, _)) = summary.costs {
             models["Optimum"] = word(is_optimal).into();
             models["Optimal"] = (summary.count * u64::from(is_optimal)).into();
-            models["Costs"] = costs[..].into();
+            models["Costs"] = bounds::json(costs, summary.cost_scale).parse()?;
         }
         match summary.task {
             Task::Brave if summary.count > 0 => models["Brave"] = word(summary.exhausted).into(),

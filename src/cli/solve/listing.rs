@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use super::bounds::spaced;
+use super::bounds::{self, spaced};
 use super::clingo_json::{ClingoJson, Summary};
 use super::modes::{Costs, Quiet};
 use super::repair::{self, Dropped};
@@ -15,6 +15,7 @@ use crate::cli::listing::{JsonList, flush_text};
 use crate::cli::status::Status;
 use crate::engine::{End, Outcome, Task};
 use crate::ground::grounder::Format;
+use crate::program::aggregate::Scale;
 
 pub struct Listing<'a, W> {
     request: &'a Request,
@@ -33,6 +34,8 @@ pub struct Listing<'a, W> {
     /// A buffer for the text of one model.
     text: String,
     costs: Vec<i64>,
+    /// What the costs of the current step have been multiplied by.
+    pub cost_scale: Scale,
     dropped: Vec<Dropped>,
     change: Option<(String, Value)>,
     statistics: Vec<(&'static str, Value)>,
@@ -54,6 +57,7 @@ impl<'a, W: Write> Listing<'a, W> {
             solving: Duration::ZERO,
             text: String::new(),
             costs: Vec::new(),
+            cost_scale: Scale::ONE,
             dropped: Vec::new(),
             change: None,
             statistics: Vec::new(),
@@ -147,7 +151,7 @@ impl<'a, W: Write> Listing<'a, W> {
         costs: &[i64],
     ) -> io::Result<()> {
         if let Some(clingo) = &mut self.clingo {
-            return clingo.witness(&runs.collect::<String>(), costs, self.out);
+            return clingo.witness(&runs.collect::<String>(), (costs, self.cost_scale), self.out);
         }
         if self.request.json {
             let item = self.models.next_item(Status::Yes, self.out)?;
@@ -170,7 +174,7 @@ impl<'a, W: Write> Listing<'a, W> {
         runs.try_for_each(|run| self.out.write_all(run.as_bytes()))?;
         writeln!(self.out)?;
         if self.reports_each_cost() && !costs.is_empty() {
-            writeln!(self.out, "Cost: {}", spaced(costs))?;
+            writeln!(self.out, "Cost: {}", spaced(costs, self.cost_scale))?;
         }
         flush_text(self.out, self.terminal, self.listed)
     }
@@ -251,6 +255,7 @@ impl<'a, W: Write> Listing<'a, W> {
                 count,
                 exhausted,
                 costs: ending.costs.as_ref(),
+                cost_scale: self.cost_scale,
                 reason: ending.reason.as_deref(),
                 solving_seconds: self.solving.as_secs_f64(),
                 statistics: self.request.stats.then(|| self.statistics.drain(..).collect()),
@@ -274,7 +279,7 @@ impl<'a, W: Write> Listing<'a, W> {
             write!(self.out, r#","count":{}"#, ending.count)?;
         }
         if let Some((costs, optimal)) = &ending.costs {
-            write!(self.out, r#","costs":{},"optimal":{optimal}"#, Value::from(&costs[..]))?;
+            write!(self.out, r#","costs":{},"optimal":{optimal}"#, bounds::json(costs, self.cost_scale))?;
         }
         if let Some(step) = self.step {
             write!(self.out, r#","step":{step}"#)?;
@@ -304,7 +309,7 @@ impl<'a, W: Write> Listing<'a, W> {
         if let Some((costs, optimal)) = &ending.costs {
             remarks.push(format!(
                 "Cost: {} ({})",
-                spaced(costs),
+                spaced(costs, self.cost_scale),
                 if *optimal { "optimal" } else { "not proved optimal" }
             ));
         }

@@ -2,8 +2,11 @@
 
 use clap::{Args, ValueEnum};
 
+use crate::Number;
 use crate::ground::propositional::{Body, GroundProgram, Head};
 use crate::program::aggregate::MAX_WEIGHT;
+use dashu_int::IBig;
+use dashu_ratio::RBig;
 
 const HEADING: &str = "As in clingo";
 
@@ -30,7 +33,7 @@ pub struct Modes {
 pub struct OptMode {
     pub costs: Costs,
     /// The most important first.
-    pub bounds: Vec<i64>,
+    pub bounds: Vec<RBig>,
 }
 
 /// What a search does with costs.
@@ -80,8 +83,8 @@ fn opt_mode(text: &str) -> Result<OptMode, &'static str> {
         "ignore" => Costs::Ignored,
         _ => return Err("expected opt, optN, enum or ignore"),
     };
-    let bound = |word: &str| word.parse().ok().filter(|&bound: &i64| i128::from(bound).abs() < MAX_WEIGHT);
-    let bounds: Vec<_> = words.map(bound).collect::<Option<_>>().ok_or("expected integers after the mode")?;
+    let bound = |word: &str| word.parse::<Number>().ok().map(|bound| bound.0);
+    let bounds: Vec<_> = words.map(bound).collect::<Option<_>>().ok_or("expected numbers after the mode")?;
     if costs == Costs::Ignored && !bounds.is_empty() {
         return Err("costs that are ignored cannot be bounded");
     }
@@ -104,7 +107,7 @@ impl Modes {
         self.opt_mode.as_ref().map(|mode| mode.costs)
     }
 
-    pub fn bounds(&self) -> &[i64] {
+    pub fn bounds(&self) -> &[RBig] {
         self.opt_mode.as_ref().map_or(&[], |mode| &mode.bounds)
     }
 
@@ -118,14 +121,20 @@ impl Modes {
             .bounds()
             .iter()
             .zip(program.objectives())
-            .map(|(&bound, own)| (bound, own.1.to_vec()))
+            .map(|(bound, own)| (program.cost_scale().times(bound), own.1.to_vec()))
             .collect();
         let mut reached = Vec::new();
         for (bound, weighted) in levels {
-            let [reaches, passes] =
-                [bound, bound + 1].map(|sum| program.atom_for(Body::AtLeast(sum, &weighted)).positive());
+            let [reaches, passes] = [bound.ceil(), bound.floor() + 1]
+                .map(clamped)
+                .map(|sum| program.atom_for(Body::AtLeast(sum, &weighted)).positive());
             program.add_rule(Head::Disjunction(&[]), Body::Conjunction(&[&reached[..], &[passes]].concat()));
             reached.push(reaches);
         }
     }
+}
+
+/// No cost lies beyond the largest weight.
+fn clamped(bound: IBig) -> i64 {
+    i64::try_from(bound.clamp((-MAX_WEIGHT).into(), MAX_WEIGHT.into())).expect("it has been clamped")
 }

@@ -24,6 +24,7 @@ use crate::multishot::{Halted, Receiver, Shots};
 use crate::program::{Body, Incmode, Loaded};
 use crate::session::Session;
 use crate::syntax::Sources;
+use crate::term::Fractions;
 
 const BOUNDS_IN_STEPS: &str = "--opt-mode takes no bound on the costs of an incremental program";
 
@@ -35,6 +36,12 @@ struct Run<'a, W> {
 }
 
 impl Request {
+    /// The settings with this request's way to write fractions.
+    pub fn printing<'a>(&self, settings: Settings<'a>) -> Settings<'a> {
+        let is_json = self.json || self.modes.has_clingo_json();
+        Settings { fractions: if is_json { Fractions::Ratio } else { Fractions::Decimal }, ..settings }
+    }
+
     /// Grounds a program and shows its models, or those where the query holds.
     pub fn answer(
         &self,
@@ -56,7 +63,13 @@ impl Request {
         let (Loaded { program, pool, sources, dialect, .. }, options) =
             (&mut *loaded, self.options(false, limits));
         let ground = |shots: &mut Shots, settings: Settings| {
-            shots.ground_for_models((program, query), self.shown_totals(), pool, settings, &options)
+            shots.ground_for_models(
+                (program, query),
+                self.shown_totals(),
+                pool,
+                self.printing(settings),
+                &options,
+            )
         };
         if let Err(halted) = self.grounder.run(&mut shots, sources, limits, ground) {
             return run.halt(&halted, sources);
@@ -85,10 +98,11 @@ impl Request {
     ) -> io::Result<Status> {
         let mut run = Run::new(self, limits, out);
         let watched = watchdog::Grounding::of(&session.loaded().document);
-        let mut shots = match session.shots(Settings::new(limits), &self.options(false, limits)) {
-            Ok(shots) => shots,
-            Err(halted) => return run.halt(&halted, &session.loaded().sources),
-        };
+        let mut shots =
+            match session.shots(self.printing(Settings::new(limits)), &self.options(false, limits)) {
+                Ok(shots) => shots,
+                Err(halted) => return run.halt(&halted, &session.loaded().sources),
+            };
         drop(watched);
         show_warnings(session.loaded());
         let outcome = run.search_shots(&mut shots)?;
@@ -164,8 +178,9 @@ impl<'a, W: Write> Run<'a, W> {
         loop {
             let watched = watchdog::Grounding::of(&loaded.document);
             let Loaded { program, pool, sources, dialect, .. } = &mut *loaded;
-            let next =
-                |shots: &mut Shots, settings: Settings| shots.next_step(incmode, program, pool, settings);
+            let next = |shots: &mut Shots, settings: Settings| {
+                shots.next_step(incmode, program, pool, request.printing(settings))
+            };
             let step = match request.grounder.run(&mut shots, sources, limits, next) {
                 Ok(step) => step,
                 Err(error) => return self.halt(&error.into(), sources),
@@ -199,6 +214,7 @@ impl<'a, W: Write> Run<'a, W> {
         let Self { request, limits, .. } = *self;
         shots.step().map_or(Ok(()), |step| self.listing.begin_step(step))?;
         request.prepare(shots.grounding.program_mut());
+        self.listing.cost_scale = shots.grounding.program().cost_scale();
         self.search(has_costs(shots.grounding.program()), |options, receive| {
             shots.solve(request.engine, &options, limits, receive)
         })
@@ -213,7 +229,7 @@ impl<'a, W: Write> Run<'a, W> {
             (Some(Meter::start("solving")), Instant::now(), &mut self.listing);
         let progress = meter.as_ref().and_then(Meter::line);
         let tells_bounds = progress.is_some() || listing.quiet() != Quiet::None && !self.request.is_toplevel;
-        let observer = tells_bounds.then(|| bounds::observer(progress.clone()));
+        let observer = tells_bounds.then(|| bounds::observer(progress.clone(), listing.cost_scale));
         let options = Options { progress, observer, ..self.request.options(has_costs, self.limits) };
         let mut written = Ok(());
         let outcome = solve(options, &mut |program, model| {

@@ -83,7 +83,7 @@ fn list_live(top: &mut Toplevel, request: &Request, options: &Options) -> io::Re
     let (mut listing, started, limits) = (Listing::new(request, &mut top.out), Instant::now(), &top.limits);
     let mut meter = Some(Meter::start("solving"));
     let watched = watchdog::Grounding::of(&top.session.loaded().document);
-    let grounded = top.session.models(Settings::new(limits));
+    let grounded = top.session.models(request.printing(Settings::new(limits)));
     drop(watched);
     let mut models = match grounded {
         Ok(models) => models,
@@ -99,6 +99,7 @@ fn list_live(top: &mut Toplevel, request: &Request, options: &Options) -> io::Re
     listing.note("grounding_seconds", started.elapsed().as_secs_f64());
     let (mut sample, mut written, started) = (Sample::default(), Ok(()), Instant::now());
     let format = listing.format();
+    listing.cost_scale = models.cost_scale();
     let mut outcome = models.solve(options, limits, format, &mut |blocks, costs| {
         meter.take_if(|_| listing.may_write());
         sample.add(blocks);
@@ -118,7 +119,8 @@ fn list_live(top: &mut Toplevel, request: &Request, options: &Options) -> io::Re
             .then(|| survey(&mut models, format, &sampling()))
             .flatten();
         let new = fuller.unwrap_or(listed);
-        let before_last = || Some((survey_past(&top.session, &sampling())?, changes - 1));
+        let before_last =
+            || Some((survey_past(&top.session, request.printing(Settings::new(&sampling())))?, changes - 1));
         if let Some((old, then)) = top.models.listed.take().or_else(|| is_small.then(before_last)?) {
             let (effect, count) = (Effect::between(&old, &new), changes - then);
             let subject = if count == 1 { "change".to_owned() } else { format!("{count} changes") };
@@ -156,9 +158,10 @@ fn survey(models: &mut LiveModels, format: Format, limits: &Limits) -> Option<Sa
 }
 
 /// The same, for the program as it was before its last change.
-fn survey_past(session: &Session, limits: &Limits) -> Option<Sample> {
+fn survey_past(session: &Session, settings: Settings) -> Option<Sample> {
+    let limits = settings.limits;
     let mut past = session.before_last_change(limits).filter(Session::is_plain)?;
-    survey(&mut past.models(Settings::new(limits)).ok()?, |_, _| {}, limits)
+    survey(&mut past.models(settings).ok()?, |_, _| {}, limits)
 }
 
 impl Toplevel<'_> {
@@ -184,6 +187,7 @@ impl Toplevel<'_> {
         let cancel = Arc::<AtomicBool>::default();
         let (limits, options) =
             (self.background(None, cancel.clone())(), self.options(self.arguments.answers as u64));
+        let request = Request::for_toplevel(1, self.models.engine, &self.arguments);
         let (session, prepared) = (&mut self.session, &mut self.models.prepared);
         // Nothing is sent on these channels. A thread signals by dropping its sender, which wakes the receiver.
         let ((input_pending, input), (model_pending, first_model)) =
@@ -194,7 +198,7 @@ impl Toplevel<'_> {
                     return;
                 }
                 watchdog::follow_also(&limits);
-                if let Ok(mut models) = session.models(Settings::new(&limits)) {
+                if let Ok(mut models) = session.models(request.printing(Settings::new(&limits))) {
                     models.prepare(&Options { limit: Some(1), ..options.clone() }, &limits);
                     drop(model_pending);
                     models.prepare(&options, &limits);

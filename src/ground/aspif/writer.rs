@@ -5,13 +5,14 @@ use std::io::{self, Write};
 
 use rustc_hash::FxHashMap;
 
-use super::{EDGE, END, EXTERNAL, HEURISTIC, MINIMIZE, MODIFIERS, OUTPUT, PROJECTION, RULE, VALUES};
+use super::{COMMENT, EDGE, END, EXTERNAL, HEURISTIC, MINIMIZE, MODIFIERS, OUTPUT, PROJECTION, RULE, VALUES};
 use crate::ground::acyclicity::Edge;
 use crate::ground::directive::Heuristic;
 use crate::ground::normal::{Untranslated, normalize};
 use crate::ground::propositional::{Atom, Body, GroundProgram, Head, Literal, Rule, Weighted};
 use crate::limits::{Limits, Stop};
 use crate::program::External;
+use crate::program::aggregate::Scale;
 
 /// The program as clasp can read it. clasp keeps weights in 32 bits; normal rules say the same without any.
 pub fn for_clasp<'a>(program: &'a GroundProgram, limits: &Limits) -> Result<Cow<'a, GroundProgram>, Stop> {
@@ -34,6 +35,7 @@ pub struct Writer {
     header: &'static str,
     rules: usize,
     costs: FxHashMap<i64, usize>,
+    cost_scale: Scale,
     externals: FxHashMap<Atom, External>,
     heuristics: usize,
     edges: usize,
@@ -57,11 +59,20 @@ impl Writer {
         out.write_all(std::mem::take(&mut self.header).as_bytes())?;
         let first = std::mem::replace(&mut self.rules, program.rule_count());
         program.stated_rules(first).try_for_each(|rule| write_rule(rule, out))?;
+        let factor = program.cost_scale().over(std::mem::replace(&mut self.cost_scale, program.cost_scale()));
+        if factor > 1 {
+            writeln!(out, "{COMMENT} costs are multiplied by {}", self.cost_scale.over(Scale::ONE))?;
+        }
         for (priority, weighted) in program.objectives() {
             let written = self.costs.insert(priority, weighted.len());
-            if written != Some(weighted.len()) {
+            let (old, new) = weighted.split_at(written.unwrap_or(0));
+            // The weights that were written on a smaller scale are made up to the new one.
+            let raised =
+                old.iter().take_while(|_| factor > 1).map(|&(literal, it)| (literal, it - it / factor));
+            let terms: Vec<_> = raised.chain(new.iter().copied()).collect();
+            if written.is_none() || !terms.is_empty() {
                 write!(out, "{MINIMIZE} {priority}")?;
-                write_weighted(out, &weighted[written.unwrap_or(0)..])?;
+                write_weighted(out, &terms)?;
                 writeln!(out)?;
             }
         }

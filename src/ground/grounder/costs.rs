@@ -6,7 +6,7 @@ use super::error::Cause;
 use super::formula::{Formulas, Truth};
 use super::table::Rows;
 use crate::ground::propositional::Body;
-use crate::program::aggregate::{MAX_WEIGHT, small_weight};
+use crate::program::aggregate::{self, MAX_WEIGHT};
 use crate::term::{Cell, Pool};
 
 pub struct Costs {
@@ -30,10 +30,17 @@ impl Costs {
         formulas: &mut Formulas,
         pool: &Pool,
     ) -> Result<(), Cause> {
-        let mut always = None;
+        let (rows, mut always, before) = (rows.collect::<Vec<_>>(), None, formulas.program.cost_scale());
+        let scale = before.covering(rows.iter().map(|(cost, _)| cost[0]), pool)?;
+        for magnitude in self.magnitudes.values_mut() {
+            *magnitude *= i128::from(scale.over(before));
+            if *magnitude >= MAX_WEIGHT {
+                return Err(Cause::Weight);
+            }
+        }
+        formulas.program.scale_costs(scale);
         for (cost, truth) in rows {
-            let Some((weight, priority)) = small_weight(pool, cost[0])?.zip(small_weight(pool, cost[1])?)
-            else {
+            let Some((weight, priority)) = aggregate::cost(pool, cost[0], cost[1], scale)? else {
                 continue;
             };
             let truth = self.not_yet_counted(cost, truth, formulas);

@@ -26,7 +26,9 @@ pub enum Cause {
     /// Why a call of procedural code could not be decided.
     #[error("{0}")]
     Procedural(String),
-    #[error("weights and priorities must be integers whose magnitudes add up to less than 2^60")]
+    #[error(
+        "priorities must be integers, and weights over their common denominator must add up to less than 2^60"
+    )]
     Weight,
     #[error("an interval is too wide to ground")]
     Interval,

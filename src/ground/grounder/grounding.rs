@@ -19,7 +19,7 @@ use crate::ground::propositional::{Atom, GroundProgram};
 use crate::program::totals::Marked;
 use crate::program::{self, Action, Body, External, Head, Instance, PredicateId, Program, Rule, Signature};
 use crate::syntax::{Diagnostic, Dialect, Span};
-use crate::term::{Cell, Pool, Printer};
+use crate::term::{Cell, Fractions, Pool, Printer};
 
 /// After an error it is of no more use.
 #[derive(Default)]
@@ -30,6 +30,7 @@ pub struct Grounding {
     /// One for each predicate. The grounder's own tables last for one step.
     pub(super) tables: Tables,
     has_base: bool,
+    fractions: Fractions,
     formulas: Formulas,
     pub(super) definitions: Definitions,
     costs: Costs,
@@ -78,6 +79,7 @@ impl Grounding {
         settings: Settings,
     ) -> Grounded<()> {
         let instances = program.control.instantiate(instances, pool);
+        self.fractions = settings.fractions;
         let is_first = !std::mem::replace(&mut self.has_base, true);
         let rules: &[&[Rule]] = if is_first {
             &[&program.rules, &program.control.declarations, &instances]
@@ -236,6 +238,7 @@ impl Grounding {
     /// added any.
     pub fn append_shown(&mut self, pool: &Pool, dialect: Dialect) -> bool {
         let (mut printer, mut text, mut has_added) = (Printer::new(pool, dialect), String::new(), false);
+        printer.fractions = self.fractions;
         for (table, &(signature, _)) in self.tables.iter_mut().zip(&self.predicates).filter(|each| each.1.1) {
             let first = std::mem::replace(&mut table.listed, table.rows.count());
             for (arguments, truth) in rows(table, first) {

@@ -55,6 +55,7 @@ use table::Tables;
 use crate::limits::Limits;
 use crate::program::Program;
 use crate::syntax::Dialect;
+use crate::term::Fractions;
 use crate::term::{Functor, Pool};
 
 pub const DEFAULT_MAX_ATOMS: u64 = 10_000_000;
@@ -66,11 +67,13 @@ pub struct Settings<'a> {
     pub max_atoms: u64,
     /// Called every few thousand steps.
     pub progress: Option<&'a dyn Fn(Progress)>,
+    /// How the atoms that models show are written.
+    pub fractions: Fractions,
 }
 
 impl<'a> Settings<'a> {
     pub fn new(limits: &'a Limits) -> Self {
-        Self { limits, max_atoms: DEFAULT_MAX_ATOMS, progress: None }
+        Self { limits, max_atoms: DEFAULT_MAX_ATOMS, progress: None, fractions: Fractions::Ratio }
     }
 }
 

@@ -37,7 +37,7 @@ pub fn gather(shown: &mut Vec<(Cell, Truth)>, pool: &Pool) -> Result<Vec<ShownTo
         addends.get(key).into_iter().flatten().copied(),
         pool,
     )? {
-        Summary::Sum { certain, open } => Ok(Total { constant: certain, terms: open }),
+        Summary::Sum { certain, open, scale } => Ok(Total { constant: certain, terms: open, scale }),
         Summary::Extreme { .. } => unreachable!("a sum was asked for"),
     };
     let gathered = |(term, truth, keys): (_, _, &[Cell])| {
@@ -55,6 +55,11 @@ impl ShownTotals {
         let total =
             |number: &str| self.totals[number.parse::<usize>().expect("it was printed above")].clone();
         let pieces = parts.chunks_exact(2).map(|pair| (pair[0].to_owned(), total(pair[1]))).collect();
-        ComputedText { condition: self.truth.literal(), pieces, end: parts[parts.len() - 1].to_owned() }
+        ComputedText {
+            condition: self.truth.literal(),
+            pieces,
+            end: parts[parts.len() - 1].to_owned(),
+            fractions: printer.fractions,
+        }
     }
 }

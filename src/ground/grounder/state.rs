@@ -41,8 +41,7 @@ pub struct Warnings {
 impl Warnings {
     pub fn undefined(&mut self, rule: Span, error: Undefined) {
         if self.rules.insert(rule) {
-            let warning = Diagnostic::warning(format!("an operation is undefined: {error}"));
-            self.list.push(warning.label(rule, "the instances in which it is undefined are dropped"));
+            self.list.push(error.warning(rule));
         }
     }
 

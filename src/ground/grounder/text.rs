@@ -5,6 +5,8 @@
 
 use std::io::{self, Write};
 
+use dashu_ratio::RBig;
+
 use super::formula::Truth;
 use super::grounding::{Grounding, rows};
 use super::table::Table;
@@ -12,9 +14,10 @@ use crate::ground::acyclicity::Edge;
 use crate::ground::computed::{ComputedText, Total};
 use crate::ground::directive::Heuristic;
 use crate::ground::propositional::{Atom, Body, Head, Literal, Rule, Weighted};
+use crate::program::aggregate::Scale;
 use crate::program::{External, Signature};
 use crate::syntax::{Dialect, may_be_directive};
-use crate::term::{Cell, Pool, Printer};
+use crate::term::{Cell, Fractions, Pool, Printer};
 
 pub struct Names {
     of_atoms: Vec<String>,
@@ -54,21 +57,22 @@ impl Names {
     }
 
     /// Each element has its position in its tuple, so that equal weights all count.
-    fn elements(&self, weighted: &[Weighted], priority: &str) -> String {
+    fn elements(&self, weighted: &[Weighted], scale: Scale, priority: &str) -> String {
         let element = |(position, &(literal, weight))| {
-            format!("{weight}{priority},{position} : {}", self.literal(literal))
+            format!("{}{priority},{position} : {}", number(&scale.value(weight)), self.literal(literal))
         };
         weighted.iter().enumerate().map(element).collect::<Vec<_>>().join("; ")
     }
 
     /// The `#show` statement of a text with totals, each of which is a variable.
-    fn computed(&self, ComputedText { condition, pieces, end }: &ComputedText) -> String {
+    fn computed(&self, ComputedText { condition, pieces, end, .. }: &ComputedText) -> String {
         let (mut term, mut goals) =
             (String::new(), Vec::from_iter(condition.map(|literal| self.literal(literal))));
-        for (number, (piece, Total { constant, terms })) in pieces.iter().enumerate() {
-            term += &format!("{piece}T{number}");
+        for (position, (piece, Total { constant, terms, scale })) in pieces.iter().enumerate() {
+            let (constant, elements) = (number(constant), self.elements(terms, *scale, ""));
+            term += &format!("{piece}T{position}");
             let separator = if terms.is_empty() { "" } else { "; " };
-            goals.push(format!("T{number} = #sum {{ {constant}{separator}{} }}", self.elements(terms, "")));
+            goals.push(format!("T{position} = #sum {{ {constant}{separator}{elements} }}"));
         }
         format!("#show {term}{end} : {}.", goals.join(", "))
     }
@@ -92,7 +96,7 @@ impl Names {
             }
             Body::Conjunction(literals) => literals.iter().copied().map(goal).collect::<Vec<_>>().join(", "),
             Body::AtLeast(bound, weighted) => {
-                format!("#sum {{ {} }} >= {bound}", self.elements(weighted, ""))
+                format!("#sum {{ {} }} >= {bound}", self.elements(weighted, Scale::ONE, ""))
             }
         };
         format!("{head}{}:- {body}.", if head.is_empty() { "" } else { " " })
@@ -192,7 +196,11 @@ impl Grounding {
         self.program().stated_rules(0).try_for_each(|rule| writeln!(out, "{}", names.rule(rule)))?;
         self.write_declarations(&names, out)?;
         for (priority, weighted) in self.program().objectives() {
-            writeln!(out, "#minimize {{ {} }}.", names.elements(weighted, &format!("@{priority}")))?;
+            writeln!(
+                out,
+                "#minimize {{ {} }}.",
+                names.elements(weighted, self.program().cost_scale(), &format!("@{priority}"))
+            )?;
         }
         for signature in self.headless_predicates() {
             writeln!(out, "#defined {}/{}.", text(signature, &[]), signature.arity)?;
@@ -217,5 +225,14 @@ impl Grounding {
             writeln!(out, "{}", names.computed(&totals.text(&mut printer)))?;
         }
         Ok(())
+    }
+}
+
+/// A number as the ASP dialect reads it back, where `1/3` would be 0.
+fn number(value: &RBig) -> String {
+    match Fractions::Decimal.decimal(value) {
+        Some(decimal) => decimal,
+        None if value.denominator().is_one() => value.to_string(),
+        None => format!("'/'({},{})", value.numerator(), value.denominator()),
     }
 }

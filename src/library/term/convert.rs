@@ -1,5 +1,6 @@
 //! Converts between the API's terms, the engine's frozen terms, and text.
 
+use std::convert::Infallible;
 use std::fmt::{self, Write};
 
 use rustc_hash::FxHashMap;
@@ -10,7 +11,7 @@ use crate::library::Error;
 use crate::limits::Limits;
 use crate::program::Loaded;
 use crate::syntax::Dialect;
-use crate::term::{Cell, Functor, Pool, Printer, View, quote};
+use crate::term::{Cell, Fractions, Functor, Pool, Printer, View, quote};
 
 /// What is left to do when a frozen term is converted. Finished terms are on a stack.
 enum Step {
@@ -57,12 +58,20 @@ impl Term {
     }
 
     /// The values of an answer. The printer has the names of their variables.
-    pub(in crate::library) fn of_values(values: &[Cell], mut printer: Printer) -> Vec<Self> {
+    pub(crate) fn of_values(values: &[Cell], mut printer: Printer) -> Vec<Self> {
         // Printing names the cycles that no variable does, in the same way as in the answer's text.
         for &value in values.iter().filter(|value| value.is_infinite()) {
             printer.text(value);
         }
         values.iter().map(|&value| Self::of_cell(value, printer.pool(), &printer.names)).collect()
+    }
+
+    /// Any variable of the term becomes `_`.
+    pub(in crate::library) fn of_ground(term: Cell, pool: &Pool) -> Self {
+        match term.view() {
+            View::Atom(name) => Self::of_name(pool.name(name).into()),
+            _ => Self::of_values(&[term], Printer::new(pool, Dialect::Prolog)).swap_remove(0),
+        }
     }
 
     /// Each cycle of the term must pass through a subterm that has a name, at which it is cut.
@@ -146,6 +155,39 @@ impl Term {
         self.freeze(pool, |name| Err(not_ground(name)))
     }
 
+    /// Each occurrence of a variable becomes a parameter of its own.
+    pub(in crate::library) fn freeze_open(&self, pool: &mut Pool) -> Cell {
+        let mut parameters = (0..).map(Cell::parameter);
+        let Ok(term) = self.freeze::<Infallible>(pool, |_| Ok(parameters.next().unwrap_or(Cell::NIL)));
+        term
+    }
+
+    /// How often a variable occurs in it.
+    pub(in crate::library) fn variables(&self) -> usize {
+        self.nodes().filter(|node| matches!(node, Node::Variable(_))).count()
+    }
+
+    /// The term with a value for each occurrence of a variable, from left to right.
+    pub(in crate::library) fn filled(&self, values: &[Self]) -> Self {
+        let mut pool = Pool::default();
+        let mut values: Vec<_> = values.iter().map(|value| value.freeze_open(&mut pool)).collect();
+        let Ok(term) = self.freeze::<Infallible>(&mut pool, |_| Ok(values.pop().unwrap_or(Cell::NIL)));
+        Self::of_ground(term, &pool)
+    }
+
+    /// The term in the Prolog dialect.
+    pub(crate) fn text(&self, fractions: Fractions) -> String {
+        let (mut pool, mut names) = (Pool::default(), FxHashMap::default());
+        let Ok(term) = self.freeze::<Infallible>(&mut pool, |name| {
+            let variable = Cell::parameter(names.len() as u32);
+            names.insert(variable, name.to_owned());
+            Ok(variable)
+        });
+        let mut printer = Printer::new(&pool, Dialect::Prolog);
+        (printer.names, printer.fractions) = (names, fractions);
+        printer.text(term)
+    }
+
     /// Writes a ground term with every name in quotes and no operator. That reads back as the same term in either
     /// dialect, whatever constants the program defines.
     pub(in crate::library) fn write_quoted(&self, out: &mut String) -> Result<(), Error> {
@@ -186,16 +228,9 @@ impl Term {
     }
 }
 
+/// With `{:#}`, a fraction that has a finite decimal prints as that.
 impl fmt::Display for Term {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let (mut pool, mut names) = (Pool::default(), FxHashMap::default());
-        let term = self.freeze::<fmt::Error>(&mut pool, |name| {
-            let variable = Cell::parameter(names.len() as u32);
-            names.insert(variable, name.to_owned());
-            Ok(variable)
-        })?;
-        let mut printer = Printer::new(&pool, Dialect::Prolog);
-        printer.names = names;
-        formatter.pad(&printer.text(term))
+        formatter.pad(&self.text(if formatter.alternate() { Fractions::Decimal } else { Fractions::Ratio }))
     }
 }

@@ -4,6 +4,8 @@
 //! nothing that walks them recurses.
 
 mod convert;
+mod date;
+mod export;
 mod number;
 
 use std::fmt;

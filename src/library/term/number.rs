@@ -18,7 +18,7 @@ use crate::syntax::literal;
 /// # Ok::<(), coasp::Error>(())
 /// ```
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Number(pub(super) RBig);
+pub struct Number(pub(crate) RBig);
 
 impl Number {
     /// The quotient of two numbers; `None` if the divisor is zero.

@@ -93,13 +93,26 @@ fn add_days(pool: &mut Pool, inputs: &[Cell]) -> Value {
     shifted(pool, day(pool, inputs[0])?, inputs[1], 1)
 }
 
-/// A day that the new month lacks becomes its last.
 fn add_months(pool: &mut Pool, inputs: &[Cell]) -> Value {
-    let from = date(pool, inputs[0])?;
-    let months = 12 * i64::from(from.year()) + i64::from(from.month()) - 1 + count(pool, inputs[1])?;
-    let first = civil_date(months.div_euclid(12), months.rem_euclid(12) + 1, 1).ok_or(OUT_OF_RANGE)?;
-    let day = from.day().min(first.days_in_month());
-    Ok(Some(pool.date(jiff::civil::date(first.year(), first.month(), day))))
+    let later = months_later(date(pool, inputs[0])?, count(pool, inputs[1])?).ok_or(OUT_OF_RANGE)?;
+    Ok(Some(pool.date(later)))
+}
+
+/// A day that the new month lacks becomes its last.
+pub fn months_later(from: Date, months: i64) -> Option<Date> {
+    let months = 12 * i64::from(from.year()) + i64::from(from.month()) - 1 + months;
+    let first = civil_date(months.div_euclid(12), months.rem_euclid(12) + 1, 1)?;
+    Some(jiff::civil::date(first.year(), first.month(), from.day().min(first.days_in_month())))
+}
+
+/// The arguments of a predicate that are dates.
+pub fn date_positions(predicate: &Computed) -> &'static [usize] {
+    match predicate.name {
+        "day_number" | "weekday" => &[0],
+        "days_between" | "years_between" | "date_before" => &[0, 1],
+        "add_days" | "add_months" => &[0, 2],
+        _ => &[],
+    }
 }
 
 /// The anniversaries of the earlier date up to the later one, which is negative if `to` is the earlier. In a common year,

@@ -6,7 +6,7 @@
 
 use std::hash::{Hash, Hasher};
 
-use crate::syntax::Dialect;
+use crate::syntax::{Diagnostic, Dialect, Span};
 use crate::term::{ArithmeticError, Cell, Pool, Relation};
 
 /// Declares the modules, and gathers the `PREDICATES` of each.
@@ -23,6 +23,8 @@ predicates! {
     sort,
     successor,
 }
+
+pub use dates::{date_positions, months_later, whole_years};
 
 /// A goal that is neither a call nor arithmetic. Each waits until it can be decided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,6 +69,12 @@ pub enum Undefined {
 }
 
 impl Undefined {
+    /// The note that a rule of the ASP dialect has lost instances.
+    pub fn warning(self, rule: Span) -> Diagnostic {
+        Diagnostic::warning(format!("an operation is undefined: {self}"))
+            .label(rule, "the instances in which it is undefined are dropped")
+    }
+
     /// Whether the goal merely fails, as it does in ASP. In Prolog it is an error, and so is a limit of ours.
     pub fn fails_in(self, dialect: Dialect) -> bool {
         dialect == Dialect::Asp && self != Self::Arithmetic(ArithmeticError::TooLarge)

@@ -6,17 +6,21 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constants::Definition;
 use super::files::{Files, may_declare};
+use super::tables::LoadedTable;
 use super::{Command, Failure, Input, LoadOptions, Loaded, Loader, Rejected};
 use crate::limits::Limits;
 use crate::program::{Predicate, Program};
 use crate::syntax::ast::Form;
 use crate::syntax::{Dialect, Directive, Parser, Source, Sources, Span};
+use crate::table::Declaration;
 
 #[derive(Clone, Default)]
 pub struct Document {
     /// The inputs as they were given, and the sources of those that no other input had included.
     pub inputs: Vec<Input>,
     pub(super) roots: Vec<Arc<Source>>,
+    pub(super) declarations: Vec<Declaration>,
+    pub tables: Vec<LoadedTable>,
     included: FxHashMap<Span, Vec<Arc<Source>>>,
     /// The texts asserted before the inputs, and after them; each list is oldest first.
     pub asserted: [Vec<Arc<Source>>; 2],
@@ -31,7 +35,9 @@ impl Document {
         let (roots, included) = (std::mem::take(&mut files.roots), std::mem::take(&mut files.included));
         // The text of an input is in its source.
         let inputs = inputs.iter().filter(|input| !matches!(input, Input::Text { .. })).cloned().collect();
-        Self { inputs, roots, included, ..Self::default() }
+        let (declarations, tables) =
+            (std::mem::take(&mut files.declarations), std::mem::take(&mut files.tables));
+        Self { inputs, roots, declarations, tables, included, ..Self::default() }
     }
 
     /// The sources that no other includes, in the order of the program.

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constants::Definition;
+use super::tables::LoadedTable;
 use super::{Failure, Input, LoadOptions, Loader, ProvidedFiles, normalised};
 use crate::limits::{Limits, Stop};
 use crate::syntax::ast::{Ast, Form, Kind, NodeId};
@@ -27,6 +28,7 @@ pub struct Files {
     pub included: FxHashMap<Span, Vec<Arc<Source>>>,
     pub definitions: Vec<Definition>,
     pub declarations: Vec<Declaration>,
+    pub tables: Vec<LoadedTable>,
     forced: Option<Dialect>,
     provided: ProvidedFiles,
     /// Sources that stand for a file with the same name and text.
@@ -63,7 +65,7 @@ impl Loader<'_> {
                     (self.file(path, Dialect::of(path), None, &mut files), Dialect::of(path))
                 }
                 Input::Table(table) => {
-                    tables.push((files.roots.len(), table));
+                    tables.push((files.roots.len(), &**table));
                     continue;
                 }
                 Input::Text { name, text, dialect } => {
@@ -205,6 +207,10 @@ impl Loader<'_> {
 
 /// The text of a file, however it was saved. An error points at the place that names the file.
 pub fn read_file(path: &Path, named_at: Option<Span>, limits: &Limits) -> Result<String, Failure> {
+    read_bytes(path, named_at, limits).map(decode)
+}
+
+pub fn read_bytes(path: &Path, named_at: Option<Span>, limits: &Limits) -> Result<Vec<u8>, Failure> {
     let unreadable = |cause: std::io::Error| {
         let error = Diagnostic::error(format!("cannot read {}: {cause}", path.display()));
         named_at.into_iter().fold(error, Diagnostic::at)
@@ -213,7 +219,7 @@ pub fn read_file(path: &Path, named_at: Option<Span>, limits: &Limits) -> Result
     if file.metadata().is_ok_and(|about| about.len() > u64::from(u32::MAX)) {
         return Err(unreadable(std::io::Error::other("a file may have at most 4 GiB")).into());
     }
-    Ok(decode(read(file, limits)?.map_err(unreadable)?))
+    Ok(read(file, limits)?.map_err(unreadable)?)
 }
 
 /// Reads to the end in pieces, so that a stream with no end is stopped by the limits.

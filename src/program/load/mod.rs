@@ -8,6 +8,7 @@ mod commands;
 mod constants;
 mod document;
 mod files;
+mod givens;
 mod link;
 mod meta;
 mod missing;
@@ -44,7 +45,8 @@ use super::lower::{Lowerer, ScaspOptions};
 use super::{Body, Program};
 use crate::limits::{Limits, Stop};
 use crate::syntax::ast::{Form, Kind};
-use crate::syntax::{Diagnostic, Dialect, Indicator, Parser, Sources, Table, Token};
+use crate::syntax::{Diagnostic, Dialect, Indicator, Parser, Sources, Token};
+use crate::table::Table;
 use crate::term::{Cell, Pool, Symbol};
 
 /// How many errors, and how many warnings, one run reports.
@@ -54,7 +56,7 @@ const MAX_DIAGNOSTICS: usize = 20;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Input {
     File(PathBuf),
-    Table(Table),
+    Table(Box<Table>),
     Text { name: String, text: String, dialect: Dialect },
 }
 
@@ -281,6 +283,7 @@ impl<'a> Loader<'a> {
     ) -> Result<(), Failure> {
         self.define(&options.constants, constants)?;
         self.sources(&document)?;
+        self.name_columns(&document);
         self.loaded.document = Arc::new(document);
         // A statement with an error may have been a definition, so calls are not checked.
         self.verdict()?;

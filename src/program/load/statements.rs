@@ -5,7 +5,7 @@ use crate::program::lower::{self, Lowerer};
 use crate::program::{PredicateId, Signature, lint};
 use crate::syntax::ast::{Form, Nodes};
 use crate::syntax::{Argument, Diagnostic, Directive, FlatFact, Operators, Parser, Source, Statement};
-use crate::term::Cell;
+use crate::term::{Cell, Functor};
 
 /// How many statements are read between two checks of the limits.
 const STATEMENTS_PER_CHECK: usize = 1024;
@@ -128,6 +128,12 @@ impl Loader<'_> {
         for &argument in &fact.arguments {
             let value = match argument {
                 Argument::Integer(value) => Cell::small(value).expect("a flat fact's integers are short"),
+                Argument::Decimal(digits, places) => self.loaded.pool.ratio(digits, 10i64.pow(places)),
+                Argument::Triple(name, fields) => {
+                    let functor = Functor::new(self.loaded.pool.symbol(source.slice(name)), fields.len());
+                    let fields = fields.map(|field| Cell::small(field.into()).expect("it has 32 bits"));
+                    self.loaded.pool.compound(functor, &fields)
+                }
                 Argument::Word(word) => {
                     lower::constant(self.loaded, source.dialect, word.token, source.slice(word.span))
                         .map_err(|error| Diagnostic::error(error.to_string()).at(word.span))?

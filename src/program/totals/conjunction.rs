@@ -208,10 +208,11 @@ impl Draft<'_> {
                 }
             }
             &Goal::Between { low, high, value } => {
+                self.totals.is_integral.then_some(())?;
                 for (relation, end) in [(Relation::GreaterOrEqual, low), (Relation::LessOrEqual, high)] {
                     let mut end = Expression::Term(end);
                     if !self.is_on_totals(&end, scope) {
-                        end = Expression::Term(self.number(&end, goals)?);
+                        end = Expression::Term(self.number(&end, goals));
                     }
                     let total = self.total(&Expression::Term(value), scope, goals)?;
                     self.compare((total, relation, &end), scope, goals)?;

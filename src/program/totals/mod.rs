@@ -43,7 +43,7 @@ pub struct Totals<'p> {
     is_open: Vec<bool>,
     /// The predicates that name a total, with the positions of their rules.
     definitions: FxHashMap<PredicateId, Vec<usize>>,
-    /// Whether every number is an integer, so that arithmetic on a total can move into its weights.
+    /// Whether every number is an integer, so that a total lies in an interval whenever it lies between the ends.
     is_integral: bool,
 }
 

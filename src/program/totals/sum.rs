@@ -43,14 +43,14 @@ impl Draft<'_> {
     }
 
     /// The same for an operand, where the goal also fails unless that is a number.
-    pub fn number(&mut self, expression: &Expression, goals: &mut Vec<Goal>) -> Option<Cell> {
-        self.totals.is_integral.then(|| match *expression {
+    pub fn number(&mut self, expression: &Expression, goals: &mut Vec<Goal>) -> Cell {
+        match *expression {
             Expression::Term(term) if term.is_integer() => term,
             _ => self.hold(
                 Expression::Binary(Binary::Add, Box::new([expression.clone(), Expression::Term(ZERO)])),
                 goals,
             ),
-        })
+        }
     }
 
     /// The elements of a total as those of a `#sum`, with their weights multiplied and their tuples tagged.
@@ -108,7 +108,7 @@ impl Draft<'_> {
         goals: &mut Vec<Goal>,
     ) -> Option<Aggregate> {
         match expression {
-            _ if !self.is_on_totals(expression, scope) => self.number(expression, goals).map(constant),
+            _ if !self.is_on_totals(expression, scope) => Some(constant(self.number(expression, goals))),
             Expression::Term(term) => self.copy(scope.totals.get(&term.as_parameter()?)?),
             Expression::Unary(Unary::Negate | Unary::Opposite, operand) => {
                 let total = self.total(operand, scope, goals)?;
@@ -128,7 +128,7 @@ impl Draft<'_> {
             Expression::Binary(Binary::Multiply, sides) => {
                 let side = sides.iter().position(|side| !self.is_on_totals(side, scope))?;
                 let (factor, total) =
-                    (self.number(&sides[side], goals)?, self.total(&sides[1 - side], scope, goals)?);
+                    (self.number(&sides[side], goals), self.total(&sides[1 - side], scope, goals)?);
                 Some(self.scaled(total, factor, 0))
             }
             _ => None,

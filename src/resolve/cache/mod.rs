@@ -34,6 +34,8 @@ pub struct QueryCache {
     /// Whether the tables and the proved checks have the proofs that a partial model needs.
     has_proofs: bool,
     indexes: IndexCache,
+    /// Those of the code that justifies answers.
+    recording_indexes: IndexCache,
     proved: ProvedChecks,
     /// The predicates that have been edited since the last query.
     edited: FxHashSet<PredicateId>,
@@ -76,6 +78,7 @@ impl QueryCache {
             Edit::Fact { atom, added, row, .. } => {
                 self.edited.insert(atom.predicate);
                 self.indexes.note(atom.predicate, *row, *added);
+                self.recording_indexes.note(atom.predicate, *row, *added);
             }
             Edit::Rule { rule, .. } => {
                 self.edited.extend(rule.head.atoms().iter().map(|atom| atom.predicate))
@@ -94,6 +97,7 @@ impl QueryCache {
         for predicate in predicates {
             self.edited.insert(predicate);
             self.indexes.forget(predicate);
+            self.recording_indexes.forget(predicate);
         }
     }
 
@@ -190,6 +194,10 @@ impl QueryCache {
 }
 
 impl ActiveCache<'_> {
+    pub fn recording_indexes(&mut self) -> &mut IndexCache {
+        &mut self.cache.recording_indexes
+    }
+
     /// Records the checks that the hypotheses have just proved. One proof for each search is enough.
     pub fn record_checks(&mut self, resolver: &Resolver, hypotheses: &Hypotheses) {
         let QueryCache { revision: Some(revision), proved, .. } = &mut *self.cache else { return };

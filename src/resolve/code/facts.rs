@@ -1,5 +1,6 @@
 //! Tables of ground facts, with a hash index for each pattern of bound arguments that calls use.
 
+use super::{Code, ProcedureId, Target};
 use crate::term::{self, Cell, RowIndex};
 
 /// In a cursor: the table is scanned, with no index.
@@ -111,6 +112,34 @@ impl<'p> FactTable<'p> {
             .rows
             .extend(self.count as u32, |row| Some(hash(&self.rows[row as usize * self.arity..], bound)));
         Some(FactCursor { row: index.rows.first(hash(arguments, bound)), index: number as u32 })
+    }
+}
+
+impl<'p> Code<'p> {
+    /// A procedure's facts that agree with those of some frozen arguments that have no parameter and no skolem.
+    pub fn facts_like(&mut self, procedure: ProcedureId, arguments: &[Cell]) -> Vec<&'p [Cell]> {
+        let known = |&term: &Cell| if term.has_parameters() || term.has_skolems() { Cell::numbered_variable(0) } else { term };
+        let (arguments, mut rows) = (arguments.iter().map(known).collect::<Vec<_>>(), Vec::new());
+        for alternative in self.at(procedure).alternatives.clone() {
+            let Target::Facts(table) = self.alternatives[alternative as usize].target else { continue };
+            let (first, table) = (self.facts[table as usize].first(&arguments), &self.facts[table as usize]);
+            rows.extend(std::iter::successors(first, |&cursor| table.after(cursor, &arguments)).map(|it| table.row(it)));
+        }
+        rows
+    }
+
+    /// Which of a procedure's facts is the first to have these frozen arguments.
+    pub fn fact_number(&mut self, procedure: ProcedureId, arguments: &[Cell]) -> Option<usize> {
+        let mut before = 0;
+        for alternative in self.at(procedure).alternatives.clone() {
+            let Target::Facts(table) = self.alternatives[alternative as usize].target else { continue };
+            let table = &mut self.facts[table as usize];
+            if let Some(cursor) = table.first(arguments) {
+                return Some(before + cursor.row as usize);
+            }
+            before += table.count;
+        }
+        None
     }
 }
 

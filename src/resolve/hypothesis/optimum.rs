@@ -14,7 +14,7 @@ use super::{Hypotheses, Target};
 use crate::constraint::{Cause, Reason};
 use crate::learn::{Lit, Optimizer, Problem, Solver, Verdict, minimize};
 use crate::program::PredicateId;
-use crate::program::aggregate::{MAX_WEIGHT, small_weight};
+use crate::program::aggregate::{MAX_WEIGHT, Scale, cost};
 use crate::resolve::code::Mode;
 use crate::resolve::literal::literal_functor;
 use crate::resolve::resolver::Resolver;
@@ -127,12 +127,13 @@ impl Hypotheses {
         let table = resolver.complete_table(procedure, &[0, 1, 2].map(Cell::parameter))?;
         let tuples = resolver.ground_answers(table).ok_or(Reason::at(Cause::OpenSet, span))?;
         let (mut objectives, mut magnitude) = (BTreeMap::<_, Vec<_>>::new(), 0);
+        let too_large = |_| Reason::at(Cause::Weight, span);
+        let weights = tuples.iter().map(|&tuple| resolver.pool.argument(tuple, 1));
+        let scale = Scale::ONE.covering(weights, resolver.pool).map_err(too_large)?;
         for tuple in tuples {
             let arguments = resolver.pool.parts(tuple).1.to_vec();
-            let number = |at: usize| {
-                small_weight(resolver.pool, arguments[at]).map_err(|_| Reason::at(Cause::Weight, span))
-            };
-            let (Some(priority), Some(weight)) = (number(0)?, number(1)?) else { continue };
+            let cost = cost(resolver.pool, arguments[1], arguments[0], scale).map_err(too_large)?;
+            let Some((weight, priority)) = cost else { continue };
             let key = resolver.pool.compound(literal_functor(costs, arguments.len(), false), &arguments);
             let literal = Literal::new(self.prover.atoms.call(resolver.pool, key), true);
             objectives.entry(Reverse(priority)).or_default().push((literal, weight));

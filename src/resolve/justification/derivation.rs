@@ -35,10 +35,9 @@ impl Justifier<'_, '_> {
 
     fn fact(&mut self, predicate: PredicateId, arguments: &[Cell]) -> Option<Span> {
         let source = self.resolver.completion.program.predicates.get(predicate.index())?;
-        let rows = || {
-            (0..source.fact_count()).rev().map(|row| (source.fact(row), source.fact_offsets[row])).collect()
-        };
-        let start = *self.facts.entry(predicate).or_insert_with(rows).get(arguments)?;
+        let procedure =
+            (source.fact_count() > 0).then(|| self.resolver.procedure(predicate, Mode::Possible))?;
+        let start = source.fact_offsets[self.resolver.code.fact_number(procedure, arguments)?];
         Some(Span { start, end: start })
     }
 
@@ -91,7 +90,7 @@ impl Justifier<'_, '_> {
                     because.push(self.premise(stance, key, anchor, instance.scope)?);
                 }
                 None if matches!(goal, Goal::Unify(..)) => {}
-                None => because.push(self.built_in((goal, clause.dialect), true, &values, &scope)?),
+                None => because.push(self.built_in((goal, &clause), true, &values, &scope)?),
             }
         }
         (self.steps[step].because, self.steps[step].place) = (because, Some(clause.span));

@@ -16,7 +16,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-pub use statement::{Statement, Subject};
+pub use statement::{RuleInstance, Statement, Subject};
 
 use super::hypothesis::World;
 use super::literal::literal_parts;
@@ -80,6 +80,8 @@ pub struct Step {
     pub except: Vec<Statement>,
     pub place: Option<Span>,
     pub because: Vec<StepId>,
+    /// For a built-in goal, where it stands.
+    pub instance: Option<Rc<RuleInstance>>,
     /// It belongs to a predicate of the compiler's own, and the steps below take its place.
     hidden: bool,
 }
@@ -151,8 +153,6 @@ struct Justifier<'a, 'p> {
     /// The first rule instance met for each atom. A ground one is filed under no scope.
     instances: FxHashMap<(Stance, Option<usize>, Cell), Instance>,
     scopes: Vec<Rc<Scope>>,
-    /// Where each fact stands, for the predicates asked about so far.
-    facts: FxHashMap<PredicateId, FxHashMap<&'p [Cell], u32>>,
 }
 
 /// The resolver has to be one that records rules.
@@ -167,7 +167,6 @@ pub fn justify(resolver: &mut Resolver, request: Request) -> Result<Justificatio
         depth: 0,
         instances: FxHashMap::default(),
         scopes: Vec::new(),
-        facts: FxHashMap::default(),
     };
     let mut roots = vec![justifier.query()];
     roots.extend(justifier.constraints()?);
@@ -219,6 +218,7 @@ impl Justifier<'_, '_> {
             except: Vec::new(),
             place,
             because: Vec::new(),
+            instance: None,
             hidden: false,
         });
         StepId(self.steps.len() as u32 - 1)

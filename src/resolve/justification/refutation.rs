@@ -194,12 +194,7 @@ impl Justifier<'_, '_> {
                 let passes = self.passes(frame, waiting)?;
                 let mut stops = Vec::new();
                 if passes.is_empty() {
-                    stops.push(self.built_in(
-                        (goal, frame.clause.dialect),
-                        false,
-                        &frame.values,
-                        &frame.scope,
-                    )?);
+                    stops.push(self.built_in((goal, frame.clause), false, &frame.values, &frame.scope)?);
                 } else if matches!(goal, Goal::Builtin(Builtin::Linear(_), _) | Goal::Differ(..)) {
                     stops = self.failures(goal, frame, &passes)?;
                 }
@@ -223,12 +218,7 @@ impl Justifier<'_, '_> {
             if !later.scope.goals.iter().any(|&goal| {
                 self.resolver.sites.of(self.resolver.pool, goal).condition == Condition::Number(false)
             }) {
-                stops.push(self.built_in(
-                    (goal, frame.clause.dialect),
-                    false,
-                    &later.values,
-                    &later.scope,
-                )?);
+                stops.push(self.built_in((goal, frame.clause), false, &later.values, &later.scope)?);
             }
         }
         Ok(stops)

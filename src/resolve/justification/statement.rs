@@ -4,12 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::{Basis, Claim, Justifier, Stance, StepId};
 use crate::constraint::{Reason, unguarded};
-use crate::program::completion::Role;
+use crate::program::completion::{Clause, Role};
 use crate::program::{Builtin, Function, Goal, PredicateId};
 use crate::resolve::answer::invented;
 use crate::resolve::residue::Constraint;
-use crate::syntax::Dialect;
-use crate::term::{Cell, Relation};
+use crate::syntax::{Dialect, Span};
+use crate::term::{Cell, Relation, Symbol};
 
 #[derive(Clone, Debug)]
 pub enum Subject {
@@ -30,6 +30,15 @@ pub struct Statement {
     pub constraints: Vec<Constraint>,
     /// The names of its parameters and cycles.
     pub names: Vec<(Cell, String)>,
+}
+
+/// A built-in goal as its rule has it, with the values of that rule's variables.
+pub struct RuleInstance {
+    pub rule: Span,
+    /// The statement's arguments, before they were given values.
+    pub terms: Vec<Cell>,
+    pub names: Box<[Option<Symbol>]>,
+    pub values: Vec<Cell>,
 }
 
 /// The constraints on some frozen terms that share their parameters, and the name of each parameter.
@@ -128,7 +137,7 @@ impl Justifier<'_, '_> {
     /// The step that a built-in goal of a clause holds, or that it does not.
     pub(super) fn built_in(
         &mut self,
-        (goal, dialect): (&Goal, Dialect),
+        (goal, clause): (&Goal, &Clause),
         holds: bool,
         values: &[Cell],
         scope: &Scope,
@@ -138,7 +147,7 @@ impl Justifier<'_, '_> {
         let (subject, terms) = match goal {
             &Goal::Unify(left, right) => (equality(holds), vec![left, right]),
             &Goal::Differ(left, right) => (equality(!holds), vec![left, right]),
-            Goal::Evaluate(result, value) if holds && dialect == Dialect::Prolog => {
+            Goal::Evaluate(result, value) if holds && clause.dialect == Dialect::Prolog => {
                 (Subject::Relation("is"), vec![*result, self.resolver.expression_term(value)])
             }
             Goal::Evaluate(result, value) => {
@@ -155,12 +164,16 @@ impl Justifier<'_, '_> {
             &Goal::Between { low, high, value } => (Subject::BuiltIn("between"), vec![low, high, value]),
             _ => unreachable!("a clause's other goals are literals"),
         };
+        let instance =
+            RuleInstance { rule: clause.span, terms, names: clause.names.clone(), values: values.into() };
         let (negated, terms) =
-            (!holds && matches!(subject, Subject::BuiltIn(_)), self.instantiate(&terms, values));
+            (!holds && matches!(subject, Subject::BuiltIn(_)), self.instantiate(&instance.terms, values));
         let (case, names) = self.restrict(&terms, scope)?;
         // One that holds is itself a constraint. One that fails does so under the others.
         let case = if holds { unguarded(self.resolver.pool, case).0 } else { case };
         let statement = self.statement(subject, negated, case, &names);
-        Ok(self.add(Basis::BuiltIn, Some(statement), None))
+        let step = self.add(Basis::BuiltIn, Some(statement), None);
+        self.steps[step.index()].instance = Some(instance.into());
+        Ok(step)
     }
 }

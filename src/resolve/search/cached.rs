@@ -30,7 +30,10 @@ impl<'p> Search<'p> {
     /// Ends the search, and moves what later queries can use into the cache.
     pub fn close(mut self) {
         self.commit();
-        if let Some(cache) = self.cache {
+        if let Some(mut cache) = self.cache {
+            if let Some(recording) = self.other_recording {
+                *cache.recording_indexes() = recording.into_indexes();
+            }
             cache.close(self.resolver);
         }
     }

@@ -4,6 +4,7 @@ use super::Search;
 use crate::constraint::{Reason, unguarded};
 use crate::resolve::justification::{self, Justification, Request, Statement};
 use crate::resolve::model;
+use crate::resolve::resolver::RecordingState;
 use crate::term::{Cell, Printer};
 
 impl Search<'_> {
@@ -14,8 +15,10 @@ impl Search<'_> {
         };
         let (names, world) = (self.printer(binding).names, self.hypotheses.world(&mut self.resolver)?);
         let request = Request { query: self.query, binding, names, world, nmr: self.options.nmr, long };
+        let indexes = self.cache.as_mut().map(|cache| cache.recording_indexes());
+        let new = || RecordingState::with_indexes(indexes.map(std::mem::take).unwrap_or_default()).into();
         let (other_recording, inferences) =
-            (self.other_recording.get_or_insert_default(), (self.resolver.inferences, self.resolver.charged));
+            (self.other_recording.get_or_insert_with(new), (self.resolver.inferences, self.resolver.charged));
         self.resolver.exchange(other_recording);
         let outcome = self.resolver.silently(|resolver| justification::justify(resolver, request));
         self.resolver.exchange(other_recording);
@@ -23,7 +26,7 @@ impl Search<'_> {
         outcome
     }
 
-    pub(super) fn printer(&self, binding: Cell) -> Printer<'_> {
+    pub fn printer(&self, binding: Cell) -> Printer<'_> {
         self.naming.printer(self.resolver.pool, binding)
     }
 

@@ -3,6 +3,7 @@
 //! A determined query is simply run, once nmr_check has a proof. An open query is run for the bindings
 //! that may hold, and each is then proved as a hypothesis.
 
+mod askable;
 mod cached;
 mod candidates;
 mod cautious;
@@ -25,6 +26,7 @@ use crate::resolve::model::{self, Model, Ranges, Shown};
 use crate::resolve::proof::ProofId;
 use crate::resolve::resolver::{RecordingState, Resolver};
 use crate::resolve::trace::Tracer;
+use crate::syntax::Diagnostic;
 use crate::term::{Cell, Fractions, Pool};
 use candidates::Candidates;
 pub use prepared::Template;
@@ -180,6 +182,26 @@ impl<'p> Search<'p> {
         step
     }
 
+    /// The values of the next answer, for a caller who has no use for its text.
+    pub fn next_values(&mut self) -> Result<Option<&[Cell]>, Reason> {
+        let binding = if self.is_open() || self.consistent != Some(true) {
+            match self.next_answer() {
+                Step::Answer(_) => self.current.as_ref().map(|current| current.binding),
+                Step::Exhausted => None,
+                Step::Unknown(reason) => return Err(reason),
+            }
+        } else {
+            let next = self.candidates.next(&mut self.resolver)?.map(|candidate| candidate.0);
+            self.doubt().filter(|_| next.is_none()).map_or(Ok(next), Err)?
+        };
+        Ok(binding.map(|binding| self.resolver.pool.parts(unguarded(self.resolver.pool, binding).0).1))
+    }
+
+    /// The text of the answer with a tuple of values.
+    pub fn answer_with(&mut self, binding: Cell) -> Result<Answer, Reason> {
+        Ok(self.naming.answer(&mut self.resolver, binding)?)
+    }
+
     /// The latest answer again, with another partial model.
     pub fn next_model(&mut self) -> Step {
         let found = self.halted.map_or_else(|| self.find_model(), Err);
@@ -233,6 +255,22 @@ impl<'p> Search<'p> {
     /// Ends the search as unknown after about so many inferences.
     pub fn allow(&mut self, inferences: u64) {
         self.resolver.allowance = inferences;
+    }
+
+    /// The notes about the instances that undefined arithmetic has dropped so far.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        self.resolver.sites.undefined.iter().map(|&(rule, error)| error.warning(rule)).collect()
+    }
+
+    /// The first of those as a reason.
+    pub fn first_undefined(&self) -> Option<Reason> {
+        let &(rule, error) = self.resolver.sites.undefined.first()?;
+        Some(Reason::at(error.into(), rule))
+    }
+
+    /// Has it go on under other limits.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.resolver.limits = limits;
     }
 
     pub fn stats(&self) -> Stats {

@@ -57,7 +57,9 @@ impl<'p> Search<'p> {
     /// Starts a run of the template, with a ground term for each parameter.
     pub fn restart(mut self, template: &mut Template, arguments: &[Cell], limits: Limits) -> Self {
         self.commit();
-        let Self { mut resolver, candidates, body, naming, options, cache, .. } = self;
+        let Self { mut resolver, candidates, body, naming, options, cache, mut other_recording, .. } = self;
+        other_recording.iter_mut().for_each(|recording| recording.restart());
+        resolver.sites.undefined.clear();
         candidates.close(&mut resolver);
         resolver.limits = limits;
         resolver.rewind((0, 0));
@@ -69,7 +71,7 @@ impl<'p> Search<'p> {
             resolver.completion.query = Some(id);
         }
         template.runs += 1;
-        Self { naming, cache, ..Self::on(resolver, body, options) }
+        Self { naming, cache, other_recording, ..Self::on(resolver, body, options) }
     }
 }
 

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use crate::ground::grounder::error::Cause;
 use crate::ground::propositional::{Atom, Body};
 use crate::ground::statement::{Changing, Effect, Statement, StatementId};
-use crate::program::aggregate::{MAX_WEIGHT, small_weight};
+use crate::program::aggregate::{self, MAX_WEIGHT, Scale};
 use crate::term::{Cell, Pool};
 
 #[derive(Default)]
@@ -26,6 +26,8 @@ pub struct Ledger {
     doubtful: Vec<Atom>,
     /// For each priority, the sum of the magnitudes of all the weights that it has ever had.
     magnitudes: BTreeMap<i64, i128>,
+    /// That of the first costs. A later one that needs another makes its update fail, and the program is grounded afresh.
+    pub cost_scale: Scale,
 }
 
 pub fn fact(atom: Atom) -> Statement {
@@ -83,7 +85,7 @@ impl Ledger {
 
     /// The statement for a row of the table of costs, if its weight and its priority are numbers.
     pub fn cost(&mut self, row: &[Cell], atom: Atom, pool: &Pool) -> Result<Option<Statement>, Cause> {
-        let Some((weight, priority)) = small_weight(pool, row[0])?.zip(small_weight(pool, row[1])?) else {
+        let Some((weight, priority)) = aggregate::cost(pool, row[0], row[1], self.cost_scale)? else {
             return Ok(None);
         };
         let magnitude = self.magnitudes.entry(priority).or_default();

@@ -27,9 +27,10 @@ use super::state::Grounder;
 use super::table::{Table, TableId, Tables};
 use super::{Settings, check_safety, evaluate};
 use crate::ground::statement::{Changing, Effect, Statement};
+use crate::program::aggregate::Scale;
 use crate::program::{Edit, Head, PredicateId, Program, Rule};
 use crate::syntax::{Diagnostic, Dialect};
-use crate::term::{Pool, Printer};
+use crate::term::{Fractions, Pool, Printer};
 use index::{RuleId, RuleIndex};
 use ledger::Ledger;
 use rows::Status;
@@ -55,6 +56,7 @@ pub struct LiveGrounding {
     ledger: Ledger,
     pub shown: Shown,
     dialect: Dialect,
+    fractions: Fractions,
     /// The rows and rules at the start, and the atoms.
     size: usize,
     atoms: usize,
@@ -99,6 +101,7 @@ impl LiveGrounding {
             ledger,
             shown,
             dialect,
+            fractions: settings.fractions,
             size,
             atoms,
             is_rigid: grounder.loops.is_extended || program.procedures.is_in_use,
@@ -136,6 +139,10 @@ impl LiveGrounding {
             }
             self.ledger.add(owner, statement, target);
         }
+        let costs = &grounder.database.tables[special.costs].rows;
+        let weights = (0..costs.count()).map(|row| costs.get(row)[0]);
+        // Where there is no common denominator, some cost below is refused.
+        self.ledger.cost_scale = Scale::ONE.covering(weights, grounder.pool).unwrap_or_default();
         for row in 0..grounder.database.tables[special.costs].rows.count() {
             let status = grounder.database.status(special.costs, row);
             let atom = grounder.database.set_status(special.costs, row, status);
@@ -239,6 +246,10 @@ impl LiveGrounding {
         }
     }
 
+    pub fn cost_scale(&self) -> Scale {
+        self.ledger.cost_scale
+    }
+
     /// How many rules and instances an update may look at.
     pub fn budget(&self) -> usize {
         LEAST_BUDGET.max(self.size / SHARE)
@@ -263,6 +274,7 @@ impl LiveGrounding {
         }
         self.shown.may_repeat |= predicate.is_none();
         let mut printer = Printer::new(grounder.pool, self.dialect);
+        printer.fractions = self.fractions;
         for row in rows {
             let arguments = grounder.database.tables[table].rows.get(row);
             self.shown.set(table, row, grounder.database.truth(table, row), |text| match predicate {

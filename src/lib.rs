@@ -74,11 +74,11 @@ struct Manual;
 #[doc(hidden)]
 pub use cli::{run_command, run_command_line};
 pub use explain::ExplanationLine;
-pub use table::{DateOrder, DecimalMark, Percentages};
-pub use library::{Batch, Case, Cases, Verdict, Interview, Question, QuestionKind, Reply, Table,
-    Answer, Answers, Diagnostic, Engine, Error, Explanation, Extension, ExtensionOptions, Extensions, Limits,
-    Location, Model, Models, Number, Program, ProgramBuilder, Query, SolveOptions, Term, TermKind, Theory,
-    Unknown, UnknownKind,
+pub use library::{
+    Answer, Answers, Batch, Case, Cases, Diagnostic, Engine, Error, Explanation, Extension, ExtensionOptions,
+    Extensions, Interview, Limits, Location, Model, Models, Number, Program, ProgramBuilder, Query, Question,
+    QuestionKind, Reply, SolveOptions, Table, Term, TermKind, Theory, Unknown, UnknownKind, Verdict,
 };
 pub use limits::CancelHandle;
 pub use syntax::Dialect;
+pub use table::{DateOrder, DecimalMark, Percentages};

@@ -9,6 +9,7 @@ use super::compare::{self, CompareArguments};
 use super::extensions::{self, ExtensionsArguments};
 use super::generate::{self, GenerateArguments};
 use super::ground::{self, GroundArguments};
+use super::interview::{self, InterviewArguments};
 use super::lsp::{self, LspArguments};
 use super::manual::{self, CompletionsArguments, ManArguments};
 use super::query::QueryArguments;
@@ -40,6 +41,9 @@ pub enum Command {
     /// Show a program's warnings, predicate classes and odd loops
     #[command(after_help = help::CHECK)]
     Check(CheckArguments),
+    /// Ask for a query's #askable inputs one at a time, and give the verdict
+    #[command(after_help = help::INTERVIEW)]
+    Interview(InterviewArguments),
     /// Compute the extensions of a default theory
     #[command(after_help = help::EXTENSIONS)]
     Extensions(ExtensionsArguments),
@@ -64,6 +68,7 @@ impl Arguments {
             Some(Command::Compare(compare)) => compare::run(compare, out),
             Some(Command::Ground(ground)) => ground::run(ground, out),
             Some(Command::Check(check)) => check::run(check, out),
+            Some(Command::Interview(interview)) => interview::run(interview, out),
             Some(Command::Extensions(extensions)) => extensions::run(extensions, out),
             Some(Command::Generate(generate)) => generate::run(generate, out),
             Some(Command::Lsp(_)) => lsp::run(),

@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal, Write};
 
 use ariadne::{Color, Config, FnCache, Label, Report, ReportKind};
 
+use super::status::Status;
 use crate::syntax::{Diagnostic, Severity, Sources, Span};
 
 /// A longer line, in bytes, or a later one is not drawn; its place is given in words.
@@ -14,6 +15,20 @@ const LAST_LINE: usize = 100_000;
 /// Shows an error that has no place in the program.
 pub fn error(message: String) {
     report(&Sources::default(), &[Diagnostic::error(message)]);
+}
+
+/// Shows an error of the library, and gives the status that it ends a command with.
+pub fn refusal(refused: &crate::Error) -> Status {
+    refused.diagnostics().iter().for_each(|each| error(each.to_string()));
+    if refused.limit().is_some() { Status::Unknown } else { Status::BadInput }
+}
+
+/// Shows warnings of the library.
+pub fn warnings(warnings: &[crate::Diagnostic]) {
+    report(
+        &Sources::default(),
+        &warnings.iter().map(|each| Diagnostic::warning(each.to_string())).collect::<Vec<_>>(),
+    );
 }
 
 /// Whether colour may be used on a terminal.

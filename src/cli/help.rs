@@ -6,6 +6,7 @@ Examples:
   coasp game.lp -q 'win(X)' -n 0     # every X for which there is one
   coasp game.lp -i                   # ask at the toplevel
   coasp game.lp --facts move=m.csv   # with the moves from a table
+  coasp law.pl --facts case=c.xlsx --for-each 'case(Id,_)' -q 'due(Id)' --csv
   coasp solve game.lp -n 0           # ground it, and list every stable model
   coasp compare game.lp -q 'win(X)'  # do the engines agree?
 
@@ -32,7 +33,15 @@ Examples:
 pub const CHECK: &str = "\
 Examples:
   coasp check game.lp        # warnings, predicate classes and odd loops
-  coasp check game.lp --dot  # the dependency graph, for Graphviz";
+  coasp check game.lp --dot  # the dependency graph, for Graphviz
+  coasp check --facts person=people.csv  # a table's columns, and its #input";
+
+pub const INTERVIEW: &str = "\
+To any question you can also say: don't know, why, back, quit.
+
+Examples:
+  coasp interview grant.pl -q 'grant(you,Amount)'
+  coasp interview grant.pl -q 'grant(you,Amount)' --given 'resident(you)'";
 
 pub const EXTENSIONS: &str = "\
 Examples:

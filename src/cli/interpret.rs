@@ -5,8 +5,9 @@ use std::io::{self, BufWriter, Read, Write};
 use std::mem::ManuallyDrop;
 use std::path::Path;
 
+use super::flags::LimitArguments;
 use super::loading::{is_theory, unroll};
-use super::query::{Pace, QueryArguments, answer, answer_text, give_up};
+use super::query::{Pace, QueryArguments, answer, answer_text, batch, give_up};
 use super::status::Status;
 use super::watchdog::{self, Format, Output};
 use super::{diagnostics, running, toplevel};
@@ -37,10 +38,12 @@ pub fn run(arguments: &QueryArguments, out: &mut impl Write) -> io::Result<Statu
     } else {
         Format::of_listing("answers", arguments.json, false)
     });
-    let limits = arguments.limits.start();
+    // With --for-each, each case has the time to itself.
+    let timeout = arguments.limits.timeout.filter(|_| arguments.for_each.is_none());
+    let limits = LimitArguments { timeout, ..arguments.limits }.start();
     let program = &arguments.program;
     // The toplevel reads a default theory for itself.
-    let may_open = arguments.query.is_none() && !arguments.code;
+    let may_open = arguments.query.is_none() && !arguments.code && arguments.for_each.is_none();
     let is_program = |input: &_| !(may_open && is_theory(input));
     let script =
         program.files.first().filter(|_| may_open).and_then(|file| toplevel::Console::of_script(file));
@@ -49,9 +52,12 @@ pub fn run(arguments: &QueryArguments, out: &mut impl Write) -> io::Result<Statu
         .map(|all| all.into_iter().skip(script.iter().len()).filter(is_program).collect::<Vec<_>>());
     let mut loaded = match inputs.and_then(|inputs| program.load_inputs(&inputs, &limits)) {
         Ok(loaded) => ManuallyDrop::new(loaded),
-        Err(unloaded) if arguments.code => return Ok(unloaded.report()),
+        Err(unloaded) if arguments.code || arguments.for_each.is_some() => return Ok(unloaded.report()),
         Err(unloaded) => return give_up(unloaded, arguments, &limits, out),
     };
+    if let Some(goal) = &arguments.for_each {
+        return batch::run(ManuallyDrop::into_inner(loaded), goal, arguments, out);
+    }
     if arguments.code {
         if let Err(unloaded) = unroll(&mut loaded, &limits) {
             return Ok(unloaded.report());
@@ -67,9 +73,7 @@ pub fn run(arguments: &QueryArguments, out: &mut impl Write) -> io::Result<Statu
     match (&arguments.query, loaded.query.take().filter(|_| !arguments.interactive && script.is_none())) {
         (Some(text), _) => answer_text((&mut loaded, None), text, arguments, &limits, Pace::Command, out),
         (None, Some(query)) => answer((&mut loaded, None), &query, arguments, &limits, Pace::Command, out),
-        (None, None) if !goals.is_empty() && program.files.iter().any(|file| file.as_os_str() == "-") => {
-            Ok(Status::Yes)
-        }
+        (None, None) if !goals.is_empty() && program.reads_standard_input() => Ok(Status::Yes),
         (None, None) if program.files.iter().any(|file| file.as_os_str() == "-") => {
             diagnostics::error("no query: give one with -q, or with `?-` in the program".into());
             Ok(Status::BadInput)

@@ -30,21 +30,26 @@ pub struct InterviewArguments {
 
 pub fn run(arguments: &InterviewArguments, out: &mut impl Write) -> io::Result<Status> {
     if arguments.program.files.is_empty() || arguments.program.reads_standard_input() {
-        diagnostics::error("an interview reads its replies from standard input, so name the program's files".into());
+        diagnostics::error(
+            "an interview reads its replies from standard input, so name the program's files".into(),
+        );
         return Ok(Status::BadInput);
     }
     let mut loaded = match arguments.program.load(&arguments.limits.start()) {
         Ok(loaded) => ManuallyDrop::into_inner(loaded),
         Err(unloaded) => return Ok(unloaded.report()),
     };
-    let Some(query) = library_query(arguments.query.as_deref(), &arguments.given, arguments.limits, &mut loaded) else {
+    let Some(query) =
+        library_query(arguments.query.as_deref(), &arguments.given, arguments.limits, &mut loaded)
+    else {
         return Ok(Status::BadInput);
     };
     watchdog::rest();
-    let mut interview = match Interview::new(Program::new(Session::new(loaded, arguments.program.options())), &query) {
-        Ok(interview) => interview,
-        Err(error) => return Ok(diagnostics::refusal(&error)),
-    };
+    let mut interview =
+        match Interview::new(Program::new(Session::new(loaded, arguments.program.options())), &query) {
+            Ok(interview) => interview,
+            Err(error) => return Ok(diagnostics::refusal(&error)),
+        };
     diagnostics::warnings(&interview.program().take_diagnostics());
     if io::stdin().is_terminal() && interview.next_question().is_some() {
         writeln!(out, "To any question you can also say: don't know, why, back, quit.")?;
@@ -57,8 +62,14 @@ pub fn run(arguments: &InterviewArguments, out: &mut impl Write) -> io::Result<S
             "back" if interview.back().is_none() => writeln!(out, "This is the first question.")?,
             "back" => {}
             _ => {
-                if let Err(error) = question.read_reply(&line).and_then(|reply| interview.reply(&question, reply)) {
-                    writeln!(out, "Sorry: {}. You can also say: why, back, quit.", printable(&error.to_string()))?;
+                if let Err(error) =
+                    question.read_reply(&line).and_then(|reply| interview.reply(&question, reply))
+                {
+                    writeln!(
+                        out,
+                        "Sorry: {}. You can also say: why, back, quit.",
+                        printable(&error.to_string())
+                    )?;
                 }
             }
         }
@@ -92,7 +103,10 @@ fn ask(question: &Question, out: &mut impl Write) -> io::Result<Option<String>> 
 fn conclude(interview: &Interview, out: &mut impl Write) -> io::Result<Status> {
     if let (Verdict::Unknown, Some(unknown)) = (interview.verdict(), interview.unknown()) {
         writeln!(out, "\nunknown: {}", printable(&unknown.to_string()))?;
-        interview.questions().iter().try_for_each(|question| writeln!(out, "  {}", printable(question.words())))?;
+        interview
+            .questions()
+            .iter()
+            .try_for_each(|question| writeln!(out, "  {}", printable(question.words())))?;
         return Ok(Status::Unknown);
     }
     writeln!(out)?;

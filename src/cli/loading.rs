@@ -12,7 +12,7 @@ use super::flags::{LimitArguments, ProgramArguments};
 use super::status::Status;
 use super::{diagnostics, watchdog};
 use crate::default_logic::is_theory_file;
-use crate::limits::{Limits, Stop};
+use crate::limits::{CancelHandle, Limits, Stop};
 use crate::multishot;
 use crate::program::{self, Body, Failure, Input, LoadOptions, Loaded, Rejected};
 use crate::syntax::{Dialect, Sources, decode};
@@ -69,6 +69,14 @@ impl LimitArguments {
         self.restart()
     }
 
+    /// The same limits for the library, which starts a clock for each search.
+    pub fn for_library(&self) -> crate::Limits {
+        let limits = crate::Limits::new().cancel_with(CancelHandle::from_flag(INTERRUPT.clone()));
+        self.max_memory
+            .into_iter()
+            .fold(self.timeout.into_iter().fold(limits, crate::Limits::time), crate::Limits::memory)
+    }
+
     /// Starts a new clock for the next stage of a command. A Ctrl-C in an earlier stage stops this one too.
     pub fn restart(&self) -> Limits {
         let limits = Limits::new(self.timeout, self.max_memory, INTERRUPT.clone());
@@ -120,6 +128,11 @@ impl ProgramArguments {
             .map(input)
             .chain(tables.into_iter().map(|table| Ok(Input::Table(table.into()))))
             .collect()
+    }
+
+    pub fn reads_standard_input(&self) -> bool {
+        let tables = self.tables.tables();
+        self.files.iter().chain(tables.iter().map(|table| &table.path)).any(|path| path.as_os_str() == "-")
     }
 
     pub fn options(&self) -> LoadOptions {

@@ -17,6 +17,7 @@ mod generate;
 mod ground;
 mod help;
 mod interpret;
+mod interview;
 mod limited;
 mod listing;
 mod loading;

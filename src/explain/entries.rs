@@ -79,6 +79,14 @@ impl Tree {
 impl WhyNot {
     pub fn entries(&self) -> Vec<ExplanationLine> {
         let mut entries = Vec::new();
+        entries.extend(self.conditions.listed.first().map(|_| ExplanationLine::heading("Decided by:")));
+        entries.extend(self.conditions.listed.iter().map(|condition| ExplanationLine {
+            depth: 1,
+            text: condition.words(false),
+            english: condition.words(true),
+            place: condition.place.clone(),
+            ..ExplanationLine::default()
+        }));
         if let Some(tree) = &self.tree {
             entries.push(ExplanationLine::heading(self.tree_heading()));
             entries.extend(tree.outline(true).iter().map(|line| ExplanationLine::of(line, 1)));

@@ -8,10 +8,10 @@ use std::marker::PhantomData;
 use std::sync::{Arc, Mutex, Weak};
 
 use super::prepared::{Parking, PreparedQuery, Running};
-use super::{Query, Term, Unknown, lock};
+use super::{Diagnostic, Query, Question, Term, Unknown, lock};
 use crate::constraint::Reason;
 use crate::limits::Limits;
-use crate::resolve::{self, Step};
+use crate::resolve::{self, Search, Step};
 
 /// The answers to a query, found one at a time. If it ends with no [`Unknown`], there are no others.
 pub struct Answers<'p> {
@@ -20,6 +20,7 @@ pub struct Answers<'p> {
     pub(super) query: Arc<str>,
     pub(super) latest: Option<Answer>,
     pub(super) counter_model: Option<Vec<String>>,
+    inquiry: Option<Arc<[Vec<Question>; 2]>>,
     program: PhantomData<&'p mut ()>,
 }
 
@@ -51,9 +52,19 @@ impl BorrowedSearch {
 impl Run {
     fn call<T>(&mut self, call: impl FnOnce(&mut Running) -> T) -> Option<T> {
         self.limits.resume();
-        let result = self.prepared.as_mut()?.call(call);
+        let prepared = self.prepared.as_mut()?;
+        let (result, notes) = prepared.call(|running| {
+            let result = call(running);
+            (
+                result,
+                Vec::from_iter(
+                    running.search.warnings().iter().map(|it| Diagnostic::new(it, running.sources)),
+                ),
+            )
+        })?;
+        prepared.warner.warn(&notes);
         self.limits.suspend();
-        result
+        Some(result)
     }
 }
 
@@ -68,8 +79,16 @@ impl Drop for Run {
 impl Answers<'static> {
     pub(super) fn new(prepared: Box<PreparedQuery>, parking: Parking, query: &Query, limits: Limits) -> Self {
         limits.suspend();
+        let inquiry = prepared.inquiry.clone();
         let search = Arc::new(Mutex::new(Some(Run { prepared: Some(prepared), parking, limits })));
-        Self { search, query: query.text.clone(), latest: None, counter_model: None, program: PhantomData }
+        Self {
+            search,
+            query: query.text.clone(),
+            latest: None,
+            counter_model: None,
+            inquiry,
+            program: PhantomData,
+        }
     }
 
     pub(super) fn as_borrowed(&self) -> BorrowedSearch {
@@ -90,6 +109,20 @@ impl Answers<'_> {
             })
         };
         lock(&self.search).as_mut().and_then(|search| search.call(described)).transpose()
+    }
+
+    /// The `#askable` inputs whose reply can still change whether there is an answer, the most decisive first.
+    pub fn questions(&self) -> &[Question] {
+        self.inquiry.as_ref().map_or(&[], |inquiry| &inquiry[0])
+    }
+
+    /// The other inputs whose reply can change which answers there are.
+    pub fn further_questions(&self) -> &[Question] {
+        self.inquiry.as_ref().map_or(&[], |inquiry| &inquiry[1])
+    }
+
+    pub(super) fn is_assessed(&self) -> bool {
+        self.inquiry.is_some()
     }
 
     /// The partial model of the latest answer: the literals that its proof used. [`Term::parse`] reads one as a term.
@@ -117,10 +150,7 @@ impl Iterator for Answers<'_> {
                 counter_model = search.counter_model().map(|counter| counter.model.literals.clone());
             }
             match step {
-                Step::Answer(answer) => {
-                    let values = search.values().map(|(values, printer)| Term::of_values(values, printer));
-                    Ok(Some(Answer(Arc::new((answer, values.unwrap_or_default())))))
-                }
+                Step::Answer(answer) => Ok(Some(Answer::latest(search, answer))),
                 Step::Exhausted => Ok(None),
                 Step::Unknown(reason) => Err(reason),
             }
@@ -142,7 +172,21 @@ impl fmt::Debug for Answers<'_> {
 }
 
 impl Answer {
-    pub(super) fn as_text(&self) -> &resolve::Answer {
+    pub(super) fn new(text: resolve::Answer, values: Vec<Term>) -> Self {
+        Self(Arc::new((text, values)))
+    }
+
+    /// The latest answer of a search, given its text.
+    pub(super) fn latest(search: &Search, text: resolve::Answer) -> Self {
+        let values = search.values().map(|(values, printer)| Term::of_values(values, printer));
+        Self::new(text, values.unwrap_or_default())
+    }
+
+    pub(crate) fn terms(&self) -> &[Term] {
+        &self.0.1
+    }
+
+    pub(crate) fn as_text(&self) -> &resolve::Answer {
         &self.0.0
     }
 

@@ -81,7 +81,8 @@ impl ProgramBuilder {
         let (constants, provided) = (constants.collect::<Result<_, _>>()?, self.provided.clone());
         let options = LoadOptions { dialect: self.dialect, constants, provided };
         let limits = self.limits.start(&Limits::default());
-        let tables = self.tables.iter().map(|(predicate, table)| Ok(Input::Table(table.named(predicate)?.into())));
+        let tables =
+            self.tables.iter().map(|(predicate, table)| Ok(Input::Table(table.named(predicate)?.into())));
         let inputs = self.inputs.iter().cloned().map(Ok).chain(tables).collect::<Result<Vec<_>, Error>>()?;
         let loaded = Loaded::new(&inputs, &options, &limits).map_err(Error::rejected)?;
         Ok(Program::new(Session::new(loaded, options)))

@@ -65,6 +65,8 @@ pub enum UnknownKind {
     Cancelled,
     /// The engine cannot decide the question, and higher limits will not help.
     Undecided,
+    /// It depends on `#askable` inputs that have not been given.
+    Unanswered,
 }
 
 impl Location {
@@ -222,7 +224,11 @@ impl Unknown {
 
     pub(super) fn described(text: String, reason: Reason, sources: &Sources) -> Self {
         let stop = if let Cause::Limit(stop) = reason.cause { Some(stop) } else { None };
-        Self::new(text, stop, reason.span.and_then(|span| Location::of(span, sources)))
+        let unknown = Self::new(text, stop, reason.span.and_then(|span| Location::of(span, sources)));
+        Self {
+            kind: if reason.cause == Cause::Unanswered { UnknownKind::Unanswered } else { unknown.kind },
+            ..unknown
+        }
     }
 
     fn of_grounding(error: &GroundError, sources: &Sources) -> Self {

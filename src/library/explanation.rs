@@ -127,14 +127,23 @@ impl Program {
     pub fn ask_why_not(&self, query: &Query) -> Result<Option<Result<Explanation, Unknown>>, Error> {
         let (mut session, limits) = self.begin(&query.limits)?;
         let body = query.read(&mut session, &limits)?;
+        let givens = query.read_givens(session.loaded(), &limits)?;
         let Loaded { program, sources, pool, .. } = session.loaded();
         let unrolled = match multishot::for_queries(program, pool, &limits) {
             Ok(unrolled) => unrolled,
             Err(halted) => return Ok(Some(Err(Unknown::of_steps(halted, sources)?))),
         };
         let (program, options) = (unrolled.as_ref().unwrap_or(program), Options::default());
-        let question = Question { program, sources, query: &body, options, limits: &limits };
-        let step = Search::new(program, pool, &body, options, limits.clone()).next_answer();
+        let settled = match Search::settle((program, &body), &givens, pool, (options, &limits)) {
+            Ok(settled) => settled.map(|(_, settled)| settled),
+            Err(reason) => return Ok(Some(Err(Unknown::of_search(reason, sources)))),
+        };
+        let (program, body) = settled.as_ref().map_or((program, &body), |it| (&it.program, &it.query));
+        let question = Question { program, sources, query: body, options, limits: &limits };
+        let mut search = Search::new(program, pool, body, options, limits.clone());
+        search.leave_open(settled.as_ref().and_then(|settled| settled.doubt));
+        let step = search.next_answer();
+        drop(search);
         let why_not = match step {
             Step::Answer(_) => return Ok(None),
             Step::Exhausted => question.why_not(pool, false),

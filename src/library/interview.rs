@@ -99,7 +99,9 @@ impl Interview {
     /// answers. `None` ends the interview.
     pub fn next_question(&self) -> Option<&Question> {
         let is_passed = |question: &Question| {
-            self.replies.iter().any(|(own, reply)| *reply == Reply::DontKnow && own.literal() == question.literal())
+            self.replies
+                .iter()
+                .any(|(own, reply)| *reply == Reply::DontKnow && own.literal() == question.literal())
         };
         let further = self.stage().further.iter().filter(|_| self.verdict() == Verdict::Yes);
         self.questions().iter().chain(further).find(|question| !is_passed(question))
@@ -107,7 +109,8 @@ impl Interview {
 
     /// Answers a question, which need not be the next. After an error the interview is as it was.
     pub fn reply(&mut self, question: &Question, reply: Reply) -> Result<(), Error> {
-        let query = question.literal_for(&reply)?.into_iter().fold(self.stage().query.clone(), Query::given_term);
+        let query =
+            question.literal_for(&reply)?.into_iter().fold(self.stage().query.clone(), Query::given_term);
         self.stages.push(Stage::of(&self.program, query)?);
         self.replies.push((question.clone(), reply));
         Ok(())

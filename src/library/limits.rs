@@ -53,7 +53,11 @@ impl Limits {
 
     /// These, with those of `defaults` where they set none.
     pub(super) fn or(&self, defaults: &Self) -> Self {
-        Self { time: self.time.or(defaults.time), memory: self.memory.or(defaults.memory), cancel: self.cancel.clone() }
+        Self {
+            time: self.time.or(defaults.time),
+            memory: self.memory.or(defaults.memory),
+            cancel: self.cancel.clone(),
+        }
     }
 
     pub(super) fn untimed(&self) -> Self {

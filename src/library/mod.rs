@@ -23,16 +23,16 @@ mod theory;
 
 pub use answers::{Answer, Answers};
 pub use batch::{Batch, Case, Cases, Verdict};
-pub use interview::Interview;
-pub use question::{Question, QuestionKind, Reply};
-pub use table::Table;
 pub use builder::ProgramBuilder;
 pub use error::{Diagnostic, Error, Location, Unknown, UnknownKind};
 pub use explanation::Explanation;
+pub use interview::Interview;
 pub use limits::Limits;
 pub use models::{Engine, Model, Models, SolveOptions};
 pub use program::Program;
 pub use query::Query;
+pub use question::{Question, QuestionKind, Reply};
+pub use table::Table;
 pub use term::{Number, Term, TermKind};
 pub use theory::{Extension, ExtensionOptions, Extensions, Theory};
 

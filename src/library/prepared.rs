@@ -8,13 +8,15 @@ use std::sync::{Arc, Mutex, Weak};
 
 use self_cell::{MutBorrow, self_cell};
 
-use super::sessions::{MOST_IDLE, SessionGuard};
-use super::{Diagnostic, Error, Query, Unknown, lock};
+use super::sessions::{MOST_IDLE, SessionGuard, Warner};
+use super::{Diagnostic, Error, Query, Question, Unknown, lock};
+use crate::explain::Writer;
 use crate::limits::Limits;
 use crate::multishot;
-use crate::program::{Body, Loaded, Program};
+use crate::program::{Body, Goal, Loaded, Program};
 use crate::resolve::{Search, Template};
 use crate::syntax::Sources;
+use crate::term::Printer;
 
 /// A search with the parts of its session that its results refer to.
 pub struct Running<'p> {
@@ -44,6 +46,9 @@ pub struct PreparedQuery {
     form: Query,
     /// The warnings about that query, which each run repeats.
     pub warnings: Vec<Diagnostic>,
+    pub warner: Warner,
+    /// If askable inputs bear on it: those that can change its verdict, and those that can change only its answers.
+    pub inquiry: Option<Arc<[Vec<Question>; 2]>>,
     /// Stays set if a call into the search panics.
     is_in_call: bool,
 }
@@ -51,16 +56,32 @@ pub struct PreparedQuery {
 impl PreparedQuery {
     /// Reads the query, and starts its first run.
     pub fn new(mut session: SessionGuard, query: &Query, limits: &Limits) -> Result<Box<Self>, Error> {
-        let is_template = query.options.uses_cache() && session.is_plain();
-        let body = if is_template {
+        let is_template =
+            query.options.uses_cache() && session.is_plain() && session.loaded().program.askables.is_empty();
+        let mut body = if is_template {
             query.read_template(&mut session, limits)
         } else {
             query.read(&mut session, limits)
         }?;
+        let givens = query.read_givens(session.loaded(), limits)?;
         let Loaded { program, pool, sources, .. } = session.loaded();
-        let unrolled = multishot::for_queries(program, pool, limits).map_err(|halted| {
+        let mut unrolled = multishot::for_queries(program, pool, limits).map_err(|halted| {
             Unknown::of_steps(halted, sources).map_or_else(|error| error, Unknown::into_error)
         })?;
+        let (own, mut inquiry, mut doubt) = (unrolled.as_ref().unwrap_or(program), None, None);
+        match Search::settle((own, &body), &givens, pool, (query.options, limits)) {
+            Ok(None) => {}
+            Ok(Some((assessment, settled))) => {
+                let mut writer = Writer::new(own, Printer::new(pool, body.dialect));
+                let mut questions =
+                    |inputs: &[_]| inputs.iter().map(|it| Question::new(it, &mut writer, own)).collect();
+                inquiry = Some(Arc::new([questions(&assessment.questions), questions(&assessment.further)]));
+                (unrolled, body, doubt) = (Some(settled.program), settled.query, settled.doubt);
+            }
+            Err(reason) => {
+                (body.goals, body.written, doubt) = (vec![Goal::Or(Vec::new())], None, Some(reason))
+            }
+        }
         match &unrolled {
             _ if query.options.optimal => {}
             Some(program) => session.loaded().warnings.extend(program.ignored_costs()),
@@ -68,6 +89,7 @@ impl PreparedQuery {
         }
         session.collect_warnings();
         let (warnings, mut template) = (std::mem::take(&mut session.warnings), None);
+        let warner = session.warner();
         let cell = SearchCell::new(MutBorrow::new((session, body, unrolled)), |owner| {
             let (session, body, unrolled) = owner.borrow_mut();
             let (Loaded { program, pool, sources, .. }, cache) = session.loaded_with_cache();
@@ -77,11 +99,19 @@ impl PreparedQuery {
                 Some(_) => Search::new(program, pool, body, query.options, limits.clone()),
                 None => Search::with_cache(cache, program, pool, body, query.options, limits.clone()),
             };
+            search.leave_open(doubt);
             template = is_template.then(|| search.make_template(query.names().len()));
             Some(Running { search, program, sources })
         });
-        let mut prepared =
-            Box::new(Self { cell: Some(cell), template, form: query.clone(), warnings, is_in_call: false });
+        let mut prepared = Box::new(Self {
+            cell: Some(cell),
+            template,
+            form: query.clone(),
+            warnings,
+            warner,
+            inquiry,
+            is_in_call: false,
+        });
         prepared.restart(query, limits)?;
         Ok(prepared)
     }

@@ -6,8 +6,8 @@ use super::sessions::SessionGuard;
 use super::{Error, Limits, Term};
 use crate::limits;
 use crate::program::askable::Given;
-use crate::program::{Body, Loaded};
 use crate::program::primitive::Sink;
+use crate::program::{Body, Loaded};
 use crate::resolve::Options;
 use crate::term::{Cell, Pool};
 
@@ -132,9 +132,15 @@ impl Query {
         self.parameters.iter().map(|parameter| parameter.1.freeze_ground(pool)).collect()
     }
 
-    pub(super) fn read_givens(&self, loaded: &mut Loaded, limits: &limits::Limits) -> Result<Vec<Given>, Error> {
+    pub(super) fn read_givens(
+        &self,
+        loaded: &mut Loaded,
+        limits: &limits::Limits,
+    ) -> Result<Vec<Given>, Error> {
         let terms: Vec<_> = self.givens.1.iter().map(|term| term.freeze_open(&mut loaded.pool)).collect();
-        loaded.read_givens(&self.givens.0, &terms, limits).map_err(|failure| Error::new(&loaded.sources, failure))
+        loaded
+            .read_givens(&self.givens.0, &terms, limits)
+            .map_err(|failure| Error::new(&loaded.sources, failure))
     }
 
     /// Reads the query with the values of its parameters in place. The session rolls back what that adds when it is

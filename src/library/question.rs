@@ -61,7 +61,9 @@ impl Question {
             let mut names = Vec::new();
             for &argument in arguments {
                 let is_unknown = |part: Cell| part.has_parameters() || part.has_skolems();
-                pool.visit(argument, is_unknown, |part| names.extend((!part.is_pooled()).then(|| (part, blank.into()))));
+                pool.visit(argument, is_unknown, |part| {
+                    names.extend((!part.is_pooled()).then(|| (part, blank.into())))
+                });
             }
             let (subject, arguments) = (Subject::Atom(*predicate), arguments.clone());
             writer.sentence(&Statement { subject, negated: false, arguments, constraints: Vec::new(), names })
@@ -112,20 +114,38 @@ impl Question {
     /// Reads a reply as a person types it: `yes`, `no`, `don't know`, `£1,234.50`, `12%`, `5 April 2007` or a name.
     pub fn read_reply(&self, text: &str) -> Result<Reply, Error> {
         let (text, word) = (text.trim(), text.trim().to_lowercase().replace(['\'', '’'], ""));
-        let cell = |kind| table::read_cell(text, kind).map_err(Error::unplaced).and_then(|it| Term::parse(&it, Dialect::Prolog));
+        let cell = |kind| {
+            table::read_cell(text, kind)
+                .map_err(Error::unplaced)
+                .and_then(|it| Term::parse(&it, Dialect::Prolog))
+        };
         Ok(match (self.kind, &*word) {
             (_, "dont know" | "do not know" | "unknown" | "skip") => Reply::DontKnow,
             (_, "no" | "n" | "none") | (QuestionKind::YesNo, "false") => Reply::No,
             (QuestionKind::YesNo, "yes" | "y" | "true") => Reply::Yes,
             (QuestionKind::YesNo, _) => return Err(Error::unplaced("expected yes, no or don't know")),
-            (_, "" | "yes" | "y") => return Err(Error::unplaced("expected what goes in the blank, or no, or don't know")),
-            (QuestionKind::Number, _) if let Ok(ratio) = text.parse::<super::Number>() && text.contains('/') => Reply::Value(ratio.into()),
-            (QuestionKind::Number, _) => Reply::Value(cell(if text.contains('%') { Type::Percent } else { Type::Money })?),
+            (_, "" | "yes" | "y") => {
+                return Err(Error::unplaced("expected what goes in the blank, or no, or don't know"));
+            }
+            (QuestionKind::Number, _)
+                if let Ok(ratio) = text.parse::<super::Number>()
+                    && text.contains('/') =>
+            {
+                Reply::Value(ratio.into())
+            }
+            (QuestionKind::Number, _) => {
+                Reply::Value(cell(if text.contains('%') { Type::Percent } else { Type::Money })?)
+            }
             (QuestionKind::Date, _) => Reply::Value(cell(Type::Date)?),
             (QuestionKind::Term, _) => {
-                let term = |text: &str| Term::parse(text, Dialect::Prolog).ok().filter(|term| term.variables() == 0);
+                let term =
+                    |text: &str| Term::parse(text, Dialect::Prolog).ok().filter(|term| term.variables() == 0);
                 let value = |text: &str| term(text).unwrap_or_else(|| Term::atom(text.trim()));
-                Reply::Value(if self.atom.variables() == 1 { value(text) } else { Term::list(text.split(',').map(value)) })
+                Reply::Value(if self.atom.variables() == 1 {
+                    value(text)
+                } else {
+                    Term::list(text.split(',').map(value))
+                })
             }
         })
     }
@@ -136,7 +156,9 @@ impl Question {
             (_, Reply::DontKnow) => return Ok(None),
             (_, Reply::No) => return Ok(Some(Term::compound("not", [&self.atom]))),
             (QuestionKind::YesNo, Reply::Yes) => Some(&[][..]),
-            (QuestionKind::Number, Reply::Value(value)) => value.as_number().map(|_| std::slice::from_ref(value)),
+            (QuestionKind::Number, Reply::Value(value)) => {
+                value.as_number().map(|_| std::slice::from_ref(value))
+            }
             (QuestionKind::Date, Reply::Value(value)) => value.as_date().map(|_| std::slice::from_ref(value)),
             (QuestionKind::Term, Reply::Value(value)) => match value.kind() {
                 TermKind::List(values) if self.atom.variables() > 1 => Some(values),
@@ -144,7 +166,11 @@ impl Question {
             },
             _ => None,
         };
-        let literal = values.filter(|values| values.len() == self.atom.variables()).map(|values| self.atom.filled(values));
-        literal.map(Some).ok_or_else(|| Error::unplaced(format!("that is no reply to the question about `{}`", self.literal)))
+        let literal = values
+            .filter(|values| values.len() == self.atom.variables())
+            .map(|values| self.atom.filled(values));
+        literal.map(Some).ok_or_else(|| {
+            Error::unplaced(format!("that is no reply to the question about `{}`", self.literal))
+        })
     }
 }

@@ -40,6 +40,19 @@ pub struct SessionGuard {
     pub warnings: Vec<Diagnostic>,
 }
 
+/// Adds to the warnings of a program, if it is still there.
+pub struct Warner(Weak<Mutex<Pool>>);
+
+impl Warner {
+    pub fn warn(&self, warnings: &[Diagnostic]) {
+        if !warnings.is_empty()
+            && let Some(pool) = self.0.upgrade()
+        {
+            lock(&pool).warn(warnings);
+        }
+    }
+}
+
 impl Pool {
     fn warn(&mut self, warnings: &[Diagnostic]) {
         for warning in warnings {
@@ -70,10 +83,17 @@ impl Sessions {
         if let Some(session) = pool.idle.pop() {
             return Ok(self.guard(session, version));
         }
-        let snapshot =
-            pool.snapshot.clone().ok_or_else(|| Error::unplaced("the program was lost in a panic"))?;
         drop(pool);
-        Ok(self.guard(Box::new(snapshot.load(limits).map_err(Error::rejected)?), version))
+        Ok(self.guard(Box::new(self.load(limits)?), version))
+    }
+
+    /// A new session, which belongs to no pool.
+    pub fn load(&self, limits: &Limits) -> Result<Session, Error> {
+        let snapshot = lock(&self.0).snapshot.clone();
+        snapshot
+            .ok_or_else(|| Error::unplaced("the program was lost in a panic"))?
+            .load(limits)
+            .map_err(Error::rejected)
     }
 
     /// Searches that are running go on with the program as it was.
@@ -136,6 +156,10 @@ impl SessionGuard {
             lock(&pool).warn(&new);
             self.warnings.extend(new);
         }
+    }
+
+    pub fn warner(&self) -> Warner {
+        Warner(self.pool.clone())
     }
 
     /// Drops a session that a panic may have left inconsistent.

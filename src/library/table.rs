@@ -82,7 +82,8 @@ impl Table {
     /// An `#input` directive that fits the table, on the assumption that it has a heading.
     pub fn suggest_declaration(&self, predicate: &str) -> Result<String, Error> {
         let input = Input::Table(self.clone().header(true).named(predicate)?.into());
-        let loaded = Loaded::new(&[input], &LoadOptions::default(), &Limits::default()).map_err(Error::rejected)?;
+        let loaded =
+            Loaded::new(&[input], &LoadOptions::default(), &Limits::default()).map_err(Error::rejected)?;
         Ok(loaded.document.tables[0].1.declaration())
     }
 
@@ -92,7 +93,8 @@ impl Table {
     }
 
     pub(super) fn named(&self, predicate: &str) -> Result<table::Table, Error> {
-        table::check_name(predicate).map_err(|rule| Error::unplaced(format!("`{predicate}` will not do: {rule}")))?;
+        table::check_name(predicate)
+            .map_err(|rule| Error::unplaced(format!("`{predicate}` will not do: {rule}")))?;
         Ok(table::Table { predicate: predicate.into(), ..self.0.clone() })
     }
 }

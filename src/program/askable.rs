@@ -29,7 +29,8 @@ impl Given {
     pub fn of(term: Cell, program: &Program, pool: &mut Pool) -> Result<Self, &'static str> {
         let not = Functor::new(pool.symbol("not"), 1);
         let (holds, term) = pool.matching(term, not).map_or((true, term), |inner| (false, inner[0]));
-        let (negated, term) = pool.matching(term, Functor::MINUS).map_or((false, term), |inner| (true, inner[0]));
+        let (negated, term) =
+            pool.matching(term, Functor::MINUS).map_or((false, term), |inner| (true, inner[0]));
         let (name, arguments) = match term.view() {
             View::Atom(name) => (name, Vec::new()),
             View::Pooled => (pool.functor(term).name(), pool.parts(term).1.to_vec()),
@@ -50,7 +51,8 @@ impl Given {
 
 /// Whether some terms are an instance of a pattern, whose parameters are apart from theirs.
 pub fn is_instance(pool: &Pool, terms: &[Cell], pattern: &[Cell]) -> bool {
-    let (mut values, mut pairs) = (FxHashMap::default(), Vec::from_iter(pattern.iter().copied().zip(terms.iter().copied())));
+    let (mut values, mut pairs) =
+        (FxHashMap::default(), Vec::from_iter(pattern.iter().copied().zip(terms.iter().copied())));
     while let Some((part, term)) = pairs.pop() {
         let fits = match part.as_parameter() {
             Some(number) => *values.entry(number).or_insert(term) == term,
@@ -66,4 +68,3 @@ pub fn is_instance(pool: &Pool, terms: &[Cell], pattern: &[Cell]) -> bool {
     }
     true
 }
-

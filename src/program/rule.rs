@@ -301,7 +301,8 @@ impl Body {
             .for_each(|goal| goal.terms_mut(&mut |term| *term = pool.substitute(*term, &all)));
         body.variables[..values.len()].fill(None);
         body.written = body.written.map(|written| {
-            let others = (all.len()..pool.parameter_count(written)).map(|number| Cell::parameter(number as u32));
+            let others =
+                (all.len()..pool.parameter_count(written)).map(|number| Cell::parameter(number as u32));
             pool.substitute(written, &all.iter().copied().chain(others).collect::<Vec<_>>())
         });
         body

@@ -26,10 +26,10 @@ mod trace;
 pub use answer::Answer;
 pub use cache::QueryCache;
 pub use demand::OnDemand;
+pub use inquiry::{Assessment, Blank, Input};
 pub use justification::{
     Basis, Justification, RuleInstance, Statement, Step as JustificationStep, StepId, Subject,
 };
-pub use inquiry::{Assessment, Blank, Input};
 pub use model::Model;
 pub use residue::Constraint;
 pub use search::{CounterModel, Options, Search, Stats, Step, Template};

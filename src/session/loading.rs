@@ -48,7 +48,8 @@ impl Session {
     pub fn add_table(&mut self, table: &Table, limits: &Limits) -> Result<(), Rejected> {
         let loaded = self.for_query().0;
         let document = loaded.read_table(table, limits).map_err(|failure| loaded.reject(failure))?;
-        let (dialect, sources, warnings) = (loaded.dialect, loaded.sources.clone(), std::mem::take(&mut loaded.warnings));
+        let (dialect, sources, warnings) =
+            (loaded.dialect, loaded.sources.clone(), std::mem::take(&mut loaded.warnings));
         self.replace(document, dialect, format!("the loading of {}", table.file()), limits)?;
         // The rows that the table's warnings quote are no part of the document.
         for warning in warnings {

@@ -147,10 +147,13 @@ pub fn check_name(name: &str) -> Result<(), &'static str> {
 pub fn read_cell(text: &str, kind: Type) -> Result<String, String> {
     let options = Options { header: Some(false), last_row: Some(1), ..Options::default() };
     let table = Table { predicate: String::new(), path: "cell.csv".into(), bytes: None, options };
-    let (columns, quoted) = ([Column { name: String::new(), kind, is_optional: false }], text.replace('"', "\"\""));
+    let (columns, quoted) =
+        ([Column { name: String::new(), kind, is_optional: false }], text.replace('"', "\"\""));
     match table.read(format!("\"{quoted}\"").into(), Some(&columns), &Limits::default()) {
         Ok(facts) => Ok(facts.text),
-        Err(Fault::Invalid(problem)) => Err(problem.message().replace(", and no cell of the column settles which", "")),
+        Err(Fault::Invalid(problem)) => {
+            Err(problem.message().replace(", and no cell of the column settles which", ""))
+        }
         Err(Fault::Stopped(stop)) => Err(stop.to_string()),
     }
 }

@@ -103,6 +103,6 @@ impl Problem {
             Some((Span { start, end }, "here".to_owned()))
         });
         let message = format!("{file}{row}{column}: {message}");
-        Diagnostic { severity, message, labels: place.into_iter().collect(), help }
+        Diagnostic { severity, message, labels: place.into_iter().collect(), help, undefined: None }
     }
 }

@@ -45,6 +45,7 @@ mod procedural_properties;
 mod prolog_dialect;
 mod prolog_library;
 mod prolog_syntax;
+mod question_properties;
 mod read_back;
 mod saved_files;
 mod scasp;

@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::explanations::ExplainArguments;
 use crate::cli::flags::{LimitArguments, ProgramArguments};
+use crate::resolve::Options;
 use crate::term::Fractions;
 
 #[derive(Args, Clone)]
@@ -27,6 +28,16 @@ pub struct QueryArguments {
     /// Write the JSON to a file; also spelt --json=FILE
     #[arg(long, value_name = "FILE", requires = "json")]
     pub output: Option<PathBuf>,
+    /// Put the query once for each answer of GOAL, such as each row of a table
+    #[arg(long, value_name = "GOAL", allow_hyphen_values = true,
+      conflicts_with_all = ["code", "interactive", "all_models", "tree", "long", "html"])]
+    pub for_each: Option<String>,
+    /// Print a row of CSV for each case
+    #[arg(long, requires = "for_each", conflicts_with = "json")]
+    pub csv: bool,
+    /// Answer an #askable input: 'p(a)' or 'not p(a)'
+    #[arg(long, value_name = "LITERAL", allow_hyphen_values = true, conflicts_with = "code")]
+    pub given: Vec<String>,
     /// Report the work done and the time taken
     #[arg(long, conflicts_with = "code")]
     pub stats: bool,
@@ -49,7 +60,7 @@ pub struct QueryArguments {
     /// Print the completed program and nmr_check, and stop
     #[arg(long, conflicts_with = "query")]
     pub code: bool,
-    /// At the toplevel, compute models on N threads
+    /// Decide the cases of --for-each, or compute the toplevel's models, on N threads
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..))]
     pub threads: u8,
     /// Set by the toplevel's `:trace`.
@@ -62,6 +73,12 @@ pub struct QueryArguments {
 }
 
 impl QueryArguments {
+    pub fn options(&self) -> Options {
+        let Self { no_model, no_nmr, all_models, optimal, .. } = *self;
+        let (cautious, fractions) = (self.explain.cautious, self.fractions());
+        Options { model: !no_model, nmr: !no_nmr, all_models, cautious, optimal, fractions }
+    }
+
     pub fn fractions(&self) -> Fractions {
         self.decimals
             .map_or(if self.json { Fractions::Ratio } else { Fractions::Decimal }, Fractions::Rounded)

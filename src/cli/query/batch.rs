@@ -7,8 +7,8 @@ use std::num::NonZeroUsize;
 
 use serde_json::json;
 
-use super::QueryArguments;
 use super::report::{write_answer, write_questions};
+use super::{QueryArguments, library_query};
 use crate::cli::diagnostics::{self, printable};
 use crate::cli::progress::Meter;
 use crate::cli::status::Status;
@@ -18,16 +18,22 @@ use crate::session::Session;
 use crate::term::Fractions;
 use crate::{Answer, Batch, Case, Cases, Program, Term, Verdict};
 
-pub fn run(mut loaded: Loaded, goal: &str, arguments: &QueryArguments, out: &mut impl Write) -> io::Result<Status> {
-    let Some(query) = arguments.library_query(&mut loaded) else {
-        diagnostics::error("--for-each needs a query: give one with -q, or with `?-` in the program".into());
+pub fn run(
+    mut loaded: Loaded,
+    goal: &str,
+    arguments: &QueryArguments,
+    out: &mut impl Write,
+) -> io::Result<Status> {
+    let Some(mut query) =
+        library_query(arguments.query.as_deref(), &arguments.given, arguments.limits, &mut loaded)
+    else {
         return Ok(Status::BadInput);
     };
+    query.options = arguments.options();
     let batch = Batch::new(goal, query)
         .answers(NonZeroUsize::new(arguments.answers))
         .reasons(arguments.explain.human || arguments.explain.why_not)
-        .threads(NonZeroUsize::new(arguments.threads.into()).unwrap_or(NonZeroUsize::MIN))
-        .tuned(arguments.fractions(), !arguments.no_nmr);
+        .threads(NonZeroUsize::new(arguments.threads.into()).unwrap_or(NonZeroUsize::MIN));
     // Each case has its own limits, which the watchdog must not take for the whole run's.
     watchdog::rest();
     let program = ManuallyDrop::new(Program::new(Session::new(loaded, arguments.program.options())));
@@ -58,7 +64,8 @@ pub fn run(mut loaded: Loaded, goal: &str, arguments: &QueryArguments, out: &mut
     drop(meter);
     diagnostics::warnings(&program.take_diagnostics());
     let ([yes, no, unknown], all) = (counts, counts.iter().sum::<usize>());
-    let summary = format!("{all} case{}: {yes} yes, {no} no, {unknown} unknown", if all == 1 { "" } else { "s" });
+    let summary =
+        format!("{all} case{}: {yes} yes, {no} no, {unknown} unknown", if all == 1 { "" } else { "s" });
     if !arguments.csv && !arguments.json {
         writeln!(out, "{summary}")?;
     } else if unknown > 0 || arguments.stats {
@@ -77,12 +84,14 @@ struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     fn new(cases: &Cases, arguments: &'a QueryArguments) -> Self {
-        let (case_variables, answer_variables) = (cases.case_variables().into(), cases.answer_variables().into());
+        let (case_variables, answer_variables) =
+            (cases.case_variables().into(), cases.answer_variables().into());
         Self { arguments, fractions: arguments.fractions(), case_variables, answer_variables }
     }
 
     fn heading(&self, out: &mut impl Write) -> io::Result<()> {
-        let names = [&self.case_variables[..], &["result".into()], &self.answer_variables, &["reason".into()]];
+        let names =
+            [&self.case_variables[..], &["result".into()], &self.answer_variables, &["reason".into()]];
         if self.arguments.csv { writeln!(out, "{}", names.concat().join(",")) } else { Ok(()) }
     }
 
@@ -90,16 +99,24 @@ impl<'a> Layout<'a> {
         if self.arguments.json {
             return self.json(case, out);
         }
-        let mut row = |answer| if self.arguments.csv { self.csv(case, answer, out) } else { self.text(case, answer, out) };
+        let mut row = |answer| {
+            if self.arguments.csv { self.csv(case, answer, out) } else { self.text(case, answer, out) }
+        };
         if case.answers().is_empty() { row(None) } else { case.answers().iter().map(Some).try_for_each(row) }
     }
 
     fn text(&self, case: &Case, answer: Option<&Answer>, out: &mut impl Write) -> io::Result<()> {
         let values = self.case_variables.iter().zip(case.values());
-        let values: Vec<_> = values.map(|(name, value)| format!("{name} = {}", value.text(self.fractions))).collect();
-        let bindings: String = answer.iter().flat_map(|it| it.as_text().lines()).map(|it| format!(", {it}")).collect();
+        let values: Vec<_> =
+            values.map(|(name, value)| format!("{name} = {}", value.text(self.fractions))).collect();
+        let bindings: String =
+            answer.iter().flat_map(|it| it.as_text().lines()).map(|it| format!(", {it}")).collect();
         let reason = case.reason().map(|reason| format!("  % {reason}")).unwrap_or_default();
-        writeln!(out, "{}", printable(&format!("{}: {}{bindings}{reason}", values.join(", "), case.verdict())))
+        writeln!(
+            out,
+            "{}",
+            printable(&format!("{}: {}{bindings}{reason}", values.join(", "), case.verdict()))
+        )
     }
 
     fn csv(&self, case: &Case, answer: Option<&Answer>, out: &mut impl Write) -> io::Result<()> {
@@ -110,7 +127,8 @@ impl<'a> Layout<'a> {
             Some(answer) => answer.values().try_for_each(|(_, value)| self.value(value, out))?,
             None => self.answer_variables.iter().try_for_each(|_| out.write_all(b","))?,
         }
-        let constraints = answer.into_iter().flat_map(Answer::constraints).map(|it| format!("provided that {it}"));
+        let constraints =
+            answer.into_iter().flat_map(Answer::constraints).map(|it| format!("provided that {it}"));
         let reason: Vec<_> = constraints.chain(case.reason().map(String::from)).collect();
         out.write_all(cell(reason.join("; ").into(), false).as_bytes())?;
         out.write_all(b"\n")
@@ -126,7 +144,8 @@ impl<'a> Layout<'a> {
 
     fn json(&self, case: &Case, out: &mut impl Write) -> io::Result<()> {
         let values = self.case_variables.iter().zip(case.values());
-        let values: Vec<_> = values.map(|(name, value)| format!("{}:{}", json!(name), value.json())).collect();
+        let values: Vec<_> =
+            values.map(|(name, value)| format!("{}:{}", json!(name), value.json())).collect();
         write!(out, r#"{{"case":{{{}}},"result":"{}","answers":["#, values.join(","), case.verdict())?;
         for (position, answer) in case.answers().iter().enumerate() {
             out.write_all(if position == 0 { b"{" } else { b",{" })?;
@@ -144,9 +163,14 @@ impl<'a> Layout<'a> {
 
 /// A cell of a CSV file. Unless it is a decimal, one that a spreadsheet would run as a formula gets a leading apostrophe.
 fn cell(text: Cow<str>, is_decimal: bool) -> Cow<str> {
-    let is_formula = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@', '＝']);
+    let is_formula =
+        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@', '＝']);
     let text = if is_formula && !is_decimal { format!("'{text}").into() } else { text };
     // Where a spreadsheet splits at semicolons or tabs, what follows one would be a cell of its own.
     let needs_quotes = text.bytes().any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r' | b';' | b'\t'));
-    if needs_quotes || text.trim().len() < text.len() { format!("\"{}\"", text.replace('"', "\"\"")).into() } else { text }
+    if needs_quotes || text.trim().len() < text.len() {
+        format!("\"{}\"", text.replace('"', "\"\"")).into()
+    } else {
+        text
+    }
 }

@@ -1,6 +1,7 @@
 //! Answers one query top-down, for the command line or the toplevel.
 
 mod arguments;
+pub mod batch;
 mod explanations;
 mod report;
 
@@ -11,6 +12,7 @@ use rustc_hash::FxHashSet;
 pub use arguments::QueryArguments;
 use report::{Ending, Report};
 
+use super::flags::LimitArguments;
 use super::loading::{self, Unloaded};
 use super::status::Status;
 use super::{diagnostics, running};
@@ -19,9 +21,10 @@ use crate::explain::{Question, Tree, Writer};
 use crate::limits::Limits;
 use crate::multishot;
 use crate::program::{Body, Loaded, ScaspOptions};
-use crate::resolve::{Options, QueryCache, Search, Step};
+use crate::resolve::{QueryCache, Search, Step};
 use crate::syntax::Prefix;
-use crate::term::Pool;
+use crate::term::{Fractions, Pool, Printer};
+use crate::{Query, Term};
 
 /// What is to follow an answer.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -91,6 +94,10 @@ pub fn answer(
 ) -> io::Result<Status> {
     let named =
         Some(loaded.scasp_options.clone()).filter(|named| named.query == query.span).unwrap_or_default();
+    let givens = match loaded.read_givens(&arguments.given, &[], limits) {
+        Ok(givens) => givens,
+        Err(failure) => return give_up(Unloaded::new(&loaded.sources, failure), arguments, limits, out),
+    };
     let Loaded { program, pool, sources, .. } = loaded;
     let unrolled = match multishot::for_queries(program, pool, limits) {
         Ok(unrolled) => unrolled,
@@ -107,31 +114,31 @@ pub fn answer(
         arguments.no_model |= !prefix.model;
     }
     arguments.no_model &= named.model.is_none();
-    let QueryArguments { ref explain, no_model, no_nmr, all_models, optimal, .. } = arguments;
-    let fractions = arguments.fractions();
+    let (explain, options) = (&arguments.explain, arguments.options());
     if let Some(Err(message)) = explain.html.as_deref().map(explanations::check_page_path) {
         diagnostics::error(message);
         return Ok(Status::BadInput);
     }
-    let options = Options {
-        model: !no_model,
-        nmr: !no_nmr,
-        all_models,
-        cautious: explain.cautious,
-        optimal,
-        fractions,
+    let (assessment, settled) = match Search::settle((program, query), &givens, pool, (options, limits)) {
+        Ok(both) => both.unzip(),
+        Err(reason) => return unknown(reason.describe(sources), &arguments, limits, out),
     };
-    let question = Question { program, sources, query, options, limits };
     let mut variables = variable_names(query, pool);
     variables.extend(named.model.iter().chain(&named.tree).cloned());
     let mut report = Report::new(&arguments, variables, out);
+    report.questions = assessment.map(|assessment| {
+        let mut writer = Writer::new(program, Printer::new(pool, query.dialect));
+        assessment.questions.iter().map(|input| crate::Question::new(input, &mut writer, program)).collect()
+    });
+    let (program, query) = settled.as_ref().map_or((program, query), |it| (&it.program, &it.query));
+    let question = Question { program, sources, query, options, limits };
     // A trace and a tree have to show all the work, so they do without the cache.
-    let mut search = match cache.filter(|_| {
-        !arguments.trace && !explain.shows_tree() && explain.html.is_none() && named.tree.is_none()
-    }) {
+    let shows_work = arguments.trace || explain.shows_tree() || explain.html.is_some() || named.tree.is_some();
+    let mut search = match cache.filter(|_| !shows_work && settled.is_none()) {
         Some(cache) => Search::with_cache(cache, program, pool, query, options, limits.clone()),
         None => Search::new(program, pool, query, options, limits.clone()),
     };
+    search.leave_open(settled.as_ref().and_then(|settled| settled.doubt));
     if arguments.trace {
         search.trace(|line| _ = writeln!(io::stderr(), "{}", diagnostics::printable(line)));
     }
@@ -212,7 +219,9 @@ fn list_answers(
                     answer.bindings.push((name.clone(), tree.term()));
                 }
                 let failure = model.as_ref().err().or(tree.as_ref().err()).copied();
-                report.answer(answer, model.ok(), tree.ok().flatten())?;
+                let values = search.values().filter(|_| arguments.json);
+                let values = values.map(|(values, printer)| Term::of_values(values, printer));
+                report.answer((answer, values), model.ok(), tree.ok().flatten())?;
                 if let Some(reason) = failure {
                     return Ok(Ending::Unknown(reason.describe(sources)));
                 }
@@ -250,4 +259,21 @@ fn variable_names(query: &Body, pool: &Pool) -> Vec<String> {
     let names =
         query.variables.iter().flatten().filter(|&&name| seen.insert(name)).map(|&name| pool.name(name));
     names.filter(|name| !name.starts_with('_')).map(String::from).collect()
+}
+
+/// The query of a command that goes through the library: that of `-q`, or the program's last. If there is none, this says so.
+pub fn library_query(
+    text: Option<&str>,
+    givens: &[String],
+    limits: LimitArguments,
+    loaded: &mut Loaded,
+) -> Option<Query> {
+    let own = loaded.query.take().map(|query| loaded.sources.text(query.span));
+    let Some(text) = text.or(own) else {
+        diagnostics::error("no query: give one with -q, or with `?-` in the program".into());
+        return None;
+    };
+    let mut query = givens.iter().fold(Query::new(text), |query, given| query.given(given));
+    query.options.fractions = Fractions::Decimal;
+    Some(query.limits(limits.for_library()))
 }

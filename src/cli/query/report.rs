@@ -13,6 +13,7 @@ use crate::constraint::{Cause, Reason};
 use crate::explain::{Finding, Page, Tree};
 use crate::limits::Limits;
 use crate::resolve::{Answer, CounterModel, Model, Stats};
+use crate::{Question, Term};
 
 /// The most literals of a model that text shows.
 const LITERALS_SHOWN: usize = 100;
@@ -43,6 +44,8 @@ pub struct Report<'a, W> {
     pub unexplained: Option<String>,
     /// An answer that has a proof, but whose nmr_check stayed undecided.
     pub unconfirmed: Option<Answer>,
+    /// `None` unless askable inputs bear on the query.
+    pub questions: Option<Vec<Question>>,
 }
 
 impl<'a, W: Write> Report<'a, W> {
@@ -61,6 +64,7 @@ impl<'a, W: Write> Report<'a, W> {
             page,
             unexplained: None,
             unconfirmed: None,
+            questions: None,
         }
     }
 
@@ -83,12 +87,17 @@ impl<'a, W: Write> Report<'a, W> {
     }
 
     /// The model is missing if it could not be printed.
-    pub fn answer(&mut self, answer: Answer, model: Option<Model>, tree: Option<Tree>) -> io::Result<()> {
+    pub fn answer(
+        &mut self,
+        (answer, values): (Answer, Option<Vec<Term>>),
+        model: Option<Model>,
+        tree: Option<Tree>,
+    ) -> io::Result<()> {
         self.count += 1;
         let shown = tree.as_ref().filter(|_| self.arguments.explain.shows_tree());
         if self.arguments.json {
             write!(self.out, "{}{{", if self.count == 1 { r#"{"result":"yes","answers":["# } else { "," })?;
-            self.json(&answer, model.as_ref())?;
+            self.json(&answer, values.as_deref(), model.as_ref())?;
             shown.iter().try_for_each(|tree| {
                 write!(self.out, r#","tree":{}"#, tree.json(self.arguments.explain.human))
             })?;
@@ -109,17 +118,9 @@ impl<'a, W: Write> Report<'a, W> {
         Ok(())
     }
 
-    fn json(&mut self, answer: &Answer, model: Option<&Model>) -> io::Result<()> {
+    fn json(&mut self, answer: &Answer, values: Option<&[Term]>, model: Option<&Model>) -> io::Result<()> {
         let out = &mut *self.out;
-        write!(out, r#""bindings":{{"#)?;
-        for (position, name) in self.variables.iter().enumerate() {
-            let value =
-                answer.bindings.iter().find(|binding| binding.0 == *name).map_or(name, |binding| &binding.1);
-            write!(out, "{}{}:", if position == 0 { "" } else { "," }, json!(name))?;
-            serde_json::to_writer(&mut *out, value)?;
-        }
-        write!(out, r#"}},"constraints":"#)?;
-        serde_json::to_writer(&mut *out, &answer.constraints)?;
+        write_answer(&self.variables, answer, values, out)?;
         write!(out, r#","model":"#)?;
         Ok(serde_json::to_writer(out, &model.map(|model| &model.literals))?)
     }
@@ -162,7 +163,7 @@ impl<'a, W: Write> Report<'a, W> {
                 if *json { r#","counter_model":{"# } else { "It fails in a stable model with:\n" }
             )?;
             if *json {
-                self.json(&instance, Some(&model)).and_then(|()| write!(self.out, "}}"))
+                self.json(&instance, None, Some(&model)).and_then(|()| write!(self.out, "}}"))
             } else {
                 self.text(&instance, Some(&model))
             }?;
@@ -216,9 +217,10 @@ impl<'a, W: Write> Report<'a, W> {
         if let Ending::Unknown(reason) = ending {
             write!(out, r#","reason":{}"#, json!(reason))?;
         }
+        self.questions.iter().try_for_each(|questions| write_questions(questions, out))?;
         if let Some(answer) = self.unconfirmed.take() {
             write!(self.out, r#","unconfirmed":{{"#)?;
-            self.json(&answer, None)?;
+            self.json(&answer, None, None)?;
             write!(self.out, "}}")?;
         }
         let out = &mut *self.out;
@@ -249,6 +251,13 @@ impl<'a, W: Write> Report<'a, W> {
 
     fn close_text(&mut self, status: Status, stats: Option<Figures>) -> io::Result<()> {
         writeln!(self.out, "{}", self.page.verdict)?;
+        for question in self.questions.iter().flatten() {
+            writeln!(
+                self.out,
+                "{}",
+                printable(&format!("  {}  % {}", question.literal(), question.words()))
+            )?;
+        }
         if status == Status::No {
             self.failure()?;
         }
@@ -269,3 +278,44 @@ impl<'a, W: Write> Report<'a, W> {
 
 /// The named counts of a search, and its seconds.
 type Figures = ([(&'static str, u64); 4], f64);
+
+/// The members of an answer's JSON object, up to its constraints. `values` are those of its bindings, in their order.
+pub fn write_answer(
+    variables: &[String],
+    answer: &Answer,
+    values: Option<&[Term]>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let position = |name: &String| answer.bindings.iter().position(|binding| binding.0 == *name);
+    write!(out, r#""bindings":{{"#)?;
+    for (number, name) in variables.iter().enumerate() {
+        write!(out, "{}{}:", if number == 0 { "" } else { "," }, json!(name))?;
+        serde_json::to_writer(&mut *out, position(name).map_or(name, |at| &answer.bindings[at].1))?;
+    }
+    if let Some(values) = values {
+        write!(out, r#"}},"values":{{"#)?;
+        for (number, name) in variables.iter().enumerate() {
+            let value = match position(name).map(|at| values.get(at).ok_or(&answer.bindings[at].1)) {
+                Some(Ok(value)) => value.json(),
+                // A model or a tree that the query has named.
+                Some(Err(text)) => json!({ "term": text }).to_string(),
+                None => json!({ "variable": name }).to_string(),
+            };
+            write!(out, "{}{}:{value}", if number == 0 { "" } else { "," }, json!(name))?;
+        }
+    }
+    write!(out, r#"}},"constraints":"#)?;
+    Ok(serde_json::to_writer(out, &answer.constraints)?)
+}
+
+/// The members `questions`, which has the literals, and `prompts`, which has their words and kinds.
+pub fn write_questions(questions: &[Question], out: &mut impl Write) -> io::Result<()> {
+    let literals: Vec<_> = questions.iter().map(Question::literal).collect();
+    let prompt = |it: &Question| json!({ "words": it.words(), "kind": it.kind().as_str(), "why": it.why() });
+    write!(
+        out,
+        r#","questions":{},"prompts":{}"#,
+        json!(literals),
+        json!(questions.iter().map(prompt).collect::<Vec<_>>())
+    )
+}

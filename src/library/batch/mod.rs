@@ -73,7 +73,6 @@ impl Batch {
     pub fn threads(self, threads: NonZeroUsize) -> Self {
         Self { threads, ..self }
     }
-
 }
 
 /// The cases of a [`Batch`], in the order of the goal's table, decided as they are asked for. A case that is unknown does
@@ -126,7 +125,12 @@ impl Cases {
     fn decide_more(&mut self) {
         let (plan, loaded, first) = (&self.plan, &*self.session.loaded(), self.next);
         if let [only] = &mut self.workers[..] {
-            self.ready.extend(only.decide(plan, loaded, first..plan.count.min(first + BLOCK), Some(ROUND_TIME)));
+            self.ready.extend(only.decide(
+                plan,
+                loaded,
+                first..plan.count.min(first + BLOCK),
+                Some(ROUND_TIME),
+            ));
         } else {
             // Small blocks keep all the threads busy on a few hard cases.
             let size = (plan.count / (BLOCKS_PER_ROUND * self.workers.len())).clamp(1, BLOCK);
@@ -145,7 +149,9 @@ impl Cases {
             let (own, others) = self.workers.split_first_mut().expect("there is a worker");
             let mut blocks = std::thread::scope(|scope| {
                 // The blocks of a thread that cannot be started fall to the others.
-                let spawn = |worker| std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || work(worker));
+                let spawn = |worker| {
+                    std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || work(worker))
+                };
                 let threads: Vec<_> = others.iter_mut().flat_map(spawn).collect();
                 let mut blocks = work(own);
                 for thread in threads {

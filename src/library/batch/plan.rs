@@ -6,8 +6,8 @@ use crate::explain::Tables;
 use crate::library::sessions::SessionGuard;
 use crate::library::{Error, Limits, Unknown};
 use crate::multishot;
-use crate::program::{Atom, Body, Goal, Loaded, Mark, PredicateId, Program};
 use crate::program::askable::Given;
+use crate::program::{Atom, Body, Goal, Loaded, Mark, PredicateId, Program};
 use crate::resolve::{Options, Search};
 use crate::syntax::Diagnostic;
 use crate::term::{Cell, Pool};
@@ -50,25 +50,31 @@ impl Plan {
         let (clock, query) = (limits.untimed().start(&Limits::default()), &batch.query);
         // The first reading only finds the query's variables. Starting afresh drops its warnings.
         let loaded = session.for_query().0;
-        let plain = loaded.read_query(&query.text, &clock).map_err(|failure| Error::new(&loaded.sources, failure))?;
-        let mut mentioned: Vec<_> = plain.variables.iter().flatten().map(|&name| loaded.pool.name(name).to_owned()).collect();
+        let plain =
+            loaded.read_query(&query.text, &clock).map_err(|failure| Error::new(&loaded.sources, failure))?;
+        let mut mentioned: Vec<_> =
+            plain.variables.iter().flatten().map(|&name| loaded.pool.name(name).to_owned()).collect();
         mentioned.retain(|name| !query.names().any(|bound| bound == name));
         let loaded = session.for_query().0;
-        let goal = loaded.read_query(&batch.goal, &clock).map_err(|failure| Error::new(&loaded.sources, failure))?;
+        let goal =
+            loaded.read_query(&batch.goal, &clock).map_err(|failure| Error::new(&loaded.sources, failure))?;
         let case_variables = names(&goal, &loaded.pool);
-        let positions: Vec<_> = (0..case_variables.len()).filter(|&at| mentioned.contains(&case_variables[at])).collect();
+        let positions: Vec<_> =
+            (0..case_variables.len()).filter(|&at| mentioned.contains(&case_variables[at])).collect();
         let parameters = positions.iter().map(|&at| &*case_variables[at]).chain(query.names());
         let parameters: Vec<_> = parameters.zip((0..).map(Cell::parameter)).collect();
         let body = loaded.read_query_with(&query.text, &parameters, &clock);
         let body = body.map_err(|failure| Error::new(&loaded.sources, failure))?;
         if positions.is_empty() {
-            let warning = Diagnostic::warning("the query names no variable of the goal, so every case is the same");
+            let warning =
+                Diagnostic::warning("the query names no variable of the goal, so every case is the same");
             loaded.warnings.push(warning.at(body.span));
         }
         let (fixed, givens) = (query.arguments(&mut loaded.pool)?, query.read_givens(loaded, &clock)?);
-        let unrolled = multishot::for_queries(&loaded.program, &mut loaded.pool, &clock).map_err(|halted| {
-            Unknown::of_steps(halted, &loaded.sources).map_or_else(|error| error, Unknown::into_error)
-        })?;
+        let unrolled =
+            multishot::for_queries(&loaded.program, &mut loaded.pool, &clock).map_err(|halted| {
+                Unknown::of_steps(halted, &loaded.sources).map_or_else(|error| error, Unknown::into_error)
+            })?;
         let (program, mut mark) = (unrolled.as_ref().unwrap_or(&loaded.program), loaded.mark());
         (mark.predicates, mark.rules) = (program.predicates.len(), program.rules.len());
         loaded.warnings.extend(program.ignored_costs().filter(|_| !query.options.optimal));
@@ -98,18 +104,22 @@ impl Plan {
 
     fn list_cases(&mut self, goal: &Body, loaded: &mut Loaded) -> Result<(), Error> {
         let Loaded { program, pool, sources, warnings, .. } = loaded;
-        let (program, clock) = (self.unrolled.as_ref().unwrap_or(program), || self.limits.start(&Limits::default()));
-        let mut search = Search::new(program, pool, goal, Options { cautious: false, ..self.options }, clock());
+        let (program, clock) =
+            (self.unrolled.as_ref().unwrap_or(program), || self.limits.start(&Limits::default()));
+        let mut search =
+            Search::new(program, pool, goal, Options { cautious: false, ..self.options }, clock());
         loop {
             match search.next_values() {
                 Ok(Some(values)) if values.iter().any(|value| value.has_parameters()) => {
-                    let error = Diagnostic::error("an answer of the goal leaves a variable free, and so is no case");
+                    let error =
+                        Diagnostic::error("an answer of the goal leaves a variable free, and so is no case");
                     return Err(Error::new(sources, error.at(goal.span)));
                 }
                 Ok(Some(values)) => self.values.extend(values),
                 Ok(None) => break,
                 Err(reason) => {
-                    let text = format!("the goal may have more answers: {}", search.describe(reason, sources));
+                    let text =
+                        format!("the goal may have more answers: {}", search.describe(reason, sources));
                     self.unlisted = Some(Unknown::described(text, reason, sources));
                     break;
                 }
@@ -127,7 +137,9 @@ impl Plan {
                 let rows = program[call.predicate].fact_count();
                 if is_general && self.count < rows && self.unlisted.is_none() {
                     let warning = Diagnostic::warning(format!("{rows} rows give only {} cases", self.count));
-                    warnings.push(warning.label(goal.span, "rows that agree on its named variables are one case"));
+                    warnings.push(
+                        warning.label(goal.span, "rows that agree on its named variables are one case"),
+                    );
                 }
             }
             // A join may run in any order.
@@ -159,7 +171,13 @@ impl Plan {
     }
 
     /// The fact that a case comes from.
-    pub fn row(&self, case: usize, program: &Program, pool: &mut Pool, tables: &mut Tables) -> Option<(PredicateId, usize)> {
+    pub fn row(
+        &self,
+        case: usize,
+        program: &Program,
+        pool: &mut Pool,
+        tables: &mut Tables,
+    ) -> Option<(PredicateId, usize)> {
         let (table, values) = (self.table.as_ref()?, [self.values(case), &[Cell::parameter(0)]].concat());
         let arguments: Vec<_> = table.arguments.iter().map(|&term| pool.substitute(term, &values)).collect();
         Some((table.predicate, tables.first_match(program, table.predicate, &arguments)?))
@@ -175,7 +193,8 @@ fn first_table(goal: &Body, program: &Program, pool: &mut Pool) -> Option<Atom> 
     let named = goal.answer_variables(pool);
     let position = |variable| named.iter().position(|own| own.0 == variable).unwrap_or(named.len()) as u32;
     let renaming: Vec<_> = (0..goal.variables.len() as u32).map(position).map(Cell::parameter).collect();
-    let mut calls = goal.goals.iter().filter_map(|goal| if let Goal::Call(call) = goal { Some(call) } else { None });
+    let mut calls =
+        goal.goals.iter().filter_map(|goal| if let Goal::Call(call) = goal { Some(call) } else { None });
     let call = calls.find(|call| program[call.predicate].fact_count() > 0)?;
     let arguments = call.arguments.iter().map(|&term| pool.substitute(term, &renaming)).collect();
     Some(Atom { predicate: call.predicate, arguments })

@@ -40,7 +40,12 @@ struct Job<'a> {
 
 impl Worker {
     pub fn new(pool: Pool) -> Self {
-        Self { base: (pool.mark(), pool.size()), pool, cache: QueryCache::default(), tables: Tables::default() }
+        Self {
+            base: (pool.mark(), pool.size()),
+            pool,
+            cache: QueryCache::default(),
+            tables: Tables::default(),
+        }
     }
 
     pub fn into_pool(self) -> Pool {
@@ -48,7 +53,13 @@ impl Worker {
     }
 
     /// Decides some cases in order. It stops early if it is cancelled, or runs out of `patience`.
-    pub fn decide(&mut self, plan: &Plan, loaded: &Loaded, block: Range<usize>, patience: Option<Duration>) -> Vec<Case> {
+    pub fn decide(
+        &mut self,
+        plan: &Plan,
+        loaded: &Loaded,
+        block: Range<usize>,
+        patience: Option<Duration>,
+    ) -> Vec<Case> {
         let job = Job { plan, program: plan.program(loaded), sources: &loaded.sources };
         let (mut cases, started) = (Vec::with_capacity(block.len()), Instant::now());
         self.run(job, &plan.query, block.clone(), |search, tables, number| {
@@ -59,7 +70,8 @@ impl Worker {
         if plan.has_reasons {
             self.explain(job, block.start, &mut cases);
         }
-        if self.pool.size() - self.base.1 > KEPT_CELLS.max(self.base.1) || self.cache.counts().0 > KEPT_TABLES {
+        if self.pool.size() - self.base.1 > KEPT_CELLS.max(self.base.1) || self.cache.counts().0 > KEPT_TABLES
+        {
             self.cache = QueryCache::default();
             self.pool.roll_back(self.base.0);
         }
@@ -88,14 +100,18 @@ impl Worker {
             }
             self.cache.begin(&plan.mark, &self.pool);
             let size = self.pool.size();
-            let mut search = Search::with_cache(&mut self.cache, program, &mut self.pool, query, plan.options, clock());
+            let mut search =
+                Search::with_cache(&mut self.cache, program, &mut self.pool, query, plan.options, clock());
             let mut template = search.make_template(plan.parameter_count());
             for number in numbers.by_ref() {
                 arguments.clear();
                 arguments.extend(plan.arguments(number));
                 search = search.restart(&mut template, &arguments, clock());
                 goes_on = visit(&mut search, &mut self.tables, number);
-                if !goes_on || !search.is_worth_restarting(&template) || search.pool().size() - size > SPENT_CELLS {
+                if !goes_on
+                    || !search.is_worth_restarting(&template)
+                    || search.pool().size() - size > SPENT_CELLS
+                {
                     break;
                 }
             }
@@ -108,7 +124,9 @@ impl Worker {
 
     /// Gives a reason to each decided case that has none yet.
     fn explain(&mut self, job: Job, first: usize, cases: &mut [Case]) {
-        let lacking = |cases: &[Case]| (first..).zip(cases).filter(|it| it.1.reason.is_none()).map(|it| it.0).collect::<Vec<_>>();
+        let lacking = |cases: &[Case]| {
+            (first..).zip(cases).filter(|it| it.1.reason.is_none()).map(|it| it.0).collect::<Vec<_>>()
+        };
         if job.program.askables.is_empty() && job.plan.options.uses_cache() {
             let mut failed = lacking(cases);
             failed.retain(|number| cases[number - first].verdict() == Verdict::No);
@@ -133,7 +151,8 @@ impl Worker {
 impl Job<'_> {
     /// `None` if it has been cancelled.
     fn decide(self, search: &mut Search, tables: &mut Tables, number: usize) -> Option<Case> {
-        let values = self.plan.values(number).iter().map(|&value| Term::of_ground(value, search.pool())).collect();
+        let values =
+            self.plan.values(number).iter().map(|&value| Term::of_ground(value, search.pool())).collect();
         let mut case = Case { values, ..Case::default() };
         let outcome = match search.assess(&self.plan.givens) {
             Ok(None) => self.find_answers(search, tables, &mut case),
@@ -149,10 +168,12 @@ impl Job<'_> {
                 cause += &format!(", starting with {}", first.literal());
             }
             let text = self.located(search, tables, number, reason) + &cause;
-            (case.unknown, case.reason) = (Some(Unknown::described(text.clone(), reason, self.sources)), Some(text));
+            (case.unknown, case.reason) =
+                (Some(Unknown::described(text.clone(), reason, self.sources)), Some(text));
         } else if let Some(reason) = search.first_undefined() {
             let place = self.located(search, tables, number, reason);
-            let dropped = format!("{place}an instance of a rule was dropped: {}", reason.describe(self.sources));
+            let dropped =
+                format!("{place}an instance of a rule was dropped: {}", reason.describe(self.sources));
             case.note = search.warnings().into_iter().next().map(|note| Box::new(note.help(&dropped)));
             case.reason = Some(dropped);
         }
@@ -174,14 +195,23 @@ impl Job<'_> {
         Ok(())
     }
 
-    fn take_assessment(self, search: &mut Search, assessment: Assessment, case: &mut Case) -> Result<(), Reason> {
+    fn take_assessment(
+        self,
+        search: &mut Search,
+        assessment: Assessment,
+        case: &mut Case,
+    ) -> Result<(), Reason> {
         for &binding in assessment.answers.iter().take(self.plan.answers) {
             let text = search.answer_with(binding)?;
             let printer = search.printer(binding);
             case.answers.push(Answer::new(text, Term::of_values(printer.pool().parts(binding).1, printer)));
         }
         let mut writer = Writer::new(self.program, search.blank_printer());
-        case.questions = assessment.questions.iter().map(|input| Question::new(input, &mut writer, self.program)).collect();
+        case.questions = assessment
+            .questions
+            .iter()
+            .map(|input| Question::new(input, &mut writer, self.program))
+            .collect();
         case.is_exhausted = assessment.doubt.is_none() && case.answers.len() == assessment.answers.len();
         assessment.doubt.filter(|_| case.answers.len() < self.plan.answers).map_or(Ok(()), Err)
     }
@@ -189,8 +219,10 @@ impl Job<'_> {
     /// The case's row and the cells at fault, with a colon, or nothing.
     fn located(self, search: &mut Search, tables: &mut Tables, number: usize, reason: Reason) -> String {
         let Self { plan, program, sources } = self;
-        let (row, values): (_, &[Cell]) = (plan.row(number, program, search.pool(), tables), plan.values(number));
-        let place = cells::Case { program, sources, pool: search.pool(), query: &plan.query, values, row }.locate(reason, tables);
+        let (row, values): (_, &[Cell]) =
+            (plan.row(number, program, search.pool(), tables), plan.values(number));
+        let place = cells::Case { program, sources, pool: search.pool(), query: &plan.query, values, row }
+            .locate(reason, tables);
         if place.is_empty() { place } else { place + ": " }
     }
 
@@ -198,16 +230,20 @@ impl Job<'_> {
     fn conditions(self, search: &mut Search, tables: &mut Tables) -> String {
         let context = (self.program, &self.plan.query, self.sources);
         match search.justify(false) {
-            Ok(justification) => Conditions::of(&justification, context, search.blank_printer(), tables).sentence(),
+            Ok(justification) => {
+                Conditions::of(&justification, context, search.blank_printer(), tables).sentence()
+            }
             Err(reason) => self.unexplained(reason),
         }
     }
 
     fn reason_afresh(self, query: &Body, verdict: Verdict, pool: &mut Pool) -> Result<String, Reason> {
         let (options, limits) = (self.plan.options, self.plan.limits.start(&Limits::default()));
-        let settled = Search::settle((self.program, query), &self.plan.givens, pool, (options, &limits))?.map(|it| it.1);
+        let settled = Search::settle((self.program, query), &self.plan.givens, pool, (options, &limits))?
+            .map(|it| it.1);
         let (program, query) = settled.as_ref().map_or((self.program, query), |it| (&it.program, &it.query));
-        let mut search = Search::new(program, pool, query, Options { cautious: false, ..options }, limits.clone());
+        let mut search =
+            Search::new(program, pool, query, Options { cautious: false, ..options }, limits.clone());
         if matches!(search.next_answer(), Step::Answer(_)) {
             return Ok(match verdict {
                 Verdict::Yes => Job { program, ..self }.conditions(&mut search, &mut Tables::default()),

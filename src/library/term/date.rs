@@ -15,7 +15,8 @@ impl Term {
     /// assert_eq!(Term::date(2023, 2, 29), None);
     /// ```
     pub fn date(year: i32, month: u8, day: u8) -> Option<Self> {
-        Some(Self::compound("date", [year, month.into(), day.into()])).filter(|term| term.civil_date().is_some())
+        Some(Self::compound("date", [year, month.into(), day.into()]))
+            .filter(|term| term.civil_date().is_some())
     }
 
     /// `datetime(Year,Month,Day,Hour,Minute,Second)`, if there is such a time.
@@ -32,7 +33,8 @@ impl Term {
     /// Its date, and its hour, minute and second, if it is a `datetime`.
     #[expect(clippy::type_complexity, reason = "the API names no type of another crate")]
     pub fn as_datetime(&self) -> Option<((i32, u8, u8), (u8, u8, u8))> {
-        self.civil_datetime().map(|at| (parts(at.date()), (at.hour() as u8, at.minute() as u8, at.second() as u8)))
+        self.civil_datetime()
+            .map(|at| (parts(at.date()), (at.hour() as u8, at.minute() as u8, at.second() as u8)))
     }
 
     /// A date or a time as in ISO 8601.
@@ -47,7 +49,8 @@ impl Term {
 
     fn civil_datetime(&self) -> Option<DateTime> {
         let [year, month, day, hour, minute, second] = self.fields("datetime")?;
-        let time = Time::new(hour.try_into().ok()?, minute.try_into().ok()?, second.try_into().ok()?, 0).ok()?;
+        let time =
+            Time::new(hour.try_into().ok()?, minute.try_into().ok()?, second.try_into().ok()?, 0).ok()?;
         Some(civil_date(year, month, day)?.to_datetime(time))
     }
 

@@ -20,7 +20,11 @@ impl Term {
     /// ```
     pub fn json(&self) -> String {
         let mut out = String::new();
-        if self.write_json(DEPTH, &mut out).is_some() { out } else { json!({ "term": self.to_string() }).to_string() }
+        if self.write_json(DEPTH, &mut out).is_some() {
+            out
+        } else {
+            json!({ "term": self.to_string() }).to_string()
+        }
     }
 
     fn write_json(&self, depth: usize, out: &mut String) -> Option<()> {
@@ -40,7 +44,9 @@ impl Term {
             TermKind::Number(number) => {
                 let text = Some(Fractions::Decimal.text(&number.0)).filter(|text| text.len() <= DIGITS)?;
                 match text.split_once('/') {
-                    Some((above, below)) => *out += &format!(r#"{{"numerator":{above},"denominator":{below}}}"#),
+                    Some((above, below)) => {
+                        *out += &format!(r#"{{"numerator":{above},"denominator":{below}}}"#)
+                    }
                     None => *out += &text,
                 }
             }

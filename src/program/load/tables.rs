@@ -6,7 +6,7 @@ use super::files::{Files, read_bytes};
 use super::{Document, Failure, Input, Loaded, Loader};
 use crate::limits::Limits;
 use crate::program::Signature;
-use crate::syntax::{Diagnostic, Dialect, Severity, Source};
+use crate::syntax::{Diagnostic, Dialect, Indicator, Severity, Source};
 use crate::table::{Declaration, Fault, Summary, Table};
 
 /// The source of a table's facts, and how the table was read.
@@ -86,7 +86,9 @@ impl Loader<'_> {
                 .find(signature)
                 .is_some_and(|id| self.loaded.program[id].fact_count() == 0);
             if is_empty && !document.tables.iter().any(|(_, summary)| summary.predicate == *name) {
-                let warning = Diagnostic::warning(format!("no table has been given for `{name}`"));
+                let mut warning = Diagnostic::warning(format!("no table has been given for `{name}`"));
+                warning.undefined =
+                    Some(Box::new(Indicator { name: name.clone(), arity: signature.arity, negated: false }));
                 self.loaded.warn(
                     warning.label(*span, "this has no rows").help(format!("give one: --facts {name}=FILE")),
                 );

@@ -118,12 +118,17 @@ impl<'p> FactTable<'p> {
 impl<'p> Code<'p> {
     /// A procedure's facts that agree with those of some frozen arguments that have no parameter and no skolem.
     pub fn facts_like(&mut self, procedure: ProcedureId, arguments: &[Cell]) -> Vec<&'p [Cell]> {
-        let known = |&term: &Cell| if term.has_parameters() || term.has_skolems() { Cell::numbered_variable(0) } else { term };
+        let known = |&term: &Cell| {
+            if term.has_parameters() || term.has_skolems() { Cell::numbered_variable(0) } else { term }
+        };
         let (arguments, mut rows) = (arguments.iter().map(known).collect::<Vec<_>>(), Vec::new());
         for alternative in self.at(procedure).alternatives.clone() {
             let Target::Facts(table) = self.alternatives[alternative as usize].target else { continue };
             let (first, table) = (self.facts[table as usize].first(&arguments), &self.facts[table as usize]);
-            rows.extend(std::iter::successors(first, |&cursor| table.after(cursor, &arguments)).map(|it| table.row(it)));
+            rows.extend(
+                std::iter::successors(first, |&cursor| table.after(cursor, &arguments))
+                    .map(|it| table.row(it)),
+            );
         }
         rows
     }

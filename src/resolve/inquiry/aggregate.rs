@@ -23,7 +23,8 @@ impl Explorer<'_, '_> {
     /// The call for an aggregate's elements, and its table.
     fn elements(&mut self, atom: &Atom) -> (Vec<Cell>, TableId) {
         let (_, relations, elements) = self.role(atom);
-        let call = [&atom.arguments[..atom.arguments.len() - relations.len()], &[Cell::parameter(0)]].concat();
+        let call =
+            [&atom.arguments[..atom.arguments.len() - relations.len()], &[Cell::parameter(0)]].concat();
         let tuple = self.resolver.pool.tuple(&call);
         (call, self.table(elements, tuple))
     }
@@ -41,11 +42,16 @@ impl Explorer<'_, '_> {
         self.tables[table].is_sealed = true;
         let gates: Vec<_> = self.tables[table].answers.iter().map(|answer| answer.1).collect();
         let known = self.circuit.known(&gates);
-        let possible = self.tables[table].answers.iter().filter(|answer| known.get(&answer.1) != Some(&false));
+        let possible =
+            self.tables[table].answers.iter().filter(|answer| known.get(&answer.1) != Some(&false));
         let element = |&(answer, gate): &(Cell, GateId)| {
-            (Some(gate).filter(|gate| !known.contains_key(gate)), self.resolver.pool.argument(answer, call.len() - 1))
+            (
+                Some(gate).filter(|gate| !known.contains_key(gate)),
+                self.resolver.pool.argument(answer, call.len() - 1),
+            )
         };
-        let (elements, guards): (Vec<_>, _) = (possible.map(element).collect(), &atom.arguments[call.len() - 1..]);
+        let (elements, guards): (Vec<_>, _) =
+            (possible.map(element).collect(), &atom.arguments[call.len() - 1..]);
         let mut terms: Vec<_> = elements.iter().map(|element| element.1).collect();
         let is_plain = !terms.iter().any(|term| term.has_parameters() || term.has_skolems())
             && !guards.iter().any(|guard| guard.has_skolems());
@@ -66,7 +72,10 @@ impl Explorer<'_, '_> {
             let mut next = branch.clone();
             let assigned = guards.iter().filter(|guard| guard.has_parameters() || function == Function::List);
             let assigned = self.resolver.pool.tuple(&Vec::from_iter(assigned.copied()));
-            let values = self.resolver.pool.tuple(&vec![value.unwrap_or(Cell::NIL); self.resolver.pool.parts(assigned).1.len()]);
+            let values = self
+                .resolver
+                .pool
+                .tuple(&vec![value.unwrap_or(Cell::NIL); self.resolver.pool.parts(assigned).1.len()]);
             let holds = self.unify(&mut next, assigned, values);
             if !is_positive {
                 body = vec![(self.circuit.any(holds.then_some(body)).0, false)];
@@ -78,7 +87,12 @@ impl Explorer<'_, '_> {
     }
 
     /// The result of `findall/3` if all its elements are certain, in the order in which the machine finds them.
-    fn list(&mut self, atom: &Atom, call: &[Cell], elements: &[(Option<GateId>, Cell)]) -> Result<Option<Cell>, Reason> {
+    fn list(
+        &mut self,
+        atom: &Atom,
+        call: &[Cell],
+        elements: &[(Option<GateId>, Cell)],
+    ) -> Result<Option<Cell>, Reason> {
         if elements.iter().any(|element| element.0.is_some()) || call.iter().any(|term| term.has_skolems()) {
             return Ok(None);
         }
@@ -99,10 +113,11 @@ impl Explorer<'_, '_> {
         guards: &[Cell],
     ) -> Option<Vec<(Option<Cell>, Vec<Literal>)>> {
         let pool = &mut *self.resolver.pool;
-        let weighted = elements.iter().filter_map(|&(gate, tuple)| Some((gate, function.weight(pool.parts(tuple).1)?)));
+        let weighted =
+            elements.iter().filter_map(|&(gate, tuple)| Some((gate, function.weight(pool.parts(tuple).1)?)));
         let summary = Summary::new(function, weighted, pool).ok()?;
-        let mut open = relations.iter().zip(guards).filter(|(_, guard)| guard.has_parameters()).peekable();
-        let values = match open.peek() {
+        let mut open = relations.iter().zip(guards).filter(|(_, guard)| guard.has_parameters());
+        let values = match open.clone().next() {
             None => vec![None],
             Some(_) if open.any(|(&relation, _)| relation != Relation::Equal) => return None,
             Some(_) => {
@@ -115,7 +130,10 @@ impl Explorer<'_, '_> {
                 let guard = value.filter(|_| guard.has_parameters()).unwrap_or(guard);
                 let literal = |&comparison: &Comparison| {
                     let threshold = summary.threshold(pool, comparison, guard);
-                    (self.circuit.gates.push(Gate::AtLeast(threshold.bound, threshold.terms.into())), threshold.holds_if_reached)
+                    (
+                        self.circuit.gates.push(Gate::AtLeast(threshold.bound, threshold.terms.into())),
+                        threshold.holds_if_reached,
+                    )
                 };
                 let literals: Vec<_> = Comparison::of(relation).iter().map(literal).collect();
                 match relation {

@@ -44,7 +44,9 @@ pub struct Circuit {
 impl Gate {
     pub fn operands(&self) -> Vec<GateId> {
         match self {
-            Self::Rules(rules, _) => rules.iter().flat_map(|rule| &rule.body).map(|literal| literal.0).collect(),
+            Self::Rules(rules, _) => {
+                rules.iter().flat_map(|rule| &rule.body).map(|literal| literal.0).collect()
+            }
             Self::Free(_, gates) => gates.clone(),
             Self::AtLeast(_, terms) => terms.iter().map(|term| term.0).collect(),
             Self::Reply(_) | Self::Below(..) => Vec::new(),
@@ -80,7 +82,8 @@ impl Circuit {
 
     /// The gates that some others depend on, themselves included, in the order of a depth-first search.
     pub fn reached(&self, roots: impl DoubleEndedIterator<Item = GateId>) -> Vec<GateId> {
-        let (mut pending, mut seen, mut order) = (Vec::from_iter(roots.rev()), rustc_hash::FxHashSet::default(), Vec::new());
+        let (mut pending, mut seen, mut order) =
+            (Vec::from_iter(roots.rev()), rustc_hash::FxHashSet::default(), Vec::new());
         while let Some(gate) = pending.pop() {
             if seen.insert(gate) {
                 order.push(gate);
@@ -106,12 +109,18 @@ impl Circuit {
     fn value(&self, gate: GateId, known: &FxHashMap<GateId, bool>) -> Option<bool> {
         let has = |&(gate, value): &Literal| known.get(&gate) == Some(&value);
         match &self.gates[gate] {
-            Gate::Rules(rules, _) if rules.iter().any(|rule| !rule.is_choice && rule.body.iter().all(has)) => Some(true),
-            Gate::Rules(rules, _) => {
-                rules.iter().all(|rule| rule.body.iter().any(|&(gate, value)| has(&(gate, !value)))).then_some(false)
+            Gate::Rules(rules, _)
+                if rules.iter().any(|rule| !rule.is_choice && rule.body.iter().all(has)) =>
+            {
+                Some(true)
             }
+            Gate::Rules(rules, _) => rules
+                .iter()
+                .all(|rule| rule.body.iter().any(|&(gate, value)| has(&(gate, !value))))
+                .then_some(false),
             Gate::AtLeast(bound, terms) => {
-                let weight = |(gate, weight): &(GateId, i64)| Some(if *known.get(gate)? { *weight } else { 0 });
+                let weight =
+                    |(gate, weight): &(GateId, i64)| Some(if *known.get(gate)? { *weight } else { 0 });
                 terms.iter().map(weight).sum::<Option<i64>>().map(|sum| sum >= *bound)
             }
             Gate::Reply(_) | Gate::Below(..) | Gate::Free(..) => None,

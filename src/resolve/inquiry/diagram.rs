@@ -40,8 +40,14 @@ pub struct Diagrams {
 
 impl Diagrams {
     pub fn new(limits: Limits) -> Self {
-        let nodes = [Bdd::FALSE, Bdd::TRUE].map(|constant| Node { variable: u32::MAX, branches: [constant; 2] });
-        Self { nodes: nodes.into_iter().collect(), unique: FxHashMap::default(), results: FxHashMap::default(), limits }
+        let nodes =
+            [Bdd::FALSE, Bdd::TRUE].map(|constant| Node { variable: u32::MAX, branches: [constant; 2] });
+        Self {
+            nodes: nodes.into_iter().collect(),
+            unique: FxHashMap::default(),
+            results: FxHashMap::default(),
+            limits,
+        }
     }
 
     pub fn variable(&mut self, variable: u32) -> Bdd {
@@ -63,13 +69,17 @@ impl Diagrams {
             [_, Bdd::TRUE, Bdd::FALSE] => return Ok(condition),
             _ if then == otherwise => return Ok(then),
             _ if let Some(&known) = self.results.get(&operands) => return Ok(known),
-            _ if self.results.len() >= MOST_RESULTS => return Err(Reason { cause: Cause::Effort, span: None }),
+            _ if self.results.len() >= MOST_RESULTS => {
+                return Err(Reason { cause: Cause::Effort, span: None });
+            }
             _ => {}
         }
         let variable = operands.iter().map(|&operand| self.nodes[operand].variable).min().unwrap_or_default();
         let mut branches = [Bdd::FALSE; 2];
         for (side, branch) in branches.iter_mut().enumerate() {
-            let cofactor = |it: Bdd| if self.nodes[it].variable == variable { self.nodes[it].branches[side] } else { it };
+            let cofactor = |it: Bdd| {
+                if self.nodes[it].variable == variable { self.nodes[it].branches[side] } else { it }
+            };
             let [condition, then, otherwise] = operands.map(cofactor);
             *branch = self.choose(condition, then, otherwise)?;
         }
@@ -99,14 +109,18 @@ impl Diagrams {
         for id in self.inner_nodes(function) {
             let Node { variable, branches } = self.nodes[id];
             let [low, high] = branches.map(|branch| done[&branch]);
-            done.insert(id, if is_bound(variable) { self.or(low, high)? } else { self.node(variable, [low, high]) });
+            done.insert(
+                id,
+                if is_bound(variable) { self.or(low, high)? } else { self.node(variable, [low, high]) },
+            );
         }
         Ok(done[&function])
     }
 
     /// The variables that the function depends on, in order.
     pub fn support(&self, function: Bdd) -> Vec<u32> {
-        let mut variables: Vec<_> = self.inner_nodes(function).into_iter().map(|id| self.nodes[id].variable).collect();
+        let mut variables: Vec<_> =
+            self.inner_nodes(function).into_iter().map(|id| self.nodes[id].variable).collect();
         variables.sort_unstable();
         variables.dedup();
         variables

@@ -39,10 +39,17 @@ pub struct Paths<'a> {
 }
 
 impl<'a> Evaluation<'a> {
-    pub fn new(circuit: &'a Circuit, answers: &[(Cell, GateId)], violations: &[GateId], limits: &Limits) -> Result<Self, Reason> {
+    pub fn new(
+        circuit: &'a Circuit,
+        answers: &[(Cell, GateId)],
+        violations: &[GateId],
+        limits: &Limits,
+    ) -> Result<Self, Reason> {
         let roots: Vec<_> = answers.iter().map(|answer| answer.1).chain(violations.iter().copied()).collect();
         let order = circuit.reached(roots.iter().copied());
-        let edges = order.iter().flat_map(|&gate| circuit.gates[gate].operands().into_iter().map(move |to| (gate.raw(), to.raw())));
+        let edges = order.iter().flat_map(|&gate| {
+            circuit.gates[gate].operands().into_iter().map(move |to| (gate.raw(), to.raw()))
+        });
         let graph = Graph::new(circuit.gates.len(), Vec::from_iter(edges).into_iter());
         let components = graph.components();
         let mut is_guessed = vec![false; circuit.gates.len()];
@@ -50,11 +57,14 @@ impl<'a> Evaluation<'a> {
             let Gate::Rules(rules, _) = &circuit.gates[gate] else { continue };
             is_guessed[gate.index()] |= rules.iter().any(|rule| rule.is_choice);
             for &(operand, value) in rules.iter().flat_map(|rule| &rule.body) {
-                is_guessed[operand.index()] |= !value && components.of[operand.index()] == components.of[gate.index()];
+                is_guessed[operand.index()] |=
+                    !value && components.of[operand.index()] == components.of[gate.index()];
             }
         }
-        let (diagrams, functions) = (Diagrams::new(limits.clone()), circuit.gates.iter().map(|_| Bdd::FALSE).collect());
-        let mut evaluation = Self { circuit, diagrams, roots, functions, variables: Vec::new(), stable: Bdd::TRUE };
+        let (diagrams, functions) =
+            (Diagrams::new(limits.clone()), circuit.gates.iter().map(|_| Bdd::FALSE).collect());
+        let mut evaluation =
+            Self { circuit, diagrams, roots, functions, variables: Vec::new(), stable: Bdd::TRUE };
         let own = evaluation.make_variables(&order, &is_guessed)?;
         let is_reached: rustc_hash::FxHashSet<_> = order.iter().map(|gate| gate.raw()).collect();
         for members in components.iter().filter(|members| is_reached.contains(&members[0])) {
@@ -62,13 +72,18 @@ impl<'a> Evaluation<'a> {
             evaluation.solve(members, graph.is_cyclic(members), &own)?;
         }
         for &violation in violations {
-            evaluation.stable = evaluation.diagrams.choose(evaluation.functions[violation], Bdd::FALSE, evaluation.stable)?;
+            evaluation.stable =
+                evaluation.diagrams.choose(evaluation.functions[violation], Bdd::FALSE, evaluation.stable)?;
         }
         Ok(evaluation)
     }
 
     /// Gives variables to the gates that have one, in an order that keeps related ones close.
-    fn make_variables(&mut self, order: &[GateId], is_guessed: &[bool]) -> Result<FxHashMap<GateId, u32>, Reason> {
+    fn make_variables(
+        &mut self,
+        order: &[GateId],
+        is_guessed: &[bool],
+    ) -> Result<FxHashMap<GateId, u32>, Reason> {
         let (mut own, mut thresholds) = (FxHashMap::default(), FxHashMap::<_, BTreeMap<_, _>>::default());
         for &gate in order {
             let inputs = match &self.circuit.gates[gate] {
@@ -108,8 +123,10 @@ impl<'a> Evaluation<'a> {
                     Gate::AtLeast(bound, terms) => self.at_least(*bound, terms)?,
                     Gate::Reply(_) => self.diagrams.variable(own[&gate]),
                     Gate::Free(_, operands) => {
-                        let support = operands.iter().flat_map(|&it| self.diagrams.support(self.functions[it]));
-                        let inputs: Vec<_> = support.flat_map(|it| self.variables[it as usize].clone()).flatten().collect();
+                        let support =
+                            operands.iter().flat_map(|&it| self.diagrams.support(self.functions[it]));
+                        let inputs: Vec<_> =
+                            support.flat_map(|it| self.variables[it as usize].clone()).flatten().collect();
                         self.variables[own[&gate] as usize].get_or_insert_default().extend(inputs);
                         self.diagrams.variable(own[&gate])
                     }
@@ -120,7 +137,9 @@ impl<'a> Evaluation<'a> {
                 break;
             }
         }
-        for gate in gates.filter(|gate| own.contains_key(gate) && matches!(circuit.gates[*gate], Gate::Rules(..))) {
+        for gate in
+            gates.filter(|gate| own.contains_key(gate) && matches!(circuit.gates[*gate], Gate::Rules(..)))
+        {
             let guess = self.diagrams.variable(own[&gate]);
             let denial = self.diagrams.not(guess)?;
             let agrees = self.diagrams.choose(self.functions[gate], guess, denial)?;
@@ -129,14 +148,26 @@ impl<'a> Evaluation<'a> {
         Ok(())
     }
 
-    fn by_rules(&mut self, gate: GateId, rules: &[Rule], members: &[u32], own: &FxHashMap<GateId, u32>) -> Result<Bdd, Reason> {
+    fn by_rules(
+        &mut self,
+        gate: GateId,
+        rules: &[Rule],
+        members: &[u32],
+        own: &FxHashMap<GateId, u32>,
+    ) -> Result<Bdd, Reason> {
         let mut any = Bdd::FALSE;
         for Rule { body, is_choice } in rules.iter().rev() {
             let mut all = if *is_choice { self.diagrams.variable(own[&gate]) } else { Bdd::TRUE };
             for &(operand, value) in body.iter().rev() {
-                let is_guess = !value && members.binary_search(&operand.raw()).is_ok() && own.contains_key(&operand);
-                let function = if is_guess { self.diagrams.variable(own[&operand]) } else { self.functions[operand] };
-                all = if value { self.diagrams.and(function, all) } else { self.diagrams.choose(function, Bdd::FALSE, all) }?;
+                let is_guess =
+                    !value && members.binary_search(&operand.raw()).is_ok() && own.contains_key(&operand);
+                let function =
+                    if is_guess { self.diagrams.variable(own[&operand]) } else { self.functions[operand] };
+                all = if value {
+                    self.diagrams.and(function, all)
+                } else {
+                    self.diagrams.choose(function, Bdd::FALSE, all)
+                }?;
             }
             any = self.diagrams.or(all, any)?;
         }
@@ -153,7 +184,8 @@ impl<'a> Evaluation<'a> {
         let clamped = |missing: i64, at: usize| missing.clamp(ranges[at].0, ranges[at].1 + 1);
         let (mut layers, mut states) = (vec![vec![clamped(bound, 0)]], 0);
         for (at, &(_, weight)) in terms.iter().enumerate() {
-            let mut next: Vec<_> = layers[at].iter().flat_map(|&it| [it, it - weight]).map(|it| clamped(it, at + 1)).collect();
+            let mut next: Vec<_> =
+                layers[at].iter().flat_map(|&it| [it, it - weight]).map(|it| clamped(it, at + 1)).collect();
             next.sort_unstable();
             next.dedup();
             states += next.len();
@@ -196,11 +228,14 @@ impl<'a> Evaluation<'a> {
     pub fn influences(&mut self, function: Bdd) -> Result<Vec<InputId>, Reason> {
         let (support, opposite) = (self.diagrams.support(function), self.diagrams.not(function)?);
         let mut ranked: Vec<(InputId, f64)> = Vec::new();
-        for &input in support.iter().flat_map(|&variable| self.variables[variable as usize].iter().flatten()) {
+        for &input in support.iter().flat_map(|&variable| self.variables[variable as usize].iter().flatten())
+        {
             if ranked.iter().any(|known| known.0 == input) {
                 continue;
             }
-            let is_own = |variable: u32| self.variables[variable as usize].as_ref().is_some_and(|it| it.contains(&input));
+            let is_own = |variable: u32| {
+                self.variables[variable as usize].as_ref().is_some_and(|it| it.contains(&input))
+            };
             let [may_hold, may_fail] = [function, opposite].map(|side| self.diagrams.exists(side, &is_own));
             let decides = self.diagrams.and(may_hold?, may_fail?)?;
             ranked.push((input, self.diagrams.share(decides)));
@@ -218,15 +253,20 @@ impl<'a> Evaluation<'a> {
     }
 
     pub fn paths(&self) -> Paths<'a> {
-        let mut paths = Paths { circuit: self.circuit, above: FxHashMap::default(), first: FxHashMap::default() };
+        let mut paths =
+            Paths { circuit: self.circuit, above: FxHashMap::default(), first: FxHashMap::default() };
         let mut pending: VecDeque<_> = self.roots.iter().map(|&root| (root, None)).collect();
         while let Some((gate, above)) = pending.pop_front() {
             if self.functions[gate].is_constant() || paths.above.contains_key(&gate) {
                 continue;
             }
             paths.above.insert(gate, above);
-            self.circuit.gates[gate].inputs().iter().for_each(|&input| _ = paths.first.entry(input).or_insert(gate));
-            pending.extend(self.circuit.gates[gate].operands().into_iter().map(|operand| (operand, Some(gate))));
+            self.circuit.gates[gate]
+                .inputs()
+                .iter()
+                .for_each(|&input| _ = paths.first.entry(input).or_insert(gate));
+            pending
+                .extend(self.circuit.gates[gate].operands().into_iter().map(|operand| (operand, Some(gate))));
         }
         paths
     }
@@ -236,7 +276,8 @@ impl Paths<'_> {
     /// The atoms that an input bears on, from the nearest to the query's.
     pub fn purposes(&self, input: InputId) -> Vec<Atom> {
         let path = std::iter::successors(self.first.get(&input).copied(), |gate| self.above[gate]);
-        let atom = |gate| if let Gate::Rules(_, atom) = &self.circuit.gates[gate] { atom.clone() } else { None };
+        let atom =
+            |gate| if let Gate::Rules(_, atom) = &self.circuit.gates[gate] { atom.clone() } else { None };
         path.filter_map(atom).collect()
     }
 }

@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 
 use super::circuit::{Circuit, Gate, GateId, Literal, Rule};
 use super::inputs::{Blank, Inputs};
-use crate::program::askable::{Given, is_instance};
 use super::values::Values;
 use crate::constraint::{Cause, Reason};
+use crate::program::askable::{Given, is_instance};
 use crate::program::completion::{Clause, Role};
 use crate::program::{Atom, Body, PredicateId};
 use crate::resolve::code::Mode;
@@ -73,13 +73,19 @@ pub fn instance(pool: &mut Pool, term: Cell, values: &[Cell]) -> Cell {
 impl Branch {
     /// A copy of a term with parameters that are new to the branch.
     pub fn apart(&mut self, pool: &mut Pool, term: Cell) -> Cell {
-        let fresh: Vec<_> = (self.parameters..).take(pool.parameter_count(term)).map(Cell::parameter).collect();
+        let fresh: Vec<_> =
+            (self.parameters..).take(pool.parameter_count(term)).map(Cell::parameter).collect();
         self.parameters += fresh.len() as u32;
         instance(pool, term, &fresh)
     }
 
     /// Binds a parameter, in the branch and in some other terms.
-    pub fn bind<'t>(&mut self, pool: &mut Pool, (number, value): (u32, Cell), others: impl Iterator<Item = &'t mut Cell>) {
+    pub fn bind<'t>(
+        &mut self,
+        pool: &mut Pool,
+        (number, value): (u32, Cell),
+        others: impl Iterator<Item = &'t mut Cell>,
+    ) {
         let mut values: Vec<_> = (0..self.parameters).map(Cell::parameter).collect();
         values[number as usize] = value;
         self.values.iter_mut().for_each(|term| *term = instance(pool, *term, &values));
@@ -91,17 +97,34 @@ impl<'a, 'p> Explorer<'a, 'p> {
     pub fn new(resolver: &'a mut Resolver<'p>, query: &Body, givens: &'a [Given]) -> Self {
         let inputs = Inputs::new(resolver.completion.program, Some(query), resolver.pool);
         let (circuit, values, tables, ids, pending, aggregates, approximation) = Default::default();
-        Self { resolver, givens, circuit, inputs, values, tables, ids, pending, aggregates, approximation, has_skipped_call: false }
+        Self {
+            resolver,
+            givens,
+            circuit,
+            inputs,
+            values,
+            tables,
+            ids,
+            pending,
+            aggregates,
+            approximation,
+            has_skipped_call: false,
+        }
     }
 
     /// The query's answers, and the gates that have to be false.
     #[expect(clippy::type_complexity, reason = "the two lists are used apart")]
-    pub fn run(&mut self, query: PredicateId, checks: &[PredicateId]) -> Result<(Vec<(Cell, GateId)>, Vec<GateId>), Reason> {
+    pub fn run(
+        &mut self,
+        query: PredicateId,
+        checks: &[PredicateId],
+    ) -> Result<(Vec<(Cell, GateId)>, Vec<GateId>), Reason> {
         let mut general = |predicate: PredicateId| {
             let call = self.resolver.pool.parameter_tuple(self.resolver.completion[predicate].arity);
             self.table(predicate, call)
         };
-        let (query, checks): (_, Vec<_>) = (general(query), checks.iter().map(|&check| general(check)).collect());
+        let (query, checks): (_, Vec<_>) =
+            (general(query), checks.iter().map(|&check| general(check)).collect());
         self.work()?;
         let mut violations = Vec::new();
         for check in checks {
@@ -145,10 +168,19 @@ impl<'a, 'p> Explorer<'a, 'p> {
         let (answers, gates, consumers) = Default::default();
         let table = self.tables.push(Table { predicate, call, answers, gates, consumers, is_sealed: false });
         self.ids.insert((predicate, call), table);
-        let (arguments, parameters) = (self.resolver.pool.parts(call).1.to_vec(), self.resolver.pool.parameter_count(call) as u32);
-        let start = Branch { table, clause: None, values: vec![call], parameters, goals: Vec::new(), body: Vec::new() };
+        let (arguments, parameters) =
+            (self.resolver.pool.parts(call).1.to_vec(), self.resolver.pool.parameter_count(call) as u32);
+        let start = Branch {
+            table,
+            clause: None,
+            values: vec![call],
+            parameters,
+            goals: Vec::new(),
+            body: Vec::new(),
+        };
         let procedure = self.resolver.procedure(predicate, Mode::Possible);
-        let mut rows: Vec<_> = self.resolver.code.facts_like(procedure, &arguments).into_iter().map(<[Cell]>::to_vec).collect();
+        let mut rows: Vec<_> =
+            self.resolver.code.facts_like(procedure, &arguments).into_iter().map(<[Cell]>::to_vec).collect();
         let given = self.givens.iter().filter(|given| given.holds && given.atom.predicate == predicate);
         rows.extend(given.map(|given| given.atom.arguments.clone()));
         let mut has_instance = false;
@@ -161,11 +193,13 @@ impl<'a, 'p> Explorer<'a, 'p> {
         }
         for clause in self.resolver.completion[predicate].clauses.clone() {
             let own = (parameters..).take(clause.variables).map(Cell::parameter);
-            let (values, parameters) = (own.chain([call]).collect::<Vec<_>>(), parameters + clause.variables as u32);
+            let (values, parameters) =
+                (own.chain([call]).collect::<Vec<_>>(), parameters + clause.variables as u32);
             let head = self.resolver.pool.tuple(&clause.head.arguments);
             let head = instance(self.resolver.pool, head, &values);
             let goals = (0..clause.goals.len()).collect();
-            let mut branch = Branch { values, parameters, goals, clause: Some(clause.into()), ..start.clone() };
+            let mut branch =
+                Branch { values, parameters, goals, clause: Some(clause.into()), ..start.clone() };
             if self.unify(&mut branch, head, call) && !(has_instance && self.is_closed_by_instance(&branch)) {
                 self.pending.push_back(branch);
             }
@@ -179,7 +213,10 @@ impl<'a, 'p> Explorer<'a, 'p> {
 
     fn head(&mut self, branch: &Branch) -> Atom {
         let tuple = self.resolver.pool.renumber(branch.values[branch.values.len() - 1]);
-        Atom { predicate: self.tables[branch.table].predicate, arguments: self.resolver.pool.parts(tuple).1.to_vec() }
+        Atom {
+            predicate: self.tables[branch.table].predicate,
+            arguments: self.resolver.pool.parts(tuple).1.to_vec(),
+        }
     }
 
     /// Whether the branch asks for a truth or a value that a fact or a reply has supplied.
@@ -203,7 +240,8 @@ impl<'a, 'p> Explorer<'a, 'p> {
         let (program, pool) = (self.resolver.completion.program, &*self.resolver.pool);
         *gates.entry(tuple).or_insert_with(|| {
             let is_own = program.predicates.get(predicate.index()).is_some_and(|own| !own.signature.prelude);
-            let atom = is_own.then(|| Atom { predicate: *predicate, arguments: pool.parts(tuple).1.to_vec() });
+            let atom =
+                is_own.then(|| Atom { predicate: *predicate, arguments: pool.parts(tuple).1.to_vec() });
             self.circuit.gates.push(Gate::Rules(Vec::new(), atom))
         })
     }
@@ -234,7 +272,8 @@ impl<'a, 'p> Explorer<'a, 'p> {
             return Ok(());
         }
         let is_choice = !is_askable && branch.clause.as_ref().is_some_and(|clause| clause.choice);
-        let (table, tuple) = (branch.table, self.resolver.pool.renumber(branch.values[branch.values.len() - 1]));
+        let (table, tuple) =
+            (branch.table, self.resolver.pool.renumber(branch.values[branch.values.len() - 1]));
         // Each instance would need a guess of its own.
         if self.tables[table].is_sealed || is_choice && (tuple.has_parameters() || tuple.has_skolems()) {
             return Err(Reason { cause: Cause::Effort, span: branch.clause.map(|clause| clause.span) });
@@ -260,7 +299,9 @@ impl<'a, 'p> Explorer<'a, 'p> {
             return true;
         }
         let denies = |given: &Given| {
-            !given.holds && given.atom.predicate == atom.predicate && is_instance(self.resolver.pool, &atom.arguments, &given.atom.arguments)
+            !given.holds
+                && given.atom.predicate == atom.predicate
+                && is_instance(self.resolver.pool, &atom.arguments, &given.atom.arguments)
         };
         if self.givens.iter().any(denies) {
             return false;
@@ -270,7 +311,11 @@ impl<'a, 'p> Explorer<'a, 'p> {
         let value = match blank {
             Blank::Number | Blank::Date => self.values.of_input(input, blank),
             Blank::None | Blank::Terms => {
-                let reply = self.inputs.replies.entry(input).or_insert_with(|| self.circuit.gates.push(Gate::Reply(input)));
+                let reply = self
+                    .inputs
+                    .replies
+                    .entry(input)
+                    .or_insert_with(|| self.circuit.gates.push(Gate::Reply(input)));
                 branch.body.push((*reply, true));
                 self.values.opaque(vec![input])
             }
@@ -282,18 +327,28 @@ impl<'a, 'p> Explorer<'a, 'p> {
     pub fn bind_all(&mut self, branch: &mut Branch, terms: &[Cell], value: Cell) {
         let mut free = Vec::new();
         terms.iter().for_each(|&term| self.resolver.pool.parameters(term, |number| free.push(number)));
-        free.into_iter().for_each(|number| branch.bind(self.resolver.pool, (number, value), std::iter::empty()));
+        free.into_iter()
+            .for_each(|number| branch.bind(self.resolver.pool, (number, value), std::iter::empty()));
     }
 
     /// Where one call asks for a value and another whether it is a certain one, the first answers the second.
     fn link_replies_to_values(&mut self) {
         for (reply, gate) in self.inputs.replies.clone() {
             let (own, pool) = (&self.inputs.list[reply].atom, &*self.resolver.pool);
-            let covers = |call: &Atom| call != own && call.predicate == own.predicate && is_instance(pool, &own.arguments, &call.arguments);
+            let covers = |call: &Atom| {
+                call != own
+                    && call.predicate == own.predicate
+                    && is_instance(pool, &own.arguments, &call.arguments)
+            };
             let is_value = |blank| matches!(blank, Blank::Number | Blank::Date);
-            let asked = self.inputs.list.iter_enumerated().find(|(_, input)| is_value(input.blank) && covers(&input.atom));
+            let asked = self
+                .inputs
+                .list
+                .iter_enumerated()
+                .find(|(_, input)| is_value(input.blank) && covers(&input.atom));
             if let Some((id, input)) = asked {
-                let position = input.atom.arguments.iter().position(|argument| argument.has_parameters()).unwrap_or(0);
+                let position =
+                    input.atom.arguments.iter().position(|argument| argument.has_parameters()).unwrap_or(0);
                 let (value, term) = (self.values.of_input(id, input.blank), own.arguments[position]);
                 let body = vec![self.values.equation(self.resolver.pool, &mut self.circuit, value, term)];
                 self.circuit.gates[gate] = Gate::Rules(vec![Rule { body, is_choice: false }], None);
@@ -305,7 +360,8 @@ impl<'a, 'p> Explorer<'a, 'p> {
 
     /// Unifies two terms of a branch. Where an unknown value meets a term, their equality joins the branch's body.
     pub fn unify(&mut self, branch: &mut Branch, left: Cell, right: Cell) -> bool {
-        let (mut pairs, is_skolem) = (vec![[left, right]], |term: Cell| matches!(term.view(), View::Skolem(_)));
+        let (mut pairs, is_skolem) =
+            (vec![[left, right]], |term: Cell| matches!(term.view(), View::Skolem(_)));
         while let Some(mut pair) = pairs.pop() {
             pair.sort_by_key(|&term| (term.as_parameter().is_none(), !is_skolem(term)));
             let ([left, right], pool) = (pair, &mut *self.resolver.pool);
@@ -323,7 +379,9 @@ impl<'a, 'p> Explorer<'a, 'p> {
                     return true;
                 }
                 _ => match left.is_pooled().then(|| pool.matching(right, pool.functor(left))).flatten() {
-                    Some(others) => pairs.extend(pool.parts(left).1.iter().zip(others).map(|(&own, &other)| [own, other])),
+                    Some(others) => {
+                        pairs.extend(pool.parts(left).1.iter().zip(others).map(|(&own, &other)| [own, other]))
+                    }
                     None => return false,
                 },
             }
@@ -337,11 +395,18 @@ impl<'a, 'p> Explorer<'a, 'p> {
     }
 
     /// The same for a goal that depends on some gates too.
-    pub fn approximate_with(&mut self, branch: &mut Branch, terms: &[Cell], gates: Vec<GateId>, cause: Cause) {
+    pub fn approximate_with(
+        &mut self,
+        branch: &mut Branch,
+        terms: &[Cell],
+        gates: Vec<GateId>,
+        cause: Cause,
+    ) {
         let inputs = self.values.inputs_in(self.resolver.pool, terms);
         let value = self.values.opaque(inputs.clone());
         branch.body.push((self.circuit.gates.push(Gate::Free(inputs, gates)), true));
         self.bind_all(branch, terms, value);
-        self.approximation.get_or_insert(Reason { cause, span: branch.clause.as_ref().map(|clause| clause.span) });
+        self.approximation
+            .get_or_insert(Reason { cause, span: branch.clause.as_ref().map(|clause| clause.span) });
     }
 }

@@ -23,7 +23,9 @@ enum Turn {
 
 impl Explorer<'_, '_> {
     pub fn advance(&mut self, mut branch: Branch) -> Result<(), Reason> {
-        let Some(clause) = branch.clause.clone().filter(|_| !branch.goals.is_empty()) else { return self.finish(branch) };
+        let Some(clause) = branch.clause.clone().filter(|_| !branch.goals.is_empty()) else {
+            return self.finish(branch);
+        };
         let mut goals: Vec<_> = branch.goals.iter().map(|&at| clause.goals[at].clone()).collect();
         for goal in &mut goals {
             goal.terms_mut(&mut |term| *term = instance(self.resolver.pool, *term, &branch.values));
@@ -35,7 +37,9 @@ impl Explorer<'_, '_> {
         let is_known = !terms.iter().any(|term| term.has_skolems());
         let goes_on = match *goal {
             Goal::Unify(left, right) => self.unify(&mut branch, left, right),
-            Goal::Call(ref atom) | Goal::Not(ref atom) if !is_known || self.resolver.completion[atom.predicate].class.open => {
+            Goal::Call(ref atom) | Goal::Not(ref atom)
+                if !is_known || self.resolver.completion[atom.predicate].class.open =>
+            {
                 self.open_literal(branch, atom, matches!(goal, Goal::Call(_)));
                 return Ok(());
             }
@@ -61,14 +65,24 @@ impl Explorer<'_, '_> {
             Goal::Unify(..) => true,
             Goal::Evaluate(_, value) => value.all_terms(&is_bound),
             Goal::Between { low, high, .. } => is_bound(*low) && is_bound(*high),
-            Goal::Builtin(Builtin::Computed(predicate), terms) => predicate.mode(|at| is_bound(terms[at])).is_some(),
-            Goal::Builtin(Builtin::Linear(Relation::Equal), sides) => free == 1 && sides.iter().any(|it| it.as_parameter().is_some()),
+            Goal::Builtin(Builtin::Computed(predicate), terms) => {
+                predicate.mode(|at| is_bound(terms[at])).is_some()
+            }
+            Goal::Builtin(Builtin::Linear(Relation::Equal), sides) => {
+                free == 1 && sides.iter().any(|it| it.as_parameter().is_some())
+            }
             Goal::Call(Atom { predicate, arguments }) => {
                 let definition = &self.resolver.completion[*predicate];
                 return match &definition.role {
-                    Role::Aggregate { relations, .. } if !arguments.iter().rev().skip(relations.len()).all(|&it| is_bound(it)) => Turn::Unready,
+                    Role::Aggregate { relations, .. }
+                        if !arguments.iter().rev().skip(relations.len()).all(|&it| is_bound(it)) =>
+                    {
+                        Turn::Unready
+                    }
                     _ if definition.clauses.iter().any(|clause| self.is_askable(clause)) => Turn::Askable,
-                    _ if !definition.class.open && definition.class.finite && definition.class.safe => Turn::Finite,
+                    _ if !definition.class.open && definition.class.finite && definition.class.safe => {
+                        Turn::Finite
+                    }
                     // It may be waiting for the value of an input.
                     _ if !definition.class.open => Turn::Askable,
                     _ => Turn::Call,
@@ -102,11 +116,17 @@ impl Explorer<'_, '_> {
         Some(match &completion[predicate].role {
             _ if !is_positive && tuple.has_parameters() => Cause::Negation,
             _ if class.procedural || self.values.are_opaque(pool, &[tuple]) => Cause::Unbound,
-            _ if class.reentrant || matches!(class.recursion, Recursion::Coinductive | Recursion::Mixed) => Cause::Symbolic,
+            _ if class.reentrant || matches!(class.recursion, Recursion::Coinductive | Recursion::Mixed) => {
+                Cause::Symbolic
+            }
             Role::Rival => Cause::HeadCycle,
             Role::Conditional { .. } if class.recursion != Recursion::None => Cause::RecursiveAggregate,
-            Role::Aggregate { elements, .. } if completion[*elements].class.stratum == class.stratum => Cause::RecursiveAggregate,
-            Role::Aggregate { relations, .. } if pool.parts(tuple).1.iter().rev().skip(relations.len()).any(|it| it.has_parameters()) => {
+            Role::Aggregate { elements, .. } if completion[*elements].class.stratum == class.stratum => {
+                Cause::RecursiveAggregate
+            }
+            Role::Aggregate { relations, .. }
+                if pool.parts(tuple).1.iter().rev().skip(relations.len()).any(|it| it.has_parameters()) =>
+            {
                 Cause::OpenSet
             }
             _ => return None,
@@ -116,8 +136,12 @@ impl Explorer<'_, '_> {
     /// Runs a goal that has no unknown value and is determined, and goes on with each solution.
     fn run_known(&mut self, mut branch: Branch, goal: &Goal, clause: &Clause) -> Result<(), Reason> {
         let (condition, terms) = match *goal {
-            Goal::Call(ref atom) => (Condition::Deferred(Deferred::Call(atom.predicate)), atom.arguments.clone()),
-            Goal::Not(ref atom) => (Condition::Deferred(Deferred::Negation(atom.predicate)), atom.arguments.clone()),
+            Goal::Call(ref atom) => {
+                (Condition::Deferred(Deferred::Call(atom.predicate)), atom.arguments.clone())
+            }
+            Goal::Not(ref atom) => {
+                (Condition::Deferred(Deferred::Negation(atom.predicate)), atom.arguments.clone())
+            }
             Goal::Differ(left, right) => {
                 let twins = self.resolver.pool.tuple(&[Cell::parameter(0); 2]);
                 (Condition::Differ(twins), vec![self.resolver.pool.tuple(&[left, right])])
@@ -125,7 +149,10 @@ impl Explorer<'_, '_> {
             _ => built_in_condition(goal),
         };
         let site = self.resolver.sites.intern(Site { condition, dialect: clause.dialect, span: clause.span });
-        let (tuple, waiting) = (self.resolver.pool.tuple(&terms), self.resolver.pool.compound(site.functor(terms.len()), &terms));
+        let (tuple, waiting) = (
+            self.resolver.pool.tuple(&terms),
+            self.resolver.pool.compound(site.functor(terms.len()), &terms),
+        );
         match self.solutions(tuple, waiting)? {
             Ok(solutions) => {
                 for solution in solutions.into_iter().rev() {
@@ -148,7 +175,9 @@ impl Explorer<'_, '_> {
     /// goal may lie behind a condition that no way of answering meets.
     pub fn solutions(&mut self, term: Cell, goal: Cell) -> Result<Result<Vec<Cell>, Cause>, Reason> {
         match self.resolver.silently(|resolver| resolver.cases(term, &[goal], INFERENCES)) {
-            Ok(cases) if cases.iter().all(|&case| unguarded(self.resolver.pool, case).1.is_empty()) => Ok(Ok(cases)),
+            Ok(cases) if cases.iter().all(|&case| unguarded(self.resolver.pool, case).1.is_empty()) => {
+                Ok(Ok(cases))
+            }
             Ok(_) => Ok(Err(Cause::Unbound)),
             Err(reason) if matches!(reason.cause, Cause::Limit(_)) => Err(reason),
             Err(reason) => {
@@ -168,12 +197,16 @@ impl Explorer<'_, '_> {
                 }
                 return true;
             }
-            Goal::Compare(relation, ref left, ref right) => (relation, [left, right].map(|side| self.resolver.expression_term(side))),
+            Goal::Compare(relation, ref left, ref right) => {
+                (relation, [left, right].map(|side| self.resolver.expression_term(side)))
+            }
             Goal::Evaluate(result, ref value) => {
                 let value = self.resolver.expression_term(value);
                 return self.assign(branch, result, value);
             }
-            Goal::Builtin(Builtin::Linear(Relation::Equal), ref sides) if sides.iter().any(|it| it.as_parameter().is_some()) => {
+            Goal::Builtin(Builtin::Linear(Relation::Equal), ref sides)
+                if sides.iter().any(|it| it.as_parameter().is_some()) =>
+            {
                 let result = usize::from(sides[0].as_parameter().is_none());
                 return self.assign(branch, sides[result], sides[1 - result]);
             }
@@ -181,15 +214,22 @@ impl Explorer<'_, '_> {
             Goal::Builtin(Builtin::Computed(predicate), ref terms) if predicate.name == "date_before" => {
                 (Relation::Less, [terms[0], terms[1]])
             }
-            Goal::Builtin(Builtin::Computed(predicate), ref terms) if let Some(output) = predicate.modes[0].output => {
-                let (operands, name) = (Vec::from_iter(predicate.modes[0].inputs(terms)), self.resolver.pool.symbol(predicate.name));
+            Goal::Builtin(Builtin::Computed(predicate), ref terms)
+                if let Some(output) = predicate.modes[0].output =>
+            {
+                let (operands, name) = (
+                    Vec::from_iter(predicate.modes[0].inputs(terms)),
+                    self.resolver.pool.symbol(predicate.name),
+                );
                 let value = self.resolver.pool.compound(Functor::new(name, operands.len()), &operands);
                 return value.has_skolems() && self.assign(branch, terms[output], value);
             }
             _ => return false,
         };
         let is_bound = !sides.iter().any(|side| side.has_parameters());
-        branch.body.extend(is_bound.then(|| self.values.compare(self.resolver.pool, &mut self.circuit, relation, sides)));
+        branch.body.extend(
+            is_bound.then(|| self.values.compare(self.resolver.pool, &mut self.circuit, relation, sides)),
+        );
         is_bound
     }
 

@@ -52,7 +52,11 @@ impl Inputs {
         for rule in rules.chain(query.map(|query| (&[][..], query))) {
             for goal in all_goals(&rule.1.goals) {
                 for variable in goal.operands(pool) {
-                    let blank = if is_date(goal, Cell::parameter(variable), pool) { Blank::Date } else { Blank::Number };
+                    let blank = if is_date(goal, Cell::parameter(variable), pool) {
+                        Blank::Date
+                    } else {
+                        Blank::Number
+                    };
                     for slot in origins.of((program, pool), rule, variable).copies {
                         let known = inputs.compared.entry(slot).or_insert(blank);
                         *known = if blank == Blank::Date { blank } else { *known };

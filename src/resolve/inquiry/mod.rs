@@ -64,7 +64,8 @@ pub(super) fn assess(
 ) -> Result<Assessment, Reason> {
     let mut explorer = Explorer::new(resolver, body, givens);
     let outcome = explorer.run(query, checks).and_then(|(answers, violations)| {
-        let evaluation = Evaluation::new(&explorer.circuit, &answers, &violations, &explorer.resolver.limits)?;
+        let evaluation =
+            Evaluation::new(&explorer.circuit, &answers, &violations, &explorer.resolver.limits)?;
         conclude(&explorer, evaluation, &answers, is_cautious)
     });
     let mut assessment = match outcome {
@@ -118,7 +119,8 @@ fn conclude(
     (assessment.questions, assessment.further) = (described(decisive), described(further));
     let is_asking = !assessment.questions.is_empty() || !assessment.further.is_empty();
     let unanswered = Reason { cause: Cause::Unanswered, span: None };
-    assessment.doubt = (!open.is_empty()).then(|| explorer.approximation.filter(|_| !is_asking).unwrap_or(unanswered));
+    assessment.doubt =
+        (!open.is_empty()).then(|| explorer.approximation.filter(|_| !is_asking).unwrap_or(unanswered));
     assessment.undecided = evaluation.undecided().cloned().collect();
     assessment.undecided.extend(explorer.inputs.list.iter().map(|input| input.atom.clone()));
     Ok(assessment)

@@ -52,7 +52,8 @@ fn constant(shape: &Shape) -> Option<&RBig> {
 }
 
 fn to_date(day: &RBig) -> Date {
-    let day = i64::try_from(day.floor()).unwrap_or_default().clamp(day_number(FIRST_DATE), day_number(LAST_DATE));
+    let day =
+        i64::try_from(day.floor()).unwrap_or_default().clamp(day_number(FIRST_DATE), day_number(LAST_DATE));
     date_of_day(day).unwrap_or(FIRST_DATE)
 }
 
@@ -61,15 +62,21 @@ impl Shape {
         match self {
             _ if factor.is_zero() => Self::Constant(offset),
             Self::Constant(value) => Self::Constant(value * factor + offset),
-            Self::Linear(input, own, constant) => Self::Linear(input, own * &factor, constant * factor + offset),
-            Self::OfDay(input, function) => Self::OfDay(input, Rc::new(move |day| function(day) * &factor + &offset)),
+            Self::Linear(input, own, constant) => {
+                Self::Linear(input, own * &factor, constant * factor + offset)
+            }
+            Self::OfDay(input, function) => {
+                Self::OfDay(input, Rc::new(move |day| function(day) * &factor + &offset))
+            }
         }
     }
 
     /// `self + sign * other`.
     fn add(self, sign: i8, other: Self) -> Option<Self> {
         Some(match (self, other.scaled(sign.into(), RBig::ZERO)) {
-            (Self::Constant(offset), other) | (other, Self::Constant(offset)) => other.scaled(RBig::ONE, offset),
+            (Self::Constant(offset), other) | (other, Self::Constant(offset)) => {
+                other.scaled(RBig::ONE, offset)
+            }
             (Self::Linear(input, a, b), Self::Linear(other, c, d)) if input == other => {
                 Self::Linear(input, RBig::ONE, RBig::ZERO).scaled(a + c, b + d)
             }
@@ -119,8 +126,13 @@ impl Values {
             return known;
         }
         let is_date = blank == Blank::Date;
-        let shape = if is_date { Shape::OfDay(input, Rc::new(RBig::from)) } else { Shape::Linear(input, RBig::ONE, RBig::ZERO) };
-        let value = self.add(Value { inputs: vec![input], shape: Some(shape), is_date, depth: 0, is_opaque: false });
+        let shape = if is_date {
+            Shape::OfDay(input, Rc::new(RBig::from))
+        } else {
+            Shape::Linear(input, RBig::ONE, RBig::ZERO)
+        };
+        let value =
+            self.add(Value { inputs: vec![input], shape: Some(shape), is_date, depth: 0, is_opaque: false });
         *self.of_inputs.entry(input).or_insert(value)
     }
 
@@ -128,7 +140,13 @@ impl Values {
         if let Some(&known) = self.opaque.get(&inputs) {
             return known;
         }
-        let value = self.add(Value { inputs: inputs.clone(), shape: None, is_date: false, depth: 0, is_opaque: true });
+        let value = self.add(Value {
+            inputs: inputs.clone(),
+            shape: None,
+            is_date: false,
+            depth: 0,
+            is_opaque: true,
+        });
         *self.opaque.entry(inputs).or_insert(value)
     }
 
@@ -145,7 +163,8 @@ impl Values {
     }
 
     pub fn inputs_in(&self, pool: &Pool, terms: &[Cell]) -> Vec<InputId> {
-        let mut inputs: Vec<_> = self.within(pool, terms).into_iter().flat_map(|value| value.inputs.clone()).collect();
+        let mut inputs: Vec<_> =
+            self.within(pool, terms).into_iter().flat_map(|value| value.inputs.clone()).collect();
         inputs.sort_unstable();
         inputs.dedup();
         inputs
@@ -174,7 +193,8 @@ impl Values {
         }
         let depth = 1 + self.within(pool, &[term]).iter().map(|value| value.depth).max().unwrap_or(0);
         let (inputs, is_date) = (self.inputs_in(pool, &[term]), shape.as_ref().is_some_and(|shape| shape.1));
-        let value = self.add(Value { inputs, shape: shape.map(|shape| shape.0), is_date, depth, is_opaque: false });
+        let value =
+            self.add(Value { inputs, shape: shape.map(|shape| shape.0), is_date, depth, is_opaque: false });
         (*self.of_terms.entry(term).or_insert(value), is_defined)
     }
 
@@ -186,12 +206,15 @@ impl Values {
                 return Some((value.shape.clone()?, value.is_date));
             }
             _ if let Some(number) = pool.as_number(term) => return Some((Shape::Constant(number), false)),
-            _ if let Some(date) = pool.as_date(term) => return Some((Shape::Constant(day_number(date).into()), true)),
+            _ if let Some(date) = pool.as_date(term) => {
+                return Some((Shape::Constant(day_number(date).into()), true));
+            }
             _ if !term.is_pooled() || depth > DEPTH => return None,
             _ => {}
         }
         let (functor, arguments) = pool.parts(term);
-        let operands: Vec<_> = arguments.iter().map(|&it| self.shape(pool, it, depth + 1)).collect::<Option<_>>()?;
+        let operands: Vec<_> =
+            arguments.iter().map(|&it| self.shape(pool, it, depth + 1)).collect::<Option<_>>()?;
         let kinds: Vec<_> = operands.iter().map(|operand| operand.1).collect();
         let mut shapes = operands.into_iter().map(|operand| operand.0);
         let (first, second) = (shapes.next()?, shapes.next());
@@ -226,9 +249,17 @@ impl Values {
     }
 
     /// The literal that two terms compare so. One has a skolem, and neither a parameter.
-    pub fn compare(&mut self, pool: &mut Pool, circuit: &mut Circuit, relation: Relation, sides: [Cell; 2]) -> Literal {
+    pub fn compare(
+        &mut self,
+        pool: &mut Pool,
+        circuit: &mut Circuit,
+        relation: Relation,
+        sides: [Cell; 2],
+    ) -> Literal {
         let shapes = self.shape(pool, sides[0], 0).zip(self.shape(pool, sides[1], 0));
-        let difference = shapes.filter(|(left, right)| left.1 == right.1).and_then(|(left, right)| left.0.add(-1, right.0));
+        let difference = shapes
+            .filter(|(left, right)| left.1 == right.1)
+            .and_then(|(left, right)| left.0.add(-1, right.0));
         let mut below = |is_inclusive: bool| match &difference {
             Some(difference) => difference.below_zero(is_inclusive, circuit),
             None => {
@@ -251,7 +282,9 @@ impl Values {
 
     /// The literal that a value is a term, which unification does not evaluate.
     pub fn equation(&mut self, pool: &mut Pool, circuit: &mut Circuit, value: Cell, term: Cell) -> Literal {
-        let is_value = matches!(term.view(), View::Skolem(_)) || pool.as_number(term).is_some() || pool.as_date(term).is_some();
+        let is_value = matches!(term.view(), View::Skolem(_))
+            || pool.as_number(term).is_some()
+            || pool.as_date(term).is_some();
         match () {
             () if is_value => self.compare(pool, circuit, Relation::Equal, [value, term]),
             () if !term.has_skolems() && self.shape(pool, value, 0).is_some() => circuit.any(None),

@@ -3,9 +3,9 @@
 use super::{Options, Search};
 use crate::constraint::{Cause, Reason};
 use crate::limits::Limits;
+use crate::program::askable::Given;
 use crate::program::{Body, Program};
 use crate::resolve::inquiry::{self, Assessment, Settled};
-use crate::program::askable::Given;
 use crate::term::Pool;
 
 impl Search<'_> {
@@ -18,13 +18,16 @@ impl Search<'_> {
             let completion = &search.resolver.completion;
             let checks = if search.options.nmr { completion.checks.clone() } else { Vec::new() };
             match () {
-                () if !search.is_open() && checks.iter().all(|&check| !completion[check].class.open) => Ok(None),
+                () if !search.is_open() && checks.iter().all(|&check| !completion[check].class.open) => {
+                    Ok(None)
+                }
                 () if let Some(costs) = completion.costs.filter(|&costs| completion[costs].class.open) => {
                     Err(Reason::at(Cause::AskableCosts, completion[costs].span))
                 }
                 () => {
                     let query = (search.query, search.body);
-                    inquiry::assess(&mut search.resolver, query, &checks, givens, search.options.cautious).map(Some)
+                    inquiry::assess(&mut search.resolver, query, &checks, givens, search.options.cautious)
+                        .map(Some)
                 }
             }
         });

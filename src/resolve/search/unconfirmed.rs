@@ -30,7 +30,9 @@ impl Search<'_> {
                 self.hypotheses.symbolic_check(&self.resolver)?,
                 Limits::embedded(Some(OVERTIME), None, None),
             ),
-            Cause::Limit(_) | Cause::Unanswered | Cause::Effort | Cause::Exception | Cause::Halted(_) => return None,
+            Cause::Limit(_) | Cause::Unanswered | Cause::Effort | Cause::Exception | Cause::Halted(_) => {
+                return None;
+            }
             _ if self.resolver.completion.checks.is_empty() => return None,
             Cause::Symbolic => (
                 self.hypotheses.symbolic_check(&self.resolver).unwrap_or(reason),

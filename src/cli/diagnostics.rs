@@ -2,8 +2,10 @@
 
 use std::fmt;
 use std::io::{self, IsTerminal, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use ariadne::{Color, Config, FnCache, Label, Report, ReportKind};
+use serde_json::{Value, json};
 
 use super::status::Status;
 use crate::syntax::{Diagnostic, Severity, Sources, Span};
@@ -11,6 +13,45 @@ use crate::syntax::{Diagnostic, Severity, Sources, Span};
 /// A longer line, in bytes, or a later one is not drawn; its place is given in words.
 const LONGEST_LINE: u32 = 240;
 const LAST_LINE: usize = 100_000;
+
+/// What would have gone to standard error, for a JSON report to hold.
+#[derive(Default)]
+pub struct Collected {
+    pub errors: Vec<Value>,
+    pub warnings: Vec<Value>,
+    pub remarks: String,
+}
+
+fn collector() -> MutexGuard<'static, Option<Collected>> {
+    static COLLECTOR: Mutex<Option<Collected>> = Mutex::new(None);
+    COLLECTOR.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Holds back errors, warnings and remarks until [`collected`] is called.
+pub fn collect() {
+    collector().get_or_insert_default();
+}
+
+pub fn collected() -> Collected {
+    collector().take().unwrap_or_default()
+}
+
+/// Standard error, for text that is no result.
+pub struct Remarks;
+
+impl Write for Remarks {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match &mut *collector() {
+            Some(collected) => collected.remarks += &String::from_utf8_lossy(bytes),
+            None => io::stderr().write_all(bytes)?,
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
 
 /// Shows an error that has no place in the program.
 pub fn error(message: String) {
@@ -40,6 +81,13 @@ pub fn report(sources: &Sources, diagnostics: &[Diagnostic]) {
     if diagnostics.is_empty() {
         return;
     }
+    if let Some(Collected { errors, warnings, .. }) = &mut *collector() {
+        for diagnostic in diagnostics {
+            let list = if diagnostic.severity == Severity::Error { &mut *errors } else { &mut *warnings };
+            list.push(as_json(sources, diagnostic));
+        }
+        return;
+    }
     let colour = io::stderr().is_terminal() && wants_colour();
     let mut text = Vec::new();
     // A failure to write to standard error cannot be reported anywhere.
@@ -47,6 +95,15 @@ pub fn report(sources: &Sources, diagnostics: &[Diagnostic]) {
         .iter()
         .try_for_each(|diagnostic| render(sources, diagnostic, colour, &mut text))
         .and_then(|()| io::stderr().write_all(&text));
+}
+
+fn as_json(sources: &Sources, diagnostic: &Diagnostic) -> Value {
+    let place = |(span, label): &(Span, String)| {
+        let place = sources.locate(*span);
+        json!({ "file": place.file, "line": place.line, "column": place.column, "label": label })
+    };
+    let places: Value = diagnostic.labels.iter().map(place).collect();
+    json!({ "message": diagnostic.message, "places": places, "help": diagnostic.help })
 }
 
 /// One line of a file. ariadne indexes all the text that it is given, so it is given only this,

@@ -70,7 +70,10 @@ pub fn run(arguments: &QueryArguments, out: &mut impl Write) -> io::Result<Statu
     if let Some(status) = running::initialize(&mut loaded, &goals, arguments.json, &limits, out)? {
         return Ok(status);
     }
-    match (&arguments.query, loaded.query.take().filter(|_| !arguments.interactive && script.is_none())) {
+    match (
+        &arguments.query,
+        loaded.query.take().filter(|_| !arguments.interactive && !arguments.json_lines && script.is_none()),
+    ) {
         (Some(text), _) => answer_text((&mut loaded, None), text, arguments, &limits, Pace::Command, out),
         (None, Some(query)) => answer((&mut loaded, None), &query, arguments, &limits, Pace::Command, out),
         (None, None) if !goals.is_empty() && program.reads_standard_input() => Ok(Status::Yes),

@@ -158,6 +158,8 @@ pub fn start() {
             if let Some((stop, limits)) =
                 overrun.check(&watch.limits).filter(|(stop, _)| watch.is_fatal(*stop))
             {
+                // No report will be written that could hold the error.
+                diagnostics::collected();
                 let format = if HAS_OUTPUT.load(Relaxed) { &Format::Error } else { &watch.format };
                 let status = format.report(watch.describe(stop, limits)).unwrap_or(Status::Unknown);
                 std::process::exit(status as i32);

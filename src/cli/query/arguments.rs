@@ -23,8 +23,11 @@ pub struct QueryArguments {
     #[arg(short, long, conflicts_with_all = ["query", "code"])]
     pub interactive: bool,
     /// Print one JSON object a query
-    #[arg(long, conflicts_with = "code")]
+    #[arg(long, conflicts_with = "code", default_value_if("json_lines", "true", "true"))]
     pub json: bool,
+    /// Open the toplevel, and print one line of JSON for every entry: changes, errors and warnings too
+    #[arg(long, conflicts_with_all = ["query", "code", "for_each", "output"])]
+    pub json_lines: bool,
     /// Write the JSON to a file; also spelt --json=FILE
     #[arg(long, value_name = "FILE", requires = "json")]
     pub output: Option<PathBuf>,

@@ -133,7 +133,8 @@ pub fn answer(
     let (program, query) = settled.as_ref().map_or((program, query), |it| (&it.program, &it.query));
     let question = Question { program, sources, query, options, limits };
     // A trace and a tree have to show all the work, so they do without the cache.
-    let shows_work = arguments.trace || explain.shows_tree() || explain.html.is_some() || named.tree.is_some();
+    let shows_work =
+        arguments.trace || explain.shows_tree() || explain.html.is_some() || named.tree.is_some();
     let mut search = match cache.filter(|_| !shows_work && settled.is_none()) {
         Some(cache) => Search::with_cache(cache, program, pool, query, options, limits.clone()),
         None => Search::new(program, pool, query, options, limits.clone()),

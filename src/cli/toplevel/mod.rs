@@ -6,6 +6,7 @@ mod console;
 mod editing;
 mod effect;
 mod entry;
+mod lines;
 mod models;
 mod save;
 mod state;
@@ -24,6 +25,7 @@ use crate::limits::Limits;
 use crate::program::{Input, Loaded};
 use crate::session::Session;
 use entry::Entry;
+use lines::Lines;
 use state::{Done, Models, Toplevel, refuse};
 use theory::TheoryState;
 
@@ -34,6 +36,8 @@ pub fn run(
     script: Option<Console>,
     out: &mut impl Write,
 ) -> io::Result<Status> {
+    let lines = Lines::new(out, arguments.json_lines);
+    let out = &mut &lines;
     let top = &mut *ManuallyDrop::new(Toplevel {
         arguments: arguments.clone(),
         session: Session::new(loaded, arguments.program.options()),
@@ -55,11 +59,14 @@ pub fn run(
         top.guard();
         watchdog::rest();
         top.refresh_completion();
-        let entries = top.await_entries()?.unwrap_or_else(|| vec!["halt.".into()]);
+        lines.begin();
+        let entries = top.await_entries()?;
+        let (is_typed, entries) = (entries.is_some(), entries.unwrap_or_else(|| vec!["halt.".into()]));
         for (position, text) in entries.iter().enumerate() {
             let loaded = &*top.session.loaded();
             let entry = Entry::read(text, loaded.dialect, |name| defines(loaded, name));
             if entry == Entry::Halt && top.may_leave() {
+                is_typed.then(|| lines.end(None)).transpose()?;
                 return Ok(if top.console.is_terminal() { Status::Yes } else { status });
             }
             top.warned = entry == Entry::Halt;
@@ -67,7 +74,9 @@ pub fn run(
                 top.limits = arguments.limits.start();
             }
             top.guard();
+            lines.begin();
             let latest = top.carry_out(entry)?;
+            lines.end(latest)?;
             top.out.flush()?;
             status = latest.filter(|_| status != Status::BadInput).unwrap_or(status);
         }

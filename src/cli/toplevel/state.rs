@@ -82,7 +82,7 @@ impl Toplevel<'_> {
     /// Writes what a command was asked for. With `--json`, standard output has only results.
     pub fn say(&mut self, text: &str) -> io::Result<()> {
         if self.arguments.json {
-            writeln!(io::stderr(), "{text}").or(Ok(()))
+            writeln!(diagnostics::Remarks, "{text}").or(Ok(()))
         } else {
             writeln!(self.out, "{text}")
         }

@@ -52,7 +52,8 @@ impl TheoryState {
             return extensions(loaded, rest, arguments, out);
         }
         // With `--json`, standard output has only results.
-        let mut out: &mut dyn Write = if arguments.json { &mut io::stderr() } else { out };
+        let mut out: &mut dyn Write =
+            if arguments.json { &mut crate::cli::diagnostics::Remarks } else { out };
         let bounds: Result<Vec<usize>, _> = rest.split_whitespace().map(str::parse).collect();
         let range = match (name, bounds.as_deref()) {
             ("strata", Ok([])) => return write_strata(&Strata::new(&loaded.theory), &mut out).map(|()| None),

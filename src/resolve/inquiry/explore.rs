@@ -25,8 +25,6 @@ index_vec::define_index_type! {
 
 pub struct Table {
     predicate: PredicateId,
-    /// The tuple of the call's arguments.
-    call: Cell,
     pub answers: Vec<(Cell, GateId)>,
     gates: FxHashMap<Cell, GateId>,
     /// Each has the arguments of its call as its last value.
@@ -166,7 +164,7 @@ impl<'a, 'p> Explorer<'a, 'p> {
             return known;
         }
         let (answers, gates, consumers) = Default::default();
-        let table = self.tables.push(Table { predicate, call, answers, gates, consumers, is_sealed: false });
+        let table = self.tables.push(Table { predicate, answers, gates, consumers, is_sealed: false });
         self.ids.insert((predicate, call), table);
         let (arguments, parameters) =
             (self.resolver.pool.parts(call).1.to_vec(), self.resolver.pool.parameter_count(call) as u32);

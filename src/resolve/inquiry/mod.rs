@@ -47,13 +47,6 @@ pub struct Assessment {
     is_closed: bool,
 }
 
-impl Assessment {
-    /// Whether the query is known to have an answer, or to have none.
-    pub fn verdict(&self) -> Option<bool> {
-        if self.answers.is_empty() { self.doubt.is_none().then_some(false) } else { Some(true) }
-    }
-}
-
 /// `checks` have to be false. With `is_cautious`, an answer has to hold in every stable model.
 pub(super) fn assess(
     resolver: &mut Resolver,

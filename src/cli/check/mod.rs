@@ -1,14 +1,20 @@
 //! `coasp check`: what can be said about a program without running it.
 
+mod json;
+mod tables;
+
 use std::collections::BTreeSet;
 use std::io::{self, Write};
+use std::mem::ManuallyDrop;
 
 use clap::Args;
 use rustc_hash::FxHashSet;
 
+use super::diagnostics;
 use super::flags::{LimitArguments, ProgramArguments};
-use super::loading::unroll;
+use super::loading::{Unloaded, unroll};
 use super::status::Status;
+use crate::limits::Limits;
 use crate::program::completion::{Class, Completion, Recursion, Role};
 use crate::program::procedural::Cause;
 use crate::program::{Loaded, PredicateId, Program};
@@ -25,18 +31,32 @@ pub struct CheckArguments {
     /// Print the dependency graph for Graphviz
     #[arg(long)]
     dot: bool,
+    /// Print one JSON object, with the errors and warnings in it
+    #[arg(long, conflicts_with = "dot")]
+    json: bool,
     #[command(flatten)]
     limits: LimitArguments,
 }
 
 pub fn run(arguments: &CheckArguments, out: &mut impl Write) -> io::Result<Status> {
     let limits = arguments.limits.start();
-    let loaded = arguments.program.load(&limits);
-    let mut loaded = match loaded.and_then(|mut loaded| unroll(&mut loaded, &limits).map(|()| loaded)) {
+    if arguments.json {
+        diagnostics::collect();
+    }
+    let mut loaded = match load(&arguments.program, &limits) {
         Ok(loaded) => loaded,
-        Err(unloaded) => return Ok(unloaded.report()),
+        Err(unloaded) => {
+            let status = unloaded.report();
+            let tables = tables::with_headings(&arguments.program, &limits);
+            if arguments.json {
+                json::write_failure(status, &tables, out)?;
+            } else if !arguments.dot {
+                tables::suggest(&tables, out)?;
+            }
+            return Ok(status);
+        }
     };
-    let Loaded { program, pool, sources, .. } = &mut *loaded;
+    let Loaded { program, pool, sources, document, .. } = &mut *loaded;
     let completion = Completion::new(program, None, pool);
     let called: FxHashSet<_> = completion.dependencies.iter().map(|dependency| dependency.to).collect();
     let own = (0..)
@@ -46,12 +66,23 @@ pub fn run(arguments: &CheckArguments, out: &mut impl Write) -> io::Result<Statu
     let names: Vec<_> = own.map(|(id, predicate)| (id, predicate.signature.indicator(pool))).collect();
     if arguments.dot {
         draw(&completion, &names, out)?;
+    } else if arguments.json {
+        json::write(&completion, &names, (sources, &document.tables), out)?;
     } else {
+        document.tables.iter().try_for_each(|(_, summary)| tables::write(summary, out))?;
         tabulate(&completion, &names, out)?;
         list_procedural(program, &names, (pool, sources), out)?;
         list_checks(&completion, sources, out)?;
     }
     Ok(Status::Yes)
+}
+
+/// A table can be checked with no program. One on standard input then has to be named as `-`.
+fn load(program: &ProgramArguments, limits: &Limits) -> Result<ManuallyDrop<Loaded>, Unloaded> {
+    let has_tables = !program.tables.tables().is_empty();
+    let inputs = if has_tables { program.inputs(limits) } else { program.inputs_or_standard_input(limits) };
+    let mut loaded = ManuallyDrop::new(program.load_inputs(&inputs?, limits)?);
+    unroll(&mut loaded, limits).map(|()| loaded)
 }
 
 fn tabulate(
@@ -65,14 +96,10 @@ fn tabulate(
     for (id, name) in names {
         let (predicate, definition) = (&completion.program[*id], &completion[*id]);
         let class = if predicate.defined { describe(&definition.class) } else { "undefined".into() };
-        let called = calls.of(*id).into_iter().filter_map(|(to, negative)| {
-            let (_, name) = &names[names.binary_search_by_key(&to, |entry| entry.0).ok()?];
-            Some(if negative { format!("not {name}") } else { name.clone() })
-        });
         let (facts, rules) = (predicate.fact_count(), definition.clauses.len());
         let row = format!(
             "{name:width$}  {facts:>8}  {rules:>5}  {class:34}  {}",
-            called.collect::<Vec<_>>().join(", ")
+            calls.named(*id, names).join(", ")
         );
         writeln!(out, "{}", row.trim_end())?;
     }
@@ -130,16 +157,19 @@ pub fn describe(class: &Class) -> String {
     .concat()
 }
 
+fn count_constraints(completion: &Completion) -> usize {
+    completion.checks.iter().filter(|&&check| completion[check].role == Role::Constraint).count()
+}
+
 fn list_checks(completion: &Completion, sources: &Sources, out: &mut impl Write) -> io::Result<()> {
     let quote = |rule: Span| {
         let mut text = sources.text(rule).split_whitespace().collect::<Vec<_>>().join(" ");
         if let Some((end, _)) = text.char_indices().nth(QUOTED_LENGTH) {
             text.replace_range(end.., "…");
         }
-        format!("  {}: {}", sources.locate(rule), super::diagnostics::printable(&text))
+        format!("  {}: {}", sources.locate(rule), diagnostics::printable(&text))
     };
-    let constraints =
-        completion.checks.iter().filter(|&&check| completion[check].role == Role::Constraint).count();
+    let constraints = count_constraints(completion);
     writeln!(out, "\nconstraints: {constraints}\nodd loops: {}", completion.odd_loops.len())?;
     for (number, rules) in (1..).zip(&completion.odd_loops) {
         writeln!(out, "\nodd loop {number}, which nmr_check has to test:")?;
@@ -187,6 +217,15 @@ impl<'a> Calls<'a> {
             direct[caller.index()].extend(class.calls.iter().map(|&callee| (callee, false)));
         }
         Self { completion, direct }
+    }
+
+    /// What a predicate calls, in words such as `not p/1`.
+    fn named(&self, caller: PredicateId, names: &[(PredicateId, String)]) -> Vec<String> {
+        let name = |(to, negative)| {
+            let (_, name) = &names[names.binary_search_by_key(&to, |entry| entry.0).ok()?];
+            Some(if negative { format!("not {name}") } else { name.clone() })
+        };
+        self.of(caller).into_iter().filter_map(name).collect()
     }
 
     /// What a predicate calls, and whether under `not`.

@@ -20,7 +20,8 @@ fn json_has_bindings_constraints_and_the_model() {
         report["answers"][0]["model"].take().as_array().unwrap().iter().map(text).collect();
     model.sort();
     assert_eq!(model, ["not r(a)", "p(a,Y)", "q(a)"]);
-    let answer = json!({"bindings": {"X": "a", "Y": "Y"}, "constraints": ["Y \\= b"], "model": null});
+    let (bindings, values) = (json!({"X": "a", "Y": "Y"}), json!({"X": "a", "Y": {"variable": "Y"}}));
+    let answer = json!({"bindings": bindings, "values": values, "constraints": ["Y \\= b"], "model": null});
     assert_eq!(report, json!({"result": "yes", "exhausted": true, "answers": [answer]}));
 }
 

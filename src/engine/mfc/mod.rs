@@ -5,6 +5,7 @@
 //! looks for orders that drop few rules. The engine is incomplete: it never says that there is no
 //! model, nor that there are no more.
 
+mod aim;
 mod best;
 mod chain;
 mod chaining;

@@ -14,7 +14,7 @@ use rand::{Rng, RngExt};
 use super::layout::Layout;
 use crate::engine::rules::RuleId;
 
-pub type Place = u32;
+pub type Place = i64;
 
 pub struct Order {
     /// The place of each rule in the order.
@@ -28,6 +28,8 @@ pub struct Order {
     /// The last move's rules with their places before it, the live ones first.
     picked: Vec<(RuleId, Place)>,
     live_picked: usize,
+    /// No rule has a lower place.
+    front: Place,
 }
 
 /// The hypergeometric weights, scaled through their logarithms so that none overflows.
@@ -63,7 +65,7 @@ impl Order {
         (0..).zip(sequence).for_each(|(place, &rule)| places[rule] = place);
         let (live, inert) = (layout.live.clone(), layout.inert.clone());
         let live_count = live_count(live.len(), inert.len(), k);
-        Self { places, live, inert, k: k as u32, live_count, picked: Vec::new(), live_picked: 0 }
+        Self { places, live, inert, k: k as u32, live_count, picked: Vec::new(), live_picked: 0, front: 0 }
     }
 
     #[inline]
@@ -87,6 +89,14 @@ impl Order {
             }
             self.places.swap(self.picked[position].0, self.picked[partner].0);
         }
+    }
+
+    /// The move that brings a live rule before all others.
+    pub fn promote(&mut self, rule: RuleId) {
+        self.front -= 1;
+        self.picked.clear();
+        self.picked.push((rule, std::mem::replace(&mut self.places[rule], self.front)));
+        self.live_picked = 1;
     }
 
     /// The live rules of the last move, with their places before it.

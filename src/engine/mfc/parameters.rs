@@ -9,6 +9,8 @@ const LIVE_RULES_A_MOVE: f64 = 1.5;
 
 /// No one θ suits all programs, so by default the chain cycles through these.
 const THETAS: [f64; 4] = [0.1, 0.04, 0.02, 0.01];
+/// Unless a parameter asks for the paper's chain, a phase of aimed moves precedes each of those, with one of these.
+const AIMED_THETAS: [f64; 4] = [0.35, 0.2, 0.4, 0.08];
 
 /// The iterations of the first round at each θ, for each rule that can apply. Each round doubles them.
 const FIRST_PHASE: u64 = 16;
@@ -26,6 +28,13 @@ pub struct Parameters {
     pub effort: Effort,
     /// Evaluates each move from nothing. The run is the same, and slower.
     pub full_passes: bool,
+}
+
+/// A stretch of the chain with one kind of move.
+pub struct Phase {
+    pub theta: f64,
+    pub is_aimed: bool,
+    pub iterations: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -83,17 +92,22 @@ impl Parameters {
         self.k.map_or_else(usual, |k| k as usize).max(2).min(all)
     }
 
-    /// For each phase of the chain in turn: θ, and the number of iterations.
-    pub(super) fn phase(&self, number: usize, layout: &Layout) -> (f64, u64) {
+    /// Each phase of the chain in turn.
+    pub(super) fn phase(&self, number: usize, layout: &Layout) -> Phase {
+        let for_good = |theta| Phase { theta, is_aimed: false, iterations: u64::MAX };
         match self.theta {
-            Some(Theta::Fixed(theta)) => (theta, u64::MAX),
-            Some(Theta::OverRules(over)) => (over / layout.nonmonotonic() as f64, u64::MAX),
+            Some(Theta::Fixed(theta)) => for_good(theta),
+            Some(Theta::OverRules(over)) => for_good(over / layout.nonmonotonic() as f64),
             None => {
-                let growth = 2u64.saturating_pow((number / THETAS.len()) as u32);
-                (
-                    THETAS[number % THETAS.len()],
-                    growth.saturating_mul(FIRST_PHASE * (layout.live.len() as u64 + 1)),
-                )
+                let is_papers = self.k.is_some() || self.m.is_some();
+                let (is_aimed, turn) =
+                    if is_papers { (false, number) } else { (number.is_multiple_of(2), number / 2) };
+                let growth = 2u64.saturating_pow((turn / THETAS.len()) as u32);
+                Phase {
+                    theta: if is_aimed { AIMED_THETAS } else { THETAS }[turn % THETAS.len()],
+                    is_aimed,
+                    iterations: growth.saturating_mul(FIRST_PHASE * (layout.live.len() as u64 + 1)),
+                }
             }
         }
     }

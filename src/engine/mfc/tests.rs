@@ -74,7 +74,9 @@ fn each_move_leaves_what_a_full_pass_would() {
         let rules = rules_of(&program);
         let layout = Layout::new(&rules);
         let [mut chain, mut slow] = [false, true].map(|full_passes| {
-            let (k, theta) = (Some(2 + seed % 5), Some(Theta::Fixed(0.3)));
+            // With neither parameter the moves are aimed.
+            let is_papers = seed % 3 > 0;
+            let (k, theta) = (is_papers.then_some(2 + seed % 5), is_papers.then_some(Theta::Fixed(0.3)));
             let parameters = Parameters { k, theta, full_passes, ..Parameters::default() };
             Chain::new(&layout, parameters, Xoshiro256PlusPlus::seed_from_u64(seed.into()))
         });
@@ -109,7 +111,7 @@ fn a_move_shuffles_k_of_all_the_rules() {
         order.take_back();
     }
     // Two given places are both among the four with probability 3/14.
-    for (place, count) in (0..).zip(arrivals) {
+    for (place, count) in (0i64..).zip(arrivals) {
         let expected: i32 = if place == before[0] { 35_000 } else { 3_000 };
         assert!((count - expected).abs() < expected / 16, "{arrivals:?}");
     }

@@ -47,18 +47,32 @@ impl<'a> Violations<'a> {
         self.work += 4 * rules.ids().len() as u64;
     }
 
-    pub fn flip(&mut self, atom: Atom) {
+    pub fn has(&self, rule: RuleId) -> bool {
+        self.satisfiers[rule] == 0
+    }
+
+    /// Flips some different atoms, and returns how many rules that newly violates.
+    pub fn flip(&mut self, atoms: &[Atom]) -> usize {
         let rules = self.rules;
-        self.truth[atom.index()] ^= true;
-        if self.truth[atom.index()] {
-            self.excuse(rules.defining(atom));
-            self.excuse(rules.using(atom.negative()));
-            self.accuse(rules.using(atom.positive()));
-        } else {
-            self.accuse(rules.defining(atom));
-            self.accuse(rules.using(atom.negative()));
-            self.excuse(rules.using(atom.positive()));
+        for &atom in atoms {
+            self.truth[atom.index()] ^= true;
+            if self.truth[atom.index()] {
+                self.excuse(rules.defining(atom));
+                self.excuse(rules.using(atom.negative()));
+            } else {
+                self.excuse(rules.using(atom.positive()));
+            }
         }
+        let kept = self.count;
+        for &atom in atoms {
+            if self.truth[atom.index()] {
+                self.accuse(rules.using(atom.positive()));
+            } else {
+                self.accuse(rules.defining(atom));
+                self.accuse(rules.using(atom.negative()));
+            }
+        }
+        self.count - kept
     }
 
     #[inline]

@@ -2,8 +2,8 @@
 
 import math
 import statistics
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Callable
 
 from harness import Bench, Table, require
 
@@ -40,7 +40,7 @@ def most_leaves(bench: Bench, family: Family, atoms: int) -> int:
     member, first = family.member(atoms), SEEDS * bench.seed
     members = [f"{member} --seed {first + seed}" for seed in range(SEEDS)] if member.startswith("random") else [member]
     flags = f"--engine branch --strategy {family.strategy} --count"
-    return max(bench.solve(bench.generate(each), flags)["stats"]["leaves"] for each in members)
+    return max(int(bench.solve(bench.generate(each), flags)["stats"]["leaves"]) for each in members)
 
 
 def leaves(bench: Bench) -> Table:

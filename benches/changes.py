@@ -4,8 +4,9 @@ import json
 import statistics
 import subprocess
 import time
+from collections.abc import Callable
 from random import Random
-from typing import Any, Callable, NamedTuple
+from typing import Any, NamedTuple
 
 import queries
 from harness import Bench, Table, duration, figure, require
@@ -40,7 +41,7 @@ class Toplevel:
         command = [bench.binary, path, "--json"]
         self.child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, bufsize=1 << 20)
 
-    def __enter__(self) -> "Toplevel":
+    def __enter__(self) -> "Toplevel":  # noqa: PYI034 (Self needs Python 3.11)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -113,7 +114,8 @@ def models(bench: Bench) -> Table:
         there, back = (change("retract", old) + change("assert", new) + ":models" for old, new in [(program.switch, other), (other, program.switch)])
         with Toplevel(bench, paths[0]) as toplevel:
             local = statistics.mean(local_changes(toplevel, program, Random(bench.seed)))
-            whole = statistics.median([toplevel.ask(lines)[0] for lines in (there, back)][0] for _ in range(GLOBAL_CHANGES))
+            round_trips = [(toplevel.ask(there), toplevel.ask(back)) for _ in range(GLOBAL_CHANGES)]
+            whole = statistics.median(first[0] for first, _ in round_trips)
         table.add(program.name, duration(before), duration(local), f"{figure(before / local)}×", duration(after), duration(whole), f"{figure(whole / after)}×")
     return table
 

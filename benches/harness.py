@@ -10,9 +10,10 @@ import subprocess
 import tempfile
 import threading
 import time
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Iterable, Sequence
+from typing import Any
 
 # A short run is repeated, so many times at most and for about so many seconds.
 REPEATS = 9
@@ -39,7 +40,7 @@ class Run:
     def report(self) -> dict[str, Any]:
         """What `--json` printed."""
         require(self.output.startswith("{"), f"coasp gave no report: {self.errors or 'it was stopped'}")
-        return json.loads(self.output)
+        return dict(json.loads(self.output))
 
 
 @dataclass(frozen=True)

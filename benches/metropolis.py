@@ -29,13 +29,13 @@ def colour(bench: Bench, length: int, size: int, flags: str) -> dict[str, Any]:
 def mean_iterations(bench: Bench, flags: str) -> int:
     reports = [colour(bench, 6, 150, f"{flags} --seed {SEEDS * bench.seed + seed}") for seed in range(SEEDS)]
     require(all(report["result"] == "yes" for report in reports), "a chain found no certificate of size 150")
-    return round(statistics.mean(report["iterations"] for report in reports))
+    return round(statistics.fmean(report["iterations"] for report in reports))
 
 
 def seconds_a_move(bench: Bench, flags: str, moves: int) -> float:
     # Counting keeps the chain going past its first model.
     report = bench.solve(bench.generate("van-der-waerden 2 6 150"), f"--engine mfc --count {PAPER} {flags} --iterations {moves}")
-    return report["stats"]["solving_seconds"] / moves
+    return float(report["stats"]["solving_seconds"]) / moves
 
 
 def peak_memory(bench: Bench, moves: int) -> str:

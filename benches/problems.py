@@ -1,8 +1,8 @@
 """Programs in clingo's language: searches to ask top-down, programs to solve, and programs to ground."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from random import Random
-from typing import Callable
 
 from workload import CLOSURE, GAME, Arc, Job, Task, Workload, arcs, relation, sparse_arcs, two_sided_game
 

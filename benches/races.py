@@ -2,9 +2,9 @@
 
 import re
 import shutil
+from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
-from typing import Sequence
 
 import problems
 import queries as query_workloads
@@ -45,7 +45,7 @@ def result(system: str, job: Job, run: Run) -> str | None:
     if job.task is Task.COUNT:
         return next(iter(re.findall(r"(?m)^Models +: (\d+)$", run.output)), None)
     verdicts = {"no": r"^(UNSATISFIABLE|no)$|No models", "yes": r"^(SATISFIABLE|yes)$|Answer 1"}
-    return next((word for word, sign in verdicts.items() if re.search(sign, run.output + run.errors, re.M)), None)
+    return next((word for word, sign in verdicts.items() if re.search(sign, run.output + run.errors, re.MULTILINE)), None)
 
 
 def race(bench: Bench, systems: Sequence[str], job: Job) -> list[Run]:

@@ -1,9 +1,9 @@
 """The form of a workload, and the pieces that several are made of."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import Enum, auto
 from random import Random
-from typing import Callable, Iterable
 
 Arc = tuple[int, int]
 

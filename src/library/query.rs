@@ -9,7 +9,7 @@ use crate::program::askable::Given;
 use crate::program::primitive::Sink;
 use crate::program::{Body, Loaded};
 use crate::resolve::Options;
-use crate::term::{Cell, Pool};
+use crate::term::{Cell, Fractions, Pool};
 
 /// A query for [`Program::ask`](crate::Program::ask). It belongs to no program, and is cheap to clone.
 ///
@@ -99,6 +99,12 @@ impl Query {
         self
     }
 
+    /// Whether the texts of answers and models have a fraction as a decimal, where that is finite: `1.25` and not `5/4`.
+    pub fn decimals(mut self, decimals: bool) -> Self {
+        self.options.fractions = if decimals { Fractions::Decimal } else { Fractions::Ratio };
+        self
+    }
+
     /// Gives what the program writes to a function, piece by piece. Without one it is discarded.
     ///
     /// ```
@@ -120,7 +126,8 @@ impl Query {
     pub(super) fn has_same_form(&self, other: &Self) -> bool {
         (&self.text, &self.givens) == (&other.text, &other.givens)
             && (self.options.model, self.options.cautious) == (other.options.model, other.options.cautious)
-            && self.options.optimal == other.options.optimal
+            && (self.options.optimal, self.options.fractions)
+                == (other.options.optimal, other.options.fractions)
             && self.names().eq(other.names())
     }
 

@@ -17,7 +17,7 @@ use super::violations::Violations;
 use crate::engine::rules::RuleId;
 use crate::ground::propositional::Atom;
 
-/// The estimated steps of an iteration, apart from its chaining and counting.
+/// The estimated steps of a move, apart from its chaining and counting.
 const STEPS_A_MOVE: u64 = 64;
 
 pub struct Chain<'a> {
@@ -38,6 +38,8 @@ pub struct Chain<'a> {
     phases: usize,
     next_phase: u64,
     pub iterations: u64,
+    /// The moves that have been evaluated. An aimed iteration has several.
+    pub tried: u64,
     pub accepted: u64,
 }
 
@@ -62,6 +64,7 @@ impl<'a> Chain<'a> {
             phases: 0,
             next_phase: 0,
             iterations: 0,
+            tried: 0,
             accepted: 0,
         }
     }
@@ -77,7 +80,7 @@ impl<'a> Chain<'a> {
     }
 
     pub fn work(&self) -> u64 {
-        self.iterations * STEPS_A_MOVE + self.chaining.work + self.violations.work
+        self.tried * STEPS_A_MOVE + self.chaining.work + self.violations.work
     }
 
     /// One iteration. Returns whether the derived atoms have changed.
@@ -141,6 +144,7 @@ impl<'a> Chain<'a> {
 
     /// Follows the order's last move, and returns how many rules that newly drops.
     fn evaluate(&mut self) -> usize {
+        self.tried += 1;
         if self.parameters.full_passes {
             self.chaining.full_pass(&self.order);
         } else {

@@ -96,13 +96,13 @@ impl Run<'_> {
     }
 
     fn follow(&self, chain: &mut Chain, worker: &mut Worker) -> Result<(), Halt> {
-        let (iterations, steps) = self.options.metropolis.effort.bounds(&self.layout);
+        let (iterations, moves, steps) = self.options.metropolis.effort.bounds(&self.layout);
         let mut has_changed = true;
         loop {
             if has_changed && chain.cost() == 0 && self.is_new(chain.truth()) {
                 worker.found(chain.truth())?;
             }
-            if chain.iterations >= iterations || chain.work() >= steps {
+            if chain.iterations >= iterations || chain.tried >= moves || chain.work() >= steps {
                 return Err(Halt::GaveUp);
             }
             worker.check_limits(chain.work())?;

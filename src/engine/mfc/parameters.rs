@@ -15,7 +15,7 @@ const AIMED_THETAS: [f64; 4] = [0.35, 0.2, 0.4, 0.08];
 /// The iterations of the first round at each θ, for each rule that can apply. Each round doubles them.
 const FIRST_PHASE: u64 = 16;
 
-/// By default a chain ends after this many iterations for each pair of rules that can apply.
+/// By default a chain ends after trying this many moves for each pair of rules that can apply.
 const PATIENCE: u64 = 2000;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -72,15 +72,15 @@ pub enum Effort {
 }
 
 impl Effort {
-    /// The most iterations, and the most steps.
-    pub(super) fn bounds(self, layout: &Layout) -> (u64, u64) {
+    /// The most iterations, moves tried and steps.
+    pub(super) fn bounds(self, layout: &Layout) -> (u64, u64, u64) {
         let live = layout.live.len() as u64;
         let patience = PATIENCE.saturating_mul(live * live.saturating_sub(1));
         match self {
-            Self::Brief => (patience / 16, 1 << 25),
-            Self::Usual => (patience, 1 << 32),
-            Self::Patient => (patience, u64::MAX),
-            Self::Iterations(iterations) => (iterations, u64::MAX),
+            Self::Brief => (u64::MAX, patience / 16, 1 << 25),
+            Self::Usual => (u64::MAX, patience, 1 << 32),
+            Self::Patient => (u64::MAX, patience, u64::MAX),
+            Self::Iterations(iterations) => (iterations, u64::MAX, u64::MAX),
         }
     }
 }

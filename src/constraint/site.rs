@@ -3,6 +3,7 @@
 use std::ops::Index;
 use std::sync::Arc;
 
+use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::{Cause, Propagator, Reason, Row};
@@ -129,28 +130,29 @@ impl Site {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct SiteId(u32);
+index_vec::define_index_type! {
+    pub struct SiteId = u32;
+}
 
 impl SiteId {
     /// The site of a goal, live or frozen.
     pub fn of(store: &Store, pool: &Pool, goal: Cell) -> Self {
-        Self(store.parts(pool, goal).expect("a waiting goal is a compound").0.number())
+        Self::from_raw(store.parts(pool, goal).expect("a waiting goal is a compound").0.number())
     }
 
     pub fn of_frozen(pool: &Pool, goal: Cell) -> Self {
-        Self(pool.functor(goal).number())
+        Self::from_raw(pool.functor(goal).number())
     }
 
     pub fn functor(self, arity: usize) -> Functor {
-        Functor::numbered(self.0, arity)
+        Functor::numbered(self.raw(), arity)
     }
 }
 
 /// Sites are interned, so equal goals freeze to equal terms.
 #[derive(Default)]
 pub struct Sites {
-    sites: Vec<Arc<Site>>,
+    sites: IndexVec<SiteId, Arc<Site>>,
     ids: FxHashMap<Arc<Site>, SiteId>,
     /// The rules of the ASP dialect that have lost an instance to an undefined operation, each once.
     pub undefined: Vec<(Span, Undefined)>,
@@ -161,7 +163,7 @@ impl Sites {
         if let Some(&id) = self.ids.get(&site) {
             return id;
         }
-        let (id, site) = (SiteId(self.sites.len() as u32), Arc::new(site));
+        let (id, site) = (self.sites.next_idx(), Arc::new(site));
         self.sites.push(site.clone());
         self.ids.insert(site, id);
         id
@@ -178,7 +180,7 @@ impl Sites {
     }
 
     pub(super) fn shared(&self, id: SiteId) -> Arc<Site> {
-        self.sites[id.0 as usize].clone()
+        self.sites[id].clone()
     }
 }
 
@@ -187,6 +189,6 @@ impl Index<SiteId> for Sites {
 
     #[inline]
     fn index(&self, id: SiteId) -> &Site {
-        &self.sites[id.0 as usize]
+        &self.sites[id]
     }
 }

@@ -24,7 +24,7 @@ fn name(basis: Basis) -> &'static str {
 }
 
 fn numbers(ids: &[StepId]) -> Value {
-    ids.iter().map(|id| id.0).collect()
+    ids.iter().map(|id| id.raw()).collect()
 }
 
 impl Place {

@@ -9,6 +9,7 @@
 use std::collections::VecDeque;
 use std::ops::{Index, IndexMut, Range};
 
+use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -18,11 +19,13 @@ use super::proof::ProofId;
 use super::selection::{AnswerIndex, Key};
 use crate::term::{Cell, Pool};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct TableId(pub u32);
+index_vec::define_index_type! {
+    pub struct TableId = u32;
+}
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct SchedulerId(u32);
+index_vec::define_index_type! {
+    pub struct SchedulerId = u32;
+}
 
 /// The predicates that a scheduler serves: a positive component, in one mode.
 pub type Loop = (u32, Mode);
@@ -114,13 +117,13 @@ pub struct Scheduler {
 
 #[derive(Default)]
 pub struct Tables {
-    tables: Vec<Table>,
+    tables: IndexVec<TableId, Table>,
     /// A call's table for everyone; or with a private scheduler, that scheduler's incomplete copy.
     by_call: FxHashMap<(Cell, Option<SchedulerId>), TableId>,
     constrained: FxHashMap<Cell, Vec<(Cell, Cell)>>,
     answers: FxHashSet<(TableId, Cell)>,
     consumers: Vec<Consumer>,
-    schedulers: Vec<Scheduler>,
+    schedulers: IndexVec<SchedulerId, Scheduler>,
     shared: FxHashMap<Loop, SchedulerId>,
     /// The tables made from frozen lists.
     lists: FxHashMap<Cell, TableId>,
@@ -135,11 +138,11 @@ impl Tables {
     }
 
     pub fn scheduler(&mut self, id: SchedulerId) -> &mut Scheduler {
-        &mut self.schedulers[id.0 as usize]
+        &mut self.schedulers[id]
     }
 
     pub fn serves(&self, id: SchedulerId) -> Loop {
-        self.schedulers[id.0 as usize].serves
+        self.schedulers[id].serves
     }
 
     /// The table of a call, as seen from inside a scheduler of its loop or from outside.
@@ -156,10 +159,10 @@ impl Tables {
 
     /// A scheduler for a call from outside its loop.
     pub fn scheduler_for(&mut self, serves: Loop, shared: bool) -> SchedulerId {
-        let next = SchedulerId(self.schedulers.len() as u32);
+        let next = self.schedulers.next_idx();
         let id = if shared { *self.shared.entry(serves).or_insert(next) } else { next };
         if id == next {
-            let root = (!shared).then_some(TableId(self.tables.len() as u32));
+            let root = (!shared).then_some(self.tables.next_idx());
             self.schedulers.push(Scheduler {
                 serves,
                 root,
@@ -188,7 +191,7 @@ impl Tables {
     }
 
     pub fn create(&mut self, key: Cell, call: Cell, assumed: Cell, scheduler: SchedulerId) -> TableId {
-        let id = TableId(self.tables.len() as u32);
+        let id = self.tables.next_idx();
         self.tables.push(Table::new(key, call, assumed, scheduler));
         let public = self.scheduler(scheduler).root.is_none_or(|root| root == id);
         self.by_call.insert((key, (!public).then_some(scheduler)), id);
@@ -203,9 +206,9 @@ impl Tables {
     /// A complete table with these answers, which belongs to no call.
     pub fn listing(&mut self, terms: Vec<Cell>) -> TableId {
         let answers = terms.into_iter().map(|term| Answer { term, proof: None }).collect();
-        let table = Table::new(Cell::NIL, Cell::NIL, Cell::NIL, SchedulerId(0));
+        let table = Table::new(Cell::NIL, Cell::NIL, Cell::NIL, SchedulerId::from_raw(0));
         self.tables.push(Table { answers, complete: true, ..table });
-        TableId(self.tables.len() as u32 - 1)
+        self.tables.last_idx()
     }
 
     /// The selection of the answers that have a key at some positions, in a template of so many variables.
@@ -216,12 +219,12 @@ impl Tables {
         (positions, width): (&[u32], usize),
         key: Key,
     ) -> TableId {
-        let (indexes, next) = (self.indexes.entry(id).or_default(), TableId(self.tables.len() as u32));
+        let (indexes, next) = (self.indexes.entry(id).or_default(), self.tables.next_idx());
         let place = indexes.iter().position(|index| *index.positions == *positions).unwrap_or_else(|| {
             indexes.push(AnswerIndex::new(positions, width));
             indexes.len() - 1
         });
-        let (index, table) = (&mut indexes[place], &mut self.tables[id.0 as usize]);
+        let (index, table) = (&mut indexes[place], &mut self.tables[id]);
         if let Some(&known) = index.selections.get(&key) {
             return known;
         }
@@ -246,7 +249,7 @@ impl Tables {
 
     /// Whether the table is incomplete, and its scheduler is waiting for the present caller.
     pub fn is_busy(&self, id: TableId) -> bool {
-        !self[id].complete && self.schedulers[self[id].scheduler.0 as usize].busy
+        !self[id].complete && self.schedulers[self[id].scheduler].busy
     }
 
     /// The complete table of a call whose answers are known from an earlier query.
@@ -303,8 +306,8 @@ impl Tables {
     }
 
     fn push_answer(&mut self, id: TableId, answer: Answer) {
-        let table = &mut self.tables[id.0 as usize];
-        let scheduler = &mut self.schedulers[table.scheduler.0 as usize];
+        let table = &mut self.tables[id];
+        let scheduler = &mut self.schedulers[table.scheduler];
         table.answers.push(answer);
         table.consumers.retain(|&number| {
             let consumer = &mut self.consumers[number as usize];
@@ -318,13 +321,13 @@ impl Tables {
     }
 
     pub fn complete(&mut self, id: TableId) {
-        let table = &mut self.tables[id.0 as usize];
+        let table = &mut self.tables[id];
         self.completed_answers += table.answers.len().saturating_sub(1) as u64;
         (table.complete, table.consumers) = (true, Vec::new());
         let (key, scheduler) = (table.key, table.scheduler);
         if table.is_indexed {
             for selection in self.indexes[&id].iter().flat_map(|index| index.selections.values()) {
-                let selection = &mut self.tables[selection.0 as usize];
+                let selection = &mut self.tables[*selection];
                 (selection.complete, selection.consumers) = (true, Vec::new());
             }
         }
@@ -344,9 +347,9 @@ impl Tables {
                 Queued::Consume(number) => number,
             };
             let consumer = &mut self.consumers[number as usize];
-            let answers = consumer.consumed..self.tables[consumer.table.0 as usize].answers.len() as u32;
+            let answers = consumer.consumed..self.tables[consumer.table].answers.len() as u32;
             (consumer.consumed, consumer.queued) = (answers.end, false);
-            if !self.tables[consumer.owner.0 as usize].complete {
+            if !self.tables[consumer.owner].complete {
                 return Some(Activation::Resume {
                     continuation: consumer.continuation,
                     table: consumer.table,
@@ -371,12 +374,12 @@ impl Index<TableId> for Tables {
     type Output = Table;
 
     fn index(&self, id: TableId) -> &Table {
-        &self.tables[id.0 as usize]
+        &self.tables[id]
     }
 }
 
 impl IndexMut<TableId> for Tables {
     fn index_mut(&mut self, id: TableId) -> &mut Table {
-        &mut self.tables[id.0 as usize]
+        &mut self.tables[id]
     }
 }

@@ -288,7 +288,7 @@ impl Prover {
     pub(super) fn source(&self, atom: AtomId) -> Option<BodyId> {
         let atom = &self.atoms[atom];
         let var = atom.lit.filter(|_| atom.sourced && !atom.bodies.is_empty())?.var();
-        Some(BodyId(atom.bodies.start + self.solver.source(var)? as u32))
+        Some(BodyId::from_raw(atom.bodies.start + self.solver.source(var)? as u32))
     }
 
     fn is_preferred(&self, lit: Lit) -> bool {

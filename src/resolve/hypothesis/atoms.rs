@@ -2,6 +2,8 @@
 
 use std::ops::{Index, IndexMut, Not, Range};
 
+use index_vec::IndexVec;
+
 use super::expand::Expansion;
 use super::skolem::SkolemSet;
 use crate::constraint::Reason;
@@ -11,22 +13,24 @@ use crate::resolve::literal::literal_parts;
 use crate::resolve::proof::ProofId;
 use crate::term::{Cell, Functor, Pool};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct AtomId(pub u32);
+index_vec::define_index_type! {
+    pub struct AtomId = u32;
+}
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct BodyId(pub u32);
+index_vec::define_index_type! {
+    pub struct BodyId = u32;
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Literal(u32);
 
 impl Literal {
     pub fn new(atom: AtomId, positive: bool) -> Self {
-        Self(atom.0 << 1 | u32::from(!positive))
+        Self(atom.raw() << 1 | u32::from(!positive))
     }
 
     pub fn atom(self) -> AtomId {
-        AtomId(self.0 >> 1)
+        AtomId::from_raw(self.0 >> 1)
     }
 
     pub fn is_positive(self) -> bool {
@@ -124,14 +128,14 @@ pub struct Body {
     pub lit: Lit,
 }
 
-const NONE: AtomId = AtomId(u32::MAX);
+const NONE: AtomId = AtomId::from_raw_unchecked(u32::MAX);
 
 #[derive(Default)]
 pub struct Atoms {
-    atoms: Vec<Atom>,
+    atoms: IndexVec<AtomId, Atom>,
     /// By the key's place in the pool, which saves hashing it a second time.
     ids: Vec<AtomId>,
-    bodies: Vec<Body>,
+    bodies: IndexVec<BodyId, Body>,
     literals: Vec<Literal>,
     /// How many calls have been given to the solver.
     pub assumed: u64,
@@ -145,7 +149,7 @@ impl Atoms {
     }
 
     pub fn ids(&self) -> impl Iterator<Item = AtomId> + use<> {
-        (0..self.atoms.len() as u32).map(AtomId)
+        (0..self.atoms.len() as u32).map(AtomId::from_raw)
     }
 
     pub fn body_count(&self) -> u32 {
@@ -167,7 +171,7 @@ impl Atoms {
             wanted: false,
             depth: 0,
         });
-        AtomId(self.atoms.len() as u32 - 1)
+        self.atoms.last_idx()
     }
 
     pub fn find(&self, key: Cell) -> Option<AtomId> {
@@ -205,7 +209,7 @@ impl Atoms {
     /// A body that belongs to no atom.
     pub fn add_conjunction(&mut self, literals: &[Literal]) -> BodyId {
         self.add_body(literals, false, None);
-        BodyId(self.body_count() - 1)
+        BodyId::from_raw(self.body_count() - 1)
     }
 
     /// The frozen goals that theory literals stand for.
@@ -222,7 +226,7 @@ impl Atoms {
     }
 
     pub fn bodies(&self, atom: AtomId) -> impl Iterator<Item = BodyId> + Clone + use<> {
-        self[atom].bodies.clone().map(BodyId)
+        self[atom].bodies.clone().map(BodyId::from_raw)
     }
 
     pub fn literals(&self, body: BodyId) -> &[Literal] {
@@ -255,13 +259,13 @@ impl Index<AtomId> for Atoms {
     type Output = Atom;
 
     fn index(&self, id: AtomId) -> &Atom {
-        &self.atoms[id.0 as usize]
+        &self.atoms[id]
     }
 }
 
 impl IndexMut<AtomId> for Atoms {
     fn index_mut(&mut self, id: AtomId) -> &mut Atom {
-        &mut self.atoms[id.0 as usize]
+        &mut self.atoms[id]
     }
 }
 
@@ -269,12 +273,12 @@ impl Index<BodyId> for Atoms {
     type Output = Body;
 
     fn index(&self, id: BodyId) -> &Body {
-        &self.bodies[id.0 as usize]
+        &self.bodies[id]
     }
 }
 
 impl IndexMut<BodyId> for Atoms {
     fn index_mut(&mut self, id: BodyId) -> &mut Body {
-        &mut self.bodies[id.0 as usize]
+        &mut self.bodies[id]
     }
 }

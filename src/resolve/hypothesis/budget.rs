@@ -97,7 +97,7 @@ impl Prover {
             if let Kind::Rest(Some(expansion)) = &self.atoms[id].kind {
                 return Some((id, expansion));
             }
-            let last = self.atoms.literals(BodyId(self.atoms[id].bodies.clone().next_back()?));
+            let last = self.atoms.literals(BodyId::from_raw(self.atoms[id].bodies.clone().next_back()?));
             id = last
                 .first()
                 .map(|literal| literal.atom())

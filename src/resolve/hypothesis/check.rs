@@ -142,7 +142,7 @@ impl Hypotheses {
             let first = self.prover.atoms.body_count();
             grounding.expansion.batch = grounding.expansion.batch.min(ATOMS / 4);
             let is_finished = self.run_batch(resolver, &mut grounding.expansion)?;
-            grounding.bodies.extend((first..self.prover.atoms.body_count()).map(BodyId));
+            grounding.bodies.extend((first..self.prover.atoms.body_count()).map(BodyId::from_raw));
             if is_finished {
                 return Ok(Listed::All);
             }
@@ -191,10 +191,8 @@ impl Hypotheses {
     /// Adds the goals to settle those of the heads that may lie on an odd cycle.
     fn find_odd_cycles(&mut self, resolver: &mut Resolver, heads: Vec<AtomId>) -> Result<(), Reason> {
         let mut reached = vec![false; self.prover.atoms.count()];
-        let mut queue: Vec<_> = heads
-            .into_iter()
-            .filter(|head| !std::mem::replace(&mut reached[head.0 as usize], true))
-            .collect();
+        let mut queue: Vec<_> =
+            heads.into_iter().filter(|head| !std::mem::replace(&mut reached[head.index()], true)).collect();
         let (heads, mut edges, mut symbolic) = (queue.len(), Vec::new(), false);
         let mut next = 0;
         while let Some(&id) = queue.get(next) {
@@ -221,8 +219,8 @@ impl Hypotheses {
             for literal in forcing.chain(terms.iter().map(|term| term.0)) {
                 let target = literal.atom();
                 if resolver.completion[atoms[target].owner].class.odd {
-                    edges.push((id.0, target.0, !literal.is_positive()));
-                    if !std::mem::replace(&mut reached[target.0 as usize], true) {
+                    edges.push((id.raw(), target.raw(), !literal.is_positive()));
+                    if !std::mem::replace(&mut reached[target.index()], true) {
                         queue.push(target);
                     }
                 }
@@ -231,7 +229,7 @@ impl Hypotheses {
         }
         // An atom whose edges are not all known may hide a cycle.
         let odd = on_odd_cycle(self.prover.atoms.count(), edges.into_iter());
-        for &head in queue[..heads].iter().filter(|head| symbolic || odd[head.0 as usize]) {
+        for &head in queue[..heads].iter().filter(|head| symbolic || odd[head.index()]) {
             self.prover.lit(Literal::new(head, true));
             self.prover.checks.goals.push(Goal::Settle(head));
         }

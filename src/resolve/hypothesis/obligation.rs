@@ -6,6 +6,7 @@
 //! leaves free. The search refutes that instance, which widens the candidate or ends in a conflict. This is
 //! model-based instantiation (Ge and de Moura, 2009).
 
+use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::agenda::Goal;
@@ -27,8 +28,9 @@ const LARGEST_BATCH: usize = 1 << 10;
 /// How often an obligation may get an instance just to have skolems that differ from all its others.
 const RESAMPLINGS: u32 = 2;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct InstanceId(u32);
+index_vec::define_index_type! {
+    pub struct InstanceId = u32;
+}
 
 /// A clause says that the obligation's atom is true if the whole body is.
 pub struct Instance {
@@ -48,7 +50,7 @@ pub struct Instance {
 
 #[derive(Default)]
 pub struct Obligations {
-    instances: Vec<Instance>,
+    instances: IndexVec<InstanceId, Instance>,
     of: FxHashMap<AtomId, Vec<InstanceId>>,
     /// By the obligation, and the skolems and the case that it was made for.
     made: FxHashMap<(AtomId, Cell, Cell), InstanceId>,
@@ -63,7 +65,7 @@ pub struct Obligations {
 
 impl Obligations {
     pub fn get(&self, id: InstanceId) -> &Instance {
-        &self.instances[id.0 as usize]
+        &self.instances[id]
     }
 
     /// The instances that are refuted at once, since they were needed before.
@@ -75,7 +77,7 @@ impl Obligations {
     /// The obligations, the one with the most instances first.
     pub fn hardest(&self) -> Vec<AtomId> {
         let mut all: Vec<_> = self.of.keys().copied().collect();
-        all.sort_by_key(|atom| (std::cmp::Reverse(self.of[atom].len()), atom.0));
+        all.sort_by_key(|atom| (std::cmp::Reverse(self.of[atom].len()), atom.raw()));
         all
     }
 }
@@ -156,7 +158,7 @@ impl Prover {
         self.obligations.made.insert(entry, instance);
         // One that speaks of other witnesses would bring them into proofs that have no use for them.
         if skolems.len() == skolems_in(resolver.pool, &[self.atoms[id].key]).len() {
-            self.obligations.instances[instance.0 as usize].standing = Some(self.obligations.aim);
+            self.obligations.instances[instance].standing = Some(self.obligations.aim);
         }
         Ok(self.agenda.add(Goal::Instance { id: instance, is_demanded: true }))
     }
@@ -243,8 +245,7 @@ impl Prover {
         let hypotheses = self.literals_of(resolver, &parts_of(resolver.pool, instance)[0], &[], origin)?;
         let literals = [&conditions[..], &hypotheses].concat();
         self.forbid(&[&literals[..], &[Literal::new(obligation, false)]].concat());
-        let (id, body) =
-            (InstanceId(self.obligations.instances.len() as u32), self.atoms.add_conjunction(&literals));
+        let (id, body) = (self.obligations.instances.next_idx(), self.atoms.add_conjunction(&literals));
         let conditions = conditions.len();
         self.obligations.instances.push(Instance {
             obligation,
@@ -284,7 +285,7 @@ impl Prover {
             let term = resolver.goals().with_skolems(&skolems, variables);
             if let Some(&case) = self.theory.cases(resolver, term, &goals)?.first() {
                 let id = self.instance_for(resolver, obligation, &skolems, case)?;
-                self.obligations.instances[id.0 as usize].standing = Some(self.obligations.aim);
+                self.obligations.instances[id].standing = Some(self.obligations.aim);
                 return Ok(true);
             }
         }
@@ -311,9 +312,9 @@ impl Prover {
             for conditions in self.ways(resolver, &parts_of(resolver.pool, instance)[1], origin)? {
                 let premises = conditions.len();
                 let id = self.add_instance(resolver, obligation, values, (conditions, premises), origin)?;
-                self.obligations.instances[id.0 as usize].is_copy = true;
+                self.obligations.instances[id].is_copy = true;
                 self.obligations.made.insert(entry, id);
-                self.obligations.instances[id.0 as usize].standing = Some(self.obligations.aim);
+                self.obligations.instances[id].standing = Some(self.obligations.aim);
             }
         }
         Ok(self.obligations.instances.len() > before)

@@ -104,7 +104,7 @@ impl Prover {
         }
         let mut reached = vec![false; self.atoms.count()];
         while let Some(id) = pending.pop() {
-            if !std::mem::replace(&mut reached[id.0 as usize], true) {
+            if !std::mem::replace(&mut reached[id.index()], true) {
                 let atom = &self.atoms[id];
                 if matches!(atom.kind, Kind::Lifted(_)) || atom.key.has_skolems() || atom.key.has_parameters()
                 {
@@ -124,7 +124,9 @@ impl Prover {
         for id in self.atoms.ids().filter(|&id| self.atoms[id].state == State::Loaded) {
             let positive = self.atoms.premises(id).filter(|literal| literal.is_positive()).map(Literal::atom);
             edges.extend(
-                positive.filter(|&other| component(other) == component(id)).map(|other| (id.0, other.0)),
+                positive
+                    .filter(|&other| component(other) == component(id))
+                    .map(|other| (id.raw(), other.raw())),
             );
         }
         Graph::new(self.atoms.count(), edges.into_iter())
@@ -137,7 +139,7 @@ impl Prover {
         for &fixed in self.solver.trail() {
             formula.add_gate(fixed, []);
         }
-        for id in components.iter().flatten().map(|&id| AtomId(id)) {
+        for id in components.iter().flatten().map(|&id| AtomId::from_raw(id)) {
             let Some(Rules::Bodies) = self.loaded_rules(id) else { continue };
             let (head, bodies) = (atoms.lit(Literal::new(id, true)), atoms.bodies(id));
             for body in bodies.clone().filter(|&body| atoms.literals(body).len() > 1) {
@@ -171,8 +173,8 @@ impl Prover {
     ) {
         let mut taken = FxHashSet::from_iter([Lit::TRUE]);
         for id in self.atoms.ids() {
-            let (atom, component) = (&mut self.atoms[id], components.of[id.0 as usize]);
-            let is_closed = closed[id.0 as usize] || atom.cycle.is_some();
+            let (atom, component) = (&mut self.atoms[id], components.of[id.index()]);
+            let is_closed = closed[id.index()] || atom.cycle.is_some();
             let is_cyclic = match is_closed {
                 true => dependencies.is_cyclic(components.members(component as usize)),
                 false => completion[atom.owner].class.recursion != Recursion::None,

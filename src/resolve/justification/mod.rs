@@ -34,13 +34,8 @@ const STEPS: usize = 2_000_000;
 /// The inferences that listing the solutions of one goal may take, beyond those of the search.
 const INFERENCES: u64 = 1 << 22;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct StepId(pub u32);
-
-impl StepId {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
+index_vec::define_index_type! {
+    pub struct StepId = u32;
 }
 
 /// What makes a step hold.
@@ -221,7 +216,7 @@ impl Justifier<'_, '_> {
             instance: None,
             hidden: false,
         });
-        StepId(self.steps.len() as u32 - 1)
+        StepId::new(self.steps.len() - 1)
     }
 
     /// The step for a claim, whose parameters have these names.

@@ -51,7 +51,7 @@ pub(super) fn arrange(steps: Vec<Step>, roots: &[StepId]) -> Justification {
             (&steps[id.index()], path.last().map(|parent| (parent.copy, parent.negated, parent.changes)));
         let (above, changes) = parent.map_or((false, 0), |(_, negated, changes)| (negated, changes));
         let negated = step.statement.as_ref().map_or(above, |statement| statement.negated);
-        let (changes, next) = (changes + u32::from(negated != above), StepId(arranged.steps.len() as u32));
+        let (changes, next) = (changes + u32::from(negated != above), StepId::new(arranged.steps.len()));
         let bare = || Step { because: Vec::new(), ..step.clone() };
         let copy = match visits[id.index()] {
             Visit::Done(copy) => copy,

@@ -188,7 +188,7 @@ impl Machine {
 
     /// The table that the present goal fills.
     pub fn owner(&self) -> TableId {
-        TableId(self.frames.owner() as u32)
+        TableId::from_raw(self.frames.owner() as u32)
     }
 
     /// The term, frozen with the goals that still wait.

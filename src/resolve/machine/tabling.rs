@@ -264,7 +264,7 @@ pub fn generate(machine: &mut Machine, resolver: &mut Resolver, table: TableId) 
     machine.reset();
     let goal = machine.thaw(resolver.pool, resolver.tables[table].call);
     let template = template_of_thawed(machine);
-    machine.frames.set_owner(table.0 as usize);
+    machine.frames.set_owner(table.index());
     machine.frames.set_template(template);
     machine.frames.push(Address::START, &[goal]);
     let assumed = machine.store.thaw(resolver.pool, resolver.tables[table].assumed, &mut machine.variables);

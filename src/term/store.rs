@@ -301,6 +301,7 @@ impl Store {
     }
 
     /// Prefers to bind a variable that wakes nothing, then the younger, which is seldom trailed.
+    #[inline]
     fn alias(&mut self, left: Cell, right: Cell) {
         let rank = |variable: Cell| (!self.heap[variable.address()].is_watched(), variable.address());
         if rank(left) > rank(right) { self.bind(left, right) } else { self.bind(right, left) }

@@ -32,8 +32,15 @@ pub struct Call {
     atom: Atom,
     pub inputs: Vec<u32>,
     pub outputs: Vec<u32>,
-    /// The tuples of outputs that it has found, and where those for each tuple of inputs are.
-    answers: RefCell<(Vec<Cell>, FxHashMap<Box<[Cell]>, Range<u32>>)>,
+    answers: RefCell<Answers>,
+}
+
+#[derive(Default)]
+struct Answers {
+    /// The tuples of outputs that a call has found.
+    outputs: Vec<Cell>,
+    /// Where those for each tuple of inputs are.
+    known: FxHashMap<Box<[Cell]>, Range<u32>>,
 }
 
 impl<'p> Demand<'p> {
@@ -99,7 +106,7 @@ impl<'p> Demand<'p> {
 impl Call {
     /// The numbers of the answers for these inputs.
     pub fn run(&self, inputs: &[Cell], pool: &mut Pool, limits: &Limits, rule: Span) -> Grounded<Range<u32>> {
-        let (answers, known) = &mut *self.answers.borrow_mut();
+        let Answers { outputs: answers, known } = &mut *self.answers.borrow_mut();
         if let Some(range) = known.get(inputs) {
             return Ok(range.clone());
         }
@@ -119,7 +126,7 @@ impl Call {
 
     /// The tuple of an answer's outputs.
     pub fn answer(&self, number: usize) -> Cell {
-        self.answers.borrow().0[number]
+        self.answers.borrow().outputs[number]
     }
 }
 

@@ -54,7 +54,8 @@ fn case(cases: &[(Cell, Address)], key: Cell) -> Option<Address> {
 
 #[inline(always)]
 fn passes(code: &Code, filter: Option<u32>, arguments: &[Cell], store: &Store, pool: &Pool) -> bool {
-    filter.is_none_or(|filter| match code.filters[filter as usize] {
+    let Some(filter) = filter else { return true };
+    match code.filters[filter as usize] {
         Filter::Key(position, key) => {
             let argument = store.resolve(arguments[position as usize]);
             argument.is_variable() || store.key(pool, argument) == key
@@ -65,7 +66,7 @@ fn passes(code: &Code, filter: Option<u32>, arguments: &[Cell], store: &Store, p
             left.as_small().zip(right.as_small()).is_none_or(|(left, right)| relation.holds(left.cmp(&right)))
         }
         Filter::All(alternative) => code.allows(alternative, arguments, store, pool),
-    })
+    }
 }
 
 /// The first clause of a chain, from an address on, that passes its filter.

@@ -16,6 +16,7 @@ sys.dont_write_bytecode = True
 
 import branching
 import changes
+import decisions
 import defaults
 import metropolis
 import races
@@ -31,6 +32,7 @@ SECTIONS: dict[str, Callable[[Bench], Table]] = {
     "searches": races.searches,
     "schur-placed": schur.placed,
     "schur-sizes": schur.sizes,
+    "decisions": decisions.rows,
     "solve": races.solving,
     "ground": races.grounding,
     "changes": changes.models,

@@ -67,7 +67,7 @@ pub fn run(arguments: &InterviewArguments, out: &mut impl Write) -> io::Result<S
                 {
                     writeln!(
                         out,
-                        "Sorry: {}. You can also say: why, back, quit.",
+                        "Sorry: {}. You can also say: don't know, why, back, quit.",
                         printable(&error.to_string())
                     )?;
                 }

@@ -123,9 +123,9 @@ impl Question {
             (_, "dont know" | "do not know" | "unknown" | "skip") => Reply::DontKnow,
             (_, "no" | "n" | "none") | (QuestionKind::YesNo, "false") => Reply::No,
             (QuestionKind::YesNo, "yes" | "y" | "true") => Reply::Yes,
-            (QuestionKind::YesNo, _) => return Err(Error::unplaced("expected yes, no or don't know")),
+            (QuestionKind::YesNo, _) => return Err(Error::unplaced("expected yes or no")),
             (_, "" | "yes" | "y") => {
-                return Err(Error::unplaced("expected what goes in the blank, or no, or don't know"));
+                return Err(Error::unplaced("expected what goes in the blank, or no"));
             }
             (QuestionKind::Number, _)
                 if let Ok(ratio) = text.parse::<super::Number>()

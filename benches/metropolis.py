@@ -9,9 +9,10 @@ from harness import Bench, Table, duration, figure, require
 PAPER = "--k 25 --theta 100/N"
 SEEDS = 20
 
-# A large certificate is sought by so many chains at most, one after another, each of so many iterations.
-CHAINS = 5
-CHAIN_LENGTH = 100_000_000
+# Each large certificate is sought with so many seeds, on two threads, for at most so many seconds.
+SIZES = [210, 230, 240]
+ATTEMPTS = 5
+SECONDS = 600
 
 
 def colour(bench: Bench, length: int, size: int, flags: str) -> dict[str, Any]:
@@ -59,13 +60,11 @@ def chains(bench: Bench) -> Table:
 
 
 def certificates(bench: Bench) -> Table:
-    table = Table(["Size", "Iterations", "Result"])
-    for size in [210, 230]:
-        reports: list[dict[str, Any]] = []
-        while len(reports) < CHAINS and all(report["dropped"] for report in reports):
-            flags = f"--k 30 --theta 100/N --iterations {CHAIN_LENGTH} --seed {CHAINS * bench.seed + len(reports)}"
-            reports.append(colour(replace(bench, cap=3600), 6, size, flags))
-        left = min(len(report["dropped"]) for report in reports)
-        result = f"no certificate; fewest one-coloured progressions: {left}" if left else "a certificate, verified"
-        table.add(size, sum(report["iterations"] for report in reports), result)
+    table = Table(["Size", "Seeds that find one", "Median time", "Longest time"])
+    for size in SIZES:
+        flags = [f"--threads 2 --timeout {SECONDS} --seed {ATTEMPTS * bench.seed + seed}" for seed in range(ATTEMPTS)]
+        reports = [colour(replace(bench, cap=2 * SECONDS), 6, size, each) for each in flags]
+        times = [report["stats"]["solving_seconds"] for report in reports]
+        found = sum(not report["dropped"] for report in reports)
+        table.add(size, f"{found} of {ATTEMPTS}", duration(statistics.median(times)), duration(max(times)))
     return table

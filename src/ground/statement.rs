@@ -78,7 +78,11 @@ impl Statement {
 
     /// Whether its condition holds, given the truth of each atom.
     pub fn applies(&self, truth: &[bool]) -> bool {
-        let holds = |literal: Literal| truth[literal.atom().index()] == literal.is_positive();
+        self.applies_if(|atom| truth[atom.index()])
+    }
+
+    pub fn applies_if(&self, is_true: impl Fn(Atom) -> bool) -> bool {
+        let holds = |literal: Literal| is_true(literal.atom()) == literal.is_positive();
         match self.body() {
             Body::Conjunction(literals) => literals.iter().copied().all(holds),
             Body::AtLeast(bound, weighted) => {

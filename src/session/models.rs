@@ -51,6 +51,11 @@ impl LiveModels {
         self.engine.prepare(options, limits);
     }
 
+    /// Looks for more models than have been asked for, as far as that is cheap.
+    pub fn look_ahead(&mut self, options: &Options, limits: &Limits) {
+        self.engine.look_ahead(options, limits);
+    }
+
     pub fn solve(
         &mut self,
         options: &Options,

@@ -109,6 +109,7 @@ fn list_live(top: &mut Toplevel, request: &Request, options: &Options) -> io::Re
     drop(meter);
     listing.note("solving_seconds", started.elapsed().as_secs_f64());
     outcome.statistics.iter().for_each(|&(name, count)| listing.note(name, count));
+    outcome.descriptions.iter().for_each(|(name, text)| listing.note(name, text.as_str()));
     let is_small =
         models.statement_count() <= SMALL_GROUNDING && top.session.loaded().sources.bytes() <= SMALL_TEXT;
     let sample = sample.finish(outcome.end == End::Exhausted);
@@ -135,7 +136,7 @@ fn list_live(top: &mut Toplevel, request: &Request, options: &Options) -> io::Re
     }
     top.session.restore_models(models);
     top.models.statistics.clone_from(&outcome.statistics);
-    top.models.prepared = Some(top.session.version());
+    top.models.prepared = (outcome.end != End::Enough).then(|| top.session.version());
     written?;
     if let End::Refused(refusal) = &outcome.end {
         diagnostics::error(refusal.to_string());
@@ -202,6 +203,7 @@ impl Toplevel<'_> {
                     models.prepare(&Options { limit: Some(1), ..options.clone() }, &limits);
                     drop(model_pending);
                     models.prepare(&options, &limits);
+                    models.look_ahead(&options, &limits);
                     session.restore_models(models);
                     *prepared = limits.check().is_ok().then_some(version);
                 }

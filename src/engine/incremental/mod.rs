@@ -1,18 +1,26 @@
 //! The incremental engine, after Brain and De Vos, "Towards incremental computation of the answer set
 //! semantics". Statements come and go, and the models are brought up to date when they are asked for.
 //!
-//! It keeps one stable model, the *witness*. Phase one is here: if the witness is still a stable model after
-//! a change, nothing more is done. Any other change marks some atoms as *disturbed*, and is left to phases
-//! two and three.
+//! Each part of the program has one stable model, the *witness*, which is brought up to date first. The other models
+//! that are known follow when they are asked for. All go through the same three phases: a model that the change
+//! leaves stable is kept, one in which it has no implications is patched, and any other is repaired by a search.
 
+mod bound;
+mod implications;
+mod known;
+mod listing;
 mod parts;
+mod plan;
 mod product;
 mod queue;
 mod region;
+mod search;
 mod settle;
 mod store;
+mod tasks;
 #[cfg(test)]
 mod tests;
+mod work;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow::{Break, Continue};
@@ -21,8 +29,9 @@ use super::{End, GroundEngine, Model, Options, Outcome, Report, Task};
 use crate::ground::propositional::{Atom, Body, GroundProgram};
 use crate::ground::statement::{Changing, Effect, Statement, StatementId};
 use crate::limits::Limits;
-use parts::{Others, PartId, Parts};
+use parts::{PartId, Parts};
 use store::Store;
+use work::{Budget, Work};
 
 #[derive(Default)]
 pub struct Incremental {
@@ -33,31 +42,16 @@ pub struct Incremental {
     costs: BTreeSet<StatementId>,
     /// How many constraints have no atom, and so rule out every model.
     empty_constraints: usize,
+    budget: Budget,
     work: Work,
-}
-
-/// What has been done since the models were last asked for.
-#[derive(Default)]
-struct Work {
-    changes: u64,
-    /// The changes that phase one settled.
-    trivial: u64,
-    repaired: u64,
-    searched: u64,
-    /// The atoms that were given a value again.
-    atoms: u64,
 }
 
 impl Changing for Incremental {
     fn add(&mut self, statement: Statement) -> StatementId {
         self.make_room(statement.atoms().map(|atom| atom.index() + 1).max().unwrap_or(0));
-        let part = self.parts.join(&statement);
-        // A stable model stays one under a further rule that it satisfies.
-        let affects = statement.effect == Effect::Derive
-            && statement.applies(&self.witness)
-            && !self.heads_hold(&statement);
-        self.empty_constraints += usize::from(affects && part.is_none());
-        self.note(&statement, part, affects, statement.heads.is_empty());
+        let part = self.parts.join(&statement, &self.store, self.budget);
+        self.empty_constraints += usize::from(part.is_none() && self.affects(&statement, true));
+        self.note(&statement, part, true);
         let is_cost = matches!(statement.effect, Effect::Cost { .. });
         let id = self.store.add(statement);
         if is_cost {
@@ -69,11 +63,9 @@ impl Changing for Incremental {
     fn remove(&mut self, id: StatementId) -> Statement {
         let statement = self.store.remove(id);
         self.costs.remove(&id);
-        let (part, applies) = (self.parts.leave(&statement), statement.applies(&self.witness));
-        self.empty_constraints -=
-            usize::from(applies && part.is_none() && statement.effect == Effect::Derive);
-        // It stays one without a rule that supported none of its atoms.
-        self.note(&statement, part, applies && self.heads_hold(&statement), false);
+        let part = self.parts.leave(&statement);
+        self.empty_constraints -= usize::from(part.is_none() && self.affects(&statement, true));
+        self.note(&statement, part, false);
         statement
     }
 
@@ -96,17 +88,19 @@ impl Incremental {
         }
     }
 
-    fn heads_hold(&self, statement: &Statement) -> bool {
-        statement.heads.iter().any(|head| self.witness[head.index()])
+    fn affects(&self, statement: &Statement, added: bool) -> bool {
+        implications::affects(statement, added, |atom| self.witness[atom.index()])
     }
 
-    /// Records a change to a part. One that only `restricts` cannot give it a model where it had none.
-    fn note(&mut self, statement: &Statement, part: Option<PartId>, affects: bool, restricts: bool) {
+    /// Records a change to a part, and takes the witness through phase one.
+    fn note(&mut self, statement: &Statement, part: Option<PartId>, added: bool) {
+        let affects = self.affects(statement, added);
         self.work.changes += 1;
         self.work.trivial += u64::from(!affects);
         let Some(id) = part else { return };
-        self.parts[id].others = Others::default();
-        self.parts[id].unsatisfiable &= restricts;
+        self.parts[id].note(statement, added);
+        // A further constraint cannot give a part a model where it had none.
+        self.parts[id].unsatisfiable &= added && statement.heads.is_empty();
         if affects && statement.heads.is_empty() {
             self.parts.disturb(id, statement.read());
         } else if affects {
@@ -139,19 +133,27 @@ impl Incremental {
         }
     }
 
+    /// Runs the tasks that are waiting, for models that nobody has asked for yet. It hands nothing to `cdcl`.
+    pub fn look_ahead(&mut self, options: &Options, limits: &Limits) {
+        if self.settle(options, limits) == Ok(true) {
+            let mut left = PREPARED_MODELS as usize;
+            for id in self.listed_parts() {
+                match self.fill(id, left, options, limits) {
+                    Ok(found) if found < left => left -= found,
+                    _ => return,
+                }
+            }
+        }
+    }
+
     /// As [`GroundEngine::solve`], on the current program. It takes no assumptions, and always optimises.
     pub fn solve(&mut self, options: &Options, limits: &Limits, report: Report) -> Outcome {
         let mut outcome = Outcome::without_search(End::Exhausted);
         outcome.end = self.answer(options, limits, report, &mut outcome).unwrap_or_else(|end| end);
-        let Work { changes, trivial, repaired, searched, atoms } = std::mem::take(&mut self.work);
-        outcome.statistics = vec![
-            ("parts", self.parts.count() as u64),
-            ("changes", changes),
-            ("trivial_changes", trivial),
-            ("parts_repaired", repaired),
-            ("parts_searched", searched),
-            ("atoms_solved", atoms),
-        ];
+        let work = std::mem::take(&mut self.work);
+        outcome.statistics =
+            [("parts", self.parts.count() as u64)].into_iter().chain(work.statistics()).collect();
+        outcome.descriptions = vec![("settled_by", work.settled_by().into())];
         outcome
     }
 

@@ -10,7 +10,9 @@ use std::ops::{Index, IndexMut};
 use index_vec::IndexVec;
 use smallvec::SmallVec;
 
+use super::known::{Known, MOST_CHANGES};
 use super::store::Store;
+use super::work::Budget;
 use crate::ground::propositional::Atom;
 use crate::ground::statement::{Effect, Statement};
 
@@ -18,13 +20,8 @@ index_vec::define_index_type! {
     pub struct PartId = u32;
 }
 
-/// The models of a part that are known besides the witness, each as the values of the part's atoms.
-#[derive(Clone, Default)]
-pub struct Others {
-    pub models: Vec<Box<[bool]>>,
-    /// There are no more.
-    pub complete: bool,
-}
+/// A change counts as local if it reaches no more occurrences than the part has statements, or than this.
+const SMALL_REACH: usize = 64;
 
 #[derive(Default)]
 pub struct Part {
@@ -35,7 +32,8 @@ pub struct Part {
     /// The witness is a model of the part, except perhaps on the atoms that depend on these.
     pub disturbed: Vec<Atom>,
     pub unsatisfiable: bool,
-    pub others: Others,
+    /// `None` until more than the witness is asked for.
+    pub known: Option<Box<Known>>,
     /// It has lost a statement since it was last known to be connected.
     pub loose: bool,
 }
@@ -46,6 +44,8 @@ pub struct Parts {
     parts: IndexVec<PartId, Part>,
     vacant: Vec<PartId>,
     of: IndexVec<Atom, Option<PartId>>,
+    /// Each atom's position in its part.
+    places: IndexVec<Atom, u32>,
     is_disturbed: IndexVec<Atom, bool>,
     /// The parts of which the witness is not known to be a model of least cost.
     pub unsettled: BTreeSet<PartId>,
@@ -54,6 +54,7 @@ pub struct Parts {
 impl Parts {
     pub fn make_room(&mut self, atoms: usize) {
         self.of.resize(atoms, None);
+        self.places.resize(atoms, 0);
         self.is_disturbed.resize(atoms, false);
     }
 
@@ -69,6 +70,10 @@ impl Parts {
         self.of[atom]
     }
 
+    pub fn place(&self, atom: Atom) -> usize {
+        self.places[atom] as usize
+    }
+
     fn create(&mut self) -> PartId {
         self.vacant.pop().unwrap_or_else(|| self.parts.push(Part::default()))
     }
@@ -80,18 +85,19 @@ impl Parts {
 
     fn adopt(&mut self, id: PartId, atom: Atom) {
         self.of[atom] = Some(id);
+        self.places[atom] = self[id].atoms.len() as u32;
         self[id].atoms.push(atom);
     }
 
     /// Makes one part of all that the statement touches, and counts it there. None if it has no atom.
-    pub fn join(&mut self, statement: &Statement) -> Option<PartId> {
+    pub fn join(&mut self, statement: &Statement, store: &Store, budget: Budget) -> Option<PartId> {
         statement.atoms().next()?;
         let touched = statement.atoms().filter_map(|atom| self.of(atom));
         let id = touched.max_by_key(|&id| self[id].atoms.len()).unwrap_or_else(|| self.create());
         for atom in statement.atoms() {
             match self.of(atom) {
                 None => self.adopt(id, atom),
-                Some(other) if other != id => self.absorb(id, other),
+                Some(other) if other != id => self.absorb(id, other, store, budget),
                 Some(_) => {}
             }
         }
@@ -99,13 +105,21 @@ impl Parts {
         Some(id)
     }
 
-    fn absorb(&mut self, id: PartId, other: PartId) {
+    fn absorb(&mut self, id: PartId, other: PartId, store: &Store, budget: Budget) {
         if self.unsettled.remove(&other) {
             self.unsettled.insert(id);
         }
         let mut other = self.vacate(other);
         other.atoms.iter().for_each(|&atom| self.adopt(id, atom));
         let part = &mut self[id];
+        let is_small = other.statements <= MOST_CHANGES;
+        part.known = part.known.take().filter(|_| other.costs == 0).and_then(|mut known| {
+            let from_nothing = || Known::from_nothing(store.statements_of(&other.atoms, |_| true));
+            let theirs = other.known.take().map(|known| *known).or_else(|| is_small.then(from_nothing))?;
+            let atoms = part.atoms.len();
+            known.merge(theirs, atoms - other.atoms.len()..atoms, budget.room(atoms));
+            Some(known)
+        });
         part.statements += other.statements;
         part.costs += other.costs;
         part.disturbed.append(&mut other.disturbed);
@@ -185,6 +199,20 @@ impl Parts {
 }
 
 impl Part {
+    /// The most occurrences that a local change reaches.
+    pub fn most_reach(&self) -> usize {
+        self.statements.max(SMALL_REACH)
+    }
+
+    /// Records a change for the known models. Those of a part with costs are only the best, so they are not carried.
+    pub fn note(&mut self, statement: &Statement, added: bool) {
+        let has_costs = self.costs > 0 || matches!(statement.effect, Effect::Cost { .. });
+        self.known.take_if(|known| has_costs || known.changes.len() >= MOST_CHANGES);
+        if let Some(known) = &mut self.known {
+            known.note(statement, added);
+        }
+    }
+
     fn count(&mut self, statement: &Statement) {
         self.statements += 1;
         self.costs += usize::from(matches!(statement.effect, Effect::Cost { .. }));

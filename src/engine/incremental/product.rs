@@ -1,19 +1,21 @@
 //! From the witness to all the models: the product of the models of the parts.
 //!
-//! No whole model is stored, and only a few of each part, so memory is linear in the program however
+//! No whole model is stored, and a bounded number of each part, so memory is linear in the program however
 //! many models it has.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::parts::{Others, PartId};
+use super::known::Bits;
+use super::parts::PartId;
 use super::settle::share;
 use super::{Incremental, queue};
 use crate::engine::cdcl::Cdcl;
 use crate::engine::{End, GroundEngine, Model, Options, Outcome, Refusal, Task};
 use crate::limits::Limits;
 
-/// The most models of one part that are remembered.
-const REMEMBERED: usize = 64;
+/// Any part may list so many models in order to count them.
+const FEW_MODELS: usize = 64;
 /// The limits are read after this many models.
 const MODELS_PER_CHECK: u64 = 64;
 
@@ -36,7 +38,7 @@ impl Incremental {
         if let Break(end) = visit(&self.witness) {
             return end;
         }
-        let parts = self.connected_parts();
+        let parts = self.listed_parts();
         let truth = self.witness.clone();
         let mut walk = Walk { options, limits, visit, truth, varied: Vec::new(), visited: 0 };
         for id in parts {
@@ -51,82 +53,80 @@ impl Incremental {
         End::Exhausted
     }
 
-    fn connected_parts(&mut self) -> Vec<PartId> {
-        self.split_loose(self.parts.ids().collect());
+    /// All the parts. A loose one is split first, unless that would lose its known models.
+    pub(super) fn listed_parts(&mut self) -> Vec<PartId> {
+        self.split_loose(self.parts.ids().filter(|&id| self.parts[id].known.is_none()).collect());
         self.parts.ids().collect()
     }
 
     /// Visits each other model of a part, together with every choice for the first `below` varied parts.
     fn vary(&mut self, id: PartId, below: usize, walk: &mut Walk) -> ControlFlow<End> {
-        let mut others = std::mem::take(&mut self.parts[id].others);
-        let flow = self.vary_beyond(id, &mut others, below, walk);
-        self.parts[id].others = others;
-        self.parts[id].atoms.iter().for_each(|atom| walk.truth[atom.index()] = self.witness[atom.index()]);
-        flow
-    }
-
-    fn vary_beyond(
-        &mut self,
-        id: PartId,
-        others: &mut Others,
-        below: usize,
-        walk: &mut Walk,
-    ) -> ControlFlow<End> {
-        others.models.iter().try_for_each(|model| self.visit_with(id, model, below, walk))?;
-        if others.complete {
-            return Continue(());
-        }
-        let (region, own) = (self.whole(&[id]), self.values(id));
-        let (program, options, limits) =
-            (region.program(&self.store, &self.witness), share(walk.options, 1), walk.limits);
-        let (known, mut flow, mut overflowed) = (others.models.len(), Continue(()), false);
-        let outcome = Cdcl::DEFAULT.solve(&program, &options, limits, &mut |model| {
-            // A solver that is stopped while it optimises reports a model that may not be the best.
-            if let Some(Err(stop)) = (!model.costs.is_empty()).then(|| limits.check()) {
-                flow = Break(End::Stopped(stop));
-            } else if *model.truth != *own && !others.models[..known].iter().any(|old| **old == *model.truth)
-            {
-                overflowed |= others.models.len() == REMEMBERED;
-                if !overflowed {
-                    others.models.push(model.truth.into());
-                }
-                flow = self.visit_with(id, model.truth, below, walk);
+        let own: Bits = self.parts[id].atoms.iter().map(|atom| self.witness[atom.index()]).collect();
+        let mut current = own.clone();
+        let mut show = |engine: &Self, model: &Bits, truth: &mut [bool]| {
+            let atoms = &engine.parts[id].atoms[..];
+            current.follow(model, |place| truth[atoms[place].index()] ^= true);
+        };
+        self.each_model(id, walk.options, walk.limits, &mut |engine, model| {
+            if *model == own {
+                return Continue(());
             }
-            flow.clone().map_break(drop)
-        });
-        flow?;
-        others.complete = outcome.end == End::Exhausted && !overflowed;
-        if outcome.end == End::Exhausted { Continue(()) } else { Break(outcome.end) }
-    }
-
-    fn visit_with(&mut self, id: PartId, model: &[bool], below: usize, walk: &mut Walk) -> ControlFlow<End> {
-        self.parts[id].atoms.iter().zip(model).for_each(|(atom, &value)| walk.truth[atom.index()] = value);
-        walk.visited += 1;
-        if walk.visited.is_multiple_of(MODELS_PER_CHECK)
-            && let Err(stop) = walk.limits.check()
-        {
-            return Break(End::Stopped(stop));
-        }
-        (walk.visit)(&walk.truth)?;
-        (0..below).try_for_each(|lower| self.vary(walk.varied[lower], lower, walk))
-    }
-
-    fn values(&self, id: PartId) -> Box<[bool]> {
-        self.parts[id].atoms.iter().map(|atom| self.witness[atom.index()]).collect()
+            show(engine, model, &mut walk.truth);
+            walk.visited += 1;
+            if walk.visited.is_multiple_of(MODELS_PER_CHECK) {
+                walk.limits.check().map_or_else(|stop| Break(End::Stopped(stop)), Continue)?;
+            }
+            (walk.visit)(&walk.truth)?;
+            (0..below).try_for_each(|lower| engine.vary(walk.varied[lower], lower, walk))
+        })?;
+        show(self, &own, &mut walk.truth);
+        Continue(())
     }
 
     /// Counts or takes consequences in each part on its own, and returns each one's count and consequences.
+    /// A part whose models cannot all be listed within the budget goes to `cdcl`.
     fn survey(
         &mut self,
         task: Task,
         options: &Options,
         limits: &Limits,
     ) -> Result<Vec<(PartId, u64, Vec<bool>)>, End> {
-        let parts = self.connected_parts();
+        let (mut waiting, mut surveyed, mut parts) = (self.listed_parts(), Vec::new(), Vec::new());
+        // Listing is a waste where the models are too many, so all the parts share one budget of long lists.
+        let mut left = self.budget.models;
+        while let Some(id) = waiting.pop() {
+            let found = self.fill(id, left.max(FEW_MODELS), options, limits)?;
+            let part = &self.parts[id];
+            match part
+                .known
+                .as_ref()
+                .and_then(|known| known.update.as_ref())
+                .filter(|update| update.is_complete())
+            {
+                Some(update) => {
+                    let models = &update.found.list;
+                    let follows = |place| match task {
+                        Task::Brave => models.iter().any(|model| model.get(place)),
+                        _ => models.iter().all(|model| model.get(place)),
+                    };
+                    let places = 0..if task == Task::Count { 0 } else { part.atoms.len() };
+                    surveyed.push((id, models.len() as u64, places.map(follows).collect()));
+                }
+                None if part.loose => {
+                    let atoms = part.atoms.clone();
+                    self.parts.split(id, &self.store);
+                    waiting.extend(
+                        atoms.iter().filter_map(|&atom| self.parts.of(atom)).collect::<BTreeSet<_>>(),
+                    );
+                }
+                None => parts.push(id),
+            }
+            left = left.saturating_sub(found.saturating_sub(FEW_MODELS));
+        }
+        self.work.handed_over += parts.len() as u64;
         let each = Options { task, ..share(options, parts.len()) };
         let work = |&id: &PartId| {
-            let (region, mut truth) = (self.whole(&[id]), Vec::new());
-            let mut program = region.program(&self.store, &self.witness);
+            let (mut program, mut truth) = (self.whole(&[id]).program(&self.store, |_| false), Vec::new());
             program.atoms().for_each(|atom| program.show("", &[atom.positive()]));
             let mut keep = |model: &Model| {
                 model.truth.clone_into(&mut truth);
@@ -135,14 +135,13 @@ impl Incremental {
             (Cdcl::DEFAULT.solve(&program, &each, limits, &mut keep), truth)
         };
         let failed = |(outcome, _): &(Outcome, _)| outcome.end != End::Exhausted;
-        let results = queue::drain(&parts, options.threads, work, failed).into_iter();
-        results
-            .map(
-                |(&id, result)| {
-                    if failed(&result) { Err(result.0.end) } else { Ok((id, result.0.models, result.1)) }
-                },
-            )
-            .collect()
+        for (&id, result) in queue::drain(&parts, options.threads, work, failed) {
+            if failed(&result) {
+                return Err(result.0.end);
+            }
+            surveyed.push((id, result.0.models, result.1));
+        }
+        Ok(surveyed)
     }
 
     pub(super) fn count(&mut self, options: &Options, limits: &Limits) -> Result<u64, End> {

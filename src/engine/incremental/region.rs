@@ -1,10 +1,11 @@
-//! Phase two: bounds a change by what it reaches, and cuts that out as a program of its own.
+//! Bounds a change by what it reaches, and cuts that out as a program of its own.
 //!
 //! The atoms outside a region do not depend on those inside, so they form a splitting set. With their
-//! values taken from the witness, any stable model of the region completes a stable model.
+//! values taken from an old model, any stable model of the region completes a stable model.
 
 use rustc_hash::FxHashMap;
 
+use super::search::Guide;
 use super::store::Store;
 use crate::ground::propositional::{Atom, Body, GroundProgram, Head, Literal, Weighted};
 use crate::ground::statement::{Effect, Statement};
@@ -52,7 +53,18 @@ impl Region {
         true
     }
 
-    fn statements<'a>(&'a self, store: &'a Store) -> impl Iterator<Item = &'a Statement> {
+    /// An atom's number in the region's program.
+    pub fn place(&self, atom: Atom) -> Option<Atom> {
+        self.places.get(&atom).copied()
+    }
+
+    /// For a search that repairs an old model, starting from some atoms.
+    pub fn guide(&self, sources: impl Iterator<Item = Atom>, old: impl Fn(Atom) -> bool) -> Guide {
+        let sources = sources.filter_map(|atom| self.place(atom)).collect();
+        Guide { old: self.atoms.iter().copied().map(old).collect(), sources }
+    }
+
+    pub fn statements<'a>(&'a self, store: &'a Store) -> impl Iterator<Item = &'a Statement> {
         store.statements_of(&self.atoms, |atom| self.places.contains_key(&atom))
     }
 
@@ -63,8 +75,8 @@ impl Region {
         self.statements(store).flat_map(Statement::read).filter(near).collect()
     }
 
-    /// Its statements, with each atom outside replaced by its value in the witness.
-    pub fn program(&self, store: &Store, witness: &[bool]) -> GroundProgram {
+    /// Its statements, with each atom outside replaced by its value in an old model.
+    pub fn program(&self, store: &Store, old: impl Fn(Atom) -> bool) -> GroundProgram {
         let mut program = GroundProgram::default();
         self.atoms.iter().for_each(|_| _ = program.new_atom());
         let (mut heads, mut literals, mut weighted) = (Vec::new(), Vec::new(), Vec::<Weighted>::new());
@@ -77,7 +89,7 @@ impl Region {
             for (literal, weight) in statement.body().weighted() {
                 match self.inside(literal) {
                     Some(literal) => weighted.push((literal, weight)),
-                    None if witness[literal.atom().index()] == literal.is_positive() => bound -= weight,
+                    None if old(literal.atom()) == literal.is_positive() => bound -= weight,
                     None => {}
                 }
             }

@@ -1,4 +1,4 @@
-//! Phase three: makes the witness a stable model again.
+//! Makes the witness a stable model again.
 //!
 //! A part is first *repaired*: only what its changes reach is solved, over the old values of the rest.
 //! The paper stops there, and so misses the models whose lower atoms no old model had. Here a part
@@ -7,15 +7,18 @@
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 
+use super::implications::Implications;
 use super::parts::PartId;
 use super::region::Region;
+use super::search::{Guide, Search, Step};
+use super::tasks::costs;
+use super::work::{Phase, Work};
 use super::{Incremental, queue};
 use crate::engine::cdcl::Cdcl;
 use crate::engine::{End, GroundEngine, Model, Options};
+use crate::ground::propositional::Atom;
 use crate::limits::Limits;
 
-/// A repair is given up if it reaches more occurrences than the part has statements, and than this.
-const SMALL_REPAIR: usize = 64;
 /// How often a repair that fails is widened by the atoms at its border.
 const WIDENINGS: usize = 3;
 /// Setting up a solver costs more than solving a small part. So if more parts than this are unsettled,
@@ -29,8 +32,8 @@ enum Job {
     Search(Vec<PartId>),
 }
 
-/// A model of a region, or none; or what kept the solver from telling.
-type Found = Result<Option<(Region, Vec<bool>)>, End>;
+/// New values for some atoms, and the phase that gave them; or that there are none; or what kept the search from telling.
+type Found = Result<Option<(Phase, Vec<(Atom, bool)>)>, End>;
 
 /// The options for each of so many jobs that run at once. A single job gets all the threads.
 pub fn share(options: &Options, jobs: usize) -> Options {
@@ -51,12 +54,14 @@ impl Incremental {
         let repairs: Vec<_> =
             self.parts.unsettled.iter().filter(repairable).map(|&id| Job::Repair(id)).collect();
         self.perform(&repairs, options, limits)?;
-        self.split_loose(self.parts.unsettled.iter().copied().collect());
+        let is_listed = |id: &PartId| self.parts[*id].known.as_ref().is_some_and(|known| known.complete);
+        self.split_loose(self.parts.unsettled.iter().copied().filter(|id| !is_listed(id)).collect());
         let mut searches = self.batches();
         while !searches.is_empty() {
             let failed = self.perform(&searches, options, limits)?;
             if let Some(lone) = failed.iter().find(|parts| parts.len() == 1) {
                 self.parts[lone[0]].unsatisfiable = true;
+                self.work.refuted = true;
                 return Ok(false);
             }
             let halves = failed.iter().take(1).flat_map(|parts| parts.chunks(parts.len().div_ceil(2)));
@@ -93,28 +98,30 @@ impl Incremental {
     /// Settles the parts of the jobs that succeed, and returns those of each search that fails.
     fn perform(&mut self, jobs: &[Job], options: &Options, limits: &Limits) -> Result<Vec<Vec<PartId>>, End> {
         let each = Options { limit: Some(1), ..share(options, jobs.len()) };
-        let work = |job: &Job| match job {
-            Job::Repair(id) => (self.repair(*id, &each, limits), false),
-            Job::Search(parts) => (self.first_model(self.whole(parts), &each, limits), true),
+        let run = |job: &Job| {
+            let mut work = Work::default();
+            let found = match job {
+                Job::Repair(id) => self.repair(*id, &each, limits, &mut work),
+                Job::Search(parts) => self.first_model(&self.whole(parts), None, &each, limits, &mut work),
+            };
+            (found, matches!(job, Job::Search(_)), work)
         };
-        let is_final = |(found, decisive): &(Found, bool)| {
+        let is_final = |(found, decisive, _): &(Found, bool, Work)| {
             found.as_ref().map_or(true, |model| *decisive && model.is_none())
         };
         let (mut failed, mut halt) = (Vec::new(), None);
-        for (job, (found, _)) in queue::drain(jobs, options.threads, work, is_final) {
+        for (job, (found, _, work)) in queue::drain(jobs, options.threads, run, is_final) {
+            self.work.absorb(&work);
             let (parts, counter) = match job {
                 Job::Repair(id) => (std::slice::from_ref(id), &mut self.work.repaired),
                 Job::Search(parts) => (&parts[..], &mut self.work.searched),
             };
             match found {
-                Ok(Some((region, truth))) => {
+                Ok(Some((phase, values))) => {
                     *counter += parts.len() as u64;
-                    self.work.atoms += truth.len() as u64;
-                    region
-                        .atoms
-                        .iter()
-                        .zip(truth)
-                        .for_each(|(atom, value)| self.witness[atom.index()] = value);
+                    self.work.credit(phase, parts.len());
+                    self.work.atoms += values.len() as u64;
+                    values.into_iter().for_each(|(atom, value)| self.witness[atom.index()] = value);
                     parts.iter().for_each(|&id| self.parts.settle(id));
                 }
                 Ok(None) => {
@@ -132,33 +139,83 @@ impl Incremental {
         Region::of_parts(parts.iter().flat_map(|&id| self.parts[id].atoms.iter().copied()))
     }
 
-    fn repair(&self, id: PartId, options: &Options, limits: &Limits) -> Found {
-        let part = &self.parts[id];
-        let (mut seeds, most) = (part.disturbed.clone(), part.statements.max(SMALL_REPAIR));
+    fn repair(&self, id: PartId, options: &Options, limits: &Limits, work: &mut Work) -> Found {
+        limits.check().map_err(End::Stopped)?;
+        let (part, old) = (&self.parts[id], |atom: Atom| self.witness[atom.index()]);
+        let implications = Implications::of(&part.disturbed, &self.store, old);
+        if implications.are_none() {
+            return Ok(Some((Phase::Two, implications.values.into_iter().collect())));
+        }
+        let mut sources: Vec<_> = implications.sources().collect();
+        sources.sort_unstable();
+        sources.dedup();
         for _ in 0..=WIDENINGS {
             let mut region = Region::default();
-            if !region.reach(&seeds, &self.store, most) {
+            if !region.reach(&sources, &self.store, part.most_reach()) {
                 break;
             }
-            let border = region.border(&self.store);
-            seeds = [&region.atoms[..], &border].concat();
-            match self.first_model(region, options, limits)? {
-                None if !border.is_empty() => {}
-                found => return Ok(found),
+            let guide = region.guide(sources.iter().copied(), old);
+            if let found @ Some(_) = self.first_model(&region, Some(guide), options, limits, work)? {
+                return Ok(found);
             }
+            let wider = [region.border(&self.store), region.atoms].concat();
+            if wider.len() == sources.len() {
+                break;
+            }
+            sources = wider;
         }
-        Ok(None)
+        Ok(self.survivor(id).map(|values| (Phase::One, values)))
     }
 
-    fn first_model(&self, region: Region, options: &Options, limits: &Limits) -> Found {
-        let (program, mut truth) = (region.program(&self.store, &self.witness), None);
-        let mut keep = |model: &Model| {
-            truth = Some(model.truth.to_vec());
-            ControlFlow::Break(())
-        };
-        match Cdcl::DEFAULT.solve(&program, options, limits, &mut keep).end {
-            End::Exhausted | End::Enough => Ok(truth.map(|truth| (region, truth))),
-            end => Err(end),
+    /// A known model that the changes have left stable.
+    fn survivor(&self, id: PartId) -> Option<Vec<(Atom, bool)>> {
+        let (context, known) = (self.context(id), self.parts[id].known.as_ref()?);
+        let survives = |model: &&_| !known.changes.iter().any(|change| change.affects(context.reader(model)));
+        let model = known.old.iter().find(survives)?;
+        Some(context.part.atoms.iter().enumerate().map(|(place, &atom)| (atom, model.get(place))).collect())
+    }
+
+    /// A model of least cost, over the witness's values outside the region.
+    fn first_model(
+        &self,
+        region: &Region,
+        guide: Option<Guide>,
+        options: &Options,
+        limits: &Limits,
+        work: &mut Work,
+    ) -> Found {
+        let phase = if guide.is_some() { Phase::Three } else { Phase::Search };
+        let program = region.program(&self.store, |atom| self.witness[atom.index()]);
+        let (mut search, mut best) =
+            (Search::new(program, &[], guide, self.budget), None::<(Vec<i64>, Vec<bool>)>);
+        loop {
+            limits.check().map_err(End::Stopped)?;
+            match search.resume(work) {
+                Step::Model(truth) => {
+                    let cost = costs(search.program(), &truth);
+                    let has_costs = !cost.is_empty();
+                    if best.as_ref().is_none_or(|best| cost < best.0) {
+                        best = Some((cost, truth));
+                    }
+                    if !has_costs {
+                        break;
+                    }
+                }
+                Step::Paused => {}
+                Step::Exhausted => break,
+                Step::Stuck => {
+                    work.handed_over += 1;
+                    let mut keep = |model: &Model| {
+                        best = Some((model.costs.to_vec(), model.truth.to_vec()));
+                        ControlFlow::Break(())
+                    };
+                    match Cdcl::DEFAULT.solve(search.program(), options, limits, &mut keep).end {
+                        End::Exhausted | End::Enough => break,
+                        end => return Err(end),
+                    }
+                }
+            }
         }
+        Ok(best.map(|(_, truth)| (phase, region.atoms.iter().copied().zip(truth).collect())))
     }
 }

@@ -18,6 +18,7 @@ import branching
 import changes
 import decisions
 import defaults
+import known_models
 import metropolis
 import races
 import schur
@@ -36,6 +37,7 @@ SECTIONS: dict[str, Callable[[Bench], Table]] = {
     "solve": races.solving,
     "ground": races.grounding,
     "changes": changes.models,
+    "known-models": known_models.updates,
     "changed-queries": changes.answers,
     "changed-memory": changes.memory,
     "branch": branching.leaves,

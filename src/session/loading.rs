@@ -108,7 +108,7 @@ impl Session {
         let old = std::mem::replace(&mut self.loaded, new).program;
         let program = &self.loaded.program;
         if keep && program.declares_as(&old) {
-            self.cache.reloaded(program.redefined_since(&old));
+            self.cache.reloaded(&old, program);
             if let Some(models) = &mut self.models {
                 [Edit::Reloaded]
                     .into_iter()

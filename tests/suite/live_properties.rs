@@ -1,12 +1,14 @@
 //! Random sequences of changes. After each, the models and the answers have to be those of the program
 //! as it then is.
 
+use std::io::{BufRead, BufReader, Write};
+
 use coasp::{Dialect, Program};
 use rand::prelude::*;
 use serde_json::Value;
 
 use crate::case::text;
-use crate::command::Folder;
+use crate::command::{Folder, command};
 use crate::family::{Family, PROPOSITIONAL, SAFE};
 use crate::oracle::{Model, conjunction, stable_models};
 
@@ -218,6 +220,59 @@ fn the_whole_asp_dialect_follows_a_fresh_load() {
             assert_eq!(models(&reports[0]), library_models(&mut fresh), "{}", sequence.case(step));
             assert_fresh_answers(&reports[1], &mut fresh, query(step), false, &sequence.case(step));
         }
+    }
+}
+
+/// Writes each state of a sequence to the file, in an order of its own, and follows it by `make` or `consult`.
+fn follows_edits_of_the_file(supply: &[String], queries: &[String], random: &mut StdRng) {
+    let sequence = Sequence::new(supply, 20, random);
+    let folder = Folder::with(&[("a.lp", &sequence.text(&sequence.start))]);
+    let mut child = command(&["a.lp", "--json", "-n0"]).current_dir(folder.0.path()).spawn().unwrap();
+    let (mut input, mut output) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let mut errors = child.stderr.take().unwrap();
+    let warnings = std::thread::spawn(move || std::io::copy(&mut errors, &mut std::io::sink()));
+    let mut ask = |lines: String| {
+        writeln!(input, "{lines}").unwrap();
+        serde_json::from_str::<Value>(&output.next().unwrap().unwrap()).unwrap()
+    };
+    ask(":models".into());
+    for (step, (_, state)) in sequence.steps.iter().enumerate() {
+        let mut state = state.clone();
+        let moved = random.random_range(0..3).min(state.len());
+        state.rotate_left(moved);
+        let (text, query) = (sequence.text(&state), &queries[step % queries.len()]);
+        folder.write("a.lp", &text);
+        let (mut fresh, case) = (Program::from_text(&text, Dialect::Asp).unwrap(), sequence.case(step));
+        let listed = ask(format!("{}\n:models", ["make.", "[a]."][step % 2]));
+        assert_eq!(models(&listed), library_models(&mut fresh), "{case}");
+        // Without a query in between, the completion has two loads to follow.
+        if step % 5 != 3 {
+            assert_fresh_answers(&ask(format!("{query}.")), &mut fresh, query, false, &case);
+        }
+    }
+    drop(input);
+    child.wait().unwrap();
+    warnings.join().unwrap().unwrap();
+}
+
+#[test]
+fn make_and_consult_follow_a_fresh_load() {
+    let (all, random) = (statements(RICH), &mut StdRng::seed_from_u64(0));
+    for _ in 0..15 {
+        let supply: Vec<_> = all[..15].iter().chain(all[15..].sample(random, 14)).cloned().collect();
+        follows_edits_of_the_file(&supply, &RICH_QUERIES.map(String::from), random);
+    }
+    for group in [PROPOSITIONAL, SAFE]
+        .iter()
+        .map(|family| family.samples(60))
+        .collect::<Vec<_>>()
+        .iter()
+        .flat_map(|samples| samples.chunks(3))
+    {
+        let supply: Vec<_> = group.iter().flat_map(|sample| &sample.rules).map(ToString::to_string).collect();
+        let queries: Vec<_> = group.iter().map(|sample| conjunction(&sample.query)).collect();
+        follows_edits_of_the_file(&supply, &queries, random);
     }
 }
 

@@ -179,7 +179,7 @@ fn a_change_costs_only_what_it_reaches() {
     assert_eq!(work("assert(e(7,9))."), (true, false));
     assert_eq!(work("assert((odd(X) :- not n(X))).\n:undo"), (false, false));
     folder.write("a.lp", format!("near(3).\n{rules}"));
-    assert!(!work("make.").1);
+    assert_eq!(work("make."), (false, false));
     drop(input);
     assert!(child.wait().unwrap().success());
 }

@@ -4,6 +4,8 @@
 //! any remove, classified again. A definition that is no longer needed is left empty; when there are
 //! many, or when new predicates have used up the ids kept free for them, it is time to start afresh.
 
+mod reload;
+
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 

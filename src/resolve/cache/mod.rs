@@ -87,9 +87,10 @@ impl QueryCache {
         }
     }
 
-    /// Follows a program that has been loaded again with the same ids, and in which these predicates differ.
-    pub fn reloaded(&mut self, redefined: impl IntoIterator<Item = PredicateId>) {
-        self.revision = None;
+    /// Follows a program that has been loaded again with the same ids and declarations.
+    pub fn reloaded(&mut self, old: &Program, new: &Program) {
+        let redefined = new.redefined_since(old);
+        self.revision = self.revision.take().and_then(|revision| revision.reloaded(old, new, &redefined));
         self.forget(redefined);
     }
 

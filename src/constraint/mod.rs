@@ -3,6 +3,7 @@
 //! A waiting goal is a term: a numbered functor, which names its [`Site`], around its operands. So it
 //! can be frozen with an answer and posted again elsewhere. All state is on the store's trail.
 
+mod calendar;
 mod case;
 mod disequality;
 mod dual;
@@ -135,6 +136,13 @@ impl Constraints<'_> {
             Condition::Builtin(Builtin::Integer) => self
                 .post_integer_constraint(self.operand(goal, 0))
                 .map_err(|cause| Reason::at(cause, site.span))?,
+            // Other goals may have joined it since.
+            Condition::Solved(builtin) => {
+                let operands: Vec<_> = (0..self.arity(goal)).map(|at| self.operand(goal, at)).collect();
+                let site = self.sites.at(Condition::Builtin(builtin), site.span);
+                let goal = self.store.structure(site.functor(operands.len()), &operands);
+                return self.post(goal);
+            }
             Condition::Integer { propagator, .. } => {
                 self.post_propagator(propagator, goal).map_err(|cause| Reason { cause, span: None })?
             }

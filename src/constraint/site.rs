@@ -74,6 +74,8 @@ pub enum Condition {
     Evaluate(Expression),
     Compare(Relation, Expression, Expression),
     Builtin(Builtin),
+    /// A calendar goal that is known to have a solution, with the others that wait.
+    Solved(Builtin),
     /// A linear constraint in normal form. Its variable `n` is operand `n`.
     Row(Row),
     /// A constraint over the integers. It `is_solvable` once a search has solved it with the others that wait.
@@ -118,6 +120,7 @@ impl Site {
             Condition::Integer { is_solvable, .. } => {
                 return (!is_solvable).then_some(Reason { cause: Cause::Integers, span: None });
             }
+            Condition::Solved(_) => return None,
             Condition::Builtin(Builtin::Linear(_)) => Cause::NotLinear,
             Condition::Undecided(cause) => cause,
             Condition::Postponed(_) | Condition::Deferred(Deferred::Outside(_) | Deferred::Negation(_)) => {

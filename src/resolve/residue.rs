@@ -124,7 +124,9 @@ impl Resolver<'_> {
                 }
                 Residue::Goal(term) => (false, term),
             },
-            Condition::Builtin(builtin) => (false, self.application(builtin.name(), &operands)),
+            Condition::Builtin(builtin) | Condition::Solved(builtin) => {
+                (false, self.application(builtin.name(), &operands))
+            }
             Condition::Number(is_number) => (!is_number, self.application("number", &operands)),
             Condition::Deferred(Deferred::Between) => (false, self.application("between", &operands)),
             Condition::Deferred(Deferred::Call(predicate) | Deferred::Findall { predicate, .. }) => {

@@ -1,4 +1,4 @@
-//! `library(dates)`: calendar arithmetic on ground dates.
+//! `library(dates)`: calendar arithmetic on ground dates. `constraint/calendar` deals with a date that stays unknown.
 
 use jiff::civil::Date;
 

@@ -53,6 +53,7 @@ pub(super) fn refute(machine: &mut Machine, resolver: &mut Resolver) -> Flow {
         if let Some(token) = next_to_force(machine, resolver, height, None) {
             return force(machine, resolver, token);
         }
+        require(machine.constraints(resolver).settle_dates(height, Cell::NIL))?;
         require(machine.constraints(resolver).settle_integers(height, Cell::NIL) != Settled::Unsolvable)?;
         let mut sites = machine.pending(resolver.pool, height).into_iter().map(|(site, _)| site);
         if let Some(site) = sites.find(|&site| resolver.sites[site].doubt().is_some()) {
@@ -78,6 +79,7 @@ pub(super) fn conclude(machine: &mut Machine, resolver: &mut Resolver) -> Flow {
         Some(waiting) => force(machine, resolver, waiting),
         None => {
             let kept = machine.template();
+            require(machine.constraints(resolver).settle_dates(0, kept))?;
             require(machine.constraints(resolver).settle_integers(0, kept) != Settled::Unsolvable)?;
             Err(Exit::Solution)
         }

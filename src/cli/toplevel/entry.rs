@@ -240,7 +240,7 @@ impl<'a> Entry<'a> {
             match (entries.last_mut(), entry) {
                 (None, Self::Query(_)) => return None,
                 (Some(Self::Assert(all, End::Back)), Self::Assert(one, End::Back))
-                    if !all.starts_with(":-") =>
+                    if dialect == Dialect::Asp || !all.starts_with(":-") =>
                 {
                     all.extend(["\n", &one])
                 }

@@ -11,7 +11,7 @@ from harness import Bench, Table, duration, figure, require
 
 MODELS = 1000
 STAGES = 1000
-ROUNDS = 9
+ROUNDS = 5
 
 # Three dials of ten positions steer a line of stages, each of which reads a dial and the stage before it.
 PROGRAM = f"""
@@ -38,10 +38,10 @@ class Case(NamedTuple):
 
 
 CASES = [
-    Case("A constraint", "", "set(0,1), flow(500), set(2,4)"),
+    Case("A constraint", "", "set(0,1), not flow(500)"),
     Case("A rule that nothing reads", "mark", "flow(500)"),
-    Case("A rule that others read", "watch", "spill(500), not flow(20)"),
-    Case("A rule for one of the last stages", f"open({STAGES - 5})", "set(2,7)"),
+    Case("A rule that others read", "watch", "flow(500)"),
+    Case("A rule for one of the last stages", f"open({STAGES - 5})", "set(2,2)"),
 ]
 
 Models = set[frozenset[str]]

@@ -137,7 +137,8 @@ impl Incremental {
     pub fn look_ahead(&mut self, options: &Options, limits: &Limits) {
         if self.settle(options, limits) == Ok(true) {
             let mut left = PREPARED_MODELS as usize;
-            for id in self.listed_parts() {
+            let is_small = |id: &PartId| self.parts[*id].statements <= LOOK_AHEAD_STATEMENTS;
+            for id in self.parts.ids().filter(is_small).collect::<Vec<_>>() {
                 match self.fill(id, left, options, limits) {
                     Ok(found) if found < left => left -= found,
                     _ => return,
@@ -194,6 +195,8 @@ impl Incremental {
 
 /// The most models that are looked for ahead of time.
 const PREPARED_MODELS: u64 = 4096;
+/// Setting up a search cannot be interrupted. In a part with more statements, it would delay the next request.
+const LOOK_AHEAD_STATEMENTS: usize = 1 << 13;
 
 /// Solves a fixed program by adding its rules one by one.
 pub struct RuleByRule;

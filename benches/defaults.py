@@ -1,6 +1,8 @@
-"""Tables 1 to 11 of "Computing with default logic" beside clingo, and the growth of the lookup prover on ladders."""
+"""Tables 1 to 11 of "Computing with default logic" beside clingo, the provers, and theories tied by disjunction."""
 
+import random
 import re
+from typing import Callable
 
 from harness import Bench, Table, cost, duration, figure, ratio, require
 from races import installed
@@ -47,4 +49,74 @@ def ladders(bench: Bench) -> Table:
         report = run.report()
         require(report["result"] == "yes", f"no colouring of a ladder of {figure(rungs)} rungs")
         table.add(rungs, report["stats"]["defaults"], report["stats"]["prover_calls"], cost(run), duration(run.seconds / rungs))
+    return table
+
+
+def path(size: int, _: random.Random) -> list[str]:
+    """Each atom is false by default, but one of two neighbours holds."""
+    return [f"a{n} || a{n + 1}; : !a{n} -> !a{n};" for n in range(size)]
+
+
+def proofs(size: int, chance: random.Random) -> list[str]:
+    """Each prerequisite follows from the consequent before it, by cases. The order is shuffled."""
+    links = [f"b{n} => c{n} || d{n}; c{n} => a{n + 1}; d{n} => a{n + 1}; a{n} : b{n} -> b{n};" for n in range(size)]
+    return ["a0;", *chance.sample(links, size)]
+
+
+def circles(size: int, _: random.Random) -> list[str]:
+    """Each default could prove its own prerequisite, so none applies."""
+    return [f"b{n} => a{n}; b{n} || b{n + 1} || c{n}; a{n} : b{n} -> b{n};" for n in range(size)]
+
+
+def diagnosis(size: int, _: random.Random) -> list[str]:
+    """A row of inverters, each sound by default, whose output is wrong."""
+    gates = [f"ok{n} => (w{n + 1} <=> !w{n}); : ok{n} -> ok{n};" for n in range(size)]
+    return [f"w0; {'' if size % 2 else '!'}w{size};", *gates]
+
+
+def clauses(size: int, chance: random.Random) -> list[str]:
+    """Random facts of three literals, twice as many as the atoms, and a default for each atom."""
+    facts = [" || ".join(chance.choice(["", "!"]) + f"a{n}" for n in chance.sample(range(size), 3)) + ";" for _ in range(2 * size)]
+    return [*facts, *(f": a{n} -> a{n};" for n in range(size))]
+
+
+def exceptions(size: int, chance: random.Random) -> list[str]:
+    """Semi-normal defaults with disjunctive consequents, each of which may be blocked through a fact."""
+    return [
+        f"x{n} || y{n} => z{n}; z{n} && z{chance.randrange(size)} => e{n + 1}; : !e{n} && (x{n} || y{n}) -> x{n} || y{n};"
+        for n in range(size)
+    ]
+
+
+# A family, the extensions asked for (0 is all), and how many it has at a size, if that is known.
+LINKED: list[tuple[Callable[[int, random.Random], list[str]], int, Callable[[int], int] | None]] = [
+    (path, 10, lambda _: 10),
+    (proofs, 0, lambda _: 1),
+    (circles, 0, lambda _: 1),
+    (diagnosis, 10, lambda _: 10),
+    (clauses, 10, lambda _: 10),
+    (exceptions, 1, None),
+]
+
+
+def linked(bench: Bench) -> Table:
+    table = Table(["Family", "Defaults", "Extensions", "Prover calls", "Candidates", "Time and memory"])
+    for family, wanted, expected in LINKED:
+        size = 2000
+        theory = bench.save("theory.dt", "\n".join(family(size, random.Random(bench.seed))))
+        run = bench.measure([bench.binary, "extensions", theory, "--json", "--stats", f"-n{wanted}"])
+        report = run.report()
+        require(expected is None or report["count"] == expected(size), f"{family.__name__} has the wrong extensions")
+        found = f"all {report['count']}" if report["exhausted"] else f"the first {report['count']}"
+        table.add(family.__name__, size, found, report["stats"]["prover_calls"], report["stats"]["candidates"], cost(run))
+    return table
+
+
+def provers(bench: Bench) -> Table:
+    table = Table(["Prover", "Prover calls", "Time and memory"])
+    theory = bench.generate("kernel.board_8,4,0,0,5,3,1_", "theory.dt")
+    for prover in ["full-tableau", "local-tableau", "full", "local", "lookup"]:
+        run = bench.measure([bench.binary, "extensions", theory, f"--prover={prover}", "--json", "--stats", "-n0"])
+        require(run.report()["count"] == 6, f"the {prover} prover should find 6 kernels")
+        table.add(f"`{prover}`", run.report()["stats"]["prover_calls"], cost(run))
     return table

@@ -44,6 +44,8 @@ SECTIONS: dict[str, Callable[[Bench], Table]] = {
     "mfc": metropolis.chains,
     "defaults": defaults.tables,
     "ladders": defaults.ladders,
+    "provers": defaults.provers,
+    "linked": defaults.linked,
 }
 
 # These take minutes, and run only when they are named.

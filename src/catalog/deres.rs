@@ -1,9 +1,10 @@
 //! The engine that goes through default logic: by Proposition 2.2 of "Computing with default logic", the
-//! stable models of a normal program are the extensions of its rules read as defaults.
+//! stable models of a normal program are the extensions of its rules read as defaults. They are found by the paper's
+//! stratified search, so this engine is a check on those that learn clauses.
 
 use std::ops::ControlFlow;
 
-use crate::default_logic::{self, DefaultRule, Formula, Theory};
+use crate::default_logic::{self, DefaultRule, Formula, ProverName, Theory};
 use crate::engine::rules::Rules;
 use crate::engine::{End, GroundEngine, Halt, Options, Outcome, Report, Worker, tasks};
 use crate::ground::propositional::{Atom, GroundProgram};
@@ -17,8 +18,8 @@ impl GroundEngine for Deres {
         Rules::new(program, &options.assumptions, limits).map_or_else(Outcome::without_search, |rules| {
             let theory = theory(&rules);
             let heads: Vec<Option<Atom>> = rules.ids().map(|rule| rules.head(rule)).collect();
-            let search =
-                default_logic::Options { prover: options.prover, seed: options.seed, ..Default::default() };
+            let prover = options.prover.or(Some(ProverName::Lookup));
+            let search = default_logic::Options { prover, ..Default::default() };
             let visit = |worker: &mut Worker| {
                 let mut truth = vec![false; rules.atom_count()];
                 let outcome = default_logic::extensions(&theory, &search, limits, &mut |extension| {

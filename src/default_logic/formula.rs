@@ -23,6 +23,11 @@ impl Formula {
         Self((node as u32) << 1)
     }
 
+    /// The inverse of [`Self::index`].
+    pub fn from_index(index: u32) -> Self {
+        Self(index)
+    }
+
     /// The number of the formula's node, which its negation shares.
     pub fn node(self) -> usize {
         self.index() >> 1

@@ -19,7 +19,7 @@ use std::ops::ControlFlow;
 
 pub use crate::engine::ProverName;
 pub use formula::Formula;
-pub use reader::{is_theory_file, read, read_formula};
+pub use reader::{is_theory_file, read, read_formula, read_strata};
 pub use strata::Strata;
 pub use theory::{DefaultId, DefaultRule, Extension, Theory};
 

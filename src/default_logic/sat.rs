@@ -4,7 +4,7 @@
 //! some atoms fix all the formulas over them, and a call need decide only the atoms that concern it.
 
 use super::formula::{Connective, Formula, Formulas, Node};
-use crate::learn::{Lit, Solver, Var, Verdict};
+use crate::learn::{Lit, Solver, Var};
 use crate::limits::{Limits, Stop};
 
 /// A call that meets more conflicts than this is hard, and lets their activity choose its decisions.
@@ -16,6 +16,55 @@ pub enum Answer {
     Satisfiable,
     /// These of the assumptions cannot hold together.
     Core(Vec<Formula>),
+}
+
+/// Chooses the decisions of a call, and says when they are enough.
+pub trait Guide {
+    /// The call begins, or a backjump may have undone any decision.
+    fn restart(&mut self);
+
+    /// A formula with no value, to be made true. `None` ends the call.
+    fn next(&mut self, values: Values) -> Option<Formula>;
+}
+
+/// Decides formulas in a fixed order.
+struct Wishes<I> {
+    all: I,
+    unmet: I,
+}
+
+impl<I: Iterator<Item = Formula> + Clone> Guide for Wishes<I> {
+    fn restart(&mut self) {
+        self.unmet = self.all.clone();
+    }
+
+    fn next(&mut self, values: Values) -> Option<Formula> {
+        self.unmet.find(|&wish| values.of(wish).is_none())
+    }
+}
+
+/// The assignment of a call, in which the assumptions hold and unit propagation is complete.
+#[derive(Clone, Copy)]
+pub struct Values<'a> {
+    solver: &'a Solver,
+    /// The level of the last assumption that outlasts the call.
+    base: u32,
+}
+
+impl Values<'_> {
+    pub fn of(self, formula: Formula) -> Option<bool> {
+        self.solver.value(lit(formula))
+    }
+
+    /// Whether unit propagation derives the formula from the lasting assumptions.
+    pub fn is_entailed(self, formula: Formula) -> bool {
+        self.of(formula) == Some(true) && self.solver.level_of(lit(formula).var()) <= self.base
+    }
+
+    /// Whether the formula was true when it last had a value.
+    pub fn was_true(self, formula: Formula) -> bool {
+        self.solver.saved_phase(lit(formula).var()) != formula.is_negation()
+    }
 }
 
 pub struct Sat<'a> {
@@ -88,47 +137,71 @@ impl<'a> Sat<'a> {
         assumptions: impl Iterator<Item = Formula>,
         wishes: impl Iterator<Item = Formula> + Clone,
     ) -> Result<Answer, Stop> {
-        self.assume(assumptions)?;
-        let hard_from = self.solver.conflicts() + EASY_CONFLICTS;
-        let (mut unmet, mut conflicts) = (wishes.clone(), self.solver.conflicts());
+        let mut assumptions = assumptions.map(lit).peekable();
+        let shared = self.assumed.iter().take_while(|old| assumptions.next_if_eq(old).is_some()).count();
+        self.retract(shared);
+        self.assumed.extend(assumptions);
+        self.search(self.assumed.len(), &mut Wishes { all: wishes.clone(), unmet: wishes })
+    }
+
+    /// Adds an assumption for [`Self::try_with`].
+    pub fn suppose(&mut self, formula: Formula) {
+        self.assumed.push(lit(formula));
+    }
+
+    /// Keeps only the first assumptions.
+    pub fn retract(&mut self, kept: usize) {
+        self.assumed.truncate(kept);
+        self.solver.backtrack(kept as u32);
+    }
+
+    /// Searches under the assumptions and one more, which the caller retracts once it has read the answer.
+    pub fn try_with(&mut self, formula: Formula, guide: &mut impl Guide) -> Result<Answer, Stop> {
+        self.suppose(formula);
+        self.search(self.assumed.len() - 1, guide)
+    }
+
+    /// The formulas that unit propagation adds at the last assumption. The assumptions have to be consistent.
+    pub fn latest_consequences(&mut self) -> Result<impl Iterator<Item = Formula>, Stop> {
+        while self.solver.settle(self.limits)?
+            && let Some(&assumption) = self.assumed.get(self.solver.level() as usize)
+        {
+            self.solver.decide(assumption);
+        }
+        let is_latest = |lit: &&Lit| self.solver.level_of(lit.var()) == self.solver.level();
+        Ok(self.solver.trail().iter().rev().take_while(is_latest).copied().map(formula))
+    }
+
+    /// The assumptions from which unit propagation has derived these formulas.
+    pub fn assumptions_behind(&mut self, derived: &[Formula]) -> Vec<Formula> {
+        let falsified: Vec<Lit> = derived.iter().map(|&it| !lit(it)).collect();
+        self.solver.decisions_behind(&falsified).into_iter().map(formula).collect()
+    }
+
+    fn search(&mut self, base: usize, guide: &mut impl Guide) -> Result<Answer, Stop> {
+        self.calls += 1;
+        if self.calls.is_multiple_of(CALLS_PER_CHECK) {
+            self.limits.check()?;
+        }
+        let mut conflicts = self.solver.conflicts();
+        let hard_from = conflicts + EASY_CONFLICTS;
+        guide.restart();
         while self.solver.settle(self.limits)? {
-            if conflicts != self.solver.conflicts() {
-                // The backjump may have undone any wish.
-                (unmet, conflicts) = (wishes.clone(), self.solver.conflicts());
+            if std::mem::replace(&mut conflicts, self.solver.conflicts()) != conflicts {
+                guide.restart();
             }
             let assumption = self.assumed.get(self.solver.level() as usize).copied();
-            if assumption.is_some_and(|assumption| self.solver.value(assumption) == Some(false)) {
-                return self.core();
+            if let Some(failed) = assumption.filter(|&it| self.solver.value(it) == Some(false)) {
+                let mut core = self.assumptions_behind(&[!formula(failed)]);
+                core.push(formula(failed));
+                return Ok(Answer::Core(core));
             }
             let next = assumption
                 .or_else(|| (conflicts > hard_from).then(|| self.solver.most_active_in_conflicts())?)
-                .or_else(|| unmet.by_ref().map(lit).find(|&wish| self.solver.value(wish).is_none()));
+                .or_else(|| guide.next(Values { solver: &self.solver, base: base as u32 }).map(lit));
             let Some(next) = next else { return Ok(Answer::Satisfiable) };
             self.solver.decide(next);
         }
         Ok(Answer::Core(Vec::new()))
-    }
-
-    fn assume(&mut self, assumptions: impl Iterator<Item = Formula>) -> Result<(), Stop> {
-        self.calls += 1;
-        let mut assumptions = assumptions.map(lit).peekable();
-        let shared = self.assumed.iter().take_while(|old| assumptions.next_if_eq(old).is_some()).count();
-        self.assumed.truncate(shared);
-        self.assumed.extend(assumptions);
-        self.solver.backtrack(shared as u32);
-        if self.calls.is_multiple_of(CALLS_PER_CHECK) { self.limits.check() } else { Ok(()) }
-    }
-
-    /// The next assumption is false, so the solver's own search stops there and returns the core.
-    fn core(&mut self) -> Result<Answer, Stop> {
-        match self.solver.resume(&self.assumed, u64::MAX, self.limits)? {
-            Some(Verdict::Unsatisfiable(core)) => Ok(Answer::Core(core.into_iter().map(formula).collect())),
-            _ => unreachable!("a false assumption has no model"),
-        }
-    }
-
-    /// Whether the latest model makes true a defined formula over its atoms.
-    pub fn holds(&self, formula: Formula) -> bool {
-        self.solver.value(lit(formula)) == Some(true)
     }
 }

@@ -8,21 +8,48 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::io::{self, Write};
 
 use super::formula::Formula;
 use super::theory::{DefaultId, Theory};
 use crate::graph::Graph;
 
+/// A default mentions an atom, about which a default of a later stratum concludes something.
+pub(super) struct Violation {
+    pub default: DefaultId,
+    pub atom: Formula,
+    pub later: DefaultId,
+}
+
+#[derive(Clone, Debug)]
 pub struct Strata {
     defaults: Vec<DefaultId>,
     starts: Vec<u32>,
 }
 
 impl Strata {
+    /// Those that came with the theory, or else the finest.
+    pub fn new(theory: &Theory) -> Self {
+        theory.given_strata.clone().unwrap_or_else(|| Self::finest(theory))
+    }
+
+    pub(super) fn empty() -> Self {
+        Self { defaults: Vec::new(), starts: vec![0] }
+    }
+
+    /// Adds a stratum, unless it has no default.
+    pub(super) fn push(&mut self, defaults: impl IntoIterator<Item = DefaultId>) {
+        let before = self.defaults.len();
+        self.defaults.extend(defaults);
+        if self.defaults.len() > before {
+            self.starts.push(self.defaults.len() as u32);
+        }
+    }
+
     /// Among the orders that are allowed, takes one in which a stratum follows soon after those it
     /// depends on, and a lone default, which cannot branch, at once. So a constraint prunes early
     /// wherever it stands in the file.
-    pub fn new(theory: &Theory) -> Self {
+    fn finest(theory: &Theory) -> Self {
         let edges = dependencies(theory);
         let nodes = theory.defaults.len() + theory.formulas.node_count();
         let components = Graph::new(nodes, edges.iter().copied()).components();
@@ -44,12 +71,9 @@ impl Strata {
         };
         let sources = (0..components.count() as u32).filter(|&component| waiting[component as usize] == 0);
         let mut ready: BinaryHeap<_> = sources.map(|component| priority(component, 0)).collect();
-        let mut strata = Self { defaults: Vec::with_capacity(theory.defaults.len()), starts: vec![0] };
+        let mut strata = Self::empty();
         while let Some((.., component)) = ready.pop() {
-            if !defaults_of(component).is_empty() {
-                strata.defaults.extend(defaults_of(component).iter().copied().map(DefaultId::from_raw));
-                strata.starts.push(strata.defaults.len() as u32);
-            }
+            strata.push(defaults_of(component).iter().copied().map(DefaultId::from_raw));
             for &dependant in dependants.successors(component) {
                 waiting[dependant as usize] -= 1;
                 if waiting[dependant as usize] == 0 {
@@ -72,6 +96,41 @@ impl Strata {
     pub fn iter(&self) -> impl Iterator<Item = &[DefaultId]> {
         (0..self.count()).map(|stratum| self.get(stratum))
     }
+
+    /// One line a stratum, as in a `.str` file.
+    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        for (number, stratum) in (1..).zip(self.iter()) {
+            write!(out, "Stratum {number}:")?;
+            stratum.iter().try_for_each(|default| write!(out, " {default}"))?;
+            writeln!(out)?;
+        }
+        out.flush()
+    }
+
+    /// What keeps a partition of the defaults from being a relaxed stratification, if anything does.
+    pub(super) fn violation(&self, theory: &Theory) -> Option<Violation> {
+        let formulas = &theory.formulas;
+        let ties: Vec<_> =
+            fact_ties(theory).map(|(from, to)| (from.node() as u32, to.node() as u32)).collect();
+        let groups = Graph::new(formulas.node_count(), ties.iter().copied()).components();
+        let group = |atom: Formula| groups.of[atom.node()] as usize;
+        // For each group of atoms, a default of a later stratum that concludes something about it.
+        let mut concluded = vec![None; groups.count()];
+        for stratum in (0..self.count()).rev().map(|stratum| self.get(stratum)) {
+            for &default in stratum {
+                for atom in theory[default].formulas().flat_map(|formula| formulas.atoms(formula)) {
+                    if let Some(later) = concluded[group(atom)] {
+                        return Some(Violation { default, atom, later });
+                    }
+                }
+            }
+            for &default in stratum {
+                let atoms = formulas.atoms(theory[default].consequent);
+                atoms.into_iter().for_each(|atom| concluded[group(atom)] = Some(default));
+            }
+        }
+        None
+    }
 }
 
 /// A default depends on its atoms, and an atom on the defaults that conclude something about it.
@@ -84,13 +143,14 @@ fn dependencies(theory: &Theory) -> Vec<(u32, u32)> {
         edges.extend(atoms.map(|atom| (default, node(atom))));
         edges.extend(theory.formulas.atoms(rule.consequent).into_iter().map(|atom| (node(atom), default)));
     }
-    for fact in theory.fact_conjuncts() {
-        edges.extend(ring(&theory.formulas.atoms(fact)).map(|(from, to)| (node(from), node(to))));
-    }
+    edges.extend(fact_ties(theory).map(|(from, to)| (node(from), node(to))));
     edges
 }
 
-/// Edges that put the atoms in one strongly connected component.
-pub(super) fn ring(atoms: &[Formula]) -> impl Iterator<Item = (Formula, Formula)> {
-    atoms.iter().copied().zip(atoms.iter().copied().cycle().skip(1))
+/// Edges that put the atoms of each fact in one strongly connected component.
+fn fact_ties(theory: &Theory) -> impl Iterator<Item = (Formula, Formula)> {
+    theory.fact_conjuncts().flat_map(|fact| {
+        let atoms = theory.formulas.atoms(fact);
+        (0..atoms.len()).map(move |at| (atoms[at], atoms[(at + 1) % atoms.len()]))
+    })
 }

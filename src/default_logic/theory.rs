@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::formula::{Formula, Formulas};
+use super::strata::Strata;
 use crate::syntax::Span;
 
 index_vec::define_index_type! {
@@ -41,6 +42,8 @@ pub struct Theory {
     /// The objective part, W.
     pub facts: Vec<(Formula, Span)>,
     pub defaults: IndexVec<DefaultId, DefaultRule>,
+    /// Those of its `.str` file, which have been checked.
+    pub given_strata: Option<Strata>,
 }
 
 /// An extension, given by its generating defaults in their order in the theory.

@@ -61,6 +61,10 @@ pub enum ProverName {
     Local,
     /// Looks literals up in a table; for theories with no disjunction
     Lookup,
+    /// Builds a tableau from every formula, with no SAT call
+    FullTableau,
+    /// Builds a tableau from the formulas that share an atom with the branch, with no SAT call
+    LocalTableau,
 }
 
 /// A step of an optimisation.
@@ -110,7 +114,7 @@ pub struct Options {
     pub shard: Shard,
     pub strategy: Strategy,
     pub metropolis: Metropolis,
-    /// For `deres`: the prover of the stratified search, or `None` for clause learning.
+    /// For `deres`: the prover of the stratified search, or `None` for `Lookup`.
     pub prover: Option<ProverName>,
     /// A line of text in which an engine may report its progress.
     pub progress: Option<Arc<Mutex<String>>>,

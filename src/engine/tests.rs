@@ -133,15 +133,13 @@ fn run(program: &GroundProgram, options: &Options) -> (Vec<World>, Outcome) {
 
 /// On each engine that finds every model. Those that cannot take a head cycle have to say so.
 fn runs(program: &GroundProgram, options: &Options) -> Vec<(Vec<World>, Outcome)> {
-    // The stratified search is exponential in the rules, of which a weight body makes many.
     let is_small = program.rules().all(|rule| matches!(rule.body, Body::Conjunction(_)));
-    let options = Options { prover: is_small.then_some(ProverName::Lookup), ..options.clone() };
     // A new engine may be naive, so it gets the programs with weight bodies only once it is listed here.
-    use EngineName::{Branch, Cdcl, Deres, Incremental, Mfc, Permute};
-    let takes = |name| is_small || matches!(name, Cdcl | Branch | Permute | Incremental | Deres);
+    use EngineName::{Branch, Cdcl, Incremental, Mfc, Permute};
+    let takes = |name| is_small || matches!(name, Cdcl | Branch | Permute | Incremental);
     let complete = EngineName::VARIANTS.iter().filter(|&&name| name != Mfc && takes(name));
     let run = |&name: &EngineName| {
-        let (found, outcome) = run_on(name, program, &options);
+        let (found, outcome) = run_on(name, program, options);
         let is_refused = shift(program).is_err() && !matches!(name, Cdcl | Incremental);
         assert_eq!(outcome.end == End::Refused(Refusal::HeadCycle), is_refused, "{name}: {program:?}");
         (!is_refused).then_some((found, outcome))

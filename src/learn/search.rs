@@ -46,7 +46,7 @@ impl Solver {
                 continue;
             };
             if self.value(lit) == Some(false) {
-                let mut failed = self.decisions_behind(lit);
+                let mut failed = self.decisions_behind(&[lit]);
                 failed.push(lit);
                 return Ok(Some(Verdict::Unsatisfiable(failed)));
             }

@@ -375,9 +375,9 @@ impl Solver {
         self.learnt = learnt;
     }
 
-    /// The decisions that make a literal false.
-    pub(super) fn decisions_behind(&mut self, falsified: Lit) -> Vec<Lit> {
-        self.analysis.decisions_behind(&[falsified], &self.assignment, &self.propagators)
+    /// The decisions that make these literals false.
+    pub fn decisions_behind(&mut self, falsified: &[Lit]) -> Vec<Lit> {
+        self.analysis.decisions_behind(falsified, &self.assignment, &self.propagators)
     }
 
     /// Rules out the model just found, so that [`Self::resume`] finds the next. False if that was

@@ -17,7 +17,13 @@ fn generating(report: &Value) -> Vec<Vec<u64>> {
 
 #[test]
 fn the_three_files_of_deres_are_one_theory() {
-    for prover in [&[][..], &["--prover=full"], &["--prover=local"]] {
+    for prover in [
+        &[][..],
+        &["--prover=full"],
+        &["--prover=local"],
+        &["--prover=full-tableau"],
+        &["--prover=local-tableau"],
+    ] {
         let report = coasp(&[&["extensions", REITER, "-n0", "--json"], prover].concat(), "").json();
         assert_eq!(generating(&report), [vec![1, 2], vec![1, 3], vec![2, 3, 4]]);
         assert_eq!((&report["count"], &report["exhausted"]), (&json!(3), &json!(true)));
@@ -94,6 +100,57 @@ fn a_family_is_written_as_files_that_read_back() {
     let counts: String =
         written.lines().map(|it| folder.coasp(&["extensions", it, "--count"], "").out).collect();
     assert_eq!(counts, "6\n15\n5\n");
+}
+
+#[test]
+fn a_generated_theory_has_its_strata_in_a_file() {
+    let (folder, name) = (Folder::with(&[]), "kernel.product_binary_2,0,0_,parts_3,0,0,0_,0,0_");
+    let path = folder.coasp(&["generate", name, "-o", "."], "").out;
+    let run = folder.coasp(&["extensions", path.trim(), "--strata", "--count", "--prover=lookup"], "");
+    assert_eq!(
+        (run.out, run.err),
+        (
+            std::fs::read_to_string(folder.0.path().join(format!("{name}.str"))).unwrap() + "4\n",
+            String::new()
+        )
+    );
+}
+
+#[test]
+fn a_file_of_strata_is_used_or_refused_or_passed_over() {
+    let theory = "a => b; : a -> a; : c -> c; b : -> d;";
+    let run = |strata: &str| {
+        let folder = Folder::with(&[("t.dt", theory), ("t.str", strata)]);
+        folder.coasp(&["extensions", "t.dt", "--json", "--strata", "--prover=local-tableau"], "")
+    };
+    let given = run("% coarse\n\nStratum 1: 2 1 % both\r\nStratum 2: 3");
+    assert_eq!((&given.json()["strata"], given.err.as_str()), (&json!([[1, 2], [3]]), ""));
+    assert_eq!(generating(&given.json()), [[1, 2, 3]]);
+    for (strata, words) in [
+        ("Stratum 1: 2 3\nStratum 2: 1", ["t.str:1:14", "default 3 depends on default 1"]),
+        ("Stratum 1: 1 2 3 4", ["t.str:1:18", "no default 4"]),
+        ("Stratum 1: 1 2 3 0", ["t.str:1:18", "no default 0"]),
+        ("Stratum 1: 1 2 3 2", ["t.str:1:", "default 2 is listed twice"]),
+        ("Stratum 1: 1 3", ["t.str:1:", "default 2 is in no stratum"]),
+        ("Stratum 2: 1 2 3", ["t.str:1:9", "expected stratum 1"]),
+    ] {
+        let run = run(strata);
+        assert!(run.code == 2 && words.iter().all(|word| run.err.contains(word)), "{run:?}");
+    }
+    for foreign in ["2\n1 2\n3 3\n", "Stratum 1: d1 d2", ""] {
+        let run = run(foreign);
+        assert!(run.code == 0 && run.err.contains("t.str is passed over"), "{run:?}");
+        assert_eq!(run.json()["strata"], json!([[1], [3], [2]]));
+    }
+}
+
+#[test]
+fn the_deres_engine_searches_by_strata() {
+    let report = coasp(&["solve", "--engine=deres", "-n0", "--json", "--stats"], "{ a; b }. :- a, b.").json();
+    assert!(
+        report["stats"]["strata"].as_u64() > Some(1) && report["stats"]["conflicts"].is_null(),
+        "{report}"
+    );
 }
 
 #[test]

@@ -35,15 +35,6 @@ fn write_joined(
     items.into_iter().try_for_each(|item| write!(out, "{}{item}", std::mem::replace(&mut separator, between)))
 }
 
-pub fn write_strata(strata: &Strata, out: &mut impl Write) -> io::Result<()> {
-    for (number, stratum) in (1..).zip(strata.iter()) {
-        write!(out, "Stratum {number}: ")?;
-        write_joined(out, stratum, " ")?;
-        writeln!(out)?;
-    }
-    out.flush()
-}
-
 impl<'a, W: Write> Listing<'a, W> {
     pub fn new(request: &'a Request, out: &'a mut W) -> Self {
         Self {
@@ -68,7 +59,7 @@ impl<'a, W: Write> Listing<'a, W> {
 
     pub fn strata(&mut self, strata: Strata) -> io::Result<()> {
         if !self.request.json {
-            return write_strata(&strata, self.out);
+            return strata.write(self.out);
         }
         self.strata = Some(strata);
         Ok(())

@@ -8,6 +8,7 @@ use std::mem::ManuallyDrop;
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
 
 use clap::Args;
@@ -22,8 +23,8 @@ use crate::default_logic::{self, Options, Strata};
 use crate::engine::{End, Outcome};
 use crate::library::Theory;
 use crate::limits::Limits;
+use crate::program::Input;
 use crate::syntax::Diagnostic;
-pub use listing::write_strata;
 use listing::{Listing, is_empty};
 pub use request::Request;
 
@@ -44,7 +45,7 @@ pub fn run(arguments: &ExtensionsArguments, out: &mut impl Write) -> io::Result<
     let limits = arguments.limits.start();
     let files = ProgramArguments { files: arguments.files.clone(), ..ProgramArguments::default() };
     let inputs = files.inputs_or_standard_input(&limits);
-    match inputs.and_then(|inputs| Ok(Theory::load(&inputs, &limits)?)) {
+    match inputs.and_then(|inputs| load(&inputs, &limits)) {
         // The end of the process frees it more quickly.
         Ok(loaded) => request.answer(&mut ManuallyDrop::new(loaded), &limits, out),
         Err(Unloaded::Invalid) => Ok(Status::BadInput),
@@ -52,6 +53,16 @@ pub fn run(arguments: &ExtensionsArguments, out: &mut impl Write) -> io::Result<
             Listing::new(request, out).finish(&Outcome::without_search(End::Stopped(stop)), 0.0, false)
         }
     }
+}
+
+/// Reads a theory with its `.str` file, and shows the warnings.
+pub fn load(inputs: &[Input], limits: &Limits) -> Result<Theory, Unloaded> {
+    let mut loaded = Theory::load(inputs, limits)?;
+    let warnings =
+        default_logic::read_strata(inputs, Arc::make_mut(&mut loaded.theory), &mut loaded.sources, limits)
+            .map_err(|failure| Unloaded::new(&loaded.sources, failure))?;
+    diagnostics::report(&loaded.sources, &warnings);
+    Ok(loaded)
 }
 
 impl Request {

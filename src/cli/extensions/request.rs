@@ -23,7 +23,7 @@ pub struct Request {
     /// Search stratum by stratum as DeReS does, with this prover, in place of clause learning
     #[arg(long, value_parser = choice::parser::<ProverName>())]
     pub(super) prover: Option<ProverName>,
-    /// Also show the finest relaxed stratification
+    /// Also show the strata: those of the theory's `.str` file, or else the finest
     #[arg(long)]
     pub(super) strata: bool,
     /// The same seed gives the same run, on one thread

@@ -10,6 +10,7 @@ use crate::cli::diagnostics;
 use crate::cli::limited::Limited;
 use crate::cli::loading::Unloaded;
 use crate::cli::status::Status;
+use crate::default_logic::Strata;
 use crate::generate::theory_base::{Encoding, Identifier, Problem, Solution, read_graph};
 use crate::limits::Limits;
 use crate::program;
@@ -39,7 +40,7 @@ pub struct TheoryArguments {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Format {
-    /// A default theory: `.dt`, `.thc` and `.dc` in a folder, or all in one on standard output
+    /// A default theory: `.dt`, `.thc`, `.dc` and `.str` in a folder, or all in one on standard output
     Deres,
     /// A logic program
     Lp,
@@ -114,14 +115,22 @@ impl TheoryArguments {
                 .map_err(|cause| io::Error::other(format!("cannot write {}: {cause}", path.display())));
             // A partial file would be taken for a whole theory, so it is removed.
             Limited::fill(&mut file?, limits, contents).inspect_err(|_| drop(fs::remove_file(&path)))?;
-            if matches!(extension, "thc" | "dc") { Ok(()) } else { writeln!(out, "{}", path.display()) }
+            if matches!(extension, "thc" | "dc" | "str") {
+                Ok(())
+            } else {
+                writeln!(out, "{}", path.display())
+            }
         };
         let written = match self.format {
             Format::Lp => write("lp", &|to| problem.write_program(to)),
             Format::Deres if self.output.is_none() => write("dt", &|to| problem.write_theory(to)),
-            Format::Deres => write("thc", &|to| problem.write_facts(to))
-                .and_then(|()| write("dc", &|to| problem.write_defaults(to)))
-                .and_then(|()| write("dt", &|to| problem.write_header(to))),
+            Format::Deres => match problem.theory(limits).map(|theory| Strata::new(&theory)) {
+                Ok(strata) => write("thc", &|to| problem.write_facts(to))
+                    .and_then(|()| write("dc", &|to| problem.write_defaults(to)))
+                    .and_then(|()| write("str", &|to| strata.write(to)))
+                    .and_then(|()| write("dt", &|to| problem.write_header(to))),
+                Err(failure) => return Ok(Unloaded::new(&Sources::default(), failure).report()),
+            },
             Format::Svg => match Solution::find(problem, self.solution.unwrap_or(1), limits) {
                 Ok(Ok(solution)) => write("svg", &|to| solution.write_svg(to)),
                 Ok(Err(count)) => {

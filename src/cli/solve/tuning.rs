@@ -45,7 +45,7 @@ pub struct Tuning {
     /// Evaluate each move by a whole pass of forward chaining; the same run, only slower
     #[arg(long, help_heading = MFC)]
     full_passes: bool,
-    /// Search stratum by stratum as DeReS does, with this prover, in place of clause learning
+    /// The prover of the stratified search [default: lookup]
     #[arg(long, value_parser = choice::parser::<ProverName>(), help_heading = "For --engine deres")]
     prover: Option<ProverName>,
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use clap::{Args, FromArgMatches};
 
 use crate::cli::diagnostics;
-use crate::cli::extensions::{Request, write_strata};
+use crate::cli::extensions::{self, Request};
 use crate::cli::loading::Unloaded;
 use crate::cli::query::QueryArguments;
 use crate::cli::status::Status;
@@ -31,8 +31,7 @@ impl TheoryState {
         if inputs.is_empty() {
             return Ok(None);
         }
-        let loaded = Theory::load(&inputs, &arguments.limits.start())
-            .map_err(|rejected| Unloaded::from(rejected).report())?;
+        let loaded = extensions::load(&inputs, &arguments.limits.start()).map_err(Unloaded::report)?;
         let (facts, defaults) = (loaded.theory.facts.len(), loaded.theory.defaults.len());
         (self.inputs, self.loaded) = (inputs, Some(loaded));
         Ok(Some(format!("Loaded; formulas: {facts}, defaults: {defaults}.")))
@@ -56,7 +55,7 @@ impl TheoryState {
             if arguments.json { &mut crate::cli::diagnostics::Remarks } else { out };
         let bounds: Result<Vec<usize>, _> = rest.split_whitespace().map(str::parse).collect();
         let range = match (name, bounds.as_deref()) {
-            ("strata", Ok([])) => return write_strata(&Strata::new(&loaded.theory), &mut out).map(|()| None),
+            ("strata", Ok([])) => return Strata::new(&loaded.theory).write(&mut out).map(|()| None),
             ("strata", _) => return refuse("`:strata` takes no argument"),
             (_, Ok([])) => 1..=usize::MAX,
             (_, Ok(&[first])) => first..=usize::MAX,

@@ -4,38 +4,65 @@
 //! choices. So a default could still prove its own prerequisite. Such atoms form an unfounded set, and the
 //! lemma says that they need support from outside it.
 
-use super::oracle::{Evidence, Lemma, Oracle};
-use super::translation::holds;
+use super::entailment::Entailment;
+use super::oracle::{Lemma, Oracle};
+use super::translation::{Translation, holds};
 use crate::graph::Graph;
 use crate::ground::propositional::{Atom, GroundProgram, Head, Literal};
 use crate::limits::Stop;
 
-/// The candidate must have passed [`Oracle::lemmas`], so that each true question has a proof in it.
-pub fn lemmas(program: &GroundProgram, truth: &[bool], oracle: &mut Oracle) -> Result<Vec<Lemma>, Stop> {
-    let mut closure = Closure::new(program, truth, oracle);
+/// The candidate must have passed [`Entailment::confirm`], so that each true question has a proof in it.
+pub fn lemmas(
+    translation: &Translation,
+    truth: &[bool],
+    entailment: &mut Entailment,
+) -> Result<Vec<Lemma>, Stop> {
+    let mut closure = Closure::new(&translation.program, truth, entailment);
+    if closure.derived == truth {
+        return Ok(Vec::new());
+    }
+    let oracle = &mut entailment.oracle;
+    let base = oracle.base().to_vec();
+    let kept = base.iter().take_while(|&&premise| closure.derived[oracle.atom(premise).index()]).count();
+    oracle.truncate(kept);
+    let needs = close(translation, truth, &mut closure, oracle)?;
+    oracle.truncate(kept);
+    base[kept..].iter().for_each(|&premise| oracle.push(premise));
+    Ok(unfounded(&translation.program, truth, &closure.derived, needs))
+}
+
+/// Derives the true questions that the derived premises entail. Returns each of the others with the literals of which
+/// it needs one. The oracle's base has to be derived already.
+fn close(
+    translation: &Translation,
+    truth: &[bool],
+    closure: &mut Closure,
+    oracle: &mut Oracle,
+) -> Result<Vec<(Atom, Literal)>, Stop> {
     loop {
-        // Each question that is still underived, with the premises of which it needs one.
-        let (mut needs, mut is_stuck) = (Vec::new(), true);
-        for scope in &oracle.scopes.all {
-            let mut base = None;
-            for question in scope.questions.iter().filter(|question| truth[question.atom.index()]) {
-                if closure.derived[question.atom.index()] {
-                    continue;
-                }
-                let known = base.get_or_insert_with(|| oracle.base(scope, &closure.derived));
-                match oracle.evidence(scope, known, question.formula)? {
-                    Evidence::Countermodel(premises) => {
-                        needs.extend(premises.into_iter().map(|premise| (question.atom, premise.positive())));
-                    }
-                    Evidence::Proof(_) => {
-                        closure.derive(question.atom);
-                        (base, is_stuck) = (None, false);
+        let (mut needs, mut is_stuck, mut has_grown) = (Vec::new(), true, true);
+        for question in translation.questions.iter().filter(|question| truth[question.atom.index()]) {
+            if closure.derived[question.atom.index()] {
+                continue;
+            }
+            if std::mem::take(&mut has_grown) {
+                for place in 0..oracle.premises.len() {
+                    let premise = oracle.premises[place];
+                    if closure.derived[premise.atom.index()] && !oracle.has(premise.formula) {
+                        oracle.push(premise.formula);
                     }
                 }
             }
+            let evidence = oracle.ask(question.formula)?;
+            if evidence.is_entailed {
+                closure.derive(question.atom);
+                (is_stuck, has_grown) = (false, true);
+            } else {
+                needs.extend(oracle.exceptions(&evidence).map(|literal| (question.atom, literal)));
+            }
         }
         if is_stuck {
-            return Ok(unfounded(program, truth, &closure.derived, needs));
+            return Ok(needs);
         }
     }
 }
@@ -50,7 +77,7 @@ struct Closure {
 }
 
 impl Closure {
-    fn new(program: &GroundProgram, truth: &[bool], oracle: &Oracle) -> Self {
+    fn new(program: &GroundProgram, truth: &[bool], entailment: &Entailment) -> Self {
         let (mut rules, mut edges) = (Vec::new(), Vec::new());
         let mut add = |head: Atom, body: &mut dyn Iterator<Item = Atom>| {
             let before = edges.len();
@@ -62,9 +89,7 @@ impl Closure {
                 add(head, &mut rule.body.positive_atoms());
             }
         }
-        for (&question, proof) in oracle.proofs.iter().filter(|(question, _)| truth[question.index()]) {
-            add(question, &mut proof.iter().copied());
-        }
+        entailment.proofs().for_each(|(question, mut proof)| add(question, &mut proof));
         let facts: Vec<Atom> = rules.iter().filter(|rule| rule.1 == 0).map(|rule| rule.0).collect();
         let waiting = Graph::new(truth.len(), edges.into_iter());
         let mut closure = Self { derived: vec![false; truth.len()], rules, waiting };

@@ -1,30 +1,30 @@
 //! Computes extensions on the clause-learning core, whatever the theory's strata.
 //!
 //! The theory becomes a logic program. If that is exact, as it is for a disjunction-free theory, the
-//! `cdcl` engine solves it. Otherwise its stable models are candidates: a second solver checks each by
-//! incremental SAT calls, and what refutes one is added to the first as clauses.
+//! `cdcl` engine solves it. Otherwise the program guesses what the base entails. A second solver checks
+//! each guess as it is made, and what refutes one is added to the first as a clause.
 
+mod entailment;
+mod greedy;
 mod groundedness;
 mod oracle;
-mod scope;
+mod patch;
 mod translation;
 
 use std::ops::ControlFlow;
 
-use rustc_hash::FxHashSet;
-
 use super::Run;
-use super::search::greedy;
 use super::theory::DefaultId;
 use crate::engine::{self, End, GroundEngine, Task, cdcl};
-use crate::learn::{Lit, Verdict};
+use crate::learn::{Hint, Lit, Solver};
 use crate::limits::Stop;
+use entailment::Entailment;
+pub use greedy::greedy;
 use oracle::Oracle;
-use scope::Scopes;
-use translation::Translation;
+pub use translation::Translation;
 
-/// A search for any one extension tries the greedy method after this many candidates have failed.
-const PATIENCE: u64 = 16;
+/// A search for any one extension tries the greedy method after this many conflicts.
+const PATIENCE: u64 = 1 << 7;
 
 pub fn search(run: &mut Run) -> Result<End, Stop> {
     // Justification-free defaults have just one extension. If it is inconsistent, so is the theory's.
@@ -67,39 +67,66 @@ fn solve_exactly(run: &mut Run, translation: &Translation) -> Result<End, Stop> 
     stop.map_or(Ok(outcome.end), Err)
 }
 
+/// A wrong denial is refuted by one proof, and a wrong claim only by many countermodels. So the solver decides the
+/// questions first, and denies them. It starts with the justifications of defaults whose prerequisites hold, which
+/// amounts to applying those defaults one at a time.
+fn steer(solver: &mut Solver, translation: &Translation, encoding: &cdcl::Encoding) {
+    for question in &translation.questions {
+        let denial = encoding.lit(question.atom.negative());
+        solver.hint(denial.var(), Hint::Phase(Some(denial.is_positive())), 0, Lit::TRUE);
+        solver.hint(denial.var(), Hint::Level(1), 0, Lit::TRUE);
+    }
+    for (question, prerequisite) in &translation.blockers {
+        let lits: Vec<Lit> = prerequisite.iter().map(|&literal| encoding.lit(literal)).collect();
+        let is_ready = solver.conjunction(&lits);
+        solver.hint(encoding.lit(question.positive()).var(), Hint::Level(2), 1, is_ready);
+    }
+}
+
 /// Passes on each stable model of the translation that is an extension. With `wants_any`, the run may
 /// be given one that was found otherwise.
 fn refine(
     run: &mut Run,
     translation: &Translation,
-    wants_any: bool,
+    mut wants_any: bool,
     mut accept: impl FnMut(&mut Run, &[bool]) -> Result<ControlFlow<()>, Stop>,
 ) -> Result<End, Stop> {
     let (theory, limits) = (run.theory, run.limits);
     let (mut solver, encoding) = cdcl::load(&translation.program, limits)?;
-    let facts: FxHashSet<_> = theory.fact_conjuncts().collect();
-    let scopes = (!translation.is_exact())
-        .then(|| Scopes::new(&theory.formulas, translation, |premise| facts.contains(&premise)));
-    let mut oracle = scopes.as_ref().map(|scopes| Oracle::new(theory, translation, &facts, scopes, limits));
+    steer(&mut solver, translation, &encoding);
+    let mut entailment = None;
+    if !translation.is_exact() {
+        let Some(oracle) = Oracle::new(theory, translation, limits)? else { return Ok(End::Exhausted) };
+        entailment = Some(Entailment::new(oracle, &translation.questions, &encoding, &solver));
+    }
     let mut candidates = 0;
     let mut search = || loop {
-        if wants_any && candidates == PATIENCE {
-            let (found, calls) = greedy(theory, limits)?;
+        if solver.conflicts() >= PATIENCE && std::mem::take(&mut wants_any) {
+            let (found, calls) = greedy(theory, translation, limits)?;
             run.count("prover_calls", calls);
             if let Some(generating) = found {
                 return run.accept(&generating).map(|_| End::Enough);
             }
         }
-        if solver.resume(&[], u64::MAX, limits)? != Some(Verdict::Satisfiable) {
+        if !solver.settle(limits)? {
             return Ok(End::Exhausted);
         }
+        if !entailment.as_mut().map_or(Ok(true), |it| it.propagate(&mut solver))? {
+            continue;
+        }
+        if let Some(decision) = solver.most_active() {
+            solver.decide(decision);
+            continue;
+        }
         let (truth, mut lemmas) = (encoding.decode(&solver), Vec::new());
-        if let Some(oracle) = &mut oracle {
+        if let Some(entailment) = &mut entailment {
             limits.check()?;
             candidates += 1;
-            lemmas = oracle.lemmas(&truth)?;
-            if lemmas.is_empty() && translation.has_open_prerequisite {
-                lemmas = groundedness::lemmas(&translation.program, &truth, oracle)?;
+            if !entailment.confirm(&mut solver)? {
+                continue;
+            }
+            if translation.has_open_prerequisite {
+                lemmas = groundedness::lemmas(translation, &truth, entailment)?;
             }
         }
         for lemma in &lemmas {
@@ -116,8 +143,9 @@ fn refine(
         }
     };
     let end = search();
-    run.count("prover_calls", oracle.map_or(0, |oracle| oracle.calls()));
+    run.count("prover_calls", entailment.as_ref().map_or(0, |it| it.oracle.calls()));
     run.count("candidates", candidates);
+    run.count("lemmas", entailment.map_or(0, |it| it.lemmas));
     run.count("conflicts", solver.conflicts());
     end
 }

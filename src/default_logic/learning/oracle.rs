@@ -1,12 +1,10 @@
-//! Checks a stable model of the translation against propositional logic.
+//! Propositional logic over a consistent base: the facts, and a stack of premises.
 //!
-//! Each fault that it finds comes back as a *lemma*: a clause that is false in this candidate and true in
-//! every consistent extension. A proof gives "these premises entail the question". A countermodel gives
-//! "the question needs one of the premises that this model falsifies".
+//! Each answer comes with evidence that names few premises, and so holds for many other bases too.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::scope::{Scope, Scopes};
+use super::patch::Patcher;
 use super::translation::{Link, Translation};
 use crate::default_logic::formula::Formula;
 use crate::default_logic::sat::{Answer, Sat};
@@ -14,153 +12,111 @@ use crate::default_logic::theory::Theory;
 use crate::ground::propositional::{Atom, Literal};
 use crate::limits::{Limits, Stop};
 
+/// A clause that is true in every consistent extension.
 pub type Lemma = Vec<Literal>;
 
-pub enum Evidence {
-    /// Premises that entail the formula.
-    Proof(Vec<Atom>),
-    /// The premises that are false in a model of the base and of the formula's negation.
-    Countermodel(Vec<Atom>),
+/// Every consistent base that has the `needed` premises and none of the `spoilers` gives this answer.
+pub struct Evidence {
+    pub is_entailed: bool,
+    pub needed: Vec<Formula>,
+    /// Sorted. A proof has none.
+    pub spoilers: Vec<Formula>,
 }
 
 pub struct Oracle<'a> {
-    pub scopes: &'a Scopes<'a>,
     sat: Sat<'a>,
+    patcher: Patcher<'a>,
+    base: Vec<Formula>,
+    /// Those that are not facts.
+    pub premises: Vec<Link>,
     atom_of: FxHashMap<Formula, Atom>,
-    /// For each question, the premises of its latest proof.
-    pub proofs: FxHashMap<Atom, Vec<Atom>>,
-    /// For each scope, the values of its premises and questions when it last passed.
-    passed: Vec<Option<Vec<bool>>>,
 }
 
 impl<'a> Oracle<'a> {
+    /// `None` if the facts are inconsistent.
     pub fn new(
         theory: &'a Theory,
         translation: &Translation,
-        facts: &FxHashSet<Formula>,
-        scopes: &'a Scopes,
         limits: &'a Limits,
-    ) -> Self {
+    ) -> Result<Option<Self>, Stop> {
         let mut sat = Sat::new(&theory.formulas, limits);
-        theory.fact_conjuncts().for_each(|fact| sat.assert(fact));
-        let premises = translation.premises.iter().filter(|premise| !facts.contains(&premise.formula));
-        premises.clone().chain(&translation.questions).for_each(|link| sat.define(link.formula));
-        let atom_of = premises.map(|premise| (premise.formula, premise.atom)).collect();
-        Self { scopes, sat, atom_of, proofs: FxHashMap::default(), passed: vec![None; scopes.all.len()] }
+        let mut patcher =
+            Patcher::new(&theory.formulas, translation.premises.iter().map(|link| link.formula));
+        let facts: FxHashSet<Formula> = theory.fact_conjuncts().collect();
+        for fact in theory.fact_conjuncts() {
+            sat.assert(fact);
+            patcher.is_in_base[fact.index()] = true;
+        }
+        let mut premises = translation.premises.clone();
+        premises.retain(|premise| !facts.contains(&premise.formula));
+        premises.iter().chain(&translation.questions).for_each(|link| sat.define(link.formula));
+        let atoms: Vec<Formula> =
+            theory.fact_conjuncts().flat_map(|fact| theory.formulas.atoms(fact)).collect();
+        if let Answer::Core(_) = sat.solve(std::iter::empty(), atoms.iter().map(|&atom| !atom))? {
+            return Ok(None);
+        }
+        sat.retract(0);
+        let atom_of = premises.iter().map(|premise| (premise.formula, premise.atom)).collect();
+        Ok(Some(Self { sat, patcher, base: Vec::new(), premises, atom_of }))
     }
 
     pub fn calls(&self) -> u64 {
         self.sat.calls
     }
 
-    /// There are no lemmas if the candidate's base is consistent and entails exactly its true questions.
-    pub fn lemmas(&mut self, truth: &[bool]) -> Result<Vec<Lemma>, Stop> {
-        let (scopes, mut lemmas) = (self.scopes, Vec::new());
-        for (index, scope) in scopes.all.iter().enumerate() {
-            let links = scopes.premises(scope).chain(scope.questions.iter().copied());
-            let values = links.map(|link| truth[link.atom.index()]);
-            if self.passed[index].as_ref().is_some_and(|old| values.clone().eq(old.iter().copied())) {
-                continue;
+    pub fn base(&self) -> &[Formula] {
+        &self.base
+    }
+
+    pub fn has(&self, premise: Formula) -> bool {
+        self.patcher.is_in_base[premise.index()]
+    }
+
+    /// The base has to stay consistent.
+    pub fn push(&mut self, premise: Formula) {
+        self.base.push(premise);
+        self.patcher.is_in_base[premise.index()] = true;
+        self.sat.suppose(premise);
+    }
+
+    pub fn truncate(&mut self, length: usize) {
+        self.base.drain(length..).for_each(|premise| self.patcher.is_in_base[premise.index()] = false);
+        self.sat.retract(length);
+    }
+
+    /// What unit propagation derives from the latest premise and not from those before it.
+    pub fn latest_consequences(&mut self) -> Result<impl Iterator<Item = Formula>, Stop> {
+        self.sat.latest_consequences()
+    }
+
+    /// Whether the base entails the formula.
+    pub fn ask(&mut self, formula: Formula) -> Result<Evidence, Stop> {
+        self.sat.define(formula);
+        let evidence = match self.sat.try_with(!formula, self.patcher.aim_at(!formula))? {
+            Answer::Core(mut needed) => {
+                needed.retain(|&premise| premise != !formula);
+                Evidence { is_entailed: true, needed, spoilers: Vec::new() }
             }
-            let (before, mut base) = (lemmas.len(), self.base(scope, truth));
-            self.check_consistency(scope, &mut base, &mut lemmas)?;
-            if lemmas.len() == before {
-                self.check_denials(scope, &base, truth, &mut lemmas)?;
-                self.check_claims(scope, &base, truth, &mut lemmas)?;
+            Answer::Satisfiable => {
+                let needed = self.sat.assumptions_behind(&self.patcher.relied_on);
+                Evidence { is_entailed: false, needed, spoilers: self.patcher.spoilers() }
             }
-            self.passed[index] = (lemmas.len() == before).then(|| values.collect());
-        }
-        Ok(lemmas)
-    }
-
-    /// The scope's premises whose atoms are true.
-    pub fn base(&self, scope: &Scope, truth: &[bool]) -> Vec<Formula> {
-        self.scopes.premises(scope).filter(|link| truth[link.atom.index()]).map(|link| link.formula).collect()
-    }
-
-    /// Drops a premise of each contradiction and goes on, since one candidate may have many.
-    fn check_consistency(
-        &mut self,
-        scope: &Scope,
-        base: &mut Vec<Formula>,
-        lemmas: &mut Vec<Lemma>,
-    ) -> Result<(), Stop> {
-        while let Answer::Core(core) = self.sat.solve(base.iter().copied(), self.scopes.atoms(scope))? {
-            lemmas.push(core.iter().map(|premise| self.atom_of[premise].negative()).collect());
-            let Some(last) = core.last() else { break };
-            base.retain(|premise| premise != last);
-        }
-        Ok(())
-    }
-
-    /// Checks the questions that the candidate makes false. One countermodel often confirms many.
-    fn check_denials(
-        &mut self,
-        scope: &Scope,
-        base: &[Formula],
-        truth: &[bool],
-        lemmas: &mut Vec<Lemma>,
-    ) -> Result<(), Stop> {
-        let is_denied = |question: &&Link| !truth[question.atom.index()] && self.sat.holds(question.formula);
-        let mut open: Vec<Link> = scope.questions.iter().filter(is_denied).copied().collect();
-        while let Some(question) = open.pop() {
-            let wishes = open.iter().map(|other| !other.formula);
-            match self.prove(scope, base, question.formula, wishes)? {
-                Some(proof) => {
-                    lemmas.push(
-                        proof.into_iter().map(Atom::negative).chain([question.atom.positive()]).collect(),
-                    );
-                }
-                None => open.retain(|other| self.sat.holds(other.formula)),
-            }
-        }
-        Ok(())
-    }
-
-    /// Checks the questions that the candidate makes true.
-    fn check_claims(
-        &mut self,
-        scope: &Scope,
-        base: &[Formula],
-        truth: &[bool],
-        lemmas: &mut Vec<Lemma>,
-    ) -> Result<(), Stop> {
-        for question in scope.questions.iter().filter(|question| truth[question.atom.index()]) {
-            match self.evidence(scope, base, question.formula)? {
-                Evidence::Proof(proof) => drop(self.proofs.insert(question.atom, proof)),
-                Evidence::Countermodel(needed) => {
-                    lemmas.push(
-                        needed.into_iter().map(Atom::positive).chain([question.atom.negative()]).collect(),
-                    );
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// A countermodel satisfies as many premises as it can, which keeps its lemma short.
-    pub fn evidence(&mut self, scope: &Scope, base: &[Formula], formula: Formula) -> Result<Evidence, Stop> {
-        let premises = self.scopes.premises(scope);
-        Ok(match self.prove(scope, base, formula, premises.clone().map(|premise| premise.formula))? {
-            Some(proof) => Evidence::Proof(proof),
-            None => Evidence::Countermodel(
-                premises.filter(|premise| !self.sat.holds(premise.formula)).map(|link| link.atom).collect(),
-            ),
-        })
-    }
-
-    /// Premises of the base that entail the formula. If there are none, the solver holds a countermodel.
-    fn prove(
-        &mut self,
-        scope: &Scope,
-        base: &[Formula],
-        formula: Formula,
-        wishes: impl Iterator<Item = Formula> + Clone,
-    ) -> Result<Option<Vec<Atom>>, Stop> {
-        let assumptions = base.iter().copied().chain([!formula]);
-        let Answer::Core(core) = self.sat.solve(assumptions, wishes.chain(self.scopes.atoms(scope)))? else {
-            return Ok(None);
         };
-        Ok(Some(core.iter().filter(|&&part| part != !formula).map(|premise| self.atom_of[premise]).collect()))
+        self.sat.retract(self.base.len());
+        Ok(evidence)
+    }
+
+    pub fn applies(&self, evidence: &Evidence) -> bool {
+        evidence.needed.iter().all(|&it| self.has(it)) && !evidence.spoilers.iter().any(|&it| self.has(it))
+    }
+
+    pub fn atom(&self, premise: Formula) -> Atom {
+        self.atom_of[&premise]
+    }
+
+    /// One of these literals holds wherever the evidence does not apply.
+    pub fn exceptions(&self, evidence: &Evidence) -> impl Iterator<Item = Literal> {
+        let lacking = evidence.needed.iter().map(|&premise| self.atom(premise).negative());
+        lacking.chain(evidence.spoilers.iter().map(|&premise| self.atom(premise).positive()))
     }
 }

@@ -4,6 +4,7 @@
 //! `w = NAME` and `d = NAME`, which stand for `NAME.thc` and `NAME.dc` beside it.
 
 mod parser;
+mod strata;
 pub mod token;
 
 use std::path::Path;
@@ -14,6 +15,7 @@ use crate::limits::{Limits, Stop};
 use crate::program::{self, Failure, Input};
 use crate::syntax::{Diagnostic, Dialect, Sources, Span};
 use parser::Parser;
+pub use strata::read_strata;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all)]

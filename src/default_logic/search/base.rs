@@ -47,7 +47,11 @@ impl<'a, P: Prover> Base<'a, P> {
 
     /// Whether the base refutes one of the default's justifications.
     pub fn blocks(&mut self, default: &DefaultRule) -> Result<bool, Stop> {
-        for &justification in &default.justifications {
+        self.refutes_any(default.justifications.iter().copied())
+    }
+
+    pub fn refutes_any(&mut self, justifications: impl Iterator<Item = Formula>) -> Result<bool, Stop> {
+        for justification in justifications {
             if self.call()?.refutes(justification)? {
                 return Ok(true);
             }

@@ -7,11 +7,12 @@
 //! The tree departs from the paper's in two ways, which lose no extension. A default joins a candidate only
 //! when the candidate proves its prerequisite, so the closure of Figure 1 is built along the branch. And
 //! subtrees are pruned: a default that the candidate blocks stays blocked below it, and a default that all
-//! the open ones together could not block has to be generating.
+//! the open ones together could not block has to be generating. Nor can a justification that the candidate relies
+//! on be refuted below it, so the tree is exponential only in the distinct justifications.
 
 mod base;
-mod greedy;
 mod prover;
+mod tableau;
 
 use std::ops::ControlFlow;
 
@@ -23,8 +24,8 @@ use super::{ProverName, Run, Selection};
 use crate::engine::End;
 use crate::limits::Stop;
 use base::Base;
-pub use greedy::greedy;
 use prover::{Full, Local, Lookup, Prover};
+use tableau::Tableau;
 
 pub fn search(run: &mut Run, prover: ProverName) -> Result<End, Stop> {
     let (formulas, limits) = (&run.theory.formulas, run.limits);
@@ -32,6 +33,8 @@ pub fn search(run: &mut Run, prover: ProverName) -> Result<End, Stop> {
         ProverName::Full => search_with(run, Full::new(formulas, limits)),
         ProverName::Local => search_with(run, Local::new(formulas, limits)),
         ProverName::Lookup => search_with(run, Lookup::new(formulas)),
+        ProverName::FullTableau => search_with(run, Tableau::full(formulas, limits)),
+        ProverName::LocalTableau => search_with(run, Tableau::local(formulas, limits)),
     }
 }
 
@@ -219,10 +222,16 @@ impl<P: Prover> Search<'_, P> {
         let mut open: Vec<DefaultId> =
             self.applicable.iter().map(|rule| rule.default).filter(is_open).collect();
         self.close(&mut open, false)?;
+        let members = self.applicable.iter().filter(|rule| self.choices[rule.default].is_in());
+        let mut relied_on: Vec<_> =
+            members.flat_map(|rule| &self.theory[rule.default].justifications).collect();
+        relied_on.sort_unstable();
         let chosen = self.trail.len();
         for position in 0..self.applicable.len() {
             let Applicable { default, is_ready } = self.applicable[position];
-            if is_ready && !self.base.blocks(&self.theory[default])? {
+            let justifications = self.theory[default].justifications.iter();
+            let at_risk = justifications.filter(|it| relied_on.binary_search(it).is_err());
+            if is_ready && !self.base.refutes_any(at_risk.copied())? {
                 if self.choices[default] == Choice::Rejected {
                     return Ok(Verdict::Barren);
                 }

@@ -1,8 +1,8 @@
 //! The three provers of section 3.3. Each holds a stack of formulas, its base.
 //!
 //! On a consistent base they agree with propositional logic. On any other, each still proves all that a
-//! consistent part of the base does. The full and local provers call the clause-learning core, where the
-//! paper has tableaux.
+//! consistent part of the base does. The full and local provers here call the clause-learning core; their
+//! tableau forms are in [`super::tableau`].
 
 use crate::default_logic::formula::{Formula, Formulas, is_contradictory};
 use crate::default_logic::sat::{Answer, Sat};

@@ -1,18 +1,22 @@
 //! Every way of computing extensions, against the paper's examples and against Reiter's definition.
 
+mod linked;
 mod oracle;
 mod reading;
 
 use rand::SeedableRng;
 use rand::rngs::StdRng;
+use rand::seq::SliceRandom;
 
 use super::*;
 use crate::program::Input;
 use crate::syntax::{Dialect, Sources};
 use oracle::{Generator, entails};
 
-const PROVERS: [Option<ProverName>; 4] =
-    [None, Some(ProverName::Full), Some(ProverName::Local), Some(ProverName::Lookup)];
+const PROVERS: [Option<ProverName>; 6] = {
+    use ProverName::{Full, FullTableau, Local, LocalTableau, Lookup};
+    [None, Some(Full), Some(Local), Some(Lookup), Some(FullTableau), Some(LocalTableau)]
+};
 
 const EXAMPLE_3_4: &str =
     "b; c => d || a; a && c => !e; : a -> a; b : c -> c; d || a : e -> e; c && e : !a, d || a -> f;";
@@ -55,6 +59,18 @@ fn assert_extensions(text: &str, asked: Option<(&str, bool)>, expected: &[Found]
         assert_eq!(found, expected, "{prover:?}, {asked:?}:\n{text}");
         assert_eq!((outcome.models, outcome.end), (expected.len() as u64, End::Exhausted));
     }
+}
+
+/// The generating defaults of each extension, sorted.
+fn all_extensions(theory: &Theory, prover: Option<ProverName>) -> (Vec<Vec<usize>>, Outcome) {
+    let mut found = Vec::new();
+    let outcome =
+        extensions(theory, &Options { prover, ..Options::default() }, &Limits::default(), &mut |it| {
+            found.push(numbers(it.defaults));
+            ControlFlow::Continue(())
+        });
+    found.sort_unstable();
+    (found, outcome)
 }
 
 fn generator(seed: u64) -> Generator {
@@ -111,7 +127,10 @@ fn what_the_greedy_way_finds_is_an_extension() {
     let mut found = 0;
     for seed in 50_000..51_500 {
         let case = generator(seed).case();
-        if let (Some(defaults), _) = search::greedy(&theory(&case.text()), &Limits::default()).unwrap() {
+        let (theory, limits) = (theory(&case.text()), Limits::default());
+        let translation =
+            learning::Translation::new(&theory, &Vec::from_iter(theory.default_ids()), None, &limits);
+        if let (Some(defaults), _) = learning::greedy(&theory, &translation.unwrap(), &limits).unwrap() {
             let is_it = |extension: &(Vec<usize>, u64)| extension.0 == numbers(&defaults) && extension.1 != 0;
             assert!(case.extensions().iter().any(is_it), "{}", case.text());
             found += 1;
@@ -179,6 +198,33 @@ fn no_atom_of_a_stratum_is_concluded_in_a_later_one() {
             mentioned.extend(formulas.flat_map(|formula| theory.formulas.atoms(formula)));
         }
     }
+}
+
+#[test]
+fn any_strata_that_pass_the_check_give_the_same_extensions() {
+    let mut passed = [0; 2];
+    for seed in 60_000..62_000 {
+        let mut generator = generator(seed);
+        let case = generator.case();
+        let mut theory = theory(&case.text());
+        assert!(Strata::new(&theory).violation(&theory).is_none());
+        let (mut defaults, mut strata) = (theory.default_ids().collect::<Vec<_>>(), Strata::empty());
+        defaults.shuffle(&mut generator.random);
+        defaults.chunks(defaults.len().div_ceil(2).max(1)).for_each(|half| strata.push(half.iter().copied()));
+        let is_valid = strata.violation(&theory).is_none();
+        passed[usize::from(is_valid)] += u32::from(strata.count() > 1);
+        if is_valid {
+            theory.given_strata = Some(strata);
+            let expected: Vec<_> = case.extensions().into_iter().map(|it| it.0).collect();
+            assert_eq!(
+                all_extensions(&theory, Some(ProverName::LocalTableau)).0,
+                expected,
+                "{}",
+                case.text()
+            );
+        }
+    }
+    assert!(passed.iter().all(|&count| count > 20), "{passed:?}");
 }
 
 #[test]

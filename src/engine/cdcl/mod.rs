@@ -20,8 +20,7 @@ use super::{End, GroundEngine, Model, Options, Outcome, Report, Task};
 use crate::ground::propositional::{Atom, GroundProgram};
 use crate::learn::{Keep, Lit, Solver};
 use crate::limits::{Limits, Stop};
-use completion::Encoding;
-pub use completion::load;
+pub use completion::{Encoding, load};
 pub use multishot::Multishot;
 use portfolio::Portfolio;
 

@@ -12,8 +12,7 @@ use super::notation::Problem;
 use crate::default_logic::{self, Options};
 use crate::engine::End;
 use crate::limits::Limits;
-use crate::program::{Failure, Input};
-use crate::syntax::{Diagnostic, Dialect, Sources};
+use crate::program::Failure;
 
 /// In pixels.
 const SPACING: f64 = 64.0;
@@ -34,11 +33,7 @@ pub struct Solution<'a> {
 impl<'a> Solution<'a> {
     /// The solution of this number, from 1, in the order of `coasp extensions`; or how many there are.
     pub fn find(problem: &'a Problem, number: u64, limits: &Limits) -> Result<Result<Self, u64>, Failure> {
-        let mut text = Vec::new();
-        problem.write_theory(&mut text).map_err(|error| Diagnostic::error(error.to_string()))?;
-        let text = String::from_utf8_lossy(&text).into_owned();
-        let input = Input::Text { name: problem.name.clone(), text, dialect: Dialect::Asp };
-        let theory = default_logic::read(&[input], &mut Sources::default(), limits)?;
+        let theory = problem.theory(limits)?;
         let (options, mut latest) = (Options { limit: Some(number), ..Options::default() }, Vec::new());
         let outcome = default_logic::extensions(&theory, &options, limits, &mut |extension| {
             extension.defaults.clone_into(&mut latest);

@@ -22,6 +22,8 @@ pub enum GraphError {
     TooManyDimensions(usize),
     #[error("{0} must not be negative")]
     Negative(&'static str),
+    #[error("{0} must be from 0 to {1}")]
+    OutOfRange(&'static str, i64),
     #[error("a piece may be at most {0}, and have at most as many moves")]
     TooManyMoves(u64),
     #[error("{vertices} vertices have room for only {room} edges")]

@@ -11,7 +11,7 @@ const MOST_MOVES: u64 = 10_000;
 type Point = Vec<i64>;
 
 /// The positive entries that start a list. If `-d` follows them, they repeat up to `d + extra` entries.
-fn extents(given: &[i64], extra: usize) -> Result<Vec<i64>, GraphError> {
+pub fn extents(given: &[i64], extra: usize) -> Result<Vec<i64>, GraphError> {
     let positive = &given[..given.iter().take_while(|&&entry| entry > 0).count()];
     match given.get(positive.len()).map_or(0, |entry| entry.unsigned_abs()) {
         0 => Ok(positive.to_vec()),
@@ -88,15 +88,7 @@ fn add_moves(
 /// The points whose bounded coordinates add up to `sum`, joined where one unit passes from one coordinate
 /// to another. An arc leads to the lexicographically greater point.
 pub fn simplex(&[sum, n0, n1, n2, n3, n4, directed]: &[i64; 7]) -> Result<Graph, GraphError> {
-    if sum < 0 {
-        return Err(GraphError::Negative("the sum of the coordinates"));
-    }
-    let bounds = match n0 {
-        1.. => extents(&[n0, n1, n2, n3, n4], 1)?,
-        _ => extents(&[i64::MAX, if n0 == 0 { -2 } else { n0 }], 1)?,
-    };
-    let mut points = Vec::new();
-    add_points(&mut Vec::new(), &bounds, sum, &mut points)?;
+    let (bounds, points) = simplex_points(sum, [n0, n1, n2, n3, n4])?;
     let points: Vec<&[i64]> = points.chunks(bounds.len()).collect();
     let mut graph = Graph::new(points.len() as u64, directed != 0)?;
     for (from, &point) in (0..).zip(&points) {
@@ -113,6 +105,20 @@ pub fn simplex(&[sum, n0, n1, n2, n3, n4, directed]: &[i64; 7]) -> Result<Graph,
         }
     }
     Ok(graph)
+}
+
+/// The bound of each coordinate, and the points end to end.
+pub fn simplex_points(sum: i64, [n0, n1, n2, n3, n4]: [i64; 5]) -> Result<(Vec<i64>, Vec<i64>), GraphError> {
+    if sum < 0 {
+        return Err(GraphError::Negative("the sum of the coordinates"));
+    }
+    let bounds = match n0 {
+        1.. => extents(&[n0, n1, n2, n3, n4], 1)?,
+        _ => extents(&[i64::MAX, if n0 == 0 { -2 } else { n0 }], 1)?,
+    };
+    let mut points = Vec::new();
+    add_points(&mut Vec::new(), &bounds, sum, &mut points)?;
+    Ok((bounds, points))
 }
 
 /// Completes a point in every way that adds `sum`, and stores the results end to end.

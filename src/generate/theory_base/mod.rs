@@ -3,6 +3,7 @@
 //!
 //! A theory is an [`Encoding`] applied to a [`Graph`](graph::Graph), and its [`Identifier`] regenerates it exactly.
 
+mod combinatorial;
 mod drawing;
 mod encoding;
 mod graph;
@@ -10,6 +11,7 @@ mod graph_base;
 mod graph_file;
 mod identifier;
 mod notation;
+mod operations;
 #[cfg(test)]
 mod tests;
 

@@ -8,7 +8,11 @@ use std::io::{self, Write};
 
 use super::encoding::{Atom, Encoding, Literal, Rule};
 use super::graph::Graph;
+use crate::default_logic::{self, Theory};
 use crate::generate::write_rule;
+use crate::limits::Limits;
+use crate::program::{Failure, Input};
+use crate::syntax::{Diagnostic, Dialect, Sources};
 
 pub struct Problem {
     /// The theory's identifier.
@@ -58,7 +62,7 @@ impl Problem {
             .try_for_each(|(number, name)| writeln!(out, "% vertex {number} is {name}"))
     }
 
-    /// The contents of a `.dt` file that names the other two.
+    /// The contents of a `.dt` file that names the `.thc` and `.dc` files.
     pub fn write_header(&self, out: &mut impl Write) -> io::Result<()> {
         self.write_heading(out)?;
         writeln!(out, "w = {0}\nd = {0}", self.name)
@@ -96,6 +100,15 @@ impl Problem {
         self.write_heading(out)?;
         self.write_facts(out)?;
         self.write_defaults(out)
+    }
+
+    /// The theory that its text reads back as.
+    pub fn theory(&self, limits: &Limits) -> Result<Theory, Failure> {
+        let mut text = Vec::new();
+        self.write_theory(&mut text).map_err(|error| Diagnostic::error(error.to_string()))?;
+        let text = String::from_utf8_lossy(&text).into_owned();
+        let input = Input::Text { name: self.name.clone(), text, dialect: Dialect::Asp };
+        default_logic::read(&[input], &mut Sources::default(), limits)
     }
 
     pub fn write_program(&self, out: &mut impl Write) -> io::Result<()> {

@@ -7,7 +7,6 @@ use super::identifier::IdentifierError;
 use super::*;
 use crate::default_logic::{self, Options, ProverName, Strata, Theory};
 use crate::limits::Limits;
-use crate::program::Input;
 use crate::syntax::{Dialect, Sources};
 
 fn problems(identifier: &str) -> impl Iterator<Item = Problem> + use<> {
@@ -20,11 +19,7 @@ fn graph(label: &str) -> Graph {
 }
 
 fn theory(problem: &Problem) -> Theory {
-    let mut text = Vec::new();
-    problem.write_theory(&mut text).unwrap();
-    let input =
-        Input::Text { name: String::new(), text: String::from_utf8(text).unwrap(), dialect: Dialect::Asp };
-    default_logic::read(&[input], &mut Sources::default(), &Limits::default()).unwrap()
+    problem.theory(&Limits::default()).unwrap()
 }
 
 fn count(problem: &Problem, prover: Option<ProverName>) -> u64 {
@@ -56,10 +51,67 @@ fn graphs_have_their_known_sizes() {
         ("simplex_20,10,20,10,0,0,0_", 121, 320),
         ("simplex_9,1,1,0,0,0,0_", 0, 0),
         ("random_5,10,0,1_", 5, 10),
+        ("subsets_2,1,-4,0,0,0,1,0_", 10, 15),
+        ("subsets_2,1,-4,0,0,0,7,1_", 10, 55),
+        ("subsets_3,2,2,2,0,0,3,0_", 7, 9),
+        ("perms_-3,0,0,0,0,0,0_", 24, 36),
+        ("perms_-3,0,0,0,0,2,1_", 9, 9),
+        ("perms_2,1,1,0,0,0,0_", 12, 15),
+        ("perms_0,0,0,0,0,0,0_", 1, 0),
+        ("parts_5,0,0,0_", 7, 9),
+        ("parts_5,3,3,1_", 3, 2),
+        ("parts_0,0,0,0_", 1, 0),
+        ("parts_7,2,3,0_", 0, 0),
+        ("binary_3,0,0_", 5, 5),
+        ("binary_7,0,1_", 429, 1287),
+        ("binary_7,3,0_", 1, 0),
+        ("binary_8,3,0_", 0, 0),
+        ("binary_0,0,0_", 1, 0),
+        ("complement_subsets_2,1,-4,0,0,0,1,0_,0,0,0_", 10, 30),
+        ("complement_board_3,0,0,0,1,0,1_,0,1,1_", 3, 7),
+        ("complement_board_2,0,0,0,1,1,0_,1,0,0_", 2, 1),
+        ("union_board_8,8,0,0,-1,0,0_,board_8,8,0,0,-2,0,0_,0,0_", 64, 728),
+        ("gunion(board(3,0,0,0,1,0,0), board(5,0,0,0,1,0,0), 1, 1)", 3, 8),
+        ("product_binary_3,0,0_,parts_5,0,0,0_,1,0_", 35, 90),
     ];
     for (label, vertices, edges) in sizes {
         assert_eq!((graph(label).numbers.len(), graph(label).edges.len()), (vertices, edges), "{label}");
     }
+}
+
+#[test]
+fn operations_give_the_graphs_that_have_other_names() {
+    let (three, four) = ("board_3,0,0,0,1,0,0_", "board_4,0,0,0,1,0,0_");
+    for (composed, plain) in [
+        (format!("product_{three},{four},0,0_"), "board_3,4,0,0,1,0,0_"),
+        (format!("product_{three},{four},1,0_"), "board_3,4,0,0,2,0,0_"),
+        (format!("product_{three},{four},2,0_"), "union_board_3,4,0,0,1,0,0_,board_3,4,0,0,2,0,0_,0,0_"),
+        (format!("union_{four},complement_{four},0,0,0_,0,0_"), "board_4,0,0,0,-1,0,0_"),
+        ("complement_complement_parts_8,0,0,0_,0,0,0_,0,0,0_".into(), "parts_8,0,0,0_"),
+        ("subsets_3,1,-5,0,0,0,4,0_".into(), "simplex_3,1,-5,0,0,0,0_"),
+    ] {
+        assert_eq!(graph(&composed).links(), graph(plain).links(), "{composed}");
+    }
+}
+
+#[test]
+fn the_combinatorial_graphs_keep_their_numbering_and_their_directions() {
+    assert_eq!(graph("perms_-2,0,0,0,0,0,1_").edges, [(0, 2), (0, 1), (1, 4), (2, 3), (3, 5), (4, 5)]);
+    assert_eq!(graph("parts_4,0,0,1_").edges, [(0, 1), (0, 2), (1, 3), (2, 3), (3, 4)]);
+    assert_eq!(graph("binary_3,0,1_").edges, [(1, 0), (2, 0), (3, 1), (4, 2), (4, 3)]);
+    let vertices = |family| problems(family).map(|it| it.graph.numbers.len()).collect::<Vec<_>>();
+    assert_eq!(vertices("kernel.parts_10..20:5,0,0,0_"), [42, 176, 627]);
+    assert_eq!(vertices("kernel.binary_4..7,3,0_"), [6, 6, 4, 1]);
+    assert_eq!(vertices("kernel.product_binary_2..4,0,0_,parts_2..4,0,0,0_,0,0_"), [4, 15, 70]);
+    // The Petersen graph.
+    assert_eq!(counts("color3.subsets_2,1,-4,0,0,0,1,0_", None), [120]);
+    assert_eq!(counts("hamilton.subsets_2,1,-4,0,0,0,1,0_", None), [0]);
+}
+
+#[test]
+fn a_label_prints_as_it_reads() {
+    let label = "product_complement_binary_3,0,0_,0,0,0_,union_parts_4,0,0,0_,random_5,3,0,1_,1,0_,2,0_";
+    assert_eq!(problems(&format!("kernel.b.{label}")).next().unwrap().name, label);
 }
 
 #[test]
@@ -195,6 +247,9 @@ fn a_malformed_identifier_has_its_cause() {
     assert_eq!(error("kernel.board_1,5..4,0,0,1,0,0_"), IdentifierError::Parameter("5..4".into()));
     assert_eq!(error("kernel.board_1..2,1..3,0,0,1,0,0_"), IdentifierError::UnequalRanges);
     assert!(matches!(error("kernel.board_8,4_"), IdentifierError::Arity { found: 2, .. }));
+    assert!(matches!(error("kernel.union_binary_3,0,0_,0,0_"), IdentifierError::Operand(_)));
+    assert_eq!(error("kernel.binary_3,0,0__"), IdentifierError::Unenclosed);
+    assert_eq!(error(&format!("kernel.{}", "complement_".repeat(9999))), IdentifierError::TooManyGraphs);
 }
 
 #[test]
@@ -210,6 +265,17 @@ fn extreme_parameters_give_a_graph_or_an_error() {
                 .filter_map(|kind| label(format!("kernel.{kind}_{parameters}_")).ok())
             {
                 assert!(graph.edges.iter().all(|&(from, to)| graph.vertices().contains(&from.max(to))));
+            }
+        }
+    }
+    for template in ["subsets_2,1,1,1,1,1,1,1_", "perms_1,1,1,1,1,1,1_", "parts_5,3,3,1_", "binary_4,3,1_"] {
+        for (at, _) in template.match_indices(|letter: char| letter.is_ascii_digit()) {
+            for extreme in [i64::MIN, -1, 0, i64::MAX] {
+                let made = label(format!("kernel.{}{extreme}{}", &template[..at], &template[at + 1..]));
+                assert!(
+                    made.iter()
+                        .all(|it| it.edges.iter().all(|&(from, to)| it.vertices().contains(&from.max(to))))
+                );
             }
         }
     }

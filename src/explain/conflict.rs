@@ -66,7 +66,7 @@ fn relax(whole: &Program, relaxed: &BTreeSet<Offset>, like: &Body) -> Program {
             program.rules.push(rule);
         }
     }
-    for (predicate, source) in (0..).map(PredicateId).zip(&whole.predicates) {
+    for (predicate, source) in (0..).map(PredicateId::from_raw).zip(&whole.predicates) {
         (program[predicate].facts, program[predicate].fact_offsets) = Default::default();
         for (row, &start) in source.fact_offsets.iter().enumerate() {
             if relaxed.contains(&start) && !is_given(whole, predicate) {

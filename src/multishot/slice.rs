@@ -12,12 +12,12 @@ pub fn slice(program: &Program, roots: impl Iterator<Item = PredicateId>) -> Pro
             rule.body
                 .goals
                 .iter()
-                .for_each(|goal| goal.atoms(&mut |atom, _| calls.push((head.0, atom.predicate.0))));
+                .for_each(|goal| goal.atoms(&mut |atom, _| calls.push((head.raw(), atom.predicate.raw()))));
         }
     }
     let graph = Graph::new(program.predicates.len(), calls.iter().copied());
     let (mut is_needed, mut pending) =
-        (vec![false; program.predicates.len()], Vec::from_iter(roots.map(|id| id.0)));
+        (vec![false; program.predicates.len()], Vec::from_iter(roots.map(|id| id.raw())));
     while let Some(predicate) = pending.pop() {
         if !std::mem::replace(&mut is_needed[predicate as usize], true) {
             pending.extend(graph.successors(predicate));

@@ -215,7 +215,7 @@ impl Target<'_> {
             for Rule { body: Body { goals, span, .. }, .. } in rules.iter_mut().filter(|rule| is_kept(rule)) {
                 let mut date = |call: &mut Atom| {
                     if later.may_match(call) {
-                        let name = format!("#as_of {}", call.predicate.0);
+                        let name = format!("#as_of {}", call.predicate.raw());
                         let as_of = self.hidden(&name, call.arguments.len() + 1);
                         dated.insert(std::mem::replace(&mut call.predicate, as_of), (as_of, *span));
                         call.arguments.push(Cell::count(step));
@@ -239,7 +239,7 @@ impl Target<'_> {
         span: Span,
     ) {
         let arity = self.program[predicate].signature.arity as usize;
-        let arrival = self.hidden(&format!("#arrival {}", predicate.0), arity + 1);
+        let arrival = self.hidden(&format!("#arrival {}", predicate.raw()), arity + 1);
         for (own, step) in arrivals {
             let arguments = [&own.arguments[..], &[Cell::count(step)]].concat();
             self.add(Head::Atom(Atom { predicate: arrival, arguments }), body(Vec::new(), 0, span));

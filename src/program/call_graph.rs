@@ -56,7 +56,9 @@ impl CallGraph {
             for head in rule.head.atoms() {
                 for goal in &rule.body.goals {
                     goal.atoms(&mut |atom, positive| {
-                        edges.extend((positive || negative).then_some((head.predicate.0, atom.predicate.0)))
+                        edges.extend(
+                            (positive || negative).then_some((head.predicate.raw(), atom.predicate.raw())),
+                        )
                     });
                 }
             }

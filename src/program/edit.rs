@@ -143,7 +143,7 @@ impl Program {
     /// `dialects` says whether a rule differs from itself in the other dialect.
     pub fn edits_since(&self, old: &Self, dialects: bool) -> Vec<Edit> {
         let mut edits = Vec::new();
-        for (predicate, new) in (0..).map(PredicateId).zip(&self.predicates) {
+        for (predicate, new) in (0..).map(PredicateId::from_raw).zip(&self.predicates) {
             let old = old.predicates.get(predicate.index());
             if old.is_some_and(|old| old.facts == new.facts && old.fact_count() == new.fact_count()) {
                 continue;
@@ -196,6 +196,6 @@ impl Program {
                 || facts(self, id) != facts(old, id)
                 || old.predicates.get(id).is_some_and(|old| old.facts != self.predicates[id].facts)
         };
-        (0..self.predicates.len()).filter(differs).map(|id| PredicateId(id as u32)).collect()
+        (0..self.predicates.len()).filter(differs).map(|id| PredicateId::from_raw(id as u32)).collect()
     }
 }

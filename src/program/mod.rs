@@ -42,13 +42,8 @@ pub use template::{Part, Template};
 use crate::syntax::{Diagnostic, Dialect, Span};
 use crate::term::{Cell, Pool, Printer, Symbol};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct PredicateId(pub u32);
-
-impl PredicateId {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
+index_vec::define_index_type! {
+    pub struct PredicateId = u32;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -172,7 +167,7 @@ impl Program {
     pub fn predicate(&mut self, signature: Signature) -> PredicateId {
         *self.ids.entry(signature).or_insert_with(|| {
             self.predicates.push(Predicate::new(signature));
-            PredicateId(self.predicates.len() as u32 - 1)
+            PredicateId::new(self.predicates.len() - 1)
         })
     }
 

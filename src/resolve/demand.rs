@@ -92,7 +92,7 @@ fn demanded(completion: &Completion) -> FxHashSet<PredicateId> {
     let program = completion.program;
     let mut callees = vec![Vec::new(); completion.definitions.len()];
     completion.dependencies.iter().for_each(|edge| callees[edge.from.index()].push(edge.to));
-    let own = || (0..program.predicates.len() as u32).map(PredicateId);
+    let own = || (0..program.predicates.len() as u32).map(PredicateId::from_raw);
     let is_root = |&id: &PredicateId| {
         completion[id].class.procedural || !completion[id].class.open && program.modes(id).inputs != 0
     };

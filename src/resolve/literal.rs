@@ -4,10 +4,10 @@ use crate::program::PredicateId;
 use crate::term::Functor;
 
 pub fn literal_functor(predicate: PredicateId, arity: usize, negated: bool) -> Functor {
-    Functor::numbered(predicate.0 << 1 | u32::from(negated), arity)
+    Functor::numbered(predicate.raw() << 1 | u32::from(negated), arity)
 }
 
 /// The predicate of a literal, and whether it is negated.
 pub fn literal_parts(functor: Functor) -> (PredicateId, bool) {
-    (PredicateId(functor.number() >> 1), functor.number() & 1 == 1)
+    (PredicateId::from_raw(functor.number() >> 1), functor.number() & 1 == 1)
 }

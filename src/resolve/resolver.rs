@@ -385,7 +385,7 @@ impl<'p> Resolver<'p> {
     }
 
     fn procedure_of(&self, call: Cell) -> ProcedureId {
-        ProcedureId(self.pool.functor(call).number())
+        ProcedureId::from_raw(self.pool.functor(call).number())
     }
 
     fn loop_of(&self, id: ProcedureId) -> Loop {
@@ -441,7 +441,7 @@ impl<'p> Resolver<'p> {
 
     /// The complete table of a call on frozen arguments, whose parameters are numbered by first occurrence.
     pub fn complete_table(&mut self, procedure: ProcedureId, arguments: &[Cell]) -> Result<TableId, Reason> {
-        let call = self.pool.compound(Functor::numbered(procedure.0, arguments.len()), arguments);
+        let call = self.pool.compound(Functor::numbered(procedure.raw(), arguments.len()), arguments);
         let (table, mut machine) = (self.open_table(call, Cell::NIL, Caller::Collecting), self.machine());
         tabling::start_consuming(&mut machine, table);
         while !self.tables[table].complete && self.run(&mut machine, u64::MAX)? == Outcome::Solution {}

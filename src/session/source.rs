@@ -76,7 +76,7 @@ impl Session {
     /// The program's own predicates that have been given a fact or a rule, each with its `name/arity`.
     pub fn predicates(&mut self) -> Vec<(PredicateId, String)> {
         self.clean_up();
-        let all = (0..).map(PredicateId).zip(&self.loaded.program.predicates);
+        let all = (0..).map(PredicateId::from_raw).zip(&self.loaded.program.predicates);
         let own = all.filter(|(_, predicate)| predicate.defined && !predicate.signature.prelude);
         own.map(|(id, predicate)| (id, predicate.signature.indicator(&self.loaded.pool))).collect()
     }

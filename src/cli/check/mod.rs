@@ -60,7 +60,7 @@ pub fn run(arguments: &CheckArguments, out: &mut impl Write) -> io::Result<Statu
     let completion = Completion::new(program, None, pool);
     let called: FxHashSet<_> = completion.dependencies.iter().map(|dependency| dependency.to).collect();
     let own = (0..)
-        .map(PredicateId)
+        .map(PredicateId::from_raw)
         .zip(&program.predicates)
         .filter(|(id, predicate)| !predicate.signature.prelude && (predicate.defined || called.contains(id)));
     let names: Vec<_> = own.map(|(id, predicate)| (id, predicate.signature.indicator(pool))).collect();
@@ -186,16 +186,22 @@ fn draw(completion: &Completion, names: &[(PredicateId, String)], out: &mut impl
     for (id, name) in names {
         let label = name.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
         let shape = if completion[*id].class.open { "box" } else { "ellipse" };
-        writeln!(out, "  p{} [label=\"{label}\", shape={shape}];", id.0)?;
+        writeln!(out, "  p{} [label=\"{label}\", shape={shape}];", id.raw())?;
     }
     let constraints = completion.checks.iter().filter(|&&check| completion[check].role == Role::Constraint);
     for check in constraints.clone() {
-        writeln!(out, "  p{} [label=\":-\", shape=octagon];", check.0)?;
+        writeln!(out, "  p{} [label=\":-\", shape=octagon];", check.raw())?;
     }
     let calls = Calls::new(completion);
     for from in names.iter().map(|(id, _)| id).chain(constraints) {
         for (to, negative) in calls.of(*from) {
-            writeln!(out, "  p{} -> p{}{};", from.0, to.0, if negative { " [style=dashed]" } else { "" })?;
+            writeln!(
+                out,
+                "  p{} -> p{}{};",
+                from.raw(),
+                to.raw(),
+                if negative { " [style=dashed]" } else { "" }
+            )?;
         }
     }
     writeln!(out, "}}")

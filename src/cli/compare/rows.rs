@@ -92,12 +92,12 @@ impl Grounded {
         for (id, predicate) in
             (0..).zip(&loaded.program.predicates).filter(|(_, each)| !each.signature.prelude)
         {
-            if on_demand.as_ref().is_some_and(|on_demand| on_demand.computes(PredicateId(id))) {
+            if on_demand.as_ref().is_some_and(|on_demand| on_demand.computes(PredicateId::from_raw(id))) {
                 let mut name = String::new();
                 predicate.signature.write(&mut printer, &mut name, &[]);
                 computed.push(name);
             }
-            for (arguments, truth) in grounding.atoms(PredicateId(id)) {
+            for (arguments, truth) in grounding.atoms(PredicateId::from_raw(id)) {
                 let mut text = String::new();
                 predicate.signature.write(&mut printer, &mut text, arguments);
                 if whole_models && truth != Truth::True {

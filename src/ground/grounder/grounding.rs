@@ -98,7 +98,7 @@ impl Grounding {
         self.origins.append(origins);
         self.origins.begin(self.formulas.program.rule_count(), None);
         let shows = |(id, predicate): (u32, &program::Predicate)| {
-            (predicate.signature, program.shows(PredicateId(id), true))
+            (predicate.signature, program.shows(PredicateId::from_raw(id), true))
         };
         self.predicates = (0..).zip(&program.predicates).map(shows).collect();
         self.is_narrowed = program.narrowed;

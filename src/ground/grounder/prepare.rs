@@ -112,7 +112,7 @@ pub fn clauses<'a>(
     let demand = demand.as_ref();
     // A model lists no atom of such a predicate, so it has none of its facts either.
     for id in (0..program.predicates.len() as u32)
-        .map(PredicateId)
+        .map(PredicateId::from_raw)
         .filter(|&id| demand.is_some_and(|it| it.computes(id)))
     {
         tables[TableId::from(id)] = Table::with_arity(program[id].signature.arity as usize);
@@ -134,7 +134,7 @@ pub fn clauses<'a>(
 
 /// The predicate of the prelude that a table holds, if it is one.
 pub fn library_predicate(program: &Program, table: TableId) -> Option<Signature> {
-    let signature =
-        (table.index() < program.predicates.len()).then(|| program[PredicateId(table.raw())].signature);
+    let signature = (table.index() < program.predicates.len())
+        .then(|| program[PredicateId::from_raw(table.raw())].signature);
     signature.filter(|signature| signature.prelude)
 }

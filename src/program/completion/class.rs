@@ -128,7 +128,7 @@ impl<'p> Completion<'p> {
             self.classify_recursion(members, pool);
         } else {
             let inductive = inductive
-                .get_or_insert_with(|| self.calls(|edge| !edge.negative && !coinductive(&edge.from.0)));
+                .get_or_insert_with(|| self.calls(|edge| !edge.negative && !coinductive(&edge.from.raw())));
             let recursion = if members.iter().any(|&member| inductive.is_on_cycle(member)) {
                 Recursion::Mixed
             } else {
@@ -139,7 +139,7 @@ impl<'p> Completion<'p> {
                 .for_each(|&member| self.definitions[member as usize].class.recursion = recursion.clone());
         }
         self.bound_answers(members, graph, pool);
-        for &id in members.iter().filter(|&&id| program.is_procedural(PredicateId(id))) {
+        for &id in members.iter().filter(|&&id| program.is_procedural(PredicateId::from_raw(id))) {
             let class = &mut self.definitions[id as usize].class;
             (class.procedural, class.safe, class.size) = (true, false, 1.0);
         }
@@ -169,7 +169,10 @@ impl<'p> Completion<'p> {
     }
 
     fn callees<'a>(&'a self, members: &'a [u32], graph: &'a Calls) -> impl Iterator<Item = &'a Class> {
-        members.iter().flat_map(|&member| graph.callees(member)).map(|&id| &self[PredicateId(id)].class)
+        members
+            .iter()
+            .flat_map(|&member| graph.callees(member))
+            .map(|&id| &self[PredicateId::from_raw(id)].class)
     }
 
     pub(super) fn is_findall(&self, id: PredicateId) -> bool {
@@ -190,7 +193,8 @@ impl<'p> Completion<'p> {
         for (members, looped) in graph.loops().zip(looped) {
             // `inf/2` and `sup/2` read the constraints posted so far, so their loop has no stable models.
             let is_ordered = looped && self.clauses_of(members).any(|clause| clause.goals.iter().any(bounds));
-            let collects = members.len() > 1 && members.iter().any(|&id| self.is_findall(PredicateId(id)));
+            let collects =
+                members.len() > 1 && members.iter().any(|&id| self.is_findall(PredicateId::from_raw(id)));
             let open = looped && !is_ordered
                 || self.callees(members, graph).any(|class| class.open)
                 || self.clauses_of(members).any(|clause| clause.choice);
@@ -201,7 +205,7 @@ impl<'p> Completion<'p> {
                 (class.open, class.reentrant) = (open, collects || is_ordered && !open);
                 (class.stratum, class.height) = (members[0], height);
                 if let Role::Aggregate { function: Function::List, elements, .. } =
-                    self[PredicateId(member)].role
+                    self[PredicateId::from_raw(member)].role
                 {
                     self.definitions[elements.index()].class.keeps_repeats = !open;
                 }
@@ -231,17 +235,17 @@ impl<'p> Completion<'p> {
         let size =
             1 + negated + self.callees(&[member], graph).map(|class| 1 + class.proof_size).sum::<u64>();
         let called = matches!(definition.role, Role::Source | Role::Auxiliary);
-        let tabled = self.is_declared_tabled(PredicateId(member)) || called && size > LARGE_PROOF;
+        let tabled = self.is_declared_tabled(PredicateId::from_raw(member)) || called && size > LARGE_PROOF;
         let class = &mut self.definitions[member as usize].class;
         (class.tabled, class.proof_size) = (tabled, if tabled { 0 } else { size - 1 });
     }
 
     fn classify_recursion(&mut self, members: &[u32], pool: &Pool) {
         let component = self.definitions[members[0] as usize].class.component;
-        let inside = |id: PredicateId| members.binary_search(&id.0).is_ok();
+        let inside = |id: PredicateId| members.binary_search(&id.raw()).is_ok();
         debug_assert!(
             members.is_sorted()
-                && members.iter().all(|&id| self[PredicateId(id)].class.component == component)
+                && members.iter().all(|&id| self[PredicateId::from_raw(id)].class.component == component)
         );
         let measures = self.measures(members, false, pool);
         let mut growing = Vec::new();
@@ -274,8 +278,10 @@ impl<'p> Completion<'p> {
         let repeats =
             measures.iter().all(|measure| measure.numeric) && (sites > members.len() || reads_facts);
         for (place, &member) in members.iter().enumerate() {
-            let tabled =
-                measures.is_empty() || repeats || asp || self.is_declared_tabled(PredicateId(member));
+            let tabled = measures.is_empty()
+                || repeats
+                || asp
+                || self.is_declared_tabled(PredicateId::from_raw(member));
             let class = &mut self.definitions[member as usize].class;
             class.tabled = tabled;
             class.recursion = match measures.is_empty() {
@@ -302,7 +308,7 @@ impl<'p> Completion<'p> {
     fn bound_answers(&mut self, members: &[u32], graph: &Calls, pool: &Pool) {
         let set = |this: &mut Self, finite, size| {
             for &member in members {
-                let facts = this.facts(PredicateId(member)).1 as f64;
+                let facts = this.facts(PredicateId::from_raw(member)).1 as f64;
                 let class = &mut this.definitions[member as usize].class;
                 (class.safe, class.finite, class.size) = (true, finite, facts + size);
             }
@@ -310,7 +316,7 @@ impl<'p> Completion<'p> {
         set(self, true, 0.0);
         let (recursive, callees) = (graph.is_on_cycle(members[0]), || self.callees(members, graph));
         let endless = |goal: &Goal| matches!(goal, Goal::Between { high, .. } if matches!(high.view(), crate::term::View::Atom(_)));
-        let finite = !self[PredicateId(members[0])].class.reentrant
+        let finite = !self[PredicateId::from_raw(members[0])].class.reentrant
             && callees().all(|class| class.finite && (!recursive || class.growing.is_empty()))
             && self.clauses_of(members).all(|clause| {
                 let grows = recursive
@@ -327,12 +333,13 @@ impl<'p> Completion<'p> {
     /// loop safe, if the rule has them.
     fn find_safe(&mut self, members: &[u32], pool: &Pool) {
         let is_safe = |this: &Self, id: u32| this.clauses_of(&[id]).all(|clause| this.is_safe(clause, pool));
-        let first_auxiliary = members.partition_point(|&id| self[PredicateId(id)].role == Role::Source);
+        let first_auxiliary =
+            members.partition_point(|&id| self[PredicateId::from_raw(id)].role == Role::Source);
         let (sources, auxiliaries) = members.split_at(first_auxiliary);
         let mut is_settled = false;
         while !std::mem::replace(&mut is_settled, true) {
             for &id in auxiliaries {
-                if self[PredicateId(id)].class.safe && !is_safe(self, id) {
+                if self[PredicateId::from_raw(id)].class.safe && !is_safe(self, id) {
                     (self.definitions[id as usize].class.safe, is_settled) = (false, false);
                 }
             }

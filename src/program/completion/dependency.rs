@@ -65,7 +65,7 @@ impl Calls {
         let mut looped = vec![false; self.components.count()];
         for edge in edges {
             if let Some(component) =
-                self.component(edge.to.0).filter(|&to| Some(to) == self.component(edge.from.0))
+                self.component(edge.to.raw()).filter(|&to| Some(to) == self.component(edge.from.raw()))
             {
                 looped[component as usize] = true;
             }
@@ -101,7 +101,8 @@ impl Completion<'_> {
     pub(super) fn find_dependencies(&mut self) {
         self.dependencies.clear();
         for &id in &self.scope {
-            self.definitions[id as usize].dependencies(PredicateId(id), |edge| self.dependencies.push(edge));
+            self.definitions[id as usize]
+                .dependencies(PredicateId::from_raw(id), |edge| self.dependencies.push(edge));
         }
     }
 
@@ -109,7 +110,7 @@ impl Completion<'_> {
     pub(super) fn calls(&self, keep: impl Fn(&Dependency) -> bool + Copy) -> Calls {
         let scope = &self.scope;
         let kept = self.dependencies.iter().filter(move |&edge| keep(edge));
-        let edges = kept.filter_map(|edge| Some((place(scope, edge.from.0)?, edge.to.0)));
+        let edges = kept.filter_map(|edge| Some((place(scope, edge.from.raw())?, edge.to.raw())));
         let inner = edges.clone().filter_map(|(from, to)| Some((from, place(scope, to)?)));
         let components = Graph::new(scope.len(), inner).components();
         let members = components.iter().flatten().map(|&at| scope[at as usize]).collect();

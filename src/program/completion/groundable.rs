@@ -33,7 +33,8 @@ fn is_monotone(function: Function, relation: Relation) -> bool {
 impl Completion<'_> {
     /// Sets `groundable`, `constructs`, `can_be_certain` and `bounded` for a stratum, given as its positive components.
     pub(super) fn classify_groundable(&mut self, components: &[&[u32]], pool: &Pool) {
-        let members = || components.iter().flat_map(|members| members.iter().map(|&id| PredicateId(id)));
+        let members =
+            || components.iter().flat_map(|members| members.iter().map(|&id| PredicateId::from_raw(id)));
         let groundable = members().all(|id| self.is_groundable(id));
         let constructs = groundable && members().any(|id| self.constructs_calls(id, pool));
         for id in members() {
@@ -41,11 +42,12 @@ impl Completion<'_> {
             (class.groundable, class.constructs) = (groundable, constructs);
         }
         for members in components {
-            let can_be_certain = members.iter().any(|&id| self.can_be_certain_first(PredicateId(id)));
+            let can_be_certain =
+                members.iter().any(|&id| self.can_be_certain_first(PredicateId::from_raw(id)));
             members
                 .iter()
                 .for_each(|&id| self.definitions[id as usize].class.can_be_certain = can_be_certain);
-            if groundable && !self[PredicateId(members[0])].class.finite {
+            if groundable && !self[PredicateId::from_raw(members[0])].class.finite {
                 self.bound_positions(members, pool);
             }
         }
@@ -127,8 +129,8 @@ impl Completion<'_> {
         for _ in 0..PASSES {
             let mut is_settled = true;
             for &id in members {
-                let Class { bounded: before, .. } = self[PredicateId(id)].class;
-                let clauses = self[PredicateId(id)].clauses.iter();
+                let Class { bounded: before, .. } = self[PredicateId::from_raw(id)].class;
+                let clauses = self[PredicateId::from_raw(id)].clauses.iter();
                 let bounded = clauses.fold(before, |mask, clause| mask & self.bounded_in(clause, pool));
                 self.definitions[id as usize].class.bounded = bounded;
                 is_settled &= bounded == before;

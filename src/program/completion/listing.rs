@@ -34,7 +34,7 @@ impl Completion<'_> {
         let mut listing = Listing { completion: self, pool, printer: Printer::new(pool, Dialect::Prolog) };
         let called: FxHashSet<_> = self.dependencies.iter().map(|edge| edge.to).collect();
         let mut out = String::from("% The completed program\n");
-        for (id, definition) in (0..).map(PredicateId).zip(&self.definitions) {
+        for (id, definition) in (0..).map(PredicateId::from_raw).zip(&self.definitions) {
             let source = self.program.predicates.get(id.index());
             // The name of a built-in is left undefined when its calls are linked.
             let is_linked = source

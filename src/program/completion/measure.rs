@@ -116,17 +116,19 @@ impl Turn<'_> {
 impl Completion<'_> {
     /// The measures of the loop on `members`, which are sorted; negated goals count if `negative`.
     pub(super) fn measures(&self, members: &[u32], negative: bool, pool: &Pool) -> Vec<Measure> {
-        let plain = |&member: &u32| matches!(self[PredicateId(member)].role, Role::Source | Role::Auxiliary);
+        let plain = |&member: &u32| {
+            matches!(self[PredicateId::from_raw(member)].role, Role::Source | Role::Auxiliary)
+        };
         if !members.iter().all(plain) {
             return Vec::new();
         }
         let mut turns = Vec::new();
         for (from, &member) in members.iter().enumerate() {
-            for clause in &self[PredicateId(member)].clauses {
+            for clause in &self[PredicateId::from_raw(member)].clauses {
                 for (place, goal) in clause.goals.iter().enumerate() {
                     if let Some((call, negated)) = goal.literal()
                         && (negative || !negated)
-                        && let Ok(to) = members.binary_search(&call.predicate.0)
+                        && let Ok(to) = members.binary_search(&call.predicate.raw())
                     {
                         let ordered = clause.dialect == Dialect::Prolog && !negative;
                         let before = if ordered { &clause.goals[..place] } else { &clause.goals[..] };
@@ -142,7 +144,7 @@ impl Completion<'_> {
                 }
             }
         }
-        let arity = self[PredicateId(members[0])].arity;
+        let arity = self[PredicateId::from_raw(members[0])].arity;
         (0..arity).filter_map(|position| measure(&turns, members.len(), position, pool)).collect()
     }
 }

@@ -125,7 +125,8 @@ impl<'p> Completion<'p> {
         completion.replacements = program.uses_of_totals(pool);
         (0..program.rules.len()).for_each(|position| completion.add_rule(position, pool));
         completion.query = query.map(|query| completion.add_query(query, pool));
-        (0..program.predicates.len() as u32).for_each(|id| completion.forbid_contradiction(PredicateId(id)));
+        (0..program.predicates.len() as u32)
+            .for_each(|id| completion.forbid_contradiction(PredicateId::from_raw(id)));
         completion.analyse((0..completion.definitions.len() as u32).collect(), pool);
         completion
     }
@@ -167,7 +168,7 @@ impl<'p> Completion<'p> {
 
     fn define(&mut self, role: Role, arity: usize, span: Span) -> PredicateId {
         self.definitions.push(Definition { role, arity, clauses: Vec::new(), class: Class::default(), span });
-        PredicateId(self.definitions.len() as u32 - 1)
+        PredicateId::new(self.definitions.len() - 1)
     }
 
     fn add(&mut self, clause: Clause) {

@@ -47,13 +47,14 @@ impl Completion<'_> {
     pub(super) fn check_odd_loops(&mut self, pool: &Pool) {
         let calls = self.calls(|edge| !edge.choice);
         let edges = self.dependencies.iter().filter(|edge| !edge.choice);
-        let inner = edges
-            .filter_map(|edge| Some((calls.place(edge.from.0)?, calls.place(edge.to.0)?, edge.negative)));
+        let inner = edges.filter_map(|edge| {
+            Some((calls.place(edge.from.raw())?, calls.place(edge.to.raw())?, edge.negative))
+        });
         let odd = on_odd_cycle(self.scope.len(), inner);
         let negations = self.dependencies.iter().filter(|edge| !edge.choice && self.is_negation(edge));
         for (members, negated) in calls.loops().zip(calls.loops_with(negations)) {
             // `findall/3` alone makes no odd loop. With a negation it may have either sign.
-            let class = &self[PredicateId(members[0])].class;
+            let class = &self[PredicateId::from_raw(members[0])].class;
             let is_odd = if class.reentrant {
                 negated
             } else {
@@ -63,7 +64,7 @@ impl Completion<'_> {
                 continue;
             }
             let inside = |goal: &Goal| {
-                goal.literal().filter(|(atom, _)| members.binary_search(&atom.predicate.0).is_ok()).map(
+                goal.literal().filter(|(atom, _)| members.binary_search(&atom.predicate.raw()).is_ok()).map(
                     |(atom, negated)| {
                         negated
                             || matches!(

@@ -108,7 +108,8 @@ impl Revision {
 
     /// Takes note that the program has only so many predicates left.
     pub fn truncate(&mut self, predicates: usize) {
-        self.rewritten.extend((predicates..self.predicates).map(|id| Owner::Rules(PredicateId(id as u32))));
+        self.rewritten
+            .extend((predicates..self.predicates).map(|id| Owner::Rules(PredicateId::from_raw(id as u32))));
         self.predicates = self.predicates.min(predicates);
     }
 
@@ -130,7 +131,7 @@ impl Revision {
         let mut completion = Completion { program, ..self.completion.take().expect("it is not spent") };
         let first = completion.definitions.len();
         let new = self.predicates..program.predicates.len();
-        self.rewritten.extend(new.map(|id| Owner::Rules(PredicateId(id as u32))));
+        self.rewritten.extend(new.map(|id| Owner::Rules(PredicateId::from_raw(id as u32))));
         self.predicates = program.predicates.len();
         if self.disjunctive && !self.rewritten.is_empty() {
             let old = std::mem::replace(&mut completion.cyclic_disjuncts, program.cyclic_disjuncts());
@@ -154,7 +155,7 @@ impl Revision {
         }
         self.renew_contradictions(&mut completion, &changed, &mut stale);
         let mut scope = self.reach(changed);
-        scope.extend((first..completion.definitions.len()).map(|id| PredicateId(id as u32)));
+        scope.extend((first..completion.definitions.len()).map(|id| PredicateId::from_raw(id as u32)));
         for &id in &scope {
             self.discard(Owner::OddLoop(id), &mut completion, &mut stale);
             let definition = &mut completion.definitions[id.index()];
@@ -165,15 +166,15 @@ impl Revision {
             checks.retain(|check| definitions[check.index()].role != Role::Auxiliary);
         }
         let before_checks = completion.definitions.len();
-        completion.analyse(scope.iter().map(|id| id.0).collect(), pool);
-        for id in (before_checks..completion.definitions.len()).map(|id| PredicateId(id as u32)) {
+        completion.analyse(scope.iter().map(|id| id.raw()).collect(), pool);
+        for id in (before_checks..completion.definitions.len()).map(|id| PredicateId::from_raw(id as u32)) {
             if let Role::OddLoop(head) = completion[id].role {
                 self.made.entry(Owner::OddLoop(head)).or_default().push(id);
                 scope.push(id);
             }
         }
         (first..completion.definitions.len())
-            .for_each(|id| self.register(PredicateId(id as u32), &completion));
+            .for_each(|id| self.register(PredicateId::from_raw(id as u32), &completion));
         self.most.get_or_insert(2 * self.size + SPARE_GARBAGE);
         self.lasting = completion.definitions.len();
         completion.query = Some(completion.add_query(query, pool));
@@ -251,7 +252,7 @@ impl Revision {
             let (rule, first) = (&program.rules[position], completion.definitions.len() as u32);
             completion.add_rule(position, pool);
             let owner = rule.subject().map_or(Owner::Constraint(position), Owner::Rules);
-            for id in (first..completion.definitions.len() as u32).map(PredicateId) {
+            for id in (first..completion.definitions.len() as u32).map(PredicateId::from_raw) {
                 self.made.entry(owner).or_default().push(id);
             }
         }
@@ -284,7 +285,7 @@ impl Revision {
         for pair in pairs {
             let first = completion.definitions.len() as u32;
             completion.forbid_contradiction(pair[0]);
-            let checks = (first..completion.definitions.len() as u32).map(PredicateId);
+            let checks = (first..completion.definitions.len() as u32).map(PredicateId::from_raw);
             self.made.extend(pair.map(|id| (Owner::Contradiction(id), checks.clone().collect())));
         }
     }

@@ -284,19 +284,22 @@ impl Analysis {
             rule.head.introduced().for_each(|(predicate, _)| rules_of[predicate.index()].push(position));
         }
         let edges = (0..).zip(&rules_of).flat_map(|(from, rules)| {
-            rules.iter().flat_map(|&rule| &analysis.summaries[rule].edges).map(move |edge| (from, edge.to.0))
+            rules
+                .iter()
+                .flat_map(|&rule| &analysis.summaries[rule].edges)
+                .map(move |edge| (from, edge.to.raw()))
         });
         let graph = Graph::new(program.predicates.len(), edges.collect::<Vec<_>>().into_iter());
         for members in graph.components().iter() {
             analysis.classify(program, members, &rules_of);
         }
-        let mut pending: Vec<_> = analysis.procedures.classes.keys().map(|id| id.0).collect();
+        let mut pending: Vec<_> = analysis.procedures.classes.keys().map(|id| id.raw()).collect();
         while let Some(id) = pending.pop() {
             pending.extend(
                 graph
                     .successors(id)
                     .iter()
-                    .filter(|&&to| analysis.procedures.reached.insert(PredicateId(to))),
+                    .filter(|&&to| analysis.procedures.reached.insert(PredicateId::from_raw(to))),
             );
         }
         analysis.procedures.find_modes(program, pool, graph.components().iter(), &rules_of);
@@ -328,11 +331,13 @@ impl Analysis {
     /// Classifies a strongly connected component, after those that it calls.
     fn classify(&mut self, program: &Program, members: &[u32], rules_of: &[Vec<usize>]) {
         let rules = || {
-            members.iter().flat_map(|&id| rules_of[id as usize].iter().map(move |&at| (PredicateId(id), at)))
+            members
+                .iter()
+                .flat_map(|&id| rules_of[id as usize].iter().map(move |&at| (PredicateId::from_raw(id), at)))
         };
         let summaries = || rules().map(|(_, at)| &self.summaries[at]);
         let edges = || summaries().flat_map(|summary| summary.edges.iter().map(move |edge| (summary, edge)));
-        let inner = || edges().filter(|(_, edge)| members.binary_search(&edge.to.0).is_ok());
+        let inner = || edges().filter(|(_, edge)| members.binary_search(&edge.to.raw()).is_ok());
         // Prolog's own loops through negation are let run: if one ends, it has found the value in every stable model.
         let is_looped = inner().any(|(summary, edge)| edge.negation == Negation::Default && !summary.cuts)
             || inner().any(|(_, edge)| edge.negation != Negation::None)
@@ -351,11 +356,11 @@ impl Analysis {
         let is_open = edges().any(|(_, edge)| self.procedures.open.contains(&edge.to));
         let is_effectful = summaries().any(|summary| summary.effect.is_some())
             || edges().any(|(_, edge)| self.procedures.effectful.contains(&edge.to));
-        for id in members.iter().copied().map(PredicateId) {
+        for id in members.iter().copied().map(PredicateId::from_raw) {
             self.hypotheses.extend(hypothesis.map(|hypothesis| (id, hypothesis)));
             self.procedures.effectful.extend(is_effectful.then_some(id));
         }
-        for id in members.iter().copied().map(PredicateId).filter(|_| hypothesis.is_none()) {
+        for id in members.iter().copied().map(PredicateId::from_raw).filter(|_| hypothesis.is_none()) {
             let own =
                 || rules_of[id.index()].iter().map(|&at| (&program.rules[at].body, &self.summaries[at]));
             let cuts = own().any(|(_, summary)| summary.cuts);
@@ -374,8 +379,11 @@ impl Analysis {
                 self.procedures.classes.entry(id).or_insert(Procedural { cause, span, calls, has_goals });
             }
         }
-        let declarative =
-            members.iter().copied().map(PredicateId).filter(|id| !self.procedures.classes.contains_key(id));
+        let declarative = members
+            .iter()
+            .copied()
+            .map(PredicateId::from_raw)
+            .filter(|id| !self.procedures.classes.contains_key(id));
         let declarative: Vec<_> = declarative.collect();
         if hypothesis.is_some() || is_open || is_negated && declarative.len() == members.len() {
             self.procedures.open.extend(declarative);

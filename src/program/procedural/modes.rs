@@ -184,7 +184,7 @@ impl Procedures {
         for members in components {
             let mut has_changed = true;
             while std::mem::take(&mut has_changed) {
-                for id in members.iter().copied().map(PredicateId) {
+                for id in members.iter().copied().map(PredicateId::from_raw) {
                     let rules: Vec<_> = rules_of[id.index()].iter().map(|&at| &program.rules[at]).collect();
                     let (old, mut new) = (
                         self.modes.get(&id).copied().unwrap_or_default(),

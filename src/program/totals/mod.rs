@@ -120,8 +120,13 @@ impl<'p> Totals<'p> {
         let externals = program.control.declarations.iter().flat_map(|rule| rule.head.introduced());
         let externals: FxHashSet<_> = externals.map(|(predicate, _)| predicate).collect();
         for component in 0..totals.graph.components.count() {
-            let members: Vec<_> =
-                totals.graph.components.members(component).iter().map(|&id| PredicateId(id)).collect();
+            let members: Vec<_> = totals
+                .graph
+                .components
+                .members(component)
+                .iter()
+                .map(|&id| PredicateId::from_raw(id))
+                .collect();
             let mut rules = members.iter().flat_map(|id| &rules_of[id.index()]).map(|&at| &program.rules[at]);
             let is_external = members.iter().any(|id| externals.contains(id));
             let is_open = is_external || rules.any(|rule| totals.opens(rule));

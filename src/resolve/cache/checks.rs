@@ -35,7 +35,7 @@ fn open_callees(completion: &Completion, id: PredicateId, found: &mut Vec<Predic
 fn called_by_query(completion: &Completion, first: usize) -> Vec<PredicateId> {
     let mut found = Vec::new();
     (first..completion.definitions.len())
-        .for_each(|id| open_callees(completion, PredicateId(id as u32), &mut found));
+        .for_each(|id| open_callees(completion, PredicateId::from_raw(id as u32), &mut found));
     found.retain(|id| id.index() < first);
     found
 }

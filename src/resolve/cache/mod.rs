@@ -117,7 +117,9 @@ impl QueryCache {
     pub fn end(&mut self, program: &Program, mark: &Mark) -> Option<PoolMark> {
         if std::mem::take(&mut self.has_temporary_rules) {
             self.note_temporary_rules(program, false);
-            self.forget((mark.predicates..program.predicates.len()).map(|id| PredicateId(id as u32)));
+            self.forget(
+                (mark.predicates..program.predicates.len()).map(|id| PredicateId::from_raw(id as u32)),
+            );
             if let Some(revision) = &mut self.revision {
                 revision.truncate(mark.predicates);
             }

@@ -62,7 +62,7 @@ impl TableCache {
             .filter(|table| table.complete && table.call.is_pooled() && table.assumed == Cell::NIL)
         {
             let (functor, arguments) = resolver.pool.parts(table.call);
-            let procedure = resolver.code.at(ProcedureId(functor.number()));
+            let procedure = resolver.code.at(ProcedureId::from_raw(functor.number()));
             let plain = |answer: &Answer| resolver.pool.matching(answer.term, GUARDED).is_none();
             if resolver.completion[procedure.predicate].role == Role::Source
                 && !table.call.has_skolems()

@@ -100,7 +100,7 @@ impl Code<'_> {
         };
         let is_bound = |measure: &&Vec<usize>| measure.iter().all(|&at| !arguments[at].is_variable());
         let entry = match (self.at(id).strategy, self.at(id).measures.iter().find(is_bound).cloned()) {
-            (Strategy::Direct, _) if self.at(id).has_cuts => Some(Address(address.0 + 1)),
+            (Strategy::Direct, _) if self.at(id).has_cuts => Some(Address::from_raw(address.raw() + 1)),
             (Strategy::Direct, _) => Some(address),
             (Strategy::Measured, Some(measure)) => Some(self.require(id, &measure, first)),
             _ => None,
@@ -189,7 +189,7 @@ impl Code<'_> {
             Match { .. } | MatchPair { .. } | Build { .. } | Operate { .. } | Primitive(..) => true,
             other => matches!(other, Variable(_) | Set(..) | Get(..) | Unify(..)),
         };
-        let end = self.instructions[clause.0 as usize..].iter().find(|instruction| !is_straight(instruction));
+        let end = self.instructions[clause.index()..].iter().find(|instruction| !is_straight(instruction));
         matches!(end, Some(&Cut(slot)) if slot == barrier)
     }
 

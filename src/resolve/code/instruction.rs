@@ -10,20 +10,21 @@ use crate::term::{Binary, Cell, Functor, Relation, Type};
 /// so reading one needs no check.
 pub const NEAR_SLOTS: usize = 256;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Address(pub u32);
+index_vec::define_index_type! {
+    pub struct Address = u32;
+}
 
 impl Address {
-    pub const SOLUTION: Self = Self(0);
-    pub const REFUTE: Self = Self(1);
-    pub const COMMIT: Self = Self(2);
-    pub const DEFERRED: Self = Self(3);
-    pub const LEAVE: Self = Self(4);
-    pub const START: Self = Self(5);
-    pub const FAIL: Self = Self(6);
-    pub const END_CATCH: Self = Self(7);
-    pub const SETTLE: Self = Self(8);
-    pub const EQUATE: Self = Self(9);
+    pub const SOLUTION: Self = Self::from_raw_unchecked(0);
+    pub const REFUTE: Self = Self::from_raw_unchecked(1);
+    pub const COMMIT: Self = Self::from_raw_unchecked(2);
+    pub const DEFERRED: Self = Self::from_raw_unchecked(3);
+    pub const LEAVE: Self = Self::from_raw_unchecked(4);
+    pub const START: Self = Self::from_raw_unchecked(5);
+    pub const FAIL: Self = Self::from_raw_unchecked(6);
+    pub const END_CATCH: Self = Self::from_raw_unchecked(7);
+    pub const SETTLE: Self = Self::from_raw_unchecked(8);
+    pub const EQUATE: Self = Self::from_raw_unchecked(9);
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -64,8 +64,9 @@ impl Mode {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct ProcedureId(pub u32);
+index_vec::define_index_type! {
+    pub struct ProcedureId = u32;
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Strategy {
@@ -192,12 +193,12 @@ impl<'p> Code<'p> {
 
     #[inline]
     pub fn at(&self, id: ProcedureId) -> &Procedure {
-        &self.procedures[id.0 as usize]
+        &self.procedures[id.index()]
     }
 
     #[inline]
     pub fn at_mut(&mut self, id: ProcedureId) -> &mut Procedure {
-        &mut self.procedures[id.0 as usize]
+        &mut self.procedures[id.index()]
     }
 
     /// Forgets how often each procedure has been called and tabled, for a new query on the same code.
@@ -218,7 +219,7 @@ impl<'p> Code<'p> {
     }
 
     fn clause_at(&self, address: Address) -> Option<(Entry, Option<Span>)> {
-        self.entries[..self.entries.partition_point(|(entry, _)| entry.address.0 <= address.0)]
+        self.entries[..self.entries.partition_point(|(entry, _)| entry.address.raw() <= address.raw())]
             .last()
             .copied()
     }
@@ -227,11 +228,11 @@ impl<'p> Code<'p> {
         self.live.resize(self.instructions.len() + 1, 0);
         self.instructions.push(instruction);
         self.live.push(live);
-        Address(self.instructions.len() as u32 - 1)
+        Address::new(self.instructions.len() - 1)
     }
 
     fn next_address(&self) -> Address {
-        Address(self.instructions.len() as u32)
+        Address::new(self.instructions.len())
     }
 
     pub fn procedure(
@@ -309,7 +310,7 @@ impl<'p> Code<'p> {
             }
             _ => Strategy::Direct,
         };
-        let id = ProcedureId(self.procedures.len() as u32);
+        let id = ProcedureId::new(self.procedures.len());
         let alternatives = first..self.alternatives.len() as u32;
         let source = completion.program.predicates.get(predicate.index()).map(|source| source.signature);
         self.procedures.push(Procedure {

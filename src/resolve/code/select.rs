@@ -96,7 +96,7 @@ impl<'p> Code<'p> {
             indexes.resize_with(indexes.len().max(position + 1), || None);
             indexes[position] = Some(index);
         }
-        let index = self.procedures[id.0 as usize].indexes[position].as_mut().expect("it was just built");
+        let index = self.procedures[id.index()].indexes[position].as_mut().expect("it was just built");
         let filed = |key: &Cell| index.filed.contains_key(key);
         let keys =
             (Some(term).filter(filed), term.is_pooled().then(|| pool.functor(term).cell()).filter(filed));

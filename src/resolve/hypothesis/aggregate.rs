@@ -34,7 +34,7 @@ fn tuples_for_any_values(
     procedure: ProcedureId,
     arguments: &[Cell],
 ) -> Result<Option<Vec<Cell>>, Reason> {
-    let call = resolver.pool.compound(Functor::numbered(procedure.0, arguments.len()), arguments);
+    let call = resolver.pool.compound(Functor::numbered(procedure.raw(), arguments.len()), arguments);
     let call = generalise(resolver.pool, call);
     let (table, last) =
         (resolver.open_table(call, Cell::NIL, Caller::Collecting), resolver.pool.parameter_count(call) - 1);

@@ -191,7 +191,7 @@ impl Atoms {
     /// The atom of a call, or of a conjunction.
     pub fn call(&mut self, pool: &Pool, key: Cell) -> AtomId {
         match pool.matching(key, Functor::tuple(3)) {
-            Some(parts) => self.intern(key, Kind::Exists, PredicateId(parts[0].as_count() as u32)),
+            Some(parts) => self.intern(key, Kind::Exists, PredicateId::from_raw(parts[0].as_count() as u32)),
             None => self.intern(key, Kind::Call, literal_parts(pool.functor(key)).0),
         }
     }

@@ -20,8 +20,9 @@ pub(super) fn call_coinductive(
     procedure: ProcedureId,
 ) -> Flow {
     let ground = machine.arguments_are_ground(resolver);
-    let mut goal =
-        machine.store.structure(Functor::numbered(procedure.0, machine.arguments.len()), &machine.arguments);
+    let mut goal = machine
+        .store
+        .structure(Functor::numbered(procedure.raw(), machine.arguments.len()), &machine.arguments);
     if ground {
         goal = machine.store.freeze(resolver.pool, goal);
     }
@@ -85,6 +86,6 @@ fn descend(machine: &mut Machine, resolver: &mut Resolver, room: Cell) -> Flow {
     let goal = machine.arguments[0];
     machine.frames.push(Address::LEAVE, &[machine.lists.ancestors]);
     machine.lists.ancestors = machine.store.structure(ANCESTOR, &[goal, room, machine.lists.ancestors]);
-    let procedure = ProcedureId(machine.load_goal(resolver.pool, goal).number());
+    let procedure = ProcedureId::from_raw(machine.load_goal(resolver.pool, goal).number());
     machine.call_clauses(resolver, procedure)
 }

@@ -101,7 +101,8 @@ impl Machine {
                 Ok(())
             }
             Instruction::Start => {
-                let procedure = ProcedureId(self.load_goal(resolver.pool, self.frames.slot(0)).number());
+                let procedure =
+                    ProcedureId::from_raw(self.load_goal(resolver.pool, self.frames.slot(0)).number());
                 self.frames.pop();
                 self.call_untabled(resolver, procedure)
             }

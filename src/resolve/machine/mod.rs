@@ -116,7 +116,7 @@ impl Machine {
     /// Sets the goal: the clauses of a procedure on these arguments, each solution giving `template`.
     pub fn start(&mut self, procedure: ProcedureId, arguments: &[Cell], template: Cell) {
         self.frames.set_template(template);
-        let goal = self.store.structure(Functor::numbered(procedure.0, arguments.len()), arguments);
+        let goal = self.store.structure(Functor::numbered(procedure.raw(), arguments.len()), arguments);
         self.frames.push(Address::START, &[goal]);
     }
 

@@ -84,7 +84,7 @@ fn can_skip_table(machine: &mut Machine, resolver: &mut Resolver, id: ProcedureI
     let (functor, latest) = resolver.pool.parts(resolver.tables[machine.owner()].call);
     let differs = |(argument, old): (&Cell, _)| argument.is_frozen() && argument != old;
     machine.skipped += 1;
-    functor.number() != id.0 || machine.arguments.iter().zip(latest).any(differs)
+    functor.number() != id.raw() || machine.arguments.iter().zip(latest).any(differs)
 }
 
 /// Whether a call runs without a table because its procedure's calls have not been repeating, as in a search that
@@ -166,7 +166,8 @@ pub(super) fn freeze_call(
     procedure: ProcedureId,
 ) -> (Cell, Cell) {
     let mut freezer = machine.store.freezer(resolver.pool);
-    let call = freezer.compound(Functor::numbered(procedure.0, machine.arguments.len()), &machine.arguments);
+    let call =
+        freezer.compound(Functor::numbered(procedure.raw(), machine.arguments.len()), &machine.arguments);
     machine.variables.clear();
     machine.variables.extend_from_slice(&freezer.variables);
     drop(freezer);
@@ -292,7 +293,7 @@ fn restore(machine: &mut Machine, resolver: &mut Resolver, continuation: Cell) -
     machine.load_goal(resolver.pool, continuation);
     let parts: SmallVec<[Cell; 8]> = machine.arguments.iter().copied().collect();
     for (depth, &frame) in parts[3..].iter().rev().enumerate() {
-        let address = Address(machine.load_goal(resolver.pool, frame).number());
+        let address = Address::from_raw(machine.load_goal(resolver.pool, frame).number());
         match depth {
             0 => machine.frames.fill_first(&machine.arguments),
             _ => machine.frames.open(address, resolver.code.frame_size(address), &machine.arguments),

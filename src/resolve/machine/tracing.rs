@@ -50,7 +50,7 @@ pub(super) fn trace_backtracking(machine: &mut Machine, resolver: &mut Resolver,
 pub(super) fn trace_coinduction(machine: &mut Machine, resolver: &mut Resolver, goal: Cell) {
     let Some((functor, arguments)) = machine.store.parts(resolver.pool, goal) else { return };
     let (predicate, arguments) =
-        (resolver.code.at(ProcedureId(functor.number())).predicate, arguments.to_vec());
+        (resolver.code.at(ProcedureId::from_raw(functor.number())).predicate, arguments.to_vec());
     let literal = machine.store.structure(literal_functor(predicate, arguments.len(), false), &arguments);
     trace(machine, resolver, Port::Coinductive, literal);
 }

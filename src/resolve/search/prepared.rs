@@ -65,7 +65,7 @@ impl<'p> Search<'p> {
         resolver.rewind((0, 0));
         resolver.code.reset_counters();
         if !arguments.is_empty() {
-            let id = PredicateId(resolver.completion.definitions.len() as u32);
+            let id = PredicateId::new(resolver.completion.definitions.len());
             let instance = instantiate(&resolver.completion[template.query], id, arguments, resolver.pool);
             resolver.completion.definitions.push(instance);
             resolver.completion.query = Some(id);

@@ -30,7 +30,7 @@ pub fn violation(body: &Body, pool: &Pool) -> Vec<Cell> {
 
 /// `:- p(X), -p(X).`, for each such pair of which the later predicate is not among the first `known`.
 pub fn exclusions(program: &Program, known: usize) -> impl Iterator<Item = Rule> {
-    (known as u32..program.predicates.len() as u32).map(PredicateId).filter_map(|id| {
+    (known as u32..program.predicates.len() as u32).map(PredicateId::from_raw).filter_map(|id| {
         let signature = program[id].signature;
         let opposite = program
             .find(Signature { negated: !signature.negated, ..signature })

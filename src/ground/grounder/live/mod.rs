@@ -267,8 +267,10 @@ impl LiveGrounding {
 
     /// Updates the output table with the truth of some rows, if their predicate is shown.
     fn show(&mut self, program: &Program, grounder: &Grounder, table: TableId, rows: Range<u32>) {
-        let predicate =
-            program.predicates.get(table.index()).filter(|_| program.shows(PredicateId(table.raw()), true));
+        let predicate = program
+            .predicates
+            .get(table.index())
+            .filter(|_| program.shows(PredicateId::from_raw(table.raw()), true));
         if rows.is_empty() || predicate.is_none() && table != self.special.shown {
             return;
         }

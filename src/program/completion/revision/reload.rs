@@ -32,7 +32,7 @@ impl Revision {
     /// The programs have the same ids and declarations, and differ in the facts or rules of `redefined`. `None` if
     /// the completion has to be made afresh.
     pub fn reloaded(mut self, old: &Program, new: &Program, redefined: &[PredicateId]) -> Option<Self> {
-        let ids = || (0..old.predicates.len() as u32).map(PredicateId);
+        let ids = || (0..old.predicates.len() as u32).map(PredicateId::from_raw);
         let is_called_alike =
             |id| old.modes(id) == new.modes(id) && old.is_procedural(id) == new.is_procedural(id);
         let is_plain = |program: &Program| !program.procedures.is_in_use && program.control.is_plain();
@@ -68,7 +68,8 @@ impl Revision {
         self.rewritten = pending;
         // A query's own predicates may have had the ids that the new ones have now.
         self.rewritten.extend(
-            (old.predicates.len()..new.predicates.len()).map(|id| Owner::Rules(PredicateId(id as u32))),
+            (old.predicates.len()..new.predicates.len())
+                .map(|id| Owner::Rules(PredicateId::from_raw(id as u32))),
         );
         self.rewritten.extend(positions.into_iter().map(Owner::Constraint));
         Some(self)

@@ -120,7 +120,7 @@ impl Compiler<'_, '_> {
     /// Has an earlier instruction go to the next one.
     fn land(&mut self, from: Address) {
         let here = self.code.next_address();
-        match &mut self.code.instructions[from.0 as usize] {
+        match &mut self.code.instructions[from.index()] {
             Instruction::Fork(address)
             | Instruction::Compare { otherwise: address, .. }
             | Instruction::HasType { otherwise: address, .. }
@@ -150,8 +150,7 @@ impl Compiler<'_, '_> {
         self.used = ends.iter().map(|end| end.1).fold(self.used, u32::max);
         for (jump, used) in ends {
             let unset = Run { start: used, count: self.used - used };
-            self.code.instructions[jump.0 as usize] =
-                Instruction::Jump { to: self.code.next_address(), unset };
+            self.code.instructions[jump.index()] = Instruction::Jump { to: self.code.next_address(), unset };
         }
     }
 
@@ -175,9 +174,12 @@ impl Compiler<'_, '_> {
         let context = Context { is_last: false, ..context };
         // Tests bind nothing, so they need no choice point.
         if self.is_test(condition) {
-            let start = self.code.next_address().0;
+            let start = self.code.next_address().raw();
             self.node(condition, context);
-            return (start..self.code.next_address().0).map(Address).filter(|_| follows).collect();
+            return (start..self.code.next_address().raw())
+                .map(Address::from_raw)
+                .filter(|_| follows)
+                .collect();
         }
         let barrier = self.mark();
         let fork = follows.then(|| self.fork());

@@ -180,7 +180,7 @@ impl Compiler<'_, '_> {
             self.code.recorded.push((clause.head.predicate, number));
             self.emit(Instruction::Record { functor, operands });
         }
-        match self.code.instructions[address.0 as usize..].last() {
+        match self.code.instructions[address.index()..].last() {
             Some(&Instruction::Call { procedure, operands, callee: Callee::Plain }) => {
                 self.code.instructions.pop();
                 self.last_call(procedure, operands);

@@ -321,8 +321,11 @@ impl Hypotheses {
         for (mut active, tuple) in elements {
             let atom = match resolver.pool.parts(tuple).1.to_vec()[..] {
                 [Element::ATOM, predicate, ref arguments @ ..] => {
-                    let functor =
-                        literal_functor(PredicateId(predicate.as_count() as u32), arguments.len(), false);
+                    let functor = literal_functor(
+                        PredicateId::from_raw(predicate.as_count() as u32),
+                        arguments.len(),
+                        false,
+                    );
                     let key = resolver.pool.compound(functor, arguments);
                     Some(self.prover.atoms.call(resolver.pool, key))
                 }

@@ -135,7 +135,7 @@ impl Machine {
                             true => variable,
                             false => case(cases.of(&code.cases), store.key(pool, term)).unwrap_or(default),
                         };
-                        address = target.0 as usize;
+                        address = target.index();
                     }
                 };
             }
@@ -145,7 +145,7 @@ impl Machine {
                 // Goes on with the next instruction, or else with another.
                 macro_rules! branch {
                     ($holds:expr, $otherwise:expr) => {{
-                        address = if $holds { address + 1 } else { $otherwise.0 as usize };
+                        address = if $holds { address + 1 } else { $otherwise.index() };
                         continue;
                     }};
                 }
@@ -190,7 +190,7 @@ impl Machine {
                             older: store.protected(),
                             mark: store.mark(),
                         });
-                        address = clause.0 as usize;
+                        address = clause.index();
                         continue;
                     }
                     Instruction::Try(Try { filter, clause, is_filtered, looks_ahead, is_last, .. }) => {
@@ -205,7 +205,7 @@ impl Machine {
                             if let Some(next) = next {
                                 fork!(header, next);
                             }
-                            address = clause.0 as usize;
+                            address = clause.index();
                             continue;
                         }
                     }
@@ -213,7 +213,7 @@ impl Machine {
                         for slot in unset.start..unset.start + unset.count {
                             slots[at::<WIDE>(slot)] = Cell::NIL;
                         }
-                        address = to.0 as usize;
+                        address = to.index();
                         continue;
                     }
                     Instruction::Fail => false,
@@ -281,7 +281,7 @@ impl Machine {
                         true
                     }
                     Instruction::Fork(otherwise) if store.woken.is_empty() => {
-                        fork!(header, otherwise.0);
+                        fork!(header, otherwise.raw());
                         true
                     }
                     Instruction::Calculate { site, operands } if store.woken.is_empty() => {
@@ -355,7 +355,7 @@ impl Machine {
                             }
                             header[END] = Cell::count(base + HEADER + entry.slots as usize);
                             slots[at::<false>(arity)] = Cell::count(choices.len());
-                            (address, fuel) = (entry.address.0 as usize, fuel - 1);
+                            (address, fuel) = (entry.address.index(), fuel - 1);
                             switch!();
                             continue;
                         }
@@ -397,7 +397,7 @@ impl Machine {
                         for (argument, &operand) in arguments.iter_mut().zip(operands) {
                             *argument = caller.value(operand);
                         }
-                        (base, address, fuel) = (top, entry.address.0 as usize, fuel - 1);
+                        (base, address, fuel) = (top, entry.address.index(), fuel - 1);
                         continue 'frames;
                     }
                     _ => break 'frames true,
@@ -424,7 +424,7 @@ impl Machine {
             match instructions[address] {
                 Instruction::Try(Try { clause, always_forks: true, .. }) if notes.is_empty() => {
                     choice.position.address += 1;
-                    address = clause.0 as usize;
+                    address = clause.index();
                 }
                 _ => cut!(height),
             }

@@ -62,7 +62,7 @@ pub struct Frames {
 impl Frames {
     /// Leaves only the first frame, at the instruction that reports a solution.
     pub fn reset(&mut self) {
-        (self.frame, self.address, self.protected, self.survivors) = (0, Address::SOLUTION.0 as usize, 0, 0);
+        (self.frame, self.address, self.protected, self.survivors) = (0, Address::SOLUTION.index(), 0, 0);
         grow(&mut self.stack, HEADER + 2);
         self.stack[END..][..3].copy_from_slice(&[Cell::count(HEADER + 2), Cell::NIL, Cell::NIL]);
     }
@@ -94,7 +94,7 @@ impl Frames {
     }
 
     pub fn jump(&mut self, address: Address) {
-        self.address = address.0 as usize;
+        self.address = address.index();
     }
 
     /// Whether nothing is left to do but to report a solution.
@@ -123,7 +123,7 @@ impl Frames {
         let base = self.stack[self.frame + END].as_count().max(self.protected);
         let slots = frame_at(&mut self.stack, base, (self.frame, self.address), size);
         slots.iter_mut().zip(values).for_each(|(slot, &value)| *slot = value);
-        (self.frame, self.address) = (base, address.0 as usize);
+        (self.frame, self.address) = (base, address.index());
     }
 
     pub fn push(&mut self, address: Address, slots: &[Cell]) {
@@ -170,13 +170,13 @@ impl Frames {
 
     /// The present address, and then those that the frames return to.
     pub fn addresses(&self) -> impl Iterator<Item = Address> {
-        self.chain().map(|(_, address)| Address(address as u32))
+        self.chain().map(|(_, address)| Address::from_raw(address as u32))
     }
 
     /// The first slot of the innermost frame that goes on at one of the machine's own addresses.
     pub fn innermost(&self, wanted: Address) -> Option<Cell> {
         self.chain()
-            .find(|&(_, address)| address == wanted.0 as usize)
+            .find(|&(_, address)| address == wanted.index())
             .map(|(frame, _)| self.stack[frame + HEADER])
     }
 

@@ -18,6 +18,9 @@ pub enum Cause {
         "priorities must be integers, and weights over their common denominator must add up to less than 2^60"
     )]
     Weight,
+    /// A constraint of `library(clpfd)` is malformed.
+    #[error("clpfd: {0}")]
+    IntegerConstraint(&'static str),
     #[error("a goal still waits for operands that never arrive")]
     Unbound,
     #[error("a constraint never becomes linear")]

@@ -51,6 +51,14 @@ fn constraints_that_are_left_never_make_a_wrong_yes() {
 }
 
 #[test]
+fn a_malformed_constraint_is_an_error_at_its_rule() {
+    let program = clpfd("\nhalf(X,Y) :- Y #= X/2.");
+    program.yields("catch(half(4,_), error(domain_error(D,_),_), true)", "D = clpfd_expression");
+    let run = program.run(&["-q", "half(4,_)"]);
+    assert!(run.code == 3 && run.out.contains("over integers, at <stdin>:2:1"), "{run:?}");
+}
+
+#[test]
 fn labeling_follows_its_options() {
     let order = |options: &str, expected: &str| {
         let goal = format!("_X in 1..3, _Y in 1..2, findall(_X*_Y, labeling([{options}],[_X,_Y]), L)");

@@ -13,16 +13,15 @@ use crate::term::{Binary, Cell, Functor, Relation, View};
 /// How deep operations that are not linear, and connectives, may nest.
 const MAX_NESTING: usize = 200;
 
-const NOT_AN_EXPRESSION: Stopped = misuse("clpfd: expected an expression over integers");
-const NOT_A_DOMAIN: Stopped = misuse("clpfd: expected a domain, such as `1..9` or `0 \\/ 5..sup`");
-const NOT_A_CONSTRAINT: Stopped = misuse("clpfd: expected a relation, `in/2`, a connective, 0 or 1");
-const NOT_AN_INTEGER: Stopped = misuse("clpfd: expected a variable or an integer");
-const PARTIAL: Stopped =
-    misuse("clpfd: under a connective, a divisor or an exponent has to be a positive integer");
-const TOO_DEEP: Stopped = misuse("clpfd: a constraint may nest at most 200 deep");
+const NOT_AN_EXPRESSION: Stopped = misuse("expected an expression over integers");
+const NOT_A_DOMAIN: Stopped = misuse("expected a domain, such as `1..9` or `0 \\/ 5..sup`");
+const NOT_A_CONSTRAINT: Stopped = misuse("expected a relation, `in/2`, a connective, 0 or 1");
+const NOT_AN_INTEGER: Stopped = misuse("expected a variable or an integer");
+const PARTIAL: Stopped = misuse("under a connective, a divisor or an exponent has to be a positive integer");
+const TOO_DEEP: Stopped = misuse("a constraint may nest at most 200 deep");
 
 const fn misuse(message: &'static str) -> Stopped {
-    Stopped::Error(Cause::Argument(message))
+    Stopped::Error(Cause::IntegerConstraint(message))
 }
 
 pub fn relation_name(relation: Relation) -> &'static str {

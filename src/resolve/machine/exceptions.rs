@@ -56,7 +56,7 @@ pub(super) fn raise(
 
 /// An error of arithmetic ends the query, unless it arises in a rule that is called within a `catch/3`.
 #[cold]
-pub(super) fn catch_fault(machine: &mut Machine, resolver: &mut Resolver, reason: Reason) -> Flow {
+pub(super) fn catch_fault(machine: &mut Machine, resolver: &mut Resolver, mut reason: Reason) -> Flow {
     let exception = match reason.cause {
         Cause::Arithmetic(ArithmeticError::DivisionByZero) => Exception::Evaluation("zero_divisor"),
         Cause::Arithmetic(ArithmeticError::NotANumber) => {
@@ -64,6 +64,11 @@ pub(super) fn catch_fault(machine: &mut Machine, resolver: &mut Resolver, reason
         }
         Cause::Arithmetic(ArithmeticError::NotAnInteger) => {
             Exception::Type("integer", machine.store.variable())
+        }
+        Cause::IntegerConstraint(_) => {
+            // Its own place is in the prelude.
+            reason = machine.placed(resolver, reason.cause);
+            Exception::Domain("clpfd_expression", machine.store.variable())
         }
         _ => return Err(reason.into()),
     };

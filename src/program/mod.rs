@@ -31,8 +31,8 @@ pub use control::{Action, Control, External, Incmode, Instance, Subprogram};
 pub use edit::Edit;
 pub use expression::Expression;
 pub use load::{
-    Command, Document, Failure, Initialization, Input, LoadOptions, Loaded, Mark, ProvidedFiles, Rejected,
-    is_standard, library_names, normalised, prelude, read, read_file,
+    Command, Document, Failure, Initialization, Input, LoadOptions, Loaded, LoadedTable, Mark, ProvidedFiles,
+    Rejected, is_standard, library_names, normalised, prelude, read, read_file,
 };
 pub use lower::ScaspOptions;
 pub use rule::{Aggregate, Atom, Body, Declaration, Element, Function, Goal, Head, Rule};

@@ -31,12 +31,7 @@ fn sorting_what_is_no_list_is_undefined() {
 fn a_fraction_in_a_sum_is_never_dropped() {
     for facts in ["w(1). w(1.5).", "{ w(1); w(1.5) }."] {
         let case = asp(&format!("{facts} s(S) :- S = #sum {{ W : w(W) }}."));
-        let report = case.run(&["-q", "s(S)", "--json", "-n0"]).json();
-        assert!(
-            report["reason"].as_str().is_some_and(|reason| reason.contains("must be integers")),
-            "{report}"
-        );
-        assert!(case.run(&["solve"]).err.contains("must be integers"));
+        case.yields("s(S), S > 2", "S = 5/2");
     }
 }
 

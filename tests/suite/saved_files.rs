@@ -54,7 +54,7 @@ fn every_example_gives_the_same_answers() {
     for path in files {
         let (name, text) = (name(&path), fs::read_to_string(&path).unwrap());
         let arguments: &[&str] = match path.extension().unwrap().to_str().unwrap() {
-            "pl" | "lp" if text.contains("\n?-") => &[&name, "--json"],
+            "pl" | "lp" if text.contains("\n?-") && !text.contains("#askable") => &[&name, "--json"],
             "pl" | "lp" => &[&name, "--code"],
             "dt" | "thc" | "dc" => &["extensions", &name, "-n0"],
             _ => continue,

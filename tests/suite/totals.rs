@@ -15,6 +15,9 @@ const ITEMS: usize = 4;
 /// The chosen items, one a bit.
 type World = usize;
 
+type Relation = fn(&i64, &i64) -> bool;
+type Operation = fn(i64, i64) -> i64;
+
 /// Part of a program: its text, and its meaning in each world.
 struct Part<T> {
     text: String,
@@ -64,8 +67,8 @@ impl Generator {
         part(format!("t{number}({arguments})"), |world| self.totals[number].values[world].clone())
     }
 
-    fn relation(&mut self) -> (&'static str, fn(&i64, &i64) -> bool) {
-        let all: [(_, fn(&i64, &i64) -> bool); _] = [
+    fn relation(&mut self) -> (&'static str, Relation) {
+        let all: [(_, Relation); _] = [
             ("<", i64::lt),
             ("<=", i64::le),
             (">", i64::gt),
@@ -81,7 +84,7 @@ impl Generator {
             0 => self.aggregate(),
             1 => {
                 let (left, right) = (self.call("K,A"), self.call("_,B"));
-                let all: [(_, fn(i64, i64) -> i64); _] = [
+                let all: [(_, Operation); _] = [
                     ("A-B", |a, b| a - b),
                     ("|A-B|", |a, b| (a - b).abs()),
                     ("2*A+1", |a, _| 2 * a + 1),

@@ -8,15 +8,15 @@ use serde_json::{Value, json};
 use super::{Calls, count_constraints, describe};
 use crate::cli::diagnostics;
 use crate::cli::status::Status;
-use crate::program::PredicateId;
 use crate::program::completion::Completion;
-use crate::syntax::{Source, Sources, Span};
+use crate::program::{LoadedTable, PredicateId};
+use crate::syntax::{Sources, Span};
 use crate::table::{ColumnSummary, Summary};
 
 pub fn write(
     completion: &Completion,
     names: &[(PredicateId, String)],
-    (sources, tables): (&Sources, &[(Arc<Source>, Arc<Summary>)]),
+    (sources, tables): (&Sources, &[LoadedTable]),
     out: &mut impl Write,
 ) -> io::Result<()> {
     let calls = Calls::new(completion);

@@ -36,6 +36,7 @@ pub use missing::is_standard;
 pub use provided::{ProvidedFiles, normalised};
 pub use set_up::{DoubleQuotes, library_names};
 pub use staging::Mark;
+pub use tables::LoadedTable;
 
 use constants::Definition;
 use subprograms::Subprograms;

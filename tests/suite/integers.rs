@@ -52,7 +52,7 @@ fn constraints_that_are_left_never_make_a_wrong_yes() {
 
 #[test]
 fn a_malformed_constraint_is_an_error_at_its_rule() {
-    let program = clpfd("\nhalf(X,Y) :- Y #= X/2.");
+    let program = clpfd("\nhalf(X,Y) :- Y #= X/2, Y #> 0.");
     program.yields("catch(half(4,_), error(domain_error(D,_),_), true)", "D = clpfd_expression");
     let run = program.run(&["-q", "half(4,_)"]);
     assert!(run.code == 3 && run.out.contains("over integers, at <stdin>:2:1"), "{run:?}");

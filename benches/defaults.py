@@ -2,7 +2,7 @@
 
 import random
 import re
-from typing import Callable
+from collections.abc import Callable
 
 from harness import Bench, Table, cost, duration, figure, ratio, require
 from races import installed

@@ -4,7 +4,8 @@ import importlib
 import importlib.util
 import statistics
 import time
-from typing import Callable, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 from changes import Toplevel, change
 from harness import Bench, Table, duration, figure, require

@@ -56,7 +56,7 @@ def publish(name: str, table: Table) -> None:
     under_marker = rf"(?m)(?<=^<!-- {re.escape(name)} -->\n)(\|.*\n)*"
     text, found = re.subn(under_marker, lambda _: str(table), PAGE.read_text(encoding="utf-8"))
     if not found:
-        sys.exit(f"{PAGE} has no line <!-- {name} -->")
+        print(f"{PAGE} has no line <!-- {name} -->, so that table is not written", file=sys.stderr)
     PAGE.write_text(text, encoding="utf-8")
 
 

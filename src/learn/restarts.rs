@@ -89,9 +89,10 @@ impl Restarts {
         }
     }
 
-    /// Whether to restart now; if so, the next run begins.
-    pub fn take_due(&mut self) -> Option<Restart> {
-        let restart = if self.conflicts >= self.next_switch {
+    /// Whether to restart now; if so, the next run begins. An enumeration stays in the stable mode once it is there.
+    pub fn take_due(&mut self, is_enumerating: bool) -> Option<Restart> {
+        let may_switch = !is_enumerating || self.mode == Mode::Focused;
+        let restart = if may_switch && self.conflicts >= self.next_switch {
             self.switches += 1;
             self.mode = if self.mode == Mode::Focused { Mode::Stable } else { Mode::Focused };
             let unit = if self.mode == Mode::Stable { STABLE_UNIT } else { FOCUSED_UNIT };

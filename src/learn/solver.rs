@@ -157,7 +157,7 @@ impl Solver {
                 continue;
             }
             self.resolve_conflict();
-            if let Some(restart) = self.restarts.take_due() {
+            if let Some(restart) = self.restarts.take_due(self.floor > 0) {
                 self.restart(restart);
             }
             if self.reduction.is_due(&self.propagators.clauses) {

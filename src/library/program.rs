@@ -42,7 +42,7 @@ impl Program {
     /// Loads a program from its text. An `#include` in it reads a file, relative to the working folder.
     ///
     /// ```
-    /// let error = coasp::Program::from_text("p :- q, !.", coasp::Dialect::Prolog).unwrap_err();
+    /// let error = coasp::Program::from_text("p :- q, , r.", coasp::Dialect::Prolog).unwrap_err();
     /// assert!(error.to_string().contains("<text>:1:9"));
     /// ```
     pub fn from_text(text: &str, dialect: Dialect) -> Result<Self, Error> {

@@ -289,3 +289,12 @@ fn help_trace_and_time_are_goals_unless_the_program_has_them() {
         [false, true, false]
     );
 }
+
+#[test]
+fn a_kept_model_has_lost_nothing_if_no_other_was_listed() {
+    for gone in ["a", "b"] {
+        let script = format!("assert((a :- not b)).\nassert((b :- not a)).\nassert((:- {gone})).\n:models\n");
+        let report = crate::command::coasp(&["--json"], &script).json();
+        assert_eq!(report["change"]["lost"], serde_json::json!([]), "{report}");
+    }
+}

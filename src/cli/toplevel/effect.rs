@@ -47,12 +47,26 @@ impl Sample {
         self.complete.then_some(self.models.len())
     }
 
+    /// For models that were never listed, and so have no first: one that is the other sample's first takes that place.
+    pub fn aligned_with(mut self, other: &Self) -> Self {
+        let wanted = other.models.first().map(|model| sorted_lines(model));
+        if let Some(at) = self.models.iter().position(|model| Some(sorted_lines(model)) == wanted) {
+            self.models.swap(0, at);
+        }
+        self
+    }
+
     fn sorted(&self) -> Vec<Vec<&str>> {
-        let mut models: Vec<Vec<_>> = self.models.iter().map(|model| model.lines().collect()).collect();
-        models.iter_mut().for_each(|model| model.sort_unstable());
+        let mut models: Vec<_> = self.models.iter().map(|model| sorted_lines(model)).collect();
         models.sort_unstable();
         models
     }
+}
+
+fn sorted_lines(model: &str) -> Vec<&str> {
+    let mut lines: Vec<_> = model.lines().collect();
+    lines.sort_unstable();
+    lines
 }
 
 pub struct Effect {

@@ -120,8 +120,10 @@ fn list_live(top: &mut Toplevel, request: &Request, options: &Options) -> io::Re
             .then(|| survey(&mut models, format, &sampling()))
             .flatten();
         let new = fuller.unwrap_or(listed);
-        let before_last =
-            || Some((survey_past(&top.session, request.printing(Settings::new(&sampling())))?, changes - 1));
+        let before_last = || {
+            let old = survey_past(&top.session, request.printing(Settings::new(&sampling())))?;
+            Some((old.aligned_with(&new), changes - 1))
+        };
         if let Some((old, then)) = top.models.listed.take().or_else(|| is_small.then(before_last)?) {
             let (effect, count) = (Effect::between(&old, &new), changes - then);
             let subject = if count == 1 { "change".to_owned() } else { format!("{count} changes") };

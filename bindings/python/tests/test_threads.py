@@ -1,4 +1,5 @@
 import _thread
+import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -14,6 +15,8 @@ HARD = "1 { in(X,1..5) } 1 :- X = 1..161. :- in(X,B), in(Y,B), in(X+Y,B), X <= Y
 def test_ctrl_c_stops_a_search_and_keeps_the_program(start):
     program = Program.from_text(HARD if start is Program.models else "", "asp" if start is Program.models else "prolog")
     search = start(program)
+    # A process that a script starts in the background ignores Ctrl-C.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer's thread can run only because the search has released the interpreter's lock.
     threading.Timer(0.3, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):

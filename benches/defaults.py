@@ -80,12 +80,29 @@ def clauses(size: int, chance: random.Random) -> list[str]:
     return [*facts, *(f": a{n} -> a{n};" for n in range(size))]
 
 
+def semi_normal(size: int, partner: Callable[[int], int]) -> list[str]:
+    """Defaults with disjunctive consequents. Each and its partner together block the next, through facts."""
+    return [f"x{n} || y{n} => z{n}; z{n} && z{partner(n)} => e{n + 1}; : !e{n} && (x{n} || y{n}) -> x{n} || y{n};" for n in range(size)]
+
+
 def exceptions(size: int, chance: random.Random) -> list[str]:
-    """Semi-normal defaults with disjunctive consequents, each of which may be blocked through a fact."""
-    return [
-        f"x{n} || y{n} => z{n}; z{n} && z{chance.randrange(size)} => e{n + 1}; : !e{n} && (x{n} || y{n}) -> x{n} || y{n};"
-        for n in range(size)
-    ]
+    """Semi-normal defaults, each blocked only by earlier ones. The order is shuffled."""
+    return chance.sample(semi_normal(size, lambda n: chance.randint(0, n)), size)
+
+
+def rivals(size: int, chance: random.Random) -> list[str]:
+    """The same with a partner up to 100 places before or after, so that they block each other in cycles."""
+    return semi_normal(size, lambda n: chance.randint(max(0, n - 100), min(size - 1, n + 100)))
+
+
+def normal(size: int, chance: random.Random) -> list[str]:
+    """Random facts of three literals, and normal defaults whose prerequisites and consequents may be disjunctions."""
+
+    def clause(length: int) -> str:
+        return " || ".join(chance.choice(["", "!"]) + f"a{n}" for n in chance.sample(range(size), length))
+
+    consequents = [clause(chance.randint(1, 2)) for _ in range(size)]
+    return [f"{clause(3)}; {clause(chance.choice([0, 2]))} : {each} -> {each};" for each in consequents]
 
 
 # A family, the extensions asked for (0 is all), and how many it has at a size, if that is known.
@@ -95,20 +112,29 @@ LINKED: list[tuple[Callable[[int, random.Random], list[str]], int, Callable[[int
     (circles, 0, lambda _: 1),
     (diagnosis, 10, lambda _: 10),
     (clauses, 10, lambda _: 10),
-    (exceptions, 1, None),
+    (normal, 1, lambda _: 1),
+    (exceptions, 0, lambda _: 1),
+    (rivals, 1, None),
 ]
 
 
+def extensions(count: int, are_all: bool) -> str:
+    if count <= 1:
+        return "none" if count == 0 else "the only one" if are_all else "the first"
+    return f"all {count}" if are_all else f"the first {count}"
+
+
 def linked(bench: Bench) -> Table:
-    table = Table(["Family", "Defaults", "Extensions", "Prover calls", "Candidates", "Time and memory"])
+    table = Table(["Family", "Extensions", "Prover calls", "Candidates", "Time and memory"])
     for family, wanted, expected in LINKED:
         size = 2000
         theory = bench.save("theory.dt", "\n".join(family(size, random.Random(bench.seed))))
         run = bench.measure([bench.binary, "extensions", theory, "--json", "--stats", f"-n{wanted}"])
         report = run.report()
         require(expected is None or report["count"] == expected(size), f"{family.__name__} has the wrong extensions")
-        found = f"all {report['count']}" if report["exhausted"] else f"the first {report['count']}"
-        table.add(family.__name__, size, found, report["stats"]["prover_calls"], report["stats"]["candidates"], cost(run))
+        require(report["result"] != "unknown", f"{family.__name__} has not finished")
+        found = extensions(report["count"], report["exhausted"])
+        table.add(f"`{family.__name__}`", found, report["stats"]["prover_calls"], report["stats"]["candidates"], cost(run))
     return table
 
 

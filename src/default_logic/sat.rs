@@ -144,6 +144,11 @@ impl<'a> Sat<'a> {
         self.search(self.assumed.len(), &mut Wishes { all: wishes.clone(), unmet: wishes })
     }
 
+    /// Whether the model of the latest call makes the formula true.
+    pub fn is_true(&self, formula: Formula) -> bool {
+        self.solver.value(lit(formula)) == Some(true)
+    }
+
     /// Adds an assumption for [`Self::try_with`].
     pub fn suppose(&mut self, formula: Formula) {
         self.assumed.push(lit(formula));

@@ -2,11 +2,12 @@
 //!
 //! The oracle's base follows the premises that are true on the solver's trail. A premise is checked as it joins. A
 //! question is checked at first, when it gets a value, when unit propagation proves it, and when a premise spoils its evidence.
-//! That only prunes: [`Entailment::confirm`] checks every question once the assignment is total.
+//! That only prunes: [`Entailment::confirm`] checks every question once no decision is left.
 
 use rustc_hash::FxHashMap;
 
-use super::oracle::{Evidence, Oracle};
+use super::oracle::{Evidence, Lemma, Oracle};
+use super::patch::Scope;
 use super::translation::Link;
 use crate::default_logic::formula::Formula;
 use crate::engine::cdcl::Encoding;
@@ -15,8 +16,13 @@ use crate::ground::propositional::{Atom, Literal};
 use crate::learn::{Lit, Solver, Var};
 use crate::limits::Stop;
 
-/// Evidence with more spoilers is spoilt too often to be renewed each time, and its lemma may be forgotten.
+/// Evidence with more spoilers is spoilt too often to be renewed each time.
 const MOST_WATCHED: usize = 32;
+/// The solver may forget a longer lemma.
+const LONGEST_KEPT: usize = 32;
+
+/// For each premise, the places of the questions whose evidence it may spoil.
+type Watchers = FxHashMap<Formula, Vec<usize>>;
 
 struct Question {
     link: Link,
@@ -36,8 +42,7 @@ pub struct Entailment<'a> {
     questions_at: Graph,
     /// For each premise, the latest evidence on whether the base refutes it.
     admissions: Vec<Option<Evidence>>,
-    /// For each premise, the questions whose evidence it may spoil.
-    watchers: FxHashMap<Formula, Vec<usize>>,
+    watchers: Watchers,
     queue: Vec<usize>,
     /// For each literal of the trail that has been read, its level and the length of the base after it.
     read: Vec<(u32, usize)>,
@@ -80,19 +85,20 @@ impl<'a> Entailment<'a> {
         }
         while let Some(question) = self.queue.pop() {
             self.questions[question].is_queued = false;
-            self.check(question, solver, false)?;
+            self.check(question, solver)?;
         }
         Ok(self.lemmas == lemmas)
     }
 
-    /// Whether the base of a total assignment, which has been propagated, entails exactly its true questions.
+    /// As [`Self::propagate`], which has to come first, for every question. If this passes, each question that the base
+    /// entails is true.
     pub fn confirm(&mut self, solver: &mut Solver) -> Result<bool, Stop> {
         let lemmas = self.lemmas;
-        (0..self.questions.len()).try_for_each(|question| self.check(question, solver, true))?;
+        (0..self.questions.len()).try_for_each(|question| self.check(question, solver))?;
         Ok(self.lemmas == lemmas)
     }
 
-    /// The true questions of a confirmed assignment, each with the premises of a proof.
+    /// The questions that a confirmed base entails, each with the premises of a proof.
     pub fn proofs(&self) -> impl Iterator<Item = (Atom, impl Iterator<Item = Atom>)> {
         self.questions.iter().filter_map(|question| {
             let proof = question.evidence.as_ref().filter(|evidence| evidence.is_entailed)?;
@@ -109,14 +115,17 @@ impl<'a> Entailment<'a> {
             }
             let evidence = match &mut self.admissions[place as usize] {
                 Some(evidence) if self.oracle.applies(evidence) => evidence,
-                stale => stale.insert(self.oracle.ask(!formula)?),
+                stale => {
+                    let scope = stale.as_ref().map_or(Scope::Any, Evidence::next_scope);
+                    stale.insert(self.oracle.ask(!formula, scope)?)
+                }
             };
             if evidence.is_entailed {
-                solver.add_clause(&lemma(atom.negative(), evidence, &self.oracle, self.encoding));
-                self.lemmas += 1;
+                let lemma: Lemma = self.oracle.exceptions(evidence).chain([atom.negative()]).collect();
+                self.state(&lemma, solver);
                 return Ok(false);
             }
-            self.oracle.push(formula);
+            self.oracle.push(formula, evidence);
             self.queue_consequences()?;
             let Some(watchers) = self.watchers.get_mut(&formula) else { continue };
             watchers.retain(|&question| {
@@ -141,37 +150,77 @@ impl<'a> Entailment<'a> {
         Ok(())
     }
 
-    /// Renews the question's evidence, and states its lemma unless the question's value agrees with it. An open
-    /// question needs no lemma that denies it.
-    fn check(&mut self, place: usize, solver: &mut Solver, is_final: bool) -> Result<(), Stop> {
-        let Question { link, evidence, is_stated, .. } = &mut self.questions[place];
-        let evidence = match evidence {
-            Some(evidence) if self.oracle.applies(evidence) => evidence,
-            stale => {
-                let evidence = stale.insert(self.oracle.ask(link.formula)?);
-                *is_stated = false;
-                for &premise in evidence.spoilers.iter().filter(|_| evidence.spoilers.len() <= MOST_WATCHED) {
-                    let watchers = self.watchers.entry(premise).or_default();
-                    if !watchers.contains(&place) {
-                        watchers.push(place);
-                    }
-                }
-                evidence
-            }
-        };
-        let is_claimed = solver.value(self.encoding.lit(link.atom.positive())) == Some(true);
-        if is_claimed != evidence.is_entailed && (is_final || !*is_stated) {
-            let answer = if evidence.is_entailed { link.atom.positive() } else { link.atom.negative() };
-            let lemma = lemma(answer, evidence, &self.oracle, self.encoding);
-            if evidence.spoilers.len() <= MOST_WATCHED {
-                solver.add_clause(&lemma);
-            } else {
-                solver.add_redundant_clause(&lemma);
-            }
-            *is_stated = true;
-            self.lemmas += 1;
+    /// Whether the base entails the question at this place.
+    pub fn is_entailed(&mut self, place: usize) -> Result<bool, Stop> {
+        Ok(self.questions[place].renew(place, Scope::Any, &mut self.oracle, &mut self.watchers)?.is_entailed)
+    }
+
+    /// For a question that the base does not entail, the literals of which a proof needs one.
+    pub fn ways_to_prove(&mut self, place: usize) -> Result<impl Iterator<Item = Literal>, Stop> {
+        let evidence =
+            self.questions[place].renew(place, Scope::General, &mut self.oracle, &mut self.watchers)?;
+        Ok(self.oracle.exceptions(evidence))
+    }
+
+    pub fn state(&mut self, lemma: &[Literal], solver: &mut Solver) {
+        let clause: Vec<Lit> = lemma.iter().map(|&literal| self.encoding.lit(literal)).collect();
+        if clause.len() <= LONGEST_KEPT {
+            solver.add_clause(&clause)
+        } else {
+            solver.add_redundant_clause(&clause)
+        }
+        self.lemmas += 1;
+    }
+
+    /// States the lemma of a question's evidence, unless the question's value agrees with it. An open question needs
+    /// no lemma that denies it.
+    fn check(&mut self, place: usize, solver: &mut Solver) -> Result<(), Stop> {
+        let question = &mut self.questions[place];
+        let atom = question.link.atom;
+        let is_claimed = solver.value(self.encoding.lit(atom.positive())) == Some(true);
+        let scope = if is_claimed { Scope::General } else { Scope::Any };
+        question.renew(place, scope, &mut self.oracle, &mut self.watchers)?;
+        let Some(evidence) = question.evidence.as_ref().filter(|it| it.is_general()) else { return Ok(()) };
+        if is_claimed != evidence.is_entailed && (evidence.is_entailed || !question.is_stated) {
+            let answer = if evidence.is_entailed { atom.positive() } else { atom.negative() };
+            let lemma: Lemma = self.oracle.exceptions(evidence).chain([answer]).collect();
+            question.is_stated = true;
+            self.state(&lemma, solver);
         }
         Ok(())
+    }
+}
+
+impl Question {
+    /// Evidence that applies to the oracle's base, and is general if the scope says so.
+    fn renew(
+        &mut self,
+        place: usize,
+        scope: Scope,
+        oracle: &mut Oracle,
+        watchers: &mut Watchers,
+    ) -> Result<&Evidence, Stop> {
+        let scope = if scope == Scope::Any {
+            self.evidence.as_ref().map_or(scope, Evidence::next_scope)
+        } else {
+            scope
+        };
+        let known = self
+            .evidence
+            .take()
+            .filter(|it| (scope != Scope::General || it.is_general()) && oracle.applies(it));
+        if let Some(evidence) = known {
+            return Ok(self.evidence.insert(evidence));
+        }
+        let evidence = oracle.ask(self.link.formula, scope)?;
+        self.is_stated = false;
+        for &premise in evidence.spoilers.iter().filter(|_| evidence.spoilers.len() <= MOST_WATCHED) {
+            let watchers = watchers.entry(premise).or_default();
+            if !watchers.contains(&place) {
+                watchers.push(place);
+            }
+        }
+        Ok(self.evidence.insert(evidence))
     }
 }
 
@@ -179,8 +228,4 @@ fn enqueue(place: usize, questions: &mut [Question], queue: &mut Vec<usize>) {
     if !std::mem::replace(&mut questions[place].is_queued, true) {
         queue.push(place);
     }
-}
-
-fn lemma(answer: Literal, evidence: &Evidence, oracle: &Oracle, encoding: &Encoding) -> Vec<Lit> {
-    oracle.exceptions(evidence).chain([answer]).map(|literal| encoding.lit(literal)).collect()
 }

@@ -1,69 +1,151 @@
-//! Checks that a candidate's base can be built up from the facts: the closure of Figure 1.
+//! Checks that a candidate's true atoms can be built up from the facts: the closure of Figure 1.
 //!
 //! The solver's unfounded-set check covers the rules of the translation, but it treats the questions as free
-//! choices. So a default could still prove its own prerequisite. Such atoms form an unfounded set, and the
-//! lemma says that they need support from outside it.
+//! choices. So a question may be true with no proof, or with one from the defaults that need it. It then lies in an
+//! unfounded set, and the lemma says that it needs support from outside that set.
 
 use super::entailment::Entailment;
-use super::oracle::{Lemma, Oracle};
+use super::oracle::Lemma;
 use super::translation::{Translation, holds};
 use crate::graph::Graph;
 use crate::ground::propositional::{Atom, GroundProgram, Head, Literal};
 use crate::limits::Stop;
 
-/// The candidate must have passed [`Entailment::confirm`], so that each true question has a proof in it.
-pub fn lemmas(
-    translation: &Translation,
-    truth: &[bool],
-    entailment: &mut Entailment,
-) -> Result<Vec<Lemma>, Stop> {
-    let mut closure = Closure::new(&translation.program, truth, entailment);
-    if closure.derived == truth {
-        return Ok(Vec::new());
-    }
-    let oracle = &mut entailment.oracle;
-    let base = oracle.base().to_vec();
-    let kept = base.iter().take_while(|&&premise| closure.derived[oracle.atom(premise).index()]).count();
-    oracle.truncate(kept);
-    let needs = close(translation, truth, &mut closure, oracle)?;
-    oracle.truncate(kept);
-    base[kept..].iter().for_each(|&premise| oracle.push(premise));
-    Ok(unfounded(&translation.program, truth, &closure.derived, needs))
+pub struct Groundedness<'a> {
+    translation: &'a Translation,
+    /// From an atom to the rules that derive it.
+    support: Graph,
+    /// Each atom's place among the questions.
+    question_of: Vec<Option<usize>>,
 }
 
-/// Derives the true questions that the derived premises entail. Returns each of the others with the literals of which
-/// it needs one. The oracle's base has to be derived already.
-fn close(
-    translation: &Translation,
-    truth: &[bool],
-    closure: &mut Closure,
-    oracle: &mut Oracle,
-) -> Result<Vec<(Atom, Literal)>, Stop> {
-    loop {
-        let (mut needs, mut is_stuck, mut has_grown) = (Vec::new(), true, true);
-        for question in translation.questions.iter().filter(|question| truth[question.atom.index()]) {
-            if closure.derived[question.atom.index()] {
-                continue;
-            }
-            if std::mem::take(&mut has_grown) {
-                for place in 0..oracle.premises.len() {
-                    let premise = oracle.premises[place];
-                    if closure.derived[premise.atom.index()] && !oracle.has(premise.formula) {
-                        oracle.push(premise.formula);
-                    }
+impl<'a> Groundedness<'a> {
+    pub fn new(translation: &'a Translation) -> Self {
+        let program = &translation.program;
+        let heads = (0..).zip(program.rules()).flat_map(|(number, rule)| {
+            rule.head.atoms().iter().map(move |head| (head.index() as u32, number))
+        });
+        let support = Graph::new(program.atom_count(), heads.collect::<Vec<_>>().into_iter());
+        let mut question_of = vec![None; program.atom_count()];
+        for (place, question) in translation.questions.iter().enumerate() {
+            question_of[question.atom.index()] = Some(place);
+        }
+        Self { translation, support, question_of }
+    }
+
+    /// Lemmas that a candidate falsifies; none if its true atoms are an extension. It has no decision left, and has
+    /// passed [`Entailment::confirm`].
+    pub fn lemmas(
+        &self,
+        truth: &[bool],
+        is_false: impl Fn(Literal) -> bool,
+        entailment: &mut Entailment,
+    ) -> Result<Vec<Lemma>, Stop> {
+        let mut closure = Closure::new(&self.translation.program, truth, entailment);
+        if closure.derived == truth {
+            return Ok(Vec::new());
+        }
+        let oracle = &mut entailment.oracle;
+        let base = oracle.base().to_vec();
+        let kept = base.iter().take_while(|&&premise| closure.derived[oracle.atom(premise).index()]).count();
+        oracle.truncate(kept);
+        loop {
+            for &premise in &base[kept..] {
+                if closure.derived[entailment.oracle.atom(premise).index()] && !entailment.oracle.has(premise)
+                {
+                    entailment.oracle.restore(premise);
                 }
             }
-            let evidence = oracle.ask(question.formula)?;
-            if evidence.is_entailed {
-                closure.derive(question.atom);
-                (is_stuck, has_grown) = (false, true);
-            } else {
-                needs.extend(oracle.exceptions(&evidence).map(|literal| (question.atom, literal)));
+            if !self.derive_questions(truth, &mut closure, entailment)? {
+                break;
             }
         }
-        if is_stuck {
-            return Ok(needs);
+        let (mut lemmas, mut set) = (Vec::new(), Unfounded::new(truth.len()));
+        let mut visited = 0;
+        for claim in self.translation.program.atoms() {
+            // The sets may overlap, so their total size is bounded.
+            if truth[claim.index()] && !closure.derived[claim.index()] && visited < truth.len() {
+                lemmas.push(self.refute(claim, &mut set, &closure.derived, &is_false, entailment)?);
+                visited += set.clear();
+            }
         }
+        entailment.oracle.truncate(kept);
+        base[kept..].iter().for_each(|&premise| entailment.oracle.restore(premise));
+        Ok(lemmas)
+    }
+
+    /// Derives the true questions that the oracle's base entails. False if none is new.
+    fn derive_questions(
+        &self,
+        truth: &[bool],
+        closure: &mut Closure,
+        entailment: &mut Entailment,
+    ) -> Result<bool, Stop> {
+        let mut has_grown = false;
+        for (place, question) in self.translation.questions.iter().enumerate() {
+            let atom = question.atom.index();
+            if truth[atom] && !closure.derived[atom] && entailment.is_entailed(place)? {
+                closure.derive(question.atom);
+                has_grown = true;
+            }
+        }
+        Ok(has_grown)
+    }
+
+    /// Grows an unfounded set from an underived atom. Each way of deriving a member needs another member, or a false
+    /// literal, which goes into the lemma.
+    fn refute(
+        &self,
+        claim: Atom,
+        set: &mut Unfounded,
+        derived: &[bool],
+        is_false: &impl Fn(Literal) -> bool,
+        entailment: &mut Entailment,
+    ) -> Result<Lemma, Stop> {
+        let (mut lemma, mut next) = (vec![claim.negative()], 0);
+        set.insert(claim);
+        while let Some(&member) = set.members.get(next) {
+            next += 1;
+            let mut need = |literal: Literal, set: &mut Unfounded| {
+                if is_false(literal) { lemma.push(literal) } else { set.insert(literal.atom()) }
+            };
+            if let Some(place) = self.question_of[member.index()] {
+                entailment.ways_to_prove(place)?.for_each(|literal| need(literal, set));
+                continue;
+            }
+            for &rule in self.support.successors(member.index() as u32) {
+                let body = self.translation.program.rule(rule as usize).body;
+                if !body.positive_atoms().any(|atom| set.is_member[atom.index()]) {
+                    let underived = || body.positive_atoms().find(|atom| !derived[atom.index()]);
+                    let obstacle =
+                        body.literals().find(|&it| is_false(it)).or(underived().map(Atom::positive));
+                    need(obstacle.expect("a rule that is ready is blocked, or has derived its head"), set);
+                }
+            }
+        }
+        Ok(lemma)
+    }
+}
+
+struct Unfounded {
+    members: Vec<Atom>,
+    is_member: Vec<bool>,
+}
+
+impl Unfounded {
+    fn new(atoms: usize) -> Self {
+        Self { members: Vec::new(), is_member: vec![false; atoms] }
+    }
+
+    fn insert(&mut self, atom: Atom) {
+        if !std::mem::replace(&mut self.is_member[atom.index()], true) {
+            self.members.push(atom);
+        }
+    }
+
+    /// Returns its former size.
+    fn clear(&mut self) -> usize {
+        self.members.drain(..).map(|atom| self.is_member[atom.index()] = false).count()
     }
 }
 
@@ -112,43 +194,4 @@ impl Closure {
             }
         }
     }
-}
-
-/// An underived atom needs, for one of its ways of being derived, a literal that is false or underived.
-/// Those that need only each other, or what is false, are unfounded.
-fn unfounded(
-    program: &GroundProgram,
-    truth: &[bool],
-    derived: &[bool],
-    mut needs: Vec<(Atom, Literal)>,
-) -> Vec<Lemma> {
-    let is_underived = |atom: Atom| truth[atom.index()] && !derived[atom.index()];
-    if !program.atoms().any(is_underived) {
-        return Vec::new();
-    }
-    for rule in program.rules() {
-        if let Head::Disjunction(&[head]) = rule.head
-            && is_underived(head)
-        {
-            let underived = rule.body.positive_atoms().find(|&atom| is_underived(atom)).map(Atom::positive);
-            let obstacle = rule.body.literals().find(|&literal| !holds(truth, literal)).or(underived);
-            needs.extend(obstacle.map(|literal| (head, literal)));
-        }
-    }
-    let inner = needs.iter().filter(|need| holds(truth, need.1));
-    let edges = inner.map(|(atom, need)| (atom.index() as u32, need.atom().index() as u32));
-    let components = Graph::new(truth.len(), edges).components();
-    let start = |members: &[u32]| {
-        Some(Atom::new(members[0] as usize)).filter(|&it| is_underived(it)).map(|it| vec![it.negative()])
-    };
-    let mut lemmas: Vec<Option<Lemma>> = components.iter().map(start).collect();
-    for (atom, need) in needs {
-        let component = components.of[atom.index()];
-        if !holds(truth, need) {
-            lemmas[component as usize].iter_mut().for_each(|lemma| lemma.push(need));
-        } else if components.of[need.atom().index()] != component {
-            lemmas[component as usize] = None;
-        }
-    }
-    lemmas.into_iter().flatten().collect()
 }

@@ -2,10 +2,11 @@
 //!
 //! The theory becomes a logic program. If that is exact, as it is for a disjunction-free theory, the
 //! `cdcl` engine solves it. Otherwise the program guesses what the base entails. A second solver checks
-//! each guess as it is made, and what refutes one is added to the first as a clause.
+//! each guess as it is made, and what refutes one is added to the first as a clause. A *candidate* is an
+//! assignment that leaves no decision to make; its open atoms count as false.
 
+mod branching;
 mod entailment;
-mod greedy;
 mod groundedness;
 mod oracle;
 mod patch;
@@ -16,36 +17,38 @@ use std::ops::ControlFlow;
 use super::Run;
 use super::theory::DefaultId;
 use crate::engine::{self, End, GroundEngine, Task, cdcl};
-use crate::learn::{Hint, Lit, Solver};
 use crate::limits::Stop;
+use branching::Branching;
 use entailment::Entailment;
-pub use greedy::greedy;
+use groundedness::Groundedness;
 use oracle::Oracle;
-pub use translation::Translation;
-
-/// A search for any one extension tries the greedy method after this many conflicts.
-const PATIENCE: u64 = 1 << 7;
+use translation::Translation;
 
 pub fn search(run: &mut Run) -> Result<End, Stop> {
-    // Justification-free defaults have just one extension. If it is inconsistent, so is the theory's.
-    let mut is_consistent = false;
-    let monotone = Translation::new(run.theory, &run.theory.justification_free(), None, run.limits)?;
-    refine(run, &monotone, false, |_, _| {
-        is_consistent = true;
-        Ok(ControlFlow::Break(()))
-    })?;
-    if !is_consistent {
+    if !has_consistent_core(run)? {
         return Ok(run.accept_inconsistent());
     }
-    drop(monotone);
-
     let defaults: Vec<DefaultId> = run.theory.default_ids().collect();
     let translation = Translation::new(run.theory, &defaults, run.options.selection, run.limits)?;
     if translation.is_exact() {
         return solve_exactly(run, &translation);
     }
-    let wants_any = run.options.limit == Some(1) && run.options.selection.is_none();
-    refine(run, &translation, wants_any, |run, truth| run.accept(&translation.generating(truth)))
+    refine(run, &translation, |run, truth| run.accept(&translation.generating(truth)))
+}
+
+/// Justification-free defaults have just one extension. If it is inconsistent, so is the theory's.
+fn has_consistent_core(run: &mut Run) -> Result<bool, Stop> {
+    let monotone = Translation::new(run.theory, &run.theory.justification_free(), None, run.limits)?;
+    if monotone.is_exact() {
+        // Unit propagation decides a definite program with constraints.
+        return cdcl::load(&monotone.program, run.limits)?.0.settle(run.limits);
+    }
+    let mut is_consistent = false;
+    refine(run, &monotone, |_, _| {
+        is_consistent = true;
+        Ok(ControlFlow::Break(()))
+    })?;
+    Ok(is_consistent)
 }
 
 fn solve_exactly(run: &mut Run, translation: &Translation) -> Result<End, Stop> {
@@ -67,71 +70,39 @@ fn solve_exactly(run: &mut Run, translation: &Translation) -> Result<End, Stop> 
     stop.map_or(Ok(outcome.end), Err)
 }
 
-/// A wrong denial is refuted by one proof, and a wrong claim only by many countermodels. So the solver decides the
-/// questions first, and denies them. It starts with the justifications of defaults whose prerequisites hold, which
-/// amounts to applying those defaults one at a time.
-fn steer(solver: &mut Solver, translation: &Translation, encoding: &cdcl::Encoding) {
-    for question in &translation.questions {
-        let denial = encoding.lit(question.atom.negative());
-        solver.hint(denial.var(), Hint::Phase(Some(denial.is_positive())), 0, Lit::TRUE);
-        solver.hint(denial.var(), Hint::Level(1), 0, Lit::TRUE);
-    }
-    for (question, prerequisite) in &translation.blockers {
-        let lits: Vec<Lit> = prerequisite.iter().map(|&literal| encoding.lit(literal)).collect();
-        let is_ready = solver.conjunction(&lits);
-        solver.hint(encoding.lit(question.positive()).var(), Hint::Level(2), 1, is_ready);
-    }
-}
-
-/// Passes on each stable model of the translation that is an extension. With `wants_any`, the run may
-/// be given one that was found otherwise.
+/// Passes on each stable model of the translation that is an extension.
 fn refine(
     run: &mut Run,
     translation: &Translation,
-    mut wants_any: bool,
     mut accept: impl FnMut(&mut Run, &[bool]) -> Result<ControlFlow<()>, Stop>,
 ) -> Result<End, Stop> {
-    let (theory, limits) = (run.theory, run.limits);
+    let limits = run.limits;
+    let Some(oracle) = Oracle::new(run.theory, translation, limits)? else { return Ok(End::Exhausted) };
     let (mut solver, encoding) = cdcl::load(&translation.program, limits)?;
-    steer(&mut solver, translation, &encoding);
-    let mut entailment = None;
-    if !translation.is_exact() {
-        let Some(oracle) = Oracle::new(theory, translation, limits)? else { return Ok(End::Exhausted) };
-        entailment = Some(Entailment::new(oracle, &translation.questions, &encoding, &solver));
-    }
-    let mut candidates = 0;
+    let branching = Branching::new(&translation.program, &encoding, &mut solver);
+    let mut entailment = Entailment::new(oracle, &translation.questions, &encoding, &solver);
+    let (groundedness, mut candidates) = (Groundedness::new(translation), 0);
     let mut search = || loop {
-        if solver.conflicts() >= PATIENCE && std::mem::take(&mut wants_any) {
-            let (found, calls) = greedy(theory, translation, limits)?;
-            run.count("prover_calls", calls);
-            if let Some(generating) = found {
-                return run.accept(&generating).map(|_| End::Enough);
-            }
-        }
         if !solver.settle(limits)? {
             return Ok(End::Exhausted);
         }
-        if !entailment.as_mut().map_or(Ok(true), |it| it.propagate(&mut solver))? {
+        if !entailment.propagate(&mut solver)? {
             continue;
         }
-        if let Some(decision) = solver.most_active() {
+        if let Some(decision) = branching.next(&mut solver) {
             solver.decide(decision);
             continue;
         }
-        let (truth, mut lemmas) = (encoding.decode(&solver), Vec::new());
-        if let Some(entailment) = &mut entailment {
-            limits.check()?;
-            candidates += 1;
-            if !entailment.confirm(&mut solver)? {
-                continue;
-            }
-            if translation.has_open_prerequisite {
-                lemmas = groundedness::lemmas(translation, &truth, entailment)?;
-            }
+        limits.check()?;
+        if !entailment.confirm(&mut solver)? {
+            continue;
         }
-        for lemma in &lemmas {
-            solver.add_clause(&lemma.iter().map(|&literal| encoding.lit(literal)).collect::<Vec<Lit>>());
-        }
+        candidates += 1;
+        let value = |literal| solver.value(encoding.lit(literal));
+        let truth: Vec<bool> =
+            translation.program.atoms().map(|atom| value(atom.positive()) == Some(true)).collect();
+        let lemmas = groundedness.lemmas(&truth, |literal| value(literal) == Some(false), &mut entailment)?;
+        lemmas.iter().for_each(|lemma| entailment.state(lemma, &mut solver));
         if lemmas.is_empty() {
             let flow = accept(run, &truth)?;
             if !solver.skip_model() {
@@ -143,9 +114,9 @@ fn refine(
         }
     };
     let end = search();
-    run.count("prover_calls", entailment.as_ref().map_or(0, |it| it.oracle.calls()));
+    run.count("prover_calls", entailment.oracle.calls());
     run.count("candidates", candidates);
-    run.count("lemmas", entailment.map_or(0, |it| it.lemmas));
+    run.count("lemmas", entailment.lemmas);
     run.count("conflicts", solver.conflicts());
     end
 }

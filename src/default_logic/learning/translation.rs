@@ -28,12 +28,8 @@ pub struct Translation {
     rules: Vec<(DefaultId, u32)>,
     pub premises: Vec<Link>,
     pub questions: Vec<Link>,
-    /// The atoms that say that a justification is refuted, each with the prerequisite of its default.
-    pub blockers: Vec<(Atom, Vec<Literal>)>,
     /// Whether some premise is not a literal.
     has_disjunction: bool,
-    /// Whether some prerequisite is a question, so that a default might support itself through it.
-    pub has_open_prerequisite: bool,
 }
 
 impl Translation {
@@ -139,19 +135,14 @@ impl<'a> Translator<'a> {
         body.clear();
         if rule.prerequisite != Formula::TRUE {
             let needed = self.formulas.conjuncts(rule.prerequisite);
-            self.out.has_open_prerequisite |= !self.are_plain_literals(&needed);
             body.extend(needed.into_iter().map(|conjunct| self.entailed_conjunct(conjunct).positive()));
         }
-        let prerequisite = body.len();
         for &justification in &rule.justifications {
             let parts = self.formulas.conjuncts(justification);
             if self.are_plain_literals(&parts) && !is_contradictory(&parts) {
                 body.extend(self.opposites(parts).map(Atom::negative));
             } else {
                 body.push(self.entailed(!justification).negative());
-                let asked = self.formulas.conjuncts(!justification).into_iter();
-                let atoms = asked.filter_map(|part| self.entailed[part.index()]);
-                self.out.blockers.extend(atoms.map(|atom| (atom, body[..prerequisite].to_vec())));
             }
         }
         let conjuncts = self.formulas.conjuncts(rule.consequent);

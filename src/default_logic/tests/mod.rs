@@ -123,23 +123,6 @@ fn a_limit_bounds_the_count() {
 }
 
 #[test]
-fn what_the_greedy_way_finds_is_an_extension() {
-    let mut found = 0;
-    for seed in 50_000..51_500 {
-        let case = generator(seed).case();
-        let (theory, limits) = (theory(&case.text()), Limits::default());
-        let translation =
-            learning::Translation::new(&theory, &Vec::from_iter(theory.default_ids()), None, &limits);
-        if let (Some(defaults), _) = learning::greedy(&theory, &translation.unwrap(), &limits).unwrap() {
-            let is_it = |extension: &(Vec<usize>, u64)| extension.0 == numbers(&defaults) && extension.1 != 0;
-            assert!(case.extensions().iter().any(is_it), "{}", case.text());
-            found += 1;
-        }
-    }
-    assert!(found > 500, "{found}");
-}
-
-#[test]
 fn one_extension_of_a_long_chain_takes_few_candidates() {
     let links: String = (0..200).map(|n| format!("b{n} => a{}; a{n} : b{n} -> b{n};", n + 1)).collect();
     let (options, mut size) = (Options { limit: Some(1), ..Options::default() }, 0);

@@ -17,6 +17,9 @@ pub struct Indexed {
     /// From each literal to its terms, and from each atom to the rules that derive it.
     usage: Graph,
     support: Graph,
+    /// The heads of all the rules, and where those of each start. Propagation reads them too often to unpack the rule.
+    heads: Vec<Atom>,
+    head_starts: Vec<u32>,
     /// The greatest weight in each body.
     heaviest: Vec<i64>,
     /// The components of the positive dependency graph, and which of them are loops.
@@ -42,7 +45,10 @@ impl Indexed {
         let atoms = program.atom_count();
         let (mut terms, mut usage, mut support, mut positive, mut heaviest) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut heads, mut head_starts) = (Vec::new(), vec![0]);
         for (number, rule) in (0u32..).zip(program.rules()) {
+            heads.extend_from_slice(rule.head.atoms());
+            head_starts.push(heads.len() as u32);
             // A rule is a node between its heads and its body, so that a wide one has few edges.
             let between = atoms as u32 + number;
             for (literal, weight) in rule.body.weighted() {
@@ -62,6 +68,8 @@ impl Indexed {
             program,
             has_head_cycle,
             terms,
+            heads,
+            head_starts,
             heaviest,
             components,
         }
@@ -78,7 +86,7 @@ impl Indexed {
     }
 
     pub fn heads(&self, rule: usize) -> &[Atom] {
-        self.program.rule(rule).head.atoms()
+        &self.heads[self.head_starts[rule] as usize..self.head_starts[rule + 1] as usize]
     }
 }
 
@@ -250,17 +258,18 @@ impl Assignment {
         if slack < 0 || need > index.heaviest[number] {
             return Ok(());
         }
+        if need > 0 && index.heads(number).iter().any(|&head| self.value(head) != Some(false)) {
+            return Ok(());
+        }
         let rule = index.program.rule(number);
         let Head::Disjunction(heads) = rule.head else { return Ok(()) };
         if need <= 0 {
             return self.require(index, heads.first().ok_or(Conflict)?.positive());
         }
-        if heads.iter().all(|&head| self.value(head) == Some(false)) {
-            for (literal, weight) in rule.body.weighted() {
-                self.steps += 1;
-                if weight >= need && self.value(literal.atom()).is_none() {
-                    self.set(index, !literal);
-                }
+        for (literal, weight) in rule.body.weighted() {
+            self.steps += 1;
+            if weight >= need && self.value(literal.atom()).is_none() {
+                self.set(index, !literal);
             }
         }
         Ok(())

@@ -29,21 +29,20 @@ impl Bits {
         self.0.get(number).copied().unwrap_or(0)
     }
 
-    pub fn set(&mut self, place: usize, value: bool) {
-        if self.get(place) != value {
-            self.0.resize(self.0.len().max(place / WORD + 1), 0);
-            self.0[place / WORD] ^= 1 << (place % WORD);
-            while self.0.last() == Some(&0) {
-                self.0.pop();
-            }
-        }
-    }
-
     /// A copy with other values at some places.
     pub fn with(&self, values: impl Iterator<Item = (usize, bool)>) -> Self {
-        let mut copy = Self(SmallVec::from_slice(&self.0));
-        values.for_each(|(place, value)| copy.set(place, value));
-        copy
+        let mut words = SmallVec::from_slice(&self.0);
+        for (place, value) in values {
+            let (number, bit) = (place / WORD, place % WORD);
+            if number >= words.len() {
+                words.resize(number + 1, 0);
+            }
+            words[number] = words[number] & !(1 << bit) | u64::from(value) << bit;
+        }
+        while words.last() == Some(&0) {
+            words.pop();
+        }
+        Self(words)
     }
 
     /// Becomes equal to another set, and reports each place that this changes.

@@ -4,6 +4,7 @@
 //! set of both the old and the new program. So if the old models were all known, each new model is of one of two kinds.
 //! Either it agrees with an old one outside the region, or its values on the border are those of no old model.
 
+use std::cell::LazyCell;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
@@ -13,7 +14,7 @@ use super::known::{Bits, Change, Known, ModelSet};
 use super::region::Region;
 use super::tasks::{Context, Task, Unseen, Update};
 use super::work::{Phase, Work};
-use crate::graph::on_odd_cycle;
+use crate::graph::{Graph, on_odd_cycle};
 use crate::ground::propositional::Atom;
 use crate::ground::statement::{Effect, Statement};
 
@@ -57,20 +58,23 @@ impl Context<'_> {
             border.retain(|&atom| region.place(atom).is_none());
             border.sort_unstable();
             border.dedup();
+            let is_stratified = is_stratified(&region, &upper);
             for (_, models) in self.classes(&affected, &[&region.atoms[..], &border].concat()) {
-                queue.push_back(self.carrying(&changes, &models));
+                queue.push_back(self.carrying(&changes, &models, is_stratified));
             }
             if known.complete {
-                let classes = self.classes(&passing, &border);
-                if !region.atoms.is_empty() {
+                let classes = LazyCell::new(|| self.classes(&passing, &border));
+                if !is_stratified {
                     queue.extend(classes.iter().map(|(_, models)| self.extending(&region, models)));
                 }
-                let are_all_seen = border.len() < 32 && classes.len() == 1 << border.len();
                 let new_constraints =
                     changes.iter().filter(|change| change.added && is_constraint(&change.statement));
-                let has_none = are_all_seen || always_had_a_model(&region, &upper, new_constraints.count());
-                let seen = classes.into_iter().map(|class| class.0).collect();
-                unseen = (!has_none).then_some(Unseen { border, seen });
+                let has_none = always_had_a_model(&region, &upper, new_constraints.count())
+                    || border.len() < 32 && classes.len() == 1 << border.len();
+                unseen = (!has_none).then(|| Unseen {
+                    border: border.clone(),
+                    seen: classes.iter().map(|class| class.0.clone()).collect(),
+                });
             }
         }
         queue.extend(unseen.map(|unseen| Task::Search(Arc::new(unseen))));
@@ -92,12 +96,13 @@ impl Context<'_> {
     }
 
     /// The models agree on the region and its border, so they are all affected alike.
-    fn carrying(&self, changes: &[&Change], models: &[&Bits]) -> Task {
+    fn carrying(&self, changes: &[&Change], models: &[&Bits], is_stratified: bool) -> Task {
         let affecting = changes.iter().filter(|change| change.affects(self.reader(models[0])));
         Task::Carry {
             disturbed: affecting.clone().flat_map(|change| change.statement.heads.iter().copied()).collect(),
             is_violated: affecting.clone().any(|change| is_constraint(&change.statement)),
             models: models.iter().copied().cloned().collect(),
+            is_stratified,
         }
     }
 
@@ -110,6 +115,20 @@ impl Context<'_> {
     }
 }
 
+/// Whether a region has at most one model for any values of its border, which propagation finds. Its repairs then
+/// miss none.
+fn is_stratified(region: &Region, upper: &[&Statement]) -> bool {
+    if upper.iter().any(|statement| statement.effect == Effect::Choose || statement.heads.len() > 1) {
+        return false;
+    }
+    let edges = dependencies(region, upper);
+    let graph = Graph::new(region.atoms.len() + upper.len(), edges.iter().map(|edge| (edge.0, edge.1)));
+    let component = graph.components().of;
+    !edges
+        .iter()
+        .any(|&(from, to, is_negative)| is_negative && component[from as usize] == component[to as usize])
+}
+
 /// Whether the old statements of a region had a model for any values of the border, as they do with no constraint,
 /// no disjunction and no odd loop. `upper` has the old statements and the new.
 fn always_had_a_model(region: &Region, upper: &[&Statement], new_constraints: usize) -> bool {
@@ -118,6 +137,12 @@ fn always_had_a_model(region: &Region, upper: &[&Statement], new_constraints: us
     {
         return false;
     }
+    !on_odd_cycle(region.atoms.len() + upper.len(), dependencies(region, upper).iter().copied())
+        .contains(&true)
+}
+
+/// The edges from each head to its statement, and from that to what it reads in the region, marked if negative.
+fn dependencies(region: &Region, upper: &[&Statement]) -> Vec<(u32, u32, bool)> {
     let mut edges = Vec::new();
     for (between, statement) in (region.atoms.len() as u32..).zip(upper) {
         let heads = statement.heads.iter().filter_map(|&head| region.place(head));
@@ -128,5 +153,5 @@ fn always_had_a_model(region: &Region, upper: &[&Statement], new_constraints: us
             );
         }
     }
-    !on_odd_cycle(region.atoms.len() + upper.len(), edges.iter().copied()).contains(&true)
+    edges
 }

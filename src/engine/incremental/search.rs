@@ -1,9 +1,10 @@
 //! The branching of phase three: a depth-first search that can be paused, and can give a branch away.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::bound::{Assignment, Indexed, literal};
 use super::work::{Budget, Work};
+use crate::graph::Graph;
 use crate::ground::propositional::{Atom, GroundProgram, Head, Literal};
 
 /// The old model that a search repairs. Such a search cuts the graph, and so need not find every model.
@@ -25,6 +26,41 @@ struct Decision {
     place: usize,
 }
 
+/// The order of branching. It is worked out at the first branch, which many searches never reach.
+struct Order {
+    first: Vec<Atom>,
+    atoms: OnceLock<Vec<Atom>>,
+}
+
+impl Order {
+    /// After the first atoms come those that are chosen, or negated on a cycle, each after those that it depends on.
+    /// Propagation gives all the others their values.
+    fn atoms(&self, program: &GroundProgram) -> &[Atom] {
+        self.atoms.get_or_init(|| {
+            let rules = || (program.atom_count() as u32..).zip(program.rules());
+            let mut edges = Vec::new();
+            for (between, rule) in rules() {
+                edges.extend(rule.head.atoms().iter().map(|head| (head.raw(), between)));
+                edges.extend(rule.body.literals().map(|literal| (between, literal.atom().raw())));
+            }
+            let nodes = program.atom_count() + program.rule_count();
+            let component = Graph::new(nodes, edges.iter().copied()).components().of;
+            let mut ranks = vec![2u8; program.atom_count()];
+            for (between, rule) in rules() {
+                let chosen = if let Head::Choice(atoms) = rule.head { atoms } else { &[] };
+                let negated =
+                    rule.body.literals().filter(|literal| !literal.is_positive()).map(Literal::atom);
+                let cyclic = negated.filter(|atom| component[atom.index()] == component[between as usize]);
+                cyclic.chain(chosen.iter().copied()).for_each(|atom| ranks[atom.index()] = 1);
+            }
+            self.first.iter().for_each(|atom| ranks[atom.index()] = 0);
+            let mut atoms: Vec<_> = program.atoms().collect();
+            atoms.sort_by_key(|atom| (ranks[atom.index()], component[atom.index()]));
+            atoms
+        })
+    }
+}
+
 pub enum Step {
     Model(Vec<bool>),
     Exhausted,
@@ -36,7 +72,7 @@ pub enum Step {
 #[derive(Clone)]
 pub struct Search {
     index: Arc<Indexed>,
-    order: Arc<[Atom]>,
+    order: Arc<Order>,
     guide: Option<Guide>,
     assignment: Assignment,
     decisions: Vec<Decision>,
@@ -48,20 +84,11 @@ pub struct Search {
 }
 
 impl Search {
-    /// It branches on the atoms of `first`, then on those that are chosen or negated, and then on the others.
+    /// It branches on the atoms of `first` before any other.
     pub fn new(program: GroundProgram, first: &[Atom], guide: Option<Guide>, budget: Budget) -> Self {
         let index = Arc::new(Indexed::new(program));
-        let mut ranks = vec![2u8; index.program.atom_count()];
-        for rule in index.program.rules().filter(|rule| !rule.head.atoms().is_empty()) {
-            let chosen = if let Head::Choice(atoms) = rule.head { atoms } else { &[] };
-            let negated = rule.body.literals().filter(|literal| !literal.is_positive()).map(Literal::atom);
-            negated.chain(chosen.iter().copied()).for_each(|atom| ranks[atom.index()] = 1);
-        }
-        first.iter().for_each(|atom| ranks[atom.index()] = 0);
-        let mut order: Vec<_> = index.program.atoms().collect();
-        order.sort_by_key(|atom| ranks[atom.index()]);
         Self {
-            order: order.into(),
+            order: Arc::new(Order { first: first.to_vec(), atoms: OnceLock::new() }),
             guide,
             assignment: Assignment::new(&index),
             decisions: Vec::new(),
@@ -105,27 +132,27 @@ impl Search {
                 self.must_backtrack = true;
             } else if let Some(checked) = self.assignment.check_a_loop(&self.index) {
                 self.must_backtrack = checked.is_err();
-            } else if let cut @ 1.. = self.cut() {
-                work.atoms_cut += cut;
-            } else if self.branch() {
-                work.branches += 1;
-            } else {
+            } else if self.assignment.trail().len() == self.index.program.atom_count() {
                 self.must_backtrack = true;
                 return Step::Model(self.assignment.truth());
+            } else if let cut @ 1.. = self.cut() {
+                work.atoms_cut += cut;
+            } else {
+                self.branch();
+                work.branches += 1;
             }
         }
     }
 
-    /// False if every atom has a value.
-    fn branch(&mut self) -> bool {
+    fn branch(&mut self) {
+        let order = self.order.atoms(&self.index.program);
         let from = self.decisions.last().map_or(0, |decision| decision.place + 1);
-        let is_open = |&place: &usize| self.assignment.value(self.order[place]).is_none();
-        let Some(place) = (from..self.order.len()).find(is_open) else { return false };
-        let atom = self.order[place];
+        let place = (from..order.len()).find(|&place| self.assignment.value(order[place]).is_none());
+        let place = place.expect("the open atoms come after the last decision");
+        let atom = order[place];
         let old = self.guide.as_ref().is_some_and(|guide| guide.old.get(atom.index()) == Some(&true));
         let trail = self.assignment.trail().len();
         self.decide(Decision { literal: literal(atom, old), is_open: true, trail, place });
-        true
     }
 
     fn decide(&mut self, decision: Decision) {
@@ -158,7 +185,7 @@ impl Search {
         let mut changing: Vec<_> =
             assignment.trail().iter().filter(differs).map(|literal| literal.atom()).collect();
         changing.extend(sources.iter().filter(|&&atom| assignment.value(atom).is_none()));
-        let mut is_reached = vec![false; self.order.len()];
+        let mut is_reached = vec![false; index.program.atom_count()];
         while let Some(atom) = changing.pop() {
             if std::mem::replace(&mut is_reached[atom.index()], true) {
                 continue;

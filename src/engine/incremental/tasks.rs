@@ -46,11 +46,14 @@ pub struct Unseen {
 
 #[derive(Clone)]
 pub enum Task {
-    /// Phase two, for old models that agree on the region and its border. `is_violated`: they break a new constraint.
+    /// Phase two, for old models that agree on the region and its border.
     Carry {
         models: Arc<[Bits]>,
         disturbed: Vec<Atom>,
+        /// They break a new constraint.
         is_violated: bool,
+        /// The repair needs no branch, and no search follows it, so it has no budget.
+        is_stratified: bool,
     },
     /// Completes in every way some old models that agree on the border, and from which the region has been cleared.
     Extend(Arc<[Bits]>),
@@ -174,14 +177,13 @@ impl Context<'_> {
     }
 
     fn run(&self, task: Task, region: &Region, wanted: usize) -> Yield {
-        let over_region = |phase, onto: Arc<[Bits]>, guide| {
-            let search =
-                Search::new(region.program(self.store, self.reader(&onto[0])), &[], guide, self.budget);
+        let over_region = |phase, onto: Arc<[Bits]>, guide, budget| {
+            let search = Search::new(region.program(self.store, self.reader(&onto[0])), &[], guide, budget);
             let places = region.atoms.iter().map(|&atom| self.parts.place(atom)).collect();
             Box::new(Branch { search, goal: Arc::new(Goal { phase, onto, places, least: Vec::new() }) })
         };
         let branch = match task {
-            Task::Carry { models, disturbed, is_violated } => {
+            Task::Carry { models, disturbed, is_violated, is_stratified } => {
                 let implications = Implications::of(&disturbed, self.store, self.reader(&models[0]));
                 if implications.are_none() && !is_violated {
                     let values =
@@ -191,9 +193,10 @@ impl Context<'_> {
                     return Yield { models, ..Yield::default() };
                 }
                 let guide = region.guide(implications.sources(), self.reader(&models[0]));
-                over_region(Phase::Three, models, Some(guide))
+                let steps = if is_stratified { u64::MAX } else { self.budget.steps };
+                over_region(Phase::Three, models, Some(guide), Budget { steps, ..self.budget })
             }
-            Task::Extend(models) => over_region(Phase::Search, models, None),
+            Task::Extend(models) => over_region(Phase::Search, models, None, self.budget),
             Task::Search(unseen) => self.search(&unseen),
             Task::Branch(branch) => branch,
             Task::Stuck(_) => return Yield { next: Some(task), ..Yield::default() },

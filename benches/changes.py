@@ -5,6 +5,7 @@ import statistics
 import subprocess
 import time
 from collections.abc import Callable
+from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple
 
@@ -90,7 +91,20 @@ def change(verb: str, rules: list[str]) -> str:
     return ", ".join(f"{verb}(({rule}))" for rule in rules) + ".\n"
 
 
-def local_changes(toplevel: Toplevel, program: Modular, rng: Random) -> list[float]:
+def editing(path: str) -> Callable[[str, list[str]], str]:
+    """As `change`, but it writes the rules into the middle of the file, or takes them out, and calls `make`."""
+    text = Path(path).read_text(encoding="utf-8")
+    middle = text.index("\n", len(text) // 2) + 1
+
+    def edit(verb: str, rules: list[str]) -> str:
+        lines = "".join(f"{rule}.\n" for rule in rules if verb == "assert")
+        Path(path).write_text(text[:middle] + lines + text[middle:], encoding="utf-8")
+        return "make.\n"
+
+    return edit
+
+
+def local_changes(toplevel: Toplevel, program: Modular, rng: Random, entry: Callable[[str, list[str]], str] = change) -> list[float]:
     """Forbids an atom of the model in hand, or makes a fact of one that it lacks; and takes that back."""
     times, model = [], set(toplevel.ask(":models")[1]["models"][0])
     for step in range(LOCAL_CHANGES // 2):
@@ -98,7 +112,7 @@ def local_changes(toplevel: Toplevel, program: Modular, rng: Random) -> list[flo
         held, lacking = sorted((program.atom(name, module) for name in "ab"), key=lambda atom: atom not in model)
         rule = [f":- {held}" if step % 2 else lacking]
         for verb in ("assert", "retract"):
-            seconds, report = toplevel.ask(change(verb, rule) + ":models")
+            seconds, report = toplevel.ask(entry(verb, rule) + ":models")
             times.append(seconds)
             model = set(report["models"][0])
             require(verb == "retract" or lacking in model and held not in model, f"{rule} has had no effect")
@@ -106,7 +120,7 @@ def local_changes(toplevel: Toplevel, program: Modular, rng: Random) -> list[flo
 
 
 def models(bench: Bench) -> Table:
-    table = Table(["100,000 ground rules", "Afresh", "Local change", "Speed-up", "Afresh", "Change to everything", "Slow-down"])
+    table = Table(["100,000 ground rules", "Afresh", "Local change", "Speed-up", "By `make`", "Speed-up", "Afresh", "Change to everything", "Slow-down"])
     for program in modular_programs(MODULES):
         other = CHOICE if program.switch == FACT else FACT
         paths = [bench.save(f"{number}.lp", program.text(switch)) for number, switch in enumerate([program.switch, other])]
@@ -114,9 +128,11 @@ def models(bench: Bench) -> Table:
         there, back = (change("retract", old) + change("assert", new) + ":models" for old, new in [(program.switch, other), (other, program.switch)])
         with Toplevel(bench, paths[0]) as toplevel:
             local = statistics.mean(local_changes(toplevel, program, Random(bench.seed)))
+            made = statistics.mean(local_changes(toplevel, program, Random(bench.seed), editing(paths[0])))
             round_trips = [(toplevel.ask(there), toplevel.ask(back)) for _ in range(GLOBAL_CHANGES)]
             whole = statistics.median(first[0] for first, _ in round_trips)
-        table.add(program.name, duration(before), duration(local), f"{figure(before / local)}×", duration(after), duration(whole), f"{figure(whole / after)}×")
+        locally = [cell for each in (local, made) for cell in (duration(each), f"{figure(before / each)}×")]
+        table.add(program.name, duration(before), *locally, duration(after), duration(whole), f"{figure(whole / after)}×")
     return table
 
 

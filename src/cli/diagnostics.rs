@@ -123,7 +123,7 @@ impl fmt::Display for Line<'_> {
 
 /// The first line of a span and the characters that it covers there, if that line is drawn.
 fn excerpt(sources: &Sources, span: Span) -> Option<(Line<'_>, std::ops::Range<usize>)> {
-    let source = sources.source(span)?;
+    let (source, span) = (sources.source(span)?, sources.current(span));
     let (number, line) = source.line(span.start);
     (line.end - line.start <= LONGEST_LINE && number <= LAST_LINE).then(|| {
         let column =

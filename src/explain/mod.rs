@@ -36,7 +36,7 @@ pub struct Place {
 
 impl Place {
     fn of(span: Span, sources: &Sources) -> Option<Self> {
-        let source = sources.source(span)?;
+        let (source, span) = (sources.source(span)?, sources.current(span));
         Some(Self { file: source.name.clone(), line: source.line(span.start).0, span })
     }
 }

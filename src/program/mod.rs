@@ -32,7 +32,7 @@ pub use edit::Edit;
 pub use expression::Expression;
 pub use load::{
     Command, Document, Failure, Initialization, Input, LoadOptions, Loaded, LoadedTable, Mark, ProvidedFiles,
-    Rejected, is_standard, library_names, normalised, prelude, read, read_file,
+    Rejected, Staged, is_standard, library_names, normalised, prelude, read, read_file,
 };
 pub use lower::ScaspOptions;
 pub use rule::{Aggregate, Atom, Body, Declaration, Element, Function, Goal, Head, Rule};

@@ -1,5 +1,5 @@
-//! The changes that load the whole program again. The old and the new program are then compared, so that the query
-//! cache and the live models need only follow the difference.
+//! The changes that read files. Unless the program can be [patched](super::patching), it is loaded again. The old and
+//! the new program are then compared, so that the query cache and the live models need only follow the difference.
 
 use std::sync::Arc;
 
@@ -80,7 +80,9 @@ impl Session {
         limits: &Limits,
     ) -> Result<(), Rejected> {
         let before = (Box::new(Document::clone(&self.loaded.document)), self.loaded.dialect);
-        self.reload(document, true, limits)?;
+        if self.patch(&document, limits).is_none() {
+            self.reload(document, true, limits)?;
+        }
         self.set_dialect(dialect);
         self.record(Change::Loaded(before.0, before.1), None, description);
         Ok(())

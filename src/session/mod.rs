@@ -7,6 +7,7 @@
 mod history;
 mod loading;
 mod models;
+mod patching;
 mod retraction;
 mod rule_index;
 mod source;
@@ -19,7 +20,7 @@ pub use models::LiveModels;
 
 use crate::limits::Limits;
 use crate::multishot::Shots;
-use crate::program::{Document, Edit, LoadOptions, Loaded, Mark, Rejected, Rule};
+use crate::program::{Document, Edit, LoadOptions, Loaded, Mark, Rejected, Rule, Staged};
 use crate::resolve::{QueryCache, Stats};
 use crate::syntax::{Diagnostic, Dialect, Parser, Source};
 use crate::term::{Cell, PoolMark};
@@ -295,6 +296,35 @@ impl Session {
         Ok(())
     }
 
+    /// Whether statements can be added in place, as they can unless they may change what others mean.
+    fn can_add(&self, staged: &Staged) -> bool {
+        let loaded = &self.loaded;
+        // Calls of a predicate that is not yet defined may be linked to a built-in or to the prelude.
+        let relinks = |rule: &Rule| {
+            rule.head
+                .atoms()
+                .iter()
+                .any(|head| !loaded.program[head.predicate].defined && loaded.overrides(head.predicate))
+        };
+        !(staged.has_directive
+            || loaded.dispatches()
+            || loaded.program.procedures.is_in_use
+                && staged.rules.iter().any(|rule| rule.as_fact().is_none())
+            || staged.rules.iter().any(relinks))
+    }
+
+    /// An estimate of the bytes that the predicates and the terms take.
+    fn size(&self) -> usize {
+        BYTES_PER_PREDICATE * self.loaded.program.predicates.len()
+            + size_of::<Cell>() * self.loaded.pool.size()
+    }
+
+    /// Keeps what staging has added since the program had this size. That and some text may become garbage.
+    fn keep_staged(&mut self, size: usize, text: usize) {
+        self.garbage += text + self.size() - size;
+        self.scratch = None;
+    }
+
     /// Adds the statements of a source in place, unless they can change what other statements mean.
     fn add(
         &mut self,
@@ -303,30 +333,14 @@ impl Session {
         description: String,
         limits: &Limits,
     ) -> Result<(), Rejected> {
-        let loaded = &mut self.loaded;
-        let (predicates, cells) = (loaded.program.predicates.len(), loaded.pool.size());
-        let staged = loaded.stage(&source, limits).map_err(|failure| loaded.reject(failure))?;
-        // Calls of a predicate that is not yet defined may be linked to a built-in or to the prelude.
-        let relinks = |rule: &Rule| {
-            rule.head
-                .atoms()
-                .iter()
-                .any(|head| !loaded.program[head.predicate].defined && loaded.overrides(head.predicate))
-        };
-        if staged.has_directive
-            || end == End::Front
-            || loaded.dispatches()
-            || loaded.program.procedures.is_in_use && staged.rules.iter().any(|rule| rule.as_fact().is_none())
-            || staged.rules.iter().any(relinks)
-        {
+        let size = self.size();
+        let staged = self.loaded.stage(&source, limits).map_err(|failure| self.loaded.reject(failure))?;
+        if end == End::Front || !self.can_add(&staged) {
             return self.add_by_reloading(source, end, description, limits);
         }
         // A rule that calls the prelude has changed how the program is linked, so undoing it takes a reload.
-        let is_undoable = !staged.rules.iter().any(|rule| loaded.calls_prelude(&rule.body.goals));
-        self.garbage += source.text.len()
-            + BYTES_PER_PREDICATE * (loaded.program.predicates.len() - predicates)
-            + size_of::<Cell>() * (loaded.pool.size() - cells);
-        self.scratch = None;
+        let is_undoable = !staged.rules.iter().any(|rule| self.loaded.calls_prelude(&rule.body.goals));
+        self.keep_staged(size, source.text.len());
         Arc::make_mut(&mut self.loaded.document).asserted[end as usize].push(source);
         let mut edits = Vec::with_capacity(staged.rules.len());
         for rule in staged.rules {

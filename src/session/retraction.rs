@@ -16,7 +16,7 @@ use crate::syntax::{Diagnostic, Parser, Source, Span};
 use crate::term::{Cell, Pool};
 
 /// Removing a fact in place moves all those after it. For more statements than this, a reload is faster.
-const FEW_STATEMENTS: usize = 64;
+pub(super) const FEW_STATEMENTS: usize = 64;
 
 /// Whether the terms are an instance of the pattern.
 fn subsumes(pool: &Pool, pattern: &[Cell], terms: &[Cell]) -> bool {
@@ -81,8 +81,14 @@ impl Session {
         self.rule_index.get_or_insert_with(|| RuleIndex::new(&self.loaded.program))
     }
 
+    /// The offset in the document of what starts at an offset that the program holds.
+    pub(super) fn current(&self, start: u32) -> u32 {
+        self.loaded.sources.current(Span { start, end: start + 1 }).start
+    }
+
     /// The statement that starts at an offset.
     pub(super) fn statement(&self, start: u32) -> Span {
+        let start = self.current(start);
         let empty = Span { start, end: start };
         self.loaded
             .sources
@@ -109,13 +115,13 @@ impl Session {
         match rule.as_fact() {
             Some(atom) => program[atom.predicate]
                 .rows_with(&atom.arguments)
-                .map(|row| program[atom.predicate].fact_offsets[row])
+                .map(|row| self.current(program[atom.predicate].fact_offsets[row]))
                 .collect(),
             None => self
                 .rule_index
                 .iter()
                 .flat_map(|rule_index| rule_index.equal_to(rule, program))
-                .map(|at| program.rules[at].body.span.start)
+                .map(|at| self.current(program.rules[at].body.span.start))
                 .collect(),
         }
     }
@@ -175,7 +181,7 @@ impl Session {
         let starts =
             rows.map(|row| predicate.fact_offsets[row]).chain(rules.map(|rule| rule.body.span.start));
         let statements: Vec<_> = starts
-            .filter(|&start| seen.insert(start))
+            .filter(|&start| seen.insert(self.current(start)))
             .take(most)
             .map(|start| self.statement(start))
             .collect();
@@ -251,7 +257,7 @@ impl Session {
     }
 
     /// The facts and rules of some statements, each with its statement's offset. `None` if removing them takes a reload.
-    fn removable_parts(
+    pub(super) fn removable_parts(
         &mut self,
         statements: &[Span],
         limits: &Limits,
@@ -280,7 +286,7 @@ impl Session {
         Ok(local.then_some(parts))
     }
 
-    fn remove(&mut self, start: u32, rule: &Rule) -> Edit {
+    pub(super) fn remove(&mut self, start: u32, rule: &Rule) -> Edit {
         const FOUND: &str = "`removable_parts` has found it in this statement";
         let (program, rule_index) = (
             &self.loaded.program,
@@ -289,7 +295,8 @@ impl Session {
         let edit = if let Some(atom) = rule.as_fact() {
             let predicate = &program[atom.predicate];
             let rows: Vec<_> = predicate.rows_with(&atom.arguments).collect();
-            let row = *rows.iter().find(|&&row| predicate.fact_offsets[row] == start).expect(FOUND);
+            let row =
+                *rows.iter().find(|&&row| self.current(predicate.fact_offsets[row]) == start).expect(FOUND);
             let followers = rule_index
                 .rules_of(atom.predicate)
                 .filter(|&at| program.rules[at].facts_before as usize > row);
@@ -298,14 +305,14 @@ impl Session {
                 atom: atom.clone(),
                 added: false,
                 row,
-                offset: start,
+                offset: predicate.fact_offsets[row],
                 sole: rows.len() == 1,
                 followers,
             }
         } else {
             let position = rule_index
                 .equal_to(rule, program)
-                .find(|&at| program.rules[at].body.span.start == start)
+                .find(|&at| self.current(program.rules[at].body.span.start) == start)
                 .expect(FOUND);
             Edit::Rule { rule: Box::new(program.rules[position].clone()), added: false, position }
         };

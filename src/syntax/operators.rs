@@ -139,6 +139,13 @@ impl Entry {
 #[derive(Clone, Debug)]
 pub struct Operators(Arc<FxHashMap<Box<str>, Entry>>);
 
+impl Operators {
+    /// Whether no operator has been declared.
+    pub fn are_standard(&self) -> bool {
+        Arc::ptr_eq(&self.0, &Self::default().0)
+    }
+}
+
 impl Default for Operators {
     fn default() -> Self {
         static STANDARD: LazyLock<Operators> = LazyLock::new(standard);

@@ -25,6 +25,11 @@ impl Source {
         Self { name: String::new(), text: text.into(), dialect, start: 0, lines: OnceLock::new() }
     }
 
+    /// A part of the text, at the offsets that it has here.
+    pub fn excerpt(&self, span: Span) -> Self {
+        Self { name: self.name.clone(), start: span.start, ..Self::verbatim(self.slice(span), self.dialect) }
+    }
+
     #[inline]
     pub fn slice(&self, span: Span) -> &str {
         &self.text[(span.start - self.start) as usize..(span.end - self.start) as usize]
@@ -51,6 +56,8 @@ impl Source {
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     sources: Vec<Arc<Source>>,
+    /// The parts of replaced sources that their successors have too, in order, each with its present offset.
+    moved: Vec<(Span, u32)>,
 }
 
 /// A place as people name it; lines and columns count from 1. It prints as `file:line:column`.
@@ -89,7 +96,7 @@ impl Sources {
     pub fn of(sources: impl Iterator<Item = Arc<Source>>) -> Self {
         let mut sources: Vec<_> = sources.collect();
         sources.sort_unstable_by_key(|source| source.start);
-        Self { sources }
+        Self { sources, moved: Vec::new() }
     }
 
     pub fn count(&self) -> usize {
@@ -116,19 +123,59 @@ impl Sources {
         self.sources.insert(self.sources.partition_point(|other| other.start < source.start), source);
     }
 
-    /// The source that a span lies in; none for the default span.
+    /// Removes a source in favour of a later one that differs only within a span of each. The spans of the old text
+    /// before and after that stay valid.
+    pub fn replace(&mut self, (old, cut): (&Source, Span), (new, pasted): (&Source, Span)) {
+        self.remove(old);
+        let kept = [(old.start, cut.start, new.start), (cut.end, old.end().end, pasted.end)];
+        let mut earlier = std::mem::take(&mut self.moved);
+        earlier.push((Span { start: old.start, ..old.end() }, old.start));
+        for (part, at) in earlier {
+            if !(old.start..=old.end().end).contains(&at) {
+                self.moved.push((part, at));
+                continue;
+            }
+            for (from, to, target) in kept {
+                let (start, end) = (from.max(at), to.min(at + (part.end - part.start)));
+                if start < end {
+                    let piece = Span { start: part.start + (start - at), end: part.start + (end - at) };
+                    self.moved.push((piece, target + (start - from)));
+                }
+            }
+        }
+        self.moved.sort_unstable();
+    }
+
+    /// The memory that keeps the spans of replaced sources valid.
+    pub fn forwarding_bytes(&self) -> usize {
+        size_of_val(&self.moved[..])
+    }
+
+    /// Where a span's text is now, if its source has been replaced.
+    pub fn current(&self, span: Span) -> Span {
+        match self.moved[..self.moved.partition_point(|(part, _)| part.start <= span.start)].last() {
+            Some(&(part, at)) if span.end <= part.end => {
+                Span { start: at + (span.start - part.start), end: at + (span.end - part.start) }
+            }
+            _ => span,
+        }
+    }
+
+    /// The source that a span lies in, which may have it [elsewhere](Self::current); none for the default span.
     pub fn source(&self, span: Span) -> Option<&Arc<Source>> {
+        let span = self.current(span);
         let after = self.sources.partition_point(|source| source.start <= span.start);
         self.sources[..after].last().filter(|source| span.end <= source.end().end)
     }
 
     /// The text that a span covers.
     pub fn text(&self, span: Span) -> &str {
-        self.source(span).map_or("", |source| source.slice(span))
+        self.source(span).map_or("", |source| source.slice(self.current(span)))
     }
 
     /// Where a span starts.
     pub fn locate(&self, span: Span) -> Location<'_> {
+        let span = self.current(span);
         let Some(source) = self.source(span) else {
             return Location { file: "<built-in>", line: 1, column: 1 };
         };

@@ -329,3 +329,65 @@ fn the_library_follows_a_fresh_load_even_while_an_old_search_runs() {
         }
     }
 }
+
+/// Facts and rules whose order shows in the answers, and lines that change how their neighbours are read.
+fn prolog_line(random: &mut StdRng) -> String {
+    let [n, m] = [(); 2].map(|()| random.random_range(0..40));
+    match random.random_range(0..24) {
+        0..5 => format!("p({n})."),
+        5..8 => format!("q({n}). p({m})."),
+        8..12 => format!("p(r{n}(X)) :- q(X)."),
+        12..15 => format!("p(s{n}(X)) :-\n    q(X), not r(X)."),
+        15..17 => format!("  q(t{n}) :- not r({m})."),
+        17..19 => format!("r({n})."),
+        19 => format!("% p({n}). q({m})."),
+        20 => format!("/* p({n}).\nq({m}). % */ p({m})."),
+        21 => format!("p(u{n}(X)) :- member(X, [{n}, {m}])."),
+        _ => String::new(),
+    }
+}
+
+#[test]
+fn an_edit_leaves_the_order_and_the_lines_of_a_fresh_load() {
+    const ARGUMENTS: [&str; 5] = ["a.pl", "b.pl", "--json", "--tree", "-n0"];
+    for seed in 0..12 {
+        let random = &mut StdRng::seed_from_u64(seed);
+        let mut files: [Vec<_>; 2] = [12, 3].map(|count| (0..count).map(|_| prolog_line(random)).collect());
+        let contents = |lines: &[String]| format!("p(k). q(k). r(k).\n{}\n", lines.join("\n"));
+        let folder = Folder::with(&[("a.pl", &contents(&files[0])), ("b.pl", &contents(&files[1]))]);
+        let mut child =
+            command(&["a.pl", "--json", "--tree", "-n0"]).current_dir(folder.0.path()).spawn().unwrap();
+        let (mut input, mut output) =
+            (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+        let mut errors = child.stderr.take().unwrap();
+        let warnings = std::thread::spawn(move || std::io::copy(&mut errors, &mut std::io::sink()));
+        let mut ask = |entries: &str| {
+            writeln!(input, "{entries}\np(X).").unwrap();
+            serde_json::from_str::<Value>(&output.next().unwrap().unwrap()).unwrap()
+        };
+        assert_eq!(ask("['b.pl']."), folder.coasp(&ARGUMENTS, "p(X).\n").json());
+        for step in 0..25 {
+            let file = usize::from(random.random_bool(0.2));
+            let (lines, line) = (&mut files[file], prolog_line(random));
+            let at = random.random_range(0..=lines.len());
+            match random.random_range(0..4) {
+                _ if at == lines.len() => lines.push(line),
+                0 => _ = lines.remove(at),
+                1 => lines[at] = line,
+                2 if !lines[at].contains('\n') => lines[at].insert(0, '%'),
+                _ => lines.insert(at, line),
+            }
+            folder.write(ARGUMENTS[file], contents(lines));
+            let (case, entries) = (format!("seed {seed}, step {step}: {files:#?}"), "retractall(r(_)).");
+            assert_eq!(ask("make."), folder.coasp(&ARGUMENTS, "p(X).\n").json(), "{case}");
+            if step % 4 == 0 {
+                let fresh = folder.coasp(&ARGUMENTS, &format!("{entries}\np(X).\n")).json();
+                assert_eq!(ask(entries), fresh, "{case}");
+                ask(":undo");
+            }
+        }
+        drop(input);
+        child.wait().unwrap();
+        warnings.join().unwrap().unwrap();
+    }
+}

@@ -35,7 +35,7 @@ pub use files::{read, read_file};
 pub use missing::is_standard;
 pub use provided::{ProvidedFiles, normalised};
 pub use set_up::{DoubleQuotes, library_names};
-pub use staging::Mark;
+pub use staging::{Mark, Staged};
 pub use tables::LoadedTable;
 
 use constants::Definition;

@@ -83,6 +83,15 @@ impl Loaded {
                 || (is_reserved(self.caller()) || is_procedural_built_in(name, arity)) && has_prolog())
     }
 
+    /// Whether a statement means the same wherever it stands in the program.
+    pub fn is_read_uniformly(&self) -> bool {
+        let sets_quotes =
+            |source: &Arc<Source>| source.dialect == Dialect::Prolog && source.text.contains("double_quotes");
+        self.pool.operators.are_standard()
+            && self.program.control.subprograms.is_empty()
+            && !self.sources.iter().any(sets_quotes)
+    }
+
     /// Whether it has goals that are known only at run time. Any rule may then add to what they can call.
     pub fn dispatches(&self) -> bool {
         !self.dispatchers.is_empty()

@@ -134,16 +134,18 @@ impl<'a> Amount<'a> {
     /// Its reading under each of [`MARKS`].
     pub fn readings(&self) -> [Option<Reading<'a>>; 2] {
         if self.is_native {
-            return [self.reading('.'); 2];
+            return [self.reading(b'.'); 2];
         }
-        match [self.reading('.'), self.reading(',')] {
+        match [self.reading(b'.'), self.reading(b',')] {
             [point @ Some(_), _] if self.groups_by_comma && self.digits.contains(',') => [point, None],
             both => both,
         }
     }
 
-    fn reading(&self, mark: char) -> Option<Reading<'a>> {
-        let (whole, fraction) = self.digits.split_once(mark).unwrap_or((self.digits, ""));
+    fn reading(&self, mark: u8) -> Option<Reading<'a>> {
+        let at = self.digits.bytes().position(|byte| byte == mark);
+        let (whole, fraction) =
+            at.map_or((self.digits, ""), |at| (&self.digits[..at], &self.digits[at + 1..]));
         (are_digits(fraction) && (are_digits(whole) || is_grouped(whole)))
             .then_some(Reading { whole, fraction })
     }
@@ -188,6 +190,10 @@ impl<'a> Amount<'a> {
 
 /// Whether the digits are in threes, or as in India in twos before the last three, with one kind of separator.
 fn is_grouped(whole: &str) -> bool {
+    // Most cells that are not grouped end in fewer than three digits.
+    if whole.bytes().rev().take_while(u8::is_ascii_digit).count() != 3 {
+        return false;
+    }
     let Some(separator) = whole.chars().find(|&letter| is_separator(letter)) else { return false };
     let groups: SmallVec<[&str; 8]> = whole.split(separator).collect();
     let [first, ref middle @ .., last] = groups[..] else { return false };

@@ -312,22 +312,16 @@ impl Pool {
         self.compound(Functor::RATIO, &[numerator, denominator])
     }
 
-    /// The quotient of two integers, of which the second is positive.
-    pub fn ratio(&mut self, numerator: i64, denominator: i64) -> Cell {
-        let common = numerator.unsigned_abs().gcd(denominator.unsigned_abs()) as i64;
-        match [numerator / common, denominator / common].map(Cell::small) {
-            [Some(whole), _] if common == denominator => whole,
-            [Some(numerator), Some(denominator)] => self.compound(Functor::RATIO, &[numerator, denominator]),
-            _ => self.rational(RBig::from_parts(numerator.into(), denominator.unsigned_abs().into())),
-        }
-    }
-
     pub fn as_integer(&self, term: Cell) -> Option<IBig> {
         match term.view() {
             View::Integer(value) => Some(value.into()),
             View::Big(index) => Some(self.bigs[index as usize].clone()),
             _ => None,
         }
+    }
+
+    pub fn is_number(&self, term: Cell) -> bool {
+        self.as_fraction(term).is_some() || self.as_number(term).is_some()
     }
 
     pub fn as_number(&self, term: Cell) -> Option<RBig> {
@@ -357,13 +351,13 @@ impl Pool {
 
     /// Each shared subterm is evaluated once.
     fn evaluate_compound(&mut self, term: Cell) -> Result<Cell, ArithmeticError> {
-        if self.as_number(term).is_some() {
+        if self.is_number(term) {
             return Ok(term);
         }
         let mut values: FxHashMap<Cell, Cell> = FxHashMap::default();
         let mut stack = vec![term];
         while let Some(&top) = stack.last() {
-            let value = if self.as_number(top).is_some() {
+            let value = if self.is_number(top) {
                 top
             } else if !top.is_pooled() || top.is_infinite() {
                 return Err(ArithmeticError::NotANumber);
@@ -435,6 +429,11 @@ impl Pool {
     }
 
     fn exact_binary(&mut self, operator: Binary, left: Cell, right: Cell) -> Result<Cell, ArithmeticError> {
+        if let Some((left, right)) = self.as_fraction(left).zip(self.as_fraction(right))
+            && let Some(result) = left.apply(operator, right)
+        {
+            return Ok(result.term(self));
+        }
         if matches!(operator, Binary::Add | Binary::Subtract | Binary::Multiply)
             && let Some((left, right)) = self.as_integer(left).zip(self.as_integer(right))
         {

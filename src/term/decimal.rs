@@ -46,8 +46,16 @@ impl Fractions {
 /// How many places the decimal has, if it is finite.
 fn places(value: &RBig) -> Option<usize> {
     let twos = value.denominator().trailing_zeros()?;
-    let mut rest = value.denominator() >> twos;
-    let fives = rest.remove(&UBig::from(5u8))?;
+    let (mut rest, mut fives) = (value.denominator() >> twos, 0);
+    // Dividing once at a time is quickest for a word, and would be quadratic for a long number.
+    while let Ok(word) = u64::try_from(&rest)
+        && word % 5 == 0
+    {
+        (rest, fives) = ((word / 5).into(), fives + 1);
+    }
+    if rest.bit_len() > 64 {
+        fives = rest.remove(&UBig::from(5u8))?;
+    }
     rest.is_one().then_some(twos.max(fives))
 }
 

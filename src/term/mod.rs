@@ -12,6 +12,7 @@ mod collect;
 mod copy;
 mod cycle;
 mod decimal;
+mod fraction;
 mod freeze;
 mod index;
 mod inspect;

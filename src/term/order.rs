@@ -29,6 +29,9 @@ impl Pool {
     }
 
     fn compare_deeply(&self, left: Cell, right: Cell) -> Ordering {
+        if let Some((left, right)) = self.as_fraction(left).zip(self.as_fraction(right)) {
+            return left.compare(right);
+        }
         let mut entered = FxHashSet::default();
         let mut pending = Vec::new();
         let mut next = Some((left, right));

@@ -5,6 +5,7 @@ use std::hash::Hasher;
 use dashu_int::IBig;
 use hashbrown::HashTable;
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
+use smallvec::SmallVec;
 
 use super::symbol::Symbols;
 use super::{Cell, Functor, Symbol};
@@ -107,7 +108,7 @@ impl Pool {
 
     /// The tuple of the first parameters.
     pub fn parameter_tuple(&mut self, count: usize) -> Cell {
-        let variables: Vec<_> = (0..count as u32).map(Cell::parameter).collect();
+        let variables: SmallVec<[_; 8]> = (0..count as u32).map(Cell::parameter).collect();
         self.tuple(&variables)
     }
 

@@ -80,7 +80,7 @@ impl Loaded {
 fn name_and_arguments(term: Cell, pool: &Pool) -> Option<(Symbol, Vec<Cell>)> {
     match term.view() {
         View::Atom(name) => Some((name, Vec::new())),
-        _ if term.is_pooled() && pool.as_number(term).is_none() => {
+        _ if term.is_pooled() && !pool.is_number(term) => {
             let (functor, arguments) = pool.parts(term);
             Some((functor.name(), arguments.to_vec()))
         }

@@ -282,9 +282,8 @@ impl Values {
 
     /// The literal that a value is a term, which unification does not evaluate.
     pub fn equation(&mut self, pool: &mut Pool, circuit: &mut Circuit, value: Cell, term: Cell) -> Literal {
-        let is_value = matches!(term.view(), View::Skolem(_))
-            || pool.as_number(term).is_some()
-            || pool.as_date(term).is_some();
+        let is_value =
+            matches!(term.view(), View::Skolem(_)) || pool.is_number(term) || pool.as_date(term).is_some();
         match () {
             () if is_value => self.compare(pool, circuit, Relation::Equal, [value, term]),
             () if !term.has_skolems() && self.shape(pool, value, 0).is_some() => circuit.any(None),

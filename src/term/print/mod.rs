@@ -310,7 +310,7 @@ impl<'a> Printer<'a> {
         let definition = match *arguments {
             [_, _] => entry.get(Fixity::Infix),
             // `-1` is a number.
-            [operand] if matches!(name, "-" | "+") && self.pool.as_number(operand).is_some() => None,
+            [operand] if matches!(name, "-" | "+") && self.pool.is_number(operand) => None,
             _ => entry.get(Fixity::Prefix).or(entry.get(Fixity::Postfix)),
         };
         definition.filter(|it| {
@@ -421,7 +421,7 @@ impl<'a> Printer<'a> {
             View::Pooled => self.pool.functor(term) != Functor::MINUS,
             _ => false,
         };
-        self.pool.as_number(term).is_none() && (keeps_sign || !self.verbatim)
+        !self.pool.is_number(term) && (keeps_sign || !self.verbatim)
     }
 
     fn is_bracketed(&self, name: Symbol, operator: Definition, place: Place) -> bool {

@@ -7,6 +7,8 @@ use super::clauses::Clauses;
 /// A round is due after this many new clauses, and a step more for each round before it.
 const FIRST_LIMIT: usize = 2000;
 const LIMIT_STEP: usize = 50;
+/// While an enumeration keeps finding models, the clauses cost more than they prune. A round is then due sooner, and spares fewer.
+const ENUMERATION_LIMIT: usize = 300;
 /// Clauses of no more glue are kept for as long as they are used.
 const USEFUL_GLUE: u8 = 6;
 /// Clauses of no more glue are kept for good.
@@ -17,11 +19,19 @@ pub struct Reduction {
     rounds: usize,
     /// The learnt clauses that the last round could not consider.
     protected: usize,
+    /// Whether a model has been enumerated since then.
+    is_enumerating: bool,
 }
 
 impl Reduction {
+    pub fn note_model(&mut self) {
+        self.is_enumerating = true;
+    }
+
     pub fn is_due(&self, clauses: &Clauses) -> bool {
-        clauses.redundant() >= self.protected + FIRST_LIMIT + LIMIT_STEP * self.rounds
+        let limit =
+            if self.is_enumerating { ENUMERATION_LIMIT } else { FIRST_LIMIT + LIMIT_STEP * self.rounds };
+        clauses.redundant() >= self.protected + limit
     }
 
     pub fn reduce(&mut self, clauses: &mut Clauses, assignment: &mut Assignment) {
@@ -29,7 +39,8 @@ impl Reduction {
         for clause in clauses.redundant_ids().collect::<Vec<_>>() {
             let (usage, lits) = (clauses.arena.usage(clause), clauses.arena.lits(clause));
             let garbage = lits.iter().any(|&lit| assignment.is_fixed(lit));
-            let is_kept = usage.glue <= KEPT_GLUE || usage.glue <= USEFUL_GLUE && usage.uses > 0;
+            let is_kept = usage.glue <= KEPT_GLUE
+                || usage.glue <= USEFUL_GLUE && usage.uses > 0 && !self.is_enumerating;
             if !garbage && !is_kept {
                 let cost = f32::from(usage.glue) * lits.len() as f32;
                 candidates.push(((f32::from(usage.uses) + 1.0) / cost, clause));
@@ -40,7 +51,7 @@ impl Reduction {
         let (deleted, kept) = candidates.split_at(candidates.len() / 2);
         deleted.iter().for_each(|&(_, clause)| clauses.arena.set_garbage(clause, true));
         clauses.collect_garbage(assignment);
-        self.rounds += 1;
+        self.rounds += usize::from(!std::mem::take(&mut self.is_enumerating));
         self.protected = clauses.redundant() - kept.len();
     }
 }

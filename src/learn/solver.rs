@@ -384,6 +384,7 @@ impl Solver {
     /// the last. From the first call the solver is good only for this, with no assumptions.
     pub fn skip_model(&mut self) -> bool {
         self.intake.known_model.forget();
+        self.reduction.note_model();
         self.flip_decision(self.level());
         !self.unsatisfiable
     }

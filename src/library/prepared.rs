@@ -25,7 +25,7 @@ pub struct Running<'p> {
     pub sources: &'p Sources,
 }
 
-/// `None` while the search is being restarted or closed.
+/// `None` while the search is being closed.
 type Dependent<'p> = Option<Running<'p>>;
 
 self_cell!(
@@ -122,10 +122,7 @@ impl PreparedQuery {
         cell.with_dependent_mut(|_, running| {
             let Some(Running { search, .. }) = running else { return Ok(()) };
             let arguments = query.arguments(search.pool())?;
-            *running = running.take().map(|running| Running {
-                search: running.search.restart(template, &arguments, limits.clone()),
-                ..running
-            });
+            search.restart(template, &arguments, limits.clone());
             Ok(())
         })
     }

@@ -352,6 +352,9 @@ impl<'p> Resolver<'p> {
 
     /// The proof of the machine's solution. Literals may have the variables of `shared`, and no others.
     pub fn keep_proof(&mut self, machine: &mut Machine, shared: Option<Cell>) -> Option<ProofId> {
+        if machine.lists.record == Cell::NIL {
+            return None;
+        }
         machine.elements(self.pool, machine.lists.record, &mut self.entries);
         let mut freezer = machine.store.freezer(self.pool);
         shared.map(|term| freezer.freeze(term));

@@ -106,7 +106,7 @@ impl Worker {
             for number in numbers.by_ref() {
                 arguments.clear();
                 arguments.extend(plan.arguments(number));
-                search = search.restart(&mut template, &arguments, clock());
+                search.restart(&mut template, &arguments, clock());
                 goes_on = visit(&mut search, &mut self.tables, number);
                 if !goes_on
                     || !search.is_worth_restarting(&template)

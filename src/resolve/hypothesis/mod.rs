@@ -172,6 +172,8 @@ pub struct Hypotheses {
     pub doubt: Option<Reason>,
     /// The hypotheses and conflicts of earlier solvers.
     retired: (u64, u64),
+    /// Whether it has ever had a goal, a check or a blocked model.
+    is_used: bool,
 }
 
 /// A part of a partial model.
@@ -196,6 +198,14 @@ impl Hypotheses {
             spent_before: (0, 0),
             doubt: None,
             retired: (0, 0),
+            is_used: false,
+        }
+    }
+
+    /// Forgets everything, for another query.
+    pub fn reset(&mut self) {
+        if self.is_used {
+            *self = Self::new(self.nmr);
         }
     }
 
@@ -213,7 +223,7 @@ impl Hypotheses {
         self.ask_for(true);
         self.excluded.clear();
         self.prover.obligations.aim += 1;
-        self.goal = goal;
+        (self.goal, self.is_used) = (goal, self.is_used || goal.is_some());
         self.make_witnesses(resolver);
     }
 
@@ -251,6 +261,11 @@ impl Hypotheses {
 
     /// Looks for a proof of the goal and of nmr_check.
     pub fn prove(&mut self, resolver: &mut Resolver) -> Result<bool, Reason> {
+        self.is_used |=
+            self.nmr && (!resolver.completion.checks.is_empty() || resolver.completion.costs.is_some());
+        if !self.is_used {
+            return Ok(true);
+        }
         (self.solution, self.spent_before) = (None, (self.prover.rounds, self.prover.clashes.of_ranges()));
         self.search(resolver).map_err(|reason| match reason {
             Reason { cause: Cause::Symbolic, span: None } => self.prover.reason(resolver),
@@ -260,6 +275,7 @@ impl Hypotheses {
 
     /// Rules out the partial model just found, and keeps later ones to the instances in an answer.
     pub fn block(&mut self, resolver: &mut Resolver, answer: Cell) -> Result<(), Reason> {
+        self.is_used = true;
         let (literals, is_complete) = self.distinctive_literals(resolver)?;
         if !is_complete {
             self.doubt =

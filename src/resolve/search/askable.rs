@@ -31,7 +31,7 @@ impl Search<'_> {
                 }
             }
         });
-        assessment.inspect_err(|&reason| self.halted = Some(reason))
+        assessment.inspect_err(|&reason| self.progress.halted = Some(reason))
     }
 
     /// Assesses a query, and makes the program and the query to search in its place.

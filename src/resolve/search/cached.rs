@@ -41,7 +41,7 @@ impl<'p> Search<'p> {
     pub(super) fn commit(&mut self) {
         let stats = self.stats();
         if let Some(cache) = &mut self.cache {
-            cache.commit(&mut self.resolver, stats, self.halted.is_some());
+            cache.commit(&mut self.resolver, stats, self.progress.halted.is_some());
         }
     }
 

@@ -13,10 +13,10 @@ impl Search<'_> {
         let mut is_refuted = false;
         while !is_refuted && self.run_proof()? {
             let case = self.hypotheses.answer(&mut self.resolver)?;
-            if self.counter_model.is_none() {
+            if self.progress.counter_model.is_none() {
                 let instance = self.adopt(candidate, case, None)?;
-                self.counter_model = Some(CounterModel { instance, model: self.model(None)? });
-                self.current = None;
+                self.progress.counter_model = Some(CounterModel { instance, model: self.model(None)? });
+                self.progress.current = None;
             }
             is_refuted = self.is_whole(case);
             self.hypotheses.exclude(case);

@@ -10,9 +10,10 @@ use crate::term::{Cell, Printer};
 impl Search<'_> {
     /// Why the latest answer holds. With `long`, also why each global constraint does.
     pub fn justify(&mut self, long: bool) -> Result<Justification, Reason> {
-        let Some(binding) = self.current.as_ref().map(|current| current.binding) else {
+        let Some(binding) = self.progress.current.as_ref().map(|current| current.binding) else {
             return Ok(Justification { steps: Vec::new(), roots: Vec::new() });
         };
+        self.instantiate();
         let (names, world) = (self.printer(binding).names, self.hypotheses.world(&mut self.resolver)?);
         let request = Request { query: self.query, binding, names, world, nmr: self.options.nmr, long };
         let indexes = self.cache.as_mut().map(|cache| cache.recording_indexes());
@@ -37,13 +38,15 @@ impl Search<'_> {
 
     /// The values of the latest answer's variables, and a printer that has the names of their parts.
     pub fn values(&self) -> Option<(&[Cell], Printer<'_>)> {
-        let (pool, binding) = (&*self.resolver.pool, self.current.as_ref()?.binding);
+        let (pool, binding) = (&*self.resolver.pool, self.progress.current.as_ref()?.binding);
         Some((pool.parts(unguarded(pool, binding).0).1, self.printer(binding)))
     }
 
     /// The first literals of the latest answer's partial model.
     pub fn model_statements(&self, limit: usize) -> Vec<Statement> {
-        let Some(current) = self.current.as_ref().filter(|_| self.options.model) else { return Vec::new() };
+        let Some(current) = self.progress.current.as_ref().filter(|_| self.options.model) else {
+            return Vec::new();
+        };
         let names: Vec<_> = self.printer(current.binding).names.into_iter().collect();
         self.literals()
             .into_iter()

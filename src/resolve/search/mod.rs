@@ -103,14 +103,9 @@ struct Current {
     models: FxHashSet<Vec<Cell>>,
 }
 
-pub struct Search<'p> {
-    resolver: Resolver<'p>,
-    hypotheses: Hypotheses,
-    candidates: Candidates,
-    body: &'p Body,
-    query: PredicateId,
-    naming: Naming,
-    options: Options,
+/// How far the search has come.
+#[derive(Default)]
+struct Progress {
     /// The candidate that the hypotheses aim at, while some of its instances have yet to be tried.
     candidate: Option<Cell>,
     /// The answers with variables. Their frozen forms can differ though they read the same.
@@ -122,6 +117,19 @@ pub struct Search<'p> {
     consistent: Option<bool>,
     halted: Option<Reason>,
     counter_model: Option<CounterModel>,
+}
+
+pub struct Search<'p> {
+    resolver: Resolver<'p>,
+    hypotheses: Hypotheses,
+    candidates: Candidates,
+    body: &'p Body,
+    query: PredicateId,
+    /// The values of its first arguments, if it is a [template](prepared). An answer has the others.
+    arguments: Vec<Cell>,
+    naming: Naming,
+    options: Options,
+    progress: Progress,
     /// The code and tables that justify answers.
     other_recording: Option<Box<RecordingState<'p>>>,
     cache: Option<ActiveCache<'p>>,
@@ -144,20 +152,14 @@ impl<'p> Search<'p> {
         let predicate = resolver.completion.query.expect("the completion was given a query");
         Self {
             query: predicate,
-            candidates: Candidates::new(&resolver, predicate, options),
+            candidates: Candidates::new(&resolver, predicate, &[], options),
             resolver,
             hypotheses: Hypotheses::new(options.nmr),
             body: query,
             naming,
             options,
-            candidate: None,
-            has_answered: false,
-            unconfirmed: None,
-            given: FxHashSet::default(),
-            current: None,
-            consistent: None,
-            halted: None,
-            counter_model: None,
+            arguments: Vec::new(),
+            progress: Progress::default(),
             other_recording: None,
             cache: None,
         }
@@ -170,12 +172,13 @@ impl<'p> Search<'p> {
         {
             return step;
         }
-        let found = self.halted.map_or_else(|| self.find_binding(), Err);
-        let (is_first, step) = (self.halted.is_none() && !self.has_answered, self.step(found));
+        let found = self.progress.halted.map_or_else(|| self.find_binding(), Err);
+        let (is_first, step) =
+            (self.progress.halted.is_none() && !self.progress.has_answered, self.step(found));
         match step {
-            Step::Answer(_) => self.has_answered = true,
+            Step::Answer(_) => self.progress.has_answered = true,
             Step::Unknown(reason) if is_first && self.options.nmr && !self.options.cautious => {
-                self.unconfirmed = self.find_unconfirmed(reason)
+                self.progress.unconfirmed = self.find_unconfirmed(reason)
             }
             _ => {}
         }
@@ -184,9 +187,9 @@ impl<'p> Search<'p> {
 
     /// The values of the next answer, for a caller who has no use for its text.
     pub fn next_values(&mut self) -> Result<Option<&[Cell]>, Reason> {
-        let binding = if self.is_open() || self.consistent != Some(true) {
+        let binding = if self.is_open() || self.progress.consistent != Some(true) {
             match self.next_answer() {
-                Step::Answer(_) => self.current.as_ref().map(|current| current.binding),
+                Step::Answer(_) => self.progress.current.as_ref().map(|current| current.binding),
                 Step::Exhausted => None,
                 Step::Unknown(reason) => return Err(reason),
             }
@@ -204,7 +207,7 @@ impl<'p> Search<'p> {
 
     /// The latest answer again, with another partial model.
     pub fn next_model(&mut self) -> Step {
-        let found = self.halted.map_or_else(|| self.find_model(), Err);
+        let found = self.progress.halted.map_or_else(|| self.find_model(), Err);
         self.step(found)
     }
 
@@ -212,9 +215,9 @@ impl<'p> Search<'p> {
     pub fn is_exhausted(&self) -> bool {
         let more_models = self.options.all_models && self.has_assumed();
         self.candidates.is_exhausted()
-            && self.candidate.is_none()
+            && self.progress.candidate.is_none()
             && !more_models
-            && self.halted.or(self.doubt()).is_none()
+            && self.progress.halted.or(self.doubt()).is_none()
     }
 
     /// Whether an answer may have more than one partial model.
@@ -224,7 +227,7 @@ impl<'p> Search<'p> {
 
     /// The latest answer's partial model. With `limit`, at most so many literals, and long ones shortened.
     pub fn model(&self, limit: Option<usize>) -> Result<Model, Reason> {
-        let Some(current) = self.current.as_ref().filter(|_| self.options.model) else {
+        let Some(current) = self.progress.current.as_ref().filter(|_| self.options.model) else {
             return Ok(Model::default());
         };
         model::render(&self.resolver, self.printer(current.binding), &self.literals(), limit)
@@ -232,7 +235,7 @@ impl<'p> Search<'p> {
 
     /// The first that a cautious search has met.
     pub fn counter_model(&self) -> Option<&CounterModel> {
-        self.counter_model.as_ref()
+        self.progress.counter_model.as_ref()
     }
 
     /// Has it pass a line to `write` for each step from now on.
@@ -289,7 +292,7 @@ impl<'p> Search<'p> {
     }
 
     fn literals(&self) -> Vec<Shown<'_>> {
-        let Some(current) = &self.current else { return Vec::new() };
+        let Some(current) = &self.progress.current else { return Vec::new() };
         let supports = current
             .proof
             .map(Support::Proof)
@@ -300,7 +303,7 @@ impl<'p> Search<'p> {
     }
 
     fn step(&mut self, found: Result<Option<Answer>, Reason>) -> Step {
-        self.halted = found.as_ref().err().copied();
+        self.progress.halted = found.as_ref().err().copied();
         match found {
             Ok(Some(answer)) => Step::Answer(answer),
             Ok(None) => self.doubt().map_or(Step::Exhausted, Step::Unknown),
@@ -314,16 +317,16 @@ impl<'p> Search<'p> {
     }
 
     fn find_binding(&mut self) -> Result<Option<Answer>, Reason> {
-        let previous = self.current.take();
+        let previous = self.progress.current.take();
         let blocked = previous.as_ref().is_some_and(|current| !current.models.is_empty());
-        if !self.is_open() && (blocked || self.consistent.is_none()) {
+        if !self.is_open() && (blocked || self.progress.consistent.is_none()) {
             self.check_consistency()?;
         }
-        if let Some(previous) = previous.filter(|_| self.candidate.is_some()) {
+        if let Some(previous) = previous.filter(|_| self.progress.candidate.is_some()) {
             self.hypotheses.exclude(previous.case);
         }
-        while self.consistent != Some(false) {
-            let (candidate, proof, is_new) = match self.candidate.take() {
+        while self.progress.consistent != Some(false) {
+            let (candidate, proof, is_new) = match self.progress.candidate.take() {
                 Some(candidate) => (candidate, None, false),
                 None if let Some((candidate, proof)) = self.candidates.next(&mut self.resolver)? => {
                     (candidate, proof, true)
@@ -332,12 +335,12 @@ impl<'p> Search<'p> {
             };
             if !self.is_open() {
                 let answer = self.adopt(candidate, Cell::NIL, proof)?;
-                if !candidate.has_parameters() || self.given.insert(answer.clone()) {
+                if !candidate.has_parameters() || self.progress.given.insert(answer.clone()) {
                     return Ok(Some(answer));
                 }
             } else if (!is_new || self.aim_at(candidate)?) && self.run_proof()? {
                 let case = self.hypotheses.answer(&mut self.resolver)?;
-                self.candidate = Some(candidate).filter(|_| !self.is_whole(case));
+                self.progress.candidate = Some(candidate).filter(|_| !self.is_whole(case));
                 let answer = self.adopt(candidate, case, None)?;
                 if self.is_new(&answer) {
                     return Ok(Some(answer));
@@ -345,22 +348,22 @@ impl<'p> Search<'p> {
                 self.hypotheses.exclude(case);
             } else if is_new {
                 // Without this, endless candidates could each fail for want of any stable model.
-                if self.consistent.is_none() && !self.is_exhausted() {
+                if self.progress.consistent.is_none() && !self.is_exhausted() {
                     self.check_consistency()?;
                 }
                 self.candidates.skip_refuted_prefix(&mut self.resolver, &mut self.hypotheses)?;
             }
         }
-        self.current = None;
+        self.progress.current = None;
         Ok(None)
     }
 
     /// Whether the answer in hand differs from those before, which other candidates may have given.
     fn is_new(&mut self, answer: &Answer) -> bool {
-        let Some(Current { binding, candidate, .. }) = self.current else { return false };
+        let Some(Current { binding, candidate, .. }) = self.progress.current else { return false };
         let is_untried = self.candidates.record_answer(binding, self.resolver.inferences);
         if binding.has_parameters() {
-            self.given.insert(answer.clone())
+            self.progress.given.insert(answer.clone())
         } else {
             is_untried || binding == candidate
         }
@@ -373,7 +376,7 @@ impl<'p> Search<'p> {
 
     fn check_consistency(&mut self) -> Result<(), Reason> {
         self.hypotheses.aim(&mut self.resolver, None);
-        self.consistent = Some(self.run_proof()?);
+        self.progress.consistent = Some(self.run_proof()?);
         Ok(())
     }
 
@@ -401,18 +404,21 @@ impl<'p> Search<'p> {
             let taken = pool.parameter_count(binding);
             ranges = model::ranges(&mut self.resolver, &mut self.hypotheses, shared, taken)?;
         }
-        self.current =
+        self.progress.current =
             Some(Current { binding, candidate, case, ranges, proof, models: FxHashSet::default() });
         Ok(self.naming.answer(&mut self.resolver, binding)?)
     }
 
     fn find_model(&mut self) -> Result<Option<Answer>, Reason> {
-        let Some(&Current { candidate, case, proof, .. }) = self.current.as_ref() else { return Ok(None) };
+        let Some(&Current { candidate, case, proof, .. }) = self.progress.current.as_ref() else {
+            return Ok(None);
+        };
         let mut found = None;
         loop {
             let mut literals = model::fingerprint(self.literals());
-            literals.extend(self.current.as_ref().map(|current| current.binding));
-            let is_new = self.current.as_mut().is_some_and(|current| current.models.insert(literals));
+            literals.extend(self.progress.current.as_ref().map(|current| current.binding));
+            let is_new =
+                self.progress.current.as_mut().is_some_and(|current| current.models.insert(literals));
             if is_new && found.is_some() {
                 return Ok(found);
             }
@@ -427,9 +433,10 @@ impl<'p> Search<'p> {
             }
             let narrower =
                 if case == Cell::NIL { case } else { self.hypotheses.answer(&mut self.resolver)? };
-            let models = self.current.take().map(|current| current.models).unwrap_or_default();
+            let models = self.progress.current.take().map(|current| current.models).unwrap_or_default();
             found = Some(self.adopt(candidate, narrower, proof)?);
-            self.current = self.current.take().map(|current| Current { case, models, ..current });
+            self.progress.current =
+                self.progress.current.take().map(|current| Current { case, models, ..current });
         }
     }
 }

@@ -1,18 +1,19 @@
 //! Runs one query many times on the same resolver, with other values for its parameters each time.
 //!
 //! Reading a small query, classifying it and compiling the rules that it reaches cost several times as much as running
-//! it. So the query is completed once, as a *template* whose first variables are its parameters. Each run adds an
-//! instance of the template's clause to the completion, and searches for that as for any query. The instance keeps the
-//! template's class, which holds for all values of the parameters.
+//! it. So the query is completed once, as a *template* whose first variables are its parameters, and a run calls that with
+//! its values. Hypotheses and justifications need a predicate whose arguments are just those of an answer. For them an
+//! instance of the template's clause is added to the completion. It keeps the template's class, which holds for all values.
 //!
 //! A run starts with no table and no hypothesis but those of the cache, as a new search would. Only compiled code
 //! carries over.
 
-use super::Search;
+use super::{Candidates, Progress, Search};
 use crate::limits::Limits;
 use crate::program::completion::{Clause, Definition};
 use crate::program::{Atom, Body, Expression, Goal, PredicateId};
 use crate::resolve::answer::Naming;
+use crate::resolve::resolver::Resolver;
 use crate::term::{Cell, Pool};
 
 /// The terms and code of past runs are freed only when the search is closed. So a resolver serves at most so many runs,
@@ -47,7 +48,7 @@ impl<'p> Search<'p> {
 
     /// Whether to restart this search for the next run, rather than close it and make another.
     pub fn is_worth_restarting(&self, template: &Template) -> bool {
-        self.halted.is_none()
+        self.progress.halted.is_none()
             && template.runs < MOST_RUNS
             && self.resolver.pool.size() - template.pool <= MOST_CELLS
             && self.resolver.inferences <= MOST_INFERENCES
@@ -55,28 +56,40 @@ impl<'p> Search<'p> {
     }
 
     /// Starts a run of the template, with a ground term for each parameter.
-    pub fn restart(mut self, template: &mut Template, arguments: &[Cell], limits: Limits) -> Self {
+    pub fn restart(&mut self, template: &mut Template, arguments: &[Cell], limits: Limits) {
         self.commit();
-        let Self { mut resolver, candidates, body, naming, options, cache, mut other_recording, .. } = self;
-        other_recording.iter_mut().for_each(|recording| recording.restart());
+        self.other_recording.iter_mut().for_each(|recording| recording.restart());
+        self.hypotheses.reset();
+        let resolver = &mut self.resolver;
         resolver.sites.undefined.clear();
-        candidates.close(&mut resolver);
         resolver.limits = limits;
         resolver.rewind((0, 0));
         resolver.code.reset_counters();
-        if !arguments.is_empty() {
-            let id = PredicateId::new(resolver.completion.definitions.len());
-            let instance = instantiate(&resolver.completion[template.query], id, arguments, resolver.pool);
-            resolver.completion.definitions.push(instance);
-            resolver.completion.query = Some(id);
+        (self.query, self.progress) = (template.query, Progress::default());
+        self.arguments.clear();
+        self.arguments.extend_from_slice(arguments);
+        if self.is_open() || !self.resolver.completion.program.askables.is_empty() {
+            self.instantiate();
         }
+        let fresh = Candidates::new(&self.resolver, self.query, &self.arguments, self.options);
+        std::mem::replace(&mut self.candidates, fresh).close(&mut self.resolver);
         template.runs += 1;
-        Self { naming, cache, other_recording, ..Self::on(resolver, body, options) }
+    }
+
+    /// Makes the query an instance of its template, if it has arguments.
+    pub(super) fn instantiate(&mut self) {
+        if !self.arguments.is_empty() {
+            let Resolver { completion, pool, .. } = &mut self.resolver;
+            let id = PredicateId::new(completion.definitions.len());
+            completion.definitions.push(instance(&completion[self.query], id, &self.arguments, pool));
+            self.query = id;
+            self.arguments.clear();
+        }
     }
 }
 
 /// The definition `id`, which is the template without its first arguments, and with values in their place.
-fn instantiate(template: &Definition, id: PredicateId, arguments: &[Cell], pool: &mut Pool) -> Definition {
+fn instance(template: &Definition, id: PredicateId, arguments: &[Cell], pool: &mut Pool) -> Definition {
     let mut instance = Definition { arity: template.arity - arguments.len(), ..template.clone() };
     for Clause { head, goals, variables, .. } in &mut instance.clauses {
         head.predicate = id;

@@ -47,14 +47,14 @@ impl Search<'_> {
         let kept = (
             std::mem::replace(&mut self.options, options),
             std::mem::replace(&mut self.hypotheses, Hypotheses::new(false)),
-            std::mem::replace(candidates, Candidates::new(resolver, self.query, options)),
+            std::mem::replace(candidates, Candidates::new(resolver, self.query, &self.arguments, options)),
             std::mem::replace(&mut resolver.limits, limits),
             std::mem::replace(&mut resolver.allowance, resolver.inferences + INFERENCES),
             std::mem::take(&mut resolver.tables),
             resolver.tracer.take(),
             std::mem::take(&mut resolver.output),
         );
-        (self.candidate, self.consistent) = (None, None);
+        (self.progress.candidate, self.progress.consistent) = (None, None);
         let found = self.find_binding();
         let resolver = &mut self.resolver;
         (
@@ -67,19 +67,19 @@ impl Search<'_> {
             resolver.tracer,
             resolver.output,
         ) = kept;
-        (self.candidate, self.current, self.halted) = (None, None, Some(reason));
+        (self.progress.candidate, self.progress.current, self.progress.halted) = (None, None, Some(reason));
         Some(Unconfirmed { answer: found.ok()??, check })
     }
 
     /// Set once the search has ended as unknown with no answer.
     pub fn unconfirmed(&self) -> Option<&Unconfirmed> {
-        self.unconfirmed.as_ref()
+        self.progress.unconfirmed.as_ref()
     }
 
     /// Why the search ended as unknown, in words, with its place.
     pub fn describe(&self, reason: Reason, sources: &Sources) -> String {
         let text = reason.placed(self.resolver.explain(reason.cause), sources);
-        let Some(Unconfirmed { answer, check }) = &self.unconfirmed else { return text };
+        let Some(Unconfirmed { answer, check }) = &self.progress.unconfirmed else { return text };
         let lines: Vec<_> = answer.lines().collect();
         let binding = if lines.is_empty() { String::new() } else { format!(" with {}", lines.join(", ")) };
         let rule = if *check == reason { String::new() } else { format!(": {}", check.describe(sources)) };

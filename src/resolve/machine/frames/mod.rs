@@ -63,7 +63,9 @@ impl Frames {
     /// Leaves only the first frame, at the instruction that reports a solution.
     pub fn reset(&mut self) {
         (self.frame, self.address, self.protected, self.survivors) = (0, Address::SOLUTION.index(), 0, 0);
-        grow(&mut self.stack, HEADER + 2);
+        if self.stack.is_empty() {
+            grow(&mut self.stack, HEADER + 2);
+        }
         self.stack[END..][..3].copy_from_slice(&[Cell::count(HEADER + 2), Cell::NIL, Cell::NIL]);
     }
 

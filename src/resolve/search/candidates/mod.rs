@@ -4,6 +4,7 @@ mod look_ahead;
 mod prefixes;
 
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::Options;
 use crate::constraint::{Reason, unguarded};
@@ -23,6 +24,9 @@ pub type Candidate = (Cell, Option<ProofId>);
 
 pub struct Candidates {
     query: PredicateId,
+    /// The values of its first arguments, and how many others it has.
+    arguments: SmallVec<[Cell; 4]>,
+    variables: usize,
     is_open: bool,
     is_started: bool,
     /// Runs the query; gone when it has no more solutions.
@@ -37,11 +41,13 @@ pub struct Candidates {
 }
 
 impl Candidates {
-    pub fn new(resolver: &Resolver, query: PredicateId, options: Options) -> Self {
+    pub fn new(resolver: &Resolver, query: PredicateId, arguments: &[Cell], options: Options) -> Self {
         let class = &resolver.completion[query].class;
         let may_not_end = class.open && !class.finite && !options.cautious;
         Self {
             query,
+            arguments: arguments.into(),
+            variables: resolver.completion[query].arity - arguments.len(),
             is_open: class.open,
             is_started: false,
             machine: None,
@@ -74,13 +80,15 @@ impl Candidates {
     /// The next that has not been tried. An open query with no variable is its own only candidate.
     pub fn next(&mut self, resolver: &mut Resolver) -> Result<Option<Candidate>, Reason> {
         if !std::mem::replace(&mut self.is_started, true) {
-            let all = resolver.pool.parameter_tuple(resolver.completion[self.query].arity);
-            if self.is_open && !all.has_parameters() {
-                return Ok(Some((all, None)));
+            let nothing = (self.variables == 0).then(|| resolver.pool.tuple(&[]));
+            if let Some(nothing) = nothing.filter(|_| self.is_open) {
+                return Ok(Some((nothing, None)));
             }
-            let mut machine = resolver.machine_for(all, &[])?;
+            let (mut machine, mut arguments) = (resolver.machine(), self.arguments.clone());
+            arguments.extend((0..self.variables).map(|_| machine.store.variable()));
+            let template = nothing.unwrap_or_else(|| machine.store.tuple(&arguments[self.arguments.len()..]));
             let mode = if self.is_open { Mode::Noting } else { Mode::Possible };
-            machine.call_on(resolver.procedure(self.query, mode), resolver.pool, machine.template());
+            machine.start(resolver.procedure(self.query, mode), &arguments, template);
             self.machine = Some(machine);
         }
         while let Some(mut machine) = self.machine.take() {
@@ -91,7 +99,7 @@ impl Candidates {
                 Outcome::Paused
             };
             let candidate = match outcome {
-                Outcome::Exhausted => break,
+                Outcome::Exhausted => None,
                 Outcome::Solution => self.solution(resolver, &mut machine)?,
                 Outcome::Paused => match self.look_ahead.run(resolver, self.query, &self.tried)? {
                     Prospect::Nothing => break,
@@ -99,9 +107,12 @@ impl Candidates {
                     Prospect::Unknown => None,
                 },
             };
-            let has_more = outcome == Outcome::Paused || machine.has_choices();
+            let has_more =
+                outcome == Outcome::Paused || outcome == Outcome::Solution && machine.has_choices();
             if has_more && !candidate.is_some_and(|(binding, _)| self.covers_all(resolver, binding)) {
                 self.machine = Some(machine);
+            } else {
+                resolver.recycle(machine);
             }
             if candidate.is_some() {
                 return Ok(candidate);
@@ -112,9 +123,10 @@ impl Candidates {
 
     /// Whether every other candidate is an instance of this one, and adds nothing.
     fn covers_all(&self, resolver: &mut Resolver, binding: Cell) -> bool {
-        let arity = resolver.completion[self.query].arity;
-        arity == 0
-            || self.is_open && binding.has_parameters() && binding == resolver.pool.parameter_tuple(arity)
+        self.variables == 0
+            || self.is_open
+                && binding.has_parameters()
+                && binding == resolver.pool.parameter_tuple(self.variables)
     }
 
     /// The machine's solution, if it is decided and new. That of an open query leaves its constraints to the proof.

@@ -27,7 +27,7 @@ impl Goals<'_> {
         let mut cases = vec![guarded(self.pool, any, &[mismatch])];
         let shared = self.pool.parameter_count(pattern);
         let (mut held, mut left) = (Vec::new(), Vec::new());
-        let (mut numbers, mut non_numbers) = (Vec::new(), Vec::new());
+        let (mut numbers, mut non_numbers, mut dates) = (Vec::new(), Vec::new(), Vec::new());
         for goal in goals {
             let (condition, call) = (self.sites.of(self.pool, goal).condition.clone(), |id| {
                 Condition::Deferred(Deferred::Call(id))
@@ -37,11 +37,22 @@ impl Goals<'_> {
                 Condition::Unfolded(predicate) => self.with_condition(goal, call(predicate), span),
                 _ => goal,
             };
+            if let Condition::Solved(builtin) = condition
+                && self.pool.has_parameters_below(goal, shared)
+                && let Some(failing) = self.calendar_dual(builtin, goal, &mut dates)
+            {
+                cases.extend(
+                    failing.iter().map(|&it| guarded(self.pool, pattern, &[&held[..], &[it]].concat())),
+                );
+                held.push(goal);
+                continue;
+            }
             let opposite = match condition {
                 _ if !self.pool.has_parameters_below(goal, shared) => None,
                 Condition::Differ(excluded) => Some(Condition::Instance(excluded)),
                 Condition::Instance(matched) => Some(Condition::Differ(matched)),
                 Condition::Number(is_number) => Some(Condition::Number(!is_number)),
+                Condition::Fails(builtin) => Some(Condition::Solved(builtin)),
                 Condition::Row(row) => {
                     for operand in self.pool.parts(goal).1.to_vec() {
                         if !numbers.iter().any(|&number| self.pool.argument(number, 0) == operand) {

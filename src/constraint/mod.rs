@@ -24,7 +24,7 @@ pub use site::{Condition, Deferred, Site, SiteId, Sites};
 
 use crate::limits::Limits;
 use crate::program::Builtin;
-use crate::term::{Cell, Pool, Store};
+use crate::term::{Cell, Mark, Pool, Store};
 
 /// What became of a goal that was posted.
 pub enum Posted {
@@ -113,6 +113,7 @@ impl Constraints<'_> {
                 return Ok(Posted::Ready);
             }
             Condition::Number(wanted) => self.post_number(self.operand(goal, 0), wanted),
+            Condition::Fails(builtin) => return self.post_failure(builtin, goal),
             Condition::Local => {
                 let operand = self.operand(goal, 0);
                 if operand.is_variable() && !self.is_local(operand) {
@@ -169,6 +170,33 @@ impl Constraints<'_> {
         let variables = freezer.variables.clone();
         drop(freezer);
         self.suspend(goal, &variables);
+    }
+
+    /// Runs `work`, and then takes back the bindings that it has made and the goals that it has posted.
+    fn tentatively<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (earlier, mark, height) = (self.store.protected(), self.store.mark(), self.suspensions.height());
+        let result = work(self);
+        self.return_to(mark, height);
+        self.store.protect(earlier);
+        result
+    }
+
+    fn return_to(&mut self, mark: Mark, height: usize) {
+        self.store.undo(mark);
+        self.store.woken.clear();
+        self.suspensions.truncate(height);
+    }
+
+    /// Posts every goal that has woken, for a [tentative](Self::tentatively) solution; false if one is violated.
+    fn post_woken(&mut self) -> Result<bool, Cause> {
+        while let Some(token) = self.store.woken.pop() {
+            let Some(goal) = self.suspensions.take(self.store, token) else { continue };
+            // A goal that needs the resolver still waits afterwards, and leaves the answer undecided by itself.
+            if matches!(self.post(goal).map_err(|reason| reason.cause)?, Posted::Violated) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     fn arity(&self, goal: Cell) -> usize {

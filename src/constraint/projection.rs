@@ -20,7 +20,7 @@ pub fn project(freezer: &mut Freezer, sites: &mut Sites, goals: &[(SiteId, Cell)
         match (&sites[site].condition, freezer.pool.argument(goal, 0).as_parameter()) {
             (Condition::Row(_), _) if let Some(row) = sites.row(freezer.pool, goal) => rows.push(row),
             (Condition::Number(true), Some(variable)) => _ = numeric.insert(variable),
-            (Condition::Number(false) | Condition::Local, Some(variable))
+            (Condition::Number(false) | Condition::Fails(_) | Condition::Local, Some(variable))
                 if variable as usize >= mentioned => {}
             (Condition::Differ(_), _) => disequalities.push(goal),
             _ => frozen.push(goal),

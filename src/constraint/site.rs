@@ -85,6 +85,8 @@ pub enum Condition {
     },
     /// The operand is a number, or is none. It waits only where no row says so.
     Number(bool),
+    /// A calendar goal does not hold, as it does not of a term that is no date. Its first operand is a variable, and any other ground.
+    Fails(Builtin),
     /// The operand is a variable that `findall/3` has copied out of a solution. It stands for every term, so
     /// it is local to a later `findall/3`.
     Local,
@@ -109,7 +111,11 @@ impl Site {
     pub fn is_constraint(&self) -> bool {
         matches!(
             self.condition,
-            Condition::Differ(_) | Condition::Row(_) | Condition::Number(_) | Condition::Local
+            Condition::Differ(_)
+                | Condition::Row(_)
+                | Condition::Number(_)
+                | Condition::Fails(_)
+                | Condition::Local
         )
     }
 

@@ -201,6 +201,7 @@ impl<'a> Writer<'a> {
             (Subject::BuiltIn("sup"), [term, bound]) => format!("the upper bound of {term} is {bound}"),
             (Subject::BuiltIn("sort" | "msort"), [list, sorted]) => format!("{list} sorts to {sorted}"),
             (Subject::BuiltIn("date_before"), [first, second]) => format!("{first} is before {second}"),
+            (Subject::BuiltIn("valid_date"), [date]) => format!("{date} is a date"),
             (Subject::BuiltIn("weekday"), [date, day]) => format!("{date} is a {day}"),
             (Subject::BuiltIn("day_number"), [date, day]) => format!("{date} is day {day}"),
             (Subject::BuiltIn("time_stamp"), [time, stamp]) => format!("{time} is second {stamp}"),

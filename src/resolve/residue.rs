@@ -128,6 +128,7 @@ impl Resolver<'_> {
                 (false, self.application(builtin.name(), &operands))
             }
             Condition::Number(is_number) => (!is_number, self.application("number", &operands)),
+            Condition::Fails(builtin) => (true, self.application(builtin.name(), &operands)),
             Condition::Deferred(Deferred::Between) => (false, self.application("between", &operands)),
             Condition::Deferred(Deferred::Call(predicate) | Deferred::Findall { predicate, .. }) => {
                 (false, self.atom_term(predicate, &operands))

@@ -16,6 +16,7 @@ mod command_line;
 mod conjunctions;
 mod constraint_properties;
 mod constraints;
+mod dates;
 mod decisions;
 mod declarations;
 mod default_logic;

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Propagator;
 use super::domain::Domain;
 use super::network::Network;
-use crate::constraint::{Cause, Constraints, Posted};
+use crate::constraint::{Cause, Constraints};
 use crate::term::{Cell, Mark};
 
 /// How many wrong values the search tries before it gives up.
@@ -39,10 +39,7 @@ impl Constraints<'_> {
         let goals: Vec<_> = own.iter().map(|(_, (_, goal))| *goal).collect();
         let goals = self.store.tuple(&goals);
         let variables = self.store.variables(goals);
-        let (earlier, mark, top) = (self.store.protected(), self.store.mark(), self.suspensions.height());
-        let settled = self.label(&variables).unwrap_or(Settled::Undecided);
-        self.return_to(mark, top);
-        self.store.protect(earlier);
+        let settled = self.tentatively(|trial| trial.label(&variables)).unwrap_or(Settled::Undecided);
         if settled == Settled::Solvable {
             let reached = self.connected_goals(&pending, kept);
             for (token, (propagator, goal)) in own {
@@ -87,12 +84,6 @@ impl Constraints<'_> {
         reached
     }
 
-    fn return_to(&mut self, mark: Mark, height: usize) {
-        self.store.undo(mark);
-        self.store.woken.clear();
-        self.suspensions.truncate(height);
-    }
-
     /// Gives the variable with the fewest values the simplest of them, and on failure removes that value.
     fn label(&mut self, variables: &[Cell]) -> Result<Settled, Cause> {
         let (mut decisions, mut failures) = (Vec::new(), 0);
@@ -129,12 +120,6 @@ impl Constraints<'_> {
 
     /// Narrows a domain, and posts every goal that this wakes.
     fn impose(&mut self, variable: Cell, allowed: &Domain) -> Result<bool, Cause> {
-        let mut holds = Network::run(self, |network| network.restrict(variable, allowed))?;
-        while holds && let Some(token) = self.store.woken.pop() {
-            let Some(goal) = self.suspensions.take(self.store, token) else { continue };
-            // A goal that needs the resolver still waits afterwards, and leaves the answer undecided by itself.
-            holds = !matches!(self.post(goal).map_err(|reason| reason.cause)?, Posted::Violated);
-        }
-        Ok(holds)
+        Ok(Network::run(self, |network| network.restrict(variable, allowed))? && self.post_woken()?)
     }
 }

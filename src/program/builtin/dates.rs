@@ -60,6 +60,11 @@ pub const PREDICATES: &[Computed] = &[
         }],
     },
     Computed {
+        name: "valid_date",
+        arity: 1,
+        modes: &[Mode { output: None, run: |pool, it| Ok(pool.as_date(it[0]).map(|_| Cell::NIL)) }],
+    },
+    Computed {
         name: "time_stamp",
         arity: 2,
         modes: &[Mode { output: Some(1), run: stamp }, Mode { output: Some(0), run: time_of_stamp }],
@@ -108,7 +113,7 @@ pub fn months_later(from: Date, months: i64) -> Option<Date> {
 /// The arguments of a predicate that are dates.
 pub fn date_positions(predicate: &Computed) -> &'static [usize] {
     match predicate.name {
-        "day_number" | "weekday" => &[0],
+        "day_number" | "weekday" | "valid_date" => &[0],
         "days_between" | "years_between" | "date_before" => &[0, 1],
         "add_days" | "add_months" => &[0, 2],
         _ => &[],
@@ -124,9 +129,12 @@ pub fn whole_years(from: Date, to: Date) -> i64 {
     i64::from(to.year() - from.year()) - i64::from((to.month(), to.day()) < (from.month(), from.day()))
 }
 
+pub fn weekday_name(pool: &mut Pool, date: Date) -> Cell {
+    Cell::atom(pool.symbol(WEEKDAYS[date.weekday().to_monday_zero_offset() as usize]))
+}
+
 fn weekday(pool: &mut Pool, inputs: &[Cell]) -> Value {
-    let name = WEEKDAYS[date(pool, inputs[0])?.weekday().to_monday_zero_offset() as usize];
-    Ok(Some(Cell::atom(pool.symbol(name))))
+    Ok(Some(weekday_name(pool, date(pool, inputs[0])?)))
 }
 
 /// The seconds since 1970 began, with no leap seconds and no time zone.

@@ -24,7 +24,7 @@ predicates! {
     successor,
 }
 
-pub use dates::{date_positions, months_later, whole_years};
+pub use dates::{date_positions, months_later, weekday_name, whole_years};
 
 /// A goal that is neither a call nor arithmetic. Each waits until it can be decided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

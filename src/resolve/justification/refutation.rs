@@ -216,7 +216,8 @@ impl Justifier<'_, '_> {
         for case in self.cases(frame.term, &goals)? {
             let later = self.later_frame(frame, case);
             if !later.scope.goals.iter().any(|&goal| {
-                self.resolver.sites.of(self.resolver.pool, goal).condition == Condition::Number(false)
+                let condition = &self.resolver.sites.of(self.resolver.pool, goal).condition;
+                *condition == Condition::Number(false) || *condition == Condition::not_a_date()
             }) {
                 stops.push(self.built_in((goal, frame.clause), false, &later.values, &later.scope)?);
             }

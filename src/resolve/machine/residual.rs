@@ -143,6 +143,8 @@ pub(super) fn conclude_residual(machine: &mut Machine, resolver: &mut Resolver, 
             }
         }
     }
+    let kept = machine.store.tuple(&[machine.template(), machine.lists.hypotheses, machine.lists.record]);
+    require(machine.constraints(resolver).settle_dates(0, kept))?;
     check_residue(machine, resolver)?;
     Err(Exit::Solution)
 }

@@ -1,16 +1,19 @@
 //! Solves the goals that wait for a date which stays unknown.
 //!
 //! Each calendar predicate but `weekday/2` is monotonic in a date, and so is a comparison with a constant. Where such goals form
-//! a tree below one date, the days that satisfy them are a range, whose ends bisection finds. Any other goal on their variables
-//! leaves them all waiting.
+//! a tree below one date, the days that satisfy them are a range, whose ends bisection finds. Weekdays and disequalities are
+//! *filters*: they stay, once some day of the range has passed them. A negation just stays, and
+//! any other goal on the variables leaves them all waiting.
+
+mod negation;
 
 use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
 use dashu_ratio::RBig;
 
-use super::{Condition, Constraints, SiteId};
-use crate::program::builtin::{Computed, date_positions};
+use super::{Condition, Constraints, Deferred, SiteId};
+use crate::program::builtin::{Computed, date_positions, weekday_name};
 use crate::program::{Builtin, Expression};
 use crate::term::calendar::{FIRST_DATE, LAST_DATE, date_of_day, day_number};
 use crate::term::{Cell, Pool};
@@ -23,15 +26,24 @@ const LARGEST_COUNT: i64 = 4_000_000;
 /// The most variables of a tree.
 const LARGEST_TREE: usize = 64;
 
+/// How many days are tried against the filters.
+const MOST_TRIALS: usize = 4096;
+
 /// The goals below a date.
 #[derive(Default)]
 struct Tree {
     /// The date, and then what is computed from it.
     variables: Vec<Cell>,
-    /// The goals that compute those.
+    /// Those of them that are the names of weekdays.
+    names: Vec<Cell>,
+    /// The goals that compute the others.
     steps: Vec<(u32, Cell, Builtin)>,
     /// The goals that the range makes needless.
     tests: Vec<u32>,
+    /// Disequalities and negated weekdays, and the goals of `weekday/2` with their predicate.
+    filters: Vec<(u32, Cell, Option<Builtin>)>,
+    /// The variables of negations. Those are posted again with these goals before an answer counts.
+    negated: Vec<Cell>,
 }
 
 impl Constraints<'_> {
@@ -48,14 +60,40 @@ impl Constraints<'_> {
                     && self.suspensions.waiting(self.store, token).is_some()
                     && let Some(days) = self.range((date, true), None, &pending, &mut tree)
                 {
-                    if days.is_empty() {
-                        return false;
+                    match self.has_day(&tree, days.clone()) {
+                        Some(false) => return false,
+                        Some(true) => self.replace_tree(tree, days, kept),
+                        None => {}
                     }
-                    self.replace_tree(tree, days, kept);
                 }
             }
         }
         true
+    }
+
+    /// Whether some day of a range passes the filters, if that can be told.
+    fn has_day(&mut self, tree: &Tree, mut days: Range) -> Option<bool> {
+        if tree.filters.is_empty() || days.is_empty() {
+            return Some(!days.is_empty());
+        }
+        for &(_, goal, _) in &tree.filters {
+            self.store
+                .variables(goal)
+                .iter()
+                .all(|variable| tree.variables.contains(variable))
+                .then_some(())?;
+        }
+        for day in days.by_ref().take(MOST_TRIALS) {
+            let date = self.pool.date(date_of_day(day)?);
+            let passes = self.tentatively(|trial| {
+                trial.store.bind(tree.variables[0], date);
+                trial.post_woken()
+            });
+            if passes.ok()? {
+                return Some(true);
+            }
+        }
+        days.is_empty().then_some(false)
     }
 
     /// The values that the goals on a variable allow, other than the goal that computes it.
@@ -71,8 +109,19 @@ impl Constraints<'_> {
         }
         tree.variables.push(variable);
         let mut range = if is_date { calendar() } else { -LARGEST_COUNT..=LARGEST_COUNT };
+        let week = (0..7).filter_map(date_of_day).map(|date| weekday_name(self.pool, date));
+        let mut weekdays: Vec<_> = week.collect();
         for &(token, goal) in pending {
             if source == Some(token) || !self.store.variables(goal).contains(&variable) {
+                continue;
+            }
+            let site = self.sites.shared(SiteId::of(self.store, self.pool, goal));
+            if matches!(site.condition, Condition::Differ(_)) {
+                tree.filters.push((token, goal, None));
+                continue;
+            }
+            if matches!(site.condition, Condition::Deferred(Deferred::Negation(_))) {
+                tree.negated.push(variable);
                 continue;
             }
             let operands = self.plain_operands(goal)?;
@@ -86,8 +135,27 @@ impl Constraints<'_> {
                 operands[own] = if is_date { pool.date(date_of_day(value)?) } else { Cell::small(value)? };
                 Some(operands)
             };
-            let site = self.sites.shared(SiteId::of(self.store, self.pool, goal));
             range = match &site.condition {
+                Condition::Number(true) | Condition::Row(_) if is_date => empty(range),
+                Condition::Number(false) if is_date => range,
+                Condition::Fails(_) if is_date && operands.len() == 1 => empty(range),
+                Condition::Fails(_) if is_date => {
+                    tree.filters.push((token, goal, None));
+                    weekdays.retain(|&name| name != operands[1]);
+                    range
+                }
+                &Condition::Builtin(builtin) if is_date && own == 0 && builtin == library("weekday") => {
+                    tree.filters.push((token, goal, Some(builtin)));
+                    self.add_weekday(operands[1], token, pending, tree)?;
+                    weekdays.retain(|&name| name == operands[1] || operands[1].is_variable());
+                    range
+                }
+                &Condition::Builtin(builtin) if is_date && is_alone && builtin == library("date_before") => {
+                    tree.tests.push(token);
+                    let (bound, (start, end)) =
+                        (day_number(self.pool.as_date(operands[1 - own])?), range.into_inner());
+                    if own == 0 { start..=end.min(bound - 1) } else { start.max(bound + 1)..=end }
+                }
                 Condition::Number(true) if !is_date => range,
                 // The linear solver keeps its row.
                 Condition::Row(row) if !is_date && operands.len() == 1 => {
@@ -160,7 +228,34 @@ impl Constraints<'_> {
                 _ => return None,
             };
         }
-        Some(range)
+        Some(if weekdays.is_empty() { empty(range) } else { range })
+    }
+
+    /// Takes in the name of a weekday. If that is a variable, its other goals have to be filters.
+    fn add_weekday(
+        &mut self,
+        name: Cell,
+        source: u32,
+        pending: &[(u32, Cell)],
+        tree: &mut Tree,
+    ) -> Option<()> {
+        if !name.is_variable() || tree.variables.contains(&name) {
+            return Some(());
+        }
+        tree.variables.push(name);
+        tree.names.push(name);
+        for &(token, goal) in pending {
+            if token != source && self.store.variables(goal).contains(&name) {
+                match self.sites[SiteId::of(self.store, self.pool, goal)].condition {
+                    Condition::Differ(_) => tree.filters.push((token, goal, None)),
+                    Condition::Builtin(builtin) if builtin == library("weekday") => {
+                        tree.filters.push((token, goal, Some(builtin)))
+                    }
+                    _ => return None,
+                }
+            }
+        }
+        Some(())
     }
 
     /// The operands of a goal, if each is a variable or ground.
@@ -179,22 +274,37 @@ impl Constraints<'_> {
         for &token in tree.tests.iter().chain(tree.steps.iter().map(|step| &step.0)) {
             self.suspensions.take(self.store, token);
         }
-        let (kept, date) = (self.store.variables(kept), tree.variables[0]);
-        let shows_steps = tree.variables[1..].iter().any(|variable| kept.contains(variable));
-        if !shows_steps && !kept.contains(&date) {
-            return;
-        }
-        if shows_steps || days == calendar() {
-            for (_, goal, builtin) in tree.steps {
-                let operands: Vec<_> = (0..self.arity(goal)).map(|at| self.operand(goal, at)).collect();
-                self.suspend_solved(builtin, &operands);
+        let (kept, date) = ([&self.store.variables(kept)[..], &tree.negated].concat(), tree.variables[0]);
+        let is_shown = tree.variables.iter().any(|variable| kept.contains(variable));
+        let is_result = |variable: &Cell| *variable != date && !tree.names.contains(variable);
+        let mut shows_steps =
+            tree.variables.iter().any(|variable| is_result(variable) && kept.contains(variable));
+        let mut has_goal = days != calendar();
+        for (token, goal, weekday) in tree.filters {
+            shows_steps |= self.store.variables(goal).iter().any(is_result);
+            if (weekday.is_some() || !is_shown)
+                && self.suspensions.take(self.store, token).is_some()
+                && let Some(builtin) = weekday.filter(|_| is_shown)
+            {
+                has_goal = true;
+                self.suspend_solved(builtin, &[self.operand(goal, 0), self.operand(goal, 1)]);
             }
         }
-        let before = Computed::all().find(|it| it.name == "date_before").expect("the library has it");
+        if !is_shown {
+            return;
+        }
+        for (_, goal, builtin) in tree.steps.into_iter().filter(|_| shows_steps) {
+            let operands: Vec<_> = (0..self.arity(goal)).map(|at| self.operand(goal, at)).collect();
+            has_goal = true;
+            self.suspend_solved(builtin, &operands);
+        }
+        if !has_goal {
+            self.suspend_solved(library("valid_date"), &[date]);
+        }
         let [earlier, later] =
             [days.start() - 1, days.end() + 1].map(|day| date_of_day(day).map(|day| self.pool.date(day)));
         for operands in [earlier.map(|day| [day, date]), later.map(|day| [date, day])].into_iter().flatten() {
-            self.suspend_solved(Builtin::Computed(before), &operands);
+            self.suspend_solved(library("date_before"), &operands);
         }
     }
 
@@ -203,6 +313,14 @@ impl Constraints<'_> {
         let goal = self.store.structure(site.functor(operands.len()), operands);
         self.suspend(goal, operands);
     }
+}
+
+fn library(name: &str) -> Builtin {
+    Builtin::Computed(Computed::all().find(|it| it.name == name).expect("the library has it"))
+}
+
+fn empty(range: Range) -> Range {
+    *range.end() + 1..=*range.end()
 }
 
 fn calendar() -> Range {

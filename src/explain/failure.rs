@@ -5,7 +5,7 @@ use super::{Conditions, Tables, Tree, Writer};
 use crate::constraint::Reason;
 use crate::limits::Limits;
 use crate::program::{Body, Program};
-use crate::resolve::{CounterModel, Options, Search, Step};
+use crate::resolve::{Basis, CounterModel, Justification, Options, Search, Step};
 use crate::syntax::Sources;
 use crate::term::Pool;
 
@@ -76,10 +76,7 @@ impl Question<'_> {
             true => Conditions::default(),
             false => Conditions::of(&justification, context, search.blank_printer(), &mut Tables::default()),
         };
-        let mut tree =
-            Tree::new(justification, Writer::new(self.program, search.blank_printer()), self.sources);
-        tree.roots
-            .retain(|root| long || tree.steps[root.index()].basis != crate::resolve::Basis::Constraints);
+        let tree = self.tree(justification, &search, long);
         drop(search);
         // Under --cautious or --optimal the query may well hold in other models.
         let conflict = (varies && !self.options.cautious && !self.options.optimal)
@@ -90,6 +87,21 @@ impl Question<'_> {
             varies,
             conflict: conflict.filter(|conflict| !conflict.rules.is_empty()),
         })
+    }
+
+    fn tree(&self, justification: Justification, search: &Search, long: bool) -> Tree {
+        let mut tree =
+            Tree::new(justification, Writer::new(self.program, search.blank_printer()), self.sources);
+        tree.roots.retain(|root| long || tree.steps[root.index()].basis != Basis::Constraints);
+        tree
+    }
+
+    /// Why no instance of the query holds in some stable model. None if each has one.
+    pub fn counter_tree(&self, pool: &mut Pool, long: bool) -> Result<Option<Tree>, Reason> {
+        let negation = self.query.negation(0);
+        let Some(mut search) = self.search(pool, &negation)? else { return Ok(None) };
+        let justification = search.justify(long)?;
+        Ok(Some(self.tree(justification, &search, long)))
     }
 
     /// A partial model in which no instance of the query holds. None if there is no stable model.

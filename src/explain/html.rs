@@ -31,6 +31,8 @@ pub struct Page {
     pub verdict: String,
     pub findings: Vec<Finding>,
     pub counter_model: Option<CounterModel>,
+    /// Why the query fails in some stable model, if it holds in others.
+    pub counter_tree: Option<Tree>,
     pub why_not: Option<WhyNot>,
     /// It opens in English.
     pub english: bool,
@@ -70,8 +72,12 @@ impl Page {
                 finding.tree.iter().for_each(|tree| markup.tree("Justification", tree, false));
             });
         }
-        if let Some(CounterModel { instance, model }) = &self.counter_model {
-            markup.section("Counter-model", |markup| markup.answer(instance, &model.literals));
+        let counter_model = self.counter_model.as_ref().filter(|_| self.is_whole || self.why_not.is_none());
+        if let Some(CounterModel { instance, model }) = counter_model {
+            markup.section("Counter-model", |markup| {
+                markup.answer(instance, if self.is_whole { &model.literals } else { &[] });
+                self.counter_tree.iter().for_each(|tree| markup.tree("Justification", tree, true));
+            });
         }
         if let Some(why_not) = &self.why_not {
             markup.section("Failure", |markup| markup.why_not(why_not));

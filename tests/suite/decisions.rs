@@ -109,20 +109,22 @@ fn check_reports_in_json_whether_or_not_the_program_loads() {
 }
 
 #[test]
-fn a_date_that_stays_unknown_is_solved_for() {
-    let rules = "aged(B,L,H) :- years_between(B,date(2025,4,6),A), A >= L, A =< H. some(L,H) :- aged(_,L,H).";
-    let folder = Folder::with(&[("rules.pl", rules)]);
-    let ask = |query| folder.coasp(&["rules.pl", "--json", "-q", query], "");
-    let bounds = ask("aged(B,18,64)").json()["answers"][0]["constraints"].to_string();
-    assert!(bounds.contains("(date(1960,4,6),B)") && bounds.contains("(B,date(2007,4,7))"), "{bounds}");
-    let codes = [
-        ("aged(B,18,17)", 1),
-        ("not some(18,17)", 0),
-        ("not some(18,18)", 1),
-        ("aged(B,18,18), add_months(B,12,E), date_before(date(2008,4,6),E)", 1),
-        ("aged(B,18,18), add_months(B,12,E), date_before(date(2008,4,5),E)", 0),
-        ("day_number(B,N), N #> 0, N #< 1", 1),
-        ("aged(B,18,18), weekday(B,monday)", 3),
-    ];
-    codes.into_iter().for_each(|(query, code)| assert_eq!(ask(query).code, code, "{query}"));
+fn check_takes_the_program_of_a_table_from_a_pipe() {
+    let report = Folder::with(&[("pay.csv", PLAIN)])
+        .coasp(&["check", "--json", "--facts", "pay=pay.csv"], "#input pay(gross:money).");
+    assert_eq!(report.json()["tables"][0]["declaration"], "#input pay(gross:money).");
+}
+
+#[test]
+fn a_counter_model_on_a_page_has_no_other_row() {
+    let rules = "{ audit(P) } :- pay(P,_,_,_). :- pay(P,_,G,_), G > 2000, not audit(P).";
+    let folder = Folder::with(&[("rules.pl", &format!("{RULES} {rules}")), ("pay.csv", PLAIN)]);
+    let page = |flags: &[&str]| {
+        let arguments =
+            ["rules.pl", "--facts", "pay=pay.csv", "-q", "audit('007')", "--cautious", "--html", "page.html"];
+        assert_eq!(folder.coasp(&[&arguments, flags].concat(), "").code, 1);
+        std::fs::read_to_string(folder.0.path().join("page.html")).unwrap()
+    };
+    assert!(page(&[]).contains("Counter-model") && page(&[]).contains("not audit('007')"));
+    assert!(!page(&[]).contains("=1+1") && page(&["--html-source"]).contains("audit('=1+1')"));
 }

@@ -4,7 +4,7 @@ mod json;
 mod tables;
 
 use std::collections::BTreeSet;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::mem::ManuallyDrop;
 
 use clap::Args;
@@ -77,10 +77,11 @@ pub fn run(arguments: &CheckArguments, out: &mut impl Write) -> io::Result<Statu
     Ok(Status::Yes)
 }
 
-/// A table can be checked with no program. One on standard input then has to be named as `-`.
+/// A table can be checked with no program, so a terminal is not asked for one.
 fn load(program: &ProgramArguments, limits: &Limits) -> Result<ManuallyDrop<Loaded>, Unloaded> {
-    let has_tables = !program.tables.tables().is_empty();
-    let inputs = if has_tables { program.inputs(limits) } else { program.inputs_or_standard_input(limits) };
+    let is_alone =
+        program.tables.tables().iter().any(|it| it.path.as_os_str() == "-" || io::stdin().is_terminal());
+    let inputs = if is_alone { program.inputs(limits) } else { program.inputs_or_standard_input(limits) };
     let mut loaded = ManuallyDrop::new(program.load_inputs(&inputs?, limits)?);
     unroll(&mut loaded, limits).map(|()| loaded)
 }

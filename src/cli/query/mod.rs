@@ -163,6 +163,8 @@ pub fn answer(
             // no model, so there is no why-not.
             if (explain.why_not || explain.html.is_some()) && counter_model.is_none() {
                 report.page.why_not = Some(question.why_not(pool, explain.long)?);
+            } else if explain.html.is_some() {
+                report.page.counter_tree = question.counter_tree(pool, explain.long)?;
             }
             Ok(())
         };

@@ -6,6 +6,7 @@
 
 mod commands;
 mod constants;
+mod dispatch;
 mod document;
 mod files;
 mod givens;

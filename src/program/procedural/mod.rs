@@ -8,14 +8,18 @@
 //! procedural, because it depends on a hypothesis, calls each procedural construct in it as such a relation.
 
 mod classify;
+mod faults;
 mod modes;
 mod node;
+mod summary;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use classify::{Analysis, Subject, Summary, warn_of_identity};
+pub use classify::Analysis;
+pub use faults::warn_of_identity;
 pub use modes::Modes;
 pub use node::{Branch, Call, Node, Reader, TooDeep};
+pub use summary::{Subject, Summary};
 
 use super::load::prelude::{self, Caller};
 use super::primitive::Primitive;

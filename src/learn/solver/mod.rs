@@ -1,33 +1,27 @@
 //! The solver's state and its main loop: propagate, analyse a conflict, backjump, restart, reduce and simplify.
-//!
-//! Enumeration follows Gebser, Kaufmann, Neumann and Schaub, "Conflict-driven answer set enumeration". A
-//! decision whose subtree is done is flipped onto the level below, where it stands with no reason, and no
-//! backjump passes the flipped decisions. So no clause has to record a model.
+
+mod adding;
+mod enumeration;
 
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::analysis::Analysis;
 use super::arena::Usage;
 use super::assignment::{Assignment, Reason};
 use super::heuristic::{Heuristic, Hint};
-use super::inprocessing::{Eliminated, Inprocessing, Keep, Prober, Technique};
+use super::inprocessing::{Eliminated, Inprocessing, Prober, Technique};
 use super::intake::Intake;
-use super::linear::LinearId;
 use super::literal::{Lit, Var};
 use super::minimality::MinimalityCheck;
 use super::propagation::Propagators;
 use super::reduction::Reduction;
 use super::restarts::{Mode, Restart, Restarts};
-use super::sources::Support;
 use super::{Conflict, Stats};
 use crate::limits::{Limits, Stop};
 
 /// The limits are checked after this many propagations.
 const CHECK_INTERVAL: u64 = 1 << 12;
-/// The glue at which a clause from another solver starts.
-const IMPORTED_GLUE: u8 = 3;
 /// Learnt clauses of no more literals, or no more glue, are offered to other solvers.
 const SHARED_LENGTH: usize = 4;
 const SHARED_GLUE: u8 = 2;
@@ -378,166 +372,6 @@ impl Solver {
     /// The decisions that make these literals false.
     pub fn decisions_behind(&mut self, falsified: &[Lit]) -> Vec<Lit> {
         self.analysis.decisions_behind(falsified, &self.assignment, &self.propagators)
-    }
-
-    /// Rules out the model just found, so that [`Self::resume`] finds the next. False if that was
-    /// the last. From the first call the solver is good only for this, with no assumptions.
-    pub fn skip_model(&mut self) -> bool {
-        self.intake.known_model.forget();
-        self.reduction.note_model();
-        self.flip_decision(self.level());
-        !self.unsatisfiable
-    }
-
-    /// Replaces the free decisions of the model just found by its values of these literals. [`Self::skip_model`]
-    /// then rules out every model that has the same values (Gebser, Kaufmann and Schaub, "Solution enumeration for
-    /// projected Boolean search problems").
-    pub fn project(&mut self, lits: &[Lit], limits: &Limits) -> Result<(), Stop> {
-        let values: Vec<Lit> =
-            lits.iter().map(|&lit| lit.negated_if(self.assignment.is_false(lit))).collect();
-        self.backtrack(self.floor);
-        for lit in values {
-            // The model satisfies every constraint, so no conflict can arise.
-            self.settle(limits)?;
-            if !self.assignment.is_true(lit) {
-                self.decide(lit);
-            }
-        }
-        Ok(())
-    }
-
-    /// Closes the subtree under the decision of `level`, which holds no further model.
-    fn flip_decision(&mut self, mut level: u32) {
-        if level == 0 {
-            self.intake.known_model.check_derived(&[]);
-        }
-        self.intake.known_model.forget();
-        while level > 0 {
-            let decision = self.assignment.decision(level);
-            level -= 1;
-            self.floor = level;
-            self.backtrack(level);
-            // A late implication may have brought the decision back; then its other side is empty.
-            if !self.assignment.is_true(decision) {
-                return self.assignment.assign(!decision, Reason::Decision);
-            }
-        }
-        self.unsatisfiable = true;
-    }
-}
-
-/// Adding to the problem, at any decision level and without leaving it.
-impl Solver {
-    /// From now on the atom may be true only if it is founded through one of these supports. No
-    /// clauses are added: the completion is the caller's. An atom is defined at most once.
-    pub fn define(&mut self, atom: Var, supports: &[Support]) {
-        self.intake.known_model.forget();
-        self.freeze(&[atom.positive()]);
-        supports.iter().flat_map(Support::lits).for_each(|lit| self.freeze(&[lit]));
-        self.propagators.unfounded.define(atom, supports, &self.assignment);
-    }
-
-    /// The index of the support that founds a defined atom. When the solver is settled every
-    /// defined atom that is not false has one.
-    pub fn source(&self, atom: Var) -> Option<usize> {
-        self.propagators.unfounded.source(atom)
-    }
-
-    pub(super) fn minimality_checks(&mut self) -> &mut Vec<MinimalityCheck> {
-        &mut self.minimality_checks
-    }
-
-    pub(super) fn add_inequality(&mut self, terms: Vec<(Lit, u64)>, surplus: i128) -> LinearId {
-        self.intake.known_model.forget();
-        terms.iter().for_each(|&(lit, _)| self.freeze(&[lit]));
-        self.propagators.linears.add(terms, surplus, &self.assignment)
-    }
-
-    pub(super) fn relax_inequality(&mut self, id: LinearId, amount: i128) {
-        self.intake.known_model.forget();
-        self.propagators.linears.relax(id, amount);
-    }
-
-    /// Repeated literals, tautologies and the empty clause are all allowed.
-    pub fn add_clause(&mut self, lits: &[Lit]) {
-        self.intake.known_model.note_given(lits);
-        self.restore(lits);
-        self.add_derived(lits, Usage::default());
-    }
-
-    /// Adds a clause that follows from the others, and so may be deleted again.
-    pub fn add_redundant_clause(&mut self, lits: &[Lit]) {
-        self.intake.known_model.note_given(lits);
-        if !self.has_eliminated(lits) {
-            self.add_derived(lits, Usage { glue: IMPORTED_GLUE, uses: 1, ..Usage::default() });
-        }
-    }
-
-    fn add_derived(&mut self, lits: &[Lit], usage: Usage) {
-        self.intake.add(lits, usage, &mut self.propagators.clauses, &mut self.assignment);
-    }
-
-    /// Lets the solver eliminate the variables that are not frozen. One that a caller uses again comes back, but
-    /// until then it has no value and cannot be decided.
-    pub fn allow_elimination(&mut self, keep: Keep) {
-        self.inprocessing.keep = Some(keep);
-    }
-
-    /// Brings back the eliminated variables, and eliminates no more. True if there were any.
-    pub fn end_elimination(&mut self) -> bool {
-        self.inprocessing.keep = None;
-        let has_any = self.inprocessing.eliminated.count() > 0;
-        if has_any {
-            self.backtrack(0);
-            self.restore(&Vec::from_iter((0..self.var_count()).map(|index| Var::new(index).positive())));
-        }
-        has_any
-    }
-
-    /// Keeps the variables of these literals from being eliminated.
-    pub fn freeze(&mut self, lits: &[Lit]) {
-        self.restore(lits);
-        lits.iter().for_each(|lit| self.inprocessing.eliminated.freeze(lit.var()));
-    }
-
-    pub fn has_eliminated(&self, lits: &[Lit]) -> bool {
-        self.inprocessing.eliminated.has_any(lits)
-    }
-
-    fn restore(&mut self, lits: &[Lit]) {
-        if self.has_eliminated(lits) {
-            let (vars, clauses) =
-                self.inprocessing.eliminated.restore(lits.iter().map(|lit| lit.var()).collect());
-            vars.iter().for_each(|&var| self.heuristic.reinstate(var));
-            clauses.iter().for_each(|clause| self.add_derived(clause, Usage::default()));
-        }
-    }
-
-    /// A literal equivalent to the conjunction. Equal conjunctions share one.
-    pub fn conjunction(&mut self, lits: &[Lit]) -> Lit {
-        // Literals fixed since an earlier call stay in the key, so that the answer stays the same.
-        let mut lits: Vec<Lit> = lits.iter().copied().filter(|&lit| lit != Lit::TRUE).collect();
-        if !Lit::normalize(&mut lits) || lits.first() == Some(&Lit::FALSE) {
-            return Lit::FALSE;
-        }
-        if lits.len() <= 1 {
-            return lits.pop().unwrap_or(Lit::TRUE);
-        }
-        if let Some(&known) = self.conjunctions.get(lits.as_slice()) {
-            return known;
-        }
-        let body = self.new_var().positive();
-        self.equate_conjunction(body, &lits);
-        self.conjunctions.insert(lits.into(), body);
-        body
-    }
-
-    /// Makes `body` equivalent to the conjunction.
-    pub fn equate_conjunction(&mut self, body: Lit, lits: &[Lit]) {
-        for &lit in lits {
-            self.add_clause(&[!body, lit]);
-        }
-        self.add_clause(&lits.iter().map(|&lit| !lit).chain([body]).collect::<SmallVec<[Lit; 8]>>());
     }
 }
 

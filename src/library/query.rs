@@ -23,7 +23,7 @@ pub struct Query {
     givens: (Vec<String>, Vec<Term>),
     pub(crate) options: Options,
     pub(super) limits: Limits,
-    pub(super) output: Sink,
+    pub(crate) output: Sink,
 }
 
 impl Query {

@@ -109,6 +109,13 @@ fn check_reports_in_json_whether_or_not_the_program_loads() {
 }
 
 #[test]
+fn what_a_case_writes_goes_to_standard_error() {
+    let folder = Folder::with(&[("rules.pl", "n(1). n(2). say(N) :- write(N).")]);
+    let run = folder.coasp(&["rules.pl", "--for-each", "n(N)", "-q", "say(N)", "--csv"], "");
+    assert_eq!((&*run.out, &*run.err), ("N,result,reason\n1,yes,\n2,yes,\n", "12"));
+}
+
+#[test]
 fn check_takes_the_program_of_a_table_from_a_pipe() {
     let report = Folder::with(&[("pay.csv", PLAIN)])
         .coasp(&["check", "--json", "--facts", "pay=pay.csv"], "#input pay(gross:money).");

@@ -12,7 +12,7 @@ use super::{QueryArguments, library_query};
 use crate::cli::diagnostics::{self, printable};
 use crate::cli::progress::Meter;
 use crate::cli::status::Status;
-use crate::cli::watchdog;
+use crate::cli::{running, watchdog};
 use crate::program::Loaded;
 use crate::session::Session;
 use crate::term::Fractions;
@@ -29,7 +29,8 @@ pub fn run(
     else {
         return Ok(Status::BadInput);
     };
-    query.options = arguments.options();
+    // What the program writes must not get between the rows.
+    (query.options, query.output) = (arguments.options(), running::sink(true));
     let batch = Batch::new(goal, query)
         .answers(NonZeroUsize::new(arguments.answers))
         .reasons(arguments.explain.human || arguments.explain.why_not)

@@ -7,6 +7,7 @@ use crate::library::sessions::SessionGuard;
 use crate::library::{Error, Limits, Unknown};
 use crate::multishot;
 use crate::program::askable::Given;
+use crate::program::primitive::Sink;
 use crate::program::{Atom, Body, Goal, Loaded, Mark, PredicateId, Program};
 use crate::resolve::{Options, Search};
 use crate::syntax::Diagnostic;
@@ -28,6 +29,7 @@ pub struct Plan {
     pub givens: Vec<Given>,
     pub options: Options,
     pub limits: Limits,
+    pub output: Sink,
     pub answers: usize,
     pub has_reasons: bool,
     pub case_variables: Vec<String>,
@@ -90,6 +92,7 @@ impl Plan {
             givens,
             options: Options { model: false, ..query.options },
             limits,
+            output: query.output.clone(),
             answers: batch.answers,
             has_reasons: batch.has_reasons,
             case_variables: case_variables.clone(),

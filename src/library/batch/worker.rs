@@ -154,6 +154,7 @@ impl Job<'_> {
         let values =
             self.plan.values(number).iter().map(|&value| Term::of_ground(value, search.pool())).collect();
         let mut case = Case { values, ..Case::default() };
+        search.write_to(self.plan.output.clone());
         let outcome = match search.assess(&self.plan.givens) {
             Ok(None) => self.find_answers(search, tables, &mut case),
             Ok(Some(assessment)) => self.take_assessment(search, assessment, &mut case),

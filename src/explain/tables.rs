@@ -25,10 +25,10 @@ impl Tables {
     ) -> impl Iterator<Item = usize> {
         let (facts, index) = (&program[slot.0], self.rows.entry(slot).or_default());
         index.extend(facts.fact_count() as u32, |row| Some(term::hash([facts.fact(row as usize)[slot.1]])));
-        let is_row = |row: &u32| *row != RowIndex::END;
-        let first = Some(index.first(term::hash([value]))).filter(is_row);
-        let rows = std::iter::successors(first, move |&row| Some(index.next(row)).filter(is_row));
-        rows.map(|row| row as usize).filter(move |&row| facts.fact(row)[slot.1] == value)
+        index
+            .rows(term::hash([value]))
+            .map(|row| row as usize)
+            .filter(move |&row| facts.fact(row)[slot.1] == value)
     }
 
     /// The first row that agrees with the ground ones of some arguments.

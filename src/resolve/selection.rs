@@ -44,9 +44,7 @@ impl AnswerIndex {
             self.unkeyed.extend(hash.is_none().then_some(row));
             hash
         });
-        let present = |row: u32| Some(row).filter(|&row| row != RowIndex::END);
-        let first = present(self.rows.first(term::hash(key.iter().copied())));
-        let rows = std::iter::successors(first, |&row| present(self.rows.next(row)));
+        let rows = self.rows.rows(term::hash(key.iter().copied()));
         let keyed = rows.filter(|&row| key_at(row).as_ref() == Some(key));
         keyed.chain(self.unkeyed.iter().copied()).map(|row| answers[row as usize]).collect()
     }

@@ -17,6 +17,19 @@ pub fn hash(cells: impl IntoIterator<Item = Cell>) -> u64 {
     hasher.finish()
 }
 
+/// A hash under which keys get neighbouring buckets if they differ only by a little in their first cell. Names and numbers
+/// often come in order, and a pass over a large table then stays within the processor's cache.
+#[inline]
+pub fn local_hash(cells: impl IntoIterator<Item = Cell>) -> u64 {
+    let (mut cells, mut hasher) = (cells.into_iter(), FxHasher::default());
+    let Some(first) = cells.next() else { return 0 };
+    let shift = if first.as_small().is_some() { 3 } else { 6 };
+    let offset = first.bits() >> shift & 63;
+    hasher.write_u64(first.bits() ^ offset << shift);
+    cells.for_each(|cell| hasher.write_u64(cell.bits()));
+    hasher.finish().wrapping_add(offset)
+}
+
 /// Stands for the hash of a row that has no key. Every real one is made odd.
 const NO_KEY: u32 = 0;
 
@@ -96,6 +109,12 @@ impl RowIndex {
         self.buckets.get(self.bucket(hash)).map_or(Self::END, |bucket| self.seek(bucket[0], hash))
     }
 
+    /// The rows whose key may have this hash.
+    pub fn rows(&self, hash: u64) -> impl Iterator<Item = u32> {
+        let present = |row: u32| (row != Self::END).then_some(row);
+        std::iter::successors(present(self.first(hash)), move |&row| present(self.next(row)))
+    }
+
     /// The next row with the same hash.
     #[inline]
     pub fn next(&self, row: u32) -> u32 {
@@ -143,8 +162,7 @@ mod tests {
                 index.extend(keys.len() as u32, |row| keys[row as usize]);
             }
             for key in (0..12).map(|key| key * 16) {
-                let present = |row: u32| Some(row).filter(|&row| row != RowIndex::END);
-                let found = std::iter::successors(present(index.first(key)), |&row| present(index.next(row)));
+                let found = index.rows(key);
                 let expected = (0..).zip(&keys).filter(|row| *row.1 == Some(key)).map(|row| row.0);
                 assert_eq!(found.collect::<Vec<_>>(), expected.collect::<Vec<u32>>());
             }

@@ -28,7 +28,7 @@ pub use cell::{Cell, Functor, View};
 pub use copy::Copies;
 pub use decimal::{Fractions, Tie, fixed};
 pub use freeze::Freezer;
-pub use index::{RowIndex, hash};
+pub use index::{RowIndex, hash, local_hash};
 pub use inspect::Type;
 pub use pool::{Pool, PoolMark};
 pub use print::{Printer, Style, quote};

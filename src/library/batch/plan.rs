@@ -11,7 +11,7 @@ use crate::program::primitive::Sink;
 use crate::program::{Atom, Body, Goal, Loaded, Mark, PredicateId, Program};
 use crate::resolve::{Options, Search};
 use crate::syntax::Diagnostic;
-use crate::term::{Cell, Pool};
+use crate::term::{Cell, Pool, RowIndex, local_hash};
 
 /// The goal's clock starts again after so many answers.
 const ANSWERS_PER_CLOCK: usize = 1024;
@@ -111,15 +111,20 @@ impl Plan {
             (self.unrolled.as_ref().unwrap_or(program), || self.limits.start(&Limits::default()));
         let mut search =
             Search::new(program, pool, goal, Options { cautious: false, ..self.options }, clock());
+        let mut listed = RowIndex::default();
         loop {
-            match search.next_values() {
-                Ok(Some(values)) if values.iter().any(|value| value.has_parameters()) => {
+            match search.next_values(&mut self.values) {
+                Ok(true) if self.values(self.count).iter().any(|value| value.has_parameters()) => {
                     let error =
                         Diagnostic::error("an answer of the goal leaves a variable free, and so is no case");
                     return Err(Error::new(sources, error.at(goal.span)));
                 }
-                Ok(Some(values)) => self.values.extend(values),
-                Ok(None) => break,
+                Ok(true) if self.is_repeat(&mut listed) => {
+                    self.values.truncate(self.count * self.case_variables.len());
+                    continue;
+                }
+                Ok(true) => {}
+                Ok(false) => break,
                 Err(reason) => {
                     let text =
                         format!("the goal may have more answers: {}", search.describe(reason, sources));
@@ -154,6 +159,13 @@ impl Plan {
             (_, None) => {}
         }
         Ok(())
+    }
+
+    /// Whether the values after the last case are those of a case.
+    fn is_repeat(&self, listed: &mut RowIndex) -> bool {
+        let hash = |case: usize| local_hash(self.values(case).iter().copied());
+        listed.extend(self.count as u32, |case| Some(hash(case as usize)));
+        listed.rows(hash(self.count)).any(|case| self.values(case as usize) == self.values(self.count))
     }
 
     pub fn program<'a>(&'a self, loaded: &'a Loaded) -> &'a Program {

@@ -33,7 +33,7 @@ pub struct FactCursor {
 
 #[inline]
 fn hash(arguments: &[Cell], mut bound: u64) -> u64 {
-    term::hash(std::iter::from_fn(|| {
+    term::local_hash(std::iter::from_fn(|| {
         let column = (bound != 0).then(|| bound.trailing_zeros())?;
         bound &= bound - 1;
         Some(arguments[column as usize])

@@ -185,19 +185,17 @@ impl<'p> Search<'p> {
         step
     }
 
-    /// The values of the next answer, for a caller who has no use for its text.
-    pub fn next_values(&mut self) -> Result<Option<&[Cell]>, Reason> {
-        let binding = if self.is_open() || self.progress.consistent != Some(true) {
-            match self.next_answer() {
-                Step::Answer(_) => self.progress.current.as_ref().map(|current| current.binding),
-                Step::Exhausted => None,
-                Step::Unknown(reason) => return Err(reason),
-            }
-        } else {
-            let next = self.candidates.next(&mut self.resolver)?.map(|candidate| candidate.0);
-            self.doubt().filter(|_| next.is_none()).map_or(Ok(next), Err)?
-        };
-        Ok(binding.map(|binding| self.resolver.pool.parts(unguarded(self.resolver.pool, binding).0).1))
+    /// Appends the values of the next answer, for a caller who has no use for its text and tells repeats apart. False if there is none.
+    pub fn next_values(&mut self, values: &mut Vec<Cell>) -> Result<bool, Reason> {
+        if !self.is_open() && self.progress.consistent == Some(true) {
+            let is_found = self.candidates.next_values(&mut self.resolver, values)?;
+            return self.doubt().filter(|_| !is_found).map_or(Ok(is_found), Err);
+        }
+        match self.next_answer() {
+            Step::Answer(_) => Ok(self.values().map(|found| values.extend(found.0)).is_some()),
+            Step::Exhausted => Ok(false),
+            Step::Unknown(reason) => Err(reason),
+        }
     }
 
     /// The text of the answer with a tuple of values.

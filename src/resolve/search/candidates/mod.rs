@@ -79,6 +79,33 @@ impl Candidates {
 
     /// The next that has not been tried. An open query with no variable is its own only candidate.
     pub fn next(&mut self, resolver: &mut Resolver) -> Result<Option<Candidate>, Reason> {
+        self.next_by(resolver, Self::solution)
+    }
+
+    /// Appends the values of a determined query's next solution, which may have come before. False if there is none.
+    pub fn next_values(&mut self, resolver: &mut Resolver, values: &mut Vec<Cell>) -> Result<bool, Reason> {
+        let found = self.next_by(resolver, |this, resolver, machine| {
+            if machine.suspensions.height() > 0 {
+                let candidate = this.solution(resolver, machine)?;
+                let tuple = candidate.map(|(binding, _)| unguarded(resolver.pool, binding).0);
+                tuple.iter().for_each(|&tuple| values.extend(resolver.pool.parts(tuple).1));
+                return Ok(candidate);
+            }
+            let (start, template) = (values.len(), machine.template());
+            values.extend(machine.store.parts(resolver.pool, template).map_or(&[][..], |parts| parts.1));
+            let mut freezer = machine.store.freezer(resolver.pool);
+            values[start..].iter_mut().for_each(|value| *value = freezer.freeze(*value));
+            Ok(Some((Cell::NIL, None)))
+        });
+        Ok(found?.is_some())
+    }
+
+    /// Runs the query until `take` makes a candidate of a solution.
+    fn next_by(
+        &mut self,
+        resolver: &mut Resolver,
+        mut take: impl FnMut(&mut Self, &mut Resolver, &mut Machine) -> Result<Option<Candidate>, Reason>,
+    ) -> Result<Option<Candidate>, Reason> {
         if !std::mem::replace(&mut self.is_started, true) {
             let nothing = (self.variables == 0).then(|| resolver.pool.tuple(&[]));
             if let Some(nothing) = nothing.filter(|_| self.is_open) {
@@ -100,7 +127,7 @@ impl Candidates {
             };
             let candidate = match outcome {
                 Outcome::Exhausted => None,
-                Outcome::Solution => self.solution(resolver, &mut machine)?,
+                Outcome::Solution => take(self, resolver, &mut machine)?,
                 Outcome::Paused => match self.look_ahead.run(resolver, self.query, &self.tried)? {
                     Prospect::Nothing => break,
                     Prospect::Candidate(binding) => self.tried.insert(binding).then_some((binding, None)),

@@ -75,8 +75,7 @@ impl Network<'_, '_> {
         }
         match (self.name(term), &self.operands(term)[..]) {
             (name, &[left, right]) if let Some(relation) = relation_named(name) => {
-                let sum = self.difference(left, right, Context::default())?;
-                self.post_sum(sum, relation)
+                self.compare(relation, left, right)
             }
             ("in", &[value, domain]) => self.restrict(self.leaf(value)?, &self.domain_of(domain)?),
             ("different", &[list]) => self.post_different(Propagator::Different, &self.leaves(list)?),
@@ -107,6 +106,25 @@ impl Network<'_, '_> {
             }
             _ => Err(NOT_A_CONSTRAINT),
         }
+    }
+
+    fn compare(&mut self, relation: Relation, left: Cell, right: Cell) -> Propagated {
+        for (relation, side, other) in [(relation, left, right), (relation.mirrored(), right, left)] {
+            // A magnitude is below a constant, or differs from it, just if both signs of its operand do. That is linear.
+            if matches!(relation, Relation::Less | Relation::LessOrEqual | Relation::Unequal)
+                && let ("abs", &[operand]) = (self.name(side), &self.operands(side)[..])
+                && let Some(bound) = self.cx.pool.as_integer(other).filter(|bound| *bound >= IBig::ZERO)
+            {
+                let mut sum = self.difference(operand, Cell::count(0), Context::default())?;
+                for _ in 0..2 {
+                    self.post_sum(Sum { terms: sum.terms.clone(), limit: &sum.limit + &bound }, relation)?;
+                    sum.negate();
+                }
+                return Ok(());
+            }
+        }
+        let sum = self.difference(left, right, Context::default())?;
+        self.post_sum(sum, relation)
     }
 
     fn leaf(&self, term: Cell) -> Propagated<Cell> {

@@ -1,14 +1,22 @@
 //! The loop over a source's statements, with a fast path for flat facts.
 
+use rustc_hash::FxHashMap;
+
 use super::{Document, DoubleQuotes, Failure, Loader};
 use crate::program::lower::{self, Lowerer};
 use crate::program::{PredicateId, Signature, lint};
 use crate::syntax::ast::{Form, Nodes};
 use crate::syntax::{Argument, Diagnostic, Directive, FlatFact, Operators, Parser, Source, Statement};
-use crate::term::{Cell, Functor};
+use crate::term::{Cell, Functor, Symbol};
 
 /// How many statements are read between two checks of the limits.
 const STATEMENTS_PER_CHECK: usize = 1024;
+
+/// So many dates are remembered, which is some 180 years of them.
+const KNOWN_TRIPLES: usize = 1 << 16;
+
+/// Dates recur throughout a table. Each look in a pool of millions of terms would miss the processor's cache three times.
+type Triples = FxHashMap<(Symbol, [i32; 3]), Cell>;
 
 /// The predicate of the latest flat fact: the next one is most likely of the same.
 struct Latest<'a> {
@@ -31,7 +39,7 @@ impl Loader<'_> {
 
     fn statements(&mut self, source: &Source, document: &Document) -> Result<(), Failure> {
         let mut parser = Parser::new(source).with_operators(&self.loaded.pool.operators);
-        let (mut latest, mut count) = (None, 0);
+        let (mut latest, mut triples, mut count) = (None, Triples::default(), 0);
         // Only the facts of `base` go into tables.
         while let Some(statement) = match self.loaded.program.is_in_subprogram {
             true => {
@@ -49,7 +57,7 @@ impl Loader<'_> {
                 {
                     continue;
                 }
-                Ok(Statement::Fact(fact)) => match self.fact(source, fact, &mut latest) {
+                Ok(Statement::Fact(fact)) => match self.fact(source, fact, &mut latest, &mut triples) {
                     Ok(()) => continue,
                     error => error,
                 },
@@ -112,6 +120,7 @@ impl Loader<'_> {
         source: &'s Source,
         fact: &FlatFact,
         latest: &mut Option<Latest<'s>>,
+        triples: &mut Triples,
     ) -> Result<(), Failure> {
         let (name, arity) = (source.slice(fact.name), fact.arguments.len());
         let predicate = match latest {
@@ -130,9 +139,13 @@ impl Loader<'_> {
                 Argument::Integer(value) => Cell::small(value).expect("a flat fact's integers are short"),
                 Argument::Decimal(digits, places) => self.loaded.pool.ratio(digits, 10i64.pow(places)),
                 Argument::Triple(name, fields) => {
-                    let functor = Functor::new(self.loaded.pool.symbol(source.slice(name)), fields.len());
-                    let fields = fields.map(|field| Cell::small(field.into()).expect("it has 32 bits"));
-                    self.loaded.pool.compound(functor, &fields)
+                    let key = (self.loaded.pool.symbol(source.slice(name)), fields);
+                    triples.get(&key).copied().unwrap_or_else(|| {
+                        let fields = fields.map(|field| Cell::small(field.into()).expect("it has 32 bits"));
+                        let term = self.loaded.pool.compound(Functor::new(key.0, fields.len()), &fields);
+                        triples.extend((triples.len() < KNOWN_TRIPLES).then_some((key, term)));
+                        term
+                    })
                 }
                 Argument::Word(word) => {
                     lower::constant(self.loaded, source.dialect, word.token, source.slice(word.span))

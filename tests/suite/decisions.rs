@@ -109,6 +109,15 @@ fn check_reports_in_json_whether_or_not_the_program_loads() {
 }
 
 #[test]
+fn a_case_is_held_to_the_denials_that_earlier_cases_have_met_in_another_way() {
+    let rules =
+        "n(1..4). { on(N) } :- n(N). :- #sum { N : on(N) } > 3. :- not on(1), not on(2). :- on(2), on(1).";
+    let run = Folder::with(&[("rules.lp", rules)])
+        .coasp(&["rules.lp", "--for-each", "n(N)", "-q", "on(N)", "--csv"], "");
+    assert_eq!(run.out, "N,result,reason\n1,yes,\n2,yes,\n3,no,\n4,no,\n");
+}
+
+#[test]
 fn what_a_case_writes_goes_to_standard_error() {
     let folder = Folder::with(&[("rules.pl", "n(1). n(2). say(N) :- write(N).")]);
     let run = folder.coasp(&["rules.pl", "--for-each", "n(N)", "-q", "say(N)", "--csv"], "");

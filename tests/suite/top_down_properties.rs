@@ -1,6 +1,6 @@
 //! Holds the top-down engine against the oracle, on seeded random programs.
 
-use coasp::{Answer, Program, Query};
+use coasp::{Answer, Batch, Program, Query, Verdict};
 use rand::prelude::*;
 
 use crate::case::prolog;
@@ -164,4 +164,27 @@ fn hypotheses_on_ranges_of_numbers() {
 #[test]
 fn checks_on_an_infinite_domain() {
     assert_eq!(undecided(&NUMERALS, 60), 0);
+}
+
+/// The cases of a batch share a proof of nmr_check, and each asks for two random literals.
+#[test]
+fn batches() {
+    let mut random = StdRng::seed_from_u64(0);
+    for sample in
+        [PROPOSITIONAL.samples(1500), SAFE.samples(500)].iter().flatten().filter(|it| it.models.len() > 1)
+    {
+        let atoms: Vec<_> = sample.models.iter().flatten().collect();
+        let mut text = sample.text() + if random.random_bool(0.1) { DETOUR } else { "" };
+        let mut expected = Vec::new();
+        for case in 0..12 {
+            let literals = [(); 2].map(|()| (*atoms.choose(&mut random).unwrap(), random.random_bool(0.5)));
+            let goals = literals.map(|(atom, value)| format!("{}{atom}", if value { "" } else { "not " }));
+            text += &format!("z_case({case}). z_wanted({case}) :- {}.\n", goals.join(", "));
+            let holds = |model: &Model| literals.iter().all(|&(atom, value)| model.contains(atom) == value);
+            expected.push(if sample.models.iter().any(holds) { Verdict::Yes } else { Verdict::No });
+        }
+        let program = Program::from_text(&text, sample.dialect).unwrap();
+        let cases = program.decide(&Batch::new("z_case(N)", Query::new("z_wanted(N)"))).unwrap();
+        assert_eq!(cases.map(|case| case.unwrap().verdict()).collect::<Vec<_>>(), expected, "{text}");
+    }
 }

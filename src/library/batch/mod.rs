@@ -28,6 +28,9 @@ const BLOCK: usize = 256;
 /// With several threads: how many blocks each may decide, and for how long new ones are begun, before results are given.
 const BLOCKS_PER_ROUND: usize = 32;
 const ROUND_TIME: Duration = Duration::from_millis(250);
+/// Where each block has to prove nmr_check, blocks and rounds are so many times as long.
+const LONG_BLOCK: usize = 256;
+const LONG_ROUND: u32 = 16;
 const STACK: usize = 8 << 20;
 
 /// A query that is to be put once for each answer of a goal.
@@ -124,21 +127,20 @@ impl Cases {
 
     fn decide_more(&mut self) {
         let (plan, loaded, first) = (&self.plan, &*self.session.loaded(), self.next);
+        let (block, time) = match self.workers.iter().any(|worker| worker.has_shared_checks) {
+            true => (LONG_BLOCK * BLOCK, LONG_ROUND * ROUND_TIME),
+            false => (BLOCK, ROUND_TIME),
+        };
         if let [only] = &mut self.workers[..] {
-            self.ready.extend(only.decide(
-                plan,
-                loaded,
-                first..plan.count.min(first + BLOCK),
-                Some(ROUND_TIME),
-            ));
+            self.ready.extend(only.decide(plan, loaded, first..plan.count.min(first + block), Some(time)));
         } else {
             // Small blocks keep all the threads busy on a few hard cases.
-            let size = (plan.count / (BLOCKS_PER_ROUND * self.workers.len())).clamp(1, BLOCK);
+            let size = (plan.count / (BLOCKS_PER_ROUND * self.workers.len())).clamp(1, block);
             let end = plan.count.min(first + size * BLOCKS_PER_ROUND * self.workers.len());
             let (claimed, started) = (AtomicUsize::new(first), Instant::now());
             let work = |worker: &mut Worker| {
                 let mut blocks = Vec::new();
-                while (blocks.is_empty() || started.elapsed() < ROUND_TIME)
+                while (blocks.is_empty() || started.elapsed() < time)
                     && let start = claimed.fetch_add(size, Relaxed)
                     && start < end
                 {

@@ -19,8 +19,6 @@ use crate::term::{Cell, Pool, PoolMark};
 /// The cache is emptied once it has kept more cells than this, and than the program has.
 const KEPT_CELLS: usize = 1 << 21;
 const KEPT_TABLES: usize = 1 << 18;
-/// The terms of past cases are freed when they pass this.
-const SPENT_CELLS: usize = 1 << 16;
 
 pub struct Worker {
     pool: Pool,
@@ -28,6 +26,8 @@ pub struct Worker {
     tables: Tables,
     /// The pool before any case, and its size.
     base: (PoolMark, usize),
+    /// Whether a search has had to prove nmr_check beside its cases, which each block then repeats.
+    pub has_shared_checks: bool,
 }
 
 /// What all the cases of a block share.
@@ -45,6 +45,7 @@ impl Worker {
             pool,
             cache: QueryCache::default(),
             tables: Tables::default(),
+            has_shared_checks: false,
         }
     }
 
@@ -99,19 +100,17 @@ impl Worker {
                 continue;
             }
             self.cache.begin(&plan.mark, &self.pool);
-            let size = self.pool.size();
             let mut search =
                 Search::with_cache(&mut self.cache, program, &mut self.pool, query, plan.options, clock());
             let mut template = search.make_template(plan.parameter_count());
+            search.share_checks();
             for number in numbers.by_ref() {
                 arguments.clear();
                 arguments.extend(plan.arguments(number));
                 search.restart(&mut template, &arguments, clock());
                 goes_on = visit(&mut search, &mut self.tables, number);
-                if !goes_on
-                    || !search.is_worth_restarting(&template)
-                    || search.pool().size() - size > SPENT_CELLS
-                {
+                self.has_shared_checks |= search.has_shared_checks();
+                if !goes_on || !search.is_worth_restarting(&template) {
                     break;
                 }
             }

@@ -144,6 +144,7 @@ impl Prover {
         log.iter_mut().for_each(|log| log.want(literal, new, goals.len(), *done));
         if new {
             self.agenda.goals.push(Goal::Hold(literal, None));
+            self.kept.iter_mut().for_each(|kept| kept.note(literal));
             self.assert(literal);
         }
     }
@@ -164,9 +165,9 @@ impl Prover {
             self.agenda.steps += 1;
             let step = match self.agenda.goals.get(self.agenda.done as usize) {
                 Some(&goal) => self.pursue(completion, goal, saved).map(|()| self.agenda.done += 1),
-                None => match self.checks.goals.get(self.agenda.checked as usize).copied() {
+                None => match self.next_check() {
                     Some(goal) => self.pursue(completion, goal, saved).map(|()| self.agenda.checked += 1),
-                    None if self.renew_sources() => Ok(()),
+                    None if self.distrust_kept_proof() || self.renew_sources() => Ok(()),
                     None => Err(Progress::Proved),
                 },
             };
@@ -174,6 +175,11 @@ impl Prover {
                 return progress;
             }
         }
+    }
+
+    fn next_check(&self) -> Option<Goal> {
+        let number = self.agenda.checked as usize;
+        self.checks.goals.get(self.kept.as_ref().map_or(Some(number), |kept| kept.due(number))?).copied()
     }
 
     fn pursue(&mut self, completion: &Completion, goal: Goal, saved: bool) -> Result<(), Progress> {

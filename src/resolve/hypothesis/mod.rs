@@ -21,6 +21,7 @@ mod clash;
 mod expand;
 mod formula;
 mod head_cycle;
+mod kept;
 mod load;
 mod log;
 mod obligation;
@@ -52,6 +53,7 @@ use candidate::Regions;
 use check::Checks;
 use clash::Clashes;
 use head_cycle::HeadCycles;
+use kept::KeptProof;
 use obligation::Obligations;
 use rebuild::Rebuilds;
 use repair::{FIRST_DEPTH, Repair};
@@ -73,6 +75,7 @@ struct Prover {
     rebuilds: Rebuilds,
     agenda: Agenda,
     checks: Checks,
+    kept: Option<KeptProof>,
     budget: Budget,
     /// Atoms that the solver knows, whose rules it may not have yet.
     unloaded: VecDeque<AtomId>,
@@ -111,6 +114,7 @@ impl Prover {
             rebuilds: Rebuilds::default(),
             agenda: Agenda::default(),
             checks: Checks::default(),
+            kept: None,
             budget: Budget::default(),
             unloaded: VecDeque::new(),
             allowance: 0,
@@ -266,6 +270,7 @@ impl Hypotheses {
         if !self.is_used {
             return Ok(true);
         }
+        self.prover.kept.iter_mut().for_each(KeptProof::begin_proof);
         (self.solution, self.spent_before) = (None, (self.prover.rounds, self.prover.clashes.of_ranges()));
         self.search(resolver).map_err(|reason| match reason {
             Reason { cause: Cause::Symbolic, span: None } => self.prover.reason(resolver),

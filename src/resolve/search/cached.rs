@@ -64,6 +64,9 @@ impl<'p> Search<'p> {
         let proved = self.hypotheses.prove(&mut self.resolver)?;
         if proved && let Some(cache) = &mut self.cache {
             cache.record_checks(&self.resolver, &self.hypotheses);
+            if self.keeps_checks {
+                self.hypotheses.keep_proof();
+            }
         }
         Ok(proved)
     }

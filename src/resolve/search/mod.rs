@@ -127,6 +127,8 @@ pub struct Search<'p> {
     query: PredicateId,
     /// The values of its first arguments, if it is a [template](prepared). An answer has the others.
     arguments: Vec<Cell>,
+    /// One proof of nmr_check may serve all the runs of that template.
+    keeps_checks: bool,
     naming: Naming,
     options: Options,
     progress: Progress,
@@ -159,6 +161,7 @@ impl<'p> Search<'p> {
             naming,
             options,
             arguments: Vec::new(),
+            keeps_checks: false,
             progress: Progress::default(),
             other_recording: None,
             cache: None,

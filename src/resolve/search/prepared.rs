@@ -5,8 +5,8 @@
 //! its values. Hypotheses and justifications need a predicate whose arguments are just those of an answer. For them an
 //! instance of the template's clause is added to the completion. It keeps the template's class, which holds for all values.
 //!
-//! A run starts with no table and no hypothesis but those of the cache, as a new search would. Only compiled code
-//! carries over.
+//! A run starts with no table and no hypothesis but those of the cache, as a new search would, and only compiled code
+//! carries over. But where runs [share a proof of nmr_check](Search::share_checks), they share all that it was found with.
 
 use super::{Candidates, Progress, Search};
 use crate::limits::Limits;
@@ -22,12 +22,17 @@ const MOST_RUNS: usize = 256;
 const MOST_CELLS: usize = 1 << 16;
 const MOST_INFERENCES: u64 = 1 << 14;
 
+/// A shared proof of nmr_check serves one more run for so much of its cost.
+const COST_PER_RUN: usize = 16;
+
 /// The definition of a query with parameters, in the completion of one search.
 pub struct Template {
     query: PredicateId,
     runs: usize,
     /// The size of the pool before the first run.
     pool: usize,
+    /// The inferences up to the end of the run that found the shared proof, if there is one.
+    shared: Option<u64>,
 }
 
 impl<'p> Search<'p> {
@@ -38,7 +43,7 @@ impl<'p> Search<'p> {
         let mut answered = Body::clone(self.body);
         answered.variables[..parameters].fill(None);
         self.naming = Naming::new(&answered, self.resolver.pool, self.options.fractions);
-        Template { query: self.query, runs: 0, pool: self.resolver.pool.size() }
+        Template { query: self.query, runs: 0, pool: self.resolver.pool.size(), shared: None }
     }
 
     /// The pool in which to make the arguments of the next run.
@@ -46,25 +51,53 @@ impl<'p> Search<'p> {
         self.resolver.pool
     }
 
+    /// Lets one proof of the checks that the query is connected to serve many runs. Their partial models and long
+    /// justifications are then incomplete, so this is for a caller who asks for neither.
+    pub fn share_checks(&mut self) {
+        self.keeps_checks = self.is_open() && !self.options.model && !self.options.all_models;
+    }
+
+    /// Whether the next run would use such a proof.
+    pub fn has_shared_checks(&self) -> bool {
+        self.hypotheses.kept_size().is_some()
+    }
+
     /// Whether to restart this search for the next run, rather than close it and make another.
     pub fn is_worth_restarting(&self, template: &Template) -> bool {
-        self.progress.halted.is_none()
-            && template.runs < MOST_RUNS
-            && self.resolver.pool.size() - template.pool <= MOST_CELLS
-            && self.resolver.inferences <= MOST_INFERENCES
+        let inferences = self.resolver.inferences;
+        let has_room = match self.hypotheses.kept_size() {
+            // Its memory stays in proportion to that of the proof.
+            Some(size) => {
+                let cost = size + template.shared.unwrap_or(inferences) as usize;
+                template.runs < MOST_RUNS + cost / COST_PER_RUN
+                    && inferences <= MOST_INFERENCES + 8 * cost as u64
+            }
+            None => {
+                template.runs < MOST_RUNS
+                    && self.resolver.pool.size() - template.pool <= MOST_CELLS
+                    && inferences <= MOST_INFERENCES
+            }
+        };
+        has_room
+            && self.progress.halted.is_none()
             && self.cache.as_ref().is_some_and(|cache| cache.has_current_checks())
     }
 
     /// Starts a run of the template, with a ground term for each parameter.
     pub fn restart(&mut self, template: &mut Template, arguments: &[Cell], limits: Limits) {
-        self.commit();
+        if self.has_shared_checks() {
+            template.shared.get_or_insert(self.resolver.inferences);
+        } else {
+            self.commit();
+            self.hypotheses.reset();
+            self.resolver.rewind((0, 0));
+            self.resolver.code.reset_counters();
+            template.shared = None;
+        }
         self.other_recording.iter_mut().for_each(|recording| recording.restart());
-        self.hypotheses.reset();
         let resolver = &mut self.resolver;
         resolver.sites.undefined.clear();
         resolver.limits = limits;
-        resolver.rewind((0, 0));
-        resolver.code.reset_counters();
         (self.query, self.progress) = (template.query, Progress::default());
         self.arguments.clear();
         self.arguments.extend_from_slice(arguments);

@@ -10,9 +10,9 @@ PAPER = "--k 25 --theta 100/N"
 SEEDS = 20
 
 # Each large certificate is sought with so many seeds, on two threads, for at most so many seconds.
-SIZES = [210, 230, 240]
+SIZES = [230, 250, 270]
 ATTEMPTS = 5
-SECONDS = 600
+SECONDS = 120
 
 
 def colour(bench: Bench, length: int, size: int, flags: str) -> dict[str, Any]:
@@ -60,11 +60,11 @@ def chains(bench: Bench) -> Table:
 
 
 def certificates(bench: Bench) -> Table:
-    table = Table(["Size", "Seeds that find one", "Median time", "Longest time"])
+    table = Table(["Size", "Seeds that find one", "Their shortest time", "Median", "Longest"])
     for size in SIZES:
         flags = [f"--threads 2 --timeout {SECONDS} --seed {ATTEMPTS * bench.seed + seed}" for seed in range(ATTEMPTS)]
         reports = [colour(replace(bench, cap=2 * SECONDS), 6, size, each) for each in flags]
-        times = [report["stats"]["solving_seconds"] for report in reports]
-        found = sum(not report["dropped"] for report in reports)
-        table.add(size, f"{found} of {ATTEMPTS}", duration(statistics.median(times)), duration(max(times)))
+        times = [report["stats"]["solving_seconds"] for report in reports if not report["dropped"]]
+        spread = [duration(pick(times)) if times else "–" for pick in (min, statistics.median, max)]
+        table.add(size, f"{len(times)} of {ATTEMPTS}", *spread)
     return table

@@ -157,13 +157,22 @@ impl Pool {
         if !term.is_pooled() {
             return visit(term);
         }
-        let mut seen = FxHashSet::default();
-        let mut stack = vec![term];
+        // Most terms are small, and need no allocation.
+        let (mut first, mut others) = (SmallVec::<[Cell; 16]>::new(), FxHashSet::default());
+        let mut is_new = |term: Cell| match () {
+            () if first.contains(&term) => false,
+            () if first.len() < first.inline_size() => {
+                first.push(term);
+                true
+            }
+            () => others.insert(term),
+        };
+        let mut stack = SmallVec::<[Cell; 16]>::from_slice(&[term]);
         while let Some(term) = stack.pop() {
-            if inside(term) && seen.insert(term) {
+            if inside(term) && is_new(term) {
                 visit(term);
                 if term.is_pooled() {
-                    stack.extend(self.parts(term).1.iter().rev());
+                    stack.extend(self.parts(term).1.iter().rev().copied());
                 }
             }
         }

@@ -67,7 +67,7 @@ impl Batch {
         Self { answers: most.map_or(usize::MAX, NonZeroUsize::get), ..self }
     }
 
-    /// Whether a case that is decided has its [reason](Case::reason) too, which takes several times as long.
+    /// Whether a case that is decided has its [reason](Case::reason) too, which takes far longer.
     pub fn reasons(self, has_reasons: bool) -> Self {
         Self { has_reasons, ..self }
     }

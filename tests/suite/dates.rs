@@ -95,3 +95,17 @@ fn the_answers_for_an_unknown_date_hold_just_the_right_days() {
         assert_eq!(cases.lines().count() > 1, !rules[3].is_empty(), "{text}");
     }
 }
+
+#[test]
+fn a_hypothesis_keeps_the_constraints_on_its_own_variables() {
+    let dates =
+        ":- use_module(library(dates)). #abducible born(P,B). :- born(_,B), date_before(B,date(1900,1,1)).
+        by(P,Y) :- born(P,B), date_before(B,date(Y,1,1)).";
+    let odd_loop = "#abducible born(P,B). by(P,Y) :- born(P,B), date_before(B,date(Y,1,1)).
+        bad(B) :- born(_,B), date_before(B,date(1900,1,1)), not bad(B).";
+    for (file, text) in [("a.lp", dates), ("a.pl", dates), ("a.pl", odd_loop)] {
+        let ask = |query| Folder::with(&[(file, text)]).coasp(&[file, "-q", query], "");
+        let (early, late) = (ask("by(ann,1900)"), ask("by(ann,1901)"));
+        assert_eq!((early.code, late.code, &*late.err), (1, 0, ""), "{text}: {}{}", early.out, late.out);
+    }
+}

@@ -213,3 +213,13 @@ fn the_solutions_are_those_of_brute_force() {
     }
     assert!((80..220).contains(&solvable), "{solvable}");
 }
+
+#[test]
+fn a_hypothesis_keeps_the_constraints_on_its_own_variables() {
+    let text = ":- use_module(library(clpfd)). #abducible age(P,A). :- age(_,A), A #> 150. adult(P) :- age(P,A), A #>= 18.";
+    let program = coasp::Program::from_text(text, coasp::Dialect::Prolog).unwrap();
+    assert!(
+        program.ask(&coasp::Query::new("adult(ann)")).unwrap().next().is_some(),
+        "it has to be yes or unknown"
+    );
+}

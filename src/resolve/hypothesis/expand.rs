@@ -61,7 +61,7 @@ impl Expansion {
                     machine.store.structure(literal_functor(predicate, arguments.len(), true), &arguments),
                 );
             }
-            machine.pin();
+            machine.pin(call);
         }
         machine.start(resolver.procedure(owner, mode), &arguments, template);
         let (origin, hypotheses) = (Origin { owner, depth: 0 }, Vec::new());

@@ -85,6 +85,7 @@ pub struct Machine {
     pub scheduler: Option<super::table::SchedulerId>,
     /// Set if it leaves large calls waiting: the most solutions that the calls on a branch may multiply to.
     pub fan_out: Option<usize>,
+    pinned: Option<Cell>,
     frames: Frames,
     choices: Choices,
     /// Those of the next call.
@@ -110,7 +111,7 @@ impl Machine {
         self.notes.clear();
         self.bags.clear();
         self.frames.reset();
-        (self.lists, self.skipped, self.failed) = Default::default();
+        (self.lists, self.skipped, self.failed, self.pinned) = Default::default();
     }
 
     /// Sets the goal: the clauses of a procedure on these arguments, each solution giving `template`.
@@ -147,9 +148,15 @@ impl Machine {
         self.frames.template()
     }
 
-    /// Keeps its terms where they are until it is reset, for a caller who holds on to some.
-    pub fn pin(&mut self) {
+    /// Keeps its terms where they are until it is reset, for a caller who holds on to parts of this one.
+    pub fn pin(&mut self, term: Cell) {
         self.frames.pin();
+        self.pinned = Some(term);
+    }
+
+    /// All that a caller can read of a solution. The goals on other variables may be dropped once they are solvable.
+    fn observable(&mut self) -> Cell {
+        self.store.tuple(&[self.frames.template(), self.lists.hypotheses, self.pinned.unwrap_or(Cell::NIL)])
     }
 
     /// Runs until something other than a failed branch happens. After a solution it looks for the next.

@@ -78,7 +78,7 @@ pub(super) fn conclude(machine: &mut Machine, resolver: &mut Resolver) -> Flow {
     match next_to_force(machine, resolver, 0, keeps.then(|| machine.template())) {
         Some(waiting) => force(machine, resolver, waiting),
         None => {
-            let kept = machine.template();
+            let kept = machine.observable();
             require(machine.constraints(resolver).settle_dates(0, kept))?;
             require(machine.constraints(resolver).settle_integers(0, kept) != Settled::Unsolvable)?;
             Err(Exit::Solution)

@@ -143,7 +143,7 @@ pub(super) fn conclude_residual(machine: &mut Machine, resolver: &mut Resolver, 
             }
         }
     }
-    let kept = machine.store.tuple(&[machine.template(), machine.lists.hypotheses, machine.lists.record]);
+    let kept = machine.observable();
     require(machine.constraints(resolver).settle_dates(0, kept))?;
     check_residue(machine, resolver)?;
     Err(Exit::Solution)

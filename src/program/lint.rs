@@ -24,8 +24,8 @@ pub struct Evidence {
     /// The name and the arity of each `p` in a goal `X = { p }`.
     braced: Vec<(Symbol, usize, Span)>,
     pub allows_singletons: bool,
-    /// A program with lists is not one of clingo's.
-    pub has_lists: bool,
+    /// It has a list or imports a library, so it is no program of clingo's.
+    pub exceeds_clingo: bool,
 }
 
 impl Evidence {

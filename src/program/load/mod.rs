@@ -306,7 +306,7 @@ impl<'a> Loader<'a> {
 
     /// Links and checks the rules from `first_rule` on, and some queries. Each step may load more of the prelude.
     fn finish(&mut self, first_rule: usize, queries: &mut [Body]) -> Result<(), Failure> {
-        self.links.may_be_clingo = queries.is_empty() && !self.evidence.has_lists;
+        self.links.may_be_clingo = queries.is_empty() && !self.evidence.exceeds_clingo;
         let (mut next_rule, mut new_queries) = (first_rule, queries.len());
         self.find_targets()?;
         loop {

@@ -51,6 +51,11 @@ impl Loader<'_> {
             if count % STATEMENTS_PER_CHECK == 0 {
                 self.limits.check()?;
             }
+            if let Ok(Statement::Tree(_, Form::Directive(Directive::SetUp | Directive::Include, _), span)) =
+                statement
+            {
+                self.evidence.exceeds_clingo |= source.slice(span).contains("library(");
+            }
             let outcome = match statement {
                 Ok(Statement::Fact(&FlatFact { name: span, .. }) | Statement::Tree(_, _, span))
                     if document.retracted.contains(&span.start) =>

@@ -143,7 +143,7 @@ fn visit(cx: &mut Lowerer, node: NodeId, steps: &mut Vec<Step>) -> Lowered<Optio
             (Step::Build(Symbol::TUPLE, ast[items].len()), &ast[items])
         }
         Kind::List(items, tail) => {
-            cx.evidence.has_lists = true;
+            cx.evidence.exceeds_clingo = true;
             steps.push(Step::Chain(Functor::CONS, ast[items].len() + 1));
             (tail.map_or(Step::Value(Cell::NIL), Step::Visit), &ast[items])
         }

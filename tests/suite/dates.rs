@@ -54,26 +54,47 @@ fn condition(rng: &mut StdRng, rules: &[Vec<usize>], own: usize) -> (String, Vec
     (text, DAYS.filter(|&it| holds(it)).collect())
 }
 
+/// The rules of `p0/1` to `p3/1`, whose bodies start with the guard, and the days of which each holds.
+fn random_rules(rng: &mut StdRng, guard: &str) -> (String, Vec<Vec<usize>>) {
+    let (mut text, mut rules) = (String::new(), Vec::new());
+    for number in 0..4 {
+        let mut days = Vec::new();
+        for _ in 0..*[1, 1, 2].choose(rng).unwrap() {
+            let body: Vec<_> = (0..rng.random_range(1..3)).map(|own| condition(rng, &rules, own)).collect();
+            days.extend(DAYS.filter(|day| body.iter().all(|goal| goal.1.contains(day))));
+            let goals: Vec<_> = body.into_iter().map(|goal| goal.0).collect();
+            text += &format!("p{number}(D) :- {guard}{}.\n", goals.join(", "));
+        }
+        rules.push(days);
+    }
+    (text, rules)
+}
+
+const IN_MARCH: &str = "date_before(date(2024,2,29),D), date_before(D,date(2024,3,21))";
+
+#[test]
+fn a_date_is_assumed_just_if_some_day_will_do() {
+    let mut rng = StdRng::seed_from_u64(2);
+    for _ in 0..100 {
+        let (text, rules) = random_rules(&mut rng, "");
+        let text = format!("{text} #abducible on(D). :- on(D), p2(D). met :- on(D), p3(D), {IN_MARCH}.");
+        let program = Program::from_text(&text, Dialect::Prolog).unwrap();
+        let answer = program.ask(&Query::new("met")).unwrap().next().transpose();
+        let is_met = answer.unwrap_or_else(|unknown| panic!("{unknown}\n{text}")).is_some();
+        assert_eq!(is_met, rules[3].iter().any(|day| !rules[2].contains(day)), "{text}");
+    }
+}
+
 #[test]
 fn the_answers_for_an_unknown_date_hold_just_the_right_days() {
     let mut rng = StdRng::seed_from_u64(1);
     for round in 0..200 {
         // A choice that has to be made leaves the models alone, and has the rules proved as hypotheses.
         let (choice, guard) = if round % 2 == 0 { ("", "") } else { ("{ on }. :- not on.\n", "on, ") };
-        let (mut text, mut rules) = (String::from(choice), Vec::new());
-        for number in 0..4 {
-            let mut days = Vec::new();
-            for _ in 0..*[1, 1, 2].choose(&mut rng).unwrap() {
-                let body: Vec<_> =
-                    (0..rng.random_range(1..3)).map(|own| condition(&mut rng, &rules, own)).collect();
-                days.extend(DAYS.filter(|day| body.iter().all(|goal| goal.1.contains(day))));
-                let goals: Vec<_> = body.into_iter().map(|goal| goal.0).collect();
-                text += &format!("p{number}(D) :- {guard}{}.\n", goals.join(", "));
-            }
-            rules.push(days);
-        }
+        let (text, rules) = random_rules(&mut rng, guard);
+        let text = format!("{choice}{text}");
         let program = Program::from_text(&text, Dialect::Prolog).unwrap();
-        let query = Query::new("p3(D), date_before(date(2024,2,29),D), date_before(D,date(2024,3,21))");
+        let query = Query::new(&format!("p3(D), {IN_MARCH}"));
         let mut cases = String::from("fits(none).\n");
         for answer in program.ask(&query).unwrap() {
             let answer = answer.unwrap_or_else(|unknown| panic!("{unknown}\n{text}"));

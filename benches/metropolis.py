@@ -54,8 +54,8 @@ def chains(bench: Bench) -> Table:
     table.add("", "those and `--full-passes`", "an iteration", f"{duration(full)}, {figure(full / incremental)} times as long")
     dropped = [len(colour(bench, 4, 35, f"--seed {3 * bench.seed + seed}")["dropped"]) for seed in range(3)]
     table.add("(2,4) of size 35", "none", "rules dropped, for three seeds", ", ".join(map(str, dropped)))
-    peaks = [peak_memory(bench, 10**power) for power in (3, 5, 7)]
-    table.add("", "`--iterations N`", "peak memory at 10³, 10⁵ and 10⁷", ", ".join(peaks))
+    peaks = [peak_memory(bench, 10**power) for power in (3, 5, 6)]
+    table.add("", "`--iterations N`", "peak memory at 10³, 10⁵ and 10⁶", ", ".join(peaks))
     return table
 
 

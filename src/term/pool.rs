@@ -49,6 +49,11 @@ fn parts(cells: &[Cell], term: Cell) -> (Functor, &[Cell]) {
     (functor, &cells[term.offset() + 1..][..functor.arity()])
 }
 
+fn hash_at(cells: &[Cell], term: Cell) -> u64 {
+    let (functor, arguments) = parts(cells, term);
+    hash(functor, arguments)
+}
+
 impl Pool {
     pub fn symbol(&mut self, name: &str) -> Symbol {
         self.symbols.intern(name)
@@ -238,15 +243,17 @@ impl Pool {
 
     /// Makes a node of a new cycle findable by its arguments.
     pub(super) fn register_cyclic(&mut self, term: Cell) {
-        let (functor, arguments) = self.parts(term);
-        self.register(term, hash(functor, arguments));
+        self.register(term, hash_at(&self.cells, term));
     }
 
     fn register(&mut self, term: Cell, code: u64) {
         let cells = &self.cells;
-        self.compounds.insert_unique(code, term, |&term| {
-            let (functor, arguments) = parts(cells, term);
-            hash(functor, arguments)
-        });
+        self.compounds.insert_unique(code, term, |&term| hash_at(cells, term));
+    }
+
+    /// Makes room for so many more names, and as many compounds. Growing a large table misses the cache at every entry.
+    pub fn reserve(&mut self, count: usize) {
+        self.symbols.reserve(count);
+        self.compounds.reserve(count, |&term| hash_at(&self.cells, term));
     }
 }

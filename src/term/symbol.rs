@@ -43,6 +43,15 @@ impl Symbols {
         Symbol(self.0.get_or_intern(name).to_usize() as u32)
     }
 
+    /// Makes room for so many more names, unless that would take longer than growing.
+    pub fn reserve(&mut self, count: usize) {
+        if count > self.count() {
+            let mut larger = StringInterner::with_capacity(self.count() + count);
+            larger.extend(self.0.iter().map(|(_, name)| name));
+            self.0 = larger;
+        }
+    }
+
     pub fn find(&self, name: &str) -> Option<Symbol> {
         self.0.get(name).map(|symbol| Symbol(symbol.to_usize() as u32))
     }

@@ -28,6 +28,8 @@ struct Latest<'a> {
 impl Loader<'_> {
     /// Reads a whole document. What was asserted before the files is read as it was then, with their operators.
     pub(super) fn sources(&mut self, document: &Document) -> Result<(), Failure> {
+        // A row usually has a name and an amount of its own.
+        self.loaded.pool.reserve(document.tables.iter().map(|(_, summary)| summary.rows).sum());
         document.asserted[0].iter().rev().try_for_each(|source| self.statements(source, document))?;
         self.loaded.pool.operators = Operators::default();
         for source in &document.roots {

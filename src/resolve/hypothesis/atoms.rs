@@ -3,6 +3,7 @@
 use std::ops::{Index, IndexMut, Not, Range};
 
 use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
 
 use super::expand::Expansion;
 use super::skolem::SkolemSet;
@@ -128,6 +129,9 @@ pub struct Body {
     pub lit: Lit,
 }
 
+/// How far the table of ids may reach into the pool, for each atom.
+const PLACES_PER_ATOM: usize = 256;
+
 const NONE: AtomId = AtomId::from_raw_unchecked(u32::MAX);
 
 #[derive(Default)]
@@ -135,6 +139,8 @@ pub struct Atoms {
     atoms: IndexVec<AtomId, Atom>,
     /// By the key's place in the pool, which saves hashing it a second time.
     ids: Vec<AtomId>,
+    /// Those whose keys lay too far on when they were met. A small proof must not take time in proportion to the pool.
+    distant_ids: FxHashMap<Cell, AtomId>,
     bodies: IndexVec<BodyId, Body>,
     literals: Vec<Literal>,
     /// How many calls have been given to the solver.
@@ -175,17 +181,22 @@ impl Atoms {
     }
 
     pub fn find(&self, key: Cell) -> Option<AtomId> {
-        self.ids.get(key.pool_index()).copied().filter(|&id| id != NONE)
+        let listed = self.ids.get(key.pool_index()).copied().filter(|&id| id != NONE);
+        listed.or_else(|| self.distant_ids.get(&key).copied())
     }
 
     pub fn intern(&mut self, key: Cell, kind: Kind, owner: PredicateId) -> AtomId {
-        if self.ids.len() <= key.pool_index() {
-            self.ids.resize(key.pool_index() + 1, NONE);
+        if let Some(id) = self.find(key) {
+            return id;
         }
-        if self.ids[key.pool_index()] == NONE {
-            self.ids[key.pool_index()] = self.add(key, kind, owner);
+        let (id, place) = (self.add(key, kind, owner), key.pool_index());
+        if place < PLACES_PER_ATOM * self.atoms.len() {
+            self.ids.resize(self.ids.len().max(place + 1), NONE);
+            self.ids[place] = id;
+        } else {
+            self.distant_ids.insert(key, id);
         }
-        self.ids[key.pool_index()]
+        id
     }
 
     /// The atom of a call, or of a conjunction.
